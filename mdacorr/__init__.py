@@ -1,0 +1,74 @@
+"""Correlated contacts and dihedrals, product states and folding pathways."""
+
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._version import __version__
+
+if TYPE_CHECKING:
+    from . import datasets, plotting
+    from ._support.messages import MdacorrWarning
+    from .analysis import ContactCorrelation, DihedralCorrelation, DistributedBackend
+    from .clustering import Clustering, scan_resolution
+    from .features import native_contacts
+    from .folding import folding_pathways, product_states
+    from .io import load, load_clusters, save, save_clusters
+    from .results import CorrelationSelector, GridSearchCV, cluster_stability, recluster
+    from .similarity import CorrelationAccumulator, Similarity
+    from .tables import read_table
+
+__all__ = [
+    "Clustering",
+    "ContactCorrelation",
+    "CorrelationAccumulator",
+    "CorrelationSelector",
+    "DihedralCorrelation",
+    "DistributedBackend",
+    "GridSearchCV",
+    "MdacorrWarning",
+    "Similarity",
+    "__version__",
+    "cluster_stability",
+    "datasets",
+    "folding_pathways",
+    "load",
+    "load_clusters",
+    "native_contacts",
+    "plotting",
+    "product_states",
+    "read_table",
+    "recluster",
+    "save",
+    "save_clusters",
+    "scan_resolution",
+]
+
+# Imported on first use, so that the command line starts without MDAnalysis or numba.
+_SUBMODULES = ("datasets", "plotting", "utils")
+_EXPORTS = {
+    "_support.messages": ("MdacorrWarning",),
+    "analysis": ("ContactCorrelation", "DihedralCorrelation", "DistributedBackend"),
+    "clustering": ("Clustering", "scan_resolution"),
+    "features": ("native_contacts",),
+    "folding": ("folding_pathways", "product_states"),
+    "io": ("load", "load_clusters", "save", "save_clusters"),
+    "results": ("CorrelationSelector", "GridSearchCV", "cluster_stability", "recluster"),
+    "similarity": ("CorrelationAccumulator", "Similarity"),
+    "tables": ("read_table",),
+}
+
+logging.getLogger("MDAnalysis.MDAKit.mdacorr").addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f".{name}", __name__)
+    for module, names in _EXPORTS.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

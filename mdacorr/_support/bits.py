@@ -1,0 +1,80 @@
+"""One bit for each feature and frame: row ``t`` packs frame ``t``, first feature highest."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .jit import kernel
+from .messages import warn
+
+_BITS_SET = np.array([byte.bit_count() for byte in range(256)], dtype=np.uint8)
+
+
+@kernel
+def _pack_below(values: np.ndarray, limits: np.ndarray, bits: np.ndarray) -> int:
+    n_frames, n_features = values.shape
+    below = np.zeros(8 * bits.shape[1], np.uint8)
+    for frame in range(n_frames):
+        row = values[frame]
+        undefined = False
+        for feature in range(n_features):
+            below[feature] = row[feature] < limits[feature]
+            undefined |= np.isnan(row[feature])
+        if undefined:
+            return frame
+        for byte in range(bits.shape[1]):
+            packed = 0
+            for bit in range(8):
+                packed |= below[8 * byte + bit] << (7 - bit)
+            bits[frame, byte] = packed
+    return -1
+
+
+def empty_bits(n_frames: int, n_features: int) -> np.ndarray:
+    return np.empty((n_frames, (n_features + 7) // 8), np.uint8)
+
+
+def pack_below(values: np.ndarray, limits: ArrayLike, first_frame: int = 0) -> np.ndarray:
+    """Pack ``values < limits``, compared in double precision."""
+    bits = empty_bits(*values.shape)
+    frame = _pack_below(values, np.full(values.shape[1], limits, dtype=np.float64), bits)
+    if frame >= 0:
+        raise ValueError(
+            f"Frame {first_frame + frame}, column {np.argmax(np.isnan(values[frame]))} "
+            "(counted from 0) is NaN. Remove or repair that frame."
+        )
+    return bits
+
+
+@kernel
+def _count(bits: np.ndarray, used: np.ndarray, mask: np.ndarray, table: np.ndarray) -> np.ndarray:
+    counts = np.empty(len(bits), np.int32)
+    for frame in range(len(bits)):
+        total = 0
+        for byte in used:
+            total += table[bits[frame, byte] & mask[byte]]
+        counts[frame] = total
+    return counts
+
+
+def share_set(bits: np.ndarray, features: np.ndarray) -> np.ndarray:
+    """The share of ``features`` whose bit is set, frame by frame."""
+    chosen = np.zeros(8 * bits.shape[1], bool)
+    chosen[features] = True
+    mask = np.packbits(chosen)
+    return _count(bits, np.flatnonzero(mask).astype(np.uint64), mask, _BITS_SET) / len(features)
+
+
+def warn_of_mixed_units(distances: np.ndarray, cutoff: ArrayLike) -> None:
+    """Residues are never closer than 2 Å, and seldom 2 nm apart while they count as a contact."""
+    typical, limit = float(np.median(distances)), float(np.median(np.asarray(cutoff)))
+    if typical < 2 < 3 <= limit:
+        warn(
+            f"The distances (median {typical:.2f}) look like nm, but the cutoff ({limit:g}) like "
+            f"Å, so nearly every contact counts as formed. Multiply the distances by 10, or use "
+            f"cutoff={limit / 10:g}."
+        )
+    elif limit < 1.5 < 2.5 <= typical:
+        warn(
+            f"The cutoff ({limit:g}) looks like nm, but the distances (median {typical:.2f}) like "
+            f"Å, so hardly a contact counts as formed. Use cutoff={limit * 10:g}."
+        )

@@ -1,0 +1,51 @@
+"""Compiled kernels, and threads to run them on."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+from tqdm.auto import tqdm
+
+
+def _compile(function: Callable[..., Any], fastmath: bool) -> Any:
+    options: dict[str, Any] = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the package nor the user's cache directory can be written
+        return numba.njit(**options)(function)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first use, with strict floating-point arithmetic."""
+    return _compile(function, fastmath=False)
+
+
+def fast_kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first use, free to vectorise. The data must hold no NaN or infinity."""
+    return _compile(function, fastmath=True)
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, which a batch system may restrict."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_threaded(
+    task: Callable[[int], None], costs: Sequence[int], n_threads: int, progress: str | None
+) -> None:
+    """Call ``task(i)`` for each entry of ``costs``, under a bar if ``progress`` names one.
+
+    Plain threads over GIL-free kernels, unlike numba's own, leave the process safe to fork.
+    """
+    pool = ThreadPoolExecutor(n_threads)
+    try:
+        with tqdm(total=sum(costs), desc=progress, disable=progress is None) as bar:
+            calls = (pool.map if n_threads > 1 else map)(task, range(len(costs)))
+            for cost, _ in zip(costs, calls):
+                bar.update(cost)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,61 @@
+"""Warnings and notes, which also travel with the results."""
+
+import logging
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+logger = logging.getLogger("MDAnalysis.MDAKit.mdacorr")
+
+
+class MdacorrWarning(UserWarning):
+    """Something about the input or the result that the user should check."""
+
+
+@dataclass
+class Messages:
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+_current: ContextVar[Messages | None] = ContextVar("messages", default=None)
+
+
+@contextmanager
+def recording(earlier: Messages | None = None) -> Iterator[Messages]:
+    """Collect what is said inside the block, after a copy of ``earlier``."""
+    messages = Messages(list(earlier.warnings), list(earlier.notes)) if earlier else Messages()
+    token = _current.set(messages)
+    try:
+        yield messages
+    finally:
+        _current.reset(token)
+
+
+def warn(text: str) -> None:
+    if (messages := _current.get()) is not None:
+        if text in messages.warnings:
+            return
+        messages.warnings.append(text)
+    warnings.warn(text, MdacorrWarning, stacklevel=3)
+
+
+def note(text: str) -> None:
+    if (messages := _current.get()) is not None and text not in messages.notes:
+        messages.notes.append(text)
+    logger.info(text)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """``a, b and c``, cut short after ``most`` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(number: int, noun: str) -> str:
+    """``1 cluster``, ``1,200 frames``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

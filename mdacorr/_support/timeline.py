@@ -1,0 +1,61 @@
+"""Where each analysed frame comes from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(eq=False)
+class Timeline:
+    """The analysed frames, cut into stretches that nothing may cross."""
+
+    lengths: np.ndarray
+    #: For each frame: its entry in ``files``, its number in that file and its time there.
+    file_index: np.ndarray
+    file_frames: np.ndarray
+    times: np.ndarray
+    files: list[str]
+    unit: str
+
+    @classmethod
+    def of_lengths(cls, n_frames: int, lengths: ArrayLike | None, dt: float | None) -> "Timeline":
+        """The timeline of a bare array: one or several runs, laid end to end."""
+        sizes = np.atleast_1d(np.asarray(n_frames if lengths is None else lengths))
+        if sizes.dtype.kind not in "iu" or (sizes < 1).any() or sizes.sum() != n_frames:
+            raise ValueError(
+                f"lengths must be positive whole numbers that add up to the {n_frames} frames; "
+                f"got {sizes.tolist()}."
+            )
+        if dt is not None and not dt > 0:
+            raise ValueError(f"dt must be a positive time in ps; got {dt!r}.")
+        frames = np.concatenate([np.arange(size) for size in sizes])
+        return cls(
+            sizes.astype(np.int64),
+            np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
+            frames,
+            frames * float(dt or 1),
+            [f"trajectory {number + 1}" for number in range(len(sizes))],
+            "ps" if dt else "frames",
+        )
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """The first frame of each stretch, then the number of frames."""
+        return np.concatenate([[0], np.cumsum(self.lengths)])
+
+    @property
+    def stretches(self) -> list[slice]:
+        return [slice(start, stop) for start, stop in pairwise(self.bounds.tolist())]
+
+    @cached_property
+    def clock(self) -> np.ndarray:
+        """Time elapsed before each frame, and after the last. It never restarts."""
+        steps = np.append(np.abs(np.diff(self.times)), 0.0)
+        seams = np.append(np.diff(self.file_index) != 0, True)
+        seams[self.bounds[1:] - 1] = True
+        # A file's last frame lasts as long as the one before it.
+        before = np.maximum.accumulate(np.where(seams, -1, np.arange(len(steps))))
+        return np.concatenate([[0.0], np.cumsum(steps[np.maximum(before, np.argmin(seams))])])

@@ -1,0 +1,16 @@
+"""The analyses, and the engines that run them in parallel."""
+
+from MDAnalysis.due import Doi, due
+
+from .backends import DistributedBackend
+from .contacts import ContactCorrelation
+from .dihedrals import DihedralCorrelation
+
+__all__ = ["ContactCorrelation", "DihedralCorrelation", "DistributedBackend"]
+
+due.cite(
+    Doi("10.1021/acs.jctc.2c00337"),
+    description="Correlation-based feature selection to identify functional dynamics in proteins",
+    path="mdacorr.analysis",
+    cite_module=True,
+)

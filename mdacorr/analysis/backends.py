@@ -1,0 +1,227 @@
+"""Running a job's parts on MDAnalysis' back ends or a dask cluster, in order."""
+
+import multiprocessing
+import pickle
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from MDAnalysis.analysis.backends import (
+    BackendBase,
+    BackendDask,
+    BackendMultiprocessing,
+    BackendSerial,
+)
+from threadpoolctl import threadpool_limits
+
+from .._support.checks import check_choice, check_count
+from .._support.messages import warn
+from .jobs import Job, Part, PartResult, Progress
+
+_BUILT_IN = {
+    "serial": BackendSerial,
+    "multiprocessing": BackendMultiprocessing,
+    "dask": BackendDask,
+}
+#: Parts under way for each worker: enough to keep it busy, few enough to bound the memory.
+PARTS_IN_FLIGHT = 2
+_pool_state: dict[str, Any] = {}
+
+
+class DistributedBackend(BackendBase):
+    """Runs an analysis on a ``dask.distributed`` cluster: ``run(backend=DistributedBackend(c))``.
+
+    Parameters
+    ----------
+    client
+        A ``distributed.Client``. Its workers need mdacorr, and the trajectory files under the
+        same paths. A lost worker's parts are computed again by the others.
+    """
+
+    def __init__(self, client: Any) -> None:
+        if not hasattr(client, "submit") or not hasattr(client, "nthreads"):
+            raise TypeError(f"DistributedBackend needs a distributed.Client; got {client!r}.")
+        self.client = client
+
+    @property
+    def n_workers(self) -> int:
+        """The cluster's threads right now; at least 1, since its jobs may still be queued."""
+        return max(1, sum(self.client.nthreads().values()))
+
+    def apply(self, func: Callable[[Any], Any], computations: list) -> list:
+        """Map ``func`` over ``computations``, which makes it a back end for any analysis."""
+        return self.client.gather(self.client.map(func, computations, pure=False))
+
+
+def choose_backend(backend: Any, n_workers: int | None, unsupported_backend: bool) -> BackendBase:
+    if n_workers is not None:
+        check_count("n_workers", n_workers)
+    if backend is None or isinstance(backend, str):
+        name = backend or "serial"
+        check_choice("backend", name, _BUILT_IN)
+        if name == "serial" and (n_workers or 1) > 1:
+            warn("n_workers has no effect on the serial back end; add backend='multiprocessing'.")
+            return BackendSerial(1)
+        return _BUILT_IN[name](int(n_workers or 1))
+    if not isinstance(backend, BackendBase):
+        raise TypeError(f"backend must be a name or a BackendBase; got {backend!r}.")
+    if not (unsupported_backend or isinstance(backend, (*_BUILT_IN.values(), DistributedBackend))):
+        raise ValueError("A custom back end needs unsupported_backend=True.")
+    if n_workers not in (None, getattr(backend, "n_workers", n_workers)):
+        raise ValueError("n_workers differs from the back end's own. Leave it out of run().")
+    return backend
+
+
+def count_workers(backend: BackendBase) -> int:
+    return 1 if type(backend) is BackendSerial else getattr(backend, "n_workers", 1)
+
+
+def _no_progress(n_frames: int) -> None:
+    """Only the parent process draws a bar."""
+
+
+def _pack(job: Job, universe: Any) -> bytes:
+    """Every worker unpickles its own reader, so none shares a file position with another."""
+    reader = universe.trajectory
+    try:
+        if all(getattr(step, "parallelizable", True) for step in reader.transformations):
+            # Transformations refer to the Universe; without any, the topology can stay behind.
+            return pickle.dumps((job, universe if reader.transformations else reader))
+        reason = "one of its transformations depends on earlier frames"
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        reason = str(error)
+    raise ValueError(f"This trajectory cannot be read in parallel: {reason}. Run it serially.")
+
+
+def _unpack(payload: bytes) -> tuple[Job, Any]:
+    try:
+        job, source = pickle.loads(payload)
+    except OSError as error:
+        raise OSError(
+            f"A worker cannot open the trajectory ({error}). Make the Universe from absolute "
+            "paths on a file system that all workers share."
+        ) from None
+    return job, source.trajectory
+
+
+def _run_packed(payload: bytes, part: Part) -> PartResult:
+    job, reader = _unpack(payload)
+    with threadpool_limits(1):
+        return job(reader, part, _no_progress)
+
+
+def _start_pool_worker(payload: bytes) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the parent ends the pool
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threadpool_limits(1)
+    _pool_state["payload"] = payload
+
+
+def _run_in_pool(part: Part) -> PartResult:
+    # Not in the initializer: a pool restarts workers for ever if that fails.
+    if "job" not in _pool_state:
+        _pool_state["job"], _pool_state["reader"] = _unpack(_pool_state["payload"])
+    return _pool_state["job"](_pool_state["reader"], part, _no_progress)
+
+
+@contextmanager
+def _pool(
+    n_workers: int, payload: bytes
+) -> Generator[tuple[Any, Callable[[Any], Any]], None, None]:
+    """A pool, and a way to wait for its results that notices when a worker is killed."""
+    others = set(multiprocessing.active_children())
+    with multiprocessing.Pool(n_workers, _start_pool_worker, (payload,)) as pool:
+        workers = set(multiprocessing.active_children()) - others
+
+        def wait(pending: Any) -> Any:
+            while not pending.ready():
+                if not all(worker.is_alive() for worker in workers):
+                    raise ChildProcessError(
+                        "A worker was killed, perhaps for lack of memory. Use fewer workers, and "
+                        "checkpoint= to keep finished parts. A script that starts workers needs "
+                        "the guard if __name__ == '__main__'."
+                    )
+                pending.wait(0.2)
+            return pending.get()
+
+        yield pool, wait
+
+
+def _in_order(
+    submit: Callable[[Part], Any],
+    wait: Callable[[Any], PartResult],
+    parts: Iterable[Part],
+    n_workers: Callable[[], int],
+    pending: deque,
+) -> Generator[PartResult, None, None]:
+    parts = iter(parts)
+    while True:
+        room = max(PARTS_IN_FLIGHT * n_workers() - len(pending), 0)
+        pending.extend(map(submit, islice(parts, room)))
+        if not pending:
+            return
+        yield wait(pending[0])
+        pending.popleft()
+
+
+def _on_cluster(
+    backend: DistributedBackend, payload: bytes, parts: list[Part]
+) -> Generator[PartResult, None, None]:
+    client, pending = backend.client, deque[Any]()
+    # A task, unlike scattered data, is computed again if the worker that holds it is lost.
+    shared = client.submit(bytes, payload, pure=False)
+    submit = partial(client.submit, _run_packed, shared, pure=False)
+    try:
+        yield from _in_order(
+            submit, lambda f: f.result(), parts, lambda: backend.n_workers, pending
+        )
+    finally:
+        client.cancel([shared, *pending])
+
+
+def _in_parallel(
+    backend: BackendBase, payload: bytes, parts: list[Part]
+) -> Generator[PartResult, None, None]:
+    n_workers = min(count_workers(backend), len(parts))
+    wave = PARTS_IN_FLIGHT * n_workers
+    waves = (parts[start : start + wave] for start in range(0, len(parts), wave))
+    if isinstance(backend, DistributedBackend):
+        yield from _on_cluster(backend, payload, parts)
+    elif type(backend) is BackendMultiprocessing:
+        # Its own apply() returns only at the end, too late for a progress bar or a checkpoint.
+        with _pool(n_workers, payload) as (pool, wait):
+
+            def submit(part: Part) -> Any:
+                return pool.apply_async(_run_in_pool, (part,))
+
+            yield from _in_order(submit, wait, parts, lambda: n_workers, deque())
+    elif type(backend) is BackendDask:
+        import dask
+
+        with _pool(n_workers, payload) as (pool, _):
+            for some in waves:
+                with dask.config.set(pool=pool):  # else every wave starts its own processes
+                    results = backend.apply(_run_in_pool, some)
+                yield from results
+    else:
+        for some in waves:
+            yield from backend.apply(partial(_run_packed, payload), some)
+
+
+def run_parts(
+    backend: BackendBase, job: Job, universe: Any, parts: list[Part], progress: Progress
+) -> Generator[PartResult, None, None]:
+    """The result of each part, in order. Closing the generator stops the workers."""
+    if type(backend) is BackendSerial:
+        yield from (job(universe.trajectory, part, progress) for part in parts)
+    elif parts:
+        # One frame here loads the kernels once, instead of once in each worker.
+        job(universe.trajectory, Part(0, parts[0].frames[:1]), _no_progress)
+        with closing(_in_parallel(backend, _pack(job, universe), parts)) as results:
+            for result, part in zip(results, parts):
+                progress(len(part.frames))
+                yield result

@@ -1,0 +1,119 @@
+"""Finished parts on disk, so that a killed run can resume."""
+
+import hashlib
+import json
+import os
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._support.atomic import PathLike, atomic_file, require_writable, write_text
+from .._support.messages import listing, warn
+from ..features.frames import TrajectoryFiles
+from .jobs import PartResult
+
+_MANIFEST = "mdacorr-checkpoint.json"
+_SAMPLES, _SAMPLE_BYTES = 256, 2**20
+
+
+def digest(*values: Any) -> str:
+    """A fingerprint of arrays, and of the attributes of objects that hold them."""
+    state = hashlib.sha256()
+    pending = list(values)
+    while pending:
+        value = pending.pop()
+        if isinstance(value, np.ndarray):
+            state.update(f"{value.dtype}{value.shape}".encode())
+            state.update(np.ascontiguousarray(value).data)
+        elif hasattr(value, "__dict__"):
+            pending.extend(vars(value).values())
+        else:
+            state.update(repr(value).encode())
+    return state.hexdigest()
+
+
+def _digest_file(path: str) -> str:
+    """By content, so a copy on another disk passes. Of a huge file, evenly spread samples."""
+    size = os.path.getsize(path)
+    state = hashlib.sha256(str(size).encode())
+    with open(path, "rb") as stream:
+        for start in range(0, size, max(_SAMPLE_BYTES, size // _SAMPLES)):
+            stream.seek(start)
+            state.update(stream.read(_SAMPLE_BYTES))
+    return state.hexdigest()
+
+
+def digest_trajectory(reader: Any, files: TrajectoryFiles, frames: np.ndarray) -> str:
+    """The files, and a few frames as they are after any transformations."""
+    contents = [
+        part.coordinate_array if hasattr(part, "coordinate_array") else _digest_file(name)
+        for part, name in zip(files.readers, files.names)
+    ]
+    for frame in frames[[0, len(frames) // 2, -1]].tolist():
+        step = reader[frame]
+        contents.append(digest(step.positions, step.dimensions))
+    return digest(*contents)
+
+
+class Checkpoint:
+    """A directory with a manifest, and one file for each finished part of each pass."""
+
+    def __init__(self, directory: PathLike, identity: Mapping[str, Any]) -> None:
+        self._directory = Path(directory)
+        require_writable(self._directory)
+        self._manifest: dict[str, Any] = {
+            "identity": json.loads(json.dumps(identity)),
+            "passes": {},
+        }
+        if (self._directory / _MANIFEST).exists():
+            try:
+                saved = json.loads((self._directory / _MANIFEST).read_text(encoding="utf-8"))
+                theirs, self._manifest["passes"] = dict(saved["identity"]), dict(saved["passes"])
+            except (ValueError, KeyError, TypeError):
+                raise ValueError(f"The checkpoint {directory} is damaged. Delete it.") from None
+            ours = self._manifest["identity"]
+            self._refuse([key for key in ours | theirs if ours.get(key) != theirs.get(key)])
+        elif any(self._directory.glob("*-*.npz")):
+            raise ValueError(f"{directory} holds other files. Give the checkpoint a new directory.")
+
+    def _refuse(self, differences: list[str]) -> None:
+        if differences:
+            raise ValueError(
+                f"The checkpoint {self._directory} was made from other input or parameters "
+                f"({listing(differences)}). Delete it to start afresh, or name another one."
+            )
+
+    def begin(self, name: str, job: Any, n_parts: int) -> int:
+        """Start or resume a pass. Returns its number of parts, which a resumed one keeps."""
+        plan = self._manifest["passes"].setdefault(name, {"job": digest(job), "parts": n_parts})
+        self._refuse([] if plan["job"] == digest(job) else ["the atoms, features or store"])
+        write_text(self._directory / _MANIFEST, json.dumps(self._manifest, indent=1))
+        for draft in self._directory.glob(f".*.draft.{name}-*.npz"):  # left by a kill
+            draft.unlink()
+        return plan["parts"]
+
+    def _path(self, name: str, index: int) -> Path:
+        return self._directory / f"{name}-{index:05d}.npz"
+
+    def has(self, name: str, index: int) -> bool:
+        if not (path := self._path(name, index)).exists():
+            return False
+        try:
+            with zipfile.ZipFile(path) as archive:
+                if archive.testzip() is None:
+                    return True
+        except zipfile.BadZipFile:
+            pass
+        warn(f"{path} is damaged, so that part is computed again.")
+        return False
+
+    def load(self, name: str, index: int) -> PartResult:
+        with np.load(self._path(name, index), allow_pickle=False) as arrays:
+            return dict(arrays)
+
+    def save(self, name: str, index: int, result: Mapping[str, Any]) -> None:
+        with atomic_file(self._path(name, index)) as draft:
+            np.savez(draft, **result)

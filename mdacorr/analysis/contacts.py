@@ -1,0 +1,169 @@
+"""The analysis of contact distances."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support.atomic import PathLike
+from .._support.bits import warn_of_mixed_units
+from .._support.checks import check_count, check_range
+from .._support.messages import recording
+from ..clustering import Clustering
+from ..features.choice import ContactChoice
+from ..features.contacts import add_counts, no_counts
+from ..results import CorrelationResults
+from ..similarity import Similarity
+from .base import CorrelationAnalysis
+from .jobs import ContactFeatures, CountContacts, Part, PartResult
+from .passes import Passes
+
+
+class ContactCorrelation(CorrelationAnalysis):
+    """Clusters of correlated contacts, product states and folding pathways.
+
+    Parameters
+    ----------
+    atoms
+        A Universe (its protein and nucleic-acid chains) or an AtomGroup (as given).
+    reference
+        A structure, as Universe, AtomGroup or file name, whose contacts are analysed. Its
+        residues are matched by chain and sequence.
+    pairs
+        ``(n, 2)`` residue indices to analyse instead.
+    between
+        Two AtomGroups or selection strings: only contacts from one to the other are analysed.
+    scheme
+        The atoms between which the least distance is taken: ``"heavy"``, ``"ca"``, ``"cb"`` or
+        ``"sidechain"``.
+    cutoff
+        A contact is formed below this distance in Å; by default 4.5, or 8 where a residue is
+        one atom.
+    min_separation
+        The least number of steps along a chain. It does not apply between chains.
+    min_frequency, max_frequency
+        Without ``pairs`` or ``reference``, contacts formed in such a share of the frames are
+        analysed.
+    native_factor
+        Count a contact as formed below this multiple, usually 1.2, of its distance in
+        ``reference``. ``cutoff`` still chooses the contacts.
+    resolution_parameter, min_cluster_size, seed
+        As in :class:`Clustering`.
+    similarity, clustering
+        Configured estimators, in place of the defaults.
+    clusters
+        The indices of the clusters that make up the state; by default all.
+    threshold, smoothing, min_dwell
+        As in :func:`product_states`.
+    unfolded, folded, order_parameter, events
+        As in :func:`folding_pathways`.
+    pbc
+        ``"auto"``: distances in the unbroken chain, and between chains to the nearest image.
+        ``"minimum-image"``: always the nearest image. ``False``: ignore the box.
+    store
+        Keep the time series: in memory, not at all, or in the ``.npy`` file with this path.
+    checkpoint
+        A directory for finished parts, from which the same run resumes.
+    continuous
+        Whether each trajectory file continues the one before it.
+    verbose
+        Show a progress bar.
+
+    Attributes
+    ----------
+    results : CorrelationResults
+
+    References
+    ----------
+    Diez, Nagel and Stock, doi:10.1021/acs.jctc.2c00337.
+
+    Examples
+    --------
+    >>> import MDAnalysis as mda, mdacorr
+    >>> villin = mdacorr.datasets.villin()
+    >>> u = mda.Universe(villin.topology, villin.trajectories)
+    >>> results = ContactCorrelation(u, reference=villin.reference).run().results
+    >>> results.similarity.shape
+    (52, 52)
+    """
+
+    def __init__(
+        self,
+        atoms: Any,
+        *,
+        reference: Any = None,
+        pairs: ArrayLike | None = None,
+        between: tuple[Any, Any] | None = None,
+        scheme: str = "heavy",
+        cutoff: float | None = None,
+        min_separation: int = 4,
+        min_frequency: float = 0.3,
+        max_frequency: float = 1.0,
+        native_factor: float | None = None,
+        resolution_parameter: float | str | None = 0.5,
+        min_cluster_size: int = 3,
+        seed: int | None = 0,
+        similarity: Similarity | None = None,
+        clustering: Clustering | None = None,
+        clusters: ArrayLike | None = None,
+        threshold: float | tuple[float, float] = 0.5,
+        smoothing: float = 0.0,
+        min_dwell: int = 1,
+        unfolded: float = 0.3,
+        folded: float = 0.7,
+        order_parameter: ArrayLike | None = None,
+        events: ArrayLike | None = None,
+        pbc: str | bool = "auto",
+        store: bool | PathLike = True,
+        checkpoint: PathLike | None = None,
+        continuous: bool = False,
+        verbose: bool = False,
+    ) -> None:
+        arguments = dict(locals())
+        check_count("min_separation", min_separation, 0)
+        check_range("min_frequency", min_frequency, 0, 1)
+        check_range("max_frequency", max_frequency, min_frequency, 1)
+        if native_factor is not None:
+            check_range("native_factor", native_factor, 1)
+            if reference is None:
+                raise ValueError("native_factor scales native distances: give a reference.")
+        self._window, self._native_factor = (min_frequency, max_frequency), native_factor
+        with recording() as messages:
+            choice = ContactChoice(
+                atoms, reference, pairs, between, scheme, cutoff, min_separation, pbc
+            )
+        self._choice, self._reference = choice, choice.reference
+        names = ("scheme", "min_separation", "min_frequency", "max_frequency", "native_factor")
+        parameters = {name: arguments[name] for name in names}
+        parameters |= {"cutoff": choice.cutoff, "contacts": choice.source, "between": bool(between)}
+        self._configure(choice.selection, messages, parameters, arguments)
+
+    def _search(self, passes: Passes) -> np.ndarray:
+        choice, totals = self._choice, [no_counts()]
+
+        def collect(part: Part, result: PartResult) -> None:
+            totals[0] = add_counts(totals[0], (result["pairs"], result["counts"]))
+
+        groups = choice.groups()
+        sides = groups.sides(choice.sides)
+        job = CountContacts(groups, choice.cutoff, choice.min_separation, sides)
+        passes.run("searching", job, collect)
+        pairs, counts = totals[0]
+        return choice.within_window(pairs, counts / len(passes.frames), *self._window)
+
+    def _choose_features(self, passes: Passes) -> ContactFeatures:
+        choice = self._choice
+        pairs = self._search(passes) if choice.pairs is None else choice.pairs
+        cutoffs = np.full(len(pairs), choice.cutoff)
+        if self._native_factor and self._reference:
+            cutoffs[:] = self._reference.distances(pairs, choice.scheme)
+            cutoffs *= self._native_factor
+        return ContactFeatures(choice.groups(pairs), pairs, cutoffs)
+
+    def _describe(
+        self, features: ContactFeatures, results: CorrelationResults, sample: np.ndarray
+    ) -> None:
+        residues = self._selection.by_index
+        results.features = [f"{residues[i].label}-{residues[j].label}" for i, j in features.pairs]
+        results.pairs = features.pairs.copy()
+        warn_of_mixed_units(sample[:: 1 + len(sample) // 16], features.cutoffs)

@@ -1,0 +1,72 @@
+"""A pass over the analysed frames: cut into parts, run, and handed back in order."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from MDAnalysis.analysis.backends import BackendBase
+from tqdm.auto import tqdm
+
+from .._support.messages import logger
+from ..features.blocks import LANES
+from .backends import count_workers, run_parts
+from .checkpoint import Checkpoint
+from .jobs import Job, Part, PartResult
+
+PART_BYTES = 64 * 2**20
+_MOST_FRAMES = 50_000
+_PARTS_PER_WORKER = 4
+_PARTS_WITH_CHECKPOINT = 32
+
+
+@dataclass
+class Passes:
+    universe: Any
+    frames: np.ndarray
+    backend: BackendBase
+    n_parts: int | None
+    checkpoint: Checkpoint | None
+    #: Arguments of the progress bar.
+    bar: dict[str, Any]
+
+    def _count_parts(self, bytes_per_frame: int) -> int:
+        n_frames, n_workers = len(self.frames), count_workers(self.backend)
+        if self.n_parts is not None:
+            return min(self.n_parts, n_frames)
+        wanted = 1 if n_workers == 1 else _PARTS_PER_WORKER * n_workers
+        if self.checkpoint:
+            wanted = max(wanted, _PARTS_WITH_CHECKPOINT)
+        longest = int(np.clip(PART_BYTES // max(bytes_per_frame, 1), LANES, _MOST_FRAMES))
+        count = max(min(wanted, n_frames // LANES), -(-n_frames // longest))
+        return min(-(-count // n_workers) * n_workers, n_frames)
+
+    def run(
+        self,
+        name: str,
+        job: Job,
+        collect: Callable[[Part, PartResult], None],
+        bytes_per_frame: int = 0,
+    ) -> None:
+        """Call ``collect`` for each part in order, so that no sum depends on timing."""
+        count, store = self._count_parts(bytes_per_frame), self.checkpoint
+        if store:
+            count = store.begin(name, job, count)
+        edges = (np.arange(count + 1) * len(self.frames) // count).tolist()
+        parts = [Part(start, self.frames[start:stop]) for start, stop in pairwise(edges)]
+        saved = {index for index in range(count) if store and store.has(name, index)}
+        logger.info("Pass '%s': %d parts, %d of them already saved", name, count, len(saved))
+        missing = [part for index, part in enumerate(parts) if index not in saved]
+        options = {"desc": name.capitalize(), "unit": " frames", "total": len(self.frames)}
+        done = sum(len(parts[index].frames) for index in saved)
+        with (
+            tqdm(**options | self.bar, initial=done) as bar,
+            closing(run_parts(self.backend, job, self.universe, missing, bar.update)) as results,
+        ):
+            for index, part in enumerate(parts):
+                result = store.load(name, index) if store and index in saved else next(results)
+                if store and index not in saved:
+                    store.save(name, index, result)
+                collect(part, result)

@@ -1,0 +1,95 @@
+"""Where the time series goes, and whether a run fits in memory."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from .._support.atomic import PathLike, atomic_file, require_writable
+from .._support.memory import available_memory, format_bytes, require_memory, scratch_array
+from .backends import PARTS_IN_FLIGHT
+from .passes import PART_BYTES
+
+Store = bool | PathLike
+# Frame numbers, times, Q and temporaries, and a byte for each of some 40 clusters.
+_BOOKKEEPING_BYTES_PER_FRAME = 120
+
+
+def check_store(store: Store) -> None:
+    if isinstance(store, bool | np.bool_):
+        return
+    if not isinstance(store, str | os.PathLike) or Path(store).suffix != ".npy":
+        raise ValueError(f"store must be True, False or a path that ends in .npy; got {store!r}.")
+    require_writable(Path(store).parent)
+
+
+def on_disk(store: Store) -> bool:
+    return isinstance(store, str | os.PathLike)
+
+
+def require_room(
+    n_frames: int, n_features: int, n_columns: int, store: Store, n_workers: int
+) -> None:
+    """Refuse, before the frames are read, a run that would not fit, and name one that would.
+
+    ``n_columns`` is the width of the accumulator, and ``n_workers`` counts local processes.
+    """
+    series = 4 * n_frames * n_features
+    matrices = max(28 * n_columns**2, 48 * n_features**2)
+    least = matrices + n_frames * (n_features / 8 + _BOOKKEEPING_BYTES_PER_FRAME)
+    part = 4 * n_columns**2 + (min(series, PART_BYTES) if store else 0)
+    workers = n_workers * (8 * n_columns**2 + (PARTS_IN_FLIGHT + 2) * part) if n_workers > 1 else 0
+    in_memory = series if store and not on_disk(store) else 0
+    available = available_memory()
+    if in_memory and least + workers <= available:
+        remedy = (
+            "store=False (--no-store), or store='series.npy' (--store) to keep the time series "
+            f"on disk, would need {format_bytes(least + workers)}."
+        )
+    elif least <= available:
+        remedy = f"One worker and store=False (--no-store) would need {format_bytes(least)}."
+    elif matrices > least / 2:
+        remedy = (
+            "Select fewer residues, or raise min_frequency: memory grows with features squared."
+        )
+    else:
+        remedy = "Analyse fewer frames, with step= (--step), and use store=False (--no-store)."
+    what = f"A run of {n_frames:,} frames and {n_features:,} features"
+    require_memory(least + workers + in_memory, what, remedy)
+    if isinstance(store, str | os.PathLike):
+        folder = next(parent for parent in Path(store).absolute().parents if parent.exists())
+        if series > (free := shutil.disk_usage(folder).free):
+            raise OSError(
+                f"{store} needs {format_bytes(series)}, and that disk has {format_bytes(free)} "
+                "free. Choose another one, or use store=False."
+            )
+
+
+class SeriesStore:
+    """Takes the rows of a time series in order."""
+
+    def __init__(self, store: Store, shape: tuple[int, int]) -> None:
+        self._store, self._shape, self._filled = store, shape, 0
+        self.array: np.ndarray
+
+    def _fill(self, rows: np.ndarray) -> None:
+        self.array[self._filled : self._filled + len(rows)] = rows
+        self._filled += len(rows)
+
+    @contextmanager
+    def writing(self) -> Iterator[Callable[[np.ndarray], object]]:
+        """Yield the function that appends rows. Afterwards ``array`` is complete."""
+        if not isinstance(self._store, str | os.PathLike):
+            allocate = np.empty if self._store else scratch_array
+            self.array = allocate(self._shape, np.float32)
+            yield self._fill
+            return
+        # Plain writes: through a memory map a full disk would be a crash, not an error.
+        with atomic_file(self._store) as draft, open(draft, "wb") as stream:
+            header = {"descr": np.dtype(np.float32).str, "fortran_order": False}
+            np.lib.format.write_array_header_1_0(stream, header | {"shape": self._shape})
+            yield lambda rows: stream.write(np.ascontiguousarray(rows).data)
+        self.array = np.load(self._store, mmap_mode="r")

@@ -1,0 +1,26 @@
+"""The command line. Commands import the rest of the package only when they run."""
+
+import click
+
+from .._version import __version__
+from .clustering import clustering
+from .console import FriendlyGroup
+from .demo import demo
+from .report import report
+from .run import run
+from .scan import scan
+from .similarity import similarity
+
+
+@click.group(
+    cls=FriendlyGroup,
+    commands=[run, demo, report, scan, similarity, clustering],
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
+@click.version_option(__version__, prog_name="mdacorr")
+@click.option("--debug", is_flag=True, help="Show tracebacks and the warnings of libraries.")
+def main(debug: bool) -> None:
+    """Find the contacts or dihedrals that move together, and the order in which they fold.
+
+    Start with "mdacorr demo".
+    """

@@ -1,0 +1,65 @@
+"""What the commands show: errors without tracebacks, warnings and tables."""
+
+import io
+import signal
+import sys
+import textwrap
+import threading
+import warnings
+from typing import Any
+
+import click
+
+from .._support.messages import MdacorrWarning
+
+_USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
+# MDAnalysis' remarks on things that mdacorr handles itself.
+_HARMLESS = (
+    "Element information is missing", "Unknown element", "Unknown masses", "Failed to guess",
+    "Reload offsets", "Cannot write lock/offset", "Couldn't save offsets", "Reader has no dt",
+    "1 A\\^3 CRYST1", "No coordinate reader found", "Empty box", "there is no reference attributes",
+)  # fmt: skip
+
+
+def say(text: str, err: bool = False) -> None:
+    """Print a paragraph."""
+    # A number stays with its sign and unit.
+    joined = text.replace(" %", "\0%").replace(" ≤ ", "\0≤\0").replace(" ≥ ", "\0≥\0")
+    lines = textwrap.wrap(joined, 100, break_long_words=False, break_on_hyphens=False)
+    click.echo("\n".join(lines).replace("\0", " "), err=err)
+
+
+def show_table(table: Any, **options: Any) -> None:
+    click.echo(table.to_string(index=False, float_format="{:.3f}".format, na_rep="-", **options))
+
+
+def _show_warning(message: Any, category: type, *details: Any, **more: Any) -> None:
+    # Not a filter, since importing MDAnalysis puts its own in front.
+    if not issubclass(category, DeprecationWarning | FutureWarning | ResourceWarning):
+        click.echo(f"Warning: {message}", err=True)
+
+
+class FriendlyGroup(click.Group):
+    """Turns bad input into a message and a non-zero exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # γ and Å must not crash an ASCII terminal
+                stream.reconfigure(errors="replace")
+        if ctx.params["debug"]:
+            return super().invoke(ctx)
+        if threading.current_thread() is threading.main_thread():
+            # A batch system's time limit then cleans up as Ctrl-C does.
+            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, previous))
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            for text in _HARMLESS:
+                warnings.filterwarnings("ignore", f".*{text}")
+            warnings.simplefilter("always", MdacorrWarning)
+            try:
+                return super().invoke(ctx)
+            except BrokenPipeError:
+                raise
+            except _USER_ERRORS as error:
+                raise click.ClickException(str(error)) from None

@@ -1,0 +1,46 @@
+"""``mdacorr demo``."""
+
+from pathlib import Path
+
+import click
+
+from . import options
+from .console import say
+from .findings import present
+from .inputs import open_universe
+
+_PAPERS_GAMMA = 0.65
+_CAVEAT = (
+    "The example is villin HP35 in a simplified, structure-based model, not the paper's "
+    "simulation. Only the stretches around its transitions were kept, so populations and waiting "
+    "times are biased, and its times are reduced units labelled as ps."
+)
+
+
+@click.command()
+@click.option(
+    "-o", "--output", default="mdacorr-demo", type=click.Path(file_okay=False), help="For results."
+)
+@options.force
+@options.quiet
+def demo(output: str, force: bool, quiet: bool) -> None:
+    """Analyse the villin example that comes with mdacorr."""
+    from .. import ContactCorrelation, datasets
+    from ..io.directory import FILES, check_outputs
+
+    check_outputs([Path(output, name) for name in FILES], force)
+    say("Analysing villin HP35. The first run also compiles the kernels, which takes a moment.\n")
+    villin = datasets.villin()
+    results = (
+        ContactCorrelation(
+            open_universe(villin.topology, villin.trajectories),
+            reference=villin.reference,
+            resolution_parameter=_PAPERS_GAMMA,
+            verbose=not quiet,
+        )
+        .run()
+        .results
+    )
+    for notes in (results.notes, results.provenance["input_notes"]):
+        notes.insert(0, _CAVEAT)
+    present(results, output)

@@ -1,0 +1,71 @@
+"""Printing results, and writing them to a directory."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .console import say, show_table
+
+_MOST_EVENTS = 10
+
+
+def _print_clusters(results: Any) -> None:
+    say(results._headline())
+    if results.clusters:
+        table = results._overview(4).reset_index()
+        width = max(table["features"].str.len().max(), len("features"))
+        click.echo()
+        header = [*table.columns[:-1], "features".ljust(width)]
+        table["features"] = table["features"].str.ljust(width)
+        show_table(table.set_axis(header, axis=1))
+    if results.parameters["clustering"]["engine"] == "exact":
+        say(certificate(results.quality, results.upper_bound))
+
+
+def certificate(quality: float, bound: float) -> str:
+    from ..clustering.exact import TOLERANCE
+
+    if bound - quality <= TOLERANCE:
+        return f"Φ = {quality:.5f} is proven optimal."
+    return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
+
+
+def _print_folding(folding: Any) -> None:
+    say(str(folding))
+    if not len(folding.events):
+        return
+    events = folding.table.reset_index().head(_MOST_EVENTS)
+    events["file"] = [Path(name).name for name in events["file"]]
+    click.echo()
+    show_table(events[["event", "file", "start_frame", "end_frame", "order"]])
+    if len(folding.events) > _MOST_EVENTS:
+        click.echo(f"   ... and {len(folding.events) - _MOST_EVENTS} more in events.csv")
+    shares = folding.shares.reset_index()
+    if not any(folding.orders):
+        return
+    for name in ("first", "last"):
+        ends = zip(shares[name], shares.pop(f"{name}_low"), shares.pop(f"{name}_high"))
+        shares[name] = [f"{share:.2f} ({low:.2f}-{high:.2f})" for share, low, high in ends]
+    caution = "" if folding.resolved else "; not a finding, since the order is not resolved"
+    click.echo(f"\nShare of the events (95 % interval){caution}:")
+    show_table(shares)
+
+
+def present(results: Any, directory: str) -> None:
+    """Write the output files, then print the tables."""
+    from ..io.directory import REPORT, write_directory
+    from ..plotting.report import render_report
+
+    report = None
+    try:
+        report = render_report(results)
+    finally:  # whatever happens to the report, the run is not lost
+        write_directory(results, directory, report)
+    _print_clusters(results)
+    click.echo()
+    _print_folding(results.folding)
+    click.echo()
+    for text in results.notes:
+        say(text)
+    click.echo(f"The results are in {directory}; open {Path(directory, REPORT)}")

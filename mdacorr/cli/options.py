@@ -1,0 +1,108 @@
+"""Options that several commands have."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+FILE = click.Path(exists=True, dir_okay=False)
+METRICS = click.Choice(["correlation", "NMI", "GY", "JS", "JSD"])
+MODES = click.Choice(["CPM", "modularity", "linkage", "kmedoids"])
+
+
+class Parsed(click.ParamType):
+    """A value that a function makes from the text."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any], example: str) -> None:
+        self.name, self._parse, self._example = name, parse, example
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except ValueError:
+            self.fail(f"{value!r} should look like {self._example}.", param, ctx)
+
+
+def _floats(text: str) -> list[float]:
+    return [float(word) for word in text.replace(",", " ").split()]
+
+
+def _cluster_indices(text: str) -> list[int]:
+    spans = [[int(end) for end in word.split("-", 1)] for word in text.replace(",", " ").split()]
+    if not spans or any(not 1 <= span[0] <= span[-1] <= 10**6 for span in spans):
+        raise ValueError(text)
+    return [index for span in spans for index in range(span[0] - 1, span[-1])]
+
+
+GAMMA = Parsed("number|auto", lambda text: text if text == "auto" else float(text), "0.5 or auto")
+BINS = Parsed("rule|number", lambda text: int(text) if text.isdigit() else text, "auto or 30")
+NUMBERS = Parsed("list", _floats, "0.3,0.5")
+CLUSTERS = Parsed("list", _cluster_indices, "1-7 or 1,2,5 (numbered from 1)")
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+force = click.option("--force", is_flag=True, help="Replace earlier results.")
+seed = click.option("--seed", default=0, help="The same seed gives the same clusters.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")
+
+
+def gamma(default: float | None, text: str) -> Callable[[Any], Any]:
+    names = "--resolution-parameter", "--gamma"
+    return click.option(*names, type=GAMMA, default=default, help=text)
+
+
+def min_cluster_size(default: int) -> Callable[[Any], Any]:
+    return click.option("--min-cluster-size", default=default, help="Smaller clusters are noise.")
+
+
+similarity = together(
+    click.option("--metric", type=METRICS, default="correlation", help="The similarity measure."),
+    click.option(
+        "--normalize-method",
+        type=click.Choice(["joint", "max", "arithmetic", "geometric", "min"]),
+        help="For NMI, the entropy to divide by.  [default: geometric]",
+    ),
+    click.option(
+        "--estimator",
+        type=click.Choice(["histogram", "kde", "knn"]),
+        default="histogram",
+        help="Of mutual information.",
+    ),
+    click.option("--bins", type=BINS, default="auto", help="auto, paper, fd or a number."),
+)
+clustering = together(
+    click.option("--mode", type=MODES, default="CPM", help="The clustering method."),
+    click.option(
+        "--engine",
+        type=click.Choice(["igraph", "leidenalg", "exact"]),
+        default="igraph",
+        help="For CPM; exact proves the optimum.",
+    ),
+    click.option("--time-limit", default=60.0, help="Seconds for --engine exact."),
+    click.option("--n-neighbors", type=int, help="Keep only each feature's nearest neighbours."),
+    click.option("--n-clusters", type=int, help="For kmedoids."),
+    seed,
+)
+# MoSAIC's flags, which its users' scripts pass.
+mosaic = together(
+    click.option(
+        "--precision",
+        type=click.Choice(["half", "single", "double"]),
+        expose_value=False,
+        help="Accepted and ignored: sums are always in double precision.",
+    ),
+    click.option("-v", "--verbose", is_flag=True, help="Show progress."),
+)
+
+
+def take(options: dict[str, Any], estimator: Any) -> dict[str, Any]:
+    """Remove and return the options that are parameters of the estimator."""
+    return {name: options.pop(name) for name in estimator.get_params() if name in options}

@@ -1,0 +1,175 @@
+"""``mdacorr run``."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+from click import option
+from click.core import ParameterSource
+
+from . import options as shared
+from .findings import present
+from .inputs import open_universe, read_columns
+from .options import CLUSTERS, FILE, NUMBERS
+
+_OWN_OPTIONS = {
+    "contacts": (
+        "pairs", "between", "scheme", "cutoff", "min_separation",
+        "min_frequency", "max_frequency", "native_factor",
+    ),
+    "dihedrals": ("angles", "combine", "tolerance"),
+}  # fmt: skip
+_IN_OUTPUT = "OUTPUT/checkpoint"
+
+
+def _was_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT
+
+
+def _whole_numbers(path: str, what: str) -> Any:
+    values = read_columns(path, 2, what)
+    if (values != values.round()).any():
+        raise ValueError(f"{path} should hold whole numbers: {what}.")
+    return values.astype(int)
+
+
+def _keywords(features: str, options: dict[str, Any]) -> dict[str, Any]:
+    """Turn the options into the keywords of the analysis."""
+    from .. import Clustering, Similarity
+
+    for name in _OWN_OPTIONS["dihedrals" if features == "contacts" else "contacts"]:
+        if _was_given(name):
+            raise click.UsageError(f"--{name.replace('_', '-')} does not apply to {features}.")
+        del options[name]
+    if options["mode"] in ("modularity", "kmedoids") and not _was_given("resolution_parameter"):
+        options["resolution_parameter"] = None
+    clustering = Clustering(**shared.take(options, Clustering()))
+    options |= {
+        "clustering": clustering,
+        "similarity": Similarity(**shared.take(options, Similarity())),
+    }
+    options["pbc"] = options["pbc"] != "none" and options["pbc"]
+    low_and_high = options["threshold"]
+    options["threshold"] = low_and_high[0] if len(low_and_high) == 1 else tuple(low_and_high)
+    if "angles" in options:
+        options["angles"] = options["angles"].replace(",", " ").split()
+    for name, read in {
+        "reference": open_universe,
+        "pairs": lambda path: _whole_numbers(path, "two residue indices a line"),
+        "events": lambda path: _whole_numbers(path, "a start and an end frame a line"),
+        "order_parameter": lambda path: read_columns(path, 1, "one value a frame")[:, 0],
+    }.items():
+        if options.get(name):
+            options[name] = read(options[name])
+    return options
+
+
+def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str | None) -> dict:
+    if scheduler is None:
+        default = "multiprocessing" if workers > 1 else "serial"
+        return {"backend": backend or default, "n_workers": workers}
+    if backend or _was_given("workers"):
+        raise click.UsageError(
+            "--scheduler brings its own workers; leave out --workers, --backend."
+        )
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("--scheduler needs dask: install mdacorr's extra [dask].") from None
+    from .. import DistributedBackend
+
+    try:
+        return {"backend": DistributedBackend(stack.enter_context(Client(scheduler)))}
+    except OSError as error:
+        raise OSError(f"No dask scheduler answers at {scheduler} ({error}). Check it.") from None
+
+
+@click.command(no_args_is_help=True)
+@click.argument("topology", type=FILE)
+@click.argument("trajectories", metavar="[TRAJECTORY]...", type=FILE, nargs=-1)
+@option("-o", "--output", required=True, type=click.Path(file_okay=False), help="For the results.")
+@shared.force
+@option("--reference", type=FILE, help="The native structure, whose contacts or angles count.")
+@option("--select", help="An MDAnalysis selection.  [default: all protein and nucleic chains]")
+@option("--features", type=click.Choice(list(_OWN_OPTIONS)), default="contacts")
+@shared.gamma(0.5, "γ: the least mean similarity within a cluster.")
+@shared.min_cluster_size(3)
+@option("--pairs", type=FILE, help="Contacts to analyse: two residue indices a line, from 0.")
+@option("--between", nargs=2, metavar="SEL SEL", help="Only contacts between two selections.")
+@option("--scheme", type=click.Choice(["heavy", "ca", "cb", "sidechain"]), default="heavy")
+@option("--cutoff", type=float, help="In Å.  [default: 4.5, or 8 for one atom a residue]")
+@option("--min-separation", default=4, help="Of a contact's residues along a chain.")
+@option("--min-frequency", default=0.3, help="Without a reference: least share of frames formed.")
+@option("--max-frequency", default=1.0, help="Without a reference: greatest such share.")
+@option("--native-factor", type=float, help="Formed below this multiple of the native distance.")
+@option("--angles", default="phi,psi", help="Of phi, psi, omega and chi1 to chi4.")
+@option("--combine/--no-combine", default=True, help="An angle is one feature, or cos and sin.")
+@option("--tolerance", default=40.0, help="Degrees within which an angle is formed.")
+@option("--pbc", type=click.Choice(["auto", "minimum-image", "none"]), default="auto")
+@shared.similarity
+@shared.clustering
+@option("--clusters", type=CLUSTERS, help="Those that make up the state, such as 1-7.")
+@option("--threshold", type=NUMBERS, default="0.5", help="Share of a formed cluster, or LOW,HIGH.")
+@option("--smoothing", default=0.0, help="σ of a Gaussian filter over time, in frames.")
+@option("--min-dwell", default=1, help="Frames that a cluster's change must last.")
+@option("--unfolded", default=0.3, help="The limit of the unfolded core.")
+@option("--folded", default=0.7, help="The limit of the folded core.")
+@option("--order-parameter", type=FILE, help="One value for each analysed frame, in place of Q.")
+@option("--events", type=FILE, help="Start and end frames, in place of the cores.")
+@option("--continuous", is_flag=True, help="Each trajectory file continues the one before it.")
+@option("--start", type=int, help="The first frame, from 0.")
+@option("--stop", type=int, help="The frame before which to stop.")
+@option("--step", type=int, help="Analyse every STEP-th frame.")
+@option("--workers", type=click.IntRange(1), default=1, help="Processes that read the frames.")
+@option("--backend", type=click.Choice(["serial", "multiprocessing", "dask"]))
+@option("--scheduler", metavar="ADDRESS", help="Of a dask.distributed cluster to run on.")
+@option("--store", metavar="FILE.npy", help="Keep the time series on disk, not in memory.")
+@option("--no-store", is_flag=True, help="Do not keep the time series.")
+@option(
+    "--checkpoint",
+    metavar="[DIR]",
+    is_flag=False,
+    flag_value=_IN_OUTPUT,
+    help=f"Save finished parts, and resume from them; DIR defaults to {_IN_OUTPUT}.",
+)
+@shared.quiet
+def run(
+    topology: str,
+    trajectories: tuple[str, ...],
+    output: str,
+    force: bool,
+    select: str | None,
+    features: str,
+    no_store: bool,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """From a trajectory to clusters, states and the folding order."""
+    from .. import ContactCorrelation, DihedralCorrelation
+    from ..features.choice import select_text
+    from ..io.directory import FILES, check_outputs
+
+    store = options["store"]
+    if store and no_store:
+        raise click.UsageError("Give either --store or --no-store.")
+    if options["checkpoint"] == _IN_OUTPUT:
+        options["checkpoint"] = Path(output, "checkpoint")
+    named = [options[name] for name in ("reference", "pairs", "events", "order_parameter")]
+    inputs = [topology, *trajectories, *filter(None, named)]
+    check_outputs([Path(output, name) for name in FILES], force, inputs)
+    if store:  # a run that was killed after reading may have left its series behind
+        resuming = options["checkpoint"] and Path(options["checkpoint"]).is_dir()
+        check_outputs([store], force or bool(resuming), inputs)
+    options["store"] = store or not no_store
+    frames = {name: options.pop(name) for name in ("start", "stop", "step")}
+    with ExitStack() as stack:
+        engine = _engine(
+            stack, *(options.pop(name) for name in ("backend", "workers", "scheduler"))
+        )
+        keywords = _keywords(features, options)
+        universe = open_universe(topology, trajectories)
+        atoms = universe if select is None else select_text(universe, select)
+        kind = ContactCorrelation if features == "contacts" else DihedralCorrelation
+        results = kind(atoms, **keywords, verbose=not quiet).run(**frames, **engine).results
+    present(results, output)

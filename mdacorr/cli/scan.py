@@ -1,0 +1,35 @@
+"""``mdacorr scan``."""
+
+from typing import Any
+
+import click
+
+from . import options
+from .console import show_table
+from .inputs import read_matrix
+
+
+@click.command(no_args_is_help=True)
+@click.argument("source", metavar="[MATRIX|RESULTS.npz]", type=options.FILE, required=False)
+@click.option("-i", "--input", "named", type=options.FILE, help="The same, as an option.")
+@click.option("--gammas", type=options.NUMBERS, help="Such as 0.4,0.5.  [default: 0.05 to 0.95]")
+@click.option("--labels", type=options.FILE, help="Each feature's known cluster, -1 for noise.")
+@click.option("--mode", type=click.Choice(["CPM", "linkage"]), default="CPM")
+@options.min_cluster_size(3)
+@options.seed
+def scan(source: str | None, named: str | None, labels: str | None, **settings: Any) -> None:
+    """Compare the clusterings at several values of γ."""
+    from .. import scan_resolution
+    from ..io.mosaic import read_names
+
+    path = source or named
+    if path is None or (source and named):
+        raise click.UsageError("Give one similarity matrix or results archive.")
+    matrix, _ = read_matrix(path)
+    known = None if labels is None else read_names(labels, len(matrix))
+    table = scan_resolution(matrix, labels=known, **settings)
+    show_table(table)
+    best = table.loc[table["silhouette"].idxmax()]
+    click.echo(
+        f"\nThe best silhouette is {best['silhouette']:.3f}, first at γ = {best['gamma']:g}."
+    )

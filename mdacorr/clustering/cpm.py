@@ -1,0 +1,121 @@
+"""The constant Potts model, solved one connected component at a time."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._support.jit import kernel
+from .exact import solve_exactly
+from .leiden import cpm_runner
+from .matrix import block_sums, compact, cpm_quality, groups_of
+from .moves import polish, settle
+
+# A Leiden run costs time in proportion to the edges, so larger components are contracted first.
+LARGEST_FULL_GRAPH = 150
+_SHAKES_PER_NODE = 4
+_POLISH_BUDGET = 1.5e9
+
+
+@kernel
+def _components(gains: np.ndarray) -> np.ndarray:
+    """Connected components of the positive entries; SciPy would copy them to a sparse matrix."""
+    n = len(gains)
+    labels, stack = np.full(n, -1), np.empty(n, np.int64)
+    for root in range(n):
+        if labels[root] < 0:
+            labels[root], stack[0], height = root, root, 1
+            while height:
+                height -= 1
+                row = gains[stack[height]]
+                for other in range(n):
+                    if row[other] > 0 and labels[other] < 0:
+                        labels[other], stack[height] = root, other
+                        height += 1
+    return labels
+
+
+def _undecided(gains: np.ndarray, labels: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Label each component as one cluster, and yield those for which that may be wrong."""
+    for members in groups_of(_components(gains)):
+        labels[members] = members[0]
+        if len(members) > 2:
+            part = gains if len(members) == len(gains) else gains[np.ix_(members, members)]
+            if part.min() < 0:
+                yield members, part
+
+
+class _Search:
+    """Leiden runs on matrices of gains S − γ, whose nodes may stand for several features."""
+
+    def __init__(self, gamma: float, engine: str, seed: int | None) -> None:
+        self._gamma, self._engine = gamma, engine
+        self._random = np.random.default_rng(seed)
+
+    def best(self, gains: np.ndarray, n_runs: int) -> np.ndarray:
+        """The best of several runs on one component, improved by local search."""
+        runs = self._runs(gains, np.ones(len(gains), np.int64), n_runs)
+        labels = max(runs, key=lambda run: cpm_quality(gains, run, 0.0))
+        order = self._random.permutation(len(gains))
+        draws = self._random.random((_SHAKES_PER_NODE * len(gains), 3))
+        polish(gains, labels, order, draws, _POLISH_BUDGET)
+        settle(gains, labels, order)
+        return labels
+
+    def _runs(self, gains: np.ndarray, sizes: np.ndarray, n_runs: int) -> Iterator[np.ndarray]:
+        leiden = None
+        if len(gains) <= LARGEST_FULL_GRAPH:
+            sums = np.maximum(gains + self._gamma * np.outer(sizes, sizes), 0)
+            leiden = cpm_runner(sums, sizes, self._gamma, self._engine)
+        for _ in range(n_runs):
+            seed = int(self._random.integers(2**31))
+            labels = leiden(seed) if leiden else self._contracted_run(gains, sizes)
+            settle(gains, labels, self._random.permutation(len(gains)))
+            yield labels
+
+    def _contracted_run(self, gains: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+        """Leiden's first step on the dense matrix, and the rest on the graph of its groups.
+
+        That graph sums every weight, so a partition has the same Φ on either, up to a constant.
+        """
+        groups = np.arange(len(gains))
+        settle(gains, groups, self._random.permutation(len(gains)))
+        groups = compact(groups)
+        if groups.max() + 1 == len(gains):  # no gain is above rounding
+            return groups
+        coarse = block_sums(gains, groups)
+        np.fill_diagonal(coarse, 0)
+        coarse_sizes = np.bincount(groups, sizes).astype(np.int64)
+        labels = np.empty(len(coarse), np.int64)
+        for members, part in _undecided(coarse, labels):
+            labels[members] = members[next(self._runs(part, coarse_sizes[members], 1))]
+        return labels[groups]
+
+
+def maximise_cpm(
+    matrix: np.ndarray,
+    gamma: float,
+    *,
+    engine: str,
+    n_runs: int,
+    seed: int | None,
+    time_limit: float | None,
+) -> tuple[np.ndarray, float]:
+    """Labels, and by how much another partition could at most exceed their Φ."""
+    deadline = time.monotonic() + (np.inf if time_limit is None else time_limit)
+    # Rounded, so that matrices that differ in their last bits give the same clusters.
+    gains = matrix - gamma
+    np.round(gains, 10, out=gains)
+    np.fill_diagonal(gains, 0)
+    search = _Search(gamma, engine, seed)
+    labels = np.empty(len(gains), np.int64)
+    gap = 0.0
+    # Small components first: if time runs out, it is for those least likely to be solved.
+    for members, part in sorted(_undecided(gains, labels), key=lambda item: len(item[0])):
+        found = search.best(part, n_runs)
+        bound = part.sum(where=part > 0) / 2
+        if engine == "exact":
+            found, bound = solve_exactly(part, found, bound, deadline)
+        gap += max(bound - cpm_quality(part, found, 0.0), 0.0)
+        labels[members] = members[compact(found)]
+    return labels, gap

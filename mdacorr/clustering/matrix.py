@@ -1,0 +1,110 @@
+"""What counts as a similarity matrix, and sums over its blocks."""
+
+from typing import Any
+
+import numpy as np
+
+from .._support.jit import kernel
+from .._support.messages import warn
+
+# Half precision and three printed decimals both round by less than this.
+ROUNDING = 2e-3
+
+
+@kernel
+def _symmetrise(matrix: np.ndarray, clean: np.ndarray) -> tuple[int, int]:
+    """Fill ``clean``; return the first entry that rounding does not explain, else (-1, -1)."""
+    n, tile = len(matrix), 64
+    for top in range(0, n, tile):
+        for left in range(top, n, tile):
+            for i in range(top, min(top + tile, n)):
+                for j in range(max(left, i), min(left + tile, n)):
+                    if abs(matrix[i, j] - matrix[j, i]) > ROUNDING:
+                        return i, j
+                    mean = (matrix[i, j] + matrix[j, i]) / 2
+                    clean[i, j] = clean[j, i] = min(max(mean, 0.0), 1.0)
+    return -1, -1
+
+
+def checked_similarity(values: Any) -> np.ndarray:
+    """A copy that is exactly symmetric, within [0, 1] and 1 on the diagonal."""
+    matrix = np.ascontiguousarray(values, dtype=np.float64)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise ValueError(
+            f"The similarity matrix is not square: its shape is {matrix.shape}. "
+            "For a table of frames and features, compute Similarity().fit(X).matrix_ first."
+        )
+    if not np.isfinite(matrix).all():
+        i, j = np.argwhere(~np.isfinite(matrix))[0]
+        raise ValueError(
+            f"The similarity matrix holds NaN or inf, first at [{i}, {j}]. A constant feature "
+            "is the usual cause: remove it, or compute the matrix with Similarity."
+        )
+    low, high = matrix.min(), matrix.max()
+    if low < -ROUNDING or high > 1 + ROUNDING:
+        raise ValueError(
+            f"{'Negative values in data: the' if low < 0 else 'The'} similarity matrix has values "
+            f"outside [0, 1], from {low:.4g} to {high:.4g}. Normalise it, and take the absolute "
+            "value of signed correlations."
+        )
+    clean = np.empty_like(matrix)
+    i, j = _symmetrise(matrix, clean)
+    if i >= 0:
+        raise ValueError(
+            f"The similarity matrix is not symmetric: [{i}, {j}] is {matrix[i, j]:.4g} but "
+            f"[{j}, {i}] is {matrix[j, i]:.4g}. Pass the whole matrix, or (S + S.T) / 2."
+        )
+    if not clean.diagonal().any() and len(clean) > 1:
+        warn(
+            "The similarity matrix has 0 all along its diagonal, as a distance matrix does. "
+            "If it holds distances, pass 1 - D."
+        )
+    np.fill_diagonal(clean, 1)
+    return clean
+
+
+@kernel
+def block_sums(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The sum of the off-diagonal entries between every two groups; label −1 is left out."""
+    sums = np.zeros((labels.max() + 1, labels.max() + 1))
+    for i in range(len(labels)):
+        if labels[i] >= 0:
+            row = sums[labels[i]]
+            for j in range(len(labels)):
+                if labels[j] >= 0 and j != i:
+                    row[labels[j]] += matrix[i, j]
+    return sums
+
+
+def block_totals(matrix: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """``block_sums``, and how many entries each of them adds up."""
+    sizes = np.bincount(labels[labels >= 0])
+    return block_sums(matrix, labels), np.outer(sizes, sizes) - np.diag(sizes)
+
+
+def block_means(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Mean similarity inside and between groups; 1 inside a group of one."""
+    sums, counts = block_totals(matrix, labels)
+    return np.divide(sums, counts, out=np.ones_like(sums), where=counts > 0)
+
+
+@kernel
+def cpm_quality(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> float:
+    """Φ, the sum of S − γ over the pairs that share a cluster."""
+    total = 0.0
+    for i in range(len(labels)):
+        for j in range(i):
+            if labels[i] == labels[j]:
+                total += matrix[i, j] - gamma
+    return total
+
+
+def groups_of(labels: np.ndarray) -> list[np.ndarray]:
+    """The members of each group, in the order of the labels."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def compact(labels: np.ndarray) -> np.ndarray:
+    """The same groups, numbered from 0 without gaps."""
+    return np.unique(labels, return_inverse=True)[1].astype(np.int64)

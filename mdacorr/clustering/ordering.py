@@ -1,0 +1,58 @@
+"""The numbering of clusters, and their arrangement along the diagonal."""
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import squareform
+
+from .matrix import block_means, groups_of
+
+
+def rank_clusters(partition: np.ndarray, min_size: int) -> tuple[list[np.ndarray], np.ndarray]:
+    """The clusters, largest first (ties: lowest index), and labels with −1 for noise."""
+    kept = (group for group in groups_of(partition) if len(group) >= min_size)
+    clusters = sorted(kept, key=lambda group: (-len(group), group[0]))
+    labels = np.full(len(partition), -1)
+    for number, members in enumerate(clusters):
+        labels[members] = number
+    return clusters, labels
+
+
+def _block_order(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The leaves of an average-linkage tree; the branch with the largest cluster leads."""
+    count = labels.max() + 1
+    if count < 3:
+        return np.arange(count)
+    merges = linkage(squareform(1 - block_means(matrix, labels), checks=False), "average")
+    head, tail, following = list(range(count)), list(range(count)), [-1] * count
+    for branches in merges[:, :2].astype(int).tolist():
+        leading, trailing = sorted(branches, key=head.__getitem__)
+        following[tail[leading]] = head[trailing]
+        head.append(head[leading])
+        tail.append(tail[trailing])
+    order = [head[-1]]
+    while len(order) < count:
+        order.append(following[order[-1]])
+    return np.array(order)
+
+
+def by_centrality(matrix: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """The members of a cluster, the one most similar to the others first."""
+    return members[np.argsort(-matrix[np.ix_(members, members)].sum(axis=1), kind="stable")]
+
+
+def arrange(
+    matrix: np.ndarray, clusters: list[np.ndarray], labels: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cluster in each block, the permutation of the features, and the end of each block."""
+    order = _block_order(matrix, labels)
+    blocks = [by_centrality(matrix, clusters[number]) for number in order]
+    permutation = np.concatenate([*blocks, np.flatnonzero(labels < 0)])
+    return order, permutation, np.cumsum([len(block) for block in blocks], dtype=np.int64)
+
+
+def as_object_array(clusters: list) -> np.ndarray:
+    """One cluster an element, as in MoSAIC, even when all have the same size."""
+    array = np.empty(len(clusters), dtype=object)
+    for number, members in enumerate(clusters):
+        array[number] = members
+    return array

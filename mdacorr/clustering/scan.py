@@ -1,0 +1,78 @@
+"""Clusterings side by side, for choosing γ."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.metrics import v_measure_score
+
+from .estimator import DEFAULT_GAMMAS, Clustering, silhouette
+from .matrix import block_totals, checked_similarity
+
+
+def _mean(total: float, count: float) -> float:
+    return total / count if count else np.nan
+
+
+def scan_resolution(
+    S: ArrayLike,
+    gammas: ArrayLike | None = None,
+    *,
+    labels: ArrayLike | None = None,
+    min_cluster_size: int = 3,
+    **parameters: Any,
+) -> pd.DataFrame:
+    """Cluster a similarity matrix at several resolutions.
+
+    Parameters
+    ----------
+    S
+        The similarity matrix.
+    gammas
+        By default 0.05, 0.10, ..., 0.95.
+    labels
+        Known clusters to compare with. Each feature labelled −1 is a cluster of its own.
+    min_cluster_size, **parameters
+        Passed to :class:`Clustering`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``gamma``: the number of ``clusters``, the share of ``noise``, the mean
+        similarity ``inside`` and ``between`` clusters, ``quality`` (Φ), ``silhouette`` and, with
+        ``labels``, ``v_measure``. The last three judge the partition before the noise is cut.
+
+    Examples
+    --------
+    >>> S = [[1, 0.9, 0.1], [0.9, 1, 0.2], [0.1, 0.2, 1]]
+    >>> scan_resolution(S, [0.5, 0.95], min_cluster_size=2)["clusters"].tolist()
+    [1, 0]
+    """
+    matrix = checked_similarity(S)
+    if labels is not None:
+        given = np.asarray(labels)
+        if given.shape != (len(matrix),):
+            raise ValueError(f"labels needs one entry for each of the {len(matrix)} features.")
+        known = np.unique(given, return_inverse=True)[1]
+        noise = [label in (-1, "-1") for label in given.tolist()]
+        known[noise] = len(known) + np.flatnonzero(noise)
+    rows = []
+    for gamma in np.atleast_1d(DEFAULT_GAMMAS if gammas is None else gammas).tolist():
+        fit = Clustering(
+            resolution_parameter=gamma, min_cluster_size=min_cluster_size, **parameters
+        ).fit(matrix)
+        sums, counts = block_totals(matrix, fit.labels_)
+        row = {
+            "gamma": gamma,
+            "clusters": len(fit.clusters_),
+            "noise": np.mean(fit.labels_ < 0),
+            "inside": _mean(sums.trace(), counts.trace()),
+            "between": _mean(sums.sum() - sums.trace(), counts.sum() - counts.trace()),
+            "quality": fit.quality_,
+            "silhouette": silhouette(matrix, fit._partition),
+        }
+        if labels is not None:
+            row["v_measure"] = v_measure_score(known, fit._partition)
+        rows.append(row)
+    return pd.DataFrame(rows)

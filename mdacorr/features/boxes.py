@@ -1,0 +1,91 @@
+"""Periodic boxes, as the six entries (ax, bx, by, cx, cy, cz) of their triangular matrix."""
+
+from typing import Any
+
+import numpy as np
+
+from .._support.jit import fast_kernel
+
+# Thinner boxes are placeholders, or cells too small to tell a bond from its image.
+_THINNEST_BOX = 8.0
+#: Stands in for a missing box: no distance reaches half of it.
+OPEN_EDGE = 1e7
+OPEN_BOX = np.array([OPEN_EDGE, 0, OPEN_EDGE, 0, 0, OPEN_EDGE], np.float32)
+
+
+def box_entries(dimensions: np.ndarray) -> np.ndarray:
+    """``(6, frames)`` entries for ``(frames, 6)`` lengths and angles."""
+    a, b, c = dimensions[:, :3].T.astype(np.float64)
+    angles = dimensions[:, 3:].T.astype(np.float64)
+    cos_alpha, cos_beta, cos_gamma = np.where(angles == 90, 0, np.cos(np.radians(angles)))
+    with np.errstate(all="ignore"):
+        sin_gamma = np.sqrt(1 - cos_gamma**2)
+        cx, cy = c * cos_beta, c * (cos_alpha - cos_beta * cos_gamma) / sin_gamma
+        entries = np.array([a, b * cos_gamma, b * sin_gamma, cx, cy, np.sqrt(c**2 - cx**2 - cy**2)])
+    real = np.isfinite(entries).all(axis=0) & (entries[[0, 2, 5]] >= _THINNEST_BOX).all(axis=0)
+    return np.where(real, entries, OPEN_BOX[:, None]).astype(np.float32, order="C")
+
+
+def box_of(dimensions: Any) -> np.ndarray:
+    """The entries of one frame's box."""
+    return OPEN_BOX if dimensions is None else box_entries(np.array([dimensions]))[:, 0]
+
+
+def safe_radius(box: np.ndarray) -> float:
+    """A vector shorter than this is its own nearest image."""
+    return float(box[[0, 2, 5]].min()) / 2
+
+
+@fast_kernel
+def lattice_shift(dx: float, dy: float, dz: float, box: tuple) -> tuple[float, float, float]:
+    """The lattice vector to subtract. It gives the nearest image within the safe radius."""
+    ax, bx, by, cx, cy, cz = box
+    along_c = np.rint(dz / cz)
+    along_b = np.rint((dy - along_c * cy) / by)
+    sheared = along_c * cx + along_b * bx
+    return sheared + np.rint((dx - sheared) / ax) * ax, along_c * cy + along_b * by, along_c * cz
+
+
+@fast_kernel
+def nearest_image(dx: float, dy: float, dz: float, box: tuple) -> tuple[float, float, float]:
+    """The shortest image of a vector, exact in any triclinic box."""
+    ax, bx, by, cx, cy, cz = box
+    sx, sy, sz = lattice_shift(dx, dy, dz, box)
+    x, y, z = float(dx - sx), float(dy - sy), float(dz - sz)
+    best, least = (x, y, z), x * x + y * y + z * z
+    reach = np.sqrt(least)
+    if 2 * reach < min(ax, by, cz):
+        return best
+    for k in range(int(np.ceil((-reach - z) / cz)), int(np.floor((reach - z) / cz)) + 1):
+        row = y + k * cy
+        for j in range(int(np.ceil((-reach - row) / by)), int(np.floor((reach - row) / by)) + 1):
+            u, v, w = x + k * cx + j * bx, row + j * by, z + k * cz
+            u -= np.rint(u / ax) * ax
+            if u * u + v * v + w * w < least:
+                best, least = (u, v, w), u * u + v * v + w * w
+    return best
+
+
+@fast_kernel
+def box_at(boxes: np.ndarray, frame: int) -> tuple:
+    return (
+        boxes[0, frame],
+        boxes[1, frame],
+        boxes[2, frame],
+        boxes[3, frame],
+        boxes[4, frame],
+        boxes[5, frame],
+    )
+
+
+@fast_kernel
+def _shorten(vectors: np.ndarray, box: tuple) -> None:
+    for row in vectors:
+        row[0], row[1], row[2] = nearest_image(row[0], row[1], row[2], box)
+
+
+def nearest_images(vectors: np.ndarray, box: np.ndarray) -> np.ndarray:
+    """The shortest image of each vector along the last axis."""
+    images = np.array(vectors, dtype=np.float32, order="C")
+    _shorten(images.reshape(-1, 3), tuple(box))
+    return images

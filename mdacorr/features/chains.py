@@ -1,0 +1,145 @@
+"""Which residues are bonded, where loops are missing and where one chain ends."""
+
+from collections import Counter
+from itertools import count, pairwise, product
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+
+from . import names
+from .boxes import nearest_images
+from .residues import Residue
+
+# Longest distances, in Å, that still mean "next in the chain".
+_BOND = 2.5
+_BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "": 4.8}
+RISE = {"protein": 3.8, "nucleic": 7.0, "": 3.8}
+_LAST_PDB_NUMBER = 9999
+
+
+def _link_atoms(first: Residue, second: Residue) -> tuple[int, int, float]:
+    """The atoms that join two residues, and how far apart they may be."""
+    tail, head = ("O3'", "P") if first.polymer == "nucleic" else ("C", "N")
+    if tail in first.atoms and head in second.atoms:
+        return first.atoms[tail], second.atoms[head], _BOND
+    return first.anchor, second.anchor, _BEAD_STEP[first.polymer]
+
+
+def _in_reach(
+    links: list[tuple[int, int, float]], positions: np.ndarray, box: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    table = np.array(links).reshape(-1, 3)
+    ends = table[:, :2].astype(int)
+    vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
+    lengths = np.linalg.norm(nearest_images(vectors, box), axis=1)
+    return lengths <= table[:, 2], lengths
+
+
+def _bonded(universe: Any, first: int, second: int) -> bool:
+    return hasattr(universe, "bonds") and second in universe.atoms[[first]].bonds.indices
+
+
+def _numbering_restarts(first: Residue, second: Residue) -> bool:
+    wraps = first.number >= _LAST_PDB_NUMBER and second.number <= 1
+    return not wraps and second.number <= first.number and not (second.icode or first.icode)
+
+
+def _is_chain_end(first: Residue, second: Residue) -> bool:
+    capped = first.kind in names.CAPS - {"ACE", "FOR"} or second.kind in ("ACE", "FOR")
+    no_phosphate = "O5'" in second.atoms and "P" not in second.atoms
+    return capped or "OXT" in first.atoms or no_phosphate or _numbering_restarts(first, second)
+
+
+def _may_follow(first: Residue, second: Residue) -> bool:
+    beads = len(first.atoms) == len(second.atoms) == 1
+    alike = first.polymer == second.polymer and first.chain_ids == second.chain_ids
+    return alike and bool(first.polymer or beads)
+
+
+def _split(
+    universe: Any, residues: list[Residue], positions: np.ndarray, box: np.ndarray
+) -> list[list[Residue]]:
+    """Walk along the residues; set their neighbours and positions, and return the chains."""
+    steps = [(a, b) for a, b in pairwise(residues) if _may_follow(a, b)]
+    links = [_link_atoms(a, b) for a, b in steps]
+    close, lengths = _in_reach(links, positions, box)
+    # Toy models and lattices have no realistic bond lengths: only their numbering counts.
+    regular = [near for (a, b), near in zip(steps, close) if a.polymer and b.number == a.number + 1]
+    realistic = np.mean(regular or [1]) >= 0.75
+    unknown_beads_chain = np.mean([c for (a, _), c in zip(steps, close) if not a.polymer] or [0])
+    continues = set()
+    for (first, second), (tail, head, reach), near, length in zip(steps, links, close, lengths):
+        missing = second.number - first.number - 1
+        if not first.polymer and unknown_beads_chain < 0.75:
+            continue
+        if reach != _BOND and _is_chain_end(first, second):
+            continue
+        if near or (not realistic and missing == 0) or _bonded(universe, tail, head):
+            first.following, second.previous = second.index, first.index
+            missing = 0
+        elif _is_chain_end(first, second) or (missing <= 0 and not any(first.chain_ids)):
+            continue
+        elif missing <= 0:  # renumbered after the loop was cut out
+            missing = int(np.ceil(length / RISE[first.polymer]))
+        second.position = first.position + missing + 1
+        continues.add(second.index)
+    chains: list[list[Residue]] = []
+    for residue in residues:
+        if residue.index not in continues:
+            chains.append([])
+        chains[-1].append(residue)
+    return chains
+
+
+def _close_ring(
+    universe: Any, chain: list[Residue], positions: np.ndarray, box: np.ndarray
+) -> None:
+    first, last = chain[0], chain[-1]
+    link = _link_atoms(last, first)
+    # The end beads of an open chain may touch, so beads need a bond in the topology.
+    if link[2] == _BOND:
+        closed = _in_reach([link], positions, box)[0][0]
+    else:
+        closed = _bonded(universe, link[0], link[1])
+    if closed:
+        last.following, first.previous = first.index, last.index
+        for residue in chain:
+            residue.ring = last.position + 1
+
+
+def _name_chains(chains: list[list[Residue]]) -> None:
+    """Take the topology's names where they tell chains apart, and letters elsewhere."""
+    polymers = [chain for chain in chains if chain[0].polymer]
+    ids = [chain[0].chain_ids for chain in chains]
+    use_segment = len({segment for segment, _ in ids}) > len({letter for _, letter in ids})
+    for chain, (segment, letter) in zip(chains, ids):
+        chain[0].chain_name = (segment or letter) if use_segment else (letter or segment)
+    uses = Counter(chain[0].chain_name for chain in polymers)
+    letters = ("".join(word) for n in count(1) for word in product(ascii_uppercase, repeat=n))
+    unused = (name for name in letters if name not in uses)
+    for chain in polymers:
+        if not chain[0].chain_name:
+            chain[0].chain_name = next(unused)
+    for number, chain in enumerate(chains):
+        for residue in chain:
+            residue.chain, residue.chain_name = number, chain[0].chain_name
+
+
+def trace_chains(
+    universe: Any, residues: list[Residue], positions: np.ndarray, box: np.ndarray
+) -> list[list[Residue]]:
+    """Group residues into chains; any other molecule is a chain of one residue."""
+    chains = _split(universe, [r for r in residues if r.polymer], positions, box)
+    for chain in chains:
+        lone = chain[0]
+        # Ligands such as ATP and SAM have backbone names too.
+        if len(chain) == 1 and not (names.is_amino_acid(lone.kind) or names.is_base(lone.kind)):
+            lone.polymer = lone.polymer if len(lone.atoms) == 1 else ""
+        elif len(chain) > 3:
+            _close_ring(universe, chain, positions, box)
+    traced = {residue.index for chain in chains for residue in chain}
+    chains += _split(universe, [r for r in residues if r.index not in traced], positions, box)
+    chains.sort(key=lambda chain: chain[0].index)
+    _name_chains(chains)
+    return chains

@@ -1,0 +1,122 @@
+"""Which contacts to analyse: given pairs, those of a reference, or the frequent ones."""
+
+from typing import Any
+
+import MDAnalysis as mda
+import numpy as np
+from MDAnalysis.exceptions import SelectionError
+from numpy.typing import ArrayLike
+
+from .contacts import ResidueGroups, choose_cutoff, contact_atoms
+from .native import Reference
+from .selection import as_atom_group, select
+
+
+def select_text(group: Any, text: str) -> Any:
+    """``select_atoms``, with an error that quotes the selection."""
+    try:
+        return as_atom_group(group.select_atoms(text), f"{text!r}")
+    except (SelectionError, AttributeError) as error:
+        raise ValueError(f"Cannot select {text!r}: {error}") from None
+
+
+def _interface(universe: Any, between: Any) -> list[Any]:
+    if not isinstance(between, tuple | list) or len(between) != 2:
+        raise ValueError("between must be two groups, as in between=(protein, ligand).")
+    groups = [
+        select_text(universe, side) if isinstance(side, str) else as_atom_group(side, "between")
+        for side in between
+    ]
+    if any(group.universe is not universe for group in groups):
+        raise ValueError("The groups of between must come from the same Universe as atoms.")
+    return groups
+
+
+def _checked_pairs(pairs: ArrayLike, n_residues: int) -> np.ndarray:
+    given = np.asarray(pairs)
+    if given.ndim != 2 or given.shape[1] != 2 or not len(given) or given.dtype.kind not in "iuf":
+        raise ValueError(f"pairs must be (n, 2) residue indices; its shape is {given.shape}.")
+    if (given != np.rint(given)).any() or given.min() < 0 or given.max() >= n_residues:
+        raise ValueError(
+            f"pairs must hold residue indices from 0 to {n_residues - 1}, not residue numbers; "
+            f"it runs from {given.min()} to {given.max()}."
+        )
+    ordered = np.sort(given.astype(np.int64), axis=1)
+    distinct, counts = np.unique(ordered, axis=0, return_counts=True)
+    faulty = distinct[(counts > 1) | (distinct[:, 0] == distinct[:, 1])]
+    if len(faulty):
+        raise ValueError(
+            f"pairs repeats a pair, or pairs a residue with itself: {faulty[0].tolist()}. Remove it."
+        )
+    return ordered
+
+
+class ContactChoice:
+    """The residues to measure, and their ``pairs`` unless those depend on the frames."""
+
+    def __init__(
+        self,
+        atoms: Any,
+        reference: Any,
+        pairs: ArrayLike | None,
+        between: Any,
+        scheme: str,
+        cutoff: float | None,
+        min_separation: int,
+        pbc: str | bool,
+    ) -> None:
+        whole = isinstance(atoms, mda.Universe)
+        universe = atoms if whole else as_atom_group(atoms, "atoms").universe
+        self.pairs = None if pairs is None else _checked_pairs(pairs, len(universe.residues))
+        self.sides, extra = None, []
+        if between is not None:
+            if pairs is not None:
+                raise ValueError("Give either pairs or between, not both.")
+            first, second = _interface(universe, between)
+            atoms, self.sides = first | second, (set(first.resindices), set(second.resindices))
+        elif self.pairs is not None and whole:
+            extra = [universe.residues[np.unique(self.pairs)].atoms]
+        self.selection = select(atoms, pbc, extra=extra)
+        self.scheme, self.min_separation = scheme, min_separation
+        self._atoms = contact_atoms(self.selection, scheme)
+        self.cutoff = choose_cutoff(self.selection, scheme, cutoff)
+        self.reference = None if reference is None else Reference(reference, self.selection)
+
+        self.source = (
+            "pairs" if pairs is not None else "reference" if self.reference else "frequency"
+        )
+        if self.pairs is not None:
+            if absent := sorted(set(self.pairs.ravel().tolist()) - self._atoms.keys()):
+                raise ValueError(
+                    f"pairs names the residue index {absent[0]}, which has no selected atom for "
+                    f"scheme={scheme!r}. Indices count all residues of the Universe from 0."
+                )
+        elif self.reference:
+            native = self.reference.contacts(self._atoms, scheme, self.cutoff, min_separation)
+            if self.sides:
+                first, second = (np.isin(native, list(side)) for side in self.sides)
+                native = native[(first & second[:, ::-1]).any(axis=1)]
+            self.pairs = self._some(native, "in the reference", "Raise")
+
+    def groups(self, pairs: np.ndarray | None = None) -> ResidueGroups:
+        """The residues in these pairs, or all."""
+        indices = self._atoms if pairs is None else np.unique(pairs).tolist()
+        return ResidueGroups(self.selection, {index: self._atoms[index] for index in indices})
+
+    def within_window(
+        self, pairs: np.ndarray, shares: np.ndarray, low: float, high: float
+    ) -> np.ndarray:
+        where = f"in {100 * low:g} to {100 * high:g} % of the frames"
+        if len(shares):
+            where += f" (they range from {100 * shares.min():.0f} to {100 * shares.max():.0f} %)"
+        chosen = pairs[(shares >= low - 1e-12) & (shares <= high + 1e-12)]
+        return self._some(chosen, where, "Give a reference, lower min_frequency, raise")
+
+    def _some(self, pairs: np.ndarray, where: str, advice: str) -> np.ndarray:
+        if not len(pairs):
+            raise ValueError(
+                f"No contacts found: no two residues at least {self.min_separation} apart in the "
+                f"sequence come within {self.cutoff:g} Å {where}. {advice} the cutoff (it is in "
+                "Å, not nm), lower min_separation or select more residues."
+            )
+        return pairs

@@ -1,0 +1,154 @@
+"""Contacts between residues: their atoms, their distances, and the search for them."""
+
+from collections.abc import Collection, Iterable
+
+import numpy as np
+
+from .._support.checks import check_choice, check_count, check_range
+from .._support.messages import counted, listing, warn
+from . import names
+from .blocks import Block, Gatherer
+from .boxes import OPEN_BOX
+from .kernels import least_distances
+from .neighbours import candidate_pairs
+from .residues import Residue
+from .selection import Selection
+
+SCHEMES = ("heavy", "ca", "cb", "sidechain")
+_EITHER_SIDE = 3
+
+
+def scheme_atoms(residue: Residue, scheme: str) -> list[int]:
+    """The selected atoms that the scheme measures from. Glycine's Cα stands in for its Cβ."""
+    if scheme == "heavy" or (scheme == "sidechain" and not residue.polymer):
+        return residue.selected
+    if not residue.polymer or residue.kind in names.CAPS:
+        return []
+    nucleic = residue.polymer == "nucleic"
+    side = [atom for name, atom in residue.atoms.items() if not names.is_backbone(name, nucleic)]
+    if scheme == "ca" or not side:
+        atoms = [names.backbone_bead(residue.atoms)]
+    elif scheme == "cb":
+        atoms = [residue.atoms[name] for name in ("CB", "C1'", "SC1") if name in residue.atoms][:1]
+    else:
+        atoms = [*side]
+    return [atom for atom in atoms if atom is not None and atom in residue.selected]
+
+
+def contact_atoms(selection: Selection, scheme: str) -> dict[int, list[int]]:
+    """The atoms of each residue that has any under this scheme."""
+    check_choice("scheme", scheme, SCHEMES)
+    groups = {residue.index: scheme_atoms(residue, scheme) for residue in selection.residues}
+    without = [
+        residue.label
+        for residue in selection.residues
+        if not groups[residue.index] and residue.kind not in names.CAPS
+    ]
+    if not any(groups.values()):
+        raise ValueError(
+            f"The selection has no atoms for scheme={scheme!r}. Select whole residues, or use "
+            "scheme='heavy'."
+        )
+    if without:
+        warn(
+            f"Left out {counted(len(without), 'residue')} without atoms for scheme={scheme!r}: "
+            f"{listing(without)}. scheme='heavy' would include them."
+        )
+    return {index: atoms for index, atoms in groups.items() if atoms}
+
+
+def choose_cutoff(selection: Selection, scheme: str, cutoff: float | None) -> float:
+    if cutoff is not None:
+        check_range("cutoff", cutoff, 1e-3, 1e4)
+        return float(cutoff)
+    if scheme in ("ca", "cb") or selection.one_bead:
+        return 8.0
+    if any("BB" in residue.atoms or "BB1" in residue.atoms for residue in selection.residues):
+        warn(
+            "This looks like a Martini model, whose beads seldom come within the default cutoff "
+            "of 4.5 Å. Give a cutoff, such as 6."
+        )
+    return 4.5
+
+
+def far_enough(selection: Selection, pairs: np.ndarray, min_separation: int) -> np.ndarray:
+    """Which pairs of residue indices lie in different chains, or far enough apart in one."""
+    return _far_enough(_places(selection, pairs.ravel()).reshape(-1, 2, 3), min_separation)
+
+
+def _places(selection: Selection, indices: Iterable[int]) -> np.ndarray:
+    residues = (selection.by_index[index] for index in indices)
+    return np.array([(r.chain, r.position, r.ring) for r in residues], np.int64).reshape(-1, 3)
+
+
+def _far_enough(places: np.ndarray, min_separation: int) -> np.ndarray:
+    check_count("min_separation", min_separation, 0)
+    chain, position, ring = places.T
+    steps = np.abs(position[0] - position[1])
+    steps = np.where(ring[0] > 0, np.minimum(steps, ring[0] - steps), steps)
+    return (chain[0] != chain[1]) | (steps >= min_separation)
+
+
+class ResidueGroups:
+    """The atoms of some residues, arranged for the kernels. It holds no Universe."""
+
+    def __init__(self, selection: Selection, groups: dict[int, list[int]]) -> None:
+        self.resindices = np.array(sorted(groups))
+        atoms = [groups[index] for index in self.resindices]
+        self.gatherer = Gatherer(selection, np.concatenate(atoms))
+        self._members = self.gatherer.slots(np.concatenate(atoms)).astype(np.uint64)
+        self._starts = np.cumsum([0, *map(len, atoms)])
+        self._places = _places(selection, self.resindices)
+        self._always_image = selection.pbc == "minimum-image"
+        self._any_image = self._always_image or len(set(self._places[:, 0])) > 1
+
+    def distances(self, block: Block, pairs: np.ndarray, images: bool = True) -> np.ndarray:
+        """``(frames, pairs)`` distances for pairs of residue indices."""
+        slots = np.ascontiguousarray(np.searchsorted(self.resindices, pairs))
+        chains = self._places[slots, 0]
+        by_image = ((chains[:, 0] != chains[:, 1]) | self._always_image) & images
+        lanes = least_distances(
+            block.xyz, block.boxes, self._members, self._starts, slots, by_image
+        )
+        return lanes[: block.count]
+
+    def sides(self, between: tuple[Collection[int], Collection[int]] | None) -> np.ndarray:
+        """Bit 1 and bit 2 for the residues in the first and second group of an interface."""
+        if between is None:
+            return np.full(len(self.resindices), _EITHER_SIDE)
+        first, second = (np.isin(self.resindices, list(group)) for group in between)
+        return first + 2 * second
+
+    def count_contacts(
+        self, block: Block, cutoff: float, min_separation: int, sides: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs of residue indices formed in this block, and in how many frames each is."""
+        boxes = block.boxes
+        if not self._any_image:
+            boxes = np.repeat(OPEN_BOX[:, None], boxes.shape[1], axis=1)
+        slots = candidate_pairs(block.xyz, boxes, self._members, self._starts, sides, cutoff)
+        slots = slots[(sides[slots] > 0).all(axis=1)]
+        pairs = self.resindices[slots[_far_enough(self._places[slots], min_separation)]]
+        # The least single-precision number that is not below the cutoff.
+        limit = np.float32(cutoff)
+        limit = limit if float(limit) >= cutoff else np.nextafter(limit, np.float32(np.inf))
+        counts = (self.distances(block, pairs) < limit).sum(axis=0)
+        return pairs[counts > 0], counts[counts > 0]
+
+
+def no_counts() -> tuple[np.ndarray, np.ndarray]:
+    return np.empty((0, 2), np.int64), np.empty(0, np.int64)
+
+
+def add_counts(
+    first: tuple[np.ndarray, np.ndarray], second: tuple[np.ndarray, np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Merge two results of ``count_contacts``; the pairs come out sorted."""
+    pairs, counts = (np.concatenate(parts) for parts in zip(first, second))
+    keys, slots = np.unique(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1], return_inverse=True)
+    totals = np.bincount(slots, counts, len(keys)).astype(np.int64)
+    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]), totals
+
+
+def sorted_pairs(pairs: np.ndarray) -> np.ndarray:
+    return np.unique(np.sort(pairs.reshape(-1, 2).astype(np.int64), axis=1), axis=0)

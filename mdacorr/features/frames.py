@@ -1,0 +1,146 @@
+"""Which frames of a trajectory are analysed, and reading them without leaving a trace."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from MDAnalysis.coordinates.chain import ChainReader
+from MDAnalysis.coordinates.memory import MemoryReader
+
+from .._support.messages import warn
+from .._support.timeline import Timeline
+
+_READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
+
+
+@contextmanager
+def left_as_found(reader: Any) -> Iterator[None]:
+    """Return to the current frame afterwards, with any edits that the user made to it."""
+    before = reader.ts.copy()
+    try:
+        yield
+    finally:
+        step = reader[before.frame]
+        if before.has_positions and not np.array_equal(step.positions, before.positions):
+            step.positions = before.positions
+        if not np.array_equal(step.dimensions, before.dimensions):
+            step.dimensions = before.dimensions
+
+
+def _has_stray_bytes(reader: Any) -> bool:
+    """Whether part of a frame follows the last whole one, which was just read."""
+    try:
+        if reader.format == "DCD":
+            dcd = reader._file
+            end = dcd._header_size + dcd._firstframesize + (len(reader) - 1) * dcd._framesize
+        else:
+            end = reader._xdr._bytes_tell()
+        return end < os.path.getsize(reader.filename)
+    except (AttributeError, OSError):  # other formats do not tell
+        return False
+
+
+def _count_whole_frames(reader: Any, name: str) -> int:
+    count = len(reader)
+    if count < 2 or isinstance(reader, MemoryReader):
+        return count
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # MDAnalysis announces a retry before it fails
+        try:
+            reader[count - 1]
+            damaged = _has_stray_bytes(reader)
+        except _READ_ERRORS:
+            count, damaged = count - 1, True
+    if damaged:
+        warn(f"The last frame of {name} is cut off; the {count:,} whole frames are used.")
+    return count
+
+
+class TrajectoryFiles:
+    """The files behind a reader, and where each starts in its numbering of frames."""
+
+    def __init__(self, reader: Any) -> None:
+        chained = isinstance(reader, ChainReader)
+        self._reader = reader
+        self.readers = reader.readers if chained else [reader]
+        self.starts = np.array(reader._start_frames[: len(self.readers)] if chained else [0])
+        self.names = [str(part.filename or "memory") for part in self.readers]
+        #: MDAnalysis has already joined the files into one run.
+        self.joined = chained and bool(reader._kwargs.get("continuous"))
+
+    def _locate(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        file_index = (np.searchsorted(self.starts, frames, side="right") - 1).astype(np.int32)
+        return file_index, frames - self.starts[file_index]
+
+    def choose(
+        self, start: int | None, stop: int | None, step: int | None, frames: Any
+    ) -> np.ndarray:
+        """The frames to analyse, in order, without those that a crash cut off."""
+        total = len(self._reader)
+        if frames is None:
+            chosen = np.arange(*self._reader.check_slice_indices(start, stop, step))
+        elif not (start is None and stop is None and step is None):
+            raise ValueError("start, stop and step cannot be combined with frames; give only one.")
+        else:
+            if not isinstance(frames, slice | np.ndarray):
+                frames = np.array(list(frames) or np.empty(0, int))
+            try:
+                chosen = np.arange(total)[frames].reshape(-1)
+            except IndexError as error:
+                raise IndexError(
+                    f"frames must be indices or a mask of the {total:,} frames: {error}."
+                ) from None
+        whole = np.array([_count_whole_frames(*file) for file in zip(self.readers, self.names)])
+        file_index, local = self._locate(chosen)
+        chosen = chosen[local < whole[file_index]]
+        if len(chosen) < 2:
+            raise ValueError(
+                f"A correlation needs at least two frames, but {len(chosen)} of the trajectory's "
+                f"{total:,} is selected. Load a trajectory, or widen start, stop and step."
+            )
+        return chosen
+
+    def timeline(self, frames: np.ndarray, times: np.ndarray, continuous: bool) -> Timeline:
+        """``times`` is NaN where a file records none."""
+        file_index, local = self._locate(frames)
+        if np.isnan(times).any():
+            spacing = np.array([part.ts.data.get("dt", 0.0) for part in self.readers])
+            times = np.where(np.isnan(times), local * spacing[file_index], times)
+        steps, same_file = np.diff(frames), np.diff(file_index) == 0
+        timed = (np.diff(times)[same_file] != 0).any()
+        direction = -1 if (steps <= 0).all() else 1
+        cuts = steps * direction < 0
+        if cuts.any():
+            warn(
+                "The frames are not in time order. They are analysed as given, and no event, "
+                "filter or transition crosses a step back in time. Sort them to study folding."
+            )
+        if not (continuous or self.joined):
+            cuts |= ~same_file
+        lengths = np.diff([0, *(np.flatnonzero(cuts) + 1), len(frames)])
+        times = times if timed else local.astype(np.float64)
+        return Timeline(lengths, file_index, local, times, self.names, "ps" if timed else "frames")
+
+
+def read_frames(reader: Any, frames: np.ndarray, times: np.ndarray) -> Iterator[Any]:
+    """Yield the time steps, and fill ``times`` with what each file records, or NaN."""
+    previous = -2
+    for slot, frame in enumerate(frames.tolist()):
+        try:
+            step = reader.next() if frame == previous + 1 else reader[frame]
+        except _READ_ERRORS as error:
+            raise OSError(
+                f"Cannot read frame {frame} of the trajectory ({error or 'damaged data'}). "
+                f"Repair the file, or stop before it with stop={frame}."
+            ) from error
+        if not step.has_positions:
+            raise ValueError(
+                f"Frame {frame} holds no coordinates, only velocities or forces. Leave such "
+                "frames out with step= or frames=."
+            )
+        previous = frame
+        times[slot] = step.data.get("time", np.nan) + step.data.get("time_offset", 0)
+        yield step

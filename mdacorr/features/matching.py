@@ -1,0 +1,130 @@
+"""Which residue of a reference is which residue of the trajectory."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from .._support.jit import kernel
+from .._support.messages import listing, note, warn
+from .residues import Residue
+from .selection import Selection
+
+Match = list[tuple[Residue, Residue]]
+_GAP = 3.0
+
+
+@kernel
+def _trace_alignment(scores: np.ndarray, gaps_a: np.ndarray, gaps_b: np.ndarray) -> np.ndarray:
+    """Needleman-Wunsch: for each row its column, or −1. ``gaps`` price a gap at each place."""
+    n, m = scores.shape
+    best = np.zeros((n + 1, m + 1))
+    for i in range(1, n + 1):
+        for j in range(1, m + 1):
+            skip = max(best[i - 1, j] - gaps_b[j], best[i, j - 1] - gaps_a[i])
+            best[i, j] = max(best[i - 1, j - 1] + scores[i - 1, j - 1], skip)
+    columns = np.full(n, -1)
+    while n > 0 and m > 0:
+        if best[n, m] == best[n - 1, m - 1] + scores[n - 1, m - 1]:
+            n, m = n - 1, m - 1
+            columns[n] = m
+        elif best[n, m] == best[n - 1, m] - gaps_b[m]:
+            n -= 1
+        else:
+            m -= 1
+    return columns
+
+
+def _gap_costs(chain: list[Residue]) -> np.ndarray:
+    """Gaps are free at the ends, and nearly so where the chain is broken anyway."""
+    inner = [_GAP if b.previous == a.index else 0.01 for a, b in pairwise(chain)]
+    return np.array([0.0, *inner, 0.0])
+
+
+def _align(own: list[Residue], other: list[Residue], strict: bool) -> Match:
+    """Aligned residues, or none if the two chains are not the same protein."""
+    kinds = [np.array([residue.kind for residue in chain]) for chain in (own, other)]
+    if np.array_equal(*kinds):
+        return list(zip(own, other))
+    numbers = [np.array([residue.number for residue in chain]) for chain in (own, other)]
+    # Equal numbers settle ties, as in a repeat; a mismatch is cheap, as for a point mutation.
+    scores = np.where(np.equal.outer(*kinds), 2.0, -0.5) + 0.05 * np.equal.outer(*numbers)
+    columns = _trace_alignment(scores, _gap_costs(own), _gap_costs(other))
+    match = [(own[i], other[j]) for i, j in enumerate(columns) if j >= 0]
+    identical = sum(a.kind == b.kind for a, b in match)
+    shorter = min(len(own), len(other))
+    if strict:
+        return match if identical >= max(5, 0.9 * shorter) else []
+    return match if identical >= 0.7 * len(match) and len(match) >= 0.5 * shorter else []
+
+
+def _match_chains(own: list[list[Residue]], other: list[list[Residue]], strict: bool) -> Match:
+    matches = [[_align(a, b, strict) for b in other] for a in own]
+    scores = np.zeros((len(own), len(other)))
+    for i, j in np.ndindex(scores.shape):
+        if match := matches[i][j]:
+            # Copies of one chain go by name, even if another copy is more complete; then by order.
+            same_name = own[i][0].chain_name == other[j][0].chain_name
+            identity = np.mean([a.kind == b.kind for a, b in match])
+            scores[i, j] = len(match) * identity**8 * (1 + 0.2 * same_name) - 1e-6 * (i - j) ** 2
+    chosen = zip(*linear_sum_assignment(scores, maximize=True))
+    return [pair for i, j in chosen for pair in matches[i][j]]
+
+
+def _match_polymers(own: list[list[Residue]], other: list[list[Residue]]) -> Match:
+    """Pair whole chains, then what is left over: one side may have a chain in pieces."""
+    found: Match = []
+    while own and other and (match := _match_chains(own, other, strict=bool(found))):
+        found += match
+        used = {residue for pair in match for residue in pair}
+        own, other = (
+            [rest for chain in side if (rest := [r for r in chain if r not in used])]
+            for side in (own, other)
+        )
+    return found
+
+
+def _match_molecules(own: list[Residue], other: list[Residue]) -> Match:
+    """Ligands, ions and lipids: in order if there are as many of a kind, else by number."""
+    kinds: dict[str, tuple[list[Residue], list[Residue]]] = defaultdict(lambda: ([], []))
+    for side, residues in enumerate((own, other)):
+        for residue in residues:
+            kinds[residue.kind][side].append(residue)
+    found: Match = []
+    for ours, theirs in kinds.values():
+        if len(ours) == len(theirs):
+            found += zip(ours, theirs)
+        else:
+            numbered = {residue.number: residue for residue in theirs}
+            found += [(r, numbered.pop(r.number)) for r in ours if r.number in numbered]
+    return found
+
+
+def _sequence(residues: list[Residue]) -> str:
+    return " ".join(residue.name for residue in residues[:6]) + f" ... ({len(residues)} residues)"
+
+
+def match_residues(selection: Selection, reference: Selection) -> dict[int, Residue]:
+    """The reference's residue for each residue index of the selection's chains that has one."""
+    sides = selection.chains, reference.chains
+    match = _match_polymers(*([chain for chain in side if len(chain) > 1] for side in sides))
+    match += _match_molecules(*([chain[0] for chain in side if len(chain) == 1] for side in sides))
+    partner = {own.index: other for own, other in match if other.selected}
+    missing = [residue.label for residue in selection.residues if residue.index not in partner]
+    total = len(selection.residues)
+    if len(missing) == total:
+        raise ValueError(
+            f"The reference does not match the trajectory: 0 of {total} residues matched by "
+            f"sequence. It has {_sequence(reference.residues)}, and the trajectory "
+            f"{_sequence(selection.residues)}. Use a structure of the same molecule."
+        )
+    text = f"The reference matched {total - len(missing)} of {total} residues"
+    mutations = [f"{a.label} to {b.name}" for a, b in match if a.kind != b.kind and a.selected]
+    if mutations:
+        text += f", {len(mutations)} with another type ({listing(mutations)})"
+    if missing:
+        warn(f"{text}. It lacks {listing(missing)}.")
+    else:
+        note(f"{text}.")
+    return partner

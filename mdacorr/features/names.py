@@ -1,0 +1,96 @@
+"""What the names of residues and atoms mean, across force fields."""
+
+import re
+from functools import cache
+
+_VARIANTS = {
+    "ALA": "", "GLY": "", "ILE": "", "LEU": "", "PHE": "", "PRO": "", "SER": "", "THR": "",
+    "TRP": "", "VAL": "", "GLN": "", "TYR": "TYM", "ARG": "ARN", "ASN": "", "MET": "MSE",
+    "ASP": "ASH AS4", "GLU": "GLH GL4", "LYS": "LYN LSN LYP", "CYS": "CYX CYM CYN",
+    "HIS": "HSD HSE HSP HID HIE HIP HIH",
+}  # fmt: skip
+_AMINO_ACIDS = {
+    name: standard for standard, others in _VARIANTS.items() for name in (standard, *others.split())
+}
+_BASE_NAMES = {"ADE": "A", "CYT": "C", "GUA": "G", "THY": "T", "URA": "U", "URI": "U"}
+_ONE_LETTER_BASE = re.compile(r"[DR]?([ACGTU])[35N]?")
+CAPS = frozenset({"ACE", "NME", "NMA", "NAC", "NH2", "NHE", "FOR", "CT3"})
+BACKBONE_BEADS = ("BB", "CA", "C4'", "BB1")
+_CALCIUM = frozenset({"CA", "CAL", "CA2", "CA2+", "CA+", "CA++", "CA2P", "ION"})
+_MERCURY_COMPOUNDS = frozenset({"CMH", "MMC", "EMC", "PHG", "MBO", "HGB", "PMB"})
+_TERMINAL_OXYGENS = {
+    "OT1": "O", "OC1": "O", "O1": "O", "OCT1": "O",
+    "OT2": "OXT", "OC2": "OXT", "O2": "OXT", "OCT2": "OXT", "OT": "OXT",
+}  # fmt: skip
+_OLD_NUCLEIC_NAMES = {"O1P": "OP1", "O2P": "OP2", "C5M": "C7"}
+_VIRTUAL_SITE = re.compile(r"MW\d?|LP\w*|EP\w*|OM|MN[A-Z]*\d|MC\w*\d|MTRP|VS\d*")
+_PROTEIN_BACKBONE = frozenset({"N", "CA", "C", "O", "OXT", "BB"})
+_NUCLEIC_BACKBONE = re.compile(r".*'|O?P\d?|BB\d")
+_MARTINI_TAIL = re.compile(r"D\d[AB]")
+
+
+@cache
+def standard_name(resname: str) -> str:
+    """``HIS`` for ``HSD``, ``NHIE`` or ``HISH``, ``A`` for ``DA5``; unknown names stay."""
+    name = resname.strip().upper()
+    candidates = [name]
+    if len(name) == 4:
+        candidates += [name[1:] if name[0] in "NC" else "", name[:3]]
+    for candidate in candidates:
+        if candidate in _AMINO_ACIDS:
+            return _AMINO_ACIDS[candidate]
+    base = _ONE_LETTER_BASE.fullmatch(name)
+    return base[1] if base else _BASE_NAMES.get(name, name)
+
+
+def is_amino_acid(kind: str) -> bool:
+    return kind in _VARIANTS
+
+
+def is_base(kind: str) -> bool:
+    return kind in _BASE_NAMES.values()
+
+
+def is_calcium(kind: str, element: str) -> bool:
+    return kind in _CALCIUM or (element == "CA" and not is_amino_acid(kind))
+
+
+@cache
+def standard_atom_name(name: str, kind: str) -> str:
+    """The name that the Protein Data Bank gives this atom."""
+    name = name.strip().upper().replace("*", "'")
+    if is_amino_acid(kind):
+        return "CD1" if (kind, name) == ("ILE", "CD") else _TERMINAL_OXYGENS.get(name, name)
+    return _OLD_NUCLEIC_NAMES.get(name, name) if is_base(kind) else name
+
+
+def is_backbone(name: str, nucleic: bool) -> bool:
+    return bool(_NUCLEIC_BACKBONE.fullmatch(name)) if nucleic else name in _PROTEIN_BACKBONE
+
+
+def backbone_bead(names: dict[str, int]) -> int | None:
+    """The atom that stands for a residue in its chain."""
+    return next((names[name] for name in BACKBONE_BEADS if name in names), None)
+
+
+def is_heavy(name: str, element: str, mass: float, kind: str, alone: bool) -> bool:
+    """Whether an atom is neither a hydrogen, a virtual site nor a Drude particle.
+
+    ``element`` is empty and ``mass`` NaN where unknown. Both may be guesses from the name,
+    such as mercury for serine's ``HG``, so in standard residues the name alone decides.
+    """
+    if alone:  # an ion or a bead, whatever its name
+        return True
+    stem = name.lstrip("0123456789")
+    initial = stem[:1]
+    if is_amino_acid(kind) or is_base(kind) or kind in CAPS:
+        return initial not in ("H", "D", "M", "L", "E", "V") and element not in ("H", "D")
+    if element in ("H", "D") or (_VIRTUAL_SITE.fullmatch(name) and element != "MN"):
+        return False
+    if initial == "H":
+        return mass > 20 or (name == "HG" and (element == "HG" or kind in _MERCURY_COMPOUNDS))
+    # Deuterium or a Drude particle; but Martini lipids have real beads such as D2A.
+    if initial == "D" and not element:
+        return mass > 20 or bool(_MARTINI_TAIL.fullmatch(name))
+    # Repartitioning can leave a methyl carbon lighter than its hydrogens.
+    return initial in ("C", "N", "O", "S") or not 0 < mass < 4.5

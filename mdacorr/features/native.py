@@ -1,0 +1,137 @@
+"""Contacts that are formed in one structure."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from . import names
+from .contacts import (
+    ResidueGroups,
+    choose_cutoff,
+    contact_atoms,
+    far_enough,
+    scheme_atoms,
+    sorted_pairs,
+)
+from .matching import match_residues
+from .residues import Residue
+from .selection import Selection, select_structure
+
+
+def _through_the_lattice(structure: Selection, pairs: np.ndarray, direct: np.ndarray) -> np.ndarray:
+    """Contacts by periodic image between molecules that already touch as they are given.
+
+    A complex has one arrangement, so such a contact is one with a neighbour in the crystal.
+    """
+    ends = [structure.by_index[index] for index in pairs.ravel()]
+    chains = np.array([residue.chain for residue in ends]).reshape(-1, 2)
+    polymers = np.array([bool(residue.polymer) for residue in ends]).reshape(-1, 2).all(axis=1)
+    size, joined = chains.max() + 1, chains[direct & polymers]
+    graph = coo_matrix((np.ones(len(joined)), tuple(joined.T)), shape=(size, size))
+    complexes = np.sort(connected_components(graph, directed=False)[1][chains], axis=1)
+    meeting = complexes[:, 0].astype(np.int64) * size + complexes[:, 1]
+    return ~direct & np.isin(meeting, meeting[direct])
+
+
+def _formed_pairs(structure: Selection, groups: ResidueGroups, cutoff: float) -> np.ndarray:
+    block = groups.gatherer.block_of(structure)
+    pairs, _ = groups.count_contacts(block, cutoff, 0, groups.sides(None))
+    if structure.pbc != "auto" or not len(pairs):
+        return pairs
+    direct = groups.distances(block, pairs, images=False)[0].astype(np.float64) < cutoff
+    return pairs[~_through_the_lattice(structure, pairs, direct)]
+
+
+def native_contacts(
+    structure: Any, *, cutoff: float | None = None, min_separation: int = 4, scheme: str = "heavy"
+) -> np.ndarray:
+    """The contacts that are formed in a structure.
+
+    Parameters
+    ----------
+    structure
+        A Universe (its protein and nucleic-acid chains), an AtomGroup or a file name. Its
+        current frame is used.
+    cutoff
+        In Å; by default 4.5, or 8 where a residue is one atom.
+    min_separation
+        The least number of steps along a chain. It does not apply between chains.
+    scheme
+        ``"heavy"``, ``"ca"``, ``"cb"`` or ``"sidechain"``.
+
+    Returns
+    -------
+    ndarray
+        ``(n, 2)`` residue indices of the structure's Universe, ``i < j``, sorted.
+
+    Examples
+    --------
+    >>> import mdacorr
+    >>> native_contacts(mdacorr.datasets.villin().reference).shape
+    (52, 2)
+    """
+    selection = select_structure(structure, "auto", set(), "structure")
+    groups = ResidueGroups(selection, contact_atoms(selection, scheme))
+    pairs = _formed_pairs(selection, groups, choose_cutoff(selection, scheme, cutoff))
+    return sorted_pairs(pairs[far_enough(selection, pairs, min_separation)])
+
+
+def _like(own: Residue, other: Residue, one_bead: bool) -> Residue:
+    """The reference's residue, cut down to the atoms that the trajectory is measured with."""
+    chosen = {name for name, atom in own.atoms.items() if atom in own.selected}
+    nucleic = own.polymer == "nucleic"
+    backbone_only = own.kind != "GLY" and all(names.is_backbone(n, nucleic) for n in chosen)
+    partial = own.kind == other.kind and chosen < other.atoms.keys() - {"OXT"}
+    if own.polymer and (one_bead or backbone_only or partial):
+        atoms = [other.atoms[name] for name in sorted(chosen) if name in other.atoms]
+        return replace(other, selected=atoms or [other.anchor])
+    return other
+
+
+class Reference:
+    """A structure, with its residues matched to those of a selection."""
+
+    def __init__(self, structure: Any, selection: Selection) -> None:
+        others = {residue.name for residue in selection.residues if not residue.polymer}
+        self._selection = selection
+        self.structure = select_structure(structure, selection.pbc, others, "reference")
+        self.partner = match_residues(selection, self.structure)
+
+    def _groups(self, indices: Any, scheme: str) -> ResidueGroups:
+        selection = self._selection
+        if self.structure.one_bead and not selection.one_bead and scheme != "ca":
+            raise ValueError(
+                f"The reference has one atom a residue, too few for scheme={scheme!r}. "
+                "Use scheme='ca', or a reference with all heavy atoms."
+            )
+        groups = {}
+        for index in (index for index in indices if index in self.partner):
+            residue = _like(selection.by_index[index], self.partner[index], selection.one_bead)
+            atoms = residue.selected if selection.one_bead else scheme_atoms(residue, scheme)
+            if atoms:
+                groups[residue.index] = atoms
+        if not groups:
+            raise ValueError(f"The reference has no atoms for scheme={scheme!r}. Use 'heavy'.")
+        return ResidueGroups(self.structure, groups)
+
+    def contacts(self, indices: Any, scheme: str, cutoff: float, min_separation: int) -> np.ndarray:
+        """The contacts formed here among these residues of the selection."""
+        found = _formed_pairs(self.structure, self._groups(indices, scheme), cutoff)
+        own = {other.index: index for index, other in self.partner.items()}
+        pairs = sorted_pairs(np.array([own[index] for index in found.ravel()]))
+        return pairs[far_enough(self._selection, pairs, min_separation)]
+
+    def distances(self, pairs: np.ndarray, scheme: str) -> np.ndarray:
+        """The native distance for each pair of the selection's residues."""
+        groups = self._groups(np.unique(pairs), scheme)
+        for index in np.unique(pairs):
+            if index not in self.partner or self.partner[index].index not in groups.resindices:
+                raise ValueError(
+                    f"The reference lacks {self._selection.by_index[index].label}, so its contacts "
+                    "have no native distance. Leave them out of pairs."
+                )
+        theirs = np.array([self.partner[index].index for index in pairs.ravel()]).reshape(-1, 2)
+        return groups.distances(groups.gatherer.block_of(self.structure), theirs)[0]

@@ -1,0 +1,178 @@
+"""The residues of a Universe, reduced to their heavy atoms."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._support.messages import counted, listing, warn
+from . import names
+
+_UNNAMED_CHAINS = ("", "SYSTEM", "SYST", "X")
+
+
+@dataclass(eq=False)
+class Residue:
+    """A residue, and once chains are traced, its place in one."""
+
+    index: int
+    name: str
+    #: The standard name, such as HIS for HSD.
+    kind: str
+    number: int
+    icode: str
+    #: Segment and chain ID, empty where the topology has none.
+    chain_ids: tuple[str, str]
+    #: Heavy atoms by standard name, and the indices of those that the user selected.
+    atoms: dict[str, int]
+    selected: list[int]
+    #: "protein" or "nucleic" if the residue can be part of a chain, else "".
+    polymer: str
+    chain: int = -1
+    chain_name: str = ""
+    #: Steps from the start of the chain, missing residues counted.
+    position: int = 0
+    #: The number of residues in the chain if it is cyclic, else 0.
+    ring: int = 0
+    #: Indices of the bonded neighbours.
+    previous: int | None = None
+    following: int | None = None
+    label: str = ""
+
+    @property
+    def anchor(self) -> int:
+        bead = names.backbone_bead(self.atoms) if self.polymer else None
+        return next(iter(self.atoms.values())) if bead is None else bead
+
+
+def _attribute(group: Any, name: str, default: Any) -> np.ndarray:
+    return getattr(group, name, np.full(len(group), default))
+
+
+def _may_be_polymer(universe: Any) -> np.ndarray:
+    """A quick first cut, so that solvent costs nothing later."""
+    codes, resnames = pd.factorize(_attribute(universe.residues, "resnames", ""))
+    kinds = [names.standard_name(name) for name in resnames]
+    known = [names.is_amino_acid(k) or names.is_base(k) or k in names.CAPS for k in kinds]
+    possible = np.array(known)[codes]
+    codes, atom_names = pd.factorize(_attribute(universe.atoms, "names", ""))
+    is_bead = [names.standard_atom_name(name, "") in names.BACKBONE_BEADS for name in atom_names]
+    possible[universe.atoms.resindices[np.array(is_bead)[codes]]] = True
+    return possible
+
+
+def _polymer_type(kind: str, atoms: dict[str, int], element: str) -> str:
+    if names.is_base(kind) and (len(atoms) > 1 or atoms.keys() & {"P", "C4'", "C1'"}):
+        return "nucleic"
+    if names.is_amino_acid(kind) or kind in names.CAPS or atoms.keys() >= {"N", "CA", "C"}:
+        return "protein"
+    if atoms.keys() >= {"C4'", "C3'", "C5'"}:
+        return "nucleic"
+    lone_alpha = atoms.keys() == {"CA"} and not names.is_calcium(kind, element)
+    return "protein" if lone_alpha or "BB" in atoms else ""
+
+
+def _later_locations(atoms: Any, selected: np.ndarray) -> np.ndarray:
+    """The mask of atoms that are another location of one that is used."""
+    labels = _attribute(atoms, "altLocs", "")
+    later = np.zeros(len(atoms), bool)
+    rows = [row for row in np.flatnonzero(labels != "") if labels[row].strip()]
+    if not rows:
+        return later
+    split = atoms[rows]
+    keys = ("resids", "icodes", "segids", "chainIDs")
+    places = zip(*(_attribute(split, key, "") for key in keys))
+    first: dict[tuple, int] = {}
+    seen, affected = set(), []
+    # A location that the user selected goes before one that was left out.
+    for _, _, row, place, name, resindex in sorted(
+        zip(~selected[rows], labels[rows], rows, places, split.names, split.resindices)
+    ):
+        # Locations of different residue types are read as neighbours with one number.
+        rival_residue = 0 < abs(first.setdefault(place, resindex) - resindex) <= 2
+        later[row] = (resindex, name) in seen or rival_residue
+        seen.add((resindex, name))
+        if later[row] and selected[row]:
+            affected.append(f"{atoms[row].resname}{place[0]}")
+    if affected := list(dict.fromkeys(affected)):
+        warn(
+            f"Alternate locations in {counted(len(affected), 'residue')} ({listing(affected)}): "
+            "the first is used. Select with 'not altloc A' to use another."
+        )
+    return later
+
+
+def read_residues(universe: Any, selected: np.ndarray, polymers: bool) -> list[Residue]:
+    """The residues that hold ``selected`` atoms (a mask) or may belong to a chain.
+
+    With ``polymers``, all atoms of the latter count as selected too.
+    """
+    resindices = universe.atoms.resindices
+    wanted = _may_be_polymer(universe)
+    chosen = selected | wanted[resindices] if polymers else selected
+    wanted[resindices[selected]] = True
+    indices = np.flatnonzero(wanted[resindices])
+    indices = indices[np.argsort(resindices[indices], kind="stable")]
+    atoms = universe.atoms[indices]
+    atoms = atoms[~_later_locations(atoms, chosen[indices])]
+    if not len(atoms):
+        return []
+
+    masses = _attribute(atoms, "masses", np.nan)
+    if not (masses > 4.5).any():  # reduced units
+        masses = np.full(len(atoms), np.nan)
+    elements = [element.strip().upper() for element in _attribute(atoms, "elements", "").tolist()]
+    columns = atoms.ix.tolist(), _attribute(atoms, "names", "").tolist(), elements, masses.tolist()
+    starts = np.flatnonzero(np.diff(atoms.resindices, prepend=-1))
+    heads = atoms[starts]
+    keys = {"resnames": "UNK", "resids": 0, "icodes": "", "segids": "", "chainIDs": ""}
+    headers = zip(
+        heads.resindices.tolist(), *(_attribute(heads, *k).tolist() for k in keys.items())
+    )
+    residues = []
+    for start, stop, header in zip(starts, [*starts[1:], len(atoms)], headers):
+        index, resname, number, icode, *ids = header
+        kind = names.standard_name(resname)
+        heavy = _heavy_atoms(kind, *(column[start:stop] for column in columns))
+        if heavy:
+            segment, chain = ("" if id_.strip() in _UNNAMED_CHAINS else id_.strip() for id_ in ids)
+            residues.append(
+                Residue(
+                    index,
+                    resname.strip(),
+                    kind,
+                    number if hasattr(heads, "resids") else index + 1,
+                    icode.strip(),
+                    (segment, chain),
+                    heavy,
+                    [atom for atom in heavy.values() if chosen[atom]],
+                    _polymer_type(kind, heavy, elements[start]),
+                )
+            )
+    return residues
+
+
+def _heavy_atoms(
+    kind: str, indices: list[int], raw_names: list[str], elements: list[str], masses: list[float]
+) -> dict[str, int]:
+    standard = [names.standard_atom_name(name, kind) for name in raw_names]
+    heavy: dict[str, int] = {}
+    for index, name, element, mass in zip(indices, standard, elements, masses):
+        if names.is_heavy(name, element, mass, kind, len(indices) == 1):
+            heavy[name if name not in heavy else f"{name}#{len(heavy)}"] = index
+    return heavy
+
+
+def label_residues(residues: list[Residue]) -> None:
+    """Give each residue a unique label, with its chain wherever that tells something."""
+    plain = [f"{residue.name}{residue.number}{residue.icode}" for residue in residues]
+    named = {residue.chain_ids for residue in residues if any(residue.chain_ids)}
+    by_chain = len(named) > 1 or len(set(plain)) < len(plain)
+    seen: Counter[str] = Counter()
+    for residue, label in zip(residues, plain):
+        if by_chain and residue.chain_name:
+            label = f"{residue.chain_name}:{label}"
+        seen[label] += 1
+        residue.label = label if seen[label] == 1 else f"{label}#{seen[label]}"

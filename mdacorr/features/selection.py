@@ -1,0 +1,123 @@
+"""What the user selected: residues, their chains, and one frame of coordinates."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import MDAnalysis as mda
+import numpy as np
+from MDAnalysis.core.groups import ResidueGroup, SegmentGroup, UpdatingAtomGroup
+
+from .._support.checks import check_choice
+from .._support.messages import note
+from .boxes import OPEN_BOX, box_of
+from .chains import trace_chains
+from .residues import Residue, label_residues, read_residues
+
+_CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")
+
+
+@dataclass(eq=False)
+class Selection:
+    universe: Any
+    #: Every chain that holds a selected atom, whole.
+    chains: list[list[Residue]]
+    positions: np.ndarray
+    box: np.ndarray
+    pbc: str | bool
+
+    @cached_property
+    def by_index(self) -> dict[int, Residue]:
+        return {residue.index: residue for chain in self.chains for residue in chain}
+
+    @cached_property
+    def residues(self) -> list[Residue]:
+        """Those with a selected heavy atom, in the topology's order."""
+        return [residue for _, residue in sorted(self.by_index.items()) if residue.selected]
+
+    @cached_property
+    def one_bead(self) -> bool:
+        """Whether each residue of the chains is a single atom."""
+        polymers = [residue for residue in self.residues if residue.polymer]
+        return all(len(residue.selected) == 1 for residue in polymers or self.residues)
+
+
+def as_atom_group(group: Any, name: str) -> Any:
+    if isinstance(group, UpdatingAtomGroup):
+        raise ValueError(
+            f"{name} is an updating selection, but features must be the same in every frame. "
+            "Select without updating=True."
+        )
+    if not isinstance(group, mda.AtomGroup | ResidueGroup | SegmentGroup):
+        raise TypeError(f"{name} must be a Universe or an AtomGroup; got {type(group).__name__}.")
+    if not len(group):
+        raise ValueError(f"{name} is an empty selection. Check the selection string.")
+    return group.atoms
+
+
+def open_structure(structure: Any) -> Any:
+    """A Universe for a file name; anything else as it is."""
+    if not isinstance(structure, str | os.PathLike):
+        return structure
+    if not os.path.isfile(structure):
+        raise FileNotFoundError(f"The structure file {structure} does not exist. Check the path.")
+    return mda.Universe(os.fspath(structure))
+
+
+def _is_crystal(reader: Any) -> bool:
+    remarks = " ".join(map(str, getattr(reader, "remarks", None) or []))
+    return any(phrase in remarks for phrase in _CRYSTAL_REMARKS)
+
+
+def select(
+    atoms: Any, pbc: str | bool, *, extra: Sequence[Any] = (), name: str = "atoms"
+) -> Selection:
+    """Interpret a Universe (its chains) or an AtomGroup, plus the ``extra`` groups."""
+    check_choice("pbc", pbc, ("auto", "minimum-image", False))
+    whole = isinstance(atoms, mda.Universe)
+    groups = [*extra] if whole else [as_atom_group(atoms, name), *extra]
+    universe = atoms.universe
+    if not hasattr(universe, "trajectory") or not universe.trajectory.ts.has_positions:
+        raise ValueError(f"{name} has no coordinates. Load a trajectory or structure file with it.")
+    mask = np.zeros(len(universe.atoms), bool)
+    for group in groups:
+        mask[group.ix] = True
+
+    positions = universe.atoms.positions
+    lattice = pbc == "auto" and _is_crystal(universe.trajectory)
+    box = OPEN_BOX if lattice else box_of(universe.dimensions)
+    chains = trace_chains(universe, read_residues(universe, mask, whole), positions, box)
+    for residue in (residue for chain in chains for residue in chain):
+        if not residue.polymer:
+            residue.selected = [atom for atom in residue.selected if mask[atom]]
+    chains = [chain for chain in chains if any(residue.selected for residue in chain)]
+    if not chains:
+        raise ValueError(
+            f"{name} holds no protein or nucleic-acid chain. For other molecules, pass an "
+            "AtomGroup (--select)."
+            if whole
+            else f"{name} holds only hydrogens and virtual sites. Select heavy atoms."
+        )
+    selection = Selection(universe, chains, positions, box if pbc else OPEN_BOX, pbc)
+    if lattice:
+        selection.pbc = False
+    label_residues(selection.residues)
+    return selection
+
+
+def select_structure(structure: Any, pbc: str | bool, kinds: set[str], name: str) -> Selection:
+    """A single structure; of a Universe also the molecules named in ``kinds``."""
+    structure = open_structure(structure)
+    extra = []
+    if kinds and isinstance(structure, mda.Universe) and hasattr(structure.atoms, "resnames"):
+        extra = [structure.residues[np.isin(structure.residues.resnames, list(kinds))].atoms]
+    selection = select(structure, pbc, extra=extra, name=name)
+    reader = selection.universe.trajectory
+    if len(reader) > 1:
+        note(
+            f"The {name} has {len(reader):,} frames or models; its current one, number "
+            f"{reader.ts.frame} counted from 0, is used."
+        )
+    return selection

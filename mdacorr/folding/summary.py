@@ -1,0 +1,99 @@
+"""The folding result in sentences."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._support.messages import counted, listing
+from .events import advice_without_events
+
+if TYPE_CHECKING:
+    from .pathways import FoldingPathways
+
+_FEW_EVENTS = 10
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %"
+
+
+def describe_events(folding: "FoldingPathways") -> Iterator[str]:
+    timeline, (unfolded, folded) = folding._states._timeline, folding.cores
+    name = "Q" if folding._on_q else "the order parameter"
+    below, above = ("≤", "≥") if folded > unfolded else ("≥", "≤")
+    cores = f"from {name} {below} {unfolded:g} to {name} {above} {folded:g}"
+    n_files = len(np.unique(timeline.file_index))
+    extent = f"{len(timeline.times):,} frames" + (f" from {n_files} files" if n_files > 1 else "")
+    n_back = len(folding.unfolding_events)
+    unfolding = counted(n_back, "unfolding event") if n_back else "no unfolding event"
+    found = counted(len(folding.events), "folding event")
+    if folding._given:
+        yield f"The analysis covers {found}, given by the user, in {extent}."
+    elif len(folding.events):
+        yield f"The {extent} hold {found} ({cores}) and {unfolding}."
+    else:
+        yield f"The {extent} hold no folding event ({cores}) and {unfolding}."
+        yield advice_without_events(
+            folding.order_parameter, name[0].upper() + name[1:], unfolded, folded, timeline.bounds
+        )
+    if len(folding.events):
+        yield (
+            f"The median folding path takes {np.median(folding.durations):.4g} {timeline.unit}, "
+            f"after {np.median(folding.waiting_times):.4g} {timeline.unit} in the unfolded stay."
+        )
+
+
+def _describe_place(shares: pd.DataFrame, place: str) -> str:
+    ranked = shares.sort_values(place, ascending=False, kind="stable")
+    leader, *others = (row for _, row in ranked[ranked[place] > 0].head(2).iterrows())
+
+    def interval(row: pd.Series) -> str:
+        return f"{100 * row[f'{place}_low']:.0f}–{_percent(row[f'{place}_high'])}"
+
+    text = (
+        f"Cluster {leader.name} forms {place} in {_percent(leader[place])} of the events "
+        f"(95 % interval {interval(leader)})"
+    )
+    for second in others:
+        text += f", and cluster {second.name} in {_percent(second[place])} ({interval(second)})"
+        if second[f"{place}_high"] >= leader[f"{place}_low"]:
+            text += "; these intervals overlap"
+    return text + "."
+
+
+def describe_order(folding: "FoldingPathways") -> Iterator[str]:
+    n_events, n_clusters = folding.formation_frames.shape
+    if not n_events:
+        return
+    if n_clusters < 2:
+        yield "An order of formation needs at least two clusters."
+        return
+    shares, timed = folding.shares, (folding.formation_frames >= 0).any(axis=1).sum()
+    if not timed:
+        yield "No cluster forms during these events, so there is no order."
+    elif not folding.resolved:
+        yield (
+            "The frames are too far apart to resolve the order: the median path has "
+            f"{counted(int(np.median(np.diff(folding.events))) - 1, 'frame')} inside it, and "
+            f"{_percent(folding.tied_share)} of the pairs of clusters tie. Save frames more often, "
+            "or use a smaller step."
+        )
+    else:
+        yield _describe_place(shares, "first")
+        yield _describe_place(shares, "last")
+        top = folding.pathways
+        yield (
+            f"The events follow {counted(len(top), 'distinct pathway')}; the most common, "
+            f"{top['pathway'][0]}, is taken in {top['count'][0]} of {timed}."
+        )
+        if folding.tied_share:
+            yield f"{_percent(folding.tied_share)} of the pairs of clusters tie."
+        if timed < _FEW_EVENTS:
+            yield "With so few events the order is tentative."
+    for column, state in (("preformed", "formed throughout"), ("unformed", "left unformed")):
+        counts = shares[column][shares[column] > 0]
+        if len(counts):
+            cases = listing(f"cluster {number} in {count}" for number, count in counts.items())
+            yield f"Not ranked because {state}: {cases} of the {counted(n_events, 'event')}."

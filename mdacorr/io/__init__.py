@@ -1,0 +1,7 @@
+"""The results archive, tables, MoSAIC's files and viewer scripts."""
+
+from ..tables import read_table
+from .archive import load, save
+from .mosaic import load_clusters, save_clusters
+
+__all__ = ["load", "load_clusters", "read_table", "save", "save_clusters"]

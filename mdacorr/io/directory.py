@@ -1,0 +1,78 @@
+"""The output directory of a run."""
+
+import os
+from collections.abc import Callable, Iterable
+from itertools import count
+from pathlib import Path
+
+from .._support.atomic import PathLike, atomic_files, require_writable
+from .._support.messages import listing, warn
+from ..results import CorrelationResults
+from . import spreadsheets, viewers
+from .archive import is_archive, write_archive
+from .mosaic import SIGNATURE, clusters_text
+
+ARCHIVE, REPORT = "results.npz", "report.html"
+Writer = Callable[[CorrelationResults, Path], object]
+
+
+def _text(make: Callable[[CorrelationResults], str]) -> Writer:
+    return lambda results, path: path.write_text(make(results), encoding="utf-8", errors="replace")
+
+
+_WRITERS: dict[str, Writer] = {
+    ARCHIVE: write_archive,
+    "clusters.txt": _text(lambda results: clusters_text(results.clusters)),
+    "features.csv": spreadsheets.write_features,
+    "states.csv": spreadsheets.write_states,
+    "events.csv": spreadsheets.write_events,
+    viewers.STRUCTURE_FILE: _text(lambda results: viewers.structure_pdb(results.structure)),
+    "clusters.pml": _text(viewers.pymol_script),
+    "clusters.tcl": _text(viewers.vmd_script),
+    "clusters.cxc": _text(viewers.chimerax_script),
+}
+FILES = (*_WRITERS, REPORT)
+_CSV_STARTS = (b"index,feature,cluster,", b"frame,file_number,file_frame,", b"event,start,end,")
+
+
+def _is_own(path: Path) -> bool:
+    with open(path, "rb") as stream:
+        start = stream.read(400)
+    return SIGNATURE.encode() in start or start.startswith(_CSV_STARTS) or is_archive(path)
+
+
+def check_outputs(paths: Iterable[PathLike], force: bool, inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse now what would fail, or overwrite something, when the work is done."""
+    paths, sources = [Path(path) for path in paths], [p for p in inputs if os.path.exists(p)]
+    for folder in {path.parent for path in paths}:
+        require_writable(folder)
+    existing = [path for path in paths if path.exists()]
+    for path in existing:
+        if not path.is_file() or any(map(path.samefile, sources)):
+            what = "an input" if path.is_file() else "no regular file"
+            raise FileExistsError(f"{path} is {what}, and cannot be replaced. Change the output.")
+    if existing and not force:
+        raise FileExistsError(
+            f"Earlier results are in the way: {listing(existing, most=3)}. Choose another "
+            "output, or replace them with --force."
+        )
+
+
+def set_aside_foreign(paths: Iterable[Path]) -> None:
+    """Rename files that have the name of an output, but that mdacorr did not write."""
+    for path in paths:
+        if path.exists() and not _is_own(path):
+            names = (path.with_name(f"{path.name}.{n}.bak") for n in count(1))
+            kept = path.rename(next(name for name in names if not name.exists()))
+            warn(f"{path} was not written by mdacorr, so it is kept as {kept.name}.")
+
+
+def write_directory(results: CorrelationResults, directory: PathLike, report: str | None) -> None:
+    """Write every file before replacing any, so that a full disk leaves earlier results whole."""
+    writers = _WRITERS if report is None else _WRITERS | {REPORT: _text(lambda _: report)}
+    with atomic_files([Path(directory, name) for name in writers]) as drafts:
+        for write, draft in zip(writers.values(), drafts):
+            write(results, draft)
+        set_aside_foreign(Path(directory, name) for name in FILES)
+    if report is None:  # an earlier one would describe other results
+        Path(directory, REPORT).unlink(missing_ok=True)

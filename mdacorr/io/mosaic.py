@@ -1,0 +1,93 @@
+"""MoSAIC's text files: matrices, clusters and names."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._support.atomic import PathLike, write_text
+from .._version import __version__
+from ..clustering.ordering import as_object_array
+from ..tables import open_text
+from ..tables.cells import is_comment_or_blank
+
+SIGNATURE = "Written by mdacorr"
+_NAMES = "# Features:"
+
+
+def commented(description: str) -> str:
+    return f"# {SIGNATURE} {__version__}.\n# {description}\n"
+
+
+def one_word(label: str) -> str:
+    """The label as a field of a file that white space separates and ``#`` comments."""
+    return re.sub(r"^#|[\s\x00-\x1f]+", "_", label)
+
+
+def _lines(path: PathLike) -> Iterator[tuple[int, str]]:
+    with open_text(path) as stream:
+        for number, line in enumerate(stream, 1):
+            if not is_comment_or_blank(line):
+                yield number, line.strip()
+
+
+def clusters_text(clusters: Iterable[Any], names: Sequence[str] | None = None) -> str:
+    """One cluster a line: its indices, or else its ``names``."""
+    what = "indices, counted from 0" if names is None else "names"
+    rows = (
+        " ".join(str(int(i)) if names is None else one_word(names[i]) for i in members) + "\n"
+        for members in clusters
+    )
+    return commented(f"One cluster a line, as feature {what}.") + "".join(rows)
+
+
+def save_clusters(filename: PathLike, clusters: Iterable[Any]) -> None:
+    """Write clusters in MoSAIC's format: one a line, as feature indices."""
+    write_text(filename, clusters_text(clusters))
+
+
+def load_clusters(filename: PathLike) -> np.ndarray:
+    """Read a file of clusters, as MoSAIC does: an object array with a list of indices each."""
+    clusters = []
+    for number, line in _lines(filename):
+        fields = re.findall(r'[^\s,;"]+', line.partition("#")[0])
+        if not all(field.isdecimal() for field in fields):
+            raise ValueError(
+                f"{filename}, line {number}: {line[:40]!r} is no list of feature indices. "
+                "Give a .clusters file, and start comments with #."
+            )
+        clusters.append([int(field) for field in fields])
+    return as_object_array(clusters)
+
+
+def read_names(path: PathLike, count: int) -> list[str]:
+    """A name for each feature: one a line (``1 5`` becomes ``1-5``), or all on one line."""
+    lines = [line for _, line in _lines(path)]
+    if len(lines) == 1 and count > 1:
+        lines = re.findall(r"[^\s,;]+", lines[0])
+    if len(lines) != count:
+        raise ValueError(f"{path} has {len(lines)} entries for {count} features. Give one a line.")
+    return ["-".join(line.split()) for line in lines]
+
+
+def names_in_matrix(path: PathLike, count: int) -> list[str] | None:
+    """The names that ``write_matrix`` put into the file's comments, if any."""
+    with open_text(path) as stream:
+        for line in stream:
+            if line.startswith(_NAMES):
+                names = line.split()[2:]
+                return names if len(names) == count else None
+            if not line.startswith("#"):
+                break
+    return None
+
+
+def write_matrix(
+    path: PathLike, matrix: np.ndarray, description: str, names: Iterable[str] | None
+) -> None:
+    with open(path, "w", encoding="utf-8") as stream:
+        stream.write(commented(description))
+        if names is not None:
+            stream.write(f"{_NAMES} {' '.join(map(one_word, names))}\n")
+        np.savetxt(stream, matrix, fmt="%.6f")

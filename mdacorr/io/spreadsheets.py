@@ -1,0 +1,59 @@
+"""The results as CSV tables."""
+
+import numpy as np
+import pandas as pd
+
+from .._support.atomic import PathLike
+from .._support.memory import blocks
+from ..folding.states import as_strings
+from ..results import CorrelationResults
+
+_FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r\n])"
+
+
+def _write(table: pd.DataFrame, path: PathLike, labels: list[str], append: bool = False) -> None:
+    """An apostrophe keeps a spreadsheet from running the user's ``labels`` as formulas."""
+    for column in labels:
+        table[column] = table[column].astype(object).replace(_FORMULA_START, "'", regex=True)
+    with open(path, "a" if append else "w", encoding="utf-8", errors="replace", newline="") as out:
+        table.to_csv(out, index=False, header=not append, float_format="%.10g", lineterminator="\n")
+
+
+def write_features(results: CorrelationResults, path: PathLike) -> None:
+    residues = results.feature_residues
+    columns = ["resindex_1", "resindex_2"] if residues.shape[1] == 2 else ["resindex"]
+    numbers = pd.Series(results.labels + 1, dtype="Int64")
+    table = pd.DataFrame(
+        {
+            "index": np.arange(len(results.features)),
+            "feature": results.features,
+            "cluster": numbers.where(results.labels >= 0),
+            **dict(zip(columns, residues.T)),
+        }
+    )
+    _write(table, path, ["feature"])
+
+
+def write_states(results: CorrelationResults, path: PathLike) -> None:
+    states, timeline = results.states, results.states._timeline
+    for rows in blocks(len(states.q), 200 + 8 * states.formed.shape[1]):
+        table = pd.DataFrame(
+            {
+                "frame": results.frames[rows],
+                "file_number": timeline.file_index[rows] + 1,
+                "file_frame": timeline.file_frames[rows],
+                f"time_{timeline.unit}": timeline.times[rows],
+                "q": states.q[rows].round(6),
+                "state": as_strings(states.formed[rows]),
+            }
+            # A spreadsheet drops the leading zeros of a state, but not these.
+            | {
+                f"cluster_{index + 1}": column.astype(np.uint8)
+                for index, column in zip(states.cluster_ids, states.formed[rows].T)
+            }
+        )
+        _write(table, path, [], append=rows.start > 0)
+
+
+def write_events(results: CorrelationResults, path: PathLike) -> None:
+    _write(results.folding.table.reset_index(), path, ["file", "end_file"])

@@ -1,0 +1,148 @@
+"""The structure, and scripts that draw the clusters on it in PyMOL, VMD and ChimeraX.
+
+Scripts name atoms by their rank in the file or by coordinates, never by the user's labels, so
+nothing that a topology says can turn into a command.
+"""
+
+import re
+from collections.abc import Iterator
+from string import ascii_letters, ascii_uppercase, digits
+
+import numpy as np
+
+from .._support.palette import cluster_colour, cluster_rgb
+from ..features.names import is_amino_acid, standard_name
+from ..features.structure import Structure
+from ..results import CorrelationResults
+from .mosaic import SIGNATURE, commented
+
+STRUCTURE_FILE = "clusters.pdb"
+_CHAIN_LETTERS = ascii_uppercase + ascii_letters[:26] + digits
+_FIRST_FREE_VMD_COLOUR = 33
+
+
+def _harmless(text: str, width: int) -> str:
+    return re.sub(r"[^A-Za-z0-9'*+]", "", text)[:width]
+
+
+def shown_positions(structure: Structure) -> np.ndarray:
+    """About the origin, so that they fit the columns of a PDB file."""
+    return np.clip(structure.positions - structure.positions.mean(axis=0), -999, 9999)
+
+
+def _chain_letters(structure: Structure) -> list[str]:
+    """The topology's own letters if each chain has one to itself; else A, B, C and so on."""
+    names = dict(zip(structure.chains[structure.polymer], structure.chain_names[structure.polymer]))
+    if len(set(names.values()) & set(_CHAIN_LETTERS)) < len(names):
+        names = {chain: _CHAIN_LETTERS[n % len(_CHAIN_LETTERS)] for n, chain in enumerate(names)}
+    return [names.get(chain, " ") for chain in structure.chains]
+
+
+def structure_pdb(structure: Structure) -> str:
+    residues = []
+    for name, letter, number, icode, polymer in zip(
+        structure.resnames,
+        _chain_letters(structure),
+        structure.resids.tolist(),
+        structure.icodes,
+        structure.polymer,
+    ):
+        kind = standard_name(name)  # viewers draw no cartoon through HSD or CYX
+        name = _harmless(kind if is_amino_acid(kind) else name, 4)
+        number = number if -999 <= number <= 9999 else number % 10000
+        text = f"{name:>3}".ljust(4) + f"{letter}{number:4d}{_harmless(icode, 1):1}"
+        residues.append(("ATOM" if polymer else "HETATM", text))
+    lines = [f"REMARK   1 {SIGNATURE}: the analysed frame with the highest Q."]
+    atoms = zip(
+        structure.atom_names,
+        structure.elements,
+        structure.atom_residues,
+        shown_positions(structure),
+    )
+    for serial, (name, element, slot, (x, y, z)) in enumerate(atoms, 1):
+        record, residue = residues[slot]
+        name, element = _harmless(name, 4), _harmless(element, 2).upper()
+        name = f" {name}" if len(name) < 4 and len(element) < 2 else name
+        lines.append(
+            f"{record:6}{serial % 100000:5d} {name:4} {residue}   {x:8.3f}{y:8.3f}{z:8.3f}"
+            f"  1.00  0.00{element:>12}"
+        )
+    return "\n".join([*lines, "END", ""])
+
+
+def cluster_anchors(results: CorrelationResults) -> Iterator[np.ndarray]:
+    """For each cluster, the atoms to draw: a pair for each contact, one for each dihedral."""
+    structure = results.structure
+    for members in results.clusters:
+        yield np.unique(
+            structure.anchors[structure.slots(results.feature_residues[members])], axis=0
+        )
+
+
+def pymol_script(results: CorrelationResults) -> str:
+    lines = [
+        f'/import os; cmd.load(os.path.join(os.path.dirname(__script__), "{STRUCTURE_FILE}"), '
+        '"structure")',
+        "hide everything, structure",
+        f"set cartoon_trace_atoms, {int(results.structure.is_beads)}, structure",
+        "show cartoon, structure",
+        "show sticks, structure and hetatm",
+        "color gray80, structure",
+        "set cartoon_transparency, 0.3, structure",
+        "set dash_gap, 0",
+        "set dash_radius, 0.18",
+        "bg_color white",
+    ]
+    for index, anchors in enumerate(cluster_anchors(results)):
+        name, colour = f"cluster_{index + 1}", f"0x{cluster_colour(index)[1:]}"
+        lines.append(f"select {name}_residues, none")
+        for row in anchors:
+            atoms = [f"structure and rank {atom}" for atom in row]
+            lines.append(f"select {name}_residues, byres ({') or byres ('.join(atoms)}), merge=1")
+            if len(atoms) == 2:
+                lines.append(f"distance {name}, {atoms[0]}, {atoms[1]}")
+        if anchors.shape[1] == 2:
+            lines += [f"hide labels, {name}", f"color {colour}, {name}"]
+        else:
+            lines += [f"show sticks, {name}_residues", f"color {colour}, {name}_residues"]
+    lines += ["deselect", "orient structure"]
+    return commented("Open with: pymol clusters.pml") + "\n".join(lines) + "\n"
+
+
+def _points(results: CorrelationResults, separator: str) -> Iterator[list[list[str]]]:
+    positions = shown_positions(results.structure)
+    for anchors in cluster_anchors(results):
+        yield [
+            [separator.join(f"{x:.3f}" for x in xyz) for xyz in row] for row in positions[anchors]
+        ]
+
+
+def vmd_script(results: CorrelationResults) -> str:
+    lines = [
+        f"set structure [file join [file dirname [info script]] {STRUCTURE_FILE}]",
+        "set molecule [mol new $structure]",
+        f"mol modstyle 0 $molecule {'Tube' if results.structure.is_beads else 'NewCartoon'}",
+        "mol modcolor 0 $molecule ColorID 6",
+        "color Display Background white",
+    ]
+    for index, rows in enumerate(_points(results, " ")):
+        # The first colours are VMD's named ones, which the structure uses.
+        colour = _FIRST_FREE_VMD_COLOUR + index % 1000
+        rgb = " ".join(f"{channel:.3f}" for channel in cluster_rgb(index))
+        lines += [f"color change rgb {colour} {rgb}", f"graphics $molecule color {colour}"]
+        for row in rows:
+            shape = "cylinder {%s} {%s} radius 0.18" if len(row) == 2 else "sphere {%s} radius 0.9"
+            lines.append(f"graphics $molecule {shape % tuple(row)} resolution 16")
+    return commented("Open with: vmd -e clusters.tcl, in this folder.") + "\n".join(lines) + "\n"
+
+
+def chimerax_script(results: CorrelationResults) -> str:
+    lines = [f"open {STRUCTURE_FILE}", "color lightgray", "set bgColor white"]
+    for index, rows in enumerate(_points(results, ",")):
+        for row in rows:
+            if len(row) == 2:
+                shape = f"cylinder radius 0.18 fromPoint {row[0]} toPoint {row[1]}"
+            else:
+                shape = f"sphere radius 0.9 center {row[0]}"
+            lines.append(f"shape {shape} color {cluster_colour(index)} name cluster_{index + 1}")
+    return commented("Open with: chimerax clusters.cxc") + "\n".join([*lines, "view"]) + "\n"

@@ -1,0 +1,111 @@
+"""A methods paragraph for the parameters that were used."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from .._support.messages import counted, listing
+from ..results import CorrelationResults
+
+_ATOMS = {
+    "heavy": "least distances between non-hydrogen atoms",
+    "ca": "Cα distances",
+    "cb": "Cβ distances",
+    "sidechain": "least distances between side-chain atoms",
+}
+_METRICS = {
+    "correlation": "the absolute Pearson coefficient",
+    "NMI": "the normalised mutual information",
+    "GY": "the mutual information in Gel'fand and Yaglom's form",
+    "JS": "the Jensen-Shannon divergence",
+    "JSD": "the square root of the Jensen-Shannon divergence",
+}
+_MODES = {
+    "CPM": "the Leiden algorithm with the constant Potts model",
+    "modularity": "the Leiden algorithm with modularity",
+    "linkage": "complete linkage",
+    "kmedoids": "k-medoids",
+}
+_BOXES = {
+    "auto": "Chains were made whole, and distances between chains taken to the nearest image.",
+    "minimum-image": "Distances follow the minimum-image convention.",
+    False: "The periodic box was ignored.",
+}
+
+
+def _features(results: CorrelationResults) -> Iterator[str]:
+    used, count = results.parameters, len(results.features)
+    source = results.provenance["reference"]
+    reference = f"the reference structure{f' {PurePath(source).name}' if source else ''}"
+    if results.kind == "dihedrals":
+        form = "one feature each" if used["combine"] else "cosine and sine apart"
+        centre = (
+            f"value in {reference}" if used["centres"] == "reference" else "most populated value"
+        )
+        yield f"The {count:,} features are the dihedrals {listing(used['angles'])} ({form})."
+        yield f"An angle counts as formed within {used['tolerance']:g}° of its {centre}."
+        return
+    apart = f"at least {used['min_separation']} residues apart within a chain"
+    window = f"{100 * used['min_frequency']:g} to {100 * used['max_frequency']:g} % of the frames"
+    choice = {
+        "pairs": "given pairs of residues",
+        "reference": f"residues {apart} and closer than {used['cutoff']:g} Å in {reference}",
+        "frequency": f"residues {apart} and closer than {used['cutoff']:g} Å in {window}",
+    }[used["contacts"]]
+    interface = ", across the given interface" if used["between"] else ""
+    yield f"The {count:,} features are the {_ATOMS[used['scheme']]} of {choice}{interface}."
+    yield _BOXES[used["pbc"]]
+    factor = used["native_factor"]
+    limit = f"{factor:g} times its native distance" if factor else f"{used['cutoff']:g} Å"
+    yield f"A contact counts as formed below {limit}."
+
+
+def _clusters(results: CorrelationResults) -> Iterator[str]:
+    similarity, clustering = results.parameters["similarity"], results.parameters["clustering"]
+    measure = _METRICS[similarity["metric"]]
+    if similarity["metric"] != "correlation":
+        estimator = "knn" if similarity["use_knn_estimator"] else similarity["estimator"]
+        measure += f" ({estimator} estimator)"
+    elif results.periods is not None:
+        measure = "the square root of the RV coefficient of their cosines and sines"
+    gamma = results.resolution_parameter
+    yield (
+        f"Their similarity, {measure}, was clustered by {_MODES[clustering['mode']]} "
+        f"({'' if gamma is None else f'γ = {gamma:.3g}, '}seed {clustering['seed']}); clusters of "
+        f"fewer than {counted(clustering['min_cluster_size'], 'feature')} were discarded as noise."
+    )
+
+
+def _states(results: CorrelationResults) -> Iterator[str]:
+    used, folding = results.parameters, results.folding
+    threshold = used["threshold"]
+    low, high = threshold if isinstance(threshold, list) else (threshold, threshold)
+    rule = f"more than {100 * high:g} % of its features are"
+    if low != high:
+        rule += f", until no more than {100 * low:g} % are"
+    if used["smoothing"]:
+        rule += f", after a Gaussian filter of σ = {used['smoothing']:g} frames"
+    if used["min_dwell"] > 1:
+        rule += f", ignoring changes that last under {used['min_dwell']} frames"
+    yield f"A cluster counts as formed when {rule}."
+    if used["clusters"] is not None:
+        yield f"The state consists of clusters {listing(results.states.cluster_ids + 1, most=99)}."
+    name = "Q, the share of all features formed" if folding._on_q else "a given order parameter"
+    if folding._given:
+        yield "The folding events were given."
+    else:
+        yield (
+            f"Folding events lead from the unfolded core ({folding.cores[0]:g}) to the folded "
+            f"core ({folding.cores[1]:g}) of {name}."
+        )
+    yield "Intervals are 95 % bootstrap intervals over events, no narrower than Wilson's."
+
+
+def methods_paragraph(results: CorrelationResults) -> str:
+    versions = results.provenance["versions"]
+    opening = (
+        f"We analysed {counted(len(results.frames), 'frame')} from "
+        f"{counted(len(results.provenance['trajectories']), 'trajectory file')} with mdacorr "
+        f"{versions['mdacorr']} and MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel "
+        "and Stock."
+    )
+    return " ".join([opening, *_features(results), *_clusters(results), *_states(results)])

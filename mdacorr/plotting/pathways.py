@@ -1,0 +1,142 @@
+"""Figures of the order in which clusters form."""
+
+from collections import Counter, defaultdict
+from itertools import accumulate, pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from .._support.palette import cluster_colour
+from ..results import CorrelationResults
+from .canvas import FAINT, INK, axes, message, thinned, without_frame
+
+State = frozenset[int]
+_MOST_STATES_IN_COLUMN = 5
+_MOST_DIGITS = 10
+_GAP = 0.16
+
+
+def _why_no_order(results: CorrelationResults) -> str | None:
+    if not len(results.folding.events):
+        return "No folding event"
+    return None if any(results.folding.orders) else "No cluster forms during the events"
+
+
+def _caution(ax: Axes, results: CorrelationResults) -> None:
+    if not results.folding.resolved:
+        ax.set_title("The frames are too far apart to resolve this order", fontsize="medium")
+
+
+def first_last(results: CorrelationResults, ax: Axes | None = None) -> Axes:
+    """How often each cluster forms first and last, with 95 % intervals."""
+    ax = axes(ax, (7, 4))
+    if reason := _why_no_order(results):
+        return message(ax, reason)
+    shares = 100 * results.folding.shares
+    places = np.arange(len(shares))
+    colours = [cluster_colour(number - 1) for number in shares.index]
+    for name, shift in (("first", -0.2), ("last", 0.2)):
+        hollow = {"color": "white", "edgecolor": colours, "hatch": "/////"}
+        style = {"color": colours, "edgecolor": colours} if name == "first" else hollow
+        ax.bar(places + shift, shares[name], 0.36, **style)
+        ax.vlines(places + shift, shares[f"{name}_low"], shares[f"{name}_high"], color=INK, lw=1)
+    shown = thinned(places, len(places) / 22)
+    ax.set_xticks(places[shown], shares.index[shown])
+    ax.set(xlabel="cluster", ylabel="share of folding events (%)")
+    ax.set_ylim(0, 1.18 * ax.get_ylim()[1])
+    ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(100, ax.get_ylim()[1])])
+    handles = [
+        Patch(color=FAINT, label="forms first"),
+        Patch(fc="white", ec=FAINT, hatch="/////", label="forms last"),
+        *ax.plot([], [], "|", ms=12, color=INK, label="95 % interval"),
+    ]
+    ax.legend(handles=handles, frameon=False, ncols=3, loc="upper center")
+    without_frame(ax)
+    _caution(ax, results)
+    return ax
+
+
+def _routes(results: CorrelationResults) -> list[list[State]]:
+    """For each event, the clusters formed for good after each step."""
+    folding, ids = results.folding, results.states.cluster_ids
+    return [
+        list(accumulate(order, frozenset.union, initial=frozenset(ids[frames == -2].tolist())))
+        for order, frames in zip(folding.orders, folding.formation_frames)
+        if order
+    ]
+
+
+def _arrange(routes: list[list[State]]) -> tuple[dict, dict, dict]:
+    """Each state's node, and each node's count and bottom. Rare states share a node."""
+    visits = Counter(state for route in routes for state in route)
+    columns = defaultdict(list)
+    for state, _ in visits.most_common():
+        columns[len(state)].append(state)
+    node_of, counts, bottoms = {}, Counter[tuple](), {}
+    for size, states in columns.items():
+        named = _MOST_STATES_IN_COLUMN - (len(states) > _MOST_STATES_IN_COLUMN)
+        for rank, state in enumerate(states):
+            node_of[state] = (size, state if rank < named else None)
+            counts[node_of[state]] += visits[state]
+        nodes = list(dict.fromkeys(node_of[state] for state in states))
+        gap = _GAP * len(routes)
+        top = (sum(counts[node] for node in nodes) + gap * (len(nodes) - 1)) / 2
+        for node in nodes:
+            bottoms[node] = top - counts[node]
+            top = bottoms[node] - gap
+    return node_of, counts, bottoms
+
+
+def pathway_flow(results: CorrelationResults, ax: Axes | None = None) -> Axes:
+    """The events flowing from state to state; a band has the colour of the cluster that forms."""
+    ax = axes(ax, (10, 4.4))
+    if reason := _why_no_order(results):
+        return message(ax, reason)
+    routes, ids = _routes(results), results.states.cluster_ids.tolist()
+    node_of, counts, bottoms = _arrange(routes)
+    flows = Counter(
+        (node_of[before], node_of[after], min(after - before) if len(after - before) == 1 else -1)
+        for route in routes
+        for before, after in pairwise(route)
+    )
+    # Bands are stacked by the height of their other end, so that few cross.
+    ends: list[dict] = [{}, {}]
+    for side, stacked in enumerate(ends):
+        filled = dict(bottoms)
+        for flow in sorted(flows, key=lambda flow: bottoms[flow[1 - side]]):
+            stacked[flow] = filled[flow[side]]
+            filled[flow[side]] += flows[flow]
+    along = np.linspace(0, 1, 24)
+    for flow, count in flows.items():
+        lower = ends[0][flow] + (ends[1][flow] - ends[0][flow]) * along**2 * (3 - 2 * along)
+        x = flow[0][0] + (flow[1][0] - flow[0][0]) * along
+        ax.fill_between(x, lower, lower + count, color=cluster_colour(flow[2]), alpha=0.7, lw=0)
+    for (size, state), bottom in bottoms.items():
+        top = bottom + counts[size, state]
+        ax.vlines(size, bottom, top, color=INK, lw=3 if len(ids) <= _MOST_DIGITS else 1)
+        if len(ids) <= _MOST_DIGITS:
+            digits = "others" if state is None else "".join(str(int(i in state)) for i in ids)
+            ax.annotate(
+                digits,
+                (size, top),
+                (0, 3),
+                textcoords="offset points",
+                ha="center",
+                family="monospace",
+                fontsize="small",
+                bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 0.5},
+            )
+    entries = {str(index + 1): index for index in ids[:_MOST_DIGITS]} | {"tie": -1}
+    handles = [Patch(color=cluster_colour(index), alpha=0.7) for index in entries.values()]
+    ax.legend(
+        handles, entries, title="cluster\nthat forms", frameon=False, bbox_to_anchor=(1, 1), loc=2
+    )
+    ax.set_xticks(thinned(range(len(ids) + 1), len(ids) / 20))
+    ax.set(xlabel="number of clusters formed", yticks=[], xlim=(-0.5, len(ids) + 0.5))
+    ax.set_ylabel(f"events (band width; {len(routes)} in all)")
+    ax.margins(y=0.08)
+    without_frame(ax)
+    ax.spines["left"].set_visible(False)
+    _caution(ax, results)
+    return ax

@@ -1,0 +1,162 @@
+"""The self-contained HTML report, and its 3D view for notebooks."""
+
+import base64
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from html import escape
+from pathlib import Path, PurePath
+from typing import Any
+
+import jinja2
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.style import context as style_context
+
+from .._support.atomic import PathLike, write_text
+from .._support.palette import cluster_colour
+from ..folding.summary import describe_events, describe_order
+from ..io.mosaic import SIGNATURE
+from ..io.viewers import cluster_anchors, shown_positions, structure_pdb
+from ..results import CorrelationResults
+from . import features, pathways, timelines
+from .methods import methods_paragraph
+
+_ASSETS = Path(__file__).with_name("assets")
+_MOST_ROWS = 500
+_MOST_PATHWAYS = 25
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    environment.globals["asset"] = lambda name: (_ASSETS / name).read_text(encoding="utf-8")
+    environment.globals["signature"] = SIGNATURE
+    return environment
+
+
+def _picture(draw: Callable[..., Any], results: CorrelationResults, *size: float) -> dict[str, Any]:
+    """A figure as an image, and where its clusters' outlines are, in percent of the image."""
+    with style_context("default"):
+        figure = Figure(size, dpi=150, layout="constrained")
+        FigureCanvasAgg(figure)
+        ax = draw(results, figure.add_subplot())
+        image = io.BytesIO()
+        figure.savefig(image, format="png", dpi=150)
+    blocks = []
+    for patch in ax.patches:
+        if name := patch.get_gid():
+            box = patch.get_window_extent().transformed(figure.transFigure.inverted())
+            place = [round(100 * x, 2) for x in (box.x0, 1 - box.y1, box.width, box.height)]
+            blocks.append((int(name.removeprefix("cluster-")), *place))
+    return {"data": base64.b64encode(image.getvalue()).decode(), "blocks": blocks}
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if pd.isna(value) else f"{value:.2f}" if abs(value) < 1e4 else f"{value:.0f}"
+    return str(value)
+
+
+def _table(frame: pd.DataFrame, most: int = _MOST_ROWS) -> dict[str, Any]:
+    return {
+        "columns": [str(name).replace("_", " ") for name in frame.columns],
+        "rows": [list(map(_cell, row)) for row in frame.head(most).itertuples(index=False)],
+        "left_out": max(len(frame) - most, 0),
+    }
+
+
+def _scene(results: CorrelationResults) -> dict[str, Any]:
+    structure = results.structure
+    positions = shown_positions(structure).astype(float).round(2)
+    return {
+        "pdb": structure_pdb(structure),
+        "beads": bool(structure.is_beads),
+        "chains": [
+            positions[structure.anchors[structure.chains == chain]].tolist()
+            for chain in dict.fromkeys(structure.chains[structure.polymer])
+        ],
+        "clusters": [
+            {"colour": cluster_colour(index), "marks": positions[anchors].tolist()}
+            for index, anchors in enumerate(cluster_anchors(results))
+        ],
+    }
+
+
+def _folding_tables(results: CorrelationResults) -> dict[str, Any]:
+    folding, unit = results.folding, results.states.time_unit
+    events = folding.table.reset_index().drop(columns=["start", "end", "end_file", "end_time"])
+    if len({PurePath(name).name for name in events["file"]}) == events["file"].nunique():
+        events["file"] = [PurePath(name).name for name in events["file"]]
+    timed = {name: f"{name} ({unit})" for name in ("start_time", "duration", "waiting_time")}
+    return {
+        "shares": _table(folding.shares.reset_index()),
+        "pathways": _table(folding.pathways, _MOST_PATHWAYS),
+        "events": _table(events.rename(columns=timed)),
+    }
+
+
+def render_report(results: CorrelationResults) -> str:
+    folding, contacts = results.folding, results.kind == "contacts"
+    drawings = {
+        "matrix": (features.similarity_matrix, 5.8, 4.8),
+        "map": (features.contact_map, 5.8, 4.8 if contacts else 3.6),
+        "scan": (features.resolution_scan, 5.8, 4.8),
+        "timeline": (timelines.state_timeline, 11.6, 4),
+    }
+    if len(folding.events):
+        drawings["event"] = (timelines.event, 5.8, 4)
+    if folding.resolved:
+        drawings["shares"] = (pathways.first_last, 5.8, 4)
+        drawings["flow"] = (pathways.pathway_flow, 11.6, 4.4)
+    topology = results.provenance["topology"]
+    populations = results.states.populations.reset_index()
+    tables = {"clusters": _table(results.cluster_table().reset_index())}
+    tables["states"] = _table(populations, _MOST_PATHWAYS)
+    return (
+        _environment()
+        .get_template("report.html.j2")
+        .render(
+            title=PurePath(topology).name if topology else "a trajectory",
+            kind=results.kind,
+            headline=results._headline(),
+            findings=[" ".join(part(folding)) for part in (describe_events, describe_order)],
+            results=results,
+            pictures={
+                name: _picture(draw, results, *size) for name, (draw, *size) in drawings.items()
+            },
+            tables=tables | _folding_tables(results),
+            scene=_scene(results),
+            methods=methods_paragraph(results),
+        )
+    )
+
+
+def write_report(results: CorrelationResults, path: PathLike) -> Path:
+    """Write the report: one HTML file that needs no network. Returns its path."""
+    write_text(path, render_report(results))
+    return Path(path)
+
+
+@dataclass(repr=False)
+class StructureView:
+    """A page with the 3D view, which notebooks display."""
+
+    html: str
+    height: int
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<iframe sandbox="allow-scripts" style="width:100%;height:{self.height:d}px;border:0" '
+            f'srcdoc="{escape(self.html)}"></iframe>'
+        )
+
+
+def view(results: CorrelationResults, *, height: int = 520) -> StructureView:
+    """The clusters on the structure in 3D, for display in a notebook; ``height`` is in pixels."""
+    page = _environment().get_template("view.html.j2").render(scene=_scene(results))
+    return StructureView(page, height)

@@ -1,0 +1,124 @@
+"""Figures of the product state over time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from .._support.palette import cluster_rgb
+from ..results import CorrelationResults
+from .canvas import FAINT, INK, axes, bin_edges, bin_means, message, thinned, without_frame
+
+_MOST_COLUMNS = 1500
+_MOST_FILE_LINES = 100
+# The order parameter takes the heights above 0, and the clusters' rows those below.
+_CURVE_BOTTOM, _CURVE_HEIGHT, _ROWS_HEIGHT = 0.06, 0.8, 1.0
+
+
+def _time_scale(span: float, unit: str) -> tuple[float, str]:
+    for factor, name in ((1e6, "µs"), (1e3, "ns")):
+        if unit == "ps" and span >= 2 * factor:
+            return factor, name
+    return 1.0, unit
+
+
+def _row_centres(n_rows: int) -> np.ndarray:
+    return -(np.arange(n_rows) + 0.5) * _ROWS_HEIGHT / max(n_rows, 1)
+
+
+def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np.ndarray) -> None:
+    """``times`` are the edges of the frames. Many frames to a pixel are averaged."""
+    states, folding = results.states, results.folding
+    edges = bin_edges(len(times) - 1, _MOST_COLUMNS)
+    n_rows = len(states.cluster_ids)
+    if n_rows:
+        picture = np.empty((n_rows, len(edges) - 1, 4))
+        picture[..., :3] = np.array([cluster_rgb(index) for index in states.cluster_ids])[:, None]
+        for row, formed in zip(picture, states.formed[frames].T):
+            row[:, 3] = bin_means(formed[:, None], edges)[:, 0]
+        heights = np.linspace(0, -_ROWS_HEIGHT, n_rows + 1)
+        ax.pcolormesh(times[edges], heights, picture, rasterized=True)
+        ax.hlines(heights[1:-1], times[0], times[-1], color="white", lw=min(1.5, 15 / n_rows))
+
+    values = folding.order_parameter[frames]
+    low, high = (0.0, 1.0)
+    if not folding._on_q:
+        low, high = min(values.min(), *folding.cores), max(values.max(), *folding.cores)
+    scaled = _CURVE_BOTTOM + _CURVE_HEIGHT * (np.append(values, folding.cores) - low) / (high - low)
+    curve, cores = scaled[:-2], scaled[-2:]
+    centres = (times[edges[:-1]] + times[edges[1:]]) / 2
+    extremes = (function.reduceat(curve, edges[:-1]) for function in (np.minimum, np.maximum))
+    ax.fill_between(centres, *extremes, color=FAINT, alpha=0.45, lw=0)
+    width = 1.2 if len(centres) < 400 else 0.6
+    ax.plot(centres, bin_means(curve[:, None], edges), color=INK, lw=width)
+    ax.hlines(cores, times[0], times[-1], color=FAINT, lw=0.8, ls="--")
+
+    rows = thinned(np.arange(n_rows), n_rows / 11)
+    ax.set_yticks(
+        [*cores, *_row_centres(n_rows)[rows]],
+        [*(f"{core:g}" for core in folding.cores), *map(str, states.cluster_ids[rows] + 1)],
+    )
+    ax.set(xlim=(times[0], times[-1]), ylim=(-_ROWS_HEIGHT if n_rows else 0, 1.0))
+    names = {"Q" if folding._on_q else "order parameter": 0.45, "cluster formed": -0.5}
+    for name, height in list(names.items())[: 2 if n_rows else 1]:
+        ax.annotate(
+            name,
+            (0, height),
+            (-36, 0),
+            xycoords=ax.get_yaxis_transform(),
+            textcoords="offset points",
+            rotation=90,
+            ha="center",
+            va="center",
+        )
+    without_frame(ax)
+
+
+def state_timeline(results: CorrelationResults, ax: Axes | None = None) -> Axes:
+    """Which clusters are formed over the whole run, below Q with its cores and the events."""
+    ax = axes(ax, (10, 4))
+    timeline, folding = results.states._timeline, results.folding
+    factor, unit = _time_scale(timeline.clock[-1], timeline.unit)
+    times = timeline.clock / factor
+    _draw_states(ax, results, slice(None), times)
+    handles = []
+    for events, marker, face, name in (
+        (folding.events, "^", INK, "folding"),
+        (folding.unfolding_events, "v", "white", "unfolding"),
+    ):
+        marks = times[events[:, 1]], np.full(len(events), 0.94)
+        label = f"{name} ({len(events):,})"
+        handles += ax.plot(*marks, marker, ms=5, mfc=face, mec=INK, mew=0.7, label=label)
+    several = len(timeline.lengths) > 1
+    if several and len(timeline.lengths) <= _MOST_FILE_LINES:
+        ax.vlines(times[timeline.bounds[1:-1]], 0, 0.88, color=FAINT, lw=0.5, alpha=0.6)
+        handles.append(Line2D([], [], marker="|", ms=10, ls="", color=FAINT, label="next file"))
+    ax.legend(handles=handles, ncols=3, frameon=False, loc="lower right", bbox_to_anchor=(1, 0.96))
+    ax.set_xlabel(f"time{', files end to end' if several else ''} ({unit})")
+    return ax
+
+
+def event(results: CorrelationResults, ax: Axes | None = None, *, index: int = 0) -> Axes:
+    """One folding event close up, with a dot where each cluster forms. ``index`` counts from 0."""
+    ax = axes(ax, (7, 4))
+    folding, timeline = results.folding, results.states._timeline
+    if not len(folding.events):
+        return message(ax, "No folding event")
+    if not 0 <= index < len(folding.events):
+        raise IndexError(f"There are {len(folding.events)} folding events, indexed from 0.")
+    (start, end), forms = folding.events[index], folding.formation_frames[index]
+    moments = np.append(forms[forms >= 0], [start, end])
+    margin = max(5, np.ptp(moments) // 3)
+    stretch = np.searchsorted(timeline.bounds, start, side="right")
+    first = max(moments.min() - margin, timeline.bounds[stretch - 1])
+    stop = min(moments.max() + margin + 1, timeline.bounds[stretch])
+    clock = timeline.clock[first : stop + 1] - timeline.clock[start]
+    factor, unit = _time_scale(np.ptp(clock), timeline.unit)
+    times = (clock - (clock[-1] - clock[-2]) / 2) / factor  # each frame sits on its own time
+    _draw_states(ax, results, slice(first, stop), times)
+    ax.axvspan(0, clock[end - first] / factor, 0.5, 1, color=FAINT, alpha=0.15, lw=0)
+    rows = _row_centres(len(forms))[forms >= 0]
+    size = min(6, 120 / max(len(forms), 1))
+    ax.plot(times[forms[forms >= 0] - first], rows, "o", ms=size, mfc="white", mec=INK)
+    ax.set_xlabel(f"time since the event's start ({unit})")
+    ax.set_title(f"Folding event {index + 1} of {len(folding.events)}", fontsize="medium")
+    return ax

@@ -1,0 +1,53 @@
+"""Cross-validated choice of parameters, called as in MoSAIC."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from sklearn import model_selection
+from sklearn.pipeline import Pipeline
+
+from ..clustering import Clustering
+from ..similarity import Similarity
+
+
+class GridSearchCV(model_selection.GridSearchCV):
+    """Fit clusters on part of the frames, and score their silhouette on the rest.
+
+    Parameters
+    ----------
+    similarity, clustering
+        The estimators to vary.
+    param_grid
+        The values to try for each parameter, by its plain name. In ``best_params_`` and
+        ``cv_results_`` the names carry the prefix ``sim__`` or ``clust__``. A name that both
+        estimators have (``seed``, ``n_neighbors``) means the clustering's unless prefixed.
+    gridsearch_kwargs
+        Passed to scikit-learn's ``GridSearchCV``.
+    """
+
+    def __init__(
+        self,
+        *,
+        similarity: Similarity,
+        clustering: Clustering,
+        param_grid: Mapping[str, Any],
+        gridsearch_kwargs: Mapping[str, Any] | None = None,
+    ) -> None:
+        if not param_grid:
+            raise ValueError("param_grid is empty. Give values for at least one parameter.")
+        self.similarity, self.clustering = similarity, clustering
+        self.gridsearch_kwargs = gridsearch_kwargs
+        self.pipeline = Pipeline([("sim", similarity), ("clust", clustering)])
+        known = self.pipeline.get_params()
+        grid = {}
+        for name, values in param_grid.items():
+            spellings = [key for key in (f"clust__{name}", f"sim__{name}", name) if key in known]
+            if not spellings:
+                raise ValueError(f"{name!r} is no parameter of Similarity or Clustering.")
+            grid[spellings[0]] = values
+        same = grid.keys() == param_grid.keys()  # clone() expects its own object back
+        super().__init__(self.pipeline, param_grid if same else grid, **(gridsearch_kwargs or {}))
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Try every combination on a ``(frames, features)`` array."""
+        return super().fit(X)

@@ -1,0 +1,143 @@
+"""From the similarity matrix and the formed bits to clusters, states and folding."""
+
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from .._support.messages import Messages, listing, note, recording, warn
+from .._support.timeline import Timeline
+from ..clustering import Clustering
+from ..clustering.matrix import block_means
+from ..folding import folding_pathways
+from ..folding.states import states_from_bits
+from ..similarity.sampling import chance_of_correlation
+from .container import CorrelationResults
+from .settings import Settings, choose_clustering
+
+_WORRYING_CHANCE = 0.01
+_UNCORRELATED = 0.2
+
+
+def _warn_of_chance(results: CorrelationResults) -> None:
+    gamma, clustered = results.resolution_parameter, results.labels >= 0
+    if gamma is None or not clustered.any():
+        return
+    independent = float(np.median(results.independent_frames[clustered]))
+    chance = chance_of_correlation(gamma, independent)
+    if chance > _WORRYING_CHANCE:
+        warn(
+            f"The run holds only about {independent:.0f} independent frames, so two unrelated "
+            f"features correlate above γ = {gamma:.3g} by chance in {100 * chance:.0f} % of "
+            "cases. Check the clusters with cluster_stability, or simulate longer."
+        )
+
+
+def _point_out_bystanders(results: CorrelationResults) -> None:
+    """Name clusters that are uncorrelated with the rest, while the rest move together."""
+    if len(results.clusters) < 3:
+        return
+    means = block_means(results.similarity, results.labels)
+    np.fill_diagonal(means, 0)
+    coupling = means.max(axis=1)
+    alone = coupling < min(_UNCORRELATED, np.median(coupling) / 2)
+    numbers = [index + 1 for index in results.states.cluster_ids if alone[index]]
+    if numbers and np.median(coupling) >= _UNCORRELATED:
+        subject = "Cluster {} is" if len(numbers) == 1 else "Clusters {} are"
+        note(
+            f"{subject.format(listing(numbers))} uncorrelated with the rest (mean similarity at "
+            f"most {coupling[alone].max():.2f}) and may play no part in folding. "
+            "clusters= (--clusters) chooses which make up the state."
+        )
+
+
+def conclude(
+    results: CorrelationResults,
+    bits: np.ndarray,
+    timeline: Timeline,
+    settings: Settings,
+    earlier: Messages,
+    keep_clusters: bool = False,
+) -> None:
+    """Complete ``results``, which so far describe the features and their similarity."""
+    with recording(earlier) as messages:
+        if not keep_clusters:
+            fit = settings.clustering.fit(results.similarity)
+            results.clusters, results.labels = list(fit.clusters_), fit.labels_
+            results.resolution_parameter = fit.resolution_param_
+            results.quality, results.upper_bound = fit.quality_, fit.upper_bound_
+        chosen = settings.state_clusters(len(results.clusters))
+        results.states = states_from_bits(
+            bits, len(results.labels), results.clusters, chosen, timeline, settings.rule
+        )
+        results.folding = folding_pathways(
+            results.states,
+            unfolded=settings.unfolded,
+            folded=settings.folded,
+            order_parameter=settings.order_parameter,
+            events=settings.events,
+            seed=settings.clustering.seed,
+        )
+        _warn_of_chance(results)
+        _point_out_bystanders(results)
+    results.parameters = results.parameters | settings.as_parameters()
+    results.warnings, results.notes = messages.warnings, messages.notes
+    # What was said about the input holds for every later clustering too.
+    results.provenance = results.provenance | {
+        "input_warnings": earlier.warnings,
+        "input_notes": earlier.notes,
+    }
+
+
+def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResults:
+    """New results with other clusters, states or cores, without reading the trajectory.
+
+    Parameters
+    ----------
+    results
+        Of an analysis, or loaded. They are left unchanged.
+    **parameters
+        Any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
+        ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``
+        or ``events``. The others keep their values, except that a choice of ``clusters`` lapses
+        when the clustering changes.
+
+    Examples
+    --------
+    >>> import MDAnalysis as mda, mdacorr
+    >>> villin = mdacorr.datasets.villin()
+    >>> u = mda.Universe(villin.topology, villin.trajectories)
+    >>> results = mdacorr.ContactCorrelation(u, reference=villin.reference).run().results
+    >>> recluster(results, resolution_parameter=0.7).resolution_parameter
+    0.7
+    """
+    if not isinstance(results, CorrelationResults) or not results:
+        raise TypeError("recluster needs the results of a finished run: analysis.run().results.")
+    before = results.parameters
+    for_clustering = {
+        name: parameters.pop(name) for name in Clustering().get_params() if name in parameters
+    }
+    if unknown := parameters.keys() - Settings.names():
+        raise TypeError(
+            f"recluster cannot change {listing(sorted(unknown))}. It takes the parameters of "
+            f"Clustering, and {listing(Settings.names(), most=20)}; anything else needs a new run."
+        )
+    base = parameters.pop("clustering", None) or Clustering(**before["clustering"])
+    clustering = choose_clustering(base)
+    if for_clustering.get("mode") in ("modularity", "kmedoids"):
+        clustering.resolution_parameter = None
+    clustering.set_params(**for_clustering)
+    unchanged = clustering.get_params() == before["clustering"]
+
+    values = {name: before[name] for name in Settings.names()}
+    values["clustering"] = clustering
+    values["order_parameter"] = None if results.folding._on_q else results.folding.order_parameter
+    if not unchanged:
+        values["clusters"] = None
+    renewed = CorrelationResults(results.data)
+    renewed.parameters = deepcopy(before)
+    earlier = Messages(results.provenance["input_warnings"], results.provenance["input_notes"])
+    states = results.states
+    settings = Settings(**values | parameters)
+    conclude(renewed, states._bits, states._timeline, settings, earlier, keep_clusters=unchanged)
+    return renewed

@@ -1,0 +1,88 @@
+"""Feature selection for scikit-learn pipelines."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, clone
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._support.checks import check_choice
+from .._support.messages import warn
+from ..clustering import Clustering
+from ..clustering.ordering import by_centrality
+from ..similarity import Similarity
+from .settings import choose_clustering
+
+
+class CorrelationSelector(SelectorMixin, BaseEstimator):
+    """Keep the features that move together with others, and discard the noise.
+
+    Parameters
+    ----------
+    resolution_parameter, min_cluster_size, seed
+        As in :class:`Clustering`.
+    keep
+        ``"all"`` clustered features, or one ``"representative"`` of each cluster: the feature
+        most similar to the others in it.
+    similarity, clustering
+        Configured estimators, in place of the defaults.
+
+    Attributes
+    ----------
+    similarity_, clustering_
+        The fitted estimators.
+
+    Examples
+    --------
+    >>> X = np.array([[0, 0, 1], [1, 2, 0], [2, 4, 0], [3, 6, 1]])
+    >>> CorrelationSelector(min_cluster_size=2).fit(X).get_support().tolist()
+    [True, True, False]
+    """
+
+    def __init__(
+        self,
+        resolution_parameter: float | str | None = 0.5,
+        *,
+        min_cluster_size: int = 3,
+        keep: str = "all",
+        seed: int | None = 0,
+        similarity: Similarity | None = None,
+        clustering: Clustering | None = None,
+    ) -> None:
+        self.resolution_parameter = resolution_parameter
+        self.min_cluster_size = min_cluster_size
+        self.keep = keep
+        self.seed = seed
+        self.similarity = similarity
+        self.clustering = clustering
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the clusters of a ``(frames, features)`` array or DataFrame."""
+        check_choice("keep", self.keep, ("all", "representative"))
+        clustering = choose_clustering(
+            self.clustering,
+            resolution_parameter=self.resolution_parameter,
+            min_cluster_size=self.min_cluster_size,
+            seed=self.seed,
+        )
+        validate_data(self, X, ensure_all_finite=False)
+        self.similarity_ = clone(self.similarity or Similarity()).fit(X)
+        matrix = self.similarity_.matrix_
+        self.clustering_ = clustering.fit(matrix)
+        self.support_ = np.zeros(len(matrix), bool)
+        for members in clustering.clusters_:
+            kept = members if self.keep == "all" else by_centrality(matrix, members)[0]
+            self.support_[kept] = True
+        if not self.support_.any():
+            warn("All features are noise. Try a lower resolution_parameter or min_cluster_size.")
+        return self
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self)
+        return self.support_
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags

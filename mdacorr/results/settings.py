@@ -1,0 +1,80 @@
+"""The parameters that lead from features to folding, as plain data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..clustering import Clustering
+from ..folding.events import check_cores
+from ..folding.filters import StateRule
+
+USUAL_CLUSTERING = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
+
+
+def plain(value: Any) -> Any:
+    """The value in the types that JSON has."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def choose_clustering(clustering: Clustering | None, **usual: Any) -> Clustering:
+    """The user's estimator, or one for the usual keywords; but not a mixture of both."""
+    if clustering is None:
+        return Clustering(**usual)
+    if not isinstance(clustering, Clustering):
+        raise TypeError(f"clustering must be an mdacorr.Clustering; got {clustering!r}.")
+    for name, value in usual.items():
+        if value not in (USUAL_CLUSTERING[name], getattr(clustering, name)):
+            raise ValueError(f"{name} is ignored beside clustering=. Set it on that estimator.")
+    return Clustering(**clustering.get_params())
+
+
+@dataclass
+class Settings:
+    """What can change without reading the trajectory again."""
+
+    clustering: Clustering
+    clusters: ArrayLike | None
+    threshold: float | tuple[float, float]
+    smoothing: float
+    min_dwell: int
+    unfolded: float
+    folded: float
+    order_parameter: ArrayLike | None
+    events: ArrayLike | None
+
+    def __post_init__(self) -> None:
+        self.clustering._check_parameters()
+        self.rule = StateRule(self.threshold, self.smoothing, self.min_dwell)
+        check_cores(self.unfolded, self.folded, self.order_parameter is None)
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [field.name for field in fields(cls)]
+
+    def as_parameters(self) -> dict[str, Any]:
+        """The order parameter itself is kept with the folding results."""
+        values = {name: getattr(self, name) for name in self.names()}
+        values["clustering"] = self.clustering.get_params()
+        values["order_parameter"] = "Q" if self.order_parameter is None else "given"
+        return plain(values)
+
+    def state_clusters(self, n_clusters: int) -> np.ndarray:
+        """The indices of the clusters that make up the state."""
+        if self.clusters is None:
+            return np.arange(n_clusters)
+        chosen = np.array(plain(self.clusters))
+        if chosen.ndim != 1 or chosen.dtype.kind not in "iu" or len(set(chosen)) < len(chosen):
+            raise ValueError(f"clusters must list different cluster indices; got {self.clusters}.")
+        if chosen.min() < 0 or chosen.max() >= n_clusters:
+            raise ValueError(
+                f"clusters={chosen.tolist()} (indices from 0) names a cluster that does not "
+                f"exist: there are {n_clusters}. Run without it first, then choose."
+            )
+        return chosen.astype(np.int64)

@@ -1,0 +1,139 @@
+"""Where the numbers of a text table start, and what its columns are called."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._support.atomic import PathLike
+from .cells import MISSING, Dialect, guess_dialect, is_comment_or_blank
+from .text import open_text
+
+_SAMPLED_LINES = 100
+_SAMPLED_CHARACTERS = 1_000_000
+_UNIT = re.compile(r"(?i)-?|[(\[].*[)\]]|[fpnuµm]?[ms]|å|angstroms?|deg(rees?)?|°|rad")
+_XVG_LEGEND = re.compile(r'@\s*(?:s(\d+) legend|legend string (\d+))\s+"(.*)"')
+
+
+@dataclass
+class Layout:
+    dialect: Dialect
+    #: The number of the first line of data, counted from 1.
+    first_line: int
+    #: A name for each column, or none at all.
+    names: list[str]
+    #: For each column: "number", "text" or "empty".
+    kinds: list[str]
+    #: The first rows, NaN where there is no number.
+    sample: np.ndarray
+    #: The lines above the data, which concatenated files repeat.
+    preamble: set[str]
+    is_xvg: bool
+
+
+def _read_head(path: PathLike) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
+    """The first comments and the first other lines, with their numbers."""
+    comments: list[tuple[int, str]] = []
+    lines: list[tuple[int, str]] = []
+    size = 0
+    with open_text(path) as stream:
+        for number, line in enumerate(stream, 1):
+            if not is_comment_or_blank(line):
+                lines.append((number, line))
+                size += len(line)
+            elif line.strip('\n ,;\t"`'):
+                comments.append((number, line.strip()))
+            if len(lines) >= _SAMPLED_LINES or (size > _SAMPLED_CHARACTERS and len(lines) > 5):
+                break
+    return comments, lines
+
+
+def _header_cells(line: str, dialect: Dialect, width: int) -> list[str] | None:
+    """The line as a name for each column, if it has as many."""
+    cells = dialect.split(line)
+    options = [cells, dialect.split(line.lstrip("# "))] if line.startswith("#") else [cells]
+    if dialect.separator is None:  # names may hold spaces, as in "Time (ps)"
+        bare = line.lstrip("# ").strip()
+        options += [re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", bare), re.split(r"\s{2,}|\t", bare)]
+    else:
+        options.append(line.lstrip("# ").split() if line.startswith("#") else [*cells, ""])
+    for option in options[line.startswith("#") :]:
+        if len(option) >= width and not any(option[width:]):
+            return option[:width]
+    return None
+
+
+def _names_in_comments(comments: list[str], dialect: Dialect, width: int) -> list[str]:
+    for line in comments:
+        if line.startswith("#! FIELDS"):
+            return line.split()[2:] if len(line.split()) == width + 2 else []
+    legends = {int(m[1] or m[2]): m[3] for m in map(_XVG_LEGEND.match, comments) if m}
+    if legends:
+        return ["time", *(legends.get(column, "") for column in range(width - 1))]
+    for line in reversed(comments[-3:]):
+        is_prose = line.endswith(".") or ": " in line or not line.startswith("#")
+        cells = None if is_prose else _header_cells(line, dialect, width)
+        if cells and all(dialect.number(cell) is None for cell in cells):
+            return cells
+    return []
+
+
+def _names_in_rows(lines: list[str], dialect: Dialect, width: int) -> list[str]:
+    """Of several rows above the data (title, groups, names, units), the fullest that names."""
+    rows = [cells for line in lines if (cells := _header_cells(line, dialect, width))]
+    rows = [row for row in rows if not all(map(_UNIT.fullmatch, row))]
+    rows = [row for row in rows if 2 * sum(map(bool, row)) >= width]
+    if not rows and lines and len(cells := dialect.split(lines[-1])) == width - 1:
+        return ["", *cells] if '"' in lines[-1] else []  # R leaves out the row names' header
+    return max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
+
+
+def _numbers_its_columns(first: list[str], others: list[list[str]]) -> bool:
+    """Whether a row is 0, 1, 2, ...: the header that pandas gives a plain array."""
+    cells = first[1:] if not first[0][:1].isdigit() else first
+    counts = any(cells == [str(n) for n in range(k, k + len(cells))] for k in (0, 1))
+    whole = all(cell.isdigit() for row in others[:5] for cell in row)
+    return counts and not whole and (len(cells) > 2 or first[0] in ("", "0")) and len(first) > 1
+
+
+def find_layout(path: PathLike) -> Layout:
+    comments, lines = _read_head(path)
+    dialect = guess_dialect([line for _, line in lines[len(lines) // 2 :][-20:]])
+    rows = [dialect.split(line) for _, line in lines]
+    numbers = [[dialect.number(cell) for cell in row] for row in rows]
+    numeric = [sum(value is not None for value in row) for row in numbers]
+    if not any(numeric):
+        raise ValueError(f"{path} holds no rows of numbers. Check that it is the right file.")
+    body = [index for index, count in enumerate(numeric) if count]
+    body = body[len(body) // 3 :]
+    width = Counter(len(rows[index]) for index in body).most_common(1)[0][0]
+    usual = np.median([numeric[index] for index in body])
+
+    def is_data(index: int) -> bool:
+        # A row of numbers with a flaw is data, so that the flaw is reported and not skipped.
+        words = sum(bool(cell) and not MISSING.match(cell) for cell in rows[index]) - numeric[index]
+        if len(rows[index]) >= width:
+            return 2 * numeric[index] >= usual or (words == 0 and numeric[index] != 1)
+        return words == 0
+
+    first = next((index for index in range(len(rows)) if is_data(index)), body[0])
+    if first + 1 < len(rows) and _numbers_its_columns(rows[first], rows[first + 1 :]):
+        first += 1
+    first_line = lines[first][0]
+    above = [line for _, line in lines[:first]]
+    remarks = [line for number, line in comments if number < first_line]
+    names = _names_in_rows(above, dialect, width) or _names_in_comments(remarks, dialect, width)
+
+    whole = [index for index in range(first, len(rows)) if len(rows[index]) == width]
+    sample = np.array([numbers[index] for index in whole], dtype=np.float64).reshape(-1, width)
+    kinds = ["number"] * width
+    for column in np.flatnonzero(np.isnan(sample).all(axis=0)):
+        cells = [rows[index][column] for index in whole]
+        if not any(cells):
+            kinds[column] = "number" if names and names[column] else "empty"
+        elif not any(MISSING.match(cell) or "nan" in cell.lower()[:4] for cell in cells[:1]):
+            kinds[column] = "text"
+    is_xvg = any(line.startswith("@") for line in remarks) or ".xvg" in str(path).lower()[-8:]
+    preamble = {line.strip() for line in above + remarks}
+    return Layout(dialect, first_line, names, kinds, sample, preamble, is_xvg)

@@ -1,0 +1,168 @@
+"""Tables of frames and features."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from .._support.atomic import PathLike
+from .._support.memory import blocks, require_memory
+from .._support.messages import listing, warn
+from .layout import Layout, find_layout
+from .parsing import parse_blocks
+from .text import open_bytes
+
+_NPY_MAGIC = b"\x93NUMPY"
+_TIME_NAME = re.compile(
+    r"(?i)#?\s*(time|frames?|(time ?)?steps?|index|unnamed: 0|(?-i:t))"
+    r"([ _/]?([fpnuμm]?s|no\.?|number|index|id)|\s*[(\[].*[)\]])?"
+)
+_FAR_MORE_COLUMNS = 4
+
+
+def _counts_up(column: np.ndarray) -> bool:
+    """Whether a column rises in equal steps, give or take a restart."""
+    steps = np.diff(column[np.isfinite(column)])
+    if len(steps) < 3 or (step := np.median(steps)) <= 0:
+        return False
+    return bool(np.mean(np.abs(steps - step) <= 0.01 * step) >= 0.9)
+
+
+def _load_npy(path: PathLike) -> np.ndarray | None:
+    with open_bytes(path) as stream, open(path, "rb") as raw:
+        if stream.read(len(_NPY_MAGIC)) != _NPY_MAGIC:
+            return None
+        stream.seek(0)
+        try:
+            plain = raw.read(len(_NPY_MAGIC)) == _NPY_MAGIC
+            array = np.load(path, mmap_mode="r") if plain else np.lib.format.read_array(stream)
+        except ValueError as error:
+            raise ValueError(
+                f"{path} is cut off, or no array of numbers ({error}). Save it again."
+            ) from None
+    if array.ndim not in (1, 2) or array.dtype.kind not in "fiub" or not array.size:
+        raise ValueError(
+            f"{path} holds {array.dtype} in the shape {array.shape}. "
+            "Save numbers in the shape (frames, features)."
+        )
+    return array.reshape(len(array), -1)
+
+
+def _unique(names: list[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    unique = []
+    for column, name in enumerate(names):
+        name = name or f"column{column + 1}"
+        seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name}#{seen[name]}")
+    return unique
+
+
+class Table:
+    """A table file whose columns are known, and whose rows are read on demand."""
+
+    def __init__(self, path: PathLike, time_column: bool | None = None) -> None:
+        self._path = path
+        self._array = _load_npy(path)
+        names: list[str] = []
+        if self._array is None:
+            self._layout = find_layout(path)
+            names, sample = self._numeric_columns(self._layout)
+        else:
+            sample = np.asarray(self._array[:100, :2], dtype=np.float64)
+        width = sample.shape[1] if self._array is None else self._array.shape[1]
+        self._times = self._find_times(names, sample, time_column) if width > 1 else []
+        self._time_name = names[self._times[0]] if names and self._times else None
+        self._features = np.delete(np.arange(width), self._times)
+        self.n_features = len(self._features)
+        kept = [names[column] for column in self._features] if names else []
+        self._names = _unique(kept) if any(name and not name.isdigit() for name in kept) else None
+
+    def _numeric_columns(self, layout: Layout) -> tuple[list[str], np.ndarray]:
+        names = layout.names or [""] * len(layout.kinds)
+        text = [names[i] or f"column {i + 1}" for i, k in enumerate(layout.kinds) if k == "text"]
+        if text:
+            warn(f"{self._path}: left out what holds text, not numbers: {listing(text)}.")
+        columns = [column for column, kind in enumerate(layout.kinds) if kind == "number"]
+        if not columns:
+            raise ValueError(f"{self._path} holds no column of numbers. Check the file.")
+        return [names[column] for column in columns if layout.names], layout.sample[:, columns]
+
+    def _find_times(self, names: list[str], sample: np.ndarray, wanted: bool | None) -> list[int]:
+        if wanted is False:
+            return []
+        plain = [unicodedata.normalize("NFKC", name) for name in names]
+        named = [column for column, name in enumerate(plain) if _TIME_NAME.fullmatch(name)]
+        unnamed_index = names and not names[0] and _counts_up(sample[:, 0])
+        if wanted or unnamed_index or (self._array is None and self._layout.is_xvg):
+            return sorted({0, *named})
+        if not named and _counts_up(sample[:, 0]):
+            warn(
+                f"{self._path}: the first column rises in equal steps, so it is taken as the time "
+                "or frame. If it is a feature, use time_column=False (--no-time-column)."
+            )
+            return [0]
+        return named
+
+    def _frame(self, values: np.ndarray) -> pd.DataFrame:
+        index = pd.Index(values[:, self._times[0]], name=self._time_name) if self._times else None
+        # A slice keeps a memory map on disk.
+        at_front = self._times == list(range(len(self._times)))
+        features = values[:, len(self._times) :] if at_front else values[:, self._features]
+        return pd.DataFrame(features, index, self._names, copy=False)
+
+    def _check_shape(self, n_rows: int) -> None:
+        if self.n_features > _FAR_MORE_COLUMNS * n_rows:
+            warn(
+                f"{self._path} has {self.n_features:,} columns but only {n_rows:,} rows, so it "
+                "may be transposed: frames belong in rows, and features in columns."
+            )
+
+    def blocks(self) -> Iterator[pd.DataFrame]:
+        """Some rows at a time."""
+        if (array := self._array) is None:
+            pieces = parse_blocks(self._path, self._layout)
+        else:
+            pieces = (array[rows] for rows in blocks(len(array), 8 * array.shape[1]))
+        n_rows = 0
+        for piece in pieces:
+            n_rows += len(piece)
+            yield self._frame(piece)
+        self._check_shape(n_rows)
+
+    def read(self) -> pd.DataFrame:
+        if (values := self._array) is None:
+            pieces = []
+            for piece in parse_blocks(self._path, self._layout):
+                pieces.append(piece)
+                require_memory(
+                    len(pieces) * piece.nbytes,
+                    f"Reading on in {self._path}",
+                    "Use low_memory=True (--low-memory), or save it as .npy.",
+                )
+            values = np.concatenate(pieces)
+        self._check_shape(len(values))
+        return self._frame(values)
+
+
+def read_table(path: PathLike, *, time_column: bool | None = None) -> pd.DataFrame:
+    """Read a table with frames in rows and features in columns.
+
+    Parameters
+    ----------
+    path
+        A ``.npy`` file (memory-mapped), or text: white space, CSV, TSV, GROMACS ``.xvg``, PLUMED
+        ``COLVAR`` or cpptraj output, compressed or not.
+    time_column
+        Whether the first column is the time or frame. By default such a column is recognised
+        by its name, by the format, or by rising in equal steps.
+
+    Returns
+    -------
+    DataFrame
+        The features under their names, with the time column as the index.
+    """
+    return Table(path, time_column).read()
