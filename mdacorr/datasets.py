@@ -18,9 +18,9 @@ class Dataset:
 def villin() -> Dataset:
     """Villin HP35 folding and unfolding in a heavy-atom structure-based model.
 
-    It is a simplified model, not the paper's simulation. Each file is the stretch around one
-    transition, so populations and waiting times are not those of equilibrium. Times are in the
-    model's reduced unit, stored as ps.
+    It is a simplified model, not the paper's simulation. The protein is unfolded by heat and
+    refolded by a quench, 36 times, so populations and waiting times reflect that schedule. The
+    files are consecutive parts of one run. Times are in the model's reduced unit, stored as ps.
 
     Examples
     --------

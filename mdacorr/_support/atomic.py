@@ -1,5 +1,6 @@
 """Files that appear whole or not at all."""
 
+import glob
 import os
 import secrets
 import tempfile
@@ -30,6 +31,8 @@ def atomic_files(paths: Sequence[PathLike]) -> Iterator[list[Path]]:
     drafts = [path.with_name(f".{secrets.token_hex(4)}.draft.{path.name}") for path in targets]
     for target in targets:
         target.parent.mkdir(parents=True, exist_ok=True)
+        for stale in target.parent.glob(f".{'[0-9a-f]' * 8}.draft.{glob.escape(target.name)}"):
+            stale.unlink(missing_ok=True)  # left by a kill
     try:
         yield drafts
         for draft in drafts:

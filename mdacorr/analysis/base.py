@@ -149,9 +149,9 @@ class CorrelationAnalysis(AnalysisBase):
                 passes = Passes(universe, chosen, executor, n_parts, checkpoint, bar)
                 results, bits, times = self._measure(passes, verbose)
                 timeline = files.timeline(chosen, times, self._continuous)
-            span = (
-                (None,) * 3 if frames is not None else reader.check_slice_indices(start, stop, step)
-            )
+            span: tuple = (None, None, None)
+            if frames is None:
+                span = reader.check_slice_indices(start, stop, step)
             results.frames, results.times = chosen, timeline.times
             results.parameters = self._parameters
             results.provenance = self._provenance(files, span)

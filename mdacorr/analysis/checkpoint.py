@@ -91,8 +91,6 @@ class Checkpoint:
         plan = self._manifest["passes"].setdefault(name, {"job": digest(job), "parts": n_parts})
         self._refuse([] if plan["job"] == digest(job) else ["the atoms, features or store"])
         write_text(self._directory / _MANIFEST, json.dumps(self._manifest, indent=1))
-        for draft in self._directory.glob(f".*.draft.{name}-*.npz"):  # left by a kill
-            draft.unlink()
         return plan["parts"]
 
     def _path(self, name: str, index: int) -> Path:

@@ -12,8 +12,8 @@ from .inputs import open_universe
 _PAPERS_GAMMA = 0.65
 _CAVEAT = (
     "The example is villin HP35 in a simplified, structure-based model, not the paper's "
-    "simulation. Only the stretches around its transitions were kept, so populations and waiting "
-    "times are biased, and its times are reduced units labelled as ps."
+    "simulation. It is unfolded by heat and refolded by a quench in turn, so populations and "
+    "waiting times reflect that schedule. Its times are reduced units, labelled as ps."
 )
 
 

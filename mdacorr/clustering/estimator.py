@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.checks import check_choice, check_count, check_range
 from .._support.memory import require_memory
-from .._support.messages import note
+from .._support.messages import note, warn
 from .cpm import maximise_cpm
 from .exact import TOLERANCE
 from .leiden import best_modularity
@@ -165,7 +165,6 @@ class Clustering(ClusterMixin, BaseEstimator):
         for setting, given, modes in (
             ("resolution_parameter", self.resolution_parameter is not None, ("CPM", "linkage")),
             ("n_neighbors", self.n_neighbors is not None, ("CPM", "modularity")),
-            ("n_clusters", self.n_clusters is not None, ("kmedoids",)),
             ("weighted=False", not self.weighted, ("modularity",)),
             ("engine='exact'", self.engine == "exact", ("CPM",)),
         ):
@@ -176,6 +175,8 @@ class Clustering(ClusterMixin, BaseEstimator):
                 )
         if self.mode == "kmedoids" and self.n_clusters is None:
             raise ValueError("mode='kmedoids' needs the number of clusters: give n_clusters.")
+        if self.mode != "kmedoids" and self.n_clusters is not None:
+            warn(f"n_clusters is ignored by mode={self.mode!r}. It applies to mode='kmedoids'.")
 
     def _seeds(self) -> list[int]:
         return np.random.default_rng(self.seed).integers(2**31, size=self.n_init).tolist()

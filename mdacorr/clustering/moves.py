@@ -114,9 +114,9 @@ def _shake(
     else:
         target = _empty_cluster(sizes)
         change += _move(gains, labels, sizes, unsettled, node, target)
-        for other in friends:
-            if row[other] >= row[friend]:
-                change += _move(gains, labels, sizes, unsettled, other, target)
+        for closer in friends:
+            if row[closer] >= row[friend]:
+                change += _move(gains, labels, sizes, unsettled, closer, target)
     return change
 
 

@@ -53,8 +53,7 @@ def _is_chain_end(first: Residue, second: Residue) -> bool:
 
 def _may_follow(first: Residue, second: Residue) -> bool:
     beads = len(first.atoms) == len(second.atoms) == 1
-    alike = first.polymer == second.polymer and first.chain_ids == second.chain_ids
-    return alike and bool(first.polymer or beads)
+    return first.polymer == second.polymer and bool(first.polymer or beads)
 
 
 def _split(
@@ -73,12 +72,14 @@ def _split(
         missing = second.number - first.number - 1
         if not first.polymer and unknown_beads_chain < 0.75:
             continue
-        if reach != _BOND and _is_chain_end(first, second):
+        # A real bond overrules the topology's names, which may mark domains and not chains.
+        renamed = first.chain_ids != second.chain_ids
+        if (renamed or _is_chain_end(first, second)) and not (reach == _BOND and near):
             continue
         if near or (not realistic and missing == 0) or _bonded(universe, tail, head):
             first.following, second.previous = second.index, first.index
             missing = 0
-        elif _is_chain_end(first, second) or (missing <= 0 and not any(first.chain_ids)):
+        elif missing <= 0 and not any(first.chain_ids):
             continue
         elif missing <= 0:  # renumbered after the loop was cut out
             missing = int(np.ceil(length / RISE[first.polymer]))
@@ -126,20 +127,31 @@ def _name_chains(chains: list[list[Residue]]) -> None:
             residue.chain, residue.chain_name = number, chain[0].chain_name
 
 
+def _is_ligand(residue: Residue, only_residue: bool) -> bool:
+    """ATP, SAM or a free amino acid: named like part of a chain, but bonded to none."""
+    if residue.previous is not None or residue.following is not None or len(residue.atoms) == 1:
+        return False
+    if names.is_amino_acid(residue.kind) or names.is_base(residue.kind):
+        return "OXT" in residue.atoms and not only_residue
+    return "BB" not in residue.atoms
+
+
 def trace_chains(
     universe: Any, residues: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> list[list[Residue]]:
     """Group residues into chains; any other molecule is a chain of one residue."""
-    chains = _split(universe, [r for r in residues if r.polymer], positions, box)
+    members = [residue for residue in residues if residue.polymer]
+    chains = _split(universe, members, positions, box)
+    if ligands := [residue for residue in members if _is_ligand(residue, len(members) == 1)]:
+        for residue in ligands:
+            residue.polymer = ""
+        for residue in members:
+            residue.position = 0
+        chains = _split(universe, [r for r in members if r.polymer], positions, box)
     for chain in chains:
-        lone = chain[0]
-        # Ligands such as ATP and SAM have backbone names too.
-        if len(chain) == 1 and not (names.is_amino_acid(lone.kind) or names.is_base(lone.kind)):
-            lone.polymer = lone.polymer if len(lone.atoms) == 1 else ""
-        elif len(chain) > 3:
+        if len(chain) > 3:
             _close_ring(universe, chain, positions, box)
-    traced = {residue.index for chain in chains for residue in chain}
-    chains += _split(universe, [r for r in residues if r.index not in traced], positions, box)
+    chains += _split(universe, [r for r in residues if not r.polymer], positions, box)
     chains.sort(key=lambda chain: chain[0].index)
     _name_chains(chains)
     return chains

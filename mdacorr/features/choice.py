@@ -46,7 +46,7 @@ def _checked_pairs(pairs: ArrayLike, n_residues: int) -> np.ndarray:
     faulty = distinct[(counts > 1) | (distinct[:, 0] == distinct[:, 1])]
     if len(faulty):
         raise ValueError(
-            f"pairs repeats a pair, or pairs a residue with itself: {faulty[0].tolist()}. Remove it."
+            f"pairs holds {faulty[0].tolist()} twice, or as a residue with itself. Remove it."
         )
     return ordered
 

@@ -26,10 +26,11 @@ def scheme_atoms(residue: Residue, scheme: str) -> list[int]:
         return []
     nucleic = residue.polymer == "nucleic"
     side = [atom for name, atom in residue.atoms.items() if not names.is_backbone(name, nucleic)]
+    atoms: list[int | None]
     if scheme == "ca" or not side:
         atoms = [names.backbone_bead(residue.atoms)]
     elif scheme == "cb":
-        atoms = [residue.atoms[name] for name in ("CB", "C1'", "SC1") if name in residue.atoms][:1]
+        atoms = [residue.atoms.get(name) for name in (("C1'", "SC1") if nucleic else ("CB", "SC1"))]
     else:
         atoms = [*side]
     return [atom for atom in atoms if atom is not None and atom in residue.selected]

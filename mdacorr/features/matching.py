@@ -45,7 +45,7 @@ def _gap_costs(chain: list[Residue]) -> np.ndarray:
 def _align(own: list[Residue], other: list[Residue], strict: bool) -> Match:
     """Aligned residues, or none if the two chains are not the same protein."""
     kinds = [np.array([residue.kind for residue in chain]) for chain in (own, other)]
-    if np.array_equal(*kinds):
+    if np.array_equal(kinds[0], kinds[1]):
         return list(zip(own, other))
     numbers = [np.array([residue.number for residue in chain]) for chain in (own, other)]
     # Equal numbers settle ties, as in a repeat; a mismatch is cheap, as for a point mutation.

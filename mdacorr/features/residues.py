@@ -66,7 +66,11 @@ def _may_be_polymer(universe: Any) -> np.ndarray:
 def _polymer_type(kind: str, atoms: dict[str, int], element: str) -> str:
     if names.is_base(kind) and (len(atoms) > 1 or atoms.keys() & {"P", "C4'", "C1'"}):
         return "nucleic"
-    if names.is_amino_acid(kind) or kind in names.CAPS or atoms.keys() >= {"N", "CA", "C"}:
+    if (
+        names.is_amino_acid(kind)
+        or kind in names.CAPS
+        or ("CA" in atoms and atoms.keys() & {"N", "C"})
+    ):
         return "protein"
     if atoms.keys() >= {"C4'", "C3'", "C5'"}:
         return "nucleic"
@@ -168,7 +172,7 @@ def _heavy_atoms(
 def label_residues(residues: list[Residue]) -> None:
     """Give each residue a unique label, with its chain wherever that tells something."""
     plain = [f"{residue.name}{residue.number}{residue.icode}" for residue in residues]
-    named = {residue.chain_ids for residue in residues if any(residue.chain_ids)}
+    named = {residue.chain_name for residue in residues if any(residue.chain_ids)}
     by_chain = len(named) > 1 or len(set(plain)) < len(plain)
     seen: Counter[str] = Counter()
     for residue, label in zip(residues, plain):

@@ -95,7 +95,7 @@ class FoldingPathways:
 
     @cached_property
     def shares(self) -> pd.DataFrame:
-        """``first`` and ``last`` with 95 % intervals, and counts of events without a clear order."""
+        """``first`` and ``last`` with 95 % intervals; counts of tied and untimed events."""
         frames = self.formation_frames
         columns, ties = {}, {}
         for name, last in (("first", False), ("last", True)):

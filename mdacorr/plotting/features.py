@@ -18,6 +18,14 @@ from .canvas import FAINT, INK, axes, bin_edges, bin_means, thinned, without_fra
 
 _MOST_PIXELS = 900
 _MOST_IN_LEGEND = 12
+# Greys, since colours stand for clusters everywhere else.
+_SCAN_CURVES: dict[str, dict[str, Any]] = {
+    "silhouette": {"label": "silhouette", "color": INK, "marker": "o", "ms": 4},
+    "noise": {"label": "share of noise", "color": FAINT, "marker": "s", "ms": 3},
+    "inside": {"label": "similarity inside", "color": INK, "ls": "--", "lw": 1},
+    "between": {"label": "similarity between", "color": INK, "ls": ":", "lw": 1},
+    "v_measure": {"label": "V-measure", "color": INK, "marker": "^", "mfc": "white", "lw": 1},
+}
 
 
 def _draw_blocks(
@@ -37,14 +45,15 @@ def _draw_blocks(
         )
         outline.set(gid=f"cluster-{cluster + 1}", clip_on=False)
         ax.add_patch(outline)
-    centres, names = list((starts + ticks) / 2), [str(cluster + 1) for cluster in clusters]
-    shown = thinned(centres, n / 22)
+    labels = sorted(zip(starts - ticks, (starts + ticks) / 2, (str(c + 1) for c in clusters)))
     if (clustered := ticks[-1] if len(ticks) else 0) < n:
-        shown = [i for i in shown if (clustered + n) / 2 - centres[i] > n / 14] + [len(centres)]
-        centres.append((clustered + n) / 2)
-        names.append("noise")
+        labels.insert(0, (0, (clustered + n) / 2, "noise"))
+    shown: dict[float, str] = {}
+    for _, centre, name in labels:  # where labels would collide, the larger block keeps its own
+        if all(abs(centre - at) > n * (len(name + other) + 1) / 75 for at, other in shown.items()):
+            shown[centre] = name
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_ticks([centres[i] for i in shown], [names[i] for i in shown])
+        axis.set_ticks(list(shown), list(shown.values()))
         axis.set_label_text(f"{n:,} features, by cluster")
     return ax
 
@@ -128,16 +137,9 @@ def resolution_scan(results: CorrelationResults | pd.DataFrame, ax: Axes | None 
         )
         if results.resolution_parameter is not None:
             ax.axvline(results.resolution_parameter, color=FAINT, lw=6, alpha=0.3, label="γ used")
-    # Greys, since colours stand for clusters everywhere else.
-    for column, label, style in (
-        ("silhouette", "silhouette", {"color": INK, "marker": "o", "ms": 4}),
-        ("noise", "share of noise", {"color": FAINT, "marker": "s", "ms": 3}),
-        ("inside", "similarity inside", {"color": INK, "ls": "--", "lw": 1}),
-        ("between", "similarity between", {"color": INK, "ls": ":", "lw": 1}),
-        ("v_measure", "V-measure", {"color": INK, "marker": "^", "mfc": "white", "lw": 1}),
-    ):
+    for column, style in _SCAN_CURVES.items():
         if column in table:  # a silhouette of −1 only says that there is none
-            ax.plot(table["gamma"], table[column].where(table[column] > -1), label=label, **style)
+            ax.plot(table["gamma"], table[column].where(table[column] > -1), **style)
     top = ax.secondary_xaxis("top")
     shown = thinned(table["gamma"].to_numpy(), 0.04)
     top.set_xticks(table["gamma"].iloc[shown], table["clusters"].iloc[shown], fontsize="small")

@@ -39,10 +39,12 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def _picture(draw: Callable[..., Any], results: CorrelationResults, *size: float) -> dict[str, Any]:
+def _picture(
+    draw: Callable[..., Any], results: CorrelationResults, width: float, height: float
+) -> dict[str, Any]:
     """A figure as an image, and where its clusters' outlines are, in percent of the image."""
     with style_context("default"):
-        figure = Figure(size, dpi=150, layout="constrained")
+        figure = Figure((width, height), dpi=150, layout="constrained")
         FigureCanvasAgg(figure)
         ax = draw(results, figure.add_subplot())
         image = io.BytesIO()

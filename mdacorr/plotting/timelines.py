@@ -46,8 +46,8 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
     scaled = _CURVE_BOTTOM + _CURVE_HEIGHT * (np.append(values, folding.cores) - low) / (high - low)
     curve, cores = scaled[:-2], scaled[-2:]
     centres = (times[edges[:-1]] + times[edges[1:]]) / 2
-    extremes = (function.reduceat(curve, edges[:-1]) for function in (np.minimum, np.maximum))
-    ax.fill_between(centres, *extremes, color=FAINT, alpha=0.45, lw=0)
+    least, most = (function.reduceat(curve, edges[:-1]) for function in (np.minimum, np.maximum))
+    ax.fill_between(centres, least, most, color=FAINT, alpha=0.45, lw=0)
     width = 1.2 if len(centres) < 400 else 0.6
     ax.plot(centres, bin_means(curve[:, None], edges), color=INK, lw=width)
     ax.hlines(cores, times[0], times[-1], color=FAINT, lw=0.8, ls="--")

@@ -42,7 +42,8 @@ def _point_out_bystanders(results: CorrelationResults) -> None:
     coupling = means.max(axis=1)
     alone = coupling < min(_UNCORRELATED, np.median(coupling) / 2)
     numbers = [index + 1 for index in results.states.cluster_ids if alone[index]]
-    if numbers and np.median(coupling) >= _UNCORRELATED:
+    sizes = np.array([len(members) for members in results.clusters])
+    if numbers and sizes[coupling >= _UNCORRELATED].sum() > sizes.sum() / 2:
         subject = "Cluster {} is" if len(numbers) == 1 else "Clusters {} are"
         note(
             f"{subject.format(listing(numbers))} uncorrelated with the rest (mean similarity at "

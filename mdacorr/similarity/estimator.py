@@ -20,7 +20,7 @@ from .information import NORMALISATIONS, InformationOptions, information_similar
 from .pearson import linear_similarity, moment_columns
 
 
-def warn_of_constants(constant: np.ndarray, names: Sequence[str] | np.ndarray | None) -> None:
+def warn_of_constants(constant: np.ndarray, names: Any) -> None:
     if constant.any():
         found = [f"column {i}" if names is None else names[i] for i in np.flatnonzero(constant)]
         warn(

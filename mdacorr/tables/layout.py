@@ -84,8 +84,8 @@ def _names_in_rows(lines: list[str], dialect: Dialect, width: int) -> list[str]:
     rows = [cells for line in lines if (cells := _header_cells(line, dialect, width))]
     rows = [row for row in rows if not all(map(_UNIT.fullmatch, row))]
     rows = [row for row in rows if 2 * sum(map(bool, row)) >= width]
-    if not rows and lines and len(cells := dialect.split(lines[-1])) == width - 1:
-        return ["", *cells] if '"' in lines[-1] else []  # R leaves out the row names' header
+    if not rows and lines and '"' in lines[-1] and len(dialect.split(lines[-1])) == width - 1:
+        return ["", *dialect.split(lines[-1])]  # R leaves out the header of its row names
     return max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
 
 
@@ -115,7 +115,7 @@ def find_layout(path: PathLike) -> Layout:
         words = sum(bool(cell) and not MISSING.match(cell) for cell in rows[index]) - numeric[index]
         if len(rows[index]) >= width:
             return 2 * numeric[index] >= usual or (words == 0 and numeric[index] != 1)
-        return words == 0
+        return words == 0 and 2 * numeric[index] >= usual  # a lone number is a title
 
     first = next((index for index in range(len(rows)) if is_data(index)), body[0])
     if first + 1 < len(rows) and _numbers_its_columns(rows[first], rows[first + 1 :]):

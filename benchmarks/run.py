@@ -1,0 +1,27 @@
+"""Print the table of ratios: ``python benchmarks/run.py [NAME ...]``."""
+
+import sys
+import warnings
+
+import arrays
+import trajectories
+
+HEADER = ["work", "against", "ours", "theirs", "ratio", "target", "met"]
+
+
+def main(names):
+    warnings.simplefilter("ignore")
+    known = {bench.__name__: bench for bench in trajectories.BENCHMARKS + arrays.BENCHMARKS}
+    if set(names) - known.keys():
+        sys.exit(f"Choose from: {', '.join(known)}")
+    print("|", " | ".join(HEADER), "|\n" + "|---" * len(HEADER) + "|")
+    for name in names or known:
+        try:
+            for row in known[name]():
+                print("|", " | ".join(row.cells()), "|", flush=True)
+        except FileNotFoundError as error:
+            print(f"Skipped {name}: {error}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
