@@ -97,12 +97,15 @@ def test_jensen_shannon_of_a_copied_coin():
 
 
 def test_bin_rules():
-    x = np.sort(np.random.default_rng(0).gamma(2, size=4000))
+    x = np.random.default_rng(0).gamma(2, size=4000)
+    (column,) = columns.standardised_columns(x[:, None], None)
+    expected = np.percentile(column.values, [0, 15, 25, 75, 85, 100])
+    np.testing.assert_allclose(column.percentiles, expected)
     p0, p15, p25, p75, p85, p100 = np.percentile(x, [0, 15, 25, 75, 85, 100])
     width = 2.59 * (p75 - p25) / np.cbrt(4000)
-    assert columns.count_bins(x, "auto") == np.ceil(min(p85 - p0, p100 - p15) / width)
-    assert columns.count_bins(x, "paper") == np.ceil((p85 - p15) / width)
-    assert columns.count_bins(x, "fd") == len(np.histogram_bin_edges(x, "fd")) - 1
+    assert columns.count_bins(column, "auto") == np.ceil(min(p85 - p0, p100 - p15) / width)
+    assert columns.count_bins(column, "paper") == np.ceil((p85 - p15) / width)
+    assert columns.count_bins(column, "fd") == len(np.histogram_bin_edges(x, "fd")) - 1
 
 
 @pytest.mark.parametrize("sign", [1, -1])

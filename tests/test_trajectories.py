@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from builders import contacts, planted_universe, write
 from MDAnalysis import transformations
+from MDAnalysisTests.datafiles import GRO, XTC
 
 import mdacorr
 from mdacorr import ContactCorrelation, MdacorrWarning
@@ -115,3 +116,18 @@ def test_the_trajectory_is_read_no_more_than_needed(villin, keywords, passes, tm
     universe.trajectory.add_transformations(lambda ts: seen.append(ts.frame) or ts)
     contacts(universe, store=False, **keywords)
     assert 40 * passes <= len(seen) <= 40 * passes + 5
+
+
+@pytest.mark.parametrize("frames", [{}, {"step": -7}, {"frames": [41, 0, 1, 1, 39, 40]}])
+def test_xtc_read_directly_equals_xtc_through_the_reader(frames, tmp_path):
+    source = mda.Universe(GRO, XTC)
+    protein = mda.Merge(source.select_atoms("protein"))
+    files = [str(tmp_path / "protein.xtc")] * 5
+    with mda.Writer(files[0], len(protein.atoms)) as writer:
+        for _ in source.trajectory:
+            writer.write(source.select_atoms("protein"))
+    direct, ordinary = protein.copy().load_new(files), protein.copy().load_new(files)
+    ordinary.trajectory.add_transformations(lambda ts: ts)
+    first, second = (ContactCorrelation(u).run(**frames).results for u in (direct, ordinary))
+    np.testing.assert_allclose(first.timeseries, second.timeseries, atol=1e-4)
+    np.testing.assert_array_equal(first.times, second.times)

@@ -58,7 +58,7 @@ class ContactFeatures:
 
     def measure(self, block: Block) -> tuple[np.ndarray, np.ndarray]:
         """The features' values, and their packed bits."""
-        distances = self.groups.distances(block, self.pairs)
+        distances = np.ascontiguousarray(self.groups.distances(block, self.pairs))
         return distances, pack_below(distances, self.cutoffs)
 
 

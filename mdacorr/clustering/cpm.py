@@ -13,7 +13,7 @@ from .moves import polish, settle
 
 # A Leiden run costs time in proportion to the edges, so larger components are contracted first.
 LARGEST_FULL_GRAPH = 150
-_SHAKES_PER_NODE = 4
+_SHAKES_PER_NODE = 2
 _POLISH_BUDGET = 1.5e9
 
 

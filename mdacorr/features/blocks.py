@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from .._support.jit import kernel
+from . import xtc
 from .boxes import OPEN_BOX, box_entries
 from .selection import Selection
 from .unwrapping import linked_atoms, unwrap
 
 LANES = 128
+_TILE = 16
 _FARTHEST = 1e6
 
 
@@ -25,6 +27,15 @@ class Block:
     count: int
 
 
+@dataclass
+class FrameStream:
+    """The number, positions and box (or ``None``) of each frame."""
+
+    steps: Iterable[tuple[int, np.ndarray, Any]]
+    #: Whether lengths are in nm and boxes are vectors, rather than MDAnalysis' Å and dimensions.
+    as_in_xtc: bool = False
+
+
 @kernel
 def _gather(positions: np.ndarray, atoms: np.ndarray, rows: np.ndarray, lane: int) -> None:
     row = rows[lane]
@@ -34,18 +45,16 @@ def _gather(positions: np.ndarray, atoms: np.ndarray, rows: np.ndarray, lane: in
 
 
 @kernel
-def _is_sound(rows: np.ndarray) -> bool:
-    sound, values = True, rows.ravel()
+def _transpose(rows: np.ndarray, scale: np.float32, columns: np.ndarray) -> bool:
+    """Returns whether every value is sound. A few lanes at a time stay within the cache."""
+    for first in range(0, len(rows), _TILE):
+        for column in range(rows.shape[1]):
+            for lane in range(np.uint64(first), np.uint64(min(first + _TILE, len(rows)))):
+                columns[column, lane] = scale * rows[lane, column]
+    sound, values = True, columns.ravel()
     for index in range(len(values)):
         sound &= abs(values[index]) < np.float32(_FARTHEST)
     return sound
-
-
-@kernel
-def _transpose(rows: np.ndarray, columns: np.ndarray) -> None:
-    for column in range(rows.shape[1]):
-        for lane in range(rows.shape[0]):
-            columns[column, lane] = rows[lane, column]
 
 
 class Gatherer:
@@ -60,41 +69,44 @@ class Gatherer:
         order = np.argsort(self.atoms)
         return order[np.searchsorted(self.atoms, atoms, sorter=order)]
 
-    def blocks(self, steps: Iterable[Any]) -> Iterator[Block]:
-        """Blocks of the time steps. Each is overwritten by the next."""
-        steps, atoms = iter(steps), self.atoms.astype(np.uint64)
+    def blocks(self, stream: FrameStream) -> Iterator[Block]:
+        """Blocks of the frames. Each is overwritten by the next."""
+        steps, atoms = iter(stream.steps), self.atoms.astype(np.uint64)
         rows = np.empty((LANES, 3 * len(atoms)), np.float32)
         xyz = np.empty((len(atoms), 3, LANES), np.float32)
-        dimensions = np.zeros((LANES, 6), np.float32)
+        cells = np.zeros((LANES, 3, 3) if stream.as_in_xtc else (LANES, 6), np.float32)
+        scale = xtc.ANGSTROM_PER_NM if stream.as_in_xtc else 1
         while True:
             frames: list[int] = []
-            dimensions[:] = 0
-            for lane, step in enumerate(islice(steps, LANES)):
-                _gather(step.positions, atoms, rows, lane)
-                frames.append(step.frame)
-                if self._periodic and (cell := step.dimensions) is not None:
-                    dimensions[lane] = cell
+            cells[:] = 0
+            for lane, (frame, positions, cell) in enumerate(islice(steps, LANES)):
+                _gather(positions, atoms, rows, lane)
+                frames.append(frame)
+                if self._periodic and cell is not None:
+                    cells[lane] = cell
             if not (count := len(frames)):
                 return
-            rows[count:], dimensions[count:] = rows[count - 1], dimensions[count - 1]
-            yield self._finish(rows, xyz, box_entries(dimensions), frames)
+            rows[count:], cells[count:] = rows[count - 1], cells[count - 1]
+            boxes = box_entries(xtc.dimensions_of(cells) if stream.as_in_xtc else cells)
+            yield self._finish(rows, scale, xyz, boxes, frames)
 
     def block_of(self, selection: Selection) -> Block:
         """The one frame that the selection was made in."""
         rows = selection.positions[self.atoms].reshape(1, -1).astype(np.float32)
         xyz = np.empty((len(self.atoms), 3, 1), np.float32)
-        return self._finish(rows, xyz, selection.box[:, None].copy(), ["the structure"])
+        return self._finish(rows, 1, xyz, selection.box[:, None].copy(), ["the structure"])
 
-    def _finish(self, rows: np.ndarray, xyz: np.ndarray, boxes: np.ndarray, frames: list) -> Block:
-        if not _is_sound(rows):
-            lane, column = np.argwhere(~(np.abs(rows) < _FARTHEST))[0]
+    def _finish(
+        self, rows: np.ndarray, scale: int, xyz: np.ndarray, boxes: np.ndarray, frames: list
+    ) -> Block:
+        if not _transpose(rows, np.float32(scale), xyz.reshape(-1, len(rows))):
+            lane, column = np.argwhere(~(np.abs(np.float32(scale) * rows) < _FARTHEST))[0]
             where = frames[lane] if isinstance(frames[lane], str) else f"frame {frames[lane]}"
             raise ValueError(
                 f"Atom {self.atoms[column // 3]} (counted from 0) has the coordinate "
                 f"{'NaN' if np.isnan(rows[lane, column]) else rows[lane, column]} in {where}, as "
                 "when a simulation blows up. Leave such frames out, with stop= or frames=."
             )
-        _transpose(rows, xyz.reshape(-1, len(rows)))
         if (boxes[0] < OPEN_BOX[0]).any():
             unwrap(xyz, self._parents, boxes)
         return Block(xyz, boxes, len(frames))

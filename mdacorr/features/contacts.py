@@ -8,14 +8,12 @@ from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, listing, warn
 from . import names
 from .blocks import Block, Gatherer
-from .boxes import OPEN_BOX
 from .kernels import least_distances
-from .neighbours import candidate_pairs
+from .neighbours import BOTH_SIDES, candidate_pairs
 from .residues import Residue
 from .selection import Selection
 
 SCHEMES = ("heavy", "ca", "cb", "sidechain")
-_EITHER_SIDE = 3
 
 
 def scheme_atoms(residue: Residue, scheme: str) -> list[int]:
@@ -111,12 +109,12 @@ class ResidueGroups:
         lanes = least_distances(
             block.xyz, block.boxes, self._members, self._starts, slots, by_image
         )
-        return lanes[: block.count]
+        return lanes.T[: block.count]
 
     def sides(self, between: tuple[Collection[int], Collection[int]] | None) -> np.ndarray:
         """Bit 1 and bit 2 for the residues in the first and second group of an interface."""
         if between is None:
-            return np.full(len(self.resindices), _EITHER_SIDE)
+            return np.full(len(self.resindices), BOTH_SIDES)
         first, second = (np.isin(self.resindices, list(group)) for group in between)
         return first + 2 * second
 
@@ -124,10 +122,10 @@ class ResidueGroups:
         self, block: Block, cutoff: float, min_separation: int, sides: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The pairs of residue indices formed in this block, and in how many frames each is."""
-        boxes = block.boxes
-        if not self._any_image:
-            boxes = np.repeat(OPEN_BOX[:, None], boxes.shape[1], axis=1)
-        slots = candidate_pairs(block.xyz, boxes, self._members, self._starts, sides, cutoff)
+        found = candidate_pairs(
+            block.xyz, block.boxes, self._members, self._starts, sides, cutoff, self._any_image
+        )
+        slots = np.array(found, np.int64).reshape(-1, 2)
         slots = slots[(sides[slots] > 0).all(axis=1)]
         pairs = self.resindices[slots[_far_enough(self._places[slots], min_separation)]]
         # The least single-precision number that is not below the cutoff.

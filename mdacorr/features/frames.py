@@ -12,6 +12,8 @@ from MDAnalysis.coordinates.memory import MemoryReader
 
 from .._support.messages import warn
 from .._support.timeline import Timeline
+from . import xtc
+from .blocks import FrameStream
 
 _READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
 
@@ -71,7 +73,7 @@ class TrajectoryFiles:
         #: MDAnalysis has already joined the files into one run.
         self.joined = chained and bool(reader._kwargs.get("continuous"))
 
-    def _locate(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def locate(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         file_index = (np.searchsorted(self.starts, frames, side="right") - 1).astype(np.int32)
         return file_index, frames - self.starts[file_index]
 
@@ -94,7 +96,7 @@ class TrajectoryFiles:
                     f"frames must be indices or a mask of the {total:,} frames: {error}."
                 ) from None
         whole = np.array([_count_whole_frames(*file) for file in zip(self.readers, self.names)])
-        file_index, local = self._locate(chosen)
+        file_index, local = self.locate(chosen)
         chosen = chosen[local < whole[file_index]]
         if len(chosen) < 2:
             raise ValueError(
@@ -105,7 +107,7 @@ class TrajectoryFiles:
 
     def timeline(self, frames: np.ndarray, times: np.ndarray, continuous: bool) -> Timeline:
         """``times`` is NaN where a file records none."""
-        file_index, local = self._locate(frames)
+        file_index, local = self.locate(frames)
         if np.isnan(times).any():
             spacing = np.array([part.ts.data.get("dt", 0.0) for part in self.readers])
             times = np.where(np.isnan(times), local * spacing[file_index], times)
@@ -125,22 +127,39 @@ class TrajectoryFiles:
         return Timeline(lengths, file_index, local, times, self.names, "ps" if timed else "frames")
 
 
-def read_frames(reader: Any, frames: np.ndarray, times: np.ndarray) -> Iterator[Any]:
-    """Yield the time steps, and fill ``times`` with what each file records, or NaN."""
+def _through_the_reader(reader: Any, frames: list[int]) -> Iterator[tuple[Any, Any, float]]:
     previous = -2
-    for slot, frame in enumerate(frames.tolist()):
-        try:
-            step = reader.next() if frame == previous + 1 else reader[frame]
-        except _READ_ERRORS as error:
-            raise OSError(
-                f"Cannot read frame {frame} of the trajectory ({error or 'damaged data'}). "
-                f"Repair the file, or stop before it with stop={frame}."
-            ) from error
+    for frame in frames:
+        step, previous = reader.next() if frame == previous + 1 else reader[frame], frame
         if not step.has_positions:
-            raise ValueError(
-                f"Frame {frame} holds no coordinates, only velocities or forces. Leave such "
-                "frames out with step= or frames=."
-            )
-        previous = frame
-        times[slot] = step.data.get("time", np.nan) + step.data.get("time_offset", 0)
-        yield step
+            raise ValueError("it holds only velocities or forces; skip such frames with step=")
+        time = step.data.get("time", np.nan) + step.data.get("time_offset", 0)
+        yield step.positions, step.dimensions, time
+
+
+def _from_xtc_files(files: TrajectoryFiles, frames: np.ndarray) -> Iterator[tuple[Any, Any, float]]:
+    file_index, local = files.locate(frames)
+    for rows in np.split(np.arange(len(frames)), np.flatnonzero(np.diff(file_index)) + 1):
+        yield from xtc.decode(files.readers[file_index[rows[0]]], local[rows].tolist())
+
+
+def read_frames(reader: Any, frames: np.ndarray, times: np.ndarray) -> FrameStream:
+    """The frames in turn. ``times`` is filled with what each file records, or NaN."""
+    files = TrajectoryFiles(reader)
+    plain = not reader.transformations and all(map(xtc.is_plain_xtc, files.readers))
+    source = (
+        _from_xtc_files(files, frames) if plain else _through_the_reader(reader, frames.tolist())
+    )
+
+    def steps() -> Iterator[tuple[int, Any, Any]]:
+        for slot, frame in enumerate(frames.tolist()):
+            try:
+                positions, box, times[slot] = next(source)
+            except _READ_ERRORS as error:
+                raise OSError(
+                    f"Cannot read frame {frame} of the trajectory ({error}). Repair the file, or "
+                    f"stop before that frame with stop={frame}."
+                ) from error
+            yield frame, positions, box
+
+    return FrameStream(steps(), as_in_xtc=plain)

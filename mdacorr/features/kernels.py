@@ -9,16 +9,26 @@ _FAR = np.float32(1e30)
 
 
 @fast_kernel
+def _squared(xyz: np.ndarray, a: int, b: int, frame: int) -> float:
+    dx = xyz[a, 0, frame] - xyz[b, 0, frame]
+    dy = xyz[a, 1, frame] - xyz[b, 1, frame]
+    dz = xyz[a, 2, frame] - xyz[b, 2, frame]
+    return dx * dx + dy * dy + dz * dz
+
+
+@fast_kernel
 def _least_direct(
     xyz: np.ndarray, first: np.ndarray, second: np.ndarray, least: np.ndarray
 ) -> None:
-    for a in first:
-        for b in second:
+    # Two atoms against two halves the loads, which set the pace. An odd one out goes twice.
+    for i in range(0, len(first), 2):
+        a, b = first[i], first[min(i + 1, len(first) - 1)]
+        for j in range(0, len(second), 2):
+            c, d = second[j], second[min(j + 1, len(second) - 1)]
             for frame in range(len(least)):
-                dx = xyz[a, 0, frame] - xyz[b, 0, frame]
-                dy = xyz[a, 1, frame] - xyz[b, 1, frame]
-                dz = xyz[a, 2, frame] - xyz[b, 2, frame]
-                least[frame] = min(least[frame], dx * dx + dy * dy + dz * dz)
+                from_a = min(_squared(xyz, a, c, frame), _squared(xyz, a, d, frame))
+                from_b = min(_squared(xyz, b, c, frame), _squared(xyz, b, d, frame))
+                least[frame] = min(least[frame], from_a, from_b)
 
 
 @fast_kernel
@@ -59,8 +69,8 @@ def least_distances(
     pairs: np.ndarray,
     by_image: np.ndarray,
 ) -> np.ndarray:
-    """``(frames, pairs)`` least distances between groups ``members[starts[i]:starts[i + 1]]``."""
-    distances = np.empty((xyz.shape[2], len(pairs)), np.float32)
+    """``(pairs, frames)`` least distances between groups ``members[starts[i]:starts[i + 1]]``."""
+    distances = np.empty((len(pairs), xyz.shape[2]), np.float32)
     least = np.empty(xyz.shape[2], np.float32)
     periodic = boxes[0].min() < OPEN_EDGE
     for pair in range(len(pairs)):
@@ -72,9 +82,7 @@ def least_distances(
         else:
             _least_direct(xyz, first, second, least)
         for frame in range(len(least)):
-            least[frame] = np.sqrt(least[frame])
-        for frame in range(len(least)):
-            distances[frame, pair] = least[frame]
+            distances[pair, frame] = np.sqrt(least[frame])
     return distances
 
 

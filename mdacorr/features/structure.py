@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import Gatherer
+from .blocks import FrameStream, Gatherer
 from .boxes import nearest_images
 from .selection import Selection
 
@@ -62,10 +62,9 @@ def take_structure(selection: Selection, involved: np.ndarray, frame: int) -> St
     ]
     indices, names, slots = map(np.array, zip(*atoms))
     # Atoms that no feature uses were never checked, and only serve the picture.
-    picture = step.copy()
-    picture.positions = np.nan_to_num(step.positions, posinf=0, neginf=0)
+    picture = np.nan_to_num(step.positions, posinf=0, neginf=0)
     gatherer = Gatherer(selection, indices)
-    block = next(gatherer.blocks([picture]))
+    block = next(gatherer.blocks(FrameStream([(frame, picture, step.dimensions)])))
     positions = block.xyz[gatherer.slots(indices), :, 0]
     chains = np.array([residue.chain for residue in residues])
     _side_by_side(positions, chains[slots], block.boxes[:, 0])

@@ -1,6 +1,8 @@
 """Features made ready, once each, for the estimators of mutual information."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +13,7 @@ MOST_BINS = 1024
 # Values this many times the bulk's span beyond it are outliers. The fat tails of real contact
 # distances stay inside, so their histograms are exactly MoSAIC's.
 _OUTLIER_SPANS = 8
+_BUCKETS = 1023
 _COLUMN_BLOCK_BYTES = 128 * 2**20
 
 
@@ -22,16 +25,52 @@ def _cut_circle(angles: np.ndarray, period: float) -> np.ndarray:
     return np.mod(turned - ordered[(widest + 1) % len(ordered)], period)
 
 
-def _tame_outliers(values: np.ndarray, ordered: np.ndarray) -> None:
+@kernel
+def _shortlist(values: np.ndarray, ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The few values in the same narrow buckets as these ranks, and the ranks among those.
+
+    Sorting them is much faster than sorting, or even partitioning, all values.
+    """
+    low, high = values[0], values[0]
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    if not 1e-300 < high - low < 1e300:
+        return values.copy(), ranks
+    buckets, ends = np.empty(len(values), np.uint16), np.zeros(_BUCKETS + 1, np.int64)
+    for index in range(len(values)):
+        buckets[index] = np.uint16((values[index] - low) * (_BUCKETS / (high - low)))
+    for bucket in buckets:
+        ends[bucket] += 1
+    ends = np.cumsum(ends)
+    homes, wanted = np.searchsorted(ends, ranks, side="right"), np.zeros(len(ends), np.bool_)
+    for home in homes:
+        wanted[home] = True
+    kept, ends_kept, count = np.empty(len(values)), np.zeros(len(ranks), np.int64), 0
+    for index in range(len(values)):
+        if wanted[buckets[index]]:
+            kept[count] = values[index]
+            count += 1
+            for slot in range(len(ranks)):
+                ends_kept[slot] += buckets[index] <= homes[slot]
+    return kept[:count], ends_kept - (ends[homes] - ranks)
+
+
+def _ranks(n_frames: int) -> tuple[np.ndarray, np.ndarray]:
+    """The ranks of the landmarks, and how far each quantile lies from its lower to its upper."""
+    below, part = np.divmod(np.array([0.15, 0.25, 0.75, 0.85]) * (n_frames - 1), 1)
+    tail = max(1, n_frames // 100)
+    return np.array([0, n_frames - 1, tail, n_frames - 1 - tail, *below, *below + 1], int), part
+
+
+def _tame_outliers(values: np.ndarray, landmarks: np.ndarray) -> None:
     """Move far outliers next to the rest, where they cannot squeeze it into a single bin."""
-    tail = max(1, len(values) // 100)
-    low, high = ordered[tail], ordered[-1 - tail]
+    least, most, low, high = landmarks[:4].tolist()
     reach = _OUTLIER_SPANS * (high - low)
-    if reach > 0 and (ordered[0] < low - reach or ordered[-1] > high + reach):
-        inside = ordered[(ordered >= low - reach) & (ordered <= high + reach)]
-        margin = (high - low) / 4
-        for array in (values, ordered):
-            np.clip(array, inside[0] - margin, inside[-1] + margin, out=array)
+    if reach > 0 and (least < low - reach or most > high + reach):
+        inside = values[(values >= low - reach) & (values <= high + reach)]
+        limits = inside.min() - (high - low) / 4, inside.max() + (high - low) / 4
+        for array in (values, landmarks):
+            np.clip(array, *limits, out=array)
 
 
 def _standardise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,39 +87,51 @@ def _standardise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return mean, np.where(spread > 0, spread, 1)
 
 
-def standardised_columns(
-    data: np.ndarray, periods: np.ndarray | None
-) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
-    """Each feature with mean 0 and spread 1, in frame order and sorted, and its former span."""
+@dataclass
+class Column:
+    """A feature with mean 0 and spread 1."""
+
+    values: np.ndarray
+    #: Percentiles 0, 15, 25, 75, 85 and 100.
+    percentiles: list[float]
+    #: From the least to the greatest value, in the feature's own unit.
+    span: float
+
+
+def standardised_columns(data: np.ndarray, periods: np.ndarray | None) -> Iterator[Column]:
+    ranks, part = _ranks(len(data))
     for columns in blocks(data.shape[1], 8 * len(data), _COLUMN_BLOCK_BYTES):
         block = np.array(data[:, columns], dtype=np.float64)
-        if periods is not None:
-            for values, period in zip(block.T, periods[columns]):
-                values[:] = _cut_circle(values, period)
-        ordered = np.array(block.T, order="C")
-        ordered.sort()
-        for values, row in zip(block.T, ordered):
-            _tame_outliers(values, row)
-        for values, row, mean, spread in zip(block.T, ordered, *_standardise(block)):
-            yield (values - mean) / spread, (row - mean) / spread, row[-1] - row[0]
+        landmarks = np.empty((block.shape[1], len(ranks)))
+        for index, values in enumerate(block.T):
+            if periods is not None:
+                values[:] = _cut_circle(values, periods[columns][index])
+            shortlist, places = _shortlist(np.ascontiguousarray(values), ranks)
+            landmarks[index] = np.sort(shortlist)[places]
+            _tame_outliers(values, landmarks[index])
+        means, spreads = _standardise(block)
+        scaled = (landmarks - means[:, None]) / spreads[:, None]
+        inner = scaled[:, 4:8] + part * (scaled[:, 8:] - scaled[:, 4:8])
+        percentiles = np.column_stack([scaled[:, 0], inner, scaled[:, 1]]).tolist()
+        spans = landmarks[:, 1] - landmarks[:, 0]
+        for values, mean, spread, *rest in zip(block.T, means, spreads, percentiles, spans):
+            yield Column((values - mean) / spread, *rest)
 
 
-def count_bins(ordered: np.ndarray, rule: str | int) -> int:
-    """The number of equal bins for a sorted feature."""
+def count_bins(column: Column, rule: str | int) -> int:
+    """The number of equal bins for a feature."""
     if not isinstance(rule, str):
         return int(rule)
-    n_frames = len(ordered)
-    below, part = np.divmod(np.array([0.15, 0.25, 0.75, 0.85]) * (n_frames - 1), 1)
-    lower = ordered[below.astype(int)]
-    p15, p25, p75, p85 = lower + part * (ordered[below.astype(int) + 1] - lower)
+    n_frames, (p0, p15, p25, p75, p85, p100) = len(column.values), column.percentiles
     if p75 == p25:
-        return int(np.ceil(np.log2(n_frames))) + 1  # Sturges' rule needs no IQR
+        return math.ceil(math.log2(n_frames)) + 1  # Sturges' rule needs no IQR
     span, factor = {
-        "auto": (min(p85 - ordered[0], ordered[-1] - p15), 2.59),
+        "auto": (min(p85 - p0, p100 - p15), 2.59),
         "paper": (p85 - p15, 2.59),
-        "fd": (ordered[-1] - ordered[0], 2.0),
+        "fd": (p100 - p0, 2.0),
     }[rule]
-    return int(min(max(np.ceil(span / (factor * (p75 - p25) / np.cbrt(n_frames))), 2), MOST_BINS))
+    width = factor * (p75 - p25) / math.cbrt(n_frames)
+    return max(math.ceil(min(span / width, MOST_BINS)), 2)
 
 
 @kernel

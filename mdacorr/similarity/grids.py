@@ -4,13 +4,16 @@ import numpy as np
 
 from .._support.jit import fast_kernel, kernel
 
+# n ln n for the small counts that fill most of a histogram.
+_WEIGHTED_LOGS = np.arange(1024) * np.log(np.arange(1024).clip(1))
+
 
 @fast_kernel
 def _entropy(weights: np.ndarray, total: float) -> float:
     weighted_logs = 0.0
     for weight in weights:
-        if weight > 0:
-            weighted_logs += weight * np.log(weight)
+        count = int(min(weight, len(_WEIGHTED_LOGS) - 1))
+        weighted_logs += _WEIGHTED_LOGS[count] if count == weight else weight * np.log(weight)
     return np.log(total) - weighted_logs / total
 
 
@@ -70,20 +73,21 @@ def _kernel_density(counts: np.ndarray, width: float) -> np.ndarray:
 
 
 @kernel
-def measure_row(
-    codes: np.ndarray, sizes: np.ndarray, first: int, width: float, divergence: bool
+def measure_pairs(
+    codes: np.ndarray, sizes: np.ndarray, pairs: np.ndarray, width: float, divergence: bool
 ) -> np.ndarray:
-    """H(X), H(Y), H(X, Y) and the JS divergence of feature ``first`` with each later one.
+    """H(X), H(Y) and H(X, Y), or else the JS divergence, for each pair of features.
 
     ``width`` is the bandwidth of a kernel density in bins, or 0 for a plain histogram.
     """
-    measures = np.zeros((4, len(codes) - first - 1))
-    x = codes[first]
-    for second in range(first + 1, len(codes)):
-        y = codes[second]
-        joint = np.zeros((sizes[first], sizes[second]))
+    measures = np.zeros((4, len(pairs)))
+    for slot in range(len(pairs)):
+        first, second = pairs[slot, 0], pairs[slot, 1]
+        x, y = codes[first], codes[second]
+        counts, length = np.zeros(sizes[first] * sizes[second], np.uint32), np.uint64(sizes[second])
         for frame in range(len(x)):
-            joint[x[frame], y[frame]] += 1
+            counts[x[frame] * length + y[frame]] += np.uint32(1)
+        joint = counts.astype(np.float64).reshape(sizes[first], sizes[second])
         if width > 0:
             joint = _kernel_density(joint, width)
         rows, columns = np.zeros(joint.shape[0]), np.zeros(joint.shape[1])
@@ -91,7 +95,7 @@ def measure_row(
             for j in range(len(columns)):
                 rows[i] += joint[i, j]
                 columns[j] += joint[i, j]
-        slot, total = second - first - 1, rows.sum()
+        total = rows.sum()
         if divergence:
             measures[3, slot] = _jensen_shannon(joint, rows, columns)
         else:

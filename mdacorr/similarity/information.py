@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.jit import run_threaded, usable_cores
-from .._support.memory import scratch_array
-from .columns import MOST_BINS, assign_bins, count_bins, standardised_columns
-from .grids import measure_row
+from .._support.memory import blocks, scratch_array
+from .columns import MOST_BINS, Column, assign_bins, count_bins, standardised_columns
+from .grids import measure_pairs
 from .kraskov import NeighbourEstimator
 
 NORMALISATIONS: dict[str, Callable[..., np.ndarray]] = {
@@ -19,7 +19,9 @@ NORMALISATIONS: dict[str, Callable[..., np.ndarray]] = {
     "min": lambda x, y, joint: np.minimum(x, y),
 }
 _BINS_PER_BANDWIDTH = 2.0
-_SAMPLES_WORTH_A_THREAD = 5_000_000
+# Batches of about a millisecond for the histogram keep the threads and the progress bar busy.
+_SAMPLES_PER_BATCH = 1_200_000
+_RELATIVE_EFFORT = {"histogram": 1, "kde": 1, "knn": 20}
 
 
 @dataclass(frozen=True)
@@ -40,29 +42,30 @@ def _as_correlation(information: np.ndarray) -> np.ndarray:
 
 
 class _GridEstimator:
-    """Holds the binned features and measures one row of pairs at a time."""
+    """Holds the binned features and measures pairs of them."""
 
     def __init__(self, n_frames: int, n_features: int, options: InformationOptions) -> None:
         self._options = options
         self._codes = scratch_array((n_features, n_frames), np.uint16)
         self._sizes = np.empty(n_features, np.int64)
 
-    def add(self, feature: int, values: np.ndarray, ordered: np.ndarray) -> None:
+    def add(self, feature: int, column: Column) -> None:
+        values, ends = column.values, column.percentiles[::5]
         if self._options.estimator == "kde":
             step = len(values) ** (-1 / 6) / _BINS_PER_BANDWIDTH
-            low, high = np.clip(np.rint(ordered[[0, -1]] / step), -MOST_BINS / 2, MOST_BINS / 2)
+            low, high = np.clip(np.rint(np.divide(ends, step)), -MOST_BINS / 2, MOST_BINS / 2)
             edges = (np.arange(low, high + 2) - 0.5) * step
         else:
-            n_bins = count_bins(ordered, self._options.bins)
-            edges = np.linspace(ordered[0], ordered[-1], n_bins + 1)
+            n_bins = count_bins(column, self._options.bins)
+            edges = np.arange(n_bins + 1) * ((ends[1] - ends[0]) / n_bins) + ends[0]
         self._sizes[feature] = len(edges) - 1
         assign_bins(values, edges, self._codes[feature])
 
-    def row(self, first: int, n_features: int) -> np.ndarray:
+    def measure(self, pairs: np.ndarray) -> np.ndarray:
         metric = self._options.metric
         width = _BINS_PER_BANDWIDTH if self._options.estimator == "kde" else 0.0
-        x, y, joint, divergence = measure_row(
-            self._codes[:n_features], self._sizes, first, width, metric in ("JS", "JSD")
+        x, y, joint, divergence = measure_pairs(
+            self._codes, self._sizes, pairs, width, metric in ("JS", "JSD")
         )
         if metric == "GY":
             return _as_correlation(x + y - joint)
@@ -85,24 +88,25 @@ def information_similarity(
 
     constant = np.ones(n_features, bool)
     n_varying = 0
-    for feature, (values, ordered, span) in enumerate(standardised_columns(data, periods)):
-        if span > resolution:
-            estimator.add(n_varying, values, ordered)
+    for feature, column in enumerate(standardised_columns(data, periods)):
+        if column.span > resolution:
+            estimator.add(n_varying, column)
             constant[feature] = False
             n_varying += 1
     varying = np.flatnonzero(~constant)
     matrix = np.eye(n_features)
 
-    def fill_row(first: int) -> None:
-        row = estimator.row(first, n_varying)
-        row = _as_correlation(row) if options.estimator == "knn" else np.clip(row, 0, 1)
-        matrix[varying[first], varying[first + 1 :]] = row
-        matrix[varying[first + 1 :], varying[first]] = row
+    pairs = np.argwhere(~np.tri(n_varying, dtype=bool))
+    effort = n_frames * _RELATIVE_EFFORT[options.estimator]
+    batches = [pairs[rows] for rows in blocks(len(pairs), effort, _SAMPLES_PER_BATCH)]
 
-    pairs_in_row = range(n_varying - 1, 0, -1)
-    brief = (
-        options.estimator == "histogram" and n_frames * sum(pairs_in_row) < _SAMPLES_WORTH_A_THREAD
-    )
-    n_threads = 1 if brief else options.n_jobs or usable_cores()
-    run_threaded(fill_row, pairs_in_row, n_threads, "Feature pairs" if options.verbose else None)
+    def fill(batch: int) -> None:
+        values = estimator.measure(batches[batch])
+        values = _as_correlation(values) if options.estimator == "knn" else np.clip(values, 0, 1)
+        first, second = varying[batches[batch].T]
+        matrix[first, second] = matrix[second, first] = values
+
+    n_threads = min(options.n_jobs or usable_cores(), max(len(batches), 1))
+    progress = "Feature pairs" if options.verbose else None
+    run_threaded(fill, [len(batch) for batch in batches], n_threads, progress)
     return matrix, constant

@@ -6,6 +6,7 @@ from scipy.special import digamma
 
 from .._support.jit import fast_kernel, kernel
 from .._support.memory import scratch_array
+from .columns import Column
 
 # The sweep takes N^1.5 steps but little time for each; beyond this a k-d tree is faster.
 _MOST_FRAMES_FOR_SWEEP = 30_000
@@ -66,7 +67,7 @@ def _sum_over_counts(
 
 
 class NeighbourEstimator:
-    """Holds the features, with their ties broken, and estimates one row of pairs at a time."""
+    """Holds the features, with their ties broken, and measures pairs of them."""
 
     def __init__(self, n_frames: int, n_features: int, k: int, seed: int | None) -> None:
         if n_frames <= k:
@@ -77,9 +78,10 @@ class NeighbourEstimator:
         self._ordered = scratch_array((n_features, n_frames), np.float64)
         self._digamma = digamma(np.arange(n_frames + 1).clip(1))
 
-    def add(self, feature: int, values: np.ndarray, ordered: np.ndarray) -> None:
+    def add(self, feature: int, column: Column) -> None:
+        values = column.values
         # Spreading rounded values evenly over their rounding step leaves the information as it is.
-        gaps = np.diff(ordered)
+        gaps = np.diff(np.sort(values))
         step = max(gaps[gaps > 0].min(initial=1.0), 1e-10) if (gaps == 0).any() else 1e-10
         self._values[feature] = values + step * self._random.uniform(-0.5, 0.5, len(values))
         self._ordered[feature] = np.sort(self._values[feature])
@@ -90,11 +92,12 @@ class NeighbourEstimator:
         points = np.column_stack([x, y])
         return cKDTree(points, balanced_tree=False).query(points, [self._k + 1], p=np.inf)[0][:, 0]
 
-    def row(self, first: int, n_features: int) -> np.ndarray:
-        """The mutual information, in nats, of feature ``first`` with each later one."""
-        order, x = np.argsort(self._values[first]), self._ordered[first]
-        sums = []
-        for second in range(first + 1, n_features):
+    def measure(self, pairs: np.ndarray) -> np.ndarray:
+        """The mutual information, in nats, of each pair of features."""
+        sums, sorted_by = [], -1
+        for first, second in pairs:
+            if first != sorted_by:
+                order, x, sorted_by = np.argsort(self._values[first]), self._ordered[first], first
             y = self._values[second][order]
             radii = self._radii(x, y)
             sums.append(

@@ -7,8 +7,10 @@ from .accumulator import CorrelationAccumulator, normalise
 
 def on_circle(angles: np.ndarray, periods: np.ndarray) -> np.ndarray:
     """Columns cos, sin, cos, sin, ... of each angle's phase within its period."""
-    phases = angles * (2 * np.pi / periods)
-    columns = np.empty((*phases.shape, 2))
+    # Single-precision angles have no more digits to give, and their trigonometry is far faster.
+    precision = np.float32 if angles.dtype == np.float32 else np.float64
+    phases = angles * (2 * np.pi / periods).astype(precision)
+    columns = np.empty((*phases.shape, 2), precision)
     np.cos(phases, out=columns[..., 0])
     np.sin(phases, out=columns[..., 1])
     return columns.reshape(len(angles), -1)
