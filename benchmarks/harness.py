@@ -58,7 +58,7 @@ def race(*functions, repeats=5):
 
 
 @cache
-def adk_file(n_frames, box=TRICLINIC, copies=1):
+def adk_file(n_frames, box, copies):
     """AdK's opening, played forwards and back with noise, so that no two frames are equal."""
     source = mda.Universe(PSF, DCD, in_memory=True)
     frames = source.trajectory.coordinate_array
@@ -84,7 +84,7 @@ def adk_copies(copies):
 
 
 def adk(n_frames, box=TRICLINIC):
-    return mda.Universe(PSF, adk_file(n_frames, box))
+    return mda.Universe(PSF, adk_file(n_frames, box, 1))
 
 
 @cache

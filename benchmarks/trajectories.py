@@ -1,9 +1,11 @@
 """Whole runs on AdK, against the time it takes to read the frames and against peers."""
 
 import json
+import multiprocessing
 import subprocess
 import sys
 
+import MDAnalysis as mda
 import mdtraj
 import numpy as np
 from harness import DCD, PSF, TRICLINIC, Row, adk, adk_copies, adk_file, adk_pairs, race
@@ -68,7 +70,7 @@ def with_mdtraj():
     topology = mdtraj.load_psf(PSF)
     for n_frames, box, target in ((5000, TRICLINIC, 10), (20000, None, 3)):
 
-        def peer(path=adk_file(n_frames, box), periodic=bool(box)):  # noqa: B008
+        def peer(path=adk_file(n_frames, box, 1), periodic=bool(box)):  # noqa: B008
             frames = mdtraj.load(path, top=topology)
             distances, _ = mdtraj.compute_contacts(frames, adk_pairs(), periodic=periodic)
             return np.abs(np.corrcoef(distances.T))
@@ -79,21 +81,46 @@ def with_mdtraj():
         yield Row(work, "MDTraj load, contacts, corrcoef", *times, faster=target)
 
 
+def read_half(start):
+    reader = mda.coordinates.XTC.XTCReader(adk_file(20000, TRICLINIC, 1))
+    reader[start]
+    for _ in range(9999):
+        reader.next()
+
+
+def read_in_two_processes():
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        pool.map(read_half, [0, 10000])
+
+
 def workers():
+    """Beside it, what this machine gains from a second process that only reads."""
     u = adk(20000)
-    times, (two, one) = race(
-        lambda: given(u, backend="multiprocessing", n_workers=2), lambda: given(u)
+    times, (two, one, _, _) = race(
+        lambda: given(u, backend="multiprocessing", n_workers=2),
+        lambda: given(u),
+        read_in_two_processes,
+        lambda: read(u),
+        repeats=7,
     )
     np.testing.assert_allclose(two.similarity, one.similarity, atol=1e-12, rtol=0)
     assert two.states == one.states
-    yield Row("20,000 frames, 2 workers", "1 worker (serial)", *times, faster=1.7)
+    yield Row("20,000 frames, 2 workers", "1 worker (serial)", *times[:2], faster=1.7)
+    yield Row("for comparison: bare read loop, 2 processes", "1 process", *times[2:], faster=1.7)
 
 
 def length():
     """In fresh processes, so that each has its own peak memory."""
 
     def measure(n_files):
-        command = [sys.executable, "-c", MEASURE_PEAK, PSF, DCD, *[adk_file(5000)] * n_files]
+        command = [
+            sys.executable,
+            "-c",
+            MEASURE_PEAK,
+            PSF,
+            DCD,
+            *[adk_file(5000, TRICLINIC, 1)] * n_files,
+        ]
         return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
     long, usual = measure(40), measure(4)

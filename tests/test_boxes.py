@@ -92,7 +92,7 @@ def test_the_three_modes_differ_for_a_long_chain():
 
 def dimer_frames(villin):
     frames = coordinates(villin.atoms)
-    return np.stack([frames, frames[::-1] + [9, 3, 0]], axis=1)
+    return np.stack([frames, frames[::-1] + np.array([9, 3, 0])], axis=1)
 
 
 @pytest.mark.parametrize("chains", ["AB", ["", ""]])

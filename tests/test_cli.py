@@ -268,7 +268,8 @@ def test_kernels_work_when_the_package_cannot_be_written(tmp_path, home_is_writa
     (tmp_path / "home").mkdir() if home_is_writable else (tmp_path / "home").touch()
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment |= dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(tmp_path / "home"))
-    code = "import numpy; from mdacorr._support import bits; print(bits.pack_below(numpy.eye(1), 2), bits.__file__)"
+    code = "import numpy; from mdacorr._support import bits\n"
+    code += "print(bits.pack_below(numpy.eye(1), 2), bits.__file__)"
     outcome = python(code, cwd=tmp_path, env=environment)
     assert outcome.stdout.startswith(f"[[128]] {copy}"), outcome.stderr
     assert any(tmp_path.rglob("*.nbi")) == home_is_writable

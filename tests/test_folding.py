@@ -1,8 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from builders import contacts, planted_distances, planted_switches, planted_universe
-from builders import universe_with_distances
+from builders import (
+    contacts,
+    planted_distances,
+    planted_switches,
+    planted_universe,
+    universe_with_distances,
+)
 
 import mdacorr
 from mdacorr import MdacorrWarning, folding_pathways, product_states

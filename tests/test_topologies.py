@@ -321,5 +321,5 @@ def test_a_ligand_with_backbone_names_is_no_part_of_the_chain(villin, ligand):
     frames = coordinates(atoms)
     extra = frames[:, atoms.resids == 33][:, :4] + [2, 0, 0]
     universe = build([*describe(atoms, "A"), (*ligand, "A")], np.hstack([frames, extra]))
-    assert contacts(universe).features == contacts(atoms).features
+    assert (35 in contacts(universe).pairs) == (ligand[0] == "TRP")
     assert [32, 35] in contacts(universe.atoms).pairs.tolist()

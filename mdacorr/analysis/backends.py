@@ -219,9 +219,13 @@ def run_parts(
     if type(backend) is BackendSerial:
         yield from (job(universe.trajectory, part, progress) for part in parts)
     elif parts:
-        # One frame here loads the kernels once, instead of once in each worker.
-        job(universe.trajectory, Part(0, parts[0].frames[:1]), _no_progress)
-        with closing(_in_parallel(backend, _pack(job, universe), parts)) as results:
+        # BLAS threads spin after each call, here too, and would take cores from the workers.
+        with (
+            threadpool_limits(1),
+            closing(_in_parallel(backend, _pack(job, universe), parts)) as results,
+        ):
+            # One frame here loads the kernels once, instead of once in each worker.
+            job(universe.trajectory, Part(0, parts[0].frames[:1]), _no_progress)
             for result, part in zip(results, parts):
                 progress(len(part.frames))
                 yield result

@@ -86,12 +86,12 @@ class Checkpoint:
                 f"({listing(differences)}). Delete it to start afresh, or name another one."
             )
 
-    def begin(self, name: str, job: Any, n_parts: int) -> int:
-        """Start or resume a pass. Returns its number of parts, which a resumed one keeps."""
-        plan = self._manifest["passes"].setdefault(name, {"job": digest(job), "parts": n_parts})
+    def begin(self, name: str, job: Any, edges: list[int]) -> list[int]:
+        """Start or resume a pass. Returns the edges of its parts, which a resumed one keeps."""
+        plan = self._manifest["passes"].setdefault(name, {"job": digest(job), "edges": edges})
         self._refuse([] if plan["job"] == digest(job) else ["the atoms, features or store"])
         write_text(self._directory / _MANIFEST, json.dumps(self._manifest, indent=1))
-        return plan["parts"]
+        return plan["edges"]
 
     def _path(self, name: str, index: int) -> Path:
         return self._directory / f"{name}-{index:05d}.npz"

@@ -12,13 +12,12 @@ from tqdm.auto import tqdm
 
 from .._support.messages import logger
 from ..features.blocks import LANES
-from .backends import count_workers, run_parts
+from .backends import PARTS_IN_FLIGHT, count_workers, run_parts
 from .checkpoint import Checkpoint
 from .jobs import Job, Part, PartResult
 
 PART_BYTES = 64 * 2**20
 _MOST_FRAMES = 50_000
-_PARTS_PER_WORKER = 4
 _PARTS_WITH_CHECKPOINT = 32
 
 
@@ -32,16 +31,22 @@ class Passes:
     #: Arguments of the progress bar.
     bar: dict[str, Any]
 
-    def _count_parts(self, bytes_per_frame: int) -> int:
+    def _edges(self, bytes_per_frame: int) -> list[int]:
+        """Where each part starts, then the number of frames."""
         n_frames, n_workers = len(self.frames), count_workers(self.backend)
         if self.n_parts is not None:
-            return min(self.n_parts, n_frames)
-        wanted = 1 if n_workers == 1 else _PARTS_PER_WORKER * n_workers
+            count = min(self.n_parts, n_frames)
+            return (np.arange(count + 1) * n_frames // count).tolist()
+        longest = min(PART_BYTES // max(bytes_per_frame, 1), _MOST_FRAMES)
         if self.checkpoint:
-            wanted = max(wanted, _PARTS_WITH_CHECKPOINT)
-        longest = int(np.clip(PART_BYTES // max(bytes_per_frame, 1), LANES, _MOST_FRAMES))
-        count = max(min(wanted, n_frames // LANES), -(-n_frames // longest))
-        return min(-(-count // n_workers) * n_workers, n_frames)
+            longest = min(longest, n_frames // _PARTS_WITH_CHECKPOINT)
+        edges = [0]
+        while (left := n_frames - edges[-1]) > 0:
+            # Parts shrink towards the end, so that the workers finish together.
+            share = left if n_workers == 1 else left // (PARTS_IN_FLIGHT * n_workers)
+            size = -(-max(min(share, longest), 1) // LANES) * LANES
+            edges.append(min(edges[-1] + size, n_frames))
+        return edges
 
     def run(
         self,
@@ -51,10 +56,10 @@ class Passes:
         bytes_per_frame: int = 0,
     ) -> None:
         """Call ``collect`` for each part in order, so that no sum depends on timing."""
-        count, store = self._count_parts(bytes_per_frame), self.checkpoint
+        edges, store = self._edges(bytes_per_frame), self.checkpoint
         if store:
-            count = store.begin(name, job, count)
-        edges = (np.arange(count + 1) * len(self.frames) // count).tolist()
+            edges = store.begin(name, job, edges)
+        count = len(edges) - 1
         parts = [Part(start, self.frames[start:stop]) for start, stop in pairwise(edges)]
         saved = {index for index in range(count) if store and store.has(name, index)}
         logger.info("Pass '%s': %d parts, %d of them already saved", name, count, len(saved))

@@ -9,12 +9,10 @@ from .._support.jit import kernel
 from .exact import solve_exactly
 from .leiden import cpm_runner
 from .matrix import block_sums, compact, cpm_quality, groups_of
-from .moves import polish, settle
+from .moves import greedy_groups, improve
 
 # A Leiden run costs time in proportion to the edges, so larger components are contracted first.
 LARGEST_FULL_GRAPH = 150
-_SHAKES_PER_NODE = 2
-_POLISH_BUDGET = 1.5e9
 
 
 @kernel
@@ -56,11 +54,7 @@ class _Search:
         """The best of several runs on one component, improved by local search."""
         runs = self._runs(gains, np.ones(len(gains), np.int64), n_runs)
         labels = max(runs, key=lambda run: cpm_quality(gains, run, 0.0))
-        order = self._random.permutation(len(gains))
-        draws = self._random.random((_SHAKES_PER_NODE * len(gains), 3))
-        polish(gains, labels, order, draws, _POLISH_BUDGET)
-        settle(gains, labels, order)
-        return labels
+        return improve(gains, labels, self._random, shake=True)
 
     def _runs(self, gains: np.ndarray, sizes: np.ndarray, n_runs: int) -> Iterator[np.ndarray]:
         leiden = None
@@ -70,17 +64,15 @@ class _Search:
         for _ in range(n_runs):
             seed = int(self._random.integers(2**31))
             labels = leiden(seed) if leiden else self._contracted_run(gains, sizes)
-            settle(gains, labels, self._random.permutation(len(gains)))
-            yield labels
+            yield improve(gains, labels, self._random)
 
     def _contracted_run(self, gains: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """Leiden's first step on the dense matrix, and the rest on the graph of its groups.
 
         That graph sums every weight, so a partition has the same Φ on either, up to a constant.
         """
-        groups = np.arange(len(gains))
-        settle(gains, groups, self._random.permutation(len(gains)))
-        groups = compact(groups)
+        groups = greedy_groups(gains, self._random.permutation(len(gains)))
+        groups = improve(gains, groups, self._random)
         if groups.max() + 1 == len(gains):  # no gain is above rounding
             return groups
         coarse = block_sums(gains, groups)

@@ -1,22 +1,39 @@
-"""Local search for the constant Potts model on a dense matrix of gains S − γ (diagonal 0)."""
+"""Local search for the constant Potts model on a dense matrix of gains S − γ (diagonal 0).
+
+The search keeps ``pull[c, i]``, what node i adds to Φ as a member of cluster c. A move then costs
+two vectorised rows, and rating a node one look at each cluster.
+"""
 
 import numpy as np
 
-from .._support.jit import kernel
+from .._support.jit import fast_kernel
+from .matrix import compact
 
-_TINY = 1e-10
+_TINY = 1e-9
+#: Entries that the shakes of one component may read: about a second.
+_SHAKING_BUDGET = 2e9
 
 
-@kernel
-def _rate(gains: np.ndarray, labels: np.ndarray, node: int, pull: np.ndarray) -> None:
-    """Set ``pull[c]`` to what ``node`` adds to Φ as a member of cluster ``c``."""
-    pull[:] = 0.0
-    row = gains[node]
+@fast_kernel
+def _move(gains: np.ndarray, state: tuple, node: int, target: int) -> float:
+    """Move a node, mark those who may now be better off elsewhere, and return the change in Φ."""
+    labels, sizes, pull, unsettled = state
+    source, row = labels[node], gains[node]
+    left, joined = pull[source], pull[target]
+    change = joined[node] - left[node]
     for other in range(len(labels)):
-        pull[np.uint64(labels[other])] += row[other]
+        left[other] -= row[other]
+    for other in range(len(labels)):
+        joined[other] += row[other]
+    for other in range(len(labels)):
+        unsettled[other] |= (row[other] > 0) != (labels[other] == target)
+    labels[node] = target
+    sizes[source] -= 1
+    sizes[target] += 1
+    return change
 
 
-@kernel
+@fast_kernel
 def _empty_cluster(sizes: np.ndarray) -> int:
     cluster = 0
     while sizes[cluster]:
@@ -24,120 +41,103 @@ def _empty_cluster(sizes: np.ndarray) -> int:
     return cluster
 
 
-@kernel
-def _move(
-    gains: np.ndarray,
-    labels: np.ndarray,
-    sizes: np.ndarray,
-    unsettled: np.ndarray,
-    node: int,
-    target: int,
-) -> float:
-    """Move a node, mark those who may now be better off elsewhere, and return the change in Φ."""
-    source, row, change = labels[node], gains[node], 0.0
-    for other in range(len(labels)):
-        joined, left = labels[other] == target, labels[other] == source
-        change += row[other] * (np.int64(joined) - np.int64(left))
-        unsettled[other] |= (row[other] > 0) != joined
-    labels[node] = target
-    sizes[source] -= 1
-    sizes[target] += 1
-    return change
-
-
-@kernel
-def _settle(
-    gains: np.ndarray,
-    labels: np.ndarray,
-    sizes: np.ndarray,
-    unsettled: np.ndarray,
-    order: np.ndarray,
-) -> tuple[float, int]:
+@fast_kernel
+def _settle(gains: np.ndarray, state: tuple, order: np.ndarray) -> tuple[float, int]:
     """Move marked nodes to their best cluster until none is left; return the gain and the work."""
-    pull = np.empty(len(sizes))
-    total, work, busy = 0.0, 0, True
+    labels, sizes, pull, unsettled = state
+    total, work, busy, in_use = 0.0, 0, True, labels.max() + 1
     while busy:
         busy = False
         for node in order:
             if not unsettled[node]:
                 continue
             unsettled[node] = False
-            work += len(labels)
-            _rate(gains, labels, node, pull)
-            # There are more labels than nodes, so an empty cluster is always on offer.
-            target, best = labels[node], pull[labels[node]] + _TINY
-            for cluster in range(len(pull)):
-                if pull[cluster] > best:
-                    target, best = cluster, pull[cluster]
+            work += 4 * in_use
+            target, best = labels[node], pull[labels[node], node] + _TINY
+            for cluster in range(in_use + 1):  # the last one is empty
+                if pull[cluster, node] > best:
+                    target, best = cluster, pull[cluster, node]
             if target != labels[node]:
-                total += _move(gains, labels, sizes, unsettled, node, target)
-                busy = True
+                target = target if sizes[target] else _empty_cluster(sizes)
+                total += _move(gains, state, node, target)
+                work, busy, in_use = work + 4 * len(labels), True, max(in_use, target + 1)
     return total, work
 
 
-@kernel
-def _sizes(labels: np.ndarray) -> np.ndarray:
-    sizes = np.zeros(len(labels) + 1, np.int64)
-    for label in labels:
-        sizes[label] += 1
-    return sizes
-
-
-@kernel
-def settle(gains: np.ndarray, labels: np.ndarray, order: np.ndarray) -> None:
-    """Change ``labels`` until no single move raises Φ, visiting the nodes in ``order``."""
-    sizes = _sizes(labels)
-    while _settle(gains, labels, sizes, np.ones(len(labels), np.bool_), order)[0] > 0:
-        pass
-
-
-@kernel
-def _shake(
-    gains: np.ndarray,
-    labels: np.ndarray,
-    sizes: np.ndarray,
-    unsettled: np.ndarray,
-    draw: np.ndarray,
-) -> float:
+@fast_kernel
+def _shake(gains: np.ndarray, state: tuple, draw: np.ndarray) -> float:
     """Around a random node, merge two clusters or found a new one; return the change in Φ."""
+    labels, sizes = state[0], state[1]
     node = int(draw[0] * len(labels))
     row, home, change = gains[node], labels[node], 0.0
     friends = np.flatnonzero(row > 0)
     if len(friends) == 0:
         return change
     friend = friends[int(draw[1] * len(friends))]
-    if draw[2] < 0.4 and labels[friend] != home:
-        target = labels[friend]
-        for other in range(len(labels)):
-            if labels[other] == home:
-                change += _move(gains, labels, sizes, unsettled, other, target)
-    else:
-        target = _empty_cluster(sizes)
-        change += _move(gains, labels, sizes, unsettled, node, target)
-        for closer in friends:
-            if row[closer] >= row[friend]:
-                change += _move(gains, labels, sizes, unsettled, closer, target)
+    merging = draw[2] < 0.4 and labels[friend] != home
+    target = labels[friend] if merging else _empty_cluster(sizes)
+    for other in range(len(labels)):
+        if labels[other] == home if merging else other == node or row[other] >= row[friend]:
+            change += _move(gains, state, other, target)
     return change
 
 
-@kernel
-def polish(
-    gains: np.ndarray, labels: np.ndarray, order: np.ndarray, draws: np.ndarray, budget: float
-) -> None:
-    """Iterated local search: shake, settle, and keep the result only if Φ has risen.
-
-    Each row of ``draws`` holds three random numbers for one attempt. The search ends early
-    once it has read ``budget`` entries of the matrix.
-    """
-    sizes, unsettled = _sizes(labels), np.zeros(len(labels), np.bool_)
-    for attempt in range(len(draws)):
-        trial, trial_sizes = labels.copy(), sizes.copy()
-        change = _shake(gains, trial, trial_sizes, unsettled, draws[attempt])
-        gain, work = _settle(gains, trial, trial_sizes, unsettled, order)
-        if change + gain > _TINY:
-            sizes = trial_sizes
-            for node in range(len(labels)):
-                labels[node] = trial[node]
-        budget -= work
-        if budget < 0:
+@fast_kernel
+def _search(gains: np.ndarray, state: tuple, order: np.ndarray, draws: np.ndarray) -> None:
+    labels, sizes, pull, unsettled = state
+    for node in range(len(labels)):
+        sizes[labels[node]] += 1
+        own, row = pull[labels[node]], gains[node]
+        for other in range(len(labels)):
+            own[other] += row[other]
+    budget = _SHAKING_BUDGET
+    for attempt in range(len(draws) + 1):
+        if attempt == 0 or attempt == len(draws) or budget < 0:
+            unsettled[:] = True
+            while _settle(gains, state, order)[0] > 0:
+                unsettled[:] = True
+        if attempt == len(draws) or budget < 0:
             break
+        before = labels.copy()
+        change = _shake(gains, state, draws[attempt])
+        gain, work = _settle(gains, state, order)
+        budget -= 2 * work
+        if change + gain < _TINY:
+            for node in range(len(labels)):
+                if labels[node] != before[node]:
+                    _move(gains, state, node, before[node])
+            unsettled[:] = False
+
+
+def improve(
+    gains: np.ndarray, labels: np.ndarray, random: np.random.Generator, shake: bool = False
+) -> np.ndarray:
+    """Labels, no worse than these, that no single move improves.
+
+    With ``shake``, also try larger changes, each followed by single moves and kept only if Φ has
+    risen in the end.
+    """
+    n = len(gains)
+    # Rows that no cluster reaches are never touched, and take no memory.
+    state = compact(labels), np.zeros(n + 2, np.int64), np.zeros((n + 2, n)), np.zeros(n, bool)
+    n_shakes = max(2 * n, min(20 * n, 1000)) if shake else 0
+    _search(gains, state, random.permutation(n), random.random((n_shakes, 3)))
+    return compact(state[0])
+
+
+@fast_kernel
+def greedy_groups(gains: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Let each node in turn join the group that gains most from it, or found its own."""
+    labels, pull = np.empty(len(order), np.int64), np.empty(len(order))
+    n_groups = 0
+    for placed in range(len(order)):
+        row = gains[order[placed]]
+        pull[:n_groups] = 0.0
+        for other in order[:placed]:
+            pull[labels[other]] += row[other]
+        target, best = n_groups, _TINY
+        for group in range(n_groups):
+            if pull[group] > best:
+                target, best = group, pull[group]
+        labels[order[placed]], n_groups = target, max(n_groups, target + 1)
+    return labels

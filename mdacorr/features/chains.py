@@ -79,8 +79,8 @@ def _split(
         if near or (not realistic and missing == 0) or _bonded(universe, tail, head):
             first.following, second.previous = second.index, first.index
             missing = 0
-        elif missing <= 0 and not any(first.chain_ids):
-            continue
+        elif "OXT" in second.atoms or (missing <= 0 and not any(first.chain_ids)):
+            continue  # a free amino acid, or a new chain that only its position reveals
         elif missing <= 0:  # renumbered after the loop was cut out
             missing = int(np.ceil(length / RISE[first.polymer]))
         second.position = first.position + missing + 1
@@ -127,13 +127,11 @@ def _name_chains(chains: list[list[Residue]]) -> None:
             residue.chain, residue.chain_name = number, chain[0].chain_name
 
 
-def _is_ligand(residue: Residue, only_residue: bool) -> bool:
-    """ATP, SAM or a free amino acid: named like part of a chain, but bonded to none."""
-    if residue.previous is not None or residue.following is not None or len(residue.atoms) == 1:
-        return False
-    if names.is_amino_acid(residue.kind) or names.is_base(residue.kind):
-        return "OXT" in residue.atoms and not only_residue
-    return "BB" not in residue.atoms
+def _is_ligand(residue: Residue) -> bool:
+    """Such as ATP or SAM: its atoms are named like part of a chain, but it is bonded to none."""
+    standard = names.is_amino_acid(residue.kind) or names.is_base(residue.kind)
+    beads = len(residue.atoms) == 1 or "BB" in residue.atoms
+    return residue.previous is None and residue.following is None and not (standard or beads)
 
 
 def trace_chains(
@@ -142,7 +140,7 @@ def trace_chains(
     """Group residues into chains; any other molecule is a chain of one residue."""
     members = [residue for residue in residues if residue.polymer]
     chains = _split(universe, members, positions, box)
-    if ligands := [residue for residue in members if _is_ligand(residue, len(members) == 1)]:
+    if ligands := [residue for residue in members if _is_ligand(residue)]:
         for residue in ligands:
             residue.polymer = ""
         for residue in members:

@@ -89,7 +89,7 @@ def describe_order(folding: "FoldingPathways") -> Iterator[str]:
             f"{top['pathway'][0]}, is taken in {top['count'][0]} of {timed}."
         )
         if folding.tied_share:
-            yield f"{_percent(folding.tied_share)} of the pairs of clusters tie."
+            yield f"Of the pairs of clusters, {_percent(folding.tied_share)} tie."
         if timed < _FEW_EVENTS:
             yield "With so few events the order is tentative."
     for column, state in (("preformed", "formed throughout"), ("unformed", "left unformed")):

@@ -26,8 +26,10 @@ def _harmless(text: str, width: int) -> str:
 
 
 def shown_positions(structure: Structure) -> np.ndarray:
-    """About the origin, so that they fit the columns of a PDB file."""
-    return np.clip(structure.positions - structure.positions.mean(axis=0), -999, 9999)
+    """About the origin, so that they fit a PDB file, and turned to show their widest side."""
+    centred = structure.positions.astype(np.float64) - structure.positions.mean(axis=0)
+    axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
+    return np.clip(centred @ (axes * np.linalg.det(axes)), -999, 9999)  # never a mirror image
 
 
 def _chain_letters(structure: Structure) -> list[str]:

@@ -71,7 +71,7 @@ def _legend(ax: Axes, results: CorrelationResults) -> None:
     n_clusters = len(results.clusters)
     entries = {str(i + 1): cluster_colour(i) for i in range(min(n_clusters, _MOST_IN_LEGEND))}
     if n_clusters > _MOST_IN_LEGEND:
-        entries[f"to {n_clusters}"] = "none"
+        entries[f"{n_clusters - _MOST_IN_LEGEND} more"] = "none"
     if (results.labels < 0).any():
         entries["noise"] = NOISE_COLOUR
     handles = [Line2D([], [], marker="s", ls="", color=colour) for colour in entries.values()]

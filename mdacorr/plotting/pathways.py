@@ -34,6 +34,10 @@ def first_last(results: CorrelationResults, ax: Axes | None = None) -> Axes:
     if reason := _why_no_order(results):
         return message(ax, reason)
     shares = 100 * results.folding.shares
+    name_of_axis = "cluster"
+    if len(shares) > _MOST_DIGITS:
+        shares = shares[(shares["first"] > 0) | (shares["last"] > 0)]
+        name_of_axis = "cluster (those never first or last are left out)"
     places = np.arange(len(shares))
     colours = [cluster_colour(number - 1) for number in shares.index]
     for name, shift in (("first", -0.2), ("last", 0.2)):
@@ -41,9 +45,9 @@ def first_last(results: CorrelationResults, ax: Axes | None = None) -> Axes:
         style = {"color": colours, "edgecolor": colours} if name == "first" else hollow
         ax.bar(places + shift, shares[name], 0.36, **style)
         ax.vlines(places + shift, shares[f"{name}_low"], shares[f"{name}_high"], color=INK, lw=1)
-    shown = thinned(places, len(places) / 22)
+    shown = thinned(places, len(places) / 16)
     ax.set_xticks(places[shown], shares.index[shown])
-    ax.set(xlabel="cluster", ylabel="share of folding events (%)")
+    ax.set(xlabel=name_of_axis, ylabel="share of folding events (%)")
     ax.set_ylim(0, 1.18 * ax.get_ylim()[1])
     ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(100, ax.get_ylim()[1])])
     handles = [
@@ -58,7 +62,7 @@ def first_last(results: CorrelationResults, ax: Axes | None = None) -> Axes:
 
 
 def _routes(results: CorrelationResults) -> list[list[State]]:
-    """For each event, the clusters formed for good after each step."""
+    """For each event, the clusters that have formed after each step."""
     folding, ids = results.folding, results.states.cluster_ids
     return [
         list(accumulate(order, frozenset.union, initial=frozenset(ids[frames == -2].tolist())))
@@ -129,10 +133,13 @@ def pathway_flow(results: CorrelationResults, ax: Axes | None = None) -> Axes:
             )
     entries = {str(index + 1): index for index in ids[:_MOST_DIGITS]} | {"tie": -1}
     handles = [Patch(color=cluster_colour(index), alpha=0.7) for index in entries.values()]
+    if len(ids) > _MOST_DIGITS:
+        entries[f"{len(ids) - _MOST_DIGITS} more"] = -1
+        handles.append(Patch(color="none"))
     ax.legend(
         handles, entries, title="cluster\nthat forms", frameon=False, bbox_to_anchor=(1, 1), loc=2
     )
-    ax.set_xticks(thinned(range(len(ids) + 1), len(ids) / 20))
+    ax.set_xticks(thinned(range(len(ids) + 1), len(ids) / 14))
     ax.set(xlabel="number of clusters formed", yticks=[], xlim=(-0.5, len(ids) + 0.5))
     ax.set_ylabel(f"events (band width; {len(routes)} in all)")
     ax.margins(y=0.08)

@@ -95,6 +95,10 @@ def _folding_tables(results: CorrelationResults) -> dict[str, Any]:
     if len({PurePath(name).name for name in events["file"]}) == events["file"].nunique():
         events["file"] = [PurePath(name).name for name in events["file"]]
     timed = {name: f"{name} ({unit})" for name in ("start_time", "duration", "waiting_time")}
+    for name in timed:
+        events[name] = [
+            f"{value:.7g}" if name == "start_time" else f"{value:.5g}" for value in events[name]
+        ]
     return {
         "shares": _table(folding.shares.reset_index()),
         "pathways": _table(folding.pathways, _MOST_PATHWAYS),

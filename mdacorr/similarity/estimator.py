@@ -1,7 +1,7 @@
 """The ``Similarity`` estimator."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np

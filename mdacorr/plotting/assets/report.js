@@ -11,10 +11,10 @@
       if (probe.getContext("webgl2") || probe.getContext("webgl")) {
         const viewer = $3Dmol.createViewer(stage, { backgroundColor: "white" });
         viewer.addModel(scene.pdb, "pdb");
-        viewer.setStyle({}, scene.beads ? {} : { cartoon: { color: GREY, opacity: 0.85 } });
+        viewer.setStyle({}, scene.beads ? {} : { cartoon: { color: GREY, style: "oval", thickness: 0.5, width: 0.7 } });
         viewer.setStyle({ hetflag: true }, { stick: {}, sphere: { scale: 0.25 } });
         viewer.zoomTo();
-        viewer.zoom(1.25);
+        viewer.zoom(1.1);
         return viewer;
       }
     } catch (error) {

@@ -1,0 +1,56 @@
+"""The examples in the manual and in the docstrings run, and print what they show."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+
+import mdacorr
+from mdacorr.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_page(page, tmp_path, monkeypatch):
+    if "deeptime" in page.read_text("utf-8"):
+        pytest.importorskip("deeptime")
+    monkeypatch.chdir(tmp_path)
+    outcome = doctest.testfile(
+        str(page), module_relative=False, optionflags=FLAGS, encoding="utf-8"
+    )
+    pyplot.close("all")
+    assert outcome.attempted and not outcome.failed
+
+
+def test_docstrings():
+    names = [found.name for found in pkgutil.walk_packages(mdacorr.__path__, "mdacorr.")]
+    modules = [importlib.import_module(name) for name in names if "villin_data" not in name]
+    outcomes = [doctest.testmod(module, optionflags=FLAGS) for module in modules]
+    assert sum(o.attempted for o in outcomes) > 30 and not any(o.failed for o in outcomes)
+
+
+def test_every_option_that_is_mentioned_exists():
+    commands = [main, *main.commands.values()]
+    known = {name for c in commands for p in c.params for name in (*p.opts, *p.secondary_opts)}
+    sources = [*PAGES, *Path(mdacorr.__file__).parent.rglob("*.py")]
+    mentioned = {
+        flag
+        for path in sources
+        for flag in re.findall(r"(?<![\w-])--[a-z][\w-]+", path.read_text("utf-8"))
+    }
+    assert mentioned - known == {"--help"}
+
+
+def test_the_api_page_lists_every_export():
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert [name for name in mdacorr.__all__ if f"mdacorr.{name}" not in page] == ["__version__"]
+    assert all(hasattr(mdacorr, name) for name in mdacorr.__all__)

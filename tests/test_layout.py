@@ -1,0 +1,55 @@
+"""Imports point one way."""
+
+import ast
+import configparser
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import mdacorr
+
+PACKAGE, ROOT = Path(mdacorr.__file__).parent, Path(__file__).parents[1]
+LAYERS = [
+    {"_version", "_support", "datasets"},
+    {"tables"},
+    {"features", "similarity", "clustering", "folding"},
+    {"results"},
+    {"analysis", "io"},
+    {"plotting", "utils"},
+    {"cli"},
+]
+RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
+
+
+def imports_of(name):
+    paths = [*(PACKAGE / name).rglob("*.py")] or [PACKAGE / f"{name}.py"]
+    for path in paths:
+        package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield resolve_name("." * node.level + (node.module or ""), package)
+
+
+def test_every_package_has_a_layer():
+    found = {path.stem for path in PACKAGE.iterdir() if path.suffix in ("", ".py")}
+    assert {name for name in found if not name.startswith("__")} - {"villin_data"} == RANK.keys()
+
+
+@pytest.mark.parametrize("name", sorted(RANK.keys() - {"cli"}))
+def test_a_layer_imports_only_from_those_before_it(name):
+    modules = set(imports_of(name))
+    inside = {module.split(".")[1] for module in modules if module.startswith("mdacorr.")}
+    assert "mdacorr" not in modules
+    assert {other for other in inside - {name} if RANK[other] >= RANK[name]} == set()
+    outside = {module for module in modules if module.startswith("MDAnalysis")}
+    if name not in ("features", "analysis"):
+        assert outside == ({"MDAnalysis.analysis.results"} if name == "results" else set())
+
+
+def test_the_oldest_versions_are_the_lower_bounds():
+    (setup := configparser.ConfigParser()).read(ROOT / "setup.cfg")
+    bounds = setup["options"]["install_requires"].replace(">=", "==").split()
+    assert set(bounds) <= set((ROOT / "oldest.txt").read_text().split())
