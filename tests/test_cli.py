@@ -55,6 +55,9 @@ def test_demo_writes_tables_that_agree_with_the_archive(cli, tmp_path):
     structure = mda.Universe(tmp_path / "clusters.pdb")
     assert structure.residues.resnames.tolist() == mda.Universe(INPUT[0]).residues.resnames.tolist()
 
+    assert "cluster size support overlap 1 9" in cli("stability", tmp_path, "--n-resamples", 3)
+    assert "0.650 7" in cli("scan", tmp_path, "--gammas", 0.65)
+
     before = (tmp_path / "report.html").read_bytes()
     assert "--force" in cli("report", tmp_path / "results.npz", status=1)
     cli("report", tmp_path / "results.npz", "--force")
@@ -133,6 +136,7 @@ def test_options_that_name_files(cli, tmp_path, brief_report):
         ([INPUT[0]], 1, "at least two frames"),
         ([INPUT[0], DCD], 1, "exactly the trajectory's atoms"),
         ([__file__], 1, "Cannot open"),
+        ([INPUT[1], INPUT[0]], 1, "no topology"),
         ([*INPUT, "--gamma", "1.5"], 1, "[0, 1]"),
         ([*INPUT, "--select", "resid 99"], 1, "empty selection"),
         ([*INPUT, "--select", "resid and"], 1, "Cannot select"),
@@ -183,6 +187,11 @@ def test_an_unwritable_directory_is_found_before_the_run(cli, tmp_path):
     (tmp_path / "file").touch()
     output = cli("run", *INPUT, "--cutoff", 0.1, "-o", tmp_path / "file" / "out", status=1)
     assert "Cannot write to the directory" in output
+
+
+def test_a_cluster_that_does_not_exist_does_not_lose_the_run(cli, tmp_path, brief_report):
+    assert "Cluster 99 (index 98)" in cli("run", *INPUT, "--clusters", 99, "-o", tmp_path, status=1)
+    assert_same_science(mdacorr.load(tmp_path), contacts(mda.Universe(*INPUT)))
 
 
 def test_a_failing_report_does_not_lose_the_run(cli, tmp_path, monkeypatch):
@@ -238,7 +247,7 @@ def test_names_pass_from_a_table_to_the_clusters(cli, tmp_path):
     assert [sorted(line.split()) for line in lines] == [["a_b", "c", "d"], ["e", "f"]]
     (tmp_path / "known").write_text("0\n0\n0\n1\n1\n")
     output = cli("scan", matrix, "--gammas", "0.5", "--labels", tmp_path / "known")
-    assert "v_measure 0.500 1 0.400" in output and "1.000 The best" in output
+    assert "v_measure 0.500 1 0.400" in output and "1.000 noise:" in output
     assert "not square" in cli("clustering", "-i", tmp_path / "table.csv", status=1)
 
 

@@ -92,7 +92,7 @@ def test_bpti_stays_folded(data):
     assert contacts(universe, min_frequency=0.298, max_frequency=0.298).features == ["GLY12-GLY36"]
     assert len(results.folding.events) == 0
     assert not results.folding.first.any()
-    assert "Q ranges from 0.79 to 0.95" in str(results.folding)
+    assert "ranges from 0.79 to 0.95" in str(results.folding)
 
 
 def test_ci2_folds_five_times_too_fast_to_resolve(data):

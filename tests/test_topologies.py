@@ -1,5 +1,7 @@
 """Atoms, residues, chains and references as people really have them."""
 
+from pathlib import Path
+
 import MDAnalysis as mda
 import numpy as np
 import pytest
@@ -198,6 +200,7 @@ def test_no_dihedral_spans_a_missing_loop(villin, renumbered):
     if renumbered:
         residues = [(r[0], number, *r[2:]) for number, r in enumerate(residues, 1)]
     results = dihedrals(build(residues, coordinates(kept)))
+    assert "broken before" in results.warnings[0] if renumbered else "missing" in results.notes[0]
     assert len(results.features) == 2 * 32 - 4 and "psi:GLY11" not in results.features
 
 
@@ -323,3 +326,96 @@ def test_a_ligand_with_backbone_names_is_no_part_of_the_chain(villin, ligand):
     universe = build([*describe(atoms, "A"), (*ligand, "A")], np.hstack([frames, extra]))
     assert (35 in contacts(universe).pairs) == (ligand[0] == "TRP")
     assert [32, 35] in contacts(universe.atoms).pairs.tolist()
+
+
+def assembly(native, chains, shifts):
+    frame = np.vstack([native.atoms.positions + shift for _, shift in zip(chains, shifts)])
+    residues = [row for chain in chains for row in describe(native.atoms, chain)]
+    return build(residues, [frame, frame * 1.001])
+
+
+@pytest.mark.parametrize(
+    ("own", "theirs", "places"),
+    [
+        (["", ""], "BC", [0, 1]),
+        (["A", "B"], "AB", [1, 0]),
+        (["PROA", "PROB"], "ABCD", [0, 2, 1, 3]),
+        (["X", "Y"], "ABCD", [2, 1, 3, 0]),
+    ],
+)
+def test_copies_of_a_chain_are_paired_as_they_lie_in_the_complex(native, own, theirs, places):
+    shifts = np.array([[0, 0, 0], [14, 5, 0], [90, 0, 0], [104, 5, 0]])
+    universe = assembly(native, own, shifts)
+    results = contacts(universe, reference=assembly(native, theirs, shifts[places]))
+    np.testing.assert_array_equal(results.pairs, native_contacts(universe))
+    assert any(
+        f"-{own[1] or 'B'}:" in label and label.startswith(own[0] or "A")
+        for label in results.features
+    )
+
+
+def test_an_interface_respects_the_selection_and_refuses_split_residues(villin):
+    beads = villin.select_atoms("name CA and resid 1:30")
+    results = contacts(beads, between=("resid 1:15", "resid 16:35"))
+    whole = contacts(beads).pairs
+    np.testing.assert_array_equal(results.pairs, whole[(whole[:, 0] < 15) & (whole[:, 1] >= 15)])
+    with pytest.raises(ValueError, match="different atoms of the same residues"):
+        contacts(villin, between=("name N", "name O"))
+
+
+@pytest.mark.parametrize(("chain", "offset"), [("A", 35), ("", 100)])
+def test_bead_chains_that_only_geometry_tells_apart(villin, chain, offset):
+    beads, box = villin.select_atoms("name CA"), [45, 45, 45, 90, 90, 90]
+    first = describe(beads, chain)
+    drift = np.random.default_rng(0).uniform(0, 45, (40, 1, 3))
+    frames = wrapped(np.hstack([coordinates(beads), coordinates(beads) + drift]), box)
+    universe = build(first + [(r[0], r[1] + offset, *r[2:]) for r in first], frames, box)
+    pairs = [(0, 40), (20, 69), (34, 35)]
+    with pytest.warns(MdacorrWarning, match="a new chain is taken to start"):
+        results = contacts(universe, pairs=pairs)
+    np.testing.assert_allclose(
+        results.timeseries, brute_distances(universe.atoms, pairs, True), atol=1e-3
+    )
+
+
+def test_a_stretched_bead_bond_does_not_end_a_chain(no_warning):
+    positions = np.outer(np.cumsum([0, 3.5, 3.5, 3.5, 5.2, 3.5, 3.5, 3.5]), [1, 0, 0])
+    assert len(native_contacts(build([("ALA", n, "BB") for n in range(8)], positions))) == 0
+
+
+def test_records_out_of_order(native, tmp_path):
+    lines = [line for line in Path(native.filename).read_text().splitlines() if line[:4] == "ATOM"]
+    hydrogens = [f"{line[:13]}H  {line[16:76]} H" for line in lines if line[13:16] == "CB "]
+    selenium = [line.replace("MET", "MSE") for line in lines if "MET" in line]
+    (tmp_path / "s.pdb").write_text(
+        "\n".join([*(n for n in lines if "MET" not in n), *selenium, *hydrogens])
+    )
+    shuffled = mda.Universe(tmp_path / "s.pdb")
+    found = np.sort(shuffled.residues.resids[native_contacts(shuffled)], axis=1)
+    assert sorted((found - 1).tolist()) == native_contacts(native).tolist()
+
+
+def test_two_residues_read_as_one_are_warned_of(native, tmp_path):
+    native.residues.resids = [*range(1, 30), *range(29, 35)]  # LYS29 twice
+    native.atoms.write(tmp_path / "s.gro")
+    with pytest.warns(MdacorrWarning, match="LYS29.*read as one"):
+        native_contacts(tmp_path / "s.gro")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_structure_file_as_an_editor_saves_it(native, encoding, tmp_path):
+    lines = [line for line in Path(native.filename).read_text().splitlines() if line[:4] == "ATOM"]
+    (tmp_path / "s.pdb").write_bytes("\r\n".join([*lines[1:], "REMARK 4.5 Å"]).encode(encoding))
+    expected = native_contacts(native.atoms[1:], scheme="ca")
+    np.testing.assert_array_equal(native_contacts(tmp_path / "s.pdb", scheme="ca"), expected)
+
+
+def test_a_crystals_remarks_do_not_hide_a_simulation_box(native, tmp_path):
+    expected = native_contacts(native)
+    native.dimensions = [40, 40, 40, 90, 90, 90]
+    native.atoms.positions = wrapped(
+        [native.atoms.positions - native.atoms.center_of_geometry()], native.dimensions
+    )[0]
+    native.atoms.write(path := tmp_path / "s.pdb")
+    path.write_text("REMARK   2 RESOLUTION.    1.05 ANGSTROMS.\n" + path.read_text())
+    np.testing.assert_array_equal(native_contacts(path), expected)

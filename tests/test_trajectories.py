@@ -131,3 +131,9 @@ def test_xtc_read_directly_equals_xtc_through_the_reader(frames, tmp_path):
     first, second = (ContactCorrelation(u).run(**frames).results for u in (direct, ordinary))
     np.testing.assert_allclose(first.timeseries, second.timeseries, atol=1e-4)
     np.testing.assert_array_equal(first.times, second.times)
+
+
+def test_a_file_for_each_frame_points_to_continuous(villin, tmp_path):
+    files = [write(villin, tmp_path / f"{n}.pdb", slice(n, n + 1)) for n in range(4)]
+    with pytest.warns(MdacorrWarning, match="continuous=True"):
+        contacts(mda.Universe(VILLIN, files))

@@ -1,5 +1,6 @@
 """Warnings and notes, which also travel with the results."""
 
+import inspect
 import logging
 import warnings
 from collections.abc import Iterable, Iterator
@@ -39,7 +40,11 @@ def warn(text: str) -> None:
         if text in messages.warnings:
             return
         messages.warnings.append(text)
-    warnings.warn(text, MdacorrWarning, stacklevel=3)
+    # Point at the user's line, not at ours.
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("mdacorr."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, MdacorrWarning, stacklevel=level)
 
 
 def note(text: str) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any, Self
@@ -23,7 +24,7 @@ from ..folding.events import given_transitions
 from ..folding.pathways import checked_order_parameter
 from ..results import CorrelationResults
 from ..results.pipeline import conclude
-from ..results.settings import Settings, choose_clustering, plain
+from ..results.settings import NoSuchClusterError, Settings, choose_clustering, plain
 from ..similarity import CorrelationAccumulator, Similarity
 from ..similarity.estimator import warn_of_constants
 from ..similarity.pearson import linear_similarity
@@ -155,7 +156,12 @@ class CorrelationAnalysis(AnalysisBase):
             results.frames, results.times = chosen, timeline.times
             results.parameters = self._parameters
             results.provenance = self._provenance(files, span)
-            conclude(results, bits, timeline, self._settings, messages)
+            refusal = None
+            try:
+                conclude(results, bits, timeline, self._settings, messages)
+            except NoSuchClusterError as error:
+                refusal = error
+                conclude(results, bits, timeline, replace(self._settings, clusters=None), messages)
             most_folded = int(chosen[results.states.q.argmax()])
             results.structure = take_structure(
                 self._selection, results.feature_residues, most_folded
@@ -164,6 +170,8 @@ class CorrelationAnalysis(AnalysisBase):
         self.frames, self.times, self.n_frames = chosen, timeline.times, len(chosen)
         self.results = results
         logger.info("%s", results._headline())
+        if refusal:
+            raise refusal
         return self
 
     def cluster_atoms(self, cluster: int) -> Any:

@@ -10,11 +10,12 @@ from .report import report
 from .run import run
 from .scan import scan
 from .similarity import similarity
+from .stability import stability
 
 
 @click.group(
     cls=FriendlyGroup,
-    commands=[run, demo, report, scan, similarity, clustering],
+    commands=[run, demo, report, scan, stability, similarity, clustering],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="mdacorr")

@@ -7,7 +7,6 @@ import click
 from . import options
 from .console import say
 from .findings import present
-from .inputs import open_universe
 
 _PAPERS_GAMMA = 0.65
 _CAVEAT = (
@@ -26,6 +25,7 @@ _CAVEAT = (
 def demo(output: str, force: bool, quiet: bool) -> None:
     """Analyse the villin example that comes with mdacorr."""
     from .. import ContactCorrelation, datasets
+    from ..features.files import open_universe
     from ..io.directory import FILES, check_outputs
 
     check_outputs([Path(output, name) for name in FILES], force)

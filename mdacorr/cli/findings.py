@@ -38,7 +38,7 @@ def _print_folding(folding: Any) -> None:
     events = folding.table.reset_index().head(_MOST_EVENTS)
     events["file"] = [Path(name).name for name in events["file"]]
     click.echo()
-    show_table(events[["event", "file", "start_frame", "end_frame", "order"]])
+    show_table(events[["event", "file", "start_frame", "end_frame", *["order"] * folding.resolved]])
     if len(folding.events) > _MOST_EVENTS:
         click.echo(f"   ... and {len(folding.events) - _MOST_EVENTS} more in events.csv")
     shares = folding.shares.reset_index()

@@ -1,32 +1,7 @@
 """Opening the files named on the command line."""
 
 import os
-from collections.abc import Sequence
 from typing import Any
-
-_CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
-
-
-def open_universe(topology: str, trajectories: Sequence[str] = ()) -> Any:
-    import MDAnalysis as mda
-
-    from .._support.messages import listing
-
-    # Absolute, so that workers find the files from any directory.
-    paths = [os.path.abspath(path) for path in (topology, *trajectories)]
-    try:
-        return mda.Universe(*paths)
-    except Exception as error:  # each of MDAnalysis' readers fails in its own way
-        cause = " ".join(str(error).split())[:400] or type(error).__name__
-        remedy = "Check that each file is whole, and that its extension names its format."
-        if any(phrase in cause for phrase in _CONTRADICTIONS):
-            remedy = (
-                "Use a topology with exactly the trajectory's atoms: if the solvent was stripped "
-                "from one, strip it from the other."
-            )
-        raise ValueError(
-            f"Cannot open {listing([topology, *trajectories], most=3)}: {cause}\n{remedy}"
-        ) from None
 
 
 def read_matrix(path: str) -> tuple[Any, list[str] | None]:
@@ -38,7 +13,7 @@ def read_matrix(path: str) -> tuple[Any, list[str] | None]:
     from ..io.mosaic import names_in_matrix
     from ..tables import read_table
 
-    if zipfile.is_zipfile(path) or path.endswith(".npz"):
+    if os.path.isdir(path) or zipfile.is_zipfile(path) or path.endswith(".npz"):
         from ..io import load
 
         results = load(path)

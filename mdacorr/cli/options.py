@@ -49,6 +49,7 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return decorate
 
 
+archive = click.argument("archive", metavar="RESULTS.npz|DIR", type=click.Path(exists=True))
 force = click.option("--force", is_flag=True, help="Replace earlier results.")
 seed = click.option("--seed", default=0, help="The same seed gives the same clusters.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")

@@ -8,7 +8,7 @@ from . import options
 
 
 @click.command(no_args_is_help=True)
-@click.argument("archive", metavar="RESULTS.npz", type=options.FILE)
+@options.archive
 @click.option("-o", "--output", help="The HTML file.  [default: report.html beside the archive]")
 @options.force
 def report(archive: str, output: str | None, force: bool) -> None:
@@ -17,7 +17,8 @@ def report(archive: str, output: str | None, force: bool) -> None:
     from ..io.directory import REPORT, check_outputs, set_aside_foreign
     from ..plotting import write_report
 
-    target = Path(output) if output else Path(archive).with_name(REPORT)
+    source = Path(archive)
+    target = Path(output or (source if source.is_dir() else source.parent))
     target = target / REPORT if target.is_dir() else target
     results = load(archive)
     check_outputs([target], force, [archive])

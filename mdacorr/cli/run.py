@@ -10,7 +10,7 @@ from click.core import ParameterSource
 
 from . import options as shared
 from .findings import present
-from .inputs import open_universe, read_columns
+from .inputs import read_columns
 from .options import CLUSTERS, FILE, NUMBERS
 
 _OWN_OPTIONS = {
@@ -38,9 +38,13 @@ def _keywords(features: str, options: dict[str, Any]) -> dict[str, Any]:
     """Turn the options into the keywords of the analysis."""
     from .. import Clustering, Similarity
 
-    for name in _OWN_OPTIONS["dihedrals" if features == "contacts" else "contacts"]:
+    other = "dihedrals" if features == "contacts" else "contacts"
+    for name in _OWN_OPTIONS[other]:
         if _was_given(name):
-            raise click.UsageError(f"--{name.replace('_', '-')} does not apply to {features}.")
+            flag = name.replace("_", "-")
+            raise click.UsageError(
+                f"--{flag} does not apply to {features}; it needs --features {other}."
+            )
         del options[name]
     if options["mode"] in ("modularity", "kmedoids") and not _was_given("resolution_parameter"):
         options["resolution_parameter"] = None
@@ -55,7 +59,6 @@ def _keywords(features: str, options: dict[str, Any]) -> dict[str, Any]:
     if "angles" in options:
         options["angles"] = options["angles"].replace(",", " ").split()
     for name, read in {
-        "reference": open_universe,
         "pairs": lambda path: _whole_numbers(path, "two residue indices a line"),
         "events": lambda path: _whole_numbers(path, "a start and an end frame a line"),
         "order_parameter": lambda path: read_columns(path, 1, "one value a frame")[:, 0],
@@ -148,6 +151,7 @@ def run(
     """From a trajectory to clusters, states and the folding order."""
     from .. import ContactCorrelation, DihedralCorrelation
     from ..features.choice import select_text
+    from ..features.files import open_universe
     from ..io.directory import FILES, check_outputs
 
     store = options["store"]
@@ -171,5 +175,9 @@ def run(
         universe = open_universe(topology, trajectories)
         atoms = universe if select is None else select_text(universe, select)
         kind = ContactCorrelation if features == "contacts" else DihedralCorrelation
-        results = kind(atoms, **keywords, verbose=not quiet).run(**frames, **engine).results
-    present(results, output)
+        analysis = kind(atoms, **keywords, verbose=not quiet)
+        try:
+            analysis.run(**frames, **engine)
+        finally:  # a choice of clusters can turn out wrong when the results are complete
+            if analysis.results:
+                present(analysis.results, output)

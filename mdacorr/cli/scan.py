@@ -10,7 +10,9 @@ from .inputs import read_matrix
 
 
 @click.command(no_args_is_help=True)
-@click.argument("source", metavar="[MATRIX|RESULTS.npz]", type=options.FILE, required=False)
+@click.argument(
+    "source", metavar="[MATRIX|RESULTS.npz|DIR]", type=click.Path(exists=True), required=False
+)
 @click.option("-i", "--input", "named", type=options.FILE, help="The same, as an option.")
 @click.option("--gammas", type=options.NUMBERS, help="Such as 0.4,0.5.  [default: 0.05 to 0.95]")
 @click.option("--labels", type=options.FILE, help="Each feature's known cluster, -1 for noise.")
@@ -28,8 +30,7 @@ def scan(source: str | None, named: str | None, labels: str | None, **settings: 
     matrix, _ = read_matrix(path)
     known = None if labels is None else read_names(labels, len(matrix))
     table = scan_resolution(matrix, labels=known, **settings)
-    show_table(table)
     best = table.loc[table["silhouette"].idxmax()]
-    click.echo(
-        f"\nThe best silhouette is {best['silhouette']:.3f}, first at γ = {best['gamma']:g}."
-    )
+    show_table(table.assign(silhouette=table["silhouette"].where(table["silhouette"] > -1)))
+    click.echo("\nnoise: share of the features. inside, between: mean similarity. quality: Φ.")
+    click.echo(f"The best silhouette is {best['silhouette']:.3f}, first at γ = {best['gamma']:g}.")

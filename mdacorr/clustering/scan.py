@@ -28,7 +28,7 @@ def scan_resolution(
     Parameters
     ----------
     S
-        The similarity matrix.
+        The similarity matrix, or results that hold one.
     gammas
         By default 0.05, 0.10, ..., 0.95.
     labels
@@ -49,7 +49,7 @@ def scan_resolution(
     >>> scan_resolution(S, [0.5, 0.95], min_cluster_size=2)["clusters"].tolist()
     [1, 0]
     """
-    matrix = checked_similarity(S)
+    matrix = checked_similarity(getattr(S, "similarity", S))
     if labels is not None:
         given = np.asarray(labels)
         if given.shape != (len(matrix),):

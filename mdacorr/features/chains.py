@@ -14,7 +14,9 @@ from .residues import Residue
 # Longest distances, in Å, that still mean "next in the chain".
 _BOND = 2.5
 _BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "": 4.8}
-RISE = {"protein": 3.8, "nucleic": 7.0, "": 3.8}
+# Soft bonds, as in Martini, stretch this far; only unbroken numbering vouches for such a step.
+_STRETCHED_BEAD_STEP = 6.5
+_LONGEST_UNNAMED_LOOP = 30
 _LAST_PDB_NUMBER = 9999
 
 
@@ -23,17 +25,18 @@ def _link_atoms(first: Residue, second: Residue) -> tuple[int, int, float]:
     tail, head = ("O3'", "P") if first.polymer == "nucleic" else ("C", "N")
     if tail in first.atoms and head in second.atoms:
         return first.atoms[tail], second.atoms[head], _BOND
-    return first.anchor, second.anchor, _BEAD_STEP[first.polymer]
+    stretched = _STRETCHED_BEAD_STEP if first.polymer and second.number == first.number + 1 else 0
+    return first.anchor, second.anchor, max(_BEAD_STEP[first.polymer], stretched)
 
 
 def _in_reach(
     links: list[tuple[int, int, float]], positions: np.ndarray, box: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+) -> np.ndarray:
     table = np.array(links).reshape(-1, 3)
     ends = table[:, :2].astype(int)
     vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
     lengths = np.linalg.norm(nearest_images(vectors, box), axis=1)
-    return lengths <= table[:, 2], lengths
+    return lengths <= table[:, 2]
 
 
 def _bonded(universe: Any, first: int, second: int) -> bool:
@@ -62,13 +65,13 @@ def _split(
     """Walk along the residues; set their neighbours and positions, and return the chains."""
     steps = [(a, b) for a, b in pairwise(residues) if _may_follow(a, b)]
     links = [_link_atoms(a, b) for a, b in steps]
-    close, lengths = _in_reach(links, positions, box)
+    close = _in_reach(links, positions, box)
     # Toy models and lattices have no realistic bond lengths: only their numbering counts.
     regular = [near for (a, b), near in zip(steps, close) if a.polymer and b.number == a.number + 1]
     realistic = np.mean(regular or [1]) >= 0.75
     unknown_beads_chain = np.mean([c for (a, _), c in zip(steps, close) if not a.polymer] or [0])
     continues = set()
-    for (first, second), (tail, head, reach), near, length in zip(steps, links, close, lengths):
+    for (first, second), (tail, head, reach), near in zip(steps, links, close):
         missing = second.number - first.number - 1
         if not first.polymer and unknown_beads_chain < 0.75:
             continue
@@ -79,10 +82,11 @@ def _split(
         if near or (not realistic and missing == 0) or _bonded(universe, tail, head):
             first.following, second.previous = second.index, first.index
             missing = 0
-        elif "OXT" in second.atoms or (missing <= 0 and not any(first.chain_ids)):
-            continue  # a free amino acid, or a new chain that only its position reveals
-        elif missing <= 0:  # renumbered after the loop was cut out
-            missing = int(np.ceil(length / RISE[first.polymer]))
+        elif "OXT" in second.atoms:  # a free amino acid
+            continue
+        elif missing <= 0 or (missing > _LONGEST_UNNAMED_LOOP and not any(first.chain_ids)):
+            second.starts_by_guess = bool(first.polymer)
+            continue
         second.position = first.position + missing + 1
         continues.add(second.index)
     chains: list[list[Residue]] = []
@@ -100,7 +104,7 @@ def _close_ring(
     link = _link_atoms(last, first)
     # The end beads of an open chain may touch, so beads need a bond in the topology.
     if link[2] == _BOND:
-        closed = _in_reach([link], positions, box)[0][0]
+        closed = _in_reach([link], positions, box)[0]
     else:
         closed = _bonded(universe, link[0], link[1])
     if closed:
@@ -134,17 +138,33 @@ def _is_ligand(residue: Residue) -> bool:
     return residue.previous is None and residue.following is None and not (standard or beads)
 
 
+def _in_chain_order(
+    residues: list[Residue], positions: np.ndarray, box: np.ndarray
+) -> list[Residue]:
+    """The file's order, unless the numbering makes more bonds: HETATM records may come last."""
+    places = [(residue.chain_ids, residue.number, residue.icode) for residue in residues]
+    first_seen = {ids: rank for rank, ids in enumerate(dict.fromkeys(p[0] for p in places))}
+    numbered = sorted(residues, key=lambda r: (first_seen[r.chain_ids], r.number, r.icode))
+    if numbered == residues or len(set(places)) < len(places):
+        return residues
+
+    def count_bonds(order: list[Residue]) -> int:
+        return _in_reach([_link_atoms(a, b) for a, b in pairwise(order)], positions, box).sum()
+
+    return max(residues, numbered, key=count_bonds)
+
+
 def trace_chains(
     universe: Any, residues: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> list[list[Residue]]:
     """Group residues into chains; any other molecule is a chain of one residue."""
-    members = [residue for residue in residues if residue.polymer]
+    members = _in_chain_order([r for r in residues if r.polymer], positions, box)
     chains = _split(universe, members, positions, box)
     if ligands := [residue for residue in members if _is_ligand(residue)]:
         for residue in ligands:
             residue.polymer = ""
         for residue in members:
-            residue.position = 0
+            residue.position, residue.starts_by_guess = 0, False
         chains = _split(universe, [r for r in members if r.polymer], positions, box)
     for chain in chains:
         if len(chain) > 3:

@@ -20,7 +20,9 @@ def select_text(group: Any, text: str) -> Any:
         raise ValueError(f"Cannot select {text!r}: {error}") from None
 
 
-def _interface(universe: Any, between: Any) -> list[Any]:
+def _interface(atoms: Any, between: Any) -> list[Any]:
+    """The two groups, each cut down to ``atoms`` unless it lies wholly outside, as a ligand may."""
+    universe = atoms.universe
     if not isinstance(between, tuple | list) or len(between) != 2:
         raise ValueError("between must be two groups, as in between=(protein, ligand).")
     groups = [
@@ -29,7 +31,14 @@ def _interface(universe: Any, between: Any) -> list[Any]:
     ]
     if any(group.universe is not universe for group in groups):
         raise ValueError("The groups of between must come from the same Universe as atoms.")
-    return groups
+    first, second = ((group & atoms.atoms) or group for group in groups)
+    shared = np.intersect1d(first.resindices, second.resindices)
+    if np.isin((first ^ second).resindices, shared).any():
+        raise ValueError(
+            "The groups of between hold different atoms of the same residues, but a contact joins "
+            "two residues. Give groups of separate residues; scheme= chooses the atoms."
+        )
+    return [first, second]
 
 
 def _checked_pairs(pairs: ArrayLike, n_residues: int) -> np.ndarray:
@@ -72,7 +81,7 @@ class ContactChoice:
         if between is not None:
             if pairs is not None:
                 raise ValueError("Give either pairs or between, not both.")
-            first, second = _interface(universe, between)
+            first, second = _interface(atoms, between)
             atoms, self.sides = first | second, (set(first.resindices), set(second.resindices))
         elif self.pairs is not None and whole:
             extra = [universe.residues[np.unique(self.pairs)].atoms]

@@ -99,10 +99,10 @@ class TrajectoryFiles:
         file_index, local = self.locate(chosen)
         chosen = chosen[local < whole[file_index]]
         if len(chosen) < 2:
-            raise ValueError(
-                f"A correlation needs at least two frames, but {len(chosen)} of the trajectory's "
-                f"{total:,} is selected. Load a trajectory, or widen start, stop and step."
-            )
+            cause = f"{len(chosen)} of {total:,} are selected. Widen start, stop and step."
+            if total < 2:
+                cause = "there is only one. Give a trajectory after the topology."
+            raise ValueError(f"A correlation needs at least two frames, but {cause}")
         return chosen
 
     def timeline(self, frames: np.ndarray, times: np.ndarray, continuous: bool) -> Timeline:
@@ -122,6 +122,11 @@ class TrajectoryFiles:
             )
         if not (continuous or self.joined):
             cuts |= ~same_file
+            if all(len(part) == 1 for part in self.readers):
+                warn(
+                    "Each file holds one frame, and no event crosses from one file to the next. "
+                    "If the files are one run, say continuous=True (--continuous)."
+                )
         lengths = np.diff([0, *(np.flatnonzero(cuts) + 1), len(frames)])
         times = times if timed else local.astype(np.float64)
         return Timeline(lengths, file_index, local, times, self.names, "ps" if timed else "frames")

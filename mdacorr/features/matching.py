@@ -8,10 +8,10 @@ from scipy.optimize import linear_sum_assignment
 
 from .._support.jit import kernel
 from .._support.messages import listing, note, warn
+from .copies import Match, fit_arrangement
 from .residues import Residue
 from .selection import Selection
 
-Match = list[tuple[Residue, Residue]]
 _GAP = 3.0
 
 
@@ -59,25 +59,41 @@ def _align(own: list[Residue], other: list[Residue], strict: bool) -> Match:
     return match if identical >= 0.7 * len(match) and len(match) >= 0.5 * shorter else []
 
 
-def _match_chains(own: list[list[Residue]], other: list[list[Residue]], strict: bool) -> Match:
-    matches = [[_align(a, b, strict) for b in other] for a in own]
-    scores = np.zeros((len(own), len(other)))
+def _same_name(own: Residue, other: Residue) -> bool:
+    """By the topologies' own names, of which PROC and seg_2_Protein_C both mean C."""
+    return (
+        any(own.chain_ids) and any(other.chain_ids) and own.chain_name[-1:] == other.chain_name[-1:]
+    )
+
+
+def _pair_chains(matches: list[list[Match]]) -> dict[int, int]:
+    scores = np.zeros((len(matches), len(matches[0])))
     for i, j in np.ndindex(scores.shape):
         if match := matches[i][j]:
             # Copies of one chain go by name, even if another copy is more complete; then by order.
-            same_name = own[i][0].chain_name == other[j][0].chain_name
+            own, other = match[0]
             identity = np.mean([a.kind == b.kind for a, b in match])
-            scores[i, j] = len(match) * identity**8 * (1 + 0.2 * same_name) - 1e-6 * (i - j) ** 2
-    chosen = zip(*linear_sum_assignment(scores, maximize=True))
-    return [pair for i, j in chosen for pair in matches[i][j]]
+            fit = len(match) * identity**8 * (1 + 0.2 * _same_name(own, other))
+            scores[i, j] = fit * (1 - 0.1 * np.tanh(abs(own.chain - other.chain) / 2))
+    return {i: j for i, j in zip(*linear_sum_assignment(scores, maximize=True)) if matches[i][j]}
 
 
-def _match_polymers(own: list[list[Residue]], other: list[list[Residue]]) -> Match:
+def _match_polymers(selection: Selection, reference: Selection) -> Match:
     """Pair whole chains, then what is left over: one side may have a chain in pieces."""
+    own, other = ([c for c in side.chains if len(c) > 1] for side in (selection, reference))
     found: Match = []
-    while own and other and (match := _match_chains(own, other, strict=bool(found))):
-        found += match
-        used = {residue for pair in match for residue in pair}
+    while own and other:
+        matches = [[_align(a, b, strict=bool(found)) for b in other] for a in own]
+        if not (pairing := _pair_chains(matches)):
+            break
+        if not found and any(sum(map(bool, row)) > 1 for row in matches):
+            pairing = fit_arrangement(pairing, matches, selection, reference)
+            names = (
+                f"{other[j][0].chain_name} for {own[i][0].chain_name}" for i, j in pairing.items()
+            )
+            note(f"The reference has copies of a chain; chains used: {listing(names)}.")
+        found += [pair for i, j in pairing.items() for pair in matches[i][j]]
+        used = {residue for pair in found for residue in pair}
         own, other = (
             [rest for chain in side if (rest := [r for r in chain if r not in used])]
             for side in (own, other)
@@ -108,7 +124,7 @@ def _sequence(residues: list[Residue]) -> str:
 def match_residues(selection: Selection, reference: Selection) -> dict[int, Residue]:
     """The reference's residue for each residue index of the selection's chains that has one."""
     sides = selection.chains, reference.chains
-    match = _match_polymers(*([chain for chain in side if len(chain) > 1] for side in sides))
+    match = _match_polymers(selection, reference)
     match += _match_molecules(*([chain[0] for chain in side if len(chain) == 1] for side in sides))
     partner = {own.index: other for own, other in match if other.selected}
     missing = [residue.label for residue in selection.residues if residue.index not in partner]

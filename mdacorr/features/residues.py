@@ -10,7 +10,7 @@ import pandas as pd
 from .._support.messages import counted, listing, warn
 from . import names
 
-_UNNAMED_CHAINS = ("", "SYSTEM", "SYST", "X")
+_UNNAMED_CHAINS = ("", "SYSTEM", "SYST")
 
 
 @dataclass(eq=False)
@@ -39,7 +39,13 @@ class Residue:
     #: Indices of the bonded neighbours.
     previous: int | None = None
     following: int | None = None
+    #: Whether only a break in the backbone says that a chain starts here.
+    starts_by_guess: bool = False
     label: str = ""
+
+    @property
+    def repeats_its_backbone(self) -> bool:
+        return any(name.startswith(("CA#", "BB#", "C4'#")) for name in self.atoms)
 
     @property
     def anchor(self) -> int:
@@ -135,13 +141,17 @@ def read_residues(universe: Any, selected: np.ndarray, polymers: bool) -> list[R
     headers = zip(
         heads.resindices.tolist(), *(_attribute(heads, *k).tolist() for k in keys.items())
     )
+    # MDAnalysis writes X where there is no ID, but among other IDs it is one.
+    named = {id_.strip() for key in ("segids", "chainIDs") for id_ in _attribute(heads, key, "")}
+    unnamed = {*_UNNAMED_CHAINS, "X"} if named <= {*_UNNAMED_CHAINS, "X"} else _UNNAMED_CHAINS
+    beads = not {"N", "O3'"} & set(columns[1])
     residues = []
     for start, stop, header in zip(starts, [*starts[1:], len(atoms)], headers):
         index, resname, number, icode, *ids = header
         kind = names.standard_name(resname)
-        heavy = _heavy_atoms(kind, *(column[start:stop] for column in columns))
+        heavy = _heavy_atoms(kind, beads, *(column[start:stop] for column in columns))
         if heavy:
-            segment, chain = ("" if id_.strip() in _UNNAMED_CHAINS else id_.strip() for id_ in ids)
+            segment, chain = ("" if id_.strip() in unnamed else id_.strip() for id_ in ids)
             residues.append(
                 Residue(
                     index,
@@ -159,12 +169,19 @@ def read_residues(universe: Any, selected: np.ndarray, polymers: bool) -> list[R
 
 
 def _heavy_atoms(
-    kind: str, indices: list[int], raw_names: list[str], elements: list[str], masses: list[float]
+    kind: str,
+    beads: bool,
+    indices: list[int],
+    raw_names: list[str],
+    elements: list[str],
+    masses: list[float],
 ) -> dict[str, int]:
     standard = [names.standard_atom_name(name, kind) for name in raw_names]
+    # A hydrogen listed apart from its residue is read as a residue of its own.
+    alone = len(indices) == 1 and (beads or not (names.is_amino_acid(kind) or names.is_base(kind)))
     heavy: dict[str, int] = {}
     for index, name, element, mass in zip(indices, standard, elements, masses):
-        if names.is_heavy(name, element, mass, kind, len(indices) == 1):
+        if names.is_heavy(name, element, mass, kind, alone):
             heavy[name if name not in heavy else f"{name}#{len(heavy)}"] = index
     return heavy
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import MDAnalysis as mda
@@ -11,12 +12,14 @@ import numpy as np
 from MDAnalysis.core.groups import ResidueGroup, SegmentGroup, UpdatingAtomGroup
 
 from .._support.checks import check_choice
-from .._support.messages import note
+from .._support.messages import listing, note, warn
 from .boxes import OPEN_BOX, box_of
 from .chains import trace_chains
+from .files import open_universe
 from .residues import Residue, label_residues, read_residues
 
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")
+_LONGEST_STEP = 9.0
 
 
 @dataclass(eq=False)
@@ -57,18 +60,33 @@ def as_atom_group(group: Any, name: str) -> Any:
     return group.atoms
 
 
-def open_structure(structure: Any) -> Any:
-    """A Universe for a file name; anything else as it is."""
-    if not isinstance(structure, str | os.PathLike):
-        return structure
-    if not os.path.isfile(structure):
-        raise FileNotFoundError(f"The structure file {structure} does not exist. Check the path.")
-    return mda.Universe(os.fspath(structure))
-
-
-def _is_crystal(reader: Any) -> bool:
+def _is_crystal(reader: Any, chains: list[list[Residue]], positions: np.ndarray) -> bool:
+    """Writers copy a crystal's remarks into simulation files, whose molecules may be split."""
     remarks = " ".join(map(str, getattr(reader, "remarks", None) or []))
-    return any(phrase in remarks for phrase in _CRYSTAL_REMARKS)
+    if len(reader) > 1 or not any(phrase in remarks for phrase in _CRYSTAL_REMARKS):
+        return False
+    links = [(a, b) for chain in chains for a, b in pairwise(chain) if b.previous == a.index]
+    steps = [positions[a.anchor] - positions[b.anchor] for a, b in links]
+    return all(np.linalg.norm(step) < _LONGEST_STEP for step in steps)
+
+
+def _report_guesses(selection: Selection, name: str) -> None:
+    """Say where the topology left the chains open to interpretation."""
+    where = "" if name == "atoms" else f" of the {name}"
+    if doubtful := [residue.label for residue in selection.residues if residue.starts_by_guess]:
+        warn(
+            f"The chain{where} is broken before {listing(doubtful)}, with no terminus or chain ID "
+            "to say why, so a new chain is taken to start there. If a loop is missing, keep its "
+            "gap in the numbering; if the box split the molecule, load the box too."
+        )
+    gaps = (b for chain in selection.chains for a, b in pairwise(chain) if b.previous != a.index)
+    if loops := [residue.label for residue in gaps if residue.selected]:
+        note(f"Residues{where} are taken to be missing before {listing(loops)}.")
+    if merged := [r.label for r in selection.residues if r.polymer and r.repeats_its_backbone]:
+        warn(
+            f"{listing(merged)}{where}: two residues with one name and number are read as one, as "
+            "when insertion codes are lost. Renumber them, or use a topology that keeps them apart."
+        )
 
 
 def select(
@@ -86,8 +104,7 @@ def select(
         mask[group.ix] = True
 
     positions = universe.atoms.positions
-    lattice = pbc == "auto" and _is_crystal(universe.trajectory)
-    box = OPEN_BOX if lattice else box_of(universe.dimensions)
+    box = box_of(universe.dimensions)
     chains = trace_chains(universe, read_residues(universe, mask, whole), positions, box)
     for residue in (residue for chain in chains for residue in chain):
         if not residue.polymer:
@@ -100,16 +117,18 @@ def select(
             if whole
             else f"{name} holds only hydrogens and virtual sites. Select heavy atoms."
         )
+    if pbc == "auto" and _is_crystal(universe.trajectory, chains, positions):
+        pbc = False
     selection = Selection(universe, chains, positions, box if pbc else OPEN_BOX, pbc)
-    if lattice:
-        selection.pbc = False
     label_residues(selection.residues)
+    _report_guesses(selection, name)
     return selection
 
 
 def select_structure(structure: Any, pbc: str | bool, kinds: set[str], name: str) -> Selection:
     """A single structure; of a Universe also the molecules named in ``kinds``."""
-    structure = open_structure(structure)
+    if isinstance(structure, str | os.PathLike):
+        structure = open_universe(structure)
     extra = []
     if kinds and isinstance(structure, mda.Universe) and hasattr(structure.atoms, "resnames"):
         extra = [structure.residues[np.isin(structure.residues.resnames, list(kinds))].atoms]

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._support.jit import fast_kernel
 from .boxes import box_at, lattice_shift, nearest_images, safe_radius
-from .chains import RISE
 from .residues import Residue
 from .selection import Selection
 
 _TOUCHING = 8.0
+_RISE = {"protein": 3.8, "nucleic": 7.0, "": 3.8}
 
 
 @fast_kernel
@@ -46,7 +46,7 @@ def _link_within_residues(
 
 def _bridge(selection: Selection, earlier: list[Residue], piece: list[Residue]) -> tuple[int, int]:
     """Two anchors, close enough to have one image, that tie a piece to the chain before it."""
-    gap = (piece[0].position - earlier[-1].position) * RISE[piece[0].polymer]
+    gap = (piece[0].position - earlier[-1].position) * _RISE[piece[0].polymer]
     if gap < safe_radius(selection.box):
         return earlier[-1].anchor, piece[0].anchor
     near, far = ([residue.anchor for residue in part] for part in (earlier, piece))

@@ -101,7 +101,8 @@ def advice_without_events(
             continue
         if count := len(transitions(find_stays(values, cores[0], cores[1], bounds), FOLDED)):
             return (
-                f"{text} The cores unfolded={cores[0]:g} and folded={cores[1]:g} would find "
-                f"{count}, but in so narrow a range these may be mere fluctuations."
+                f"{text} If the protein does fold here, move the limits of the two cores: "
+                f"unfolded={cores[0]:g} and folded={cores[1]:g} would find {count}. If it stays "
+                "in one state, these are mere fluctuations."
             )
     return f"{text} No cores in that range would find one: try a run that starts unfolded."

@@ -35,8 +35,9 @@ def describe_events(folding: "FoldingPathways") -> Iterator[str]:
         yield f"The {extent} hold {found} ({cores}) and {unfolding}."
     else:
         yield f"The {extent} hold no folding event ({cores}) and {unfolding}."
+        described = "Q, the share of the features formed," if folding._on_q else "It"
         yield advice_without_events(
-            folding.order_parameter, name[0].upper() + name[1:], unfolded, folded, timeline.bounds
+            folding.order_parameter, described, unfolded, folded, timeline.bounds
         )
     if len(folding.events):
         yield (
@@ -78,7 +79,7 @@ def describe_order(folding: "FoldingPathways") -> Iterator[str]:
             "The frames are too far apart to resolve the order: the median path has "
             f"{counted(int(np.median(np.diff(folding.events))) - 1, 'frame')} inside it, and "
             f"{_percent(folding.tied_share)} of the pairs of clusters tie. Save frames more often, "
-            "or use a smaller step."
+            "or analyse all of them if you skipped some."
         )
     else:
         yield _describe_place(shares, "first")

@@ -19,6 +19,7 @@ from ..results import CorrelationResults
 from .npz import read_array
 
 FORMAT_VERSION = 1
+ARCHIVE = "results.npz"
 _FORMAT_NAME = "mdacorr results"
 _ARRAYS = ("similarity", "labels", "frames", "independent_frames")
 _OPTIONAL_ARRAYS = ("timeseries", "periods")
@@ -130,8 +131,11 @@ def _rebuild(metadata: dict, read: Callable[[str], np.ndarray], present: set) ->
 def load(path: PathLike) -> CorrelationResults:
     """Read results written by :func:`save` or ``mdacorr run``.
 
-    Nothing is unpickled. A large time series is memory-mapped from the file.
+    ``path`` is the archive, or a run's output directory. Nothing is unpickled, and a large
+    time series is memory-mapped from the file.
     """
+    if os.path.isdir(path):
+        path = Path(path, ARCHIVE)
     if not os.path.isfile(path):
         raise FileNotFoundError(f"The results file {path} does not exist. Check the path.")
     version = None

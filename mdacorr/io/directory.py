@@ -9,10 +9,10 @@ from .._support.atomic import PathLike, atomic_files, require_writable
 from .._support.messages import listing, warn
 from ..results import CorrelationResults
 from . import spreadsheets, viewers
-from .archive import is_archive, write_archive
+from .archive import ARCHIVE, is_archive, write_archive
 from .mosaic import SIGNATURE, clusters_text
 
-ARCHIVE, REPORT = "results.npz", "report.html"
+REPORT = "report.html"
 Writer = Callable[[CorrelationResults, Path], object]
 
 

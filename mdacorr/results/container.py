@@ -97,7 +97,7 @@ class CorrelationResults(Results):
         if not self.clusters:
             return (
                 f"The {features} form no cluster{setting}: all are noise. Try a lower "
-                "resolution_parameter (γ) or min_cluster_size; a scan shows where clusters appear."
+                "resolution_parameter (--gamma) or min_cluster_size (--min-cluster-size)."
             )
         return (
             f"The {features} form {counted(len(self.clusters), 'cluster')}{setting}; "

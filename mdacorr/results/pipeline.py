@@ -17,6 +17,7 @@ from .settings import Settings, choose_clustering
 
 _WORRYING_CHANCE = 0.01
 _UNCORRELATED = 0.2
+_DOMINANT = 0.7
 
 
 def _warn_of_chance(results: CorrelationResults) -> None:
@@ -29,7 +30,8 @@ def _warn_of_chance(results: CorrelationResults) -> None:
         warn(
             f"The run holds only about {independent:.0f} independent frames, so two unrelated "
             f"features correlate above γ = {gamma:.3g} by chance in {100 * chance:.0f} % of "
-            "cases. Check the clusters with cluster_stability, or simulate longer."
+            "cases. Simulate longer, or check the clusters with cluster_stability "
+            "(mdacorr stability)."
         )
 
 
@@ -81,6 +83,11 @@ def conclude(
         )
         _warn_of_chance(results)
         _point_out_bystanders(results)
+        if results.resolution_parameter is not None and np.mean(results.labels == 0) > _DOMINANT:
+            note(
+                f"Cluster 1 holds {100 * np.mean(results.labels == 0):.0f} % of the features. "
+                "A higher resolution_parameter (--gamma) would split it."
+            )
     results.parameters = results.parameters | settings.as_parameters()
     results.warnings, results.notes = messages.warnings, messages.notes
     # What was said about the input holds for every later clustering too.
@@ -120,8 +127,8 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     }
     if unknown := parameters.keys() - Settings.names():
         raise TypeError(
-            f"recluster cannot change {listing(sorted(unknown))}. It takes the parameters of "
-            f"Clustering, and {listing(Settings.names(), most=20)}; anything else needs a new run."
+            f"recluster cannot change {listing(sorted(unknown))}. It takes resolution_parameter "
+            f"(γ), the other parameters of Clustering, {listing(Settings.names(), most=20)}."
         )
     base = parameters.pop("clustering", None) or Clustering(**before["clustering"])
     clustering = choose_clustering(base)

@@ -14,6 +14,10 @@ from ..folding.filters import StateRule
 USUAL_CLUSTERING = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
 
 
+class NoSuchClusterError(ValueError):
+    """Only known once the run is done, which must not be lost over it."""
+
+
 def plain(value: Any) -> Any:
     """The value in the types that JSON has."""
     if isinstance(value, Mapping):
@@ -53,6 +57,13 @@ class Settings:
         self.clustering._check_parameters()
         self.rule = StateRule(self.threshold, self.smoothing, self.min_dwell)
         check_cores(self.unfolded, self.folded, self.order_parameter is None)
+        if self.clusters is not None:
+            chosen = np.array(plain(self.clusters))
+            indices = chosen.ndim == 1 and chosen.dtype.kind in "iu" and chosen.min() >= 0
+            if not indices or len(set(chosen)) < len(chosen):
+                raise ValueError(
+                    f"clusters must list different indices from 0; got {self.clusters}."
+                )
 
     @classmethod
     def names(cls) -> list[str]:
@@ -70,11 +81,9 @@ class Settings:
         if self.clusters is None:
             return np.arange(n_clusters)
         chosen = np.array(plain(self.clusters))
-        if chosen.ndim != 1 or chosen.dtype.kind not in "iu" or len(set(chosen)) < len(chosen):
-            raise ValueError(f"clusters must list different cluster indices; got {self.clusters}.")
-        if chosen.min() < 0 or chosen.max() >= n_clusters:
-            raise ValueError(
-                f"clusters={chosen.tolist()} (indices from 0) names a cluster that does not "
-                f"exist: there are {n_clusters}. Run without it first, then choose."
+        if chosen.max() >= n_clusters:
+            raise NoSuchClusterError(
+                f"Cluster {chosen.max() + 1} (index {chosen.max()}) does not exist: there are "
+                f"{n_clusters}. The results have them all in the state; choose with recluster."
             )
         return chosen.astype(np.int64)

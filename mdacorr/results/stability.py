@@ -149,7 +149,7 @@ def cluster_stability(
     if results.timeseries is None:
         raise ValueError(
             "cluster_stability needs the time series, which store=False discards. "
-            "Run with store=True, or with store='series.npy' to keep it on disk."
+            "Run with store=True, or with store='series.npy' (--store) to keep it on disk."
         )
     n_frames = len(results.timeseries)
     if block_length is not None:
