@@ -58,7 +58,6 @@ def angles():
         lambda: DihedralCorrelation(u).run().results,
         lambda: read(u),
         lambda: Ramachandran(u.residues[1:-1].atoms).run().results.angles,
-        repeats=3,
     )
     difference = results.timeseries[:, 1:-1] - peer.reshape(len(peer), -1)
     assert np.abs((difference + 180) % 360 - 180).max() < 0.01

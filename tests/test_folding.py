@@ -184,6 +184,7 @@ def test_order_parameter_where_low_is_folded_and_given_events():
     expected = folding_pathways(states)
     rmsd = folding_pathways(states, order_parameter=10 - 10 * states.q, unfolded=6.9, folded=3.1)
     assert rmsd.orders == expected.orders == folding_pathways(states, events=expected.events).orders
+    assert folding_pathways(states.formed, order_parameter=states.q).orders == expected.orders
     with pytest.warns(MdacorrWarning, match="cores are those for Q"):
         folding_pathways(states, order_parameter=10 - 10 * states.q)
 

@@ -12,7 +12,7 @@ from .._support.equality import same
 from .._support.messages import counted, warn
 from . import events as ev
 from . import order
-from .states import ProductStates
+from .states import ProductStates, product_states
 from .summary import describe_events, describe_order
 
 
@@ -201,7 +201,7 @@ def checked_order_parameter(values: ArrayLike, n_frames: int) -> np.ndarray:
 
 
 def folding_pathways(
-    states: ProductStates,
+    states: ProductStates | ArrayLike,
     *,
     unfolded: float = 0.3,
     folded: float = 0.7,
@@ -214,7 +214,8 @@ def folding_pathways(
     Parameters
     ----------
     states
-        From :func:`product_states` or an analysis.
+        From :func:`product_states` or an analysis. With ``order_parameter`` or ``events``,
+        ``(frames, clusters)`` booleans will do.
     unfolded, folded
         The limits of the two cores. If ``folded`` is the lower one, as for an RMSD, low values
         are folded.
@@ -240,7 +241,15 @@ def folding_pathways(
     ([[0, 2]], [0.0, 1.0], [1.0, 0.0])
     """
     if not isinstance(states, ProductStates):
-        raise TypeError("states must come from product_states(), or be results.states.")
+        formed = np.asarray(states)
+        if formed.ndim != 2 or formed.dtype != bool or (order_parameter is None and events is None):
+            raise TypeError(
+                "states must come from product_states(); (frames, clusters) booleans have no Q, "
+                "and need order_parameter or events."
+            )
+        states = product_states(
+            np.where(formed, 3.0, 9.0), list(np.arange(formed.shape[1])[:, None])
+        )
     ev.check_cores(unfolded, folded, order_parameter is None)
     values = states.q
     if order_parameter is not None:

@@ -118,7 +118,7 @@ def event(results: CorrelationResults, ax: Axes | None = None, *, index: int = 0
     ax.axvspan(0, clock[end - first] / factor, 0.5, 1, color=FAINT, alpha=0.15, lw=0)
     rows = _row_centres(len(forms))[forms >= 0]
     size = min(6, 120 / max(len(forms), 1))
-    ax.plot(times[forms[forms >= 0] - first], rows, "o", ms=size, mfc="white", mec=INK)
+    ax.plot(clock[forms[forms >= 0] - first] / factor, rows, "o", ms=size, mfc="white", mec=INK)
     ax.set_xlabel(f"time since the event's start ({unit})")
     ax.set_title(f"Folding event {index + 1} of {len(folding.events)}", fontsize="medium")
     return ax
