@@ -122,7 +122,7 @@ def length():
         ]
         return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
-    long, usual = measure(40), measure(4)
+    long, usual = np.min([(measure(40), measure(4)) for _ in range(3)], axis=0)
     np.testing.assert_allclose(long[2], usual[2])
     work = "200,000 frames, store=False"
     yield Row(f"{work}: time", "20,000 frames", long[0], usual[0], at_most=11)
