@@ -88,8 +88,9 @@ class Checkpoint:
 
     def begin(self, name: str, job: Any, edges: list[int]) -> list[int]:
         """Start or resume a pass. Returns the edges of its parts, which a resumed one keeps."""
-        plan = self._manifest["passes"].setdefault(name, {"job": digest(job), "edges": edges})
-        self._refuse([] if plan["job"] == digest(job) else ["the atoms, features or store"])
+        fingerprint = digest(job)
+        plan = self._manifest["passes"].setdefault(name, {"job": fingerprint, "edges": edges})
+        self._refuse([] if plan["job"] == fingerprint else ["the atoms, features or store"])
         write_text(self._directory / _MANIFEST, json.dumps(self._manifest, indent=1))
         return plan["edges"]
 

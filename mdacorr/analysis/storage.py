@@ -26,10 +26,6 @@ def check_store(store: Store) -> None:
     require_writable(Path(store).parent)
 
 
-def on_disk(store: Store) -> bool:
-    return isinstance(store, str | os.PathLike)
-
-
 def require_room(
     n_frames: int, n_features: int, n_columns: int, store: Store, n_workers: int
 ) -> None:
@@ -42,7 +38,7 @@ def require_room(
     least = matrices + n_frames * (n_features / 8 + _BOOKKEEPING_BYTES_PER_FRAME)
     part = 4 * n_columns**2 + (min(series, PART_BYTES) if store else 0)
     workers = n_workers * (8 * n_columns**2 + (PARTS_IN_FLIGHT + 2) * part) if n_workers > 1 else 0
-    in_memory = series if store and not on_disk(store) else 0
+    in_memory = series if store and not isinstance(store, str | os.PathLike) else 0
     available = available_memory()
     if in_memory and least + workers <= available:
         remedy = (

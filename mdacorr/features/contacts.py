@@ -126,7 +126,6 @@ class ResidueGroups:
             block.xyz, block.boxes, self._members, self._starts, sides, cutoff, self._any_image
         )
         slots = np.array(found, np.int64).reshape(-1, 2)
-        slots = slots[(sides[slots] > 0).all(axis=1)]
         pairs = self.resindices[slots[_far_enough(self._places[slots], min_separation)]]
         # The least single-precision number that is not below the cutoff.
         limit = np.float32(cutoff)

@@ -51,6 +51,10 @@ def is_base(kind: str) -> bool:
     return kind in _BASE_NAMES.values()
 
 
+def is_standard(kind: str) -> bool:
+    return is_amino_acid(kind) or is_base(kind)
+
+
 def is_calcium(kind: str, element: str) -> bool:
     return kind in _CALCIUM or (element == "CA" and not is_amino_acid(kind))
 
@@ -83,7 +87,7 @@ def is_heavy(name: str, element: str, mass: float, kind: str, alone: bool) -> bo
         return True
     stem = name.lstrip("0123456789")
     initial = stem[:1]
-    if is_amino_acid(kind) or is_base(kind) or kind in CAPS:
+    if is_standard(kind) or kind in CAPS:
         return initial not in ("H", "D", "M", "L", "E", "V") and element not in ("H", "D")
     if element in ("H", "D") or (_VIRTUAL_SITE.fullmatch(name) and element != "MN"):
         return False

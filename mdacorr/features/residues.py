@@ -61,7 +61,7 @@ def _may_be_polymer(universe: Any) -> np.ndarray:
     """A quick first cut, so that solvent costs nothing later."""
     codes, resnames = pd.factorize(_attribute(universe.residues, "resnames", ""))
     kinds = [names.standard_name(name) for name in resnames]
-    known = [names.is_amino_acid(k) or names.is_base(k) or k in names.CAPS for k in kinds]
+    known = [names.is_standard(k) or k in names.CAPS for k in kinds]
     possible = np.array(known)[codes]
     codes, atom_names = pd.factorize(_attribute(universe.atoms, "names", ""))
     is_bead = [names.standard_atom_name(name, "") in names.BACKBONE_BEADS for name in atom_names]
@@ -178,7 +178,7 @@ def _heavy_atoms(
 ) -> dict[str, int]:
     standard = [names.standard_atom_name(name, kind) for name in raw_names]
     # A hydrogen listed apart from its residue is read as a residue of its own.
-    alone = len(indices) == 1 and (beads or not (names.is_amino_acid(kind) or names.is_base(kind)))
+    alone = len(indices) == 1 and (beads or not names.is_standard(kind))
     heavy: dict[str, int] = {}
     for index, name, element, mass in zip(indices, standard, elements, masses):
         if names.is_heavy(name, element, mass, kind, alone):
