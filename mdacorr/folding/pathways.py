@@ -30,22 +30,22 @@ class FoldingPathways:
     order_parameter: np.ndarray
     #: The limits of the unfolded and of the folded core.
     cores: tuple[float, float]
-    _spans: np.ndarray
-    _unfolding_spans: np.ndarray
-    _states: ProductStates
-    _on_q: bool
-    _given: bool
-    _seed: int | None
+    spans: np.ndarray
+    unfolding_spans: np.ndarray
+    states: ProductStates
+    on_q: bool
+    given: bool
+    seed: int | None
 
     @property
     def events(self) -> np.ndarray:
         """``(n, 2)``: the start and end of each folding event."""
-        return self._spans[:, 1:3]
+        return self.spans[:, 1:3]
 
     @property
     def unfolding_events(self) -> np.ndarray:
         """``(n, 2)``: the start and end of each unfolding event."""
-        return self._unfolding_spans[:, 1:3]
+        return self.unfolding_spans[:, 1:3]
 
     @property
     def first(self) -> np.ndarray:
@@ -60,7 +60,7 @@ class FoldingPathways:
     @cached_property
     def orders(self) -> list[tuple[tuple[int, ...], ...]]:
         """For each event its groups of clusters, earliest first: ``((2,), (0, 1))`` has a tie."""
-        ids = self._states.cluster_ids.tolist()
+        ids = self.states.cluster_ids.tolist()
         return [
             tuple(tuple(ids[column] for column in group) for group in groups)
             for groups in order.orders(self.formation_frames)
@@ -69,12 +69,12 @@ class FoldingPathways:
     @property
     def durations(self) -> np.ndarray:
         """The time from the start to the end of each folding event, in ``states.time_unit``."""
-        return self._elapsed(self._spans, 1, 2)
+        return self._elapsed(self.spans, 1, 2)
 
     @property
     def waiting_times(self) -> np.ndarray:
         """The length of the unfolded stay before each folding event."""
-        return self._elapsed(self._spans, 0, 1)
+        return self._elapsed(self.spans, 0, 1)
 
     @property
     def tied_share(self) -> float:
@@ -100,7 +100,7 @@ class FoldingPathways:
         columns, ties = {}, {}
         for name, last in (("first", False), ("last", True)):
             credits, winners = order.credits(frames, last), order.extremes(frames, last)
-            limits = np.reshape([order.interval(c, self._seed) for c in credits.T], (-1, 2))
+            limits = np.reshape([order.interval(c, self.seed) for c in credits.T], (-1, 2))
             columns[name] = order.mean_credit(frames, last)
             columns[f"{name}_low"], columns[f"{name}_high"] = limits.T
             ties[f"tied_{name}"] = winners[winners.sum(axis=1) > 1].sum(axis=0)
@@ -139,16 +139,16 @@ class FoldingPathways:
             name: [" ".join(map(str, numbers[row == mark])) for row in self.formation_frames]
             for name, mark in (("preformed", ev.PREFORMED), ("unformed", ev.UNFORMED))
         }
-        return self._table(self._spans).assign(order=self._order_texts(), **untimed)
+        return self._table(self.spans).assign(order=self._order_texts(), **untimed)
 
     @property
     def unfolding_table(self) -> pd.DataFrame:
         """A row for each unfolding event; the waiting time is that of the folded stay."""
-        return self._table(self._unfolding_spans)
+        return self._table(self.unfolding_spans)
 
     @property
     def _numbers(self) -> pd.Index:
-        return pd.Index(self._states.cluster_ids + 1, name="cluster")
+        return pd.Index(self.states.cluster_ids + 1, name="cluster")
 
     def _order_texts(self) -> list[str]:
         return [
@@ -157,11 +157,11 @@ class FoldingPathways:
         ]
 
     def _elapsed(self, spans: np.ndarray, since: int, until: int) -> np.ndarray:
-        clock = self._states._timeline.clock
+        clock = self.states.timeline.clock
         return clock[spans[:, until]] - clock[spans[:, since]]
 
     def _table(self, spans: np.ndarray) -> pd.DataFrame:
-        timeline, (start, end) = self._states._timeline, spans[:, 1:3].T
+        timeline, (start, end) = self.states.timeline, spans[:, 1:3].T
         columns = {
             "start": start,
             "end": end,
@@ -259,7 +259,7 @@ def folding_pathways(
                 f"The order parameter reaches {values.max():.3g}, but the cores are those for Q. "
                 "Give unfolded and folded in its unit; for an RMSD, folded is the lower one."
             )
-    bounds = states._timeline.bounds
+    bounds = states.timeline.bounds
     stays = ev.find_stays(values, unfolded, folded, bounds)
     if events is None:
         spans = ev.transitions(stays, ev.FOLDED)

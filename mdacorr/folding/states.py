@@ -36,26 +36,26 @@ class ProductStates:
     q: np.ndarray
     #: The index of the cluster in each column.
     cluster_ids: np.ndarray
-    _members: list[np.ndarray]
-    _bits: np.ndarray
-    _timeline: Timeline
+    members: list[np.ndarray]
+    bits: np.ndarray
+    timeline: Timeline
 
     @property
     def lengths(self) -> np.ndarray:
         """The number of frames in each stretch (usually a file) that nothing crosses."""
-        return self._timeline.lengths
+        return self.timeline.lengths
 
     @property
     def time_unit(self) -> str:
         """``"ps"``, or ``"frames"`` where times are unknown."""
-        return self._timeline.unit
+        return self.timeline.unit
 
     @cached_property
     def fraction(self) -> np.ndarray:
         """``(frames, clusters)``: the share of each cluster that is formed, before any filter."""
         shares = np.empty(self.formed.shape, order="F")
-        for column, members in enumerate(self._members):
-            shares[:, column] = share_set(self._bits, members)
+        for column, members in enumerate(self.members):
+            shares[:, column] = share_set(self.bits, members)
         return shares
 
     @cached_property
@@ -87,7 +87,7 @@ class ProductStates:
     @property
     def discrete_trajectories(self) -> list[np.ndarray]:
         """One integer array a file, as deeptime takes them; ``k`` is ``populations.index[k]``."""
-        return [self._catalogue[0][stretch] for stretch in self._timeline.stretches]
+        return [self._catalogue[0][stretch] for stretch in self.timeline.stretches]
 
     @cached_property
     def lifetimes(self) -> pd.DataFrame:
@@ -96,8 +96,8 @@ class ProductStates:
         A visit that the start or end of a file cuts short counts as far as it was seen.
         """
         codes, names = self._catalogue
-        edges = np.union1d(np.flatnonzero(np.diff(codes)) + 1, self._timeline.bounds)
-        visits = pd.Series(np.diff(self._timeline.clock[edges])).groupby(codes[edges[:-1]])
+        edges = np.union1d(np.flatnonzero(np.diff(codes)) + 1, self.timeline.bounds)
+        visits = pd.Series(np.diff(self.timeline.clock[edges])).groupby(codes[edges[:-1]])
         return visits.agg(visits="size", mean="mean", longest="max").set_axis(names)
 
     def transition_counts(self, lag: int = 1) -> pd.DataFrame:

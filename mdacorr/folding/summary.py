@@ -20,8 +20,8 @@ def _percent(share: float) -> str:
 
 
 def describe_events(folding: "FoldingPathways") -> Iterator[str]:
-    timeline, (unfolded, folded) = folding._states._timeline, folding.cores
-    name = "Q" if folding._on_q else "the order parameter"
+    timeline, (unfolded, folded) = folding.states.timeline, folding.cores
+    name = "Q" if folding.on_q else "the order parameter"
     below, above = ("≤", "≥") if folded > unfolded else ("≥", "≤")
     cores = f"from {name} {below} {unfolded:g} to {name} {above} {folded:g}"
     n_files = len(np.unique(timeline.file_index))
@@ -29,13 +29,13 @@ def describe_events(folding: "FoldingPathways") -> Iterator[str]:
     n_back = len(folding.unfolding_events)
     unfolding = counted(n_back, "unfolding event") if n_back else "no unfolding event"
     found = counted(len(folding.events), "folding event")
-    if folding._given:
+    if folding.given:
         yield f"The analysis covers {found}, given by the user, in {extent}."
     elif len(folding.events):
         yield f"The {extent} hold {found} ({cores}) and {unfolding}."
     else:
         yield f"The {extent} hold no folding event ({cores}) and {unfolding}."
-        described = "Q, the share of the features formed," if folding._on_q else "It"
+        described = "Q, the share of the features formed," if folding.on_q else "It"
         yield advice_without_events(
             folding.order_parameter, described, unfolded, folded, timeline.bounds
         )

@@ -29,29 +29,29 @@ _PLAIN = (
     "parameters", "provenance", "warnings", "notes",
 )  # fmt: skip
 _TIMELINE = ("lengths", "file_index", "file_frames", "times")
-_STATES = ("formed", "q", "cluster_ids", "_bits")
-_FOLDING = ("formation_frames", "_spans", "_unfolding_spans")
+_STATES = ("formed", "q", "cluster_ids", "bits")
+_FOLDING = ("formation_frames", "spans", "unfolding_spans")
 _STRUCTURE = tuple(field.name for field in fields(Structure))
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, IndexError)
 
 
 def _key(group: str, attribute: str) -> str:
-    return f"{group}.{attribute.lstrip('_')}"
+    return f"{group}.{attribute}"
 
 
 def _contents(results: CorrelationResults) -> dict[str, Any]:
     if not isinstance(results, CorrelationResults) or not results:
         raise TypeError("Only the results of a finished run can be saved: analysis.run().results.")
-    states, folding, timeline = results.states, results.folding, results.states._timeline
+    states, folding, timeline = results.states, results.folding, results.states.timeline
     metadata = {"format": _FORMAT_NAME} | {name: results[name] for name in _PLAIN}
     metadata |= {"files": timeline.files, "time_unit": timeline.unit}
-    metadata["folding"] = {"cores": folding.cores, "given": folding._given, "seed": folding._seed}
+    metadata["folding"] = {"cores": folding.cores, "given": folding.given, "seed": folding.seed}
     names = (*_ARRAYS, *_OPTIONAL_ARRAYS, *_KIND_ARRAYS)
     arrays = {name: results[name] for name in names if results.get(name) is not None}
     for group, owner, attributes in (
         ("timeline", timeline, _TIMELINE),
         ("states", states, _STATES),
-        ("folding", folding, _FOLDING if folding._on_q else (*_FOLDING, "order_parameter")),
+        ("folding", folding, _FOLDING if folding.on_q else (*_FOLDING, "order_parameter")),
         ("structure", results.structure, _STRUCTURE),
     ):
         arrays |= {_key(group, name): getattr(owner, name) for name in attributes}
@@ -83,13 +83,13 @@ def _check_consistent(results: CorrelationResults) -> None:
         (results.similarity, (n_features, n_features)),
         (results.labels, (n_features,)),
         (results.times, (n_frames,)),
-        (states._bits, (n_frames, (n_features + 7) // 8)),
+        (states.bits, (n_frames, (n_features + 7) // 8)),
         (states.q, (n_frames,)),
         (states.formed, (n_frames, len(states.cluster_ids))),
     ]
     lengths_fit = states.lengths.sum() == n_frames and states.lengths.min() > 0
     shapes_fit = all(array.shape == shape for array, shape in expected)
-    if not (lengths_fit and shapes_fit and states._bits.dtype == np.uint8):
+    if not (lengths_fit and shapes_fit and states.bits.dtype == np.uint8):
         raise ValueError("its arrays do not fit together")
 
 
@@ -112,16 +112,16 @@ def _rebuild(metadata: dict, read: Callable[[str], np.ndarray], present: set) ->
     results.times = timeline.times
     arrays = group("states", _STATES)
     members = [results.clusters[index] for index in arrays["cluster_ids"]]
-    results.states = ProductStates(**arrays, _members=members, _timeline=timeline)
+    results.states = ProductStates(**arrays, members=members, timeline=timeline)
     on_q, settings = "folding.order_parameter" not in present, metadata["folding"]
     results.folding = FoldingPathways(
         **group("folding", _FOLDING),
         order_parameter=results.states.q if on_q else read("folding.order_parameter"),
         cores=tuple(settings["cores"]),
-        _states=results.states,
-        _on_q=on_q,
-        _given=settings["given"],
-        _seed=settings["seed"],
+        states=results.states,
+        on_q=on_q,
+        given=settings["given"],
+        seed=settings["seed"],
     )
     results.structure = Structure(**group("structure", _STRUCTURE))
     _check_consistent(results)

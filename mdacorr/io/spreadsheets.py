@@ -35,7 +35,7 @@ def write_features(results: CorrelationResults, path: PathLike) -> None:
 
 
 def write_states(results: CorrelationResults, path: PathLike) -> None:
-    states, timeline = results.states, results.states._timeline
+    states, timeline = results.states, results.states.timeline
     for rows in blocks(len(states.q), 200 + 8 * states.formed.shape[1]):
         table = pd.DataFrame(
             {

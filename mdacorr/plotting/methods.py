@@ -89,8 +89,8 @@ def _states(results: CorrelationResults) -> Iterator[str]:
     yield f"A cluster counts as formed when {rule}."
     if used["clusters"] is not None:
         yield f"The state consists of clusters {listing(results.states.cluster_ids + 1, most=99)}."
-    name = "Q, the share of all features formed" if folding._on_q else "a given order parameter"
-    if folding._given:
+    name = "Q, the share of all features formed" if folding.on_q else "a given order parameter"
+    if folding.given:
         yield "The folding events were given."
     else:
         yield (

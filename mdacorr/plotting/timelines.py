@@ -41,7 +41,7 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
 
     values = folding.order_parameter[frames]
     low, high = (0.0, 1.0)
-    if not folding._on_q:
+    if not folding.on_q:
         low, high = min(values.min(), *folding.cores), max(values.max(), *folding.cores)
     scaled = _CURVE_BOTTOM + _CURVE_HEIGHT * (np.append(values, folding.cores) - low) / (high - low)
     curve, cores = scaled[:-2], scaled[-2:]
@@ -58,7 +58,7 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
         [*(f"{core:g}" for core in folding.cores), *map(str, states.cluster_ids[rows] + 1)],
     )
     ax.set(xlim=(times[0], times[-1]), ylim=(-_ROWS_HEIGHT if n_rows else 0, 1.0))
-    names = {"Q" if folding._on_q else "order parameter": 0.45, "cluster formed": -0.5}
+    names = {"Q" if folding.on_q else "order parameter": 0.45, "cluster formed": -0.5}
     for name, height in list(names.items())[: 2 if n_rows else 1]:
         ax.annotate(
             name,
@@ -76,7 +76,7 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
 def state_timeline(results: CorrelationResults, ax: Axes | None = None) -> Axes:
     """Which clusters are formed over the whole run, below Q with its cores and the events."""
     ax = axes(ax, (10, 4))
-    timeline, folding = results.states._timeline, results.folding
+    timeline, folding = results.states.timeline, results.folding
     factor, unit = _time_scale(timeline.clock[-1], timeline.unit)
     times = timeline.clock / factor
     _draw_states(ax, results, slice(None), times)
@@ -100,7 +100,7 @@ def state_timeline(results: CorrelationResults, ax: Axes | None = None) -> Axes:
 def event(results: CorrelationResults, ax: Axes | None = None, *, index: int = 0) -> Axes:
     """One folding event close up, with a dot where each cluster forms. ``index`` counts from 0."""
     ax = axes(ax, (7, 4))
-    folding, timeline = results.folding, results.states._timeline
+    folding, timeline = results.folding, results.states.timeline
     if not len(folding.events):
         return message(ax, "No folding event")
     if not 0 <= index < len(folding.events):

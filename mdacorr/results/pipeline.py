@@ -139,7 +139,7 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
 
     values = {name: before[name] for name in Settings.names()}
     values["clustering"] = clustering
-    values["order_parameter"] = None if results.folding._on_q else results.folding.order_parameter
+    values["order_parameter"] = None if results.folding.on_q else results.folding.order_parameter
     if not unchanged:
         values["clusters"] = None
     renewed = CorrelationResults(results.data)
@@ -147,5 +147,5 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     earlier = Messages(results.provenance["input_warnings"], results.provenance["input_notes"])
     states = results.states
     settings = Settings(**values | parameters)
-    conclude(renewed, states._bits, states._timeline, settings, earlier, keep_clusters=unchanged)
+    conclude(renewed, states.bits, states.timeline, settings, earlier, keep_clusters=unchanged)
     return renewed
