@@ -20,8 +20,8 @@ from ..features.frames import TrajectoryFiles, left_as_found
 from ..features.native import Reference
 from ..features.selection import Selection
 from ..features.structure import take_structure
-from ..folding.events import given_transitions
 from ..folding.pathways import checked_order_parameter
+from ..folding.stays import given_transitions
 from ..results import CorrelationResults
 from ..results.pipeline import conclude
 from ..results.settings import NoSuchClusterError, Settings, choose_clustering, plain

@@ -1,108 +1,69 @@
-"""Stays in the unfolded and folded cores, and the events between them."""
+"""The folding and unfolding events of a run, and their times."""
+
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
-from .._support.checks import check_range
-from .._support.jit import kernel
-
-UNFOLDED, FOLDED = 0, 1
-UNFORMED, PREFORMED = -1, -2
-_SUGGESTED_PERCENTILES = (10, 5, 2)
+from .states import ProductStates
 
 
-def check_cores(unfolded: float, folded: float, on_q: bool) -> None:
-    limits = (0, 1) if on_q else (-1e300, 1e300)
-    check_range("unfolded", unfolded, *limits)
-    check_range("folded", folded, *limits)
-    if unfolded == folded or (on_q and unfolded > folded):
-        raise ValueError(
-            f"The cores overlap: unfolded={unfolded:g} must be {'below' if on_q else 'apart from'} "
-            f"folded={folded:g}."
-        )
+@dataclass(eq=False, repr=False)
+class FoldingEvents:
+    """The passages between the unfolded and the folded core."""
 
+    #: The values that the cores apply to: Q unless another was given.
+    order_parameter: np.ndarray
+    #: The limits of the unfolded and of the folded core.
+    cores: tuple[float, float]
+    # A row for each event: start of the stay before, start, end, end of the stay after.
+    spans: np.ndarray
+    unfolding_spans: np.ndarray
+    states: ProductStates
+    on_q: bool
+    given: bool
 
-@kernel
-def _stays(values: np.ndarray, low: float, high: float, bounds: np.ndarray) -> np.ndarray:
-    stays, count = np.empty((len(values), 4), np.int64), 0
-    for stretch in range(len(bounds) - 1):
-        current = -1
-        for frame in range(bounds[stretch], bounds[stretch + 1]):
-            if low < values[frame] < high:
-                continue
-            core = FOLDED if values[frame] >= high else UNFOLDED
-            if core != current:
-                stays[count, 0], stays[count, 2], stays[count, 3] = frame, core, stretch
-                current, count = core, count + 1
-            stays[count - 1, 1] = frame
-    return stays[:count].copy()
+    @property
+    def events(self) -> np.ndarray:
+        """``(n, 2)``: the start and end of each folding event."""
+        return self.spans[:, 1:3]
 
+    @property
+    def unfolding_events(self) -> np.ndarray:
+        """``(n, 2)``: the start and end of each unfolding event."""
+        return self.unfolding_spans[:, 1:3]
 
-def find_stays(
-    values: np.ndarray, unfolded: float, folded: float, bounds: np.ndarray
-) -> np.ndarray:
-    """Rows of first frame, last frame, core and stretch. Either end may be the folded one."""
-    sign = 1.0 if folded > unfolded else -1.0
-    return _stays(sign * values, sign * unfolded, sign * folded, bounds)
+    @property
+    def durations(self) -> np.ndarray:
+        """The time from the start to the end of each folding event, in ``states.time_unit``."""
+        return self._elapsed(self.spans, 1, 2)
 
+    @property
+    def waiting_times(self) -> np.ndarray:
+        """The length of the unfolded stay before each folding event."""
+        return self._elapsed(self.spans, 0, 1)
 
-def transitions(stays: np.ndarray, target: int) -> np.ndarray:
-    """A row for each event into ``target``: start of the stay before, start, end, end of stay."""
-    before, after = stays[:-1], stays[1:]
-    arrives = (after[:, 2] == target) & (after[:, 3] == before[:, 3])
-    return np.column_stack([before[arrives, :2], after[arrives, :2]])
+    @property
+    def unfolding_table(self) -> pd.DataFrame:
+        """A row for each unfolding event; the waiting time is that of the folded stay."""
+        return self._table(self.unfolding_spans)
 
+    def _elapsed(self, spans: np.ndarray, since: int, until: int) -> np.ndarray:
+        clock = self.states.timeline.clock
+        return clock[spans[:, until]] - clock[spans[:, since]]
 
-def given_transitions(events: ArrayLike, stays: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """The rows of ``transitions`` for the user's events; without a stay, an end is its own."""
-    ends = np.asarray(events) if np.size(events) else np.empty((0, 2), np.int64)
-    if ends.ndim != 2 or ends.shape[1] != 2 or ends.dtype.kind not in "iu":
-        raise ValueError("events must be pairs of whole numbers: the start and the end frame.")
-    for start, end in ends.tolist():
-        if not 0 <= start < end < bounds[-1]:
-            raise ValueError(
-                f"The event ({start}, {end}) must start before it ends, within the "
-                f"{bounds[-1]} analysed frames."
-            )
-        if ((start < bounds) & (bounds <= end)).any():
-            raise ValueError(
-                f"The event ({start}, {end}) crosses from one trajectory to the next. "
-                "If they are one run, say so with continuous=True."
-            )
-    spans = ends.astype(np.int64)[:, [0, 0, 1, 1]]
-    for first, last, core, _ in stays:
-        side = 3 if core == FOLDED else 0
-        inside = (first <= ends[:, core]) & (ends[:, core] <= last)
-        spans[inside, side] = last if core == FOLDED else first
-    return spans
-
-
-def formation_frames(formed: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """``(events, clusters)``: the frame in which each cluster forms, UNFORMED or PREFORMED."""
-    frames = np.empty((len(spans), formed.shape[1]), np.int64)
-    for row, (began, _, end, lasted) in zip(frames, spans):
-        anchor = end + formed[end : lasted + 1].sum(axis=1).argmax()
-        backwards = formed[began : anchor + 1][::-1]
-        row[:] = anchor + 1 - backwards.argmin(axis=0)
-        row[backwards.all(axis=0)] = PREFORMED
-        row[~formed[anchor]] = UNFORMED
-    return frames
-
-
-def advice_without_events(
-    values: np.ndarray, name: str, unfolded: float, folded: float, bounds: np.ndarray
-) -> str:
-    """What range the order parameter covers, and which cores would find events in it."""
-    text = f"{name} ranges from {values.min():.2f} to {values.max():.2f}."
-    for percent in _SUGGESTED_PERCENTILES:
-        levels = np.percentile(values, [percent, 100 - percent])
-        cores = [float(f"{level:.2g}") for level in levels][:: 1 if folded > unfolded else -1]
-        if cores[0] == cores[1]:
-            continue
-        if count := len(transitions(find_stays(values, cores[0], cores[1], bounds), FOLDED)):
-            return (
-                f"{text} If the protein does fold here, move the limits of the two cores: "
-                f"unfolded={cores[0]:g} and folded={cores[1]:g} would find {count}. If it stays "
-                "in one state, these are mere fluctuations."
-            )
-    return f"{text} No cores in that range would find one: try a run that starts unfolded."
+    def _table(self, spans: np.ndarray) -> pd.DataFrame:
+        timeline, (start, end) = self.states.timeline, spans[:, 1:3].T
+        columns = {
+            "start": start,
+            "end": end,
+            "file": [timeline.files[index] for index in timeline.file_index[start]],
+            "start_frame": timeline.file_frames[start],
+            "start_time": timeline.times[start],
+            "end_file": [timeline.files[index] for index in timeline.file_index[end]],
+            "end_frame": timeline.file_frames[end],
+            "end_time": timeline.times[end],
+            "duration": self._elapsed(spans, 1, 2),
+            "waiting_time": self._elapsed(spans, 0, 1),
+        }
+        return pd.DataFrame(columns, pd.RangeIndex(1, len(spans) + 1, name="event"))

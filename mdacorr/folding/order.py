@@ -1,70 +1,115 @@
-"""Statistics of the order in which clusters form, from ``(events, clusters)`` frames."""
+"""The order in which clusters form in the folding events."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-_RESAMPLES = 4000
-_Z95 = 1.959964
-
-
-def extremes(frames: np.ndarray, last: bool) -> np.ndarray:
-    """Which clusters form first, or last, in each event."""
-    timed = frames >= 0
-    signed = np.where(timed, frames if last else -frames, -np.inf)
-    return timed & (signed == signed.max(axis=1, keepdims=True, initial=-np.inf))
+from . import ranking
+from .events import FoldingEvents
+from .stays import PREFORMED, UNFORMED
 
 
-def credits(frames: np.ndarray, last: bool) -> np.ndarray:
-    """Each event with any formation time, shared equally among its first or last clusters."""
-    winners = extremes(frames, last)
-    winners = winners[winners.any(axis=1)]
-    return winners / winners.sum(axis=1, keepdims=True)
+@dataclass(eq=False, repr=False)
+class FormationOrder(FoldingEvents):
+    """Folding events, with the frame in which each cluster forms and statistics of that order."""
 
+    #: ``(events, clusters)``: the frame in which each forms; −1 if unformed, −2 if preformed.
+    formation_frames: np.ndarray
+    seed: int | None
 
-def mean_credit(frames: np.ndarray, last: bool) -> np.ndarray:
-    shares = credits(frames, last)
-    return shares.sum(axis=0) / max(len(shares), 1)
+    @property
+    def first(self) -> np.ndarray:
+        """The share of the events in which each cluster forms first."""
+        return ranking.mean_credit(self.formation_frames, last=False)
 
+    @property
+    def last(self) -> np.ndarray:
+        """The share of the events in which each cluster forms last."""
+        return ranking.mean_credit(self.formation_frames, last=True)
 
-def interval(values: np.ndarray, seed: int | None) -> tuple[float, float]:
-    """The 95 % bootstrap interval of a mean of shares, widened to at least Wilson's.
+    @cached_property
+    def orders(self) -> list[tuple[tuple[int, ...], ...]]:
+        """For each event its groups of clusters, earliest first: ``((2,), (0, 1))`` has a tie."""
+        ids = self.states.cluster_ids.tolist()
+        return [
+            tuple(tuple(ids[column] for column in group) for group in groups)
+            for groups in ranking.orders(self.formation_frames)
+        ]
 
-    A bootstrap alone claims certainty when a few events happen to agree.
-    """
-    n = len(values)
-    if not n:
-        return 0.0, 1.0
-    levels, counts = np.unique(values, return_counts=True)
-    means = np.random.default_rng(seed).multinomial(n, counts / n, _RESAMPLES) @ levels / n
-    low, high = np.percentile(means, [2.5, 97.5])
-    share, weight = values.mean(), _Z95**2 / n
-    centre = (share + weight / 2) / (1 + weight)
-    half = np.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
-    return max(min(low, centre - half, share), 0.0), min(max(high, centre + half, share), 1.0)
+    @property
+    def tied_share(self) -> float:
+        """How often two clusters that both form in an event do so in the same frame."""
+        before, both = ranking.precedence_counts(self.formation_frames)
+        pairs = both.sum() - both.trace()
+        return float(1 - 2 * before.sum() / pairs) if pairs else 0.0
 
+    @property
+    def resolved(self) -> bool:
+        """Whether the frames are close enough to tell an order.
 
-def precedence_counts(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Events in which the row's cluster forms before the column's, and in which both form."""
-    timed = frames >= 0
-    before = np.zeros((frames.shape[1],) * 2, np.int64)
-    for column, row in enumerate(before):
-        row[:] = (timed[:, [column]] & (frames[:, [column]] < frames)).sum(axis=0)
-    return before, timed.T.astype(np.int64) @ timed
+        The median path must have a frame inside it, and under a third of the pairs may tie.
+        """
+        if not (self.formation_frames >= 0).any():
+            return False
+        return bool(np.median(np.diff(self.events)) >= 2) and self.tied_share < 1 / 3
 
+    @cached_property
+    def shares(self) -> pd.DataFrame:
+        """``first`` and ``last`` with 95 % intervals; counts of tied and untimed events."""
+        frames = self.formation_frames
+        columns, ties = {}, {}
+        for name, last in (("first", False), ("last", True)):
+            credits, winners = ranking.credits(frames, last), ranking.extremes(frames, last)
+            limits = np.reshape([ranking.interval(c, self.seed) for c in credits.T], (-1, 2))
+            columns[name] = ranking.mean_credit(frames, last)
+            columns[f"{name}_low"], columns[f"{name}_high"] = limits.T
+            ties[f"tied_{name}"] = winners[winners.sum(axis=1) > 1].sum(axis=0)
+        ties["preformed"] = (frames == PREFORMED).sum(axis=0)
+        ties["unformed"] = (frames == UNFORMED).sum(axis=0)
+        return pd.DataFrame(columns | ties, self._numbers)
 
-def orders(frames: np.ndarray) -> list[tuple[tuple[int, ...], ...]]:
-    """For each event, the groups of clusters that form together, earliest first."""
-    return [
-        tuple(tuple(np.flatnonzero(row == frame).tolist()) for frame in np.unique(row[row >= 0]))
-        for row in frames
-    ]
+    @property
+    def precedence(self) -> pd.DataFrame:
+        """How often the row's cluster forms before the column's, of the events where both form.
 
+        Two opposite entries fall short of 1 by the share of ties.
+        """
+        before, both = ranking.precedence_counts(self.formation_frames)
+        shares = before / np.where(both > 0, both, np.nan)
+        return pd.DataFrame(shares, self._numbers, self._numbers.rename("forms before"))
 
-def rank_shares(frames: np.ndarray) -> np.ndarray:
-    """``(clusters, ranks)``: the share of events; tied clusters share the ranks they fill."""
-    counts = np.zeros((frames.shape[1],) * 2)
-    for order in orders(frames):
-        rank = 0
-        for group in order:
-            counts[list(group), rank : rank + len(group)] += 1 / len(group)
-            rank += len(group)
-    return counts / max((frames >= 0).any(axis=1).sum(), 1)
+    @property
+    def ranks(self) -> pd.DataFrame:
+        """The share of the events in which each cluster forms first, second and so on."""
+        ranks = pd.RangeIndex(1, len(self._numbers) + 1, name="rank")
+        return pd.DataFrame(ranking.rank_shares(self.formation_frames), self._numbers, ranks)
+
+    @property
+    def pathways(self) -> pd.DataFrame:
+        """Each distinct order, such as ``3 > 1+2`` (1 and 2 tie), with its count and share."""
+        counts = Counter(filter(None, self._order_texts())).most_common()
+        table = pd.DataFrame(counts, columns=["pathway", "count"])
+        return table.assign(share=table["count"] / max(table["count"].sum(), 1))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each folding event: its file, frames and times in that file, and its order."""
+        numbers = self._numbers.to_numpy()
+        untimed = {
+            name: [" ".join(map(str, numbers[row == mark])) for row in self.formation_frames]
+            for name, mark in (("preformed", PREFORMED), ("unformed", UNFORMED))
+        }
+        return self._table(self.spans).assign(order=self._order_texts(), **untimed)
+
+    @property
+    def _numbers(self) -> pd.Index:
+        return pd.Index(self.states.cluster_ids + 1, name="cluster")
+
+    def _order_texts(self) -> list[str]:
+        return [
+            " > ".join("+".join(str(index + 1) for index in group) for group in groups)
+            for groups in self.orders
+        ]

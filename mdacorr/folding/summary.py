@@ -1,16 +1,14 @@
 """The folding result in sentences."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .._support.messages import counted, listing
-from .events import advice_without_events
-
-if TYPE_CHECKING:
-    from .pathways import FoldingPathways
+from .events import FoldingEvents
+from .order import FormationOrder
+from .stays import advice_without_events
 
 _FEW_EVENTS = 10
 
@@ -19,7 +17,7 @@ def _percent(share: float) -> str:
     return f"{100 * share:.0f} %"
 
 
-def describe_events(folding: "FoldingPathways") -> Iterator[str]:
+def describe_events(folding: FoldingEvents) -> Iterator[str]:
     timeline, (unfolded, folded) = folding.states.timeline, folding.cores
     name = "Q" if folding.on_q else "the order parameter"
     below, above = ("≤", "≥") if folded > unfolded else ("≥", "≤")
@@ -64,7 +62,7 @@ def _describe_place(shares: pd.DataFrame, place: str) -> str:
     return text + "."
 
 
-def describe_order(folding: "FoldingPathways") -> Iterator[str]:
+def describe_order(folding: FormationOrder) -> Iterator[str]:
     n_events, n_clusters = folding.formation_frames.shape
     if not n_events:
         return

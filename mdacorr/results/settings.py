@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..clustering import Clustering
-from ..folding.events import check_cores
 from ..folding.filters import StateRule
+from ..folding.stays import check_cores
 
 USUAL_CLUSTERING = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
 
