@@ -71,7 +71,7 @@ def test_states_and_events_follow_the_definitions(seed):
     np.testing.assert_array_equal(states.fraction, fraction)
     np.testing.assert_array_equal(states.formed, fraction > 0.5)
     np.testing.assert_array_equal(states.q, (distances < 4.5).mean(axis=1))
-    folding = folding_pathways(states)
+    folding = folding_pathways(states, timing="states")
     found = zip(folding.events.tolist(), folding.formation_frames.tolist())
     assert list(found) == list(by_definition(states.formed, states.q))
     assert folding.first.sum() == pytest.approx(1) == folding.last.sum()
@@ -95,8 +95,7 @@ def test_symmetries(seed):
     both = product_states(distances, clusters, lengths=[250, 350], **filters)
     apart = [product_states(part, clusters, **filters) for part in np.split(distances, [250])]
     np.testing.assert_array_equal(both.formed, np.vstack([states.formed for states in apart]))
-    first, second = map(folding_pathways, apart)
-    joined = folding_pathways(both)
+    first, second, joined = (folding_pathways(part, timing="states") for part in (*apart, both))
     assert joined.events.tolist() == first.events.tolist() + (second.events + 250).tolist()
     assert joined.orders == first.orders + second.orders
 

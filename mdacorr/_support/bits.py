@@ -7,6 +7,7 @@ from .jit import kernel
 from .messages import warn
 
 _BITS_SET = np.array([byte.bit_count() for byte in range(256)], dtype=np.uint8)
+_FRAMES_IN_CACHE = 256
 
 
 @kernel
@@ -47,21 +48,27 @@ def pack_below(values: np.ndarray, limits: ArrayLike, first_frame: int = 0) -> n
 
 @kernel
 def _count(bits: np.ndarray, used: np.ndarray, mask: np.ndarray, table: np.ndarray) -> np.ndarray:
-    counts = np.empty(len(bits), np.int32)
-    for frame in range(len(bits)):
-        total = 0
+    counts = np.zeros(len(bits), np.int32)
+    for first in range(0, len(bits), _FRAMES_IN_CACHE):
+        rows, totals = bits[first : first + _FRAMES_IN_CACHE], counts[first:]
         for byte in used:
-            total += table[bits[frame, byte] & mask[byte]]
-        counts[frame] = total
+            wanted = mask[byte]
+            for frame in range(len(rows)):
+                totals[frame] += table[rows[frame, byte] & wanted]
     return counts
+
+
+def count_set(bits: np.ndarray, features: np.ndarray) -> np.ndarray:
+    """How many of ``features`` have their bit set, frame by frame."""
+    chosen = np.zeros(8 * bits.shape[1], bool)
+    chosen[features] = True
+    mask = np.packbits(chosen)
+    return _count(bits, np.flatnonzero(mask).astype(np.uint64), mask, _BITS_SET)
 
 
 def share_set(bits: np.ndarray, features: np.ndarray) -> np.ndarray:
     """The share of ``features`` whose bit is set, frame by frame."""
-    chosen = np.zeros(8 * bits.shape[1], bool)
-    chosen[features] = True
-    mask = np.packbits(chosen)
-    return _count(bits, np.flatnonzero(mask).astype(np.uint64), mask, _BITS_SET) / len(features)
+    return count_set(bits, features) / len(features)
 
 
 def warn_of_mixed_units(distances: np.ndarray, cutoff: ArrayLike) -> None:

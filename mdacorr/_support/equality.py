@@ -14,7 +14,8 @@ def same(first: Any, second: Any) -> bool:
             same(getattr(first, field.name), getattr(second, field.name)) for field in fields(first)
         )
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
-        return np.array_equal(first, second)
+        floats = all(np.asarray(value).dtype.kind == "f" for value in (first, second))
+        return np.array_equal(first, second, equal_nan=floats)
     if isinstance(first, Mapping) and isinstance(second, Mapping):
         return set(first) == set(second) and all(same(first[key], second[key]) for key in first)
     if isinstance(first, list | tuple) and isinstance(second, list | tuple):

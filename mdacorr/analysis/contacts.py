@@ -55,7 +55,7 @@ class ContactCorrelation(CorrelationAnalysis):
         The indices of the clusters that make up the state; by default all.
     threshold, smoothing, min_dwell
         As in :func:`product_states`.
-    unfolded, folded, order_parameter, events
+    unfolded, folded, order_parameter, events, timing
         As in :func:`folding_pathways`.
     pbc
         ``"auto"``: distances in the unbroken chain, and between chains to the nearest image.
@@ -113,6 +113,7 @@ class ContactCorrelation(CorrelationAnalysis):
         folded: float = 0.7,
         order_parameter: ArrayLike | None = None,
         events: ArrayLike | None = None,
+        timing: str = "change-point",
         pbc: str | bool = "auto",
         store: bool | PathLike = True,
         checkpoint: PathLike | None = None,

@@ -76,6 +76,7 @@ class DihedralCorrelation(CorrelationAnalysis):
         folded: float = 0.7,
         order_parameter: ArrayLike | None = None,
         events: ArrayLike | None = None,
+        timing: str = "change-point",
         pbc: str | bool = "auto",
         store: bool | PathLike = True,
         checkpoint: PathLike | None = None,

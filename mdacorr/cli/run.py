@@ -120,6 +120,12 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
 @option("--folded", default=0.7, help="The limit of the folded core.")
 @option("--order-parameter", type=FILE, help="One value for each analysed frame, in place of Q.")
 @option("--events", type=FILE, help="Start and end frames, in place of the cores.")
+@option(
+    "--timing",
+    type=click.Choice(["change-point", "states"]),
+    default="change-point",
+    help="When a cluster forms: where its share steps up, or where its unbroken run of 1 starts.",
+)
 @option("--continuous", is_flag=True, help="Each trajectory file continues the one before it.")
 @option("--start", type=int, help="The first frame, from 0.")
 @option("--stop", type=int, help="The frame before which to stop.")

@@ -9,16 +9,22 @@ import pandas as pd
 
 from . import ranking
 from .events import FoldingEvents
-from .stays import PREFORMED, UNFORMED
+from .timing import PREFORMED, UNFORMED, Formation
 
 
 @dataclass(eq=False, repr=False)
 class FormationOrder(FoldingEvents):
     """Folding events, with the frame in which each cluster forms and statistics of that order."""
 
-    #: ``(events, clusters)``: the frame in which each forms; −1 if unformed, −2 if preformed.
-    formation_frames: np.ndarray
+    #: How the formation times were found: ``"change-point"`` or ``"states"``.
+    timing: str
+    formation: Formation
     seed: int | None
+
+    @property
+    def formation_frames(self) -> np.ndarray:
+        """``(events, clusters)``: the frame in which each forms; −1 if unformed, −2 preformed."""
+        return self.formation.frames
 
     @property
     def first(self) -> np.ndarray:
@@ -58,7 +64,11 @@ class FormationOrder(FoldingEvents):
 
     @cached_property
     def shares(self) -> pd.DataFrame:
-        """``first`` and ``last`` with 95 % intervals; counts of tied and untimed events."""
+        """``first`` and ``last`` with 95 % intervals, and counts of tied and untimed events.
+
+        ``unfolded_level`` and ``folded_level`` are the mean share of each cluster that is formed
+        in the two kinds of stay.
+        """
         frames = self.formation_frames
         columns, ties = {}, {}
         for name, last in (("first", False), ("last", True)):
@@ -69,7 +79,8 @@ class FormationOrder(FoldingEvents):
             ties[f"tied_{name}"] = winners[winners.sum(axis=1) > 1].sum(axis=0)
         ties["preformed"] = (frames == PREFORMED).sum(axis=0)
         ties["unformed"] = (frames == UNFORMED).sum(axis=0)
-        return pd.DataFrame(columns | ties, self._numbers)
+        levels = dict(zip(("unfolded_level", "folded_level"), self.formation.levels.T))
+        return pd.DataFrame(columns | ties | levels, self._numbers)
 
     @property
     def precedence(self) -> pd.DataFrame:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.checks import check_choice
 from .._support.equality import same
 from .._support.messages import counted, warn
 from . import stays as ev
 from .order import FormationOrder
 from .states import ProductStates, product_states
 from .summary import describe_events, describe_order
+from .timing import TIMINGS, time_formation
 
 
 @dataclass(eq=False, repr=False)
@@ -52,6 +54,7 @@ def folding_pathways(
     folded: float = 0.7,
     order_parameter: ArrayLike | None = None,
     events: ArrayLike | None = None,
+    timing: str = "change-point",
     seed: int | None = 0,
 ) -> FoldingPathways:
     """Find the folding events, and the order in which the clusters form in each.
@@ -68,14 +71,17 @@ def folding_pathways(
         A value for each frame, in place of Q.
     events
         ``(n, 2)`` start and end frames, in place of the events between the cores.
+    timing
+        ``"change-point"``: a cluster forms where the share of it that is formed steps from its
+        unfolded to its folded level. ``"states"``: at the start of its unbroken run of ``1``,
+        which any flicker makes late.
     seed
         Of the bootstrap.
 
     Notes
     -----
     An event starts at the last frame of a stay in the unfolded core and ends at the first frame
-    of the folded stay that follows. Its anchor is the earliest frame of that stay with the most
-    clusters formed; a cluster forms at the start of its unbroken run that holds the anchor.
+    of the folded stay that follows.
 
     Examples
     --------
@@ -95,6 +101,7 @@ def folding_pathways(
         states = product_states(
             np.where(formed, 3.0, 9.0), list(np.arange(formed.shape[1])[:, None])
         )
+    check_choice("timing", timing, TIMINGS)
     ev.check_cores(unfolded, folded, order_parameter is None)
     values = states.q
     if order_parameter is not None:
@@ -118,6 +125,7 @@ def folding_pathways(
         states=states,
         on_q=order_parameter is None,
         given=events is not None,
-        formation_frames=ev.formation_frames(states.formed, spans),
+        timing=timing,
+        formation=time_formation(states, stays, spans, timing),
         seed=seed,
     )

@@ -7,7 +7,6 @@ from .._support.checks import check_range
 from .._support.jit import kernel
 
 UNFOLDED, FOLDED = 0, 1
-UNFORMED, PREFORMED = -1, -2
 _SUGGESTED_PERCENTILES = (10, 5, 2)
 
 
@@ -75,18 +74,6 @@ def given_transitions(events: ArrayLike, stays: np.ndarray, bounds: np.ndarray) 
         inside = (first <= ends[:, core]) & (ends[:, core] <= last)
         spans[inside, side] = last if core == FOLDED else first
     return spans
-
-
-def formation_frames(formed: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """``(events, clusters)``: the frame in which each cluster forms, UNFORMED or PREFORMED."""
-    frames = np.empty((len(spans), formed.shape[1]), np.int64)
-    for row, (began, _, end, lasted) in zip(frames, spans):
-        anchor = end + formed[end : lasted + 1].sum(axis=1).argmax()
-        backwards = formed[began : anchor + 1][::-1]
-        row[:] = anchor + 1 - backwards.argmin(axis=0)
-        row[backwards.all(axis=0)] = PREFORMED
-        row[~formed[anchor]] = UNFORMED
-    return frames
 
 
 def advice_without_events(

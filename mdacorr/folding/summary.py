@@ -11,6 +11,7 @@ from .order import FormationOrder
 from .stays import advice_without_events
 
 _FEW_EVENTS = 10
+_CLEAR_RISE = 0.25
 
 
 def _percent(share: float) -> str:
@@ -62,6 +63,26 @@ def _describe_place(shares: pd.DataFrame, place: str) -> str:
     return text + "."
 
 
+def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
+    """Name the clusters that do not form with the protein."""
+    levels = folding.shares[["unfolded_level", "folded_level"]][~folding.formation.takes_part]
+    level = levels["folded_level"] - levels["unfolded_level"] < _CLEAR_RISE
+    for rows, one, several in (
+        (levels[level], "takes no clear part in folding", "take no clear part in folding"),
+        (levels[~level], "forms in only some events", "form in only some events"),
+    ):
+        if len(rows) == 1:
+            text = "Cluster {} {} ({} formed in the unfolded stays, {} in the folded)".format(
+                rows.index[0], one, *map(_percent, rows.iloc[0])
+            )
+        else:
+            text = f"Clusters {listing(rows.index)} {several}"
+        if len(rows) and folding.timing == "states":
+            yield f"{text}."
+        elif len(rows):
+            yield f"{text}, and {'is' if len(rows) == 1 else 'are'} not ranked."
+
+
 def describe_order(folding: FormationOrder) -> Iterator[str]:
     n_events, n_clusters = folding.formation_frames.shape
     if not n_events:
@@ -69,9 +90,13 @@ def describe_order(folding: FormationOrder) -> Iterator[str]:
     if n_clusters < 2:
         yield "An order of formation needs at least two clusters."
         return
-    shares, timed = folding.shares, (folding.formation_frames >= 0).any(axis=1).sum()
+    shares, has_time = folding.shares, folding.formation_frames >= 0
+    timed = has_time.any(axis=1).sum()
     if not timed:
         yield "No cluster forms during these events, so there is no order."
+    elif has_time.any(axis=0).sum() == 1:
+        number = shares.index[has_time.any(axis=0)][0]
+        yield f"Only cluster {number} forms during these events, so there is no order."
     elif not folding.resolved:
         yield (
             "The frames are too far apart to resolve the order: the median path has "
@@ -91,8 +116,10 @@ def describe_order(folding: FormationOrder) -> Iterator[str]:
             yield f"Of the pairs of clusters, {_percent(folding.tied_share)} tie."
         if timed < _FEW_EVENTS:
             yield "With so few events the order is tentative."
+    yield from _describe_bystanders(folding)
+    ranked = shares if folding.timing == "states" else shares[folding.formation.takes_part]
     for column, state in (("preformed", "formed throughout"), ("unformed", "left unformed")):
-        counts = shares[column][shares[column] > 0]
+        counts = ranked[column][ranked[column] > 0]
         if len(counts):
             cases = listing(f"cluster {number} in {count}" for number, count in counts.items())
             yield f"Not ranked because {state}: {cases} of the {counted(n_events, 'event')}."

@@ -5,7 +5,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,12 @@ from .._support.atomic import PathLike, atomic_file
 from .._support.timeline import Timeline
 from ..features.structure import Structure
 from ..folding import FoldingPathways, ProductStates
+from ..folding.stays import find_stays
+from ..folding.timing import time_formation
 from ..results import CorrelationResults
 from .npz import read_array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ARCHIVE = "results.npz"
 _FORMAT_NAME = "mdacorr results"
 _ARRAYS = ("similarity", "labels", "frames", "independent_frames")
@@ -114,17 +116,25 @@ def _rebuild(metadata: dict, read: Callable[[str], np.ndarray], present: set) ->
     members = [results.clusters[index] for index in arrays["cluster_ids"]]
     results.states = ProductStates(**arrays, members=members, timeline=timeline)
     on_q, settings = "folding.order_parameter" not in present, metadata["folding"]
+    results.structure = Structure(**group("structure", _STRUCTURE))
+    _check_consistent(results)
+    stored = group("folding", _FOLDING)
+    values = results.states.q if on_q else read("folding.order_parameter")
+    # Format 1 knew one timing.
+    timing = results.parameters.setdefault("timing", "states")
+    stays = find_stays(values, *settings["cores"], timeline.bounds)
+    formation = time_formation(results.states, stays, stored["spans"], timing)
     results.folding = FoldingPathways(
-        **group("folding", _FOLDING),
-        order_parameter=results.states.q if on_q else read("folding.order_parameter"),
+        formation=replace(formation, frames=stored.pop("formation_frames")),
+        **stored,
+        timing=timing,
+        order_parameter=values,
         cores=tuple(settings["cores"]),
         states=results.states,
         on_q=on_q,
         given=settings["given"],
         seed=settings["seed"],
     )
-    results.structure = Structure(**group("structure", _STRUCTURE))
-    _check_consistent(results)
     return results
 
 
@@ -148,7 +158,7 @@ def load(path: PathLike) -> CorrelationResults:
 
             if "format_version" in present:
                 version = int(read("format_version"))
-            if version == FORMAT_VERSION:
+            if version is not None and 1 <= version <= FORMAT_VERSION:
                 return _rebuild(json.loads(read("metadata").tobytes()), read, present)
     except _DAMAGE as error:
         raise ValueError(

@@ -25,6 +25,12 @@ _MODES = {
     "linkage": "complete linkage",
     "kmedoids": "k-medoids",
 }
+_TIMINGS = {
+    "change-point": "A cluster forms at the change point where the unfiltered share of its formed "
+    "features steps from its mean in the unfolded stays to that in the folded stays; it is ranked "
+    "only if it rises consistently over the events (sign test, p < 0.01).",
+    "states": "A cluster forms at the start of its unbroken run of being formed.",
+}
 _BOXES = {
     "auto": "Chains were made whole, and distances between chains taken to the nearest image.",
     "minimum-image": "Distances follow the minimum-image convention.",
@@ -97,6 +103,7 @@ def _states(results: CorrelationResults) -> Iterator[str]:
             f"Folding events lead from the unfolded core ({folding.cores[0]:g}) to the folded "
             f"core ({folding.cores[1]:g}) of {name}."
         )
+    yield _TIMINGS[folding.timing]
     yield "Intervals are 95 % bootstrap intervals over events, no narrower than Wilson's."
 
 

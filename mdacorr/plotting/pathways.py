@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from .._support.palette import cluster_colour
+from ..folding.timing import PREFORMED
 from ..results import CorrelationResults
 from .canvas import FAINT, INK, axes, message, thinned, without_frame
 
@@ -61,12 +62,17 @@ def first_last(results: CorrelationResults, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _is_ranked(results: CorrelationResults) -> np.ndarray:
+    return results.folding.formation.takes_part | (results.folding.timing == "states")
+
+
 def _routes(results: CorrelationResults) -> list[list[State]]:
     """For each event, the clusters that have formed after each step."""
     folding, ids = results.folding, results.states.cluster_ids
+    preformed = (folding.formation_frames == PREFORMED) & _is_ranked(results)
     return [
-        list(accumulate(order, frozenset.union, initial=frozenset(ids[frames == -2].tolist())))
-        for order, frames in zip(folding.orders, folding.formation_frames)
+        list(accumulate(order, frozenset.union, initial=frozenset(ids[before].tolist())))
+        for order, before in zip(folding.orders, preformed)
         if order
     ]
 
@@ -99,6 +105,11 @@ def pathway_flow(results: CorrelationResults, ax: Axes | None = None) -> Axes:
         return message(ax, reason)
     routes, ids = _routes(results), results.states.cluster_ids.tolist()
     node_of, counts, bottoms = _arrange(routes)
+    ranked = results.states.cluster_ids[_is_ranked(results)].tolist()
+
+    def digit(cluster: int, state: State) -> str:
+        return str(int(cluster in state)) if cluster in ranked else "·"
+
     flows = Counter(
         (node_of[before], node_of[after], min(after - before) if len(after - before) == 1 else -1)
         for route in routes
@@ -120,7 +131,7 @@ def pathway_flow(results: CorrelationResults, ax: Axes | None = None) -> Axes:
         top = bottom + counts[size, state]
         ax.vlines(size, bottom, top, color=INK, lw=3 if len(ids) <= _MOST_DIGITS else 1)
         if len(ids) <= _MOST_DIGITS:
-            digits = "others" if state is None else "".join(str(int(i in state)) for i in ids)
+            digits = "others" if state is None else "".join(digit(i, state) for i in ids)
             ax.annotate(
                 digits,
                 (size, top),

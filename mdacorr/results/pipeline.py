@@ -79,6 +79,7 @@ def conclude(
             folded=settings.folded,
             order_parameter=settings.order_parameter,
             events=settings.events,
+            timing=settings.timing,
             seed=settings.clustering.seed,
         )
         _warn_of_chance(results)
@@ -106,9 +107,9 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
         Of an analysis, or loaded. They are left unchanged.
     **parameters
         Any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
-        ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``
-        or ``events``. The others keep their values, except that a choice of ``clusters`` lapses
-        when the clustering changes.
+        ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``,
+        ``events`` or ``timing``. The others keep their values, except that a choice of
+        ``clusters`` lapses when the clustering changes.
 
     Examples
     --------

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.checks import check_choice
 from ..clustering import Clustering
 from ..folding.filters import StateRule
 from ..folding.stays import check_cores
+from ..folding.timing import TIMINGS
 
 USUAL_CLUSTERING = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
 
@@ -52,10 +54,12 @@ class Settings:
     folded: float
     order_parameter: ArrayLike | None
     events: ArrayLike | None
+    timing: str
 
     def __post_init__(self) -> None:
         self.clustering._check_parameters()
         self.rule = StateRule(self.threshold, self.smoothing, self.min_dwell)
+        check_choice("timing", self.timing, TIMINGS)
         check_cores(self.unfolded, self.folded, self.order_parameter is None)
         if self.clusters is not None:
             chosen = np.array(plain(self.clusters))

@@ -1,0 +1,1 @@
+"""Planted truths, and how often mdacorr's sentences about them are wrong."""

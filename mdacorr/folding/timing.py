@@ -1,0 +1,120 @@
+"""The frame in which each cluster forms in each folding event."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtrc
+
+from .._support.bits import count_set
+from .._support.jit import kernel
+from .states import ProductStates
+from .stays import FOLDED, UNFOLDED
+
+TIMINGS = ("change-point", "states")
+UNFORMED, PREFORMED = -1, -2
+_SIGNIFICANCE = 0.01
+#: With fewer events not even a unanimous sign test is significant.
+_FEWEST_FOR_SIGN_TEST = 7
+_ROUNDING = 1e-9
+
+
+@dataclass(eq=False)
+class Formation:
+    """What the clusters do in the folding events."""
+
+    #: ``(events, clusters)``: frames, UNFORMED or PREFORMED.
+    frames: np.ndarray
+    #: ``(clusters, 2)``: the mean fraction formed in the unfolded and in the folded stays.
+    levels: np.ndarray
+    #: Whether each cluster is consistently more formed after an event than before it.
+    takes_part: np.ndarray
+
+
+@kernel
+def _sums(counts: np.ndarray, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
+    sums = np.zeros(len(firsts), np.int64)
+    for row in range(len(firsts)):
+        sums[row] = counts[firsts[row] : lasts[row] + 1].sum()
+    return sums
+
+
+@kernel
+def _change_points(counts: np.ndarray, spans: np.ndarray, middle: float) -> np.ndarray:
+    """For each event, the t that minimises the sum of ``counts - middle`` before it."""
+    frames = np.empty(len(spans), np.int64)
+    for event in range(len(spans)):
+        began = spans[event, 0]
+        window = counts[began : spans[event, 3] + 1]
+        total, least, earliest, n_tied = 0, 0.0, 0, 1
+        for step in range(len(window)):
+            total += window[step]
+            cost = total - middle * (step + 1)
+            if cost < least - _ROUNDING:
+                least, earliest, n_tied = cost, step + 1, 1
+            elif cost <= least + _ROUNDING:
+                n_tied += 1
+        best, total, to_skip = earliest, 0, n_tied // 2
+        while to_skip and best < len(window):
+            total += window[best]
+            best += 1
+            to_skip -= abs(total - middle * (best - earliest)) <= 2 * _ROUNDING
+        frames[event] = (
+            PREFORMED if best == 0 else UNFORMED if best == len(window) else began + best
+        )
+    return frames
+
+
+def _unbroken_runs(formed: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """The start of each cluster's run of 1 that holds the event's most folded frame."""
+    frames = np.empty((len(spans), formed.shape[1]), np.int64)
+    for row, (began, _, end, lasted) in zip(frames, spans):
+        anchor = end + formed[end : lasted + 1].sum(axis=1).argmax()
+        backwards = formed[began : anchor + 1][::-1]
+        row[:] = anchor + 1 - backwards.argmin(axis=0)
+        row[backwards.all(axis=0)] = PREFORMED
+        row[~formed[anchor]] = UNFORMED
+    return frames
+
+
+def _rises_consistently(rises: np.ndarray, switches: bool) -> bool:
+    """A one-sided sign test. ``switches``: the fraction spans more than half its range."""
+    up, down = int((rises > _ROUNDING).sum()), int((rises < -_ROUNDING).sum())
+    if up + down >= _FEWEST_FOR_SIGN_TEST:
+        return bool(bdtrc(up - 1, up + down, 0.5) < _SIGNIFICANCE)
+    if len(rises) < _FEWEST_FOR_SIGN_TEST:
+        return up > down
+    # Level in most events: a cluster that seldom breaks, or the flicker of one that never does.
+    return up > 0 and down == 0 and switches
+
+
+def _stays_in(core: int, stays: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """First and last frames. The ends of a given event count as stays too."""
+    own = spans[:, 2:] if core == FOLDED else spans[:, :2]
+    return np.unique(np.vstack([stays[stays[:, 2] == core, :2], own]), axis=0)
+
+
+def time_formation(
+    states: ProductStates, stays: np.ndarray, spans: np.ndarray, timing: str
+) -> Formation:
+    """When each cluster forms in each event, and whether it takes part in folding at all."""
+    n_clusters = len(states.members)
+    frames = np.empty((len(spans), n_clusters), np.int64)
+    levels, takes_part = np.full((n_clusters, 2), np.nan), np.zeros(n_clusters, bool)
+    cores = [_stays_in(core, stays, spans).T.copy() for core in (UNFOLDED, FOLDED)]
+    began, start, end, lasted = spans.T.copy()
+    for column, members in enumerate(states.members):
+        counts, size = count_set(states.bits, members), len(members)
+        for core, (firsts, lasts) in enumerate(cores):
+            if n_frames := (lasts + 1 - firsts).sum():
+                levels[column, core] = _sums(counts, firsts, lasts).sum() / (size * n_frames)
+        before = _sums(counts, began, start) / (size * (start + 1 - began))
+        after = _sums(counts, end, lasted) / (size * (lasted + 1 - end))
+        rises = _rises_consistently(after - before, np.ptp(counts) > size / 2)
+        takes_part[column] = rises and levels[column, FOLDED] > levels[column, UNFOLDED]
+        if not takes_part[column]:
+            frames[:, column] = np.where(after > 0.5, PREFORMED, UNFORMED)
+        elif timing == "change-point":
+            frames[:, column] = _change_points(counts, spans, size * levels[column].mean())
+    if timing == "states":
+        frames = _unbroken_runs(states.formed, spans)
+    return Formation(frames, levels, takes_part)
