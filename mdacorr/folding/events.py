@@ -34,6 +34,11 @@ class FoldingEvents:
         return self.unfolding_spans[:, 1:3]
 
     @property
+    def replicas(self) -> np.ndarray:
+        """The stretch of ``states.lengths``, usually a file, in which each folding event lies."""
+        return np.searchsorted(self.states.timeline.bounds, self.spans[:, 1], side="right") - 1
+
+    @property
     def durations(self) -> np.ndarray:
         """The time from the start to the end of each folding event, in ``states.time_unit``."""
         return self._elapsed(self.spans, 1, 2)

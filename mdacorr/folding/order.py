@@ -9,6 +9,7 @@ import pandas as pd
 
 from . import ranking
 from .events import FoldingEvents
+from .intervals import share_interval
 from .timing import PREFORMED, UNFORMED, Formation
 
 
@@ -70,10 +71,12 @@ class FormationOrder(FoldingEvents):
         in the two kinds of stay.
         """
         frames = self.formation_frames
-        columns, ties = {}, {}
+        columns, ties, replicas = {}, {}, self.replicas[(frames >= 0).any(axis=1)]
         for name, last in (("first", False), ("last", True)):
             credits, winners = ranking.credits(frames, last), ranking.extremes(frames, last)
-            limits = np.reshape([ranking.interval(c, self.seed) for c in credits.T], (-1, 2))
+            limits = np.reshape(
+                [share_interval(c, replicas, self.seed) for c in credits.T], (-1, 2)
+            )
             columns[name] = ranking.mean_credit(frames, last)
             columns[f"{name}_low"], columns[f"{name}_high"] = limits.T
             ties[f"tied_{name}"] = winners[winners.sum(axis=1) > 1].sum(axis=0)
@@ -89,8 +92,32 @@ class FormationOrder(FoldingEvents):
         Two opposite entries fall short of 1 by the share of ties.
         """
         before, both = ranking.precedence_counts(self.formation_frames)
-        shares = before / np.where(both > 0, both, np.nan)
-        return pd.DataFrame(shares, self._numbers, self._numbers.rename("forms before"))
+        return self._by_pair(before / np.where(both > 0, both, np.nan))
+
+    @property
+    def precedence_low(self) -> pd.DataFrame:
+        """The lower end of the 95 % interval of each entry of ``precedence``."""
+        return self._by_pair(self._precedence_limits[..., 0])
+
+    @property
+    def precedence_high(self) -> pd.DataFrame:
+        """The upper end of that interval."""
+        return self._by_pair(self._precedence_limits[..., 1])
+
+    @cached_property
+    def _precedence_limits(self) -> np.ndarray:
+        frames, replicas = self.formation_frames.T, self.replicas
+        limits = np.full((len(frames), len(frames), 2), np.nan)
+        for row, column in np.ndindex(limits.shape[:2]):
+            if (both := (frames[row] >= 0) & (frames[column] >= 0)).any():
+                before = (frames[row] < frames[column])[both].astype(np.float64)
+                limits[row, column] = (
+                    0 if row == column else share_interval(before, replicas[both], self.seed)
+                )
+        return limits
+
+    def _by_pair(self, values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values, self._numbers, self._numbers.rename("forms before"))
 
     @property
     def ranks(self) -> pd.DataFrame:

@@ -2,9 +2,6 @@
 
 import numpy as np
 
-_RESAMPLES = 4000
-_Z95 = 1.959964
-
 
 def extremes(frames: np.ndarray, last: bool) -> np.ndarray:
     """Which clusters form first, or last, in each event."""
@@ -23,23 +20,6 @@ def credits(frames: np.ndarray, last: bool) -> np.ndarray:
 def mean_credit(frames: np.ndarray, last: bool) -> np.ndarray:
     shares = credits(frames, last)
     return shares.sum(axis=0) / max(len(shares), 1)
-
-
-def interval(values: np.ndarray, seed: int | None) -> tuple[float, float]:
-    """The 95 % bootstrap interval of a mean of shares, widened to at least Wilson's.
-
-    A bootstrap alone claims certainty when a few events happen to agree.
-    """
-    n = len(values)
-    if not n:
-        return 0.0, 1.0
-    levels, counts = np.unique(values, return_counts=True)
-    means = np.random.default_rng(seed).multinomial(n, counts / n, _RESAMPLES) @ levels / n
-    low, high = np.percentile(means, [2.5, 97.5])
-    share, weight = values.mean(), _Z95**2 / n
-    centre = (share + weight / 2) / (1 + weight)
-    half = np.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
-    return max(min(low, centre - half, share), 0.0), min(max(high, centre + half, share), 1.0)
 
 
 def precedence_counts(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -104,7 +104,13 @@ def _states(results: CorrelationResults) -> Iterator[str]:
             f"core ({folding.cores[1]:g}) of {name}."
         )
     yield _TIMINGS[folding.timing]
-    yield "Intervals are 95 % bootstrap intervals over events, no narrower than Wilson's."
+    if (n_replicas := len(set(folding.replicas.tolist()))) > 1:
+        yield (
+            "Intervals are Wilson's at 95 %, for the effective number of events that the scatter "
+            f"between the {n_replicas} replicas implies."
+        )
+    else:
+        yield "Intervals are 95 % bootstrap intervals over events, no narrower than Wilson's."
 
 
 def methods_paragraph(results: CorrelationResults) -> str:
