@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .states import ProductStates
+from .stays import UNFOLDED
+from .survival import kaplan_meier_median
 
 
 @dataclass(eq=False, repr=False)
@@ -16,6 +18,8 @@ class FoldingEvents:
     order_parameter: np.ndarray
     #: The limits of the unfolded and of the folded core.
     cores: tuple[float, float]
+    # A row for each stay: first frame, last frame, core, stretch.
+    stays: np.ndarray
     # A row for each event: start of the stay before, start, end, end of the stay after.
     spans: np.ndarray
     unfolding_spans: np.ndarray
@@ -47,6 +51,20 @@ class FoldingEvents:
     def waiting_times(self) -> np.ndarray:
         """The length of the unfolded stay before each folding event."""
         return self._elapsed(self.spans, 0, 1)
+
+    @property
+    def median_waiting_time(self) -> float:
+        """Kaplan and Meier's median, which counts the unfolded stays that a file cuts short.
+
+        It is infinite where too few stays end in an event for the median to be reached.
+        """
+        ends_stretch = np.diff(self.stays[:, 3], append=-1) != 0
+        open_stays = self.stays[ends_stretch & (self.stays[:, 2] == UNFOLDED)]
+        open_stays = open_stays[~np.isin(open_stays[:, 0], self.spans[:, 0])]
+        # Rounded, so that stays of equally many frames tie although the times are inexact.
+        clock = self.states.timeline.clock
+        times = (self.waiting_times, clock[open_stays[:, 1]] - clock[open_stays[:, 0]])
+        return kaplan_meier_median(*(part.astype(np.float32).astype(np.float64) for part in times))
 
     @property
     def unfolding_table(self) -> pd.DataFrame:

@@ -120,6 +120,7 @@ def folding_pathways(
     return FoldingPathways(
         order_parameter=values,
         cores=(float(unfolded), float(folded)),
+        stays=stays,
         spans=spans,
         unfolding_spans=ev.transitions(stays, ev.UNFOLDED),
         states=states,

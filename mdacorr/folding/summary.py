@@ -18,6 +18,11 @@ def _percent(share: float) -> str:
     return f"{100 * share:.0f} %"
 
 
+def _time(value: float, unit: str) -> str:
+    number = f"{value:.4g}" if value < 1e4 else f"{value:,.0f}"
+    return "1 frame" if (number, unit) == ("1", "frames") else f"{number} {unit}"
+
+
 def describe_events(folding: FoldingEvents) -> Iterator[str]:
     timeline, (unfolded, folded) = folding.states.timeline, folding.cores
     name = "Q" if folding.on_q else "the order parameter"
@@ -39,10 +44,21 @@ def describe_events(folding: FoldingEvents) -> Iterator[str]:
             folding.order_parameter, described, unfolded, folded, timeline.bounds
         )
     if len(folding.events):
-        yield (
-            f"The median folding path takes {np.median(folding.durations):.4g} {timeline.unit}, "
-            f"after {np.median(folding.waiting_times):.4g} {timeline.unit} in the unfolded stay."
-        )
+        yield from _describe_times(folding)
+
+
+def _describe_times(folding: FoldingEvents) -> Iterator[str]:
+    unit = folding.states.time_unit
+    # Without a frame inside it, a path may be any shorter than the time between two frames.
+    bound = "at most " if np.median(np.diff(folding.events)) < 2 else ""
+    path = f"The median folding path takes {bound}{_time(np.median(folding.durations), unit)}"
+    if folding.given:
+        yield f"{path}."
+    elif np.isfinite(waiting := folding.median_waiting_time):
+        yield f"{path}, after {_time(waiting, unit)} in the unfolded stay."
+    else:
+        yield f"{path}."
+        yield "The median waiting time is not reached: the files end before most unfolded stays do."
 
 
 def _describe_place(shares: pd.DataFrame, place: str) -> str:

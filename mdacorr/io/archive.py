@@ -127,6 +127,7 @@ def _rebuild(metadata: dict, read: Callable[[str], np.ndarray], present: set) ->
     results.folding = FoldingPathways(
         formation=replace(formation, frames=stored.pop("formation_frames")),
         **stored,
+        stays=stays,
         timing=timing,
         order_parameter=values,
         cores=tuple(settings["cores"]),
