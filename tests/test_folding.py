@@ -247,3 +247,16 @@ def test_an_uncorrelated_cluster_is_pointed_out_and_can_be_left_out():
 def test_the_villin_example_resolves_thirty_events(villin_results):
     assert len(villin_results.folding.events) >= 30
     assert villin_results.folding.resolved
+
+
+def test_pathways_are_mentioned_only_beyond_chance():
+    def summary(orders):
+        switches = planted_switches(orders)
+        return str(folding_pathways(switches, order_parameter=switches.mean(axis=1)))
+
+    random = np.random.default_rng(0)
+    for n_clusters in (2, 3, 6):
+        shuffled = [random.permutation(n_clusters) for _ in range(33)]
+        assert "pathway" not in summary(shuffled)
+    assert "1 > 2 > 3 > 4 > 5 > 6, is taken in 12 of the 45" in summary(shuffled + [range(6)] * 12)
+    assert "A single pathway, 2 > 1 > 3, is taken in 5 of the 5" in summary([(1, 0, 2)] * 5)

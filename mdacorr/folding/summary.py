@@ -1,9 +1,12 @@
 """The folding result in sentences."""
 
+from collections import Counter
 from collections.abc import Iterator
+from math import factorial, prod
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtrc
 
 from .._support.messages import counted, listing
 from .events import FoldingEvents
@@ -12,6 +15,9 @@ from .stays import advice_without_events
 
 _FEW_EVENTS = 10
 _CLEAR_RISE = 0.25
+_BY_CHANCE = 0.01
+#: A pathway that fewer of the events take is not worth a sentence.
+_COMMON = 0.2
 
 
 def _percent(share: float) -> str:
@@ -79,6 +85,20 @@ def _describe_place(shares: pd.DataFrame, place: str) -> str:
     return text + "."
 
 
+def _describe_pathways(folding: FormationOrder) -> Iterator[str]:
+    """The most common order, if random orders would not repeat one so often."""
+    counts = Counter(filter(None, folding.orders))
+    (groups, count), total = counts.most_common(1)[0], counts.total()
+    n_orders = factorial(sum(map(len, groups))) // prod(factorial(len(group)) for group in groups)
+    chance = float(min(n_orders, 10**100)) * bdtrc(count - 1, total, 1 / min(n_orders, 10**100))
+    if chance < _BY_CHANCE and count >= _COMMON * total:
+        yield (
+            f"The most common of {counted(len(counts), 'distinct pathway')}, "
+            if len(counts) > 1
+            else "A single pathway, "
+        ) + f"{folding.pathways['pathway'][0]}, is taken in {count} of the {total} events."
+
+
 def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
     """Name the clusters that do not form with the protein."""
     levels = folding.shares[["unfolded_level", "folded_level"]][~folding.formation.takes_part]
@@ -123,12 +143,8 @@ def describe_order(folding: FormationOrder) -> Iterator[str]:
     else:
         yield _describe_place(shares, "first")
         yield _describe_place(shares, "last")
-        top = folding.pathways
-        yield (
-            f"The events follow {counted(len(top), 'distinct pathway')}; the most common, "
-            f"{top['pathway'][0]}, is taken in {top['count'][0]} of {timed}."
-        )
-        if folding.tied_share:
+        yield from _describe_pathways(folding)
+        if folding.tied_share >= 0.05:
             yield f"Of the pairs of clusters, {_percent(folding.tied_share)} tie."
         if timed < _FEW_EVENTS:
             yield "With so few events the order is tentative."
