@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -186,15 +184,6 @@ def test_order_parameter_where_low_is_folded_and_given_events():
     assert folding_pathways(states.formed, order_parameter=states.q).orders == expected.orders
     with pytest.warns(MdacorrWarning, match="cores are those for Q"):
         folding_pathways(states, order_parameter=10 - 10 * states.q)
-
-
-def test_without_events_the_suggested_cores_find_some():
-    states = states_of("11000 11000 11100 11100 " * 5)
-    assert re.search(
-        "0.40 to 0.60.*unfolded=0.4 and folded=0.6 would find 5", str(folding_pathways(states))
-    )
-    assert len(folding_pathways(states, unfolded=0.4, folded=0.6).events) == 5
-    assert folding_pathways(states).table.empty and folding_pathways(states).pathways.empty
 
 
 def test_distances_in_nm_are_warned_of():

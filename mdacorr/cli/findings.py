@@ -33,7 +33,7 @@ def certificate(quality: float, bound: float) -> str:
 
 def _print_folding(folding: Any) -> None:
     say(str(folding))
-    if not len(folding.events):
+    if not len(folding.events) or folding.only_fluctuates:
         return
     events = folding.table.reset_index().head(_MOST_EVENTS)
     events["file"] = [Path(name).name for name in events["file"]]

@@ -34,7 +34,9 @@ def _cluster_indices(text: str) -> list[int]:
     return [index for span in spans for index in range(span[0] - 1, span[-1])]
 
 
-GAMMA = Parsed("number|auto", lambda text: text if text == "auto" else float(text), "0.5 or auto")
+NUMBER_OR_AUTO = Parsed(
+    "number|auto", lambda text: text if text == "auto" else float(text), "0.5 or auto"
+)
 BINS = Parsed("rule|number", lambda text: int(text) if text.isdigit() else text, "auto or 30")
 NUMBERS = Parsed("list", _floats, "0.3,0.5")
 CLUSTERS = Parsed("list", _cluster_indices, "1-7 or 1,2,5 (numbered from 1)")
@@ -57,7 +59,7 @@ quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar."
 
 def gamma(default: float | None, text: str) -> Callable[[Any], Any]:
     names = "--resolution-parameter", "--gamma"
-    return click.option(*names, type=GAMMA, default=default, help=text)
+    return click.option(*names, type=NUMBER_OR_AUTO, default=default, help=text)
 
 
 def min_cluster_size(default: int) -> Callable[[Any], Any]:

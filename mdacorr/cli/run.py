@@ -11,7 +11,7 @@ from click.core import ParameterSource
 from . import options as shared
 from .findings import present
 from .inputs import read_columns
-from .options import CLUSTERS, FILE, NUMBERS
+from .options import CLUSTERS, FILE, NUMBER_OR_AUTO, NUMBERS
 
 _OWN_OPTIONS = {
     "contacts": (
@@ -116,8 +116,8 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
 @option("--threshold", type=NUMBERS, default="0.5", help="Share of a formed cluster, or LOW,HIGH.")
 @option("--smoothing", default=0.0, help="σ of a Gaussian filter over time, in frames.")
 @option("--min-dwell", default=1, help="Frames that a cluster's change must last.")
-@option("--unfolded", default=0.3, help="The limit of the unfolded core.")
-@option("--folded", default=0.7, help="The limit of the folded core.")
+@option("--unfolded", type=NUMBER_OR_AUTO, default=0.3, help="The limit of the unfolded core.")
+@option("--folded", type=NUMBER_OR_AUTO, default=0.7, help="The limit of the folded core.")
 @option("--order-parameter", type=FILE, help="One value for each analysed frame, in place of Q.")
 @option("--events", type=FILE, help="Start and end frames, in place of the cores.")
 @option(

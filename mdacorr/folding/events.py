@@ -1,10 +1,12 @@
 """The folding and unfolding events of a run, and their times."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .cores import LEAST_FOLDING, Distribution
 from .states import ProductStates
 from .stays import UNFOLDED
 from .survival import kaplan_meier_median
@@ -16,8 +18,8 @@ class FoldingEvents:
 
     #: The values that the cores apply to: Q unless another was given.
     order_parameter: np.ndarray
-    #: The limits of the unfolded and of the folded core.
-    cores: tuple[float, float]
+    #: The limits of the unfolded and of the folded core; ``None`` if ``"auto"`` found none.
+    cores: tuple[float, float] | None
     # A row for each stay: first frame, last frame, core, stretch.
     stays: np.ndarray
     # A row for each event: start of the stay before, start, end, end of the stay after.
@@ -36,6 +38,28 @@ class FoldingEvents:
     def unfolding_events(self) -> np.ndarray:
         """``(n, 2)``: the start and end of each unfolding event."""
         return self.unfolding_spans[:, 1:3]
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        return Distribution(self.order_parameter, self.states.n_features if self.on_q else None)
+
+    @cached_property
+    def cuts_one_state(self) -> bool:
+        """Whether there are folding events, but the cores do not separate two states."""
+        if self.given or self.cores is None or not len(self.spans):
+            return False
+        if (states := self.distribution.two_states()) is not None:
+            return not (min(self.cores) < states.high and max(self.cores) > states.low)
+        return self._cores_are_close or not self.distribution.has_valley(self.cores)
+
+    @property
+    def only_fluctuates(self) -> bool:
+        """Whether the events lie within one state and change Q too little to be folding."""
+        return self.cuts_one_state and self._cores_are_close
+
+    @property
+    def _cores_are_close(self) -> bool:
+        return self.on_q and bool(np.ptp(self.cores or (0, 1)) < LEAST_FOLDING)
 
     @property
     def replicas(self) -> np.ndarray:

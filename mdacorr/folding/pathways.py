@@ -9,9 +9,10 @@ from .._support.checks import check_choice
 from .._support.equality import same
 from .._support.messages import counted, warn
 from . import stays as ev
+from .cores import check_cores, choose_cores
 from .order import FormationOrder
 from .states import ProductStates, product_states
-from .summary import describe_events, describe_order
+from .summary import describe_events, describe_order, doubts_about
 from .timing import TIMINGS, time_formation
 
 
@@ -50,8 +51,8 @@ def checked_order_parameter(values: ArrayLike, n_frames: int) -> np.ndarray:
 def folding_pathways(
     states: ProductStates | ArrayLike,
     *,
-    unfolded: float = 0.3,
-    folded: float = 0.7,
+    unfolded: float | str = 0.3,
+    folded: float | str = 0.7,
     order_parameter: ArrayLike | None = None,
     events: ArrayLike | None = None,
     timing: str = "change-point",
@@ -66,7 +67,8 @@ def folding_pathways(
         ``(frames, clusters)`` booleans will do.
     unfolded, folded
         The limits of the two cores. If ``folded`` is the lower one, as for an RMSD, low values
-        are folded.
+        are folded. ``"auto"`` puts a limit next to its peak, and finds no event unless the
+        values have two states.
     order_parameter
         A value for each frame, in place of Q.
     events
@@ -102,7 +104,7 @@ def folding_pathways(
             np.where(formed, 3.0, 9.0), list(np.arange(formed.shape[1])[:, None])
         )
     check_choice("timing", timing, TIMINGS)
-    ev.check_cores(unfolded, folded, order_parameter is None)
+    check_cores(unfolded, folded, order_parameter is None)
     values = states.q
     if order_parameter is not None:
         values = checked_order_parameter(order_parameter, len(values))
@@ -112,14 +114,16 @@ def folding_pathways(
                 "Give unfolded and folded in its unit; for an RMSD, folded is the lower one."
             )
     bounds = states.timeline.bounds
-    stays = ev.find_stays(values, unfolded, folded, bounds)
+    n_features = states.n_features if order_parameter is None else None
+    cores = choose_cores(unfolded, folded, values, states.q, n_features)
+    stays = ev.find_stays(values, cores, bounds)
     if events is None:
         spans = ev.transitions(stays, ev.FOLDED)
     else:
         spans = ev.given_transitions(events, stays, bounds)
-    return FoldingPathways(
+    folding = FoldingPathways(
         order_parameter=values,
-        cores=(float(unfolded), float(folded)),
+        cores=cores,
         stays=stays,
         spans=spans,
         unfolding_spans=ev.transitions(stays, ev.UNFOLDED),
@@ -130,3 +134,6 @@ def folding_pathways(
         formation=time_formation(states, stays, spans, timing),
         seed=seed,
     )
+    for text in doubts_about(folding):
+        warn(text)
+    return folding

@@ -36,6 +36,7 @@ class ProductStates:
     q: np.ndarray
     #: The index of the cluster in each column.
     cluster_ids: np.ndarray
+    n_features: int
     members: list[np.ndarray]
     bits: np.ndarray
     timeline: Timeline
@@ -137,7 +138,7 @@ def states_from_bits(
         for stretch in timeline.stretches:
             formed[stretch, column] = rule.apply(share[stretch])
     q = share_set(bits, np.arange(n_features))
-    return ProductStates(formed, q, cluster_ids, members, bits, timeline)
+    return ProductStates(formed, q, cluster_ids, n_features, members, bits, timeline)
 
 
 def _checked_clusters(clusters: Any, n_features: int) -> list[np.ndarray]:

@@ -3,22 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.checks import check_range
 from .._support.jit import kernel
 
 UNFOLDED, FOLDED = 0, 1
-_SUGGESTED_PERCENTILES = (10, 5, 2)
-
-
-def check_cores(unfolded: float, folded: float, on_q: bool) -> None:
-    limits = (0, 1) if on_q else (-1e300, 1e300)
-    check_range("unfolded", unfolded, *limits)
-    check_range("folded", folded, *limits)
-    if unfolded == folded or (on_q and unfolded > folded):
-        raise ValueError(
-            f"The cores overlap: unfolded={unfolded:g} must be {'below' if on_q else 'apart from'} "
-            f"folded={folded:g}."
-        )
 
 
 @kernel
@@ -38,9 +25,12 @@ def _stays(values: np.ndarray, low: float, high: float, bounds: np.ndarray) -> n
 
 
 def find_stays(
-    values: np.ndarray, unfolded: float, folded: float, bounds: np.ndarray
+    values: np.ndarray, cores: tuple[float, float] | None, bounds: np.ndarray
 ) -> np.ndarray:
     """Rows of first frame, last frame, core and stretch. Either end may be the folded one."""
+    if cores is None:
+        return np.empty((0, 4), np.int64)
+    unfolded, folded = cores
     sign = 1.0 if folded > unfolded else -1.0
     return _stays(sign * values, sign * unfolded, sign * folded, bounds)
 
@@ -74,22 +64,3 @@ def given_transitions(events: ArrayLike, stays: np.ndarray, bounds: np.ndarray) 
         inside = (first <= ends[:, core]) & (ends[:, core] <= last)
         spans[inside, side] = last if core == FOLDED else first
     return spans
-
-
-def advice_without_events(
-    values: np.ndarray, name: str, unfolded: float, folded: float, bounds: np.ndarray
-) -> str:
-    """What range the order parameter covers, and which cores would find events in it."""
-    text = f"{name} ranges from {values.min():.2f} to {values.max():.2f}."
-    for percent in _SUGGESTED_PERCENTILES:
-        levels = np.percentile(values, [percent, 100 - percent])
-        cores = [float(f"{level:.2g}") for level in levels][:: 1 if folded > unfolded else -1]
-        if cores[0] == cores[1]:
-            continue
-        if count := len(transitions(find_stays(values, cores[0], cores[1], bounds), FOLDED)):
-            return (
-                f"{text} If the protein does fold here, move the limits of the two cores: "
-                f"unfolded={cores[0]:g} and folded={cores[1]:g} would find {count}. If it stays "
-                "in one state, these are mere fluctuations."
-            )
-    return f"{text} No cores in that range would find one: try a run that starts unfolded."

@@ -9,11 +9,13 @@ import pandas as pd
 from scipy.special import bdtrc
 
 from .._support.messages import counted, listing
+from .cores import LEAST_FOLDING, choose_cores
 from .events import FoldingEvents
 from .order import FormationOrder
-from .stays import advice_without_events
+from .stays import FOLDED, find_stays, transitions
 
 _FEW_EVENTS = 10
+_HANDFUL = 10
 _CLEAR_RISE = 0.25
 _BY_CHANCE = 0.01
 #: A pathway that fewer of the events take is not worth a sentence.
@@ -29,27 +31,102 @@ def _time(value: float, unit: str) -> str:
     return "1 frame" if (number, unit) == ("1", "frames") else f"{number} {unit}"
 
 
-def describe_events(folding: FoldingEvents) -> Iterator[str]:
-    timeline, (unfolded, folded) = folding.states.timeline, folding.cores
-    name = "Q" if folding.on_q else "the order parameter"
+def _name(folding: FoldingEvents) -> str:
+    return "Q" if folding.on_q else "the order parameter"
+
+
+def _one_state(folding: FoldingEvents) -> str:
+    found = folding.distribution
+    if found.two_states():
+        return f"Both cores lie on one of the two peaks of {_name(folding)}"
+    if found.two_peaks() and folding.on_q:
+        return "The cores separate two substates that differ by few contacts"
+    return f"The cores cut through a single peak of {_name(folding)}"
+
+
+def doubts_about(folding: FoldingEvents) -> Iterator[str]:
+    """Reasons why the events may not be folding."""
+    if folding.cuts_one_state:
+        yield (
+            f"{_one_state(folding)}, so the events may be mere fluctuations. With unfolded='auto' "
+            "and folded='auto', events are counted only between two states."
+        )
+    count = folding.states.n_features
+    if folding.on_q and not folding.given and len(folding.events) and count < _HANDFUL:
+        yield (
+            f"Q rests on only {counted(count, 'feature')}, so the flicker of a few can pass for "
+            "folding. Analyse more, or give an order_parameter such as an RMSD."
+        )
+
+
+def _drifts(folding: FoldingEvents) -> bool:
+    """Whether Q covers more ground, or ends further from its start, than one state explains."""
+    q = folding.order_parameter
+    tenths = [
+        (q[part], max((part.stop - part.start) // 10, 1))
+        for part in folding.states.timeline.stretches
+    ]
+    change = np.mean([run[-count:].mean() - run[:count].mean() for run, count in tenths])
+    return abs(change) >= LEAST_FOLDING or np.ptp(np.percentile(q, [1, 99])) >= 2 * LEAST_FOLDING
+
+
+def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
+    """What the order parameter does in a run without any event."""
+    values, name = folding.order_parameter, _name(folding)
+    span = f"ranges from {values.min():.2f} to {values.max():.2f}"
+    if (states := folding.distribution.two_states()) is None:
+        if folding.on_q and not _drifts(folding):
+            yield (
+                f"The protein stays in one state, with no folding event in the {extent}: Q, the "
+                f"share of the features formed, {span}."
+            )
+        else:
+            yield f"The {extent} hold no folding event: {name} {span} without two distinct states."
+        return
+    yield f"The {extent} hold no folding event{_between_cores(folding)}."
+    n_features = folding.states.n_features if folding.on_q else None
+    cores = choose_cores("auto", "auto", values, folding.states.q, n_features)
+    count = len(transitions(find_stays(values, cores, folding.states.timeline.bounds), FOLDED))
+    text = f"But {name} has two states, near {states.low:.3g} and {states.high:.3g}"
+    if cores and count:
+        yield (
+            f"{text}: unfolded='auto' and folded='auto' put the cores at {cores[0]:.3g} and "
+            f"{cores[1]:.3g}, and find {counted(count, 'event')}."
+        )
+    else:
+        yield f"{text}; no trajectory passes from the unfolded to the folded one."
+
+
+def _between_cores(folding: FoldingEvents) -> str:
+    if folding.cores is None:
+        return ""
+    (unfolded, folded), name = folding.cores, _name(folding)
     below, above = ("≤", "≥") if folded > unfolded else ("≥", "≤")
-    cores = f"from {name} {below} {unfolded:g} to {name} {above} {folded:g}"
+    return f" (from {name} {below} {unfolded:.3g} to {name} {above} {folded:.3g})"
+
+
+def describe_events(folding: FoldingEvents) -> Iterator[str]:
+    timeline, cores = folding.states.timeline, _between_cores(folding)
     n_files = len(np.unique(timeline.file_index))
     extent = f"{len(timeline.times):,} frames" + (f" from {n_files} files" if n_files > 1 else "")
-    n_back = len(folding.unfolding_events)
+    n_events, n_back = len(folding.events), len(folding.unfolding_events)
     unfolding = counted(n_back, "unfolding event") if n_back else "no unfolding event"
-    found = counted(len(folding.events), "folding event")
+    found = counted(n_events, "folding event") if n_events else "no folding event"
     if folding.given:
         yield f"The analysis covers {found}, given by the user, in {extent}."
-    elif len(folding.events):
-        yield f"The {extent} hold {found} ({cores}) and {unfolding}."
-    else:
-        yield f"The {extent} hold no folding event ({cores}) and {unfolding}."
-        described = "Q, the share of the features formed," if folding.on_q else "It"
-        yield advice_without_events(
-            folding.order_parameter, described, unfolded, folded, timeline.bounds
+    elif folding.only_fluctuates:
+        yield (
+            f"{_one_state(folding)}: the {counted(n_events, 'passage')} between them{cores} in the "
+            f"{extent} {'is a fluctuation' if n_events == 1 else 'are fluctuations'}, not folding."
         )
-    if len(folding.events):
+        return
+    elif n_events or n_back:
+        yield f"The {extent} hold {found}{cores} and {unfolding}."
+    else:
+        yield from _describe_absence(folding, extent)
+    if folding.cuts_one_state:
+        yield f"{_one_state(folding)}, so these may be mere fluctuations."
+    if n_events:
         yield from _describe_times(folding)
 
 
@@ -121,7 +198,7 @@ def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
 
 def describe_order(folding: FormationOrder) -> Iterator[str]:
     n_events, n_clusters = folding.formation_frames.shape
-    if not n_events:
+    if not n_events or folding.only_fluctuates:
         return
     if n_clusters < 2:
         yield "An order of formation needs at least two clusters."

@@ -114,7 +114,9 @@ def _rebuild(metadata: dict, read: Callable[[str], np.ndarray], present: set) ->
     results.times = timeline.times
     arrays = group("states", _STATES)
     members = [results.clusters[index] for index in arrays["cluster_ids"]]
-    results.states = ProductStates(**arrays, members=members, timeline=timeline)
+    results.states = ProductStates(
+        **arrays, n_features=len(labels), members=members, timeline=timeline
+    )
     on_q, settings = "folding.order_parameter" not in present, metadata["folding"]
     results.structure = Structure(**group("structure", _STRUCTURE))
     _check_consistent(results)
@@ -122,7 +124,8 @@ def _rebuild(metadata: dict, read: Callable[[str], np.ndarray], present: set) ->
     values = results.states.q if on_q else read("folding.order_parameter")
     # Format 1 knew one timing.
     timing = results.parameters.setdefault("timing", "states")
-    stays = find_stays(values, *settings["cores"], timeline.bounds)
+    cores = settings["cores"] and tuple(settings["cores"])
+    stays = find_stays(values, cores, timeline.bounds)
     formation = time_formation(results.states, stays, stored["spans"], timing)
     results.folding = FoldingPathways(
         formation=replace(formation, frames=stored.pop("formation_frames")),
@@ -130,7 +133,7 @@ def _rebuild(metadata: dict, read: Callable[[str], np.ndarray], present: set) ->
         stays=stays,
         timing=timing,
         order_parameter=values,
-        cores=tuple(settings["cores"]),
+        cores=cores,
         states=results.states,
         on_q=on_q,
         given=settings["given"],

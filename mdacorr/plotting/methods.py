@@ -98,11 +98,15 @@ def _states(results: CorrelationResults) -> Iterator[str]:
     name = "Q, the share of all features formed" if folding.on_q else "a given order parameter"
     if folding.given:
         yield "The folding events were given."
+    elif folding.cores is None:
+        yield f"No cores were set, since no two states were found in {name}."
     else:
         yield (
-            f"Folding events lead from the unfolded core ({folding.cores[0]:g}) to the folded "
-            f"core ({folding.cores[1]:g}) of {name}."
+            f"Folding events lead from the unfolded core ({folding.cores[0]:.4g}) to the folded "
+            f"core ({folding.cores[1]:.4g}) of {name}."
         )
+    if not len(folding.events):
+        return
     yield _TIMINGS[folding.timing]
     if (n_replicas := len(set(folding.replicas.tolist()))) > 1:
         yield (

@@ -114,9 +114,9 @@ def render_report(results: CorrelationResults) -> str:
         "scan": (features.resolution_scan, 5.8, 4.8),
         "timeline": (timelines.state_timeline, 11.6, 4),
     }
-    if len(folding.events):
+    if len(folding.events) and not folding.only_fluctuates:
         drawings["event"] = (timelines.event, 5.8, 4)
-    if folding.resolved:
+    if folding.resolved and not folding.only_fluctuates:
         drawings["shares"] = (pathways.first_last, 5.8, 4)
         drawings["flow"] = (pathways.pathway_flow, 11.6, 4.4)
     topology = results.provenance["topology"]

@@ -40,11 +40,11 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
         ax.hlines(heights[1:-1], times[0], times[-1], color="white", lw=min(1.5, 15 / n_rows))
 
     values = folding.order_parameter[frames]
-    low, high = (0.0, 1.0)
+    (low, high), limits = (0.0, 1.0), folding.cores or ()
     if not folding.on_q:
-        low, high = min(values.min(), *folding.cores), max(values.max(), *folding.cores)
-    scaled = _CURVE_BOTTOM + _CURVE_HEIGHT * (np.append(values, folding.cores) - low) / (high - low)
-    curve, cores = scaled[:-2], scaled[-2:]
+        low, high = min([values.min(), *limits]), max([values.max(), *limits])
+    scaled = _CURVE_BOTTOM + _CURVE_HEIGHT * (np.append(values, limits) - low) / (high - low or 1)
+    curve, cores = np.split(scaled, [len(values)])
     centres = (times[edges[:-1]] + times[edges[1:]]) / 2
     least, most = (function.reduceat(curve, edges[:-1]) for function in (np.minimum, np.maximum))
     ax.fill_between(centres, least, most, color=FAINT, alpha=0.45, lw=0)
@@ -55,7 +55,7 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
     rows = thinned(np.arange(n_rows), n_rows / 11)
     ax.set_yticks(
         [*cores, *_row_centres(n_rows)[rows]],
-        [*(f"{core:g}" for core in folding.cores), *map(str, states.cluster_ids[rows] + 1)],
+        [*(f"{core:.3g}" for core in limits), *map(str, states.cluster_ids[rows] + 1)],
     )
     ax.set(xlim=(times[0], times[-1]), ylim=(-_ROWS_HEIGHT if n_rows else 0, 1.0))
     names = {"Q" if folding.on_q else "order parameter": 0.45, "cluster formed": -0.5}

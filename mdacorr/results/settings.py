@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._support.checks import check_choice
 from ..clustering import Clustering
+from ..folding.cores import check_cores
 from ..folding.filters import StateRule
-from ..folding.stays import check_cores
 from ..folding.timing import TIMINGS
 
 USUAL_CLUSTERING = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
@@ -50,8 +50,8 @@ class Settings:
     threshold: float | tuple[float, float]
     smoothing: float
     min_dwell: int
-    unfolded: float
-    folded: float
+    unfolded: float | str
+    folded: float | str
     order_parameter: ArrayLike | None
     events: ArrayLike | None
     timing: str

@@ -1,0 +1,131 @@
+"""Whether an order parameter has two states, and where their cores lie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._support.checks import check_range
+
+Limit = float | str
+#: The least change of Q, and the least number of contacts, that count as folding.
+LEAST_FOLDING = 0.25
+_FEWEST_CONTACTS = 5
+_WIDER_THAN_ONE_STATE = 0.4
+_SPARSE_MIDDLE, _VALLEY = 0.75, 0.8
+_ROUNDING = 1e-9
+
+
+def check_cores(unfolded: Limit, folded: Limit, on_q: bool) -> None:
+    limits = (0, 1) if on_q else (-1e300, 1e300)
+    for name, limit in (("unfolded", unfolded), ("folded", folded)):
+        if not (isinstance(limit, str) and limit == "auto"):
+            check_range(f"{name}, unless it is 'auto',", limit, *limits)
+    if isinstance(unfolded, str) or isinstance(folded, str):
+        return
+    if unfolded == folded or (on_q and unfolded > folded):
+        raise ValueError(
+            f"The cores overlap: unfolded={unfolded:g} must be {'below' if on_q else 'apart from'} "
+            f"folded={folded:g}."
+        )
+
+
+@dataclass(frozen=True)
+class TwoStates:
+    """The typical value in the lower and in the upper state."""
+
+    low: float
+    high: float
+
+    @property
+    def gap(self) -> float:
+        return self.high - self.low
+
+    @property
+    def cores(self) -> tuple[float, float]:
+        return self.low + self.gap / 6, self.high - self.gap / 6
+
+
+class Distribution:
+    """The values of an order parameter; for Q, with the number of features that it rests on."""
+
+    def __init__(self, values: np.ndarray, n_features: int | None = None) -> None:
+        self._levels, self._counts = np.unique(values, return_counts=True)
+        self._n_features = n_features
+
+    def _median(self, part: slice | np.ndarray) -> float:
+        ends = np.cumsum(self._counts[part])
+        middle = np.searchsorted(ends, [(ends[-1] - 1) // 2, ends[-1] // 2], side="right")
+        return float(self._levels[part][middle].mean())
+
+    def _two_means_split(self) -> int:
+        """How many levels lie in the lower of the two groups with the least scatter."""
+        centred = self._levels - np.average(self._levels, weights=self._counts)
+        sizes = np.cumsum(self._counts, dtype=np.float64)
+        between = np.cumsum(centred * self._counts)[:-1] ** 2 / (sizes * (sizes[-1] - sizes))[:-1]
+        return int(between.argmax()) + 1
+
+    def _split_medians(self) -> TwoStates:
+        split = self._two_means_split()
+        return TwoStates(self._median(slice(split)), self._median(slice(split, None)))
+
+    def two_peaks(self) -> TwoStates | None:
+        """The medians of the two-means split, if fewer frames lie between them than at either."""
+        if len(self._levels) < 2:
+            return None
+        peaks = self._split_medians()
+        reach = peaks.gap / 6 * (1 + _ROUNDING)
+        at_low, between, at_high = (
+            self._counts[np.abs(self._levels - centre) <= reach].sum()
+            for centre in (peaks.low, (peaks.low + peaks.high) / 2, peaks.high)
+        )
+        if between < _SPARSE_MIDDLE * min(at_low, at_high):
+            return peaks
+        # An intermediate may fill the middle, but no single state of Q is this wide.
+        wide = self._n_features is not None and peaks.gap >= _WIDER_THAN_ONE_STATE
+        return peaks if wide and self._dips(peaks) else None
+
+    def two_states(self) -> TwoStates | None:
+        """Two peaks that, for Q, differ by more than substates of a folded protein do."""
+        peaks = self.two_peaks()
+        if peaks is None or self._n_features is None:
+            return peaks
+        least = max(LEAST_FOLDING, _FEWEST_CONTACTS / self._n_features)
+        return peaks if peaks.gap + _ROUNDING >= least else None
+
+    def has_valley(self, cores: tuple[float, float]) -> bool:
+        """Whether the density dips between two cores. Unlike a split, this sees a rare state."""
+        inside = self._levels <= min(cores), self._levels >= max(cores)
+        return self._dips(TwoStates(*map(self._median, inside)))
+
+    def _dips(self, ends: TwoStates) -> bool:
+        """Whether the smoothed density falls and rises again, by more than its counting noise."""
+        width = max(ends.gap / 12, 0.7 / (self._n_features or np.inf))
+        centres = np.linspace(ends.low - ends.gap / 6, ends.high + ends.gap / 6, 33)
+        density = np.array(
+            [self._counts @ np.exp(-0.5 * ((self._levels - x) / width) ** 2) for x in centres]
+        )
+        rims = np.minimum(
+            np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1]
+        )
+        return bool(((density < _VALLEY * rims) & (rims - density > np.sqrt(rims))).any())
+
+
+def _high_is_folded(values: np.ndarray, q: np.ndarray) -> bool:
+    return bool(np.dot(values - values.mean(), q - q.mean()) >= 0)
+
+
+def choose_cores(
+    unfolded: Limit, folded: Limit, values: np.ndarray, q: np.ndarray, n_features: int | None
+) -> tuple[float, float] | None:
+    """The limits as numbers; ``None`` if one is "auto" and the values have no two states.
+
+    The folded state of an order parameter is the one with the higher Q.
+    """
+    if not (isinstance(unfolded, str) or isinstance(folded, str)):
+        return float(unfolded), float(folded)
+    if (states := Distribution(values, n_features).two_states()) is None:
+        return None
+    found = states.cores if _high_is_folded(values, q) else states.cores[::-1]
+    first = found[0] if isinstance(unfolded, str) else float(unfolded)
+    second = found[1] if isinstance(folded, str) else float(folded)
+    return (first, second) if (second - first) * (found[1] - found[0]) > 0 else None
