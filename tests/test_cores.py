@@ -119,4 +119,4 @@ def test_bpti_is_offered_no_cores_and_claims_no_folding(data, tmp_path):
 
 
 def test_villin_has_two_states_although_an_intermediate_fills_the_middle(villin_results):
-    assert 30 <= len(mdacorr.recluster(villin_results, **AUTO).folding.events) <= 36
+    assert 30 <= len(mdacorr.recluster(villin_results, **AUTO).folding.events) <= 35

@@ -82,7 +82,11 @@ class Distribution:
             return peaks
         # An intermediate may fill the middle, but no single state of Q is this wide.
         wide = self._n_features is not None and peaks.gap >= _WIDER_THAN_ONE_STATE
-        return peaks if wide and self._dips(peaks) else None
+        if not (wide and self._dips(peaks)):
+            return None
+        # It also pulls the medians inwards, so the peaks beyond them stand for the states.
+        sides = (np.linspace(peaks.low, 0, 101), np.linspace(peaks.high, 1, 101))
+        return TwoStates(*(float(x[self._density(x, peaks).argmax()]) for x in sides))
 
     def two_states(self) -> TwoStates | None:
         """Two peaks that, for Q, differ by more than substates of a folded protein do."""
@@ -97,13 +101,17 @@ class Distribution:
         inside = self._levels <= min(cores), self._levels >= max(cores)
         return self._dips(TwoStates(*map(self._median, inside)))
 
-    def _dips(self, ends: TwoStates) -> bool:
-        """Whether the smoothed density falls and rises again, by more than its counting noise."""
+    def _density(self, centres: np.ndarray, ends: TwoStates) -> np.ndarray:
+        """Frames near each centre, smoothed over the steps in which Q changes."""
         width = max(ends.gap / 12, 0.7 / (self._n_features or np.inf))
-        centres = np.linspace(ends.low - ends.gap / 6, ends.high + ends.gap / 6, 33)
-        density = np.array(
+        return np.array(
             [self._counts @ np.exp(-0.5 * ((self._levels - x) / width) ** 2) for x in centres]
         )
+
+    def _dips(self, ends: TwoStates) -> bool:
+        """Whether the smoothed density falls and rises again, by more than its counting noise."""
+        centres = np.linspace(ends.low - ends.gap / 6, ends.high + ends.gap / 6, 33)
+        density = self._density(centres, ends)
         rims = np.minimum(
             np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1]
         )
