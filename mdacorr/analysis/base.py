@@ -12,13 +12,15 @@ from MDAnalysis.analysis.base import AnalysisBase
 from sklearn.base import clone
 
 from .._support.atomic import PathLike
-from .._support.bits import empty_bits
+from .._support.bits import empty_bits, share_set
 from .._support.checks import check_count
 from .._support.messages import Messages, logger, recording
 from .._version import __version__
-from ..features.frames import TrajectoryFiles, left_as_found
-from ..features.native import Reference
+from ..features.files import left_as_found
+from ..features.frames import TrajectoryFiles
+from ..features.native import Reference, is_automatic
 from ..features.selection import Selection
+from ..features.shapes import most_typical_frame, warn_of_distant_reference
 from ..features.structure import take_structure
 from ..folding.pathways import checked_order_parameter
 from ..folding.stays import given_transitions
@@ -75,6 +77,7 @@ class CorrelationAnalysis(AnalysisBase):
         super().__init__(selection.universe.trajectory, verbose=arguments["verbose"])
         self.results = CorrelationResults()
         self._selection, self._messages = selection, messages
+        self._picks_reference = is_automatic(arguments["reference"])
         self._similarity = arguments["similarity"] or Similarity()
         if not isinstance(self._similarity, Similarity):
             raise TypeError(f"similarity must be an mdacorr.Similarity; got {self._similarity!r}.")
@@ -148,7 +151,13 @@ class CorrelationAnalysis(AnalysisBase):
                 bar = {"disable": not verbose} | (progressbar_kwargs or {})
                 checkpoint = self._open_checkpoint(files, chosen)
                 passes = Passes(universe, chosen, executor, n_parts, checkpoint, bar)
+                if self._picks_reference:
+                    frame = most_typical_frame(self._selection, chosen)
+                    self._reference = Reference(frame, self._selection)
                 results, bits, times = self._measure(passes, verbose)
+                if self._reference:
+                    q = share_set(bits, np.arange(len(results.features)))
+                    warn_of_distant_reference(self._reference, self._selection, chosen, q)
                 timeline = files.timeline(chosen, times, self._continuous)
             span: tuple = (None, None, None)
             if frames is None:
@@ -197,10 +206,15 @@ class CorrelationAnalysis(AnalysisBase):
         return Checkpoint(self._checkpoint, identity | self._parameters)
 
     def _provenance(self, files: TrajectoryFiles, span: tuple) -> dict[str, Any]:
+        reference = self._reference
+        frame = reference and reference.frame
         return {
             "topology": _file_of(self._selection.universe),
             "trajectories": files.names,
-            "reference": self._reference and _file_of(self._reference.structure.universe),
+            "reference": _file_of(reference.structure.universe)
+            if reference and frame is None
+            else None,
+            "reference_frame": frame,
             **plain(dict(zip(("start", "stop", "step"), span))),
             "versions": dict(_versions()),
         }

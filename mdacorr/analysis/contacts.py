@@ -28,7 +28,8 @@ class ContactCorrelation(CorrelationAnalysis):
         A Universe (its protein and nucleic-acid chains) or an AtomGroup (as given).
     reference
         A structure, as Universe, AtomGroup or file name, whose contacts are analysed. Its
-        residues are matched by chain and sequence.
+        residues are matched by chain and sequence. Or the number of a frame of the Universe;
+        or ``"auto"`` for the frame to which the run returns most closely.
     pairs
         ``(n, 2)`` residue indices to analyse instead.
     between
@@ -154,7 +155,8 @@ class ContactCorrelation(CorrelationAnalysis):
 
     def _choose_features(self, passes: Passes) -> ContactFeatures:
         choice = self._choice
-        pairs = self._search(passes) if choice.pairs is None else choice.pairs
+        if (pairs := choice.pairs) is None:
+            pairs = choice.formed_in(self._reference) if self._reference else self._search(passes)
         cutoffs = np.full(len(pairs), choice.cutoff)
         if self._native_factor and self._reference:
             cutoffs[:] = self._reference.distances(pairs, choice.scheme)

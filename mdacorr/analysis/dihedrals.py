@@ -13,7 +13,7 @@ from .._support.memory import blocks
 from .._support.messages import listing, recording, warn
 from ..clustering import Clustering
 from ..features.dihedrals import Dihedrals, add_to_histograms, empty_histograms, most_populated
-from ..features.native import Reference
+from ..features.native import Reference, is_automatic
 from ..features.selection import select
 from ..results import CorrelationResults
 from ..similarity import Similarity
@@ -34,8 +34,8 @@ class DihedralCorrelation(CorrelationAnalysis):
     angles
         Any of ``"phi"``, ``"psi"``, ``"omega"`` and ``"chi1"`` to ``"chi4"``.
     reference
-        A structure whose angles count as formed. Without one, each angle's most populated value
-        does.
+        A structure, a frame number or ``"auto"``, whose angles count as formed. Without one,
+        each angle's most populated value does.
     combine
         Whether an angle is one feature, or its cosine and its sine are two.
     tolerance
@@ -93,18 +93,21 @@ class DihedralCorrelation(CorrelationAnalysis):
                 f"{name}:{selection.by_index[index].label}"
                 for name, index in zip(dihedrals.names, dihedrals.resindices)
             ]
-            self._reference, self._native = None, np.full(len(self._labels), np.nan)
-            if reference is not None:
-                self._reference = Reference(reference, selection)
-                self._native = dihedrals.in_reference(self._reference)
-                if absent := [self._labels[i] for i in np.flatnonzero(np.isnan(self._native))]:
-                    warn(
-                        f"The reference lacks {listing(absent)}: the most populated value is used."
-                    )
+            known = reference is not None and not is_automatic(reference)
+            self._reference = Reference(reference, selection) if known else None
+            self._native = self._native_angles(dihedrals)
         self._features = AngleFeatures(dihedrals, bool(combine), float(tolerance), None)
         parameters = {"angles": angles, "combine": bool(combine), "tolerance": tolerance}
         parameters["centres"] = "most populated" if reference is None else "reference"
         self._configure(selection, messages, parameters, arguments)
+
+    def _native_angles(self, dihedrals: Dihedrals) -> np.ndarray:
+        if self._reference is None:
+            return np.full(len(self._labels), np.nan)
+        native = dihedrals.in_reference(self._reference)
+        if absent := [self._labels[i] for i in np.flatnonzero(np.isnan(native))]:
+            warn(f"The reference lacks {listing(absent)}: the most populated value is used.")
+        return native
 
     def _centred(self, histograms: np.ndarray) -> AngleFeatures:
         modes = most_populated(histograms, self._features.angles.periods)
@@ -114,6 +117,8 @@ class DihedralCorrelation(CorrelationAnalysis):
 
     def _choose_features(self, passes: Passes) -> AngleFeatures:
         histograms = empty_histograms(len(self._labels))
+        if self._picks_reference:
+            self._native = self._native_angles(self._features.angles)
         if np.isnan(self._native).any():
             if self._store and self._features.combine:
                 return self._features  # the stored angles save a pass

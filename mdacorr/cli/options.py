@@ -23,6 +23,19 @@ class Parsed(click.ParamType):
             self.fail(f"{value!r} should look like {self._example}.", param, ctx)
 
 
+class Reference(click.ParamType):
+    """A structure file, the number of a frame, or "auto"."""
+
+    name = "file|frame|auto"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        if value == "auto" or isinstance(value, int):
+            return value
+        return (
+            int(value) if value.removeprefix("-").isdecimal() else FILE.convert(value, param, ctx)
+        )
+
+
 def _floats(text: str) -> list[float]:
     return [float(word) for word in text.replace(",", " ").split()]
 

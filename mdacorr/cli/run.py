@@ -93,7 +93,11 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
 @click.argument("trajectories", metavar="[TRAJECTORY]...", type=FILE, nargs=-1)
 @option("-o", "--output", required=True, type=click.Path(file_okay=False), help="For the results.")
 @shared.force
-@option("--reference", type=FILE, help="The native structure, whose contacts or angles count.")
+@option(
+    "--reference",
+    type=shared.Reference(),
+    help="The native structure, whose contacts or angles count; or a frame, from 0.",
+)
 @option("--select", help="An MDAnalysis selection.  [default: all protein and nucleic chains]")
 @option("--features", type=click.Choice(list(_OWN_OPTIONS)), default="contacts")
 @shared.gamma(0.5, "γ: the least mean similarity within a cluster.")
@@ -166,7 +170,7 @@ def run(
     if options["checkpoint"] == _IN_OUTPUT:
         options["checkpoint"] = Path(output, "checkpoint")
     named = [options[name] for name in ("reference", "pairs", "events", "order_parameter")]
-    inputs = [topology, *trajectories, *filter(None, named)]
+    inputs = [topology, *trajectories, *(name for name in named if isinstance(name, str))]
     check_outputs([Path(output, name) for name in FILES], force, inputs)
     if store:  # a run that was killed after reading may have left its series behind
         resuming = options["checkpoint"] and Path(options["checkpoint"]).is_dir()

@@ -8,7 +8,7 @@ from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
 from .contacts import ResidueGroups, choose_cutoff, contact_atoms
-from .native import Reference
+from .native import Reference, is_automatic
 from .selection import as_atom_group, select
 
 
@@ -89,10 +89,10 @@ class ContactChoice:
         self.scheme, self.min_separation = scheme, min_separation
         self._atoms = contact_atoms(self.selection, scheme)
         self.cutoff = choose_cutoff(self.selection, scheme, cutoff)
-        self.reference = None if reference is None else Reference(reference, self.selection)
-
+        known = reference is not None and not is_automatic(reference)
+        self.reference = Reference(reference, self.selection) if known else None
         self.source = (
-            "pairs" if pairs is not None else "reference" if self.reference else "frequency"
+            "pairs" if pairs is not None else "frequency" if reference is None else "reference"
         )
         if self.pairs is not None:
             if absent := sorted(set(self.pairs.ravel().tolist()) - self._atoms.keys()):
@@ -101,11 +101,14 @@ class ContactChoice:
                     f"scheme={scheme!r}. Indices count all residues of the Universe from 0."
                 )
         elif self.reference:
-            native = self.reference.contacts(self._atoms, scheme, self.cutoff, min_separation)
-            if self.sides:
-                first, second = (np.isin(native, list(side)) for side in self.sides)
-                native = native[(first & second[:, ::-1]).any(axis=1)]
-            self.pairs = self._some(native, "in the reference", "Raise")
+            self.pairs = self.formed_in(self.reference)
+
+    def formed_in(self, reference: Reference) -> np.ndarray:
+        native = reference.contacts(self._atoms, self.scheme, self.cutoff, self.min_separation)
+        if self.sides:
+            first, second = (np.isin(native, list(side)) for side in self.sides)
+            native = native[(first & second[:, ::-1]).any(axis=1)]
+        return self._some(native, "in the reference", "Raise")
 
     def groups(self, pairs: np.ndarray | None = None) -> ResidueGroups:
         """The residues in these pairs, or all."""

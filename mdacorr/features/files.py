@@ -4,11 +4,13 @@ import atexit
 import os
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import MDAnalysis as mda
+import numpy as np
 
 from .._support.atomic import PathLike
 from .._support.messages import listing
@@ -58,3 +60,17 @@ def open_universe(topology: PathLike, trajectories: Sequence[PathLike] = ()) -> 
         )
     universe.filename = paths[0]
     return universe
+
+
+@contextmanager
+def left_as_found(reader: Any) -> Iterator[None]:
+    """Return to the current frame afterwards, with any edits that the user made to it."""
+    before = reader.ts.copy()
+    try:
+        yield
+    finally:
+        step = reader[before.frame]
+        if before.has_positions and not np.array_equal(step.positions, before.positions):
+            step.positions = before.positions
+        if not np.array_equal(step.dimensions, before.dimensions):
+            step.dimensions = before.dimensions

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,20 +15,6 @@ from . import xtc
 from .blocks import FrameStream
 
 _READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
-
-
-@contextmanager
-def left_as_found(reader: Any) -> Iterator[None]:
-    """Return to the current frame afterwards, with any edits that the user made to it."""
-    before = reader.ts.copy()
-    try:
-        yield
-    finally:
-        step = reader[before.frame]
-        if before.has_positions and not np.array_equal(step.positions, before.positions):
-            step.positions = before.positions
-        if not np.array_equal(step.dimensions, before.dimensions):
-            step.dimensions = before.dimensions
 
 
 def _has_stray_bytes(reader: Any) -> bool:

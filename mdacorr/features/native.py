@@ -1,6 +1,7 @@
 """Contacts that are formed in one structure."""
 
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -91,14 +92,25 @@ def _like(own: Residue, other: Residue, one_bead: bool) -> Residue:
     return other
 
 
+def is_automatic(reference: object) -> bool:
+    return isinstance(reference, str) and reference == "auto"
+
+
 class Reference:
     """A structure, with its residues matched to those of a selection."""
 
-    def __init__(self, structure: Any, selection: Selection) -> None:
-        others = {residue.name for residue in selection.residues if not residue.polymer}
+    def __init__(self, source: Any, selection: Selection) -> None:
+        """``source`` is a structure, or the number of a frame of the selection's Universe."""
         self._selection = selection
-        self.structure = select_structure(structure, selection.pbc, others, "reference")
-        self.partner = match_residues(selection, self.structure)
+        #: The frame's number, if it is one of the trajectory.
+        self.frame: int | None = None
+        if isinstance(source, Integral) and not isinstance(source, bool):
+            self.frame, self.structure = selection.in_frame(int(source), "reference")
+            self.partner = {residue.index: residue for residue in selection.residues}
+        else:
+            others = {residue.name for residue in selection.residues if not residue.polymer}
+            self.structure = select_structure(source, selection.pbc, others, "reference")
+            self.partner = match_residues(selection, self.structure)
 
     def _groups(self, indices: Any, scheme: str) -> ResidueGroups:
         selection = self._selection

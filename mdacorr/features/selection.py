@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -15,7 +15,7 @@ from .._support.checks import check_choice
 from .._support.messages import listing, note, warn
 from .boxes import OPEN_BOX, box_of
 from .chains import trace_chains
-from .files import open_universe
+from .files import left_as_found, open_universe
 from .residues import Residue, label_residues, read_residues
 
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")
@@ -45,6 +45,18 @@ class Selection:
         """Whether each residue of the chains is a single atom."""
         polymers = [residue for residue in self.residues if residue.polymer]
         return all(len(residue.selected) == 1 for residue in polymers or self.residues)
+
+    def in_frame(self, frame: int, name: str) -> tuple[int, "Selection"]:
+        """The frame's number from 0, and the same residues with its coordinates."""
+        reader = self.universe.trajectory
+        if not -len(reader) <= frame < len(reader):
+            raise IndexError(
+                f"{name}={frame} is no frame: the Universe has {len(reader):,}, counted from 0."
+            )
+        with left_as_found(reader):
+            step = reader[frame]
+            box = box_of(step.dimensions) if self.pbc else OPEN_BOX
+            return frame % len(reader), replace(self, positions=step.positions.copy(), box=box)
 
 
 def as_atom_group(group: Any, name: str) -> Any:

@@ -42,6 +42,8 @@ def _features(results: CorrelationResults) -> Iterator[str]:
     used, count = results.parameters, len(results.features)
     source = results.provenance["reference"]
     reference = f"the reference structure{f' {PurePath(source).name}' if source else ''}"
+    if (frame := results.provenance.get("reference_frame")) is not None:
+        reference = f"frame {frame} of the trajectory"
     if results.kind == "dihedrals":
         form = "one feature each" if used["combine"] else "cosine and sine apart"
         centre = (

@@ -35,9 +35,20 @@ def _warn_of_chance(results: CorrelationResults) -> None:
         )
 
 
+def _warn_of_missing_reference(results: CorrelationResults) -> None:
+    used, folding = results.parameters, results.folding
+    by_population = used.get("contacts") == "frequency" or used.get("centres") == "most populated"
+    if by_population and folding.on_q and len(folding.events) and not folding.given:
+        warn(
+            'Events are counted without a reference, so "folded" means only that frequent features '
+            "are formed, which can be far from the native structure. Give reference=, or "
+            "reference='auto' (--reference auto)."
+        )
+
+
 def _point_out_bystanders(results: CorrelationResults) -> None:
     """Name clusters that are uncorrelated with the rest, while the rest move together."""
-    if len(results.clusters) < 3:
+    if len(results.clusters) < 3 or not len(results.folding.events):
         return
     means = block_means(results.similarity, results.labels)
     np.fill_diagonal(means, 0)
@@ -83,6 +94,7 @@ def conclude(
             seed=settings.clustering.seed,
         )
         _warn_of_chance(results)
+        _warn_of_missing_reference(results)
         _point_out_bystanders(results)
         if results.resolution_parameter is not None and np.mean(results.labels == 0) > _DOMINANT:
             note(
