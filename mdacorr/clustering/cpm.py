@@ -13,34 +13,58 @@ from .moves import greedy_groups, improve
 
 # A Leiden run costs time in proportion to the edges, so larger components are contracted first.
 LARGEST_FULL_GRAPH = 150
+_DIGITS = 1e10
+#: Entries that the shakes of one component may read: about a second, or a few milliseconds.
+_SHAKING_BUDGET, _QUICK_SHAKING_BUDGET = 2e9, 1e7
 
 
 @kernel
-def _components(gains: np.ndarray) -> np.ndarray:
-    """Connected components of the positive entries; SciPy would copy them to a sparse matrix."""
-    n = len(gains)
+def _components(matrix: np.ndarray, level: float) -> np.ndarray:
+    """Connected components of the entries above ``level``; SciPy would copy them all first."""
+    n = len(matrix)
     labels, stack = np.full(n, -1), np.empty(n, np.int64)
     for root in range(n):
         if labels[root] < 0:
             labels[root], stack[0], height = root, root, 1
             while height:
                 height -= 1
-                row = gains[stack[height]]
-                for other in range(n):
-                    if row[other] > 0 and labels[other] < 0:
+                row = matrix[stack[height]]
+                for other in range(root + 1, n):
+                    if row[other] > level and labels[other] < 0:
                         labels[other], stack[height] = root, other
                         height += 1
     return labels
 
 
-def _undecided(gains: np.ndarray, labels: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Label each component as one cluster, and yield those for which that may be wrong."""
-    for members in groups_of(_components(gains)):
-        labels[members] = members[0]
-        if len(members) > 2:
-            part = gains if len(members) == len(gains) else gains[np.ix_(members, members)]
-            if part.min() < 0:
-                yield members, part
+@kernel
+def _gains(matrix: np.ndarray, members: np.ndarray, gamma: float) -> tuple[np.ndarray, float, bool]:
+    """S − γ among the members, the sum of its positive pairs, and whether any is negative."""
+    gains, attraction, repels = np.empty((len(members), len(members))), 0.0, False
+    for i in range(len(members)):
+        row = matrix[members[i]]
+        for j in range(len(members)):
+            # Rounded, so that matrices that differ in their last bits give the same clusters.
+            gains[i, j] = np.rint((row[members[j]] - gamma) * _DIGITS) / _DIGITS
+        gains[i, i] = 0
+        for gain in gains[i, :i]:
+            attraction += max(gain, 0.0)
+            repels |= gain < 0
+    return gains, attraction, repels
+
+
+def _undecided(
+    matrix: np.ndarray, gamma: float, labels: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+    """Label each component as one cluster, and yield those for which that may be wrong.
+
+    Small components come first: if time runs out, it is for those least likely to be solved.
+    """
+    labels[:] = _components(matrix, gamma + 0.5 / _DIGITS)
+    large = np.flatnonzero(np.bincount(labels)[labels] > 2)
+    for group in sorted(groups_of(labels[large]), key=len) if len(large) else ():
+        gains, attraction, repels = _gains(matrix, large[group], gamma)
+        if repels:
+            yield large[group], gains, attraction
 
 
 class _Search:
@@ -52,9 +76,12 @@ class _Search:
 
     def best(self, gains: np.ndarray, n_runs: int) -> np.ndarray:
         """The best of several runs on one component, improved by local search."""
+        if self._engine == "moves":
+            start = greedy_groups(gains, self._random.permutation(len(gains)))
+            return improve(gains, start, self._random, _QUICK_SHAKING_BUDGET)
         runs = self._runs(gains, np.ones(len(gains), np.int64), n_runs)
         labels = max(runs, key=lambda run: cpm_quality(gains, run, 0.0))
-        return improve(gains, labels, self._random, shake=True)
+        return improve(gains, labels, self._random, _SHAKING_BUDGET)
 
     def _runs(self, gains: np.ndarray, sizes: np.ndarray, n_runs: int) -> Iterator[np.ndarray]:
         leiden = None
@@ -79,7 +106,7 @@ class _Search:
         np.fill_diagonal(coarse, 0)
         coarse_sizes = np.bincount(groups, sizes).astype(np.int64)
         labels = np.empty(len(coarse), np.int64)
-        for members, part in _undecided(coarse, labels):
+        for members, part, _ in _undecided(coarse, 0.0, labels):
             labels[members] = members[next(self._runs(part, coarse_sizes[members], 1))]
         return labels[groups]
 
@@ -93,19 +120,16 @@ def maximise_cpm(
     seed: int | None,
     time_limit: float | None,
 ) -> tuple[np.ndarray, float]:
-    """Labels, and by how much another partition could at most exceed their Φ."""
+    """Labels, and by how much another partition could at most exceed their Φ.
+
+    Beside the engines of ``Clustering``, ``"moves"`` is one short local search without Leiden.
+    """
     deadline = time.monotonic() + (np.inf if time_limit is None else time_limit)
-    # Rounded, so that matrices that differ in their last bits give the same clusters.
-    gains = matrix - gamma
-    np.round(gains, 10, out=gains)
-    np.fill_diagonal(gains, 0)
     search = _Search(gamma, engine, seed)
-    labels = np.empty(len(gains), np.int64)
+    labels = np.empty(len(matrix), np.int64)
     gap = 0.0
-    # Small components first: if time runs out, it is for those least likely to be solved.
-    for members, part in sorted(_undecided(gains, labels), key=lambda item: len(item[0])):
+    for members, part, bound in _undecided(matrix, gamma, labels):
         found = search.best(part, n_runs)
-        bound = part.sum(where=part > 0) / 2
         if engine == "exact":
             found, bound = solve_exactly(part, found, bound, deadline)
         gap += max(bound - cpm_quality(part, found, 0.0), 0.0)

@@ -10,8 +10,6 @@ from .._support.jit import fast_kernel
 from .matrix import compact
 
 _TINY = 1e-9
-#: Entries that the shakes of one component may read: about a second.
-_SHAKING_BUDGET = 2e9
 
 
 @fast_kernel
@@ -83,14 +81,15 @@ def _shake(gains: np.ndarray, state: tuple, draw: np.ndarray) -> float:
 
 
 @fast_kernel
-def _search(gains: np.ndarray, state: tuple, order: np.ndarray, draws: np.ndarray) -> None:
+def _search(
+    gains: np.ndarray, state: tuple, order: np.ndarray, draws: np.ndarray, budget: float
+) -> None:
     labels, sizes, pull, unsettled = state
     for node in range(len(labels)):
         sizes[labels[node]] += 1
         own, row = pull[labels[node]], gains[node]
         for other in range(len(labels)):
             own[other] += row[other]
-    budget = _SHAKING_BUDGET
     for attempt in range(len(draws) + 1):
         if attempt == 0 or attempt == len(draws) or budget < 0:
             unsettled[:] = True
@@ -110,18 +109,18 @@ def _search(gains: np.ndarray, state: tuple, order: np.ndarray, draws: np.ndarra
 
 
 def improve(
-    gains: np.ndarray, labels: np.ndarray, random: np.random.Generator, shake: bool = False
+    gains: np.ndarray, labels: np.ndarray, random: np.random.Generator, budget: float = 0.0
 ) -> np.ndarray:
     """Labels, no worse than these, that no single move improves.
 
-    With ``shake``, also try larger changes, each followed by single moves and kept only if Φ has
-    risen in the end.
+    Until ``budget`` entries have been read, also try larger changes, each followed by single moves
+    and kept only if Φ has risen in the end.
     """
     n = len(gains)
     # Rows that no cluster reaches are never touched, and take no memory.
     state = compact(labels), np.zeros(n + 2, np.int64), np.zeros((n + 2, n)), np.zeros(n, bool)
-    n_shakes = max(2 * n, min(20 * n, 1000)) if shake else 0
-    _search(gains, state, random.permutation(n), random.random((n_shakes, 3)))
+    n_shakes = max(2 * n, min(20 * n, 1000)) if budget else 0
+    _search(gains, state, random.permutation(n), random.random((n_shakes, 3)), budget)
     return compact(state[0])
 
 

@@ -7,8 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.metrics import v_measure_score
 
-from .estimator import DEFAULT_GAMMAS, Clustering, silhouette
 from .matrix import block_totals, checked_similarity
+from .options import ClusteringOptions
+from .partition import DEFAULT_GAMMAS, find_partition, silhouette
 
 
 def _mean(total: float, count: float) -> float:
@@ -59,20 +60,23 @@ def scan_resolution(
         known[noise] = len(known) + np.flatnonzero(noise)
     rows = []
     for gamma in np.atleast_1d(DEFAULT_GAMMAS if gammas is None else gammas).tolist():
-        fit = Clustering(
+        options = ClusteringOptions(
             resolution_parameter=gamma, min_cluster_size=min_cluster_size, **parameters
-        ).fit(matrix)
-        sums, counts = block_totals(matrix, fit.labels_)
+        )
+        options.check()
+        found = find_partition(matrix, options)
+        clusters, assigned = found.ranked
+        sums, counts = block_totals(matrix, assigned)
         row = {
             "gamma": gamma,
-            "clusters": len(fit.clusters_),
-            "noise": np.mean(fit.labels_ < 0),
+            "clusters": len(clusters),
+            "noise": np.mean(assigned < 0),
             "inside": _mean(sums.trace(), counts.trace()),
             "between": _mean(sums.sum() - sums.trace(), counts.sum() - counts.trace()),
-            "quality": fit.quality_,
-            "silhouette": silhouette(matrix, fit._partition),
+            "quality": found.quality,
+            "silhouette": silhouette(matrix, found.groups),
         }
         if labels is not None:
-            row["v_measure"] = v_measure_score(known, fit._partition)
+            row["v_measure"] = v_measure_score(known, found.groups)
         rows.append(row)
     return pd.DataFrame(rows)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support.checks import check_choice
 from ..clustering import Clustering
+from ..clustering.options import ClusteringOptions
 from ..folding.cores import check_cores
 from ..folding.filters import StateRule
 from ..folding.timing import TIMINGS
@@ -57,7 +58,7 @@ class Settings:
     timing: str
 
     def __post_init__(self) -> None:
-        self.clustering._check_parameters()
+        ClusteringOptions(**self.clustering.get_params()).check()
         self.rule = StateRule(self.threshold, self.smoothing, self.min_dwell)
         check_choice("timing", self.timing, TIMINGS)
         check_cores(self.unfolded, self.folded, self.order_parameter is None)
