@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any, Self
 
 import numpy as np
 from MDAnalysis.analysis.base import AnalysisBase
-from sklearn.base import clone
 
 from .._support.atomic import PathLike
 from .._support.bits import empty_bits, share_set
@@ -28,7 +27,8 @@ from ..results import CorrelationResults
 from ..results.pipeline import conclude
 from ..results.settings import NoSuchClusterError, Settings, choose_clustering, plain
 from ..similarity import CorrelationAccumulator, Similarity
-from ..similarity.estimator import warn_of_constants
+from ..similarity.measuring import measure_similarity, warn_of_constants
+from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity
 from ..similarity.sampling import independent_frames, sampling_stride
 from .backends import DistributedBackend, choose_backend, count_workers
@@ -78,11 +78,11 @@ class CorrelationAnalysis(AnalysisBase):
         self.results = CorrelationResults()
         self._selection, self._messages = selection, messages
         self._picks_reference = is_automatic(arguments["reference"])
-        self._similarity = arguments["similarity"] or Similarity()
-        if not isinstance(self._similarity, Similarity):
-            raise TypeError(f"similarity must be an mdacorr.Similarity; got {self._similarity!r}.")
-        self._similarity = clone(self._similarity)
-        self._similarity._check_parameters()
+        similarity = arguments["similarity"] or Similarity()
+        if not isinstance(similarity, Similarity):
+            raise TypeError(f"similarity must be an mdacorr.Similarity; got {similarity!r}.")
+        self._similarity = SimilarityOptions(**similarity.get_params())
+        self._similarity.check()
         usual = {
             key: arguments[key] for key in ("resolution_parameter", "min_cluster_size", "seed")
         }
@@ -95,7 +95,7 @@ class CorrelationAnalysis(AnalysisBase):
         shared = {
             "pbc": arguments["pbc"],
             "continuous": self._continuous,
-            "similarity": self._similarity.get_params(),
+            "similarity": asdict(self._similarity),
         }
         self._parameters = plain(feature_parameters | shared) | self._settings.as_parameters()
 
@@ -230,7 +230,7 @@ class CorrelationAnalysis(AnalysisBase):
         )
         require_room(n_frames, n_features, width, self._store, local)
 
-        linear = self._similarity.metric == "correlation"
+        linear = self._similarity.is_linear
         # Mutual information needs every frame, if only in a temporary file.
         whole, stride = bool(self._store) or not linear, sampling_stride(n_frames)
         series = SeriesStore(
@@ -256,12 +256,14 @@ class CorrelationAnalysis(AnalysisBase):
         self._complete_bits(features, results.timeseries, bits)
         results.periods = features.periods
         if linear:
-            paired = features.periods is not None
-            results.similarity, constant = linear_similarity(moments, paired, features.resolution)
+            results.similarity, constant = linear_similarity(
+                moments, n_features, features.resolution
+            )
         else:
-            estimator = clone(self._similarity).set_params(period=features.periods)
-            estimator.verbose |= verbose
-            results.similarity, constant = estimator._measure(series.array, features.resolution)
+            options = replace(self._similarity, verbose=self._similarity.verbose or verbose)
+            results.similarity, constant = measure_similarity(
+                series.array, features.periods, options, features.resolution
+            )
         warn_of_constants(constant, results.features)
         results.independent_frames = independent_frames(sample, features.periods)
         return results, bits, times

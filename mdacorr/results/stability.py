@@ -9,7 +9,9 @@ from .._support.checks import check_count
 from .._support.memory import blocks, scratch_array
 from .._support.messages import warn
 from ..clustering import Clustering
-from ..similarity import CorrelationAccumulator, Similarity
+from ..similarity import CorrelationAccumulator
+from ..similarity.measuring import measure_similarity
+from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity, moment_columns
 from ..similarity.sampling import correlation_time, sampling_stride
 from .container import CorrelationResults
@@ -60,8 +62,7 @@ class _BlockSimilarity:
     def __init__(self, results: CorrelationResults, edges: np.ndarray, centre: bool) -> None:
         self._series, self._periods = results.timeseries, results.periods
         self._edges, self._centre = edges, centre
-        self._estimator = Similarity(**results.parameters["similarity"])
-        self._estimator.set_params(period=self._periods, verbose=False)
+        self._options = SimilarityOptions(**results.parameters["similarity"] | {"verbose": False})
         self._width = self._series.shape[1] * (1 if self._periods is None else 2)
         self._cache: dict[int, CorrelationAccumulator] = {}
 
@@ -91,16 +92,16 @@ class _BlockSimilarity:
             target -= np.arctan2(sin, cos) * self._periods / (2 * np.pi)
 
     def matrix(self, chosen: np.ndarray) -> np.ndarray:
-        if self._estimator.metric == "correlation":
+        if self._options.is_linear:
             moments = CorrelationAccumulator(self._width)
             for block in chosen:
                 moments.merge(self._moments(block))
-            return linear_similarity(moments, self._periods is not None)[0]
+            return linear_similarity(moments, self._series.shape[1])[0]
         ends = np.cumsum(np.diff(self._edges)[chosen])
         sample = scratch_array((ends[-1], self._series.shape[1]), np.float32)
         for block, target in zip(chosen, np.split(sample, ends[:-1])):
             self._copy(self._block(block), target)
-        return self._estimator._measure(sample)[0]
+        return measure_similarity(sample, self._periods, self._options)[0]
 
 
 def _compare(results: CorrelationResults, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,32 +1,17 @@
 """The ``Similarity`` estimator."""
 
 import os
-from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils.validation import validate_data
 
-from .._support.checks import check_choice, check_count, check_range
-from .._support.memory import blocks, require_matrix_memory
-from .._support.messages import counted, listing, warn
 from ..tables import Table
-from .accumulator import CorrelationAccumulator, require_finite
-from .columns import MOST_BINS
-from .information import NORMALISATIONS, InformationOptions, information_similarity
-from .pearson import linear_similarity, moment_columns
-
-
-def warn_of_constants(constant: np.ndarray, names: Any) -> None:
-    if constant.any():
-        found = [f"column {i}" if names is None else names[i] for i in np.flatnonzero(constant)]
-        warn(
-            f"{counted(len(found), 'constant feature')} got similarity 0 to all others: "
-            f"{listing(found, most=20)}."
-        )
+from .measuring import correlate, measure_similarity, require_room_for, warn_of_constants
+from .options import SimilarityOptions
+from .pearson import checked_periods
 
 
 class Similarity(TransformerMixin, BaseEstimator):
@@ -110,16 +95,20 @@ class Similarity(TransformerMixin, BaseEstimator):
 
     def fit(self, X: Any, y: None = None) -> Self:
         """Compute ``matrix_`` from a ``(frames, features)`` array, DataFrame or file."""
-        self._check_parameters()
+        options = SimilarityOptions(**self.get_params())
+        options.check()
         if isinstance(X, str | os.PathLike):
             X = Table(X)
         if isinstance(X, Table):
-            self._require_memory(X.n_features)
-            if self.low_memory and self.metric == "correlation":
-                return self._fit_blocks(X.blocks())
-            X = X.read()
-        data = validate_data(self, X, ensure_all_finite=False, ensure_min_samples=2)
-        self.matrix_, constant = self._measure(data)
+            require_room_for(X.n_features)
+        if isinstance(X, Table) and self.low_memory and options.is_linear:
+            pieces = (validate_data(self, rows, ensure_all_finite=False) for rows in X.blocks())
+            self.matrix_, constant = correlate(pieces, checked_periods(self.period, X.n_features))
+        else:
+            table = X.read() if isinstance(X, Table) else X
+            data = validate_data(self, table, ensure_all_finite=False, ensure_min_samples=2)
+            periods = checked_periods(self.period, data.shape[1])
+            self.matrix_, constant = measure_similarity(data, periods, options)
         warn_of_constants(constant, getattr(self, "feature_names_in_", None))
         return self
 
@@ -139,88 +128,3 @@ class Similarity(TransformerMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.requires_fit = False
         return tags
-
-    def _check_parameters(self) -> InformationOptions:
-        check_choice("metric", self.metric, ("correlation", "NMI", "GY", "JS", "JSD"))
-        check_choice("estimator", self.estimator, ("histogram", "kde", "knn"))
-        check_count("n_neighbors", self.n_neighbors)
-        if self.n_jobs not in (None, -1):
-            check_count("n_jobs", self.n_jobs)
-        if isinstance(self.bins, str):
-            check_choice("bins", self.bins, ("auto", "paper", "fd"))
-        else:
-            check_count("bins", self.bins, 2)
-            check_range("bins", self.bins, 2, MOST_BINS)
-        if self.normalize_method is not None:
-            check_choice("normalize_method", self.normalize_method, NORMALISATIONS)
-            if self.metric != "NMI":
-                raise ValueError("normalize_method applies to metric='NMI' only; leave it out.")
-        estimator = "knn" if self.use_knn_estimator else self.estimator
-        if estimator != "histogram" and self.metric == "correlation":
-            raise ValueError(
-                f"The {estimator} estimator is for mutual information; add metric='GY'."
-            )
-        if estimator == "knn" and self.metric != "GY":
-            raise ValueError(
-                f"The knn estimator gives no distribution or entropy, which {self.metric} needs. "
-                "Use metric='GY', or estimator='histogram' or 'kde'."
-            )
-        return InformationOptions(
-            self.metric,
-            estimator,
-            self.normalize_method or "geometric",
-            self.bins,
-            self.n_neighbors,
-            self.seed,
-            None if self.n_jobs == -1 else self.n_jobs,
-            self.verbose,
-        )
-
-    def _periods(self, n_features: int) -> np.ndarray | None:
-        if self.period is None:
-            return None
-        periods = np.asarray(self.period, dtype=np.float64)
-        if periods.shape not in ((), (n_features,)) or not (periods > 0).all():
-            raise ValueError(
-                f"period must be one positive number, or one for each of the {n_features} features."
-            )
-        return np.full(n_features, periods)
-
-    def _measure(self, data: np.ndarray, resolution: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        """The matrix and the mask of constant features, without storing or warning."""
-        pieces = list(blocks(len(data), 8 * data.shape[1]))
-        if self.metric == "correlation":
-            return self._correlate((data[rows] for rows in pieces), resolution)
-        self._require_memory(data.shape[1])
-        for rows in pieces:
-            require_finite(data[rows], rows.start)
-        periods = self._periods(data.shape[1])
-        return information_similarity(data, periods, self._check_parameters(), resolution)
-
-    def _require_memory(self, n_columns: int) -> None:
-        require_matrix_memory(
-            n_columns,
-            "Use fewer features; or, if the table is transposed, put the frames in its rows.",
-        )
-
-    def _correlate(
-        self, pieces: Iterable[np.ndarray], resolution: float = 0.0
-    ) -> tuple[np.ndarray, np.ndarray]:
-        moments = None
-        for piece in pieces:
-            periods = self._periods(piece.shape[1])
-            if periods is not None:
-                require_finite(piece, moments.count if moments else 0)
-            columns = moment_columns(piece, periods)
-            if moments is None:
-                self._require_memory(columns.shape[1])
-                moments = CorrelationAccumulator(columns.shape[1])
-            moments.update(columns)
-        assert moments is not None
-        return linear_similarity(moments, self.period is not None, resolution)
-
-    def _fit_blocks(self, tables: Iterable[pd.DataFrame]) -> Self:
-        arrays = (validate_data(self, table, ensure_all_finite=False) for table in tables)
-        self.matrix_, constant = self._correlate(arrays)
-        warn_of_constants(constant, getattr(self, "feature_names_in_", None))
-        return self

@@ -1,8 +1,20 @@
-"""Similarity from second moments: |ρ| for distances and √RV for angles."""
+"""Similarity from second moments: |ρ| for distances and √RV for angles and vectors."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .accumulator import CorrelationAccumulator, normalise
+
+
+def checked_periods(period: ArrayLike | None, n_features: int) -> np.ndarray | None:
+    if period is None:
+        return None
+    periods = np.asarray(period, dtype=np.float64)
+    if periods.shape not in ((), (n_features,)) or not (periods > 0).all():
+        raise ValueError(
+            f"period must be one positive number, or one for each of the {n_features} features."
+        )
+    return np.full(n_features, periods)
 
 
 def on_circle(angles: np.ndarray, periods: np.ndarray) -> np.ndarray:
@@ -17,24 +29,29 @@ def on_circle(angles: np.ndarray, periods: np.ndarray) -> np.ndarray:
 
 
 def moment_columns(values: np.ndarray, periods: np.ndarray | None) -> np.ndarray:
-    """What enters the accumulator for these features."""
-    return values if periods is None else on_circle(values, periods)
+    """What enters the accumulator for these features: the same number of columns for each."""
+    return values.reshape(len(values), -1) if periods is None else on_circle(values, periods)
+
+
+def block_norms(products: np.ndarray, n_features: int) -> np.ndarray:
+    """The Frobenius norm of each two features' block of a symmetric matrix, which it spoils."""
+    if (width := len(products) // n_features) == 1:
+        return np.abs(products, out=products)
+    np.square(products, out=products)
+    total = np.zeros((n_features, n_features), products.dtype)
+    for i in range(width):
+        total += products[i::width, i::width]
+        for j in range(i):  # summed first, so that the result is exactly symmetric
+            total += products[i::width, j::width] + products[j::width, i::width]
+    return np.sqrt(total, out=total)
 
 
 def linear_similarity(
-    moments: CorrelationAccumulator, paired: bool, resolution: float = 0.0
+    moments: CorrelationAccumulator, n_features: int, resolution: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The matrix, and which features are constant: spread no more than ``resolution``.
-
-    With ``paired``, each feature has a cos and a sin column.
-    """
+    """The matrix, and which features are constant: spread no more than ``resolution``."""
     products = moments.covariance()
-    variance = products.diagonal().copy()
-    if paired:
-        variance = variance[::2] + variance[1::2]
-        np.square(products, out=products)
-        within = products[::2, ::2] + products[1::2, 1::2]
-        products = np.sqrt(within + (products[::2, 1::2] + products[1::2, ::2]))
-    constant = variance <= resolution**2
-    products[constant] = products[:, constant] = 0
-    return np.abs(normalise(products), out=products), constant
+    constant = products.diagonal().reshape(n_features, -1).sum(axis=1) <= resolution**2
+    norms = block_norms(products, n_features)
+    norms[constant] = norms[:, constant] = 0
+    return normalise(norms), constant

@@ -1,0 +1,60 @@
+"""The similarity matrix of a time series, by any metric."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .._support.memory import blocks, require_matrix_memory
+from .._support.messages import counted, listing, warn
+from .accumulator import CorrelationAccumulator, require_finite
+from .information import information_similarity
+from .options import SimilarityOptions
+from .pearson import linear_similarity, moment_columns
+
+
+def warn_of_constants(constant: np.ndarray, names: Sequence[str] | None) -> None:
+    if constant.any():
+        found = [f"column {i}" if names is None else names[i] for i in np.flatnonzero(constant)]
+        warn(
+            f"{counted(len(found), 'constant feature')} got similarity 0 to all others: "
+            f"{listing(found, most=20)}."
+        )
+
+
+def require_room_for(n_columns: int) -> None:
+    require_matrix_memory(
+        n_columns, "Use fewer features; or, if the table is transposed, put the frames in its rows."
+    )
+
+
+def correlate(
+    pieces: Iterable[np.ndarray], periods: np.ndarray | None, resolution: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The linear similarity of a series that comes in pieces, and the mask of constant features."""
+    moments = None
+    for piece in pieces:
+        if periods is not None:
+            require_finite(piece, moments.count if moments else 0)
+        columns = moment_columns(piece, periods)
+        if moments is None:
+            require_room_for(columns.shape[1])
+            moments = CorrelationAccumulator(columns.shape[1])
+        moments.update(columns)
+    assert moments is not None
+    return linear_similarity(moments, piece.shape[1], resolution)
+
+
+def measure_similarity(
+    data: np.ndarray,
+    periods: np.ndarray | None,
+    options: SimilarityOptions,
+    resolution: float = 0.0,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The matrix, and the mask of features that vary by no more than ``resolution``."""
+    pieces = list(blocks(len(data), 8 * data[0].size))
+    if options.is_linear:
+        return correlate((data[rows] for rows in pieces), periods, resolution)
+    require_room_for(data.shape[1])
+    for rows in pieces:
+        require_finite(data[rows], rows.start)
+    return information_similarity(data, periods, options, resolution)
