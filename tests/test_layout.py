@@ -14,6 +14,7 @@ LAYERS = [
     {"_version", "_support", "datasets"},
     {"tables"},
     {"features", "similarity", "clustering", "folding"},
+    {"inference"},
     {"results"},
     {"analysis", "io"},
     {"plotting", "utils"},

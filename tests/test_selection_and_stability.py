@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from builders import contacts, correlated_series, dihedrals, universe_with_distances
+from builders import contacts, correlated_series, dihedrals, universe_with_distances, write
 from sklearn.base import clone
 from sklearn.decomposition import PCA
 from sklearn.pipeline import make_pipeline
@@ -125,3 +125,10 @@ def test_stability_of_angles(adk, metric):
     first, second = (cluster_stability(results, n_resamples=5) for _ in range(2))
     assert first.support.shape == (len(results.clusters),)
     np.testing.assert_array_equal(first.feature_support, second.feature_support)
+
+
+def test_many_short_replicas_are_resampled_whole(tmp_path):
+    series = correlated_series(12 * 50, [5], 3, memory=0.99)
+    universe, pairs = universe_with_distances(12 + series / series.std())
+    files = [write(universe, tmp_path / f"{n}.dcd", slice(50 * n, 50 * n + 50)) for n in range(12)]
+    assert cluster_stability(contacts(universe.load_new(files), pairs=pairs)).block_length == 50

@@ -117,7 +117,7 @@ class Clustering(ClusterMixin, BaseEstimator):
             self.n_neighbors_ = count_neighbours(len(matrix), self.n_neighbors)
         if found.linkage_matrix is not None:
             self.linkage_matrix_ = found.linkage_matrix
-        clusters, self.labels_ = found.ranked
+        clusters, self.labels_ = found.clusters, found.labels
         self.clusters_ = as_object_array(clusters)
         self.block_order_, self.permutation_, self.ticks_ = arrange(matrix, clusters, self.labels_)
         self.matrix_ = matrix[np.ix_(self.permutation_, self.permutation_)]

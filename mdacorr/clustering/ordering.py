@@ -7,14 +7,16 @@ from scipy.spatial.distance import squareform
 from .matrix import block_means, groups_of
 
 
-def rank_clusters(partition: np.ndarray, min_size: int) -> tuple[list[np.ndarray], np.ndarray]:
-    """The clusters, largest first (ties: lowest index), and labels with −1 for noise."""
-    kept = (group for group in groups_of(partition) if len(group) >= min_size)
-    clusters = sorted(kept, key=lambda group: (-len(group), group[0]))
-    labels = np.full(len(partition), -1)
-    for number, members in enumerate(clusters):
-        labels[members] = number
-    return clusters, labels
+def rank_groups(groups: np.ndarray, min_size: int) -> np.ndarray:
+    """Labels that number the groups by size (ties: lowest index), with −1 for small ones."""
+    _, firsts, slots, sizes = np.unique(groups, True, True, True)
+    ranks = np.argsort(np.lexsort((firsts, -sizes)))
+    return np.where(sizes >= min_size, ranks, -1)[slots]
+
+
+def clusters_of(labels: np.ndarray) -> list[np.ndarray]:
+    """The features of each cluster."""
+    return [group for group in groups_of(labels) if labels[group[0]] >= 0]
 
 
 def _block_order(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:

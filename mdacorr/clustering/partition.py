@@ -11,7 +11,7 @@ from .cpm import maximise_cpm
 from .leiden import best_modularity
 from .matrix import compact, cpm_quality
 from .options import ClusteringOptions
-from .ordering import rank_clusters
+from .ordering import clusters_of, rank_groups
 
 DEFAULT_GAMMAS = np.arange(1, 20) / 20
 
@@ -29,9 +29,13 @@ class Partition:
     linkage_matrix: np.ndarray | None = None
 
     @cached_property
-    def ranked(self) -> tuple[list[np.ndarray], np.ndarray]:
-        """The clusters, largest first, and each feature's label."""
-        return rank_clusters(self.groups, self.min_size)
+    def labels(self) -> np.ndarray:
+        """Each feature's cluster, the largest first, or −1."""
+        return rank_groups(self.groups, self.min_size)
+
+    @property
+    def clusters(self) -> list[np.ndarray]:
+        return clusters_of(self.labels)
 
     @property
     def upper_bound(self) -> float | None:

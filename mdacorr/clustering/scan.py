@@ -65,7 +65,7 @@ def scan_resolution(
         )
         options.check()
         found = find_partition(matrix, options)
-        clusters, assigned = found.ranked
+        clusters, assigned = found.clusters, found.labels
         sums, counts = block_totals(matrix, assigned)
         row = {
             "gamma": gamma,

@@ -117,8 +117,8 @@ class CorrelationAccumulator:
         """Signed Pearson coefficients; a constant feature has 0 with all others."""
         return normalise(self.covariance())
 
-    def _forget_mean(self) -> None:
-        """Make it as if the frames had been centred, so that merging adds no spread."""
+    def forget_mean(self) -> None:
+        # As if the frames had been centred, so that merging adds no spread.
         self._origin, self._offset = np.zeros((2, self.n_features))
 
     def _to_arrays(self) -> dict[str, np.ndarray]:

@@ -1,0 +1,1 @@
+"""What can be concluded from a time series and its clusters, on arrays."""
