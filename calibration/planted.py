@@ -97,3 +97,39 @@ def two_pathways(seed, n_replicas, alike, share=0.6, n_events=30):
         forward = random.random((n_events // n_replicas, 1)) < chance
         parts.append(cycles(random, 10.0 * np.where(forward, np.arange(4), np.arange(4)[::-1])))
     return Protein.draw(random, 4).states(random, np.vstack(parts), [len(part) for part in parts])
+
+
+NULLS = ("AR(1)", "random walks", "jumps", "bursts", "short replicas")
+
+
+def unrelated(random, kind, n_features, n_frames=2000):
+    """Independent features that are slow or rare enough to cluster, and the replicas' lengths."""
+    shape = (n_frames, n_features)
+    noise = random.normal(size=shape)
+    if kind == "AR(1)":
+        return autoregressive(random, shape, np.exp(-1 / 100)), [n_frames]
+    if kind == "random walks":
+        return noise.cumsum(axis=0), [n_frames]
+    if kind == "jumps":
+        flips = random.random(shape) < 4 / n_frames
+        return flips.cumsum(axis=0) % 2 + 0.2 * noise, [n_frames]
+    if kind == "bursts":
+        starts = random.integers(n_frames, size=n_features)
+        return 10.0 * ((np.arange(n_frames)[:, None] - starts) % n_frames < 40) + 0.3 * noise, [
+            n_frames
+        ]
+    return replicas_of(random, n_features, 20, n_frames // 20, 300), [n_frames // 20] * 20
+
+
+def replicas_of(random, n_columns, n_replicas, length, time):
+    """Stationary replicas of AR(1) columns whose autocorrelation decays in ``time`` frames."""
+    shape, memory = (length, n_columns), np.exp(-1 / time)
+    return np.vstack([autoregressive(random, shape, memory) for _ in range(n_replicas)])
+
+
+def one_cluster(random, short_replicas, n_features=50, size=8):
+    """The first ``size`` features correlate by 0.7. One run of 30 decay times, or 40 replicas."""
+    n_replicas, length, time = (40, 50, 300) if short_replicas else (1, 2010, 67)
+    columns = replicas_of(random, n_features + 1, n_replicas, length, time)
+    columns[:, :size] = np.sqrt(0.7) * columns[:, -1:] + np.sqrt(0.3) * columns[:, :size]
+    return columns[:, :-1], [length] * n_replicas

@@ -89,14 +89,28 @@ def block_means(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def _sums_by_cluster(
+    matrix: np.ndarray, labels: np.ndarray, order: np.ndarray, gamma: float
+) -> np.ndarray:
+    sums, first = np.zeros(labels.max() + 1), 0
+    for slot in range(len(order)):
+        label, row, total = labels[order[slot]], matrix[order[slot]], 0.0
+        first = first if labels[order[first]] == label else slot
+        if label >= 0:
+            for other in order[first:slot]:
+                total += row[other] - gamma
+            sums[label] += total
+    return sums
+
+
 def cpm_quality(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> float:
     """Φ, the sum of S − γ over the pairs that share a cluster."""
-    total = 0.0
-    for i in range(len(labels)):
-        for j in range(i):
-            if labels[i] == labels[j]:
-                total += matrix[i, j] - gamma
-    return total
+    return float(cluster_qualities(matrix, labels, gamma).sum())
+
+
+def cluster_qualities(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> np.ndarray:
+    """Each cluster's own share of Φ."""
+    return _sums_by_cluster(matrix, labels, np.argsort(labels, kind="stable"), gamma)
 
 
 def groups_of(labels: np.ndarray) -> list[np.ndarray]:

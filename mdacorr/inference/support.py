@@ -14,6 +14,7 @@ from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity
 from ..similarity.pearson import linear_similarity, moment_columns
 from ..similarity.sampling import correlation_time, sampling_stride
+from .repeats import Progress, no_progress, repeat
 from .series import Series, scaled, similarity_of
 
 FEWEST_BLOCKS, _MOST_BLOCKS = 8, 40
@@ -170,7 +171,7 @@ def resample_clusters(
     seed: int | None,
     *,
     quick: bool = False,
-    progress: Callable[[], object] = lambda: None,
+    progress: Progress = no_progress,
 ) -> ClusterStability:
     """Cluster random halves of the blocks. ``quick`` is for a series that is only a sample."""
     linear = _from_columns if quick else _from_moments
@@ -179,12 +180,16 @@ def resample_clusters(
     for members in clusters:
         is_noise[members] = False
     random, n_blocks = np.random.default_rng(seed), len(cut.edges) - 1
-    outcomes = []
-    for _ in range(n_resamples):
-        chosen = np.sort(random.choice(n_blocks, n_blocks // 2, replace=False))
+
+    def resample(generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        chosen = np.sort(generator.choice(n_blocks, n_blocks // 2, replace=False))
         labels = find_partition(similarity(chosen), clustering, quick).labels
-        outcomes.append(_compare(clusters, is_noise, labels))
-        progress()
+        return _compare(clusters, is_noise, labels)
+
+    if quick:
+        outcomes = repeat(resample, n_resamples, random, len(is_noise), progress)
+    else:
+        outcomes = [resample(random) for _ in range(n_resamples)]
     overlaps, stays = (np.array(column) for column in zip(*outcomes))
     return ClusterStability(
         (overlaps >= _RECOVERED_OVERLAP).mean(axis=0),

@@ -12,6 +12,11 @@ def sampling_stride(n_frames: int, most: int = MOST_SAMPLED_FRAMES) -> int:
     return -(-n_frames // most)
 
 
+def evidence_stride(n_frames: int, n_features: int) -> int:
+    """Of the sample that the clusters are tested on. Archives with a sample rely on this rule."""
+    return sampling_stride(n_frames, min(max(2**20 // n_features, 2048), 8192))
+
+
 def _autocorrelation(series: np.ndarray, periods: np.ndarray | None) -> np.ndarray:
     """``(lags, features)``, set to 0 from its first sign change on, where noise takes over."""
     columns = moment_columns(series, periods)
