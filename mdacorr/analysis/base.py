@@ -30,7 +30,7 @@ from ..similarity import CorrelationAccumulator, Similarity
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity
-from ..similarity.sampling import independent_frames, sampling_stride
+from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
 from .backends import DistributedBackend, choose_backend, count_workers
 from .checkpoint import Checkpoint, digest, digest_trajectory
 from .jobs import Features, Measure, Part, PartResult, moment_width
@@ -178,7 +178,7 @@ class CorrelationAnalysis(AnalysisBase):
         self.start, self.stop, self.step = span
         self.frames, self.times, self.n_frames = chosen, timeline.times, len(chosen)
         self.results = results
-        logger.info("%s", results._headline())
+        logger.info("%s", results.headline)
         if refusal:
             raise refusal
         return self
@@ -232,7 +232,7 @@ class CorrelationAnalysis(AnalysisBase):
 
         linear = self._similarity.is_linear
         # Mutual information needs every frame, if only in a temporary file.
-        whole, stride = bool(self._store) or not linear, sampling_stride(n_frames)
+        whole, stride = bool(self._store) or not linear, evidence_stride(n_frames, n_features)
         series = SeriesStore(
             self._store, (n_frames if whole else -(-n_frames // stride), n_features)
         )
@@ -252,6 +252,7 @@ class CorrelationAnalysis(AnalysisBase):
 
         results = CorrelationResults(timeseries=series.array if self._store else None)
         sample = series.array[::stride] if whole else series.array
+        results.sample = None if self._store else np.array(sample)
         self._describe(features, results, sample)
         self._complete_bits(features, results.timeseries, bits)
         results.periods = features.periods
@@ -265,5 +266,7 @@ class CorrelationAnalysis(AnalysisBase):
                 series.array, features.periods, options, features.resolution
             )
         warn_of_constants(constant, results.features)
-        results.independent_frames = independent_frames(sample, features.periods)
+        results.independent_frames = independent_frames(
+            sample[:: sampling_stride(len(sample))], features.periods
+        )
         return results, bits, times

@@ -21,8 +21,9 @@ _CAVEAT = (
     "-o", "--output", default="mdacorr-demo", type=click.Path(file_okay=False), help="For results."
 )
 @options.force
+@options.evidence
 @options.quiet
-def demo(output: str, force: bool, quiet: bool) -> None:
+def demo(output: str, force: bool, evidence: bool, quiet: bool) -> None:
     """Analyse the villin example that comes with mdacorr."""
     from .. import ContactCorrelation, datasets
     from ..features.files import open_universe
@@ -43,4 +44,4 @@ def demo(output: str, force: bool, quiet: bool) -> None:
     )
     for notes in (results.notes, results.provenance["input_notes"]):
         notes.insert(0, _CAVEAT)
-    present(results, output)
+    present(results, output, evidence, quiet)

@@ -10,10 +10,10 @@ from .console import say, show_table
 _MOST_EVENTS = 10
 
 
-def _print_clusters(results: Any) -> None:
-    say(results._headline())
+def _print_clusters(results: Any, evidence: bool) -> None:
+    say(f"{results.headline} {results.findings(evidence)['evidence']}")
     if results.clusters:
-        table = results._overview(4).reset_index()
+        table = results.overview(3, evidence).reset_index()
         width = max(table["features"].str.len().max(), len("features"))
         click.echo()
         header = [*table.columns[:-1], "features".ljust(width)]
@@ -31,8 +31,8 @@ def certificate(quality: float, bound: float) -> str:
     return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
 
 
-def _print_folding(folding: Any) -> None:
-    say(str(folding))
+def _print_folding(folding: Any, findings: dict[str, str]) -> None:
+    say(f"{findings['events']} {findings['order']}")
     if not len(folding.events) or folding.only_fluctuates:
         return
     events = folding.table.reset_index().head(_MOST_EVENTS)
@@ -41,7 +41,7 @@ def _print_folding(folding: Any) -> None:
     show_table(events[["event", "file", "start_frame", "end_frame", *["order"] * folding.resolved]])
     if len(folding.events) > _MOST_EVENTS:
         click.echo(f"   ... and {len(folding.events) - _MOST_EVENTS} more in events.csv")
-    shares = folding.shares.reset_index()
+    shares = folding.shares.reset_index().drop(columns=["tied_first", "tied_last"])
     if not any(folding.orders):
         return
     for name in ("first", "last"):
@@ -52,19 +52,21 @@ def _print_folding(folding: Any) -> None:
     show_table(shares)
 
 
-def present(results: Any, directory: str) -> None:
+def present(results: Any, directory: str, evidence: bool, quiet: bool) -> None:
     """Write the output files, then print the tables."""
     from ..io.directory import REPORT, write_directory
     from ..plotting.report import render_report
 
     report = None
     try:
-        report = render_report(results)
-    finally:  # whatever happens to the report, the run is not lost
+        if evidence and results.can_weigh_evidence:
+            results.weigh_evidence(quiet)
+        report = render_report(results, evidence)
+    finally:  # whatever happens to the evidence or the report, the run is not lost
         write_directory(results, directory, report)
-    _print_clusters(results)
+    _print_clusters(results, evidence)
     click.echo()
-    _print_folding(results.folding)
+    _print_folding(results.folding, results.findings(evidence))
     click.echo()
     for text in results.notes:
         say(text)

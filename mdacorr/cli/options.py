@@ -67,6 +67,11 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
 archive = click.argument("archive", metavar="RESULTS.npz|DIR", type=click.Path(exists=True))
 force = click.option("--force", is_flag=True, help="Replace earlier results.")
 seed = click.option("--seed", default=0, help="The same seed gives the same clusters.")
+evidence = click.option(
+    "--evidence/--no-evidence",
+    default=True,
+    help="Test each cluster against chance and by resampling.",
+)
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")
 
 

@@ -11,7 +11,8 @@ from . import options
 @options.archive
 @click.option("-o", "--output", help="The HTML file.  [default: report.html beside the archive]")
 @options.force
-def report(archive: str, output: str | None, force: bool) -> None:
+@options.evidence
+def report(archive: str, output: str | None, force: bool, evidence: bool) -> None:
     """Write the HTML report for saved results."""
     from ..io import load
     from ..io.directory import REPORT, check_outputs, set_aside_foreign
@@ -23,4 +24,4 @@ def report(archive: str, output: str | None, force: bool) -> None:
     results = load(archive)
     check_outputs([target], force, [archive])
     set_aside_foreign([target])
-    click.echo(f"Wrote {write_report(results, target)}")
+    click.echo(f"Wrote {write_report(results, target, evidence=evidence)}")

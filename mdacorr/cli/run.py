@@ -146,6 +146,7 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
     flag_value=_IN_OUTPUT,
     help=f"Save finished parts, and resume from them; DIR defaults to {_IN_OUTPUT}.",
 )
+@shared.evidence
 @shared.quiet
 def run(
     topology: str,
@@ -155,6 +156,7 @@ def run(
     select: str | None,
     features: str,
     no_store: bool,
+    evidence: bool,
     quiet: bool,
     **options: Any,
 ) -> None:
@@ -190,4 +192,4 @@ def run(
             analysis.run(**frames, **engine)
         finally:  # a choice of clusters can turn out wrong when the results are complete
             if analysis.results:
-                present(analysis.results, output)
+                present(analysis.results, output, evidence, quiet)

@@ -17,7 +17,7 @@ def stability(archive: str, n_resamples: int, block_length: int | None, seed: in
 
     results = load(archive)
     if not results.clusters:
-        say(results._headline())
+        say(results.headline)
         return
     found = cluster_stability(
         results, n_resamples=n_resamples, block_length=block_length, seed=seed

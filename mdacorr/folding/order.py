@@ -63,6 +63,14 @@ class FormationOrder(FoldingEvents):
             return False
         return bool(np.median(np.diff(self.events)) >= 2) and self.tied_share < 1 / 3
 
+    @property
+    def leaders(self) -> dict[str, int]:
+        # The numbers of the clusters most often first and last; empty if there is no order to tell.
+        n_timed = (self.formation_frames >= 0).any(axis=0).sum()
+        if n_timed < 2 or not self.resolved or self.only_fluctuates:
+            return {}
+        return {place: int(self.shares[place].idxmax()) for place in ("first", "last")}
+
     @cached_property
     def shares(self) -> pd.DataFrame:
         """``first`` and ``last`` with 95 % intervals, and counts of tied and untimed events.

@@ -24,7 +24,7 @@ FORMAT_VERSION = 2
 ARCHIVE = "results.npz"
 _FORMAT_NAME = "mdacorr results"
 _ARRAYS = ("similarity", "labels", "frames", "independent_frames")
-_OPTIONAL_ARRAYS = ("timeseries", "periods")
+_OPTIONAL_ARRAYS = ("timeseries", "sample", "periods")
 _KIND_ARRAYS = ("pairs", "residues")
 _PLAIN = (
     "features", "resolution_parameter", "quality", "upper_bound",
@@ -33,6 +33,7 @@ _PLAIN = (
 _TIMELINE = ("lengths", "file_index", "file_frames", "times")
 _STATES = ("formed", "q", "cluster_ids", "bits")
 _FOLDING = ("formation_frames", "spans", "unfolding_spans")
+_EVIDENCE = ("evidence.p_value", "evidence.support")
 _STRUCTURE = tuple(field.name for field in fields(Structure))
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, IndexError)
 
@@ -57,6 +58,8 @@ def _contents(results: CorrelationResults) -> dict[str, Any]:
         ("structure", results.structure, _STRUCTURE),
     ):
         arrays |= {_key(group, name): getattr(owner, name) for name in attributes}
+    if (evidence := results.known_evidence) is not None:
+        arrays |= dict(zip(_EVIDENCE, evidence))
     text = json.dumps(metadata, default=lambda value: value.item())
     header = {"format_version": FORMAT_VERSION, "metadata": np.frombuffer(text.encode(), np.uint8)}
     return header | arrays
@@ -118,6 +121,8 @@ def _rebuild(metadata: dict, read: Callable[[str], np.ndarray], present: set) ->
         **arrays, n_features=len(labels), members=members, timeline=timeline
     )
     on_q, settings = "folding.order_parameter" not in present, metadata["folding"]
+    if set(_EVIDENCE) <= present:
+        results.keep_evidence((read(_EVIDENCE[0]), read(_EVIDENCE[1])))
     results.structure = Structure(**group("structure", _STRUCTURE))
     _check_consistent(results)
     stored = group("folding", _FOLDING)

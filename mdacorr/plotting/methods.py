@@ -31,6 +31,11 @@ _TIMINGS = {
     "only if it rises consistently over the events (sign test, p < 0.01).",
     "states": "A cluster forms at the start of its unbroken run of being formed.",
 }
+_EVIDENCE = (
+    "On a sample of evenly spaced frames, each cluster was ranked among the best clusters of "
+    "surrogates with independent features (19 by circular shifts, 19 by random signs of cosine "
+    "coefficients), and sought again in random halves of the run."
+)
 _BOXES = {
     "auto": "Chains were made whole, and distances between chains taken to the nearest image.",
     "minimum-image": "Distances follow the minimum-image convention.",
@@ -119,7 +124,7 @@ def _states(results: CorrelationResults) -> Iterator[str]:
         yield "Intervals are 95 % bootstrap intervals over events, no narrower than Wilson's."
 
 
-def methods_paragraph(results: CorrelationResults) -> str:
+def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
     versions = results.provenance["versions"]
     opening = (
         f"We analysed {counted(len(results.frames), 'frame')} from "
@@ -127,4 +132,7 @@ def methods_paragraph(results: CorrelationResults) -> str:
         f"{versions['mdacorr']} and MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel "
         "and Stock."
     )
-    return " ".join([opening, *_features(results), *_clusters(results), *_states(results)])
+    evidence = [_EVIDENCE] if tested and results.clusters else []
+    return " ".join(
+        [opening, *_features(results), *_clusters(results), *evidence, *_states(results)]
+    )

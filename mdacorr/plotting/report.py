@@ -17,7 +17,6 @@ from matplotlib.style import context as style_context
 
 from .._support.atomic import PathLike, write_text
 from .._support.palette import cluster_colour
-from ..folding.summary import describe_events, describe_order
 from ..io.mosaic import SIGNATURE
 from ..io.viewers import cluster_anchors, shown_positions, structure_pdb
 from ..results import CorrelationResults
@@ -106,7 +105,7 @@ def _folding_tables(results: CorrelationResults) -> dict[str, Any]:
     }
 
 
-def render_report(results: CorrelationResults) -> str:
+def render_report(results: CorrelationResults, evidence: bool = True) -> str:
     folding, contacts = results.folding, results.kind == "contacts"
     drawings = {
         "matrix": (features.similarity_matrix, 5.8, 4.8),
@@ -116,12 +115,12 @@ def render_report(results: CorrelationResults) -> str:
     }
     if len(folding.events) and not folding.only_fluctuates:
         drawings["event"] = (timelines.event, 5.8, 4)
-    if folding.resolved and not folding.only_fluctuates:
+    if folding.leaders:
         drawings["shares"] = (pathways.first_last, 5.8, 4)
         drawings["flow"] = (pathways.pathway_flow, 11.6, 4.4)
     topology = results.provenance["topology"]
     populations = results.states.populations.reset_index()
-    tables = {"clusters": _table(results.cluster_table().reset_index())}
+    tables = {"clusters": _table(results.overview(evidence=evidence).reset_index())}
     tables["states"] = _table(populations, _MOST_PATHWAYS)
     return (
         _environment()
@@ -129,22 +128,26 @@ def render_report(results: CorrelationResults) -> str:
         .render(
             title=PurePath(topology).name if topology else "a trajectory",
             kind=results.kind,
-            headline=results._headline(),
-            findings=[" ".join(part(folding)) for part in (describe_events, describe_order)],
+            headline=results.headline,
+            findings=results.findings(evidence).values(),
+            tested=evidence and results.can_weigh_evidence,
             results=results,
             pictures={
                 name: _picture(draw, results, *size) for name, (draw, *size) in drawings.items()
             },
             tables=tables | _folding_tables(results),
             scene=_scene(results),
-            methods=methods_paragraph(results),
+            methods=methods_paragraph(results, evidence and results.can_weigh_evidence),
         )
     )
 
 
-def write_report(results: CorrelationResults, path: PathLike) -> Path:
-    """Write the report: one HTML file that needs no network. Returns its path."""
-    write_text(path, render_report(results))
+def write_report(results: CorrelationResults, path: PathLike, *, evidence: bool = True) -> Path:
+    """Write the report, one HTML file that needs no network, and return its path.
+
+    ``evidence=False`` saves the time that testing the clusters takes.
+    """
+    write_text(path, render_report(results, evidence))
     return Path(path)
 
 

@@ -8,9 +8,15 @@ import pandas as pd
 from MDAnalysis.analysis.results import Results
 
 from .._support.equality import same
-from .._support.messages import counted
 from ..clustering.matrix import block_totals
 from ..clustering.ordering import by_centrality
+from ..folding.summary import describe_events, describe_order
+from ..inference.evidence import evidence_table, weigh_evidence
+from ..similarity.sampling import evidence_stride
+from .resampling import clustering_used, series_of
+from .summary import NO_SAMPLE, describe_clusters, describe_evidence, describe_weak_leaders
+
+_MOST_ROWS = 20
 
 
 class CorrelationResults(Results):
@@ -89,28 +95,78 @@ class CorrelationResults(Results):
             raise ValueError("These results come from another topology. Pass their Universe.")
         return residues[indices].atoms
 
-    def _headline(self) -> str:
-        total, noise = len(self.labels), int((self.labels < 0).sum())
-        features = counted(total, self.kind[:-1])
-        gamma = self.resolution_parameter
-        setting = "" if gamma is None else f" at γ = {gamma:.3g}"
-        if not self.clusters:
-            return (
-                f"The {features} form no cluster{setting}: all are noise. Try a lower "
-                "resolution_parameter (--gamma) or min_cluster_size (--min-cluster-size)."
-            )
-        return (
-            f"The {features} form {counted(len(self.clusters), 'cluster')}{setting}; "
-            f"{noise:,} ({100 * noise / total:.0f} %) {'is' if noise == 1 else 'are'} noise."
-        )
+    @property
+    def evidence(self) -> pd.DataFrame:
+        """Each cluster's ``p_value``, ``support`` and ``verdict``, numbered from 1.
 
-    def _overview(self, shown: int) -> pd.DataFrame:
+        ``"robust"``: unrelated features form no such cluster (p ≤ 0.05), and at least half of
+        the resamples find it again. ``"shifting"``: real, but its borders move. ``"chance"``:
+        p > 0.05. It is computed on first use, from at most 8,192 evenly spaced frames.
+        """
+        return self.weigh_evidence()
+
+    def weigh_evidence(self, quiet: bool = False) -> pd.DataFrame:
+        if self.known_evidence is None:
+            if not self.can_weigh_evidence:
+                raise ValueError(NO_SAMPLE)
+            stride = evidence_stride(len(self.frames), len(self.labels))
+            values = self.sample if self.timeseries is None else self.timeseries[::stride]
+            sample, clustering = series_of(self, values, stride), clustering_used(self)
+            self.keep_evidence(
+                weigh_evidence(sample, self.similarity, self.labels, clustering, quiet)
+            )
+        return evidence_table(*self.__dict__["_evidence"])
+
+    @property
+    def can_weigh_evidence(self) -> bool:
+        return self.timeseries is not None or self.sample is not None
+
+    @property
+    def known_evidence(self) -> tuple[np.ndarray, np.ndarray] | None:
+        return self.__dict__.get("_evidence")
+
+    def keep_evidence(self, evidence: tuple[np.ndarray, np.ndarray] | None) -> None:
+        # Beside the keys, so that results are equal whether or not it was computed yet.
+        self.__dict__["_evidence"] = evidence
+
+    def __missing__(self, key: str) -> Any:
+        if key == "evidence":
+            return self.evidence
+        raise KeyError(key)
+
+    @property
+    def headline(self) -> str:
+        return describe_clusters(self.labels, self.resolution_parameter, self.kind[:-1])
+
+    def findings(self, evidence: bool = True) -> dict[str, str]:
+        # The summary's paragraphs after the headline; those with nothing to say are empty.
+        verdicts, doubts = [], []
+        if evidence and self.can_weigh_evidence:
+            verdicts = list(describe_evidence(self.evidence))
+            doubts = list(describe_weak_leaders(self.evidence, self.folding.leaders))
+        elif self.clusters:
+            verdicts = [NO_SAMPLE if evidence else "The clusters were not tested against chance."]
+        return {
+            "evidence": " ".join(verdicts),
+            "events": " ".join(describe_events(self.folding)),
+            "order": " ".join([*describe_order(self.folding), *doubts]),
+        }
+
+    def overview(self, shown: int | None = None, evidence: bool = True) -> pd.DataFrame:
+        # The table of clusters with their evidence, naming only ``shown`` features of each.
         table = self.cluster_table()
-        table["features"] = [
-            " ".join(words[:shown]) + (" ..." if len(words) > shown else "")
-            for words in map(str.split, table["features"])
-        ]
-        return table
+        labels = table.pop("features")
+        if evidence and self.can_weigh_evidence:
+            table = table.join(self.evidence)
+        if shown is not None:
+            labels = [
+                " ".join(words[:shown]) + (" ..." if len(words) > shown else "")
+                for words in map(str.split, labels)
+            ]
+        return table.assign(features=labels)
+
+    def _summary(self) -> str:
+        return " ".join(filter(None, [self.headline, *self.findings().values()]))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, CorrelationResults) and same(self.data, other.data)
@@ -119,13 +175,19 @@ class CorrelationResults(Results):
         return f"<CorrelationResults: {', '.join(self) or 'empty; call run()'}>"
 
     def __str__(self) -> str:
-        return f"{self._headline()} {self.folding}" if self else repr(self)
+        if not self:
+            return repr(self)
+        if not (self.clusters and self.can_weigh_evidence):
+            return self._summary()
+        table = self.overview()[["size", *self.evidence]].reset_index()
+        rows = table.to_string(index=False, float_format="{:.2f}".format, max_rows=_MOST_ROWS)
+        return f"{self._summary()}\n\n{rows}"
 
     def _repr_html_(self) -> str:
-        text = f"<p>{escape(str(self))}</p>"
+        text = f"<p>{escape(self._summary() if self else repr(self))}</p>"
         if not self.get("clusters"):
             return text
-        table = self._overview(4)
-        if self.folding.resolved:
+        table = self.overview(4)
+        if self.folding.leaders:
             table = table.join(self.folding.shares[["first", "last"]])
         return text + table.to_html(float_format="{:.2f}".format, na_rep="")

@@ -28,10 +28,9 @@ def _warn_of_chance(results: CorrelationResults) -> None:
     chance = chance_of_correlation(gamma, independent)
     if chance > _WORRYING_CHANCE:
         warn(
-            f"The run holds only about {independent:.0f} independent frames, so two unrelated "
-            f"features correlate above γ = {gamma:.3g} by chance in {100 * chance:.0f} % of "
-            "cases. Simulate longer, or check the clusters with cluster_stability "
-            "(mdacorr stability)."
+            f"The clustered features are slow: each has about {independent:.0f} independent "
+            f"frames. Two unrelated ones as slow correlate above γ = {gamma:.3g} by chance in "
+            f"{100 * chance:.0f} % of cases. The evidence tells which clusters exceed that."
         )
 
 
@@ -161,4 +160,6 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     states = results.states
     settings = Settings(**values | parameters)
     conclude(renewed, states.bits, states.timeline, settings, earlier, keep_clusters=unchanged)
+    if unchanged:
+        renewed.keep_evidence(results.known_evidence)
     return renewed

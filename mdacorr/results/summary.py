@@ -1,0 +1,63 @@
+"""The clusters and their evidence in sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from .._support.messages import counted, listing
+from ..inference.evidence import CHANCE, ROBUST, SHIFTING
+
+_VERDICTS = {
+    ROBUST: ("is robust", "are robust"),
+    SHIFTING: (
+        "is shifting (real, but its borders move between samples)",
+        "are shifting (real, but their borders move between samples)",
+    ),
+    CHANCE: ("could be chance", "could be chance"),
+}
+NO_SAMPLE = (
+    "These results hold no frames to test the clusters on, since release 0.1 kept none with "
+    "store=False. Run the analysis again for their evidence."
+)
+
+
+def describe_clusters(labels: np.ndarray, gamma: float | None, noun: str) -> str:
+    total, noise, n_clusters = len(labels), int((labels < 0).sum()), int(labels.max()) + 1
+    subject = f"The {counted(total, noun)} {'forms' if total == 1 else 'form'}"
+    setting = "" if gamma is None else f" at γ = {gamma:.3g}"
+    if not n_clusters:
+        return (
+            f"{subject} no cluster{setting}: all are noise. Try a lower "
+            "resolution_parameter (--gamma) or min_cluster_size (--min-cluster-size)."
+        )
+    return (
+        f"{subject} {counted(n_clusters, 'cluster')}{setting}; "
+        f"{noise:,} ({100 * noise / total:.0f} %) {'is' if noise == 1 else 'are'} noise."
+    )
+
+
+def describe_evidence(evidence: pd.DataFrame) -> Iterator[str]:
+    clauses = []
+    for verdict, (one, several) in _VERDICTS.items():
+        numbers = evidence.index[evidence["verdict"] == verdict]
+        if len(numbers) == 1:
+            clauses.append(f"cluster {numbers[0]} {one}")
+        elif len(numbers):
+            clauses.append(f"clusters {listing(numbers)} {several}")
+    if clauses:
+        yield f"C{'; '.join(clauses)[1:]}."
+    if len(evidence) and (evidence["verdict"] == CHANCE).all():
+        yield "Unrelated features as slow as these form such clusters too: simulate for longer."
+
+
+def describe_weak_leaders(evidence: pd.DataFrame, leaders: dict[str, int]) -> Iterator[str]:
+    """Say where the order of formation rests on a cluster that is not robust."""
+    for place, number in leaders.items():
+        p_value, support, verdict = evidence.loc[number]
+        if verdict == CHANCE:
+            doubt = f"it could be chance (p = {p_value:.2f})"
+        else:
+            doubt = f"its borders move between samples (support {support:.2f})"
+        if verdict != ROBUST:
+            yield f"What forms {place} rests on cluster {number}, which is not robust: {doubt}."
