@@ -1,4 +1,5 @@
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -135,3 +136,10 @@ def test_the_command_shows_the_evidence_unless_told_not_to(cli, tmp_path):
     assert "verdict" not in (tmp_path / "report.html").read_text("utf-8")
     assert "p_value support verdict" in cli(*arguments)
     assert "verdict" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_higher_gamma_is_advised_only_if_it_splits_the_cluster(planted_results):
+    merged = mdacorr.recluster(planted_results, resolution_parameter=0.3)
+    gamma = float(re.search(r"such as ([\d.]+), would split it", merged.notes[-1])[1])
+    assert len(mdacorr.recluster(merged, resolution_parameter=gamma).clusters) > 1
+    assert not any("split" in text for text in analysed(correlated_series(5000, [12], 1)).notes)

@@ -1,6 +1,7 @@
 """From the similarity matrix and the formed bits to clusters, states and folding."""
 
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from .._support.messages import Messages, listing, note, recording, warn
 from .._support.timeline import Timeline
 from ..clustering import Clustering
 from ..clustering.matrix import block_means
+from ..clustering.options import ClusteringOptions
+from ..clustering.partition import find_partition
 from ..folding import folding_pathways
 from ..folding.states import states_from_bits
 from ..similarity.sampling import chance_of_correlation
@@ -18,6 +21,7 @@ from .settings import Settings, choose_clustering
 _WORRYING_CHANCE = 0.01
 _UNCORRELATED = 0.2
 _DOMINANT = 0.7
+_HIGHER_GAMMAS = np.array([0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
 
 
 def _warn_of_chance(results: CorrelationResults) -> None:
@@ -64,6 +68,23 @@ def _point_out_bystanders(results: CorrelationResults) -> None:
         )
 
 
+def _advise_higher_gamma(results: CorrelationResults, clustering: Clustering) -> None:
+    """If one cluster holds nearly everything, name a γ that splits it, if there is one."""
+    gamma, share = results.resolution_parameter, np.mean(results.labels == 0)
+    if gamma is None or share <= _DOMINANT:
+        return
+    members, options = results.clusters[0], ClusteringOptions(**clustering.get_params())
+    for higher in _HIGHER_GAMMAS[gamma + 0.02 < _HIGHER_GAMMAS]:
+        trial = replace(options, resolution_parameter=higher)
+        labels = find_partition(results.similarity, trial, quick=True).labels[members]
+        if (np.bincount(labels[labels >= 0]) >= max(options.min_cluster_size, 2)).sum() > 1:
+            note(
+                f"Cluster 1 holds {100 * share:.0f} % of the features. A higher "
+                f"resolution_parameter (--gamma), such as {higher:g}, would split it."
+            )
+            return
+
+
 def conclude(
     results: CorrelationResults,
     bits: np.ndarray,
@@ -95,11 +116,7 @@ def conclude(
         _warn_of_chance(results)
         _warn_of_missing_reference(results)
         _point_out_bystanders(results)
-        if results.resolution_parameter is not None and np.mean(results.labels == 0) > _DOMINANT:
-            note(
-                f"Cluster 1 holds {100 * np.mean(results.labels == 0):.0f} % of the features. "
-                "A higher resolution_parameter (--gamma) would split it."
-            )
+        _advise_higher_gamma(results, settings.clustering)
     results.parameters = results.parameters | settings.as_parameters()
     results.warnings, results.notes = messages.warnings, messages.notes
     # What was said about the input holds for every later clustering too.
