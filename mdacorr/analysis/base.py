@@ -17,7 +17,7 @@ from .._support.messages import Messages, logger, recording
 from .._version import __version__
 from ..features.files import left_as_found
 from ..features.frames import TrajectoryFiles
-from ..features.native import Reference, is_automatic
+from ..features.reference import Reference, is_automatic
 from ..features.selection import Selection
 from ..features.shapes import most_typical_frame, warn_of_distant_reference
 from ..features.structure import take_structure

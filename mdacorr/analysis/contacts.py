@@ -12,6 +12,7 @@ from .._support.messages import recording
 from ..clustering import Clustering
 from ..features.choice import ContactChoice
 from ..features.contacts import add_counts, no_counts
+from ..features.native import distances_in
 from ..results import CorrelationResults
 from ..similarity import Similarity
 from .base import CorrelationAnalysis
@@ -159,7 +160,7 @@ class ContactCorrelation(CorrelationAnalysis):
             pairs = choice.formed_in(self._reference) if self._reference else self._search(passes)
         cutoffs = np.full(len(pairs), choice.cutoff)
         if self._native_factor and self._reference:
-            cutoffs[:] = self._reference.distances(pairs, choice.scheme)
+            cutoffs[:] = distances_in(self._reference, pairs, choice.scheme)
             cutoffs *= self._native_factor
         return ContactFeatures(choice.groups(pairs), pairs, cutoffs)
 

@@ -10,8 +10,7 @@ import numpy as np
 from .._support.jit import kernel
 from . import xtc
 from .boxes import OPEN_BOX, box_entries
-from .selection import Selection
-from .unwrapping import linked_atoms, unwrap
+from .unwrapping import unwrap
 
 LANES = 128
 _TILE = 16
@@ -60,9 +59,9 @@ def _transpose(rows: np.ndarray, scale: np.float32, columns: np.ndarray) -> bool
 class Gatherer:
     """Copies the needed atoms out of each frame and makes their chains whole."""
 
-    def __init__(self, selection: Selection, needed: np.ndarray) -> None:
-        self.atoms, self._parents = linked_atoms(selection, needed)
-        self._periodic = bool(selection.pbc)
+    def __init__(self, atoms: np.ndarray, parents: np.ndarray, periodic: bool) -> None:
+        """``parents``: for each atom, the earlier one among them that it is linked to, or −1."""
+        self.atoms, self._parents, self._periodic = atoms, parents, periodic
 
     def slots(self, atoms: Any) -> np.ndarray:
         """Where these atoms of the Universe are in a block."""
@@ -90,11 +89,11 @@ class Gatherer:
             boxes = box_entries(xtc.dimensions_of(cells) if stream.as_in_xtc else cells)
             yield self._finish(rows, scale, xyz, boxes, frames)
 
-    def block_of(self, selection: Selection) -> Block:
-        """The one frame that the selection was made in."""
-        rows = selection.positions[self.atoms].reshape(1, -1).astype(np.float32)
+    def block_of(self, positions: np.ndarray, box: np.ndarray) -> Block:
+        """A single structure as a block."""
+        rows = positions[self.atoms].reshape(1, -1).astype(np.float32)
         xyz = np.empty((len(self.atoms), 3, 1), np.float32)
-        return self._finish(rows, 1, xyz, selection.box[:, None].copy(), ["the structure"])
+        return self._finish(rows, 1, xyz, box[:, None].copy(), ["the structure"])
 
     def _finish(
         self, rows: np.ndarray, scale: int, xyz: np.ndarray, boxes: np.ndarray, frames: list

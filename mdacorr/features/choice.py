@@ -8,7 +8,8 @@ from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
 from .contacts import ResidueGroups, choose_cutoff, contact_atoms
-from .native import Reference, is_automatic
+from .native import contacts_in
+from .reference import Reference, is_automatic
 from .selection import as_atom_group, select
 
 
@@ -104,7 +105,7 @@ class ContactChoice:
             self.pairs = self.formed_in(self.reference)
 
     def formed_in(self, reference: Reference) -> np.ndarray:
-        native = reference.contacts(self._atoms, self.scheme, self.cutoff, self.min_separation)
+        native = contacts_in(reference, self._atoms, self.scheme, self.cutoff, self.min_separation)
         if self.sides:
             first, second = (np.isin(native, list(side)) for side in self.sides)
             native = native[(first & second[:, ::-1]).any(axis=1)]

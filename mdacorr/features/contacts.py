@@ -7,8 +7,9 @@ import numpy as np
 from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, listing, warn
 from . import names
-from .blocks import Block, Gatherer
+from .blocks import Block
 from .kernels import least_distances
+from .links import gatherer_for
 from .neighbours import BOTH_SIDES, candidate_pairs
 from .residues import Residue
 from .selection import Selection
@@ -94,7 +95,7 @@ class ResidueGroups:
     def __init__(self, selection: Selection, groups: dict[int, list[int]]) -> None:
         self.resindices = np.array(sorted(groups))
         atoms = [groups[index] for index in self.resindices]
-        self.gatherer = Gatherer(selection, np.concatenate(atoms))
+        self.gatherer = gatherer_for(selection, np.concatenate(atoms))
         self._members = self.gatherer.slots(np.concatenate(atoms)).astype(np.uint64)
         self._starts = np.cumsum([0, *map(len, atoms)])
         self._places = _places(selection, self.resindices)

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
+from MDAnalysis.lib.distances import self_capped_distance
 
-from .contacts import ResidueGroups
+from .boxes import OPEN_EDGE
 from .residues import Residue
 from .selection import Selection
 
@@ -19,10 +20,11 @@ _CLEARLY_BETTER = 1.3
 
 def _interfaces(selection: Selection) -> np.ndarray:
     """Pairs of residue indices, in different chains, whose anchors are near each other."""
-    anchors = {r.index: [r.anchor] for chain in selection.chains if len(chain) > 1 for r in chain}
-    groups = ResidueGroups(selection, anchors)
-    block = groups.gatherer.block_of(selection)
-    return groups.count_contacts(block, _NEAR, 2**62, groups.sides(None))[0]
+    residues = [residue for chain in selection.chains if len(chain) > 1 for residue in chain]
+    indices, chains, anchors = np.array([(r.index, r.chain, r.anchor) for r in residues]).T
+    box = None if selection.box[0] >= OPEN_EDGE else selection.universe.dimensions
+    near = self_capped_distance(selection.positions[anchors], _NEAR, box=box)[0]
+    return np.sort(indices[near[chains[near[:, 0]] != chains[near[:, 1]]]], axis=1)
 
 
 def _alternatives(pairing: Pairing, matches: list[list[Match]]) -> Iterator[Pairing]:

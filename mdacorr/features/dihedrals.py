@@ -9,9 +9,10 @@ from scipy.ndimage import gaussian_filter1d
 from .._support.bits import pack_below
 from .._support.checks import check_choice
 from .._support.jit import fast_kernel
-from .blocks import Block, Gatherer
+from .blocks import Block
 from .kernels import dihedral_legs
-from .native import Reference
+from .links import gatherer_for, own_block
+from .reference import Reference
 from .residues import Residue
 from .selection import Selection
 
@@ -81,7 +82,7 @@ class Dihedrals:
         self.resindices = np.array([angle.residue for angle in angles])
         self.periods = periods
         atoms = np.array([angle.atoms for angle in angles])
-        self.gatherer = Gatherer(selection, atoms)
+        self.gatherer = gatherer_for(selection, atoms)
         self._quads = self.gatherer.slots(atoms).astype(np.uint64)
 
     @classmethod
@@ -121,7 +122,7 @@ class Dihedrals:
             raise ValueError("The reference has none of these angles. Use an all-atom structure.")
         theirs = Dihedrals(reference.structure, angles, self.periods[present])
         values = np.full(len(self.names), np.nan)
-        values[present] = theirs.values(theirs.gatherer.block_of(reference.structure))[0]
+        values[present] = theirs.values(own_block(reference.structure, theirs.gatherer))[0]
         return values
 
 

@@ -1,7 +1,7 @@
 """Contacts that are formed in one structure."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ from .contacts import (
     scheme_atoms,
     sorted_pairs,
 )
-from .matching import match_residues
+from .links import own_block
+from .reference import Reference
 from .residues import Residue
 from .selection import Selection, select_structure
 
@@ -38,7 +39,7 @@ def _through_the_lattice(structure: Selection, pairs: np.ndarray, direct: np.nda
 
 
 def _formed_pairs(structure: Selection, groups: ResidueGroups, cutoff: float) -> np.ndarray:
-    block = groups.gatherer.block_of(structure)
+    block = own_block(structure, groups.gatherer)
     pairs, _ = groups.count_contacts(block, cutoff, 0, groups.sides(None))
     if structure.pbc != "auto" or not len(pairs):
         return pairs
@@ -92,58 +93,45 @@ def _like(own: Residue, other: Residue, one_bead: bool) -> Residue:
     return other
 
 
-def is_automatic(reference: object) -> bool:
-    return isinstance(reference, str) and reference == "auto"
+def _groups(reference: Reference, indices: Iterable[int], scheme: str) -> ResidueGroups:
+    selection = reference.selection
+    if reference.structure.one_bead and not selection.one_bead and scheme != "ca":
+        raise ValueError(
+            f"The reference has one atom a residue, too few for scheme={scheme!r}. "
+            "Use scheme='ca', or a reference with all heavy atoms."
+        )
+    groups = {}
+    for index in (index for index in indices if index in reference.partner):
+        residue = _like(selection.by_index[index], reference.partner[index], selection.one_bead)
+        atoms = residue.selected if selection.one_bead else scheme_atoms(residue, scheme)
+        if atoms:
+            groups[residue.index] = atoms
+    if not groups:
+        raise ValueError(f"The reference has no atoms for scheme={scheme!r}. Use 'heavy'.")
+    return ResidueGroups(reference.structure, groups)
 
 
-class Reference:
-    """A structure, with its residues matched to those of a selection."""
+def contacts_in(
+    reference: Reference, indices: Iterable[int], scheme: str, cutoff: float, min_separation: int
+) -> np.ndarray:
+    """The contacts formed in the reference among these residues of the selection."""
+    found = _formed_pairs(reference.structure, _groups(reference, indices, scheme), cutoff)
+    own = {other.index: index for index, other in reference.partner.items()}
+    pairs = sorted_pairs(np.array([own[index] for index in found.ravel()]))
+    return pairs[far_enough(reference.selection, pairs, min_separation)]
 
-    def __init__(self, source: Any, selection: Selection) -> None:
-        """``source`` is a structure, or the number of a frame of the selection's Universe."""
-        self._selection = selection
-        #: The frame's number, if it is one of the trajectory.
-        self.frame: int | None = None
-        if isinstance(source, Integral) and not isinstance(source, bool):
-            self.frame, self.structure = selection.in_frame(int(source), "reference")
-            self.partner = {residue.index: residue for residue in selection.residues}
-        else:
-            others = {residue.name for residue in selection.residues if not residue.polymer}
-            self.structure = select_structure(source, selection.pbc, others, "reference")
-            self.partner = match_residues(selection, self.structure)
 
-    def _groups(self, indices: Any, scheme: str) -> ResidueGroups:
-        selection = self._selection
-        if self.structure.one_bead and not selection.one_bead and scheme != "ca":
+def distances_in(reference: Reference, pairs: np.ndarray, scheme: str) -> np.ndarray:
+    """The native distance for each pair of the selection's residues."""
+    groups = _groups(reference, np.unique(pairs), scheme)
+    for index in np.unique(pairs):
+        if (
+            index not in reference.partner
+            or reference.partner[index].index not in groups.resindices
+        ):
             raise ValueError(
-                f"The reference has one atom a residue, too few for scheme={scheme!r}. "
-                "Use scheme='ca', or a reference with all heavy atoms."
+                f"The reference lacks {reference.selection.by_index[index].label}, so its contacts "
+                "have no native distance. Leave them out of pairs."
             )
-        groups = {}
-        for index in (index for index in indices if index in self.partner):
-            residue = _like(selection.by_index[index], self.partner[index], selection.one_bead)
-            atoms = residue.selected if selection.one_bead else scheme_atoms(residue, scheme)
-            if atoms:
-                groups[residue.index] = atoms
-        if not groups:
-            raise ValueError(f"The reference has no atoms for scheme={scheme!r}. Use 'heavy'.")
-        return ResidueGroups(self.structure, groups)
-
-    def contacts(self, indices: Any, scheme: str, cutoff: float, min_separation: int) -> np.ndarray:
-        """The contacts formed here among these residues of the selection."""
-        found = _formed_pairs(self.structure, self._groups(indices, scheme), cutoff)
-        own = {other.index: index for index, other in self.partner.items()}
-        pairs = sorted_pairs(np.array([own[index] for index in found.ravel()]))
-        return pairs[far_enough(self._selection, pairs, min_separation)]
-
-    def distances(self, pairs: np.ndarray, scheme: str) -> np.ndarray:
-        """The native distance for each pair of the selection's residues."""
-        groups = self._groups(np.unique(pairs), scheme)
-        for index in np.unique(pairs):
-            if index not in self.partner or self.partner[index].index not in groups.resindices:
-                raise ValueError(
-                    f"The reference lacks {self._selection.by_index[index].label}, so its contacts "
-                    "have no native distance. Leave them out of pairs."
-                )
-        theirs = np.array([self.partner[index].index for index in pairs.ravel()]).reshape(-1, 2)
-        return groups.distances(groups.gatherer.block_of(self.structure), theirs)[0]
+    theirs = np.array([reference.partner[index].index for index in pairs.ravel()]).reshape(-1, 2)
+    return groups.distances(own_block(reference.structure, groups.gatherer), theirs)[0]

@@ -8,7 +8,8 @@ import numpy as np
 from .._support.messages import note, warn
 from .contacts import ResidueGroups
 from .frames import read_frames
-from .native import Reference
+from .links import own_block
+from .reference import Reference
 from .selection import Selection
 
 _MOST_RESIDUES = 256
@@ -66,7 +67,7 @@ def _deviation(reference: Reference, selection: Selection, frames: np.ndarray) -
         return 0.0
     theirs = np.vectorize(lambda index: reference.partner[index].index)(pairs)
     groups = _anchors(reference.structure, np.unique(theirs).tolist())
-    native = groups.distances(groups.gatherer.block_of(reference.structure), theirs)[0]
+    native = groups.distances(own_block(reference.structure, groups.gatherer), theirs)[0]
     relative = np.abs(_shapes(selection, pairs, frames) - native) / np.maximum(native, 1)
     return float(np.median(relative.mean(axis=1)))
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import FrameStream, Gatherer
+from .blocks import FrameStream
 from .boxes import nearest_images
+from .links import gatherer_for
 from .selection import Selection
 
 
@@ -63,7 +64,7 @@ def take_structure(selection: Selection, involved: np.ndarray, frame: int) -> St
     indices, names, slots = map(np.array, zip(*atoms))
     # Atoms that no feature uses were never checked, and only serve the picture.
     picture = np.nan_to_num(step.positions, posinf=0, neginf=0)
-    gatherer = Gatherer(selection, indices)
+    gatherer = gatherer_for(selection, indices)
     block = next(gatherer.blocks(FrameStream([(frame, picture, step.dimensions)])))
     positions = block.xyz[gatherer.slots(indices), :, 0]
     chains = np.array([residue.chain for residue in residues])

@@ -1,0 +1,115 @@
+"""The tree of short links along which chains are made whole."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from .._support.jit import fast_kernel
+from .blocks import Block, Gatherer
+from .boxes import lattice_shift, nearest_images, safe_radius
+from .residues import Residue
+from .selection import Selection
+
+_TOUCHING = 8.0
+_RISE = {"protein": 3.8, "nucleic": 7.0, "": 3.8}
+
+
+@fast_kernel
+def _link_within_residues(
+    points: np.ndarray, starts: np.ndarray, box: tuple
+) -> tuple[np.ndarray, np.ndarray]:
+    """Prim's tree from each residue's first atom: atoms in the order reached, and their parents.
+
+    Its links are bonds, so it holds for a lipid longer than half the box too.
+    """
+    order, parent = np.empty(len(points), np.int64), np.full(len(points), -1)
+    distance, reached = np.full(len(points), 1e30), np.zeros(len(points), np.bool_)
+    for residue in range(len(starts) - 1):
+        newest = starts[residue]
+        for slot in range(starts[residue], starts[residue + 1]):
+            order[slot], reached[newest], nearest = newest, True, -1
+            for atom in range(starts[residue], starts[residue + 1]):
+                if reached[atom]:
+                    continue
+                dx = points[atom, 0] - points[newest, 0]
+                dy = points[atom, 1] - points[newest, 1]
+                dz = points[atom, 2] - points[newest, 2]
+                sx, sy, sz = lattice_shift(dx, dy, dz, box)
+                squared = (dx - sx) ** 2 + (dy - sy) ** 2 + (dz - sz) ** 2
+                if squared < distance[atom]:
+                    distance[atom], parent[atom] = squared, newest
+                if nearest < 0 or distance[atom] < distance[nearest]:
+                    nearest = atom
+            newest = nearest
+    return order, parent
+
+
+def _bridge(selection: Selection, earlier: list[Residue], piece: list[Residue]) -> tuple[int, int]:
+    """Two anchors, close enough to have one image, that tie a piece to the chain before it."""
+    gap = (piece[0].position - earlier[-1].position) * _RISE[piece[0].polymer]
+    if gap < safe_radius(selection.box):
+        return earlier[-1].anchor, piece[0].anchor
+    near, far = ([residue.anchor for residue in part] for part in (earlier, piece))
+    vectors = np.nan_to_num(selection.positions[near][:, None] - selection.positions[far])
+    distances = np.linalg.norm(vectors, axis=-1)
+    if distances.min() > _TOUCHING:
+        distances = np.linalg.norm(nearest_images(vectors, selection.box), axis=-1)
+    i, j = np.unravel_index(distances.argmin(), distances.shape)
+    return near[i], far[j]
+
+
+def _backbone_links(selection: Selection, chain: list[Residue]) -> list[tuple[int, int]]:
+    """(anchor, parent) for a chain, parents first; the first anchor has parent −1."""
+    breaks = [i for i, (a, b) in enumerate(pairwise(chain), 1) if b.previous != a.index]
+    edges = [(a.anchor, b.anchor) for a, b in pairwise(chain) if b.previous == a.index]
+    for start, stop in pairwise([*breaks, len(chain)]):
+        edges.append(_bridge(selection, chain[:start], chain[start:stop]))
+    neighbours = defaultdict(list)
+    for a, b in edges:
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    links = [(chain[0].anchor, -1)]
+    for anchor, parent in links:
+        links.extend((other, anchor) for other in neighbours[anchor] if other != parent)
+    return links
+
+
+def _linked_atoms(selection: Selection, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The atoms to read, ``needed`` and those that link them, and each one's parent among them.
+
+    Parents come first. The first atom of a chain has parent −1.
+    """
+    if not selection.pbc:
+        return np.unique(needed), np.full(len(np.unique(needed)), -1)
+    links = [link for chain in selection.chains for link in _backbone_links(selection, chain)]
+    groups = [
+        [residue.anchor, *(atom for atom in residue.atoms.values() if atom != residue.anchor)]
+        for residue in selection.by_index.values()
+    ]
+    atoms = np.concatenate(groups)
+    order, parent = _link_within_residues(
+        np.nan_to_num(selection.positions[atoms], posinf=0, neginf=0),
+        np.cumsum([0, *map(len, groups)]),
+        tuple(selection.box),
+    )
+    order = order[parent[order] >= 0]
+    links += zip(atoms[order].tolist(), atoms[parent[order]].tolist())
+
+    kept = set(np.ravel(needed).tolist())
+    for atom, above in reversed(links):
+        if atom in kept:
+            kept.add(above)
+    links = [link for link in links if link[0] in kept]
+    slots = {-1: -1} | {atom: slot for slot, (atom, _) in enumerate(links)}
+    return np.array([atom for atom, _ in links]), np.array([slots[above] for _, above in links])
+
+
+def gatherer_for(selection: Selection, needed: np.ndarray) -> Gatherer:
+    """A reader of these atoms that makes their chains whole."""
+    return Gatherer(*_linked_atoms(selection, needed), periodic=bool(selection.pbc))
+
+
+def own_block(selection: Selection, gatherer: Gatherer) -> Block:
+    """The one frame that the selection was made in."""
+    return gatherer.block_of(selection.positions, selection.box)
