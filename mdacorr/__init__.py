@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from . import datasets, plotting
     from ._support.messages import MdacorrWarning
     from .analysis import ContactCorrelation, DihedralCorrelation, DistributedBackend
-    from .clustering import Clustering, scan_resolution
+    from .clustering import Clustering, CorrelationSelector, GridSearchCV, scan_resolution
     from .features import native_contacts
     from .folding import folding_pathways, product_states
     from .io import load, load_clusters, save, save_clusters
-    from .results import CorrelationSelector, GridSearchCV, cluster_stability, recluster
+    from .results import cluster_stability, recluster
     from .similarity import CorrelationAccumulator, Similarity
     from .tables import read_table
 
@@ -49,11 +49,11 @@ _SUBMODULES = ("datasets", "plotting", "utils")
 _EXPORTS = {
     "_support.messages": ("MdacorrWarning",),
     "analysis": ("ContactCorrelation", "DihedralCorrelation", "DistributedBackend"),
-    "clustering": ("Clustering", "scan_resolution"),
+    "clustering": ("Clustering", "CorrelationSelector", "GridSearchCV", "scan_resolution"),
     "features": ("native_contacts",),
     "folding": ("folding_pathways", "product_states"),
     "io": ("load", "load_clusters", "save", "save_clusters"),
-    "results": ("CorrelationSelector", "GridSearchCV", "cluster_stability", "recluster"),
+    "results": ("cluster_stability", "recluster"),
     "similarity": ("CorrelationAccumulator", "Similarity"),
     "tables": ("read_table",),
 }

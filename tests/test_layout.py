@@ -13,8 +13,9 @@ PACKAGE, ROOT = Path(mdacorr.__file__).parent, Path(__file__).parents[1]
 LAYERS = [
     {"_version", "_support", "datasets"},
     {"tables"},
-    {"features", "similarity", "clustering", "folding"},
-    {"inference"},
+    {"trajectory", "similarity", "folding"},
+    {"topology", "clustering"},
+    {"features", "inference"},
     {"results"},
     {"analysis", "io"},
     {"plotting", "utils"},
@@ -46,7 +47,7 @@ def test_a_layer_imports_only_from_those_before_it(name):
     assert "mdacorr" not in modules
     assert {other for other in inside - {name} if RANK[other] >= RANK[name]} == set()
     outside = {module for module in modules if module.startswith("MDAnalysis")}
-    if name not in ("features", "analysis"):
+    if name not in ("trajectory", "topology", "features", "analysis"):
         assert outside == ({"MDAnalysis.analysis.results"} if name == "results" else set())
 
 

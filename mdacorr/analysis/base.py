@@ -15,22 +15,23 @@ from .._support.bits import empty_bits, share_set
 from .._support.checks import check_count
 from .._support.messages import Messages, logger, recording
 from .._version import __version__
-from ..features.files import left_as_found
-from ..features.frames import TrajectoryFiles
-from ..features.reference import Reference, is_automatic
-from ..features.selection import Selection
+from ..clustering.estimator import choose_clustering
 from ..features.shapes import most_typical_frame, warn_of_distant_reference
-from ..features.structure import take_structure
 from ..folding.pathways import checked_order_parameter
 from ..folding.stays import given_transitions
 from ..results import CorrelationResults
 from ..results.pipeline import conclude
-from ..results.settings import NoSuchClusterError, Settings, choose_clustering, plain
+from ..results.settings import NoSuchClusterError, Settings, plain
 from ..similarity import CorrelationAccumulator, Similarity
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
+from ..topology.reference import Reference, is_automatic
+from ..topology.selection import Selection
+from ..topology.structure import take_structure
+from ..trajectory.files import left_as_found
+from ..trajectory.frames import TrajectoryFiles
 from .backends import DistributedBackend, choose_backend, count_workers
 from .checkpoint import Checkpoint, digest, digest_trajectory
 from .jobs import Features, Measure, Part, PartResult, moment_width

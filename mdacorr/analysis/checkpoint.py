@@ -12,7 +12,7 @@ import numpy as np
 
 from .._support.atomic import PathLike, atomic_file, require_writable, write_text
 from .._support.messages import listing, warn
-from ..features.frames import TrajectoryFiles
+from ..trajectory.frames import TrajectoryFiles
 from .jobs import PartResult
 
 _MANIFEST = "mdacorr-checkpoint.json"

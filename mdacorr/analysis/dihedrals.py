@@ -13,10 +13,10 @@ from .._support.memory import blocks
 from .._support.messages import listing, recording, warn
 from ..clustering import Clustering
 from ..features.dihedrals import Dihedrals, add_to_histograms, empty_histograms, most_populated
-from ..features.reference import Reference, is_automatic
-from ..features.selection import select
 from ..results import CorrelationResults
 from ..similarity import Similarity
+from ..topology.reference import Reference, is_automatic
+from ..topology.selection import select
 from .base import CorrelationAnalysis
 from .jobs import AngleFeatures, CountAngles, Part, PartResult
 from .passes import Passes

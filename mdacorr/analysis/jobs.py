@@ -7,12 +7,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._support.bits import empty_bits, pack_below
-from ..features.blocks import Block, Gatherer
 from ..features.contacts import ResidueGroups, add_counts, no_counts
 from ..features.dihedrals import Dihedrals, add_to_histograms, empty_histograms, pack_within
-from ..features.frames import read_frames
 from ..similarity import CorrelationAccumulator
 from ..similarity.pearson import moment_columns, on_circle
+from ..trajectory.blocks import Block, Gatherer
+from ..trajectory.frames import read_frames
 
 #: Plain arrays, so that a result can travel between processes and be saved without pickle.
 PartResult = dict[str, np.ndarray]

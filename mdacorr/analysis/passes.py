@@ -11,7 +11,7 @@ from MDAnalysis.analysis.backends import BackendBase
 from tqdm.auto import tqdm
 
 from .._support.messages import logger
-from ..features.blocks import LANES
+from ..trajectory.blocks import LANES
 from .backends import PARTS_IN_FLIGHT, count_workers, run_parts
 from .checkpoint import Checkpoint
 from .jobs import Job, Part, PartResult

@@ -26,8 +26,8 @@ _CAVEAT = (
 def demo(output: str, force: bool, evidence: bool, quiet: bool) -> None:
     """Analyse the villin example that comes with mdacorr."""
     from .. import ContactCorrelation, datasets
-    from ..features.files import open_universe
     from ..io.directory import FILES, check_outputs
+    from ..trajectory.files import open_universe
 
     check_outputs([Path(output, name) for name in FILES], force)
     say("Analysing villin HP35. The first run also compiles the kernels, which takes a moment.\n")

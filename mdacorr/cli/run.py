@@ -163,8 +163,8 @@ def run(
     """From a trajectory to clusters, states and the folding order."""
     from .. import ContactCorrelation, DihedralCorrelation
     from ..features.choice import select_text
-    from ..features.files import open_universe
     from ..io.directory import FILES, check_outputs
+    from ..trajectory.files import open_universe
 
     store = options["store"]
     if store and no_store:

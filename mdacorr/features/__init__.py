@@ -1,4 +1,4 @@
-"""Which atoms, contacts and angles; periodic boundaries; the compiled kernels."""
+"""One module for each kind of feature, and their kernels."""
 
 from .native import native_contacts
 

@@ -7,10 +7,10 @@ import numpy as np
 from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
+from ..topology.reference import Reference, is_automatic
+from ..topology.selection import as_atom_group, select
 from .contacts import ResidueGroups, choose_cutoff, contact_atoms
 from .native import contacts_in
-from .reference import Reference, is_automatic
-from .selection import as_atom_group, select
 
 
 def select_text(group: Any, text: str) -> Any:

@@ -6,13 +6,13 @@ import numpy as np
 
 from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, listing, warn
-from . import names
-from .blocks import Block
+from ..topology import names
+from ..topology.links import gatherer_for
+from ..topology.residues import Residue
+from ..topology.selection import Selection
+from ..trajectory.blocks import Block
 from .kernels import least_distances
-from .links import gatherer_for
 from .neighbours import BOTH_SIDES, candidate_pairs
-from .residues import Residue
-from .selection import Selection
 
 SCHEMES = ("heavy", "ca", "cb", "sidechain")
 

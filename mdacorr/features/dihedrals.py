@@ -9,12 +9,12 @@ from scipy.ndimage import gaussian_filter1d
 from .._support.bits import pack_below
 from .._support.checks import check_choice
 from .._support.jit import fast_kernel
-from .blocks import Block
+from ..topology.links import gatherer_for, own_block
+from ..topology.reference import Reference
+from ..topology.residues import Residue
+from ..topology.selection import Selection
+from ..trajectory.blocks import Block
 from .kernels import dihedral_legs
-from .links import gatherer_for, own_block
-from .reference import Reference
-from .residues import Residue
-from .selection import Selection
 
 ANGLES = ("phi", "psi", "omega", "chi1", "chi2", "chi3", "chi4")
 # The path along each side chain after N, CA and CB; every four atoms in a row make a χ.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._support.jit import fast_kernel
-from .boxes import OPEN_EDGE, box_at, lattice_shift, nearest_image
+from ..trajectory.boxes import OPEN_EDGE, box_at, lattice_shift, nearest_image
 
 _FAR = np.float32(1e30)
 

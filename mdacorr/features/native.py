@@ -8,7 +8,11 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from . import names
+from ..topology import names
+from ..topology.links import own_block
+from ..topology.reference import Reference
+from ..topology.residues import Residue
+from ..topology.selection import Selection, select_structure
 from .contacts import (
     ResidueGroups,
     choose_cutoff,
@@ -17,10 +21,6 @@ from .contacts import (
     scheme_atoms,
     sorted_pairs,
 )
-from .links import own_block
-from .reference import Reference
-from .residues import Residue
-from .selection import Selection, select_structure
 
 
 def _through_the_lattice(structure: Selection, pairs: np.ndarray, direct: np.ndarray) -> np.ndarray:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._support.messages import note, warn
+from ..topology.links import own_block
+from ..topology.reference import Reference
+from ..topology.selection import Selection
+from ..trajectory.frames import read_frames
 from .contacts import ResidueGroups
-from .frames import read_frames
-from .links import own_block
-from .reference import Reference
-from .selection import Selection
 
 _MOST_RESIDUES = 256
 _MOST_CANDIDATES = 1000

@@ -13,11 +13,11 @@ import numpy as np
 
 from .._support.atomic import PathLike, atomic_file
 from .._support.timeline import Timeline
-from ..features.structure import Structure
 from ..folding import FoldingPathways, ProductStates
 from ..folding.stays import find_stays
 from ..folding.timing import time_formation
 from ..results import CorrelationResults
+from ..topology.structure import Structure
 from .npz import read_array
 
 FORMAT_VERSION = 2

@@ -11,9 +11,9 @@ from string import ascii_letters, ascii_uppercase, digits
 import numpy as np
 
 from .._support.palette import cluster_colour, cluster_rgb
-from ..features.names import is_amino_acid, standard_name
-from ..features.structure import Structure
 from ..results import CorrelationResults
+from ..topology.names import is_amino_acid, standard_name
+from ..topology.structure import Structure
 from .mosaic import SIGNATURE, commented
 
 STRUCTURE_FILE = "clusters.pdb"

@@ -9,6 +9,7 @@ import numpy as np
 from .._support.messages import Messages, listing, note, recording, warn
 from .._support.timeline import Timeline
 from ..clustering import Clustering
+from ..clustering.estimator import choose_clustering
 from ..clustering.matrix import block_means
 from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
@@ -16,7 +17,7 @@ from ..folding import folding_pathways
 from ..folding.states import states_from_bits
 from ..similarity.sampling import chance_of_correlation
 from .container import CorrelationResults
-from .settings import Settings, choose_clustering
+from .settings import Settings
 
 _WORRYING_CHANCE = 0.01
 _UNCORRELATED = 0.2

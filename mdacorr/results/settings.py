@@ -14,8 +14,6 @@ from ..folding.cores import check_cores
 from ..folding.filters import StateRule
 from ..folding.timing import TIMINGS
 
-USUAL_CLUSTERING = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
-
 
 class NoSuchClusterError(ValueError):
     """Only known once the run is done, which must not be lost over it."""
@@ -28,18 +26,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
-
-
-def choose_clustering(clustering: Clustering | None, **usual: Any) -> Clustering:
-    """The user's estimator, or one for the usual keywords; but not a mixture of both."""
-    if clustering is None:
-        return Clustering(**usual)
-    if not isinstance(clustering, Clustering):
-        raise TypeError(f"clustering must be an mdacorr.Clustering; got {clustering!r}.")
-    for name, value in usual.items():
-        if value not in (USUAL_CLUSTERING[name], getattr(clustering, name)):
-            raise ValueError(f"{name} is ignored beside clustering=. Set it on that estimator.")
-    return Clustering(**clustering.get_params())
 
 
 @dataclass

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..trajectory.boxes import nearest_images
 from . import names
-from .boxes import nearest_images
 from .residues import Residue
 
 # Longest distances, in Å, that still mean "next in the chain".

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from .._support.jit import fast_kernel
-from .blocks import Block, Gatherer
-from .boxes import lattice_shift, nearest_images, safe_radius
+from ..trajectory.blocks import Block, Gatherer
+from ..trajectory.boxes import lattice_shift, nearest_images, safe_radius
 from .residues import Residue
 from .selection import Selection
 

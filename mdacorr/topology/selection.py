@@ -13,9 +13,9 @@ from MDAnalysis.core.groups import ResidueGroup, SegmentGroup, UpdatingAtomGroup
 
 from .._support.checks import check_choice
 from .._support.messages import listing, note, warn
-from .boxes import OPEN_BOX, box_of
+from ..trajectory.boxes import OPEN_BOX, box_of
+from ..trajectory.files import left_as_found, open_universe
 from .chains import trace_chains
-from .files import left_as_found, open_universe
 from .residues import Residue, label_residues, read_residues
 
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")

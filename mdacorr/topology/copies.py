@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from MDAnalysis.lib.distances import self_capped_distance
 
-from .boxes import OPEN_EDGE
+from ..trajectory.boxes import OPEN_EDGE
 from .residues import Residue
 from .selection import Selection
 

@@ -6,8 +6,8 @@ from typing import Any, Self
 from sklearn import model_selection
 from sklearn.pipeline import Pipeline
 
-from ..clustering import Clustering
 from ..similarity import Similarity
+from .estimator import Clustering
 
 
 class GridSearchCV(model_selection.GridSearchCV):

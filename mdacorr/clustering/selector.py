@@ -9,10 +9,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.checks import check_choice
 from .._support.messages import warn
-from ..clustering import Clustering
-from ..clustering.ordering import by_centrality
 from ..similarity import Similarity
-from .settings import choose_clustering
+from .estimator import Clustering, choose_clustering
+from .ordering import by_centrality
 
 
 class CorrelationSelector(SelectorMixin, BaseEstimator):

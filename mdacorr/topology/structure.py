@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import FrameStream
-from .boxes import nearest_images
+from ..trajectory.blocks import FrameStream
+from ..trajectory.boxes import nearest_images
 from .links import gatherer_for
 from .selection import Selection
 

@@ -1,0 +1,1 @@
+"""What is in the system: residues, names, chains, selections and a matched reference."""

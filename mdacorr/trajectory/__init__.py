@@ -1,0 +1,1 @@
+"""Frames as blocks: opening files, times and seams, direct readers, boxes and unwrapping."""
