@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_info
 import mdacorr
 from mdacorr import ContactCorrelation, DihedralCorrelation, DistributedBackend
 from mdacorr._support import memory
-from mdacorr.analysis import jobs, storage
+from mdacorr.analysis import jobs, room
 
 EXAMPLE = mdacorr.datasets.villin()
 
@@ -162,7 +162,7 @@ def test_the_command_line_on_a_cluster(client, cli, tmp_path, replicas):
 
 
 def test_a_run_that_would_not_fit_is_refused_before_reading(adk, monkeypatch):
-    for module in (memory, storage):
+    for module in (memory, room):
         monkeypatch.setattr(module, "available_memory", lambda: 200_000_000)
     monkeypatch.setattr(jobs, "read_frames", None)
     with pytest.raises(MemoryError, match=r"needs about 6\d\d.\d MB.*store=False"):

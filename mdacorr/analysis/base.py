@@ -22,6 +22,7 @@ from ..folding.stays import given_transitions
 from ..results import CorrelationResults
 from ..results.pipeline import conclude
 from ..results.settings import NoSuchClusterError, Settings, plain
+from ..results.storage import SeriesStore, check_store
 from ..similarity import CorrelationAccumulator, Similarity
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions
@@ -36,7 +37,7 @@ from .backends import DistributedBackend, choose_backend, count_workers
 from .checkpoint import Checkpoint, digest, digest_trajectory
 from .jobs import Features, Measure, Part, PartResult, moment_width
 from .passes import Passes
-from .storage import SeriesStore, check_store, require_room
+from .room import require_room
 
 _CITED_PACKAGES = ("MDAnalysis", "numpy", "scipy", "scikit-learn", "numba", "igraph", "leidenalg")
 

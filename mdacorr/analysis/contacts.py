@@ -11,7 +11,7 @@ from .._support.checks import check_count, check_range
 from .._support.messages import recording
 from ..clustering import Clustering
 from ..features.choice import ContactChoice
-from ..features.contacts import add_counts, no_counts
+from ..features.groups import add_counts, no_counts
 from ..features.native import distances_in
 from ..results import CorrelationResults
 from ..similarity import Similarity

@@ -12,7 +12,7 @@ from .._support.checks import check_range
 from .._support.memory import blocks
 from .._support.messages import listing, recording, warn
 from ..clustering import Clustering
-from ..features.dihedrals import Dihedrals, add_to_histograms, empty_histograms, most_populated
+from ..features.angles import Dihedrals, add_to_histograms, empty_histograms, most_populated
 from ..results import CorrelationResults
 from ..similarity import Similarity
 from ..topology.reference import Reference, is_automatic

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._support.bits import empty_bits, pack_below
-from ..features.contacts import ResidueGroups, add_counts, no_counts
-from ..features.dihedrals import Dihedrals, add_to_histograms, empty_histograms, pack_within
+from ..features.angles import Dihedrals, add_to_histograms, empty_histograms, pack_within
+from ..features.groups import ResidueGroups, add_counts, no_counts
 from ..similarity import CorrelationAccumulator
 from ..similarity.pearson import moment_columns, on_circle
 from ..trajectory.blocks import Block, Gatherer

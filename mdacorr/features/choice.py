@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..topology.reference import Reference, is_automatic
 from ..topology.selection import as_atom_group, select
-from .contacts import ResidueGroups, choose_cutoff, contact_atoms
+from .groups import ResidueGroups, choose_cutoff, contact_atoms
 from .native import contacts_in
 
 

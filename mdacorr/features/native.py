@@ -13,7 +13,7 @@ from ..topology.links import own_block
 from ..topology.reference import Reference
 from ..topology.residues import Residue
 from ..topology.selection import Selection, select_structure
-from .contacts import (
+from .groups import (
     ResidueGroups,
     choose_cutoff,
     contact_atoms,

@@ -10,7 +10,7 @@ from ..topology.links import own_block
 from ..topology.reference import Reference
 from ..topology.selection import Selection
 from ..trajectory.frames import read_frames
-from .contacts import ResidueGroups
+from .groups import ResidueGroups
 
 _MOST_RESIDUES = 256
 _MOST_CANDIDATES = 1000

@@ -1,29 +1,16 @@
-"""Where the time series goes, and whether a run fits in memory."""
+"""Whether a run fits in memory and on disk."""
 
 import os
 import shutil
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-
-from .._support.atomic import PathLike, atomic_file, require_writable
-from .._support.memory import available_memory, format_bytes, require_memory, scratch_array
+from .._support.memory import available_memory, format_bytes, require_memory
+from ..results.storage import Store
 from .backends import PARTS_IN_FLIGHT
 from .passes import PART_BYTES
 
-Store = bool | PathLike
 # Frame numbers, times, Q and temporaries, and a byte for each of some 40 clusters.
 _BOOKKEEPING_BYTES_PER_FRAME = 120
-
-
-def check_store(store: Store) -> None:
-    if isinstance(store, bool | np.bool_):
-        return
-    if not isinstance(store, str | os.PathLike) or Path(store).suffix != ".npy":
-        raise ValueError(f"store must be True, False or a path that ends in .npy; got {store!r}.")
-    require_writable(Path(store).parent)
 
 
 def require_room(
@@ -62,30 +49,3 @@ def require_room(
                 f"{store} needs {format_bytes(series)}, and that disk has {format_bytes(free)} "
                 "free. Choose another one, or use store=False."
             )
-
-
-class SeriesStore:
-    """Takes the rows of a time series in order."""
-
-    def __init__(self, store: Store, shape: tuple[int, int]) -> None:
-        self._store, self._shape, self._filled = store, shape, 0
-        self.array: np.ndarray
-
-    def _fill(self, rows: np.ndarray) -> None:
-        self.array[self._filled : self._filled + len(rows)] = rows
-        self._filled += len(rows)
-
-    @contextmanager
-    def writing(self) -> Iterator[Callable[[np.ndarray], object]]:
-        """Yield the function that appends rows. Afterwards ``array`` is complete."""
-        if not isinstance(self._store, str | os.PathLike):
-            allocate = np.empty if self._store else scratch_array
-            self.array = allocate(self._shape, np.float32)
-            yield self._fill
-            return
-        # Plain writes: through a memory map a full disk would be a crash, not an error.
-        with atomic_file(self._store) as draft, open(draft, "wb") as stream:
-            header = {"descr": np.dtype(np.float32).str, "fortran_order": False}
-            np.lib.format.write_array_header_1_0(stream, header | {"shape": self._shape})
-            yield lambda rows: stream.write(np.ascontiguousarray(rows).data)
-        self.array = np.load(self._store, mmap_mode="r")

@@ -1,0 +1,48 @@
+"""Where the time series goes."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from .._support.atomic import PathLike, atomic_file, require_writable
+from .._support.memory import scratch_array
+
+Store = bool | PathLike
+
+
+def check_store(store: Store) -> None:
+    if isinstance(store, bool | np.bool_):
+        return
+    if not isinstance(store, str | os.PathLike) or Path(store).suffix != ".npy":
+        raise ValueError(f"store must be True, False or a path that ends in .npy; got {store!r}.")
+    require_writable(Path(store).parent)
+
+
+class SeriesStore:
+    """Takes the rows of a time series in order."""
+
+    def __init__(self, store: Store, shape: tuple[int, int]) -> None:
+        self._store, self._shape, self._filled = store, shape, 0
+        self.array: np.ndarray
+
+    def _fill(self, rows: np.ndarray) -> None:
+        self.array[self._filled : self._filled + len(rows)] = rows
+        self._filled += len(rows)
+
+    @contextmanager
+    def writing(self) -> Iterator[Callable[[np.ndarray], object]]:
+        """Yield the function that appends rows. Afterwards ``array`` is complete."""
+        if not isinstance(self._store, str | os.PathLike):
+            allocate = np.empty if self._store else scratch_array
+            self.array = allocate(self._shape, np.float32)
+            yield self._fill
+            return
+        # Plain writes: through a memory map a full disk would be a crash, not an error.
+        with atomic_file(self._store) as draft, open(draft, "wb") as stream:
+            header = {"descr": np.dtype(np.float32).str, "fortran_order": False}
+            np.lib.format.write_array_header_1_0(stream, header | {"shape": self._shape})
+            yield lambda rows: stream.write(np.ascontiguousarray(rows).data)
+        self.array = np.load(self._store, mmap_mode="r")
