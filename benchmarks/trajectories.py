@@ -15,6 +15,7 @@ from MDAnalysis.analysis.dihedrals import Ramachandran
 from mdacorr import ContactCorrelation, DihedralCorrelation
 from mdacorr.analysis.jobs import Measure
 from mdacorr.analysis.passes import Passes
+from mdacorr.trajectory.source import FrameSource
 
 MEASURE_PEAK = """
 import json, sys, time, warnings
@@ -137,9 +138,14 @@ def size():
 
         def run():
             passes = Passes(
-                universe, np.arange(1960), BackendSerial(1), None, None, {"disable": True}
+                FrameSource(universe),
+                np.arange(1960),
+                BackendSerial(1),
+                None,
+                None,
+                {"disable": True},
             )
-            features = ContactCorrelation(universe)._choose_features(passes)
+            features = ContactCorrelation(universe)._choose_features(passes, None)
             passes.run("measuring", Measure(features, False, 1), lambda part, result: None)
             return len(features)
 

@@ -48,7 +48,9 @@ def test_a_layer_imports_only_from_those_before_it(name):
     assert {other for other in inside - {name} if RANK[other] >= RANK[name]} == set()
     outside = {module for module in modules if module.startswith("MDAnalysis")}
     if name not in ("trajectory", "topology", "features", "analysis"):
-        assert outside == ({"MDAnalysis.analysis.results"} if name == "results" else set())
+        assert outside == (
+            {"MDAnalysis", "MDAnalysis.analysis.results"} if name == "results" else set()
+        )
 
 
 def test_the_oldest_versions_are_the_lower_bounds():

@@ -19,7 +19,8 @@ from threadpoolctl import threadpool_info
 import mdacorr
 from mdacorr import ContactCorrelation, DihedralCorrelation, DistributedBackend
 from mdacorr._support import memory
-from mdacorr.analysis import jobs, room
+from mdacorr.analysis import room
+from mdacorr.trajectory.source import FrameSource
 
 EXAMPLE = mdacorr.datasets.villin()
 
@@ -164,7 +165,7 @@ def test_the_command_line_on_a_cluster(client, cli, tmp_path, replicas):
 def test_a_run_that_would_not_fit_is_refused_before_reading(adk, monkeypatch):
     for module in (memory, room):
         monkeypatch.setattr(module, "available_memory", lambda: 200_000_000)
-    monkeypatch.setattr(jobs, "read_frames", None)
+    monkeypatch.setattr(FrameSource, "blocks", None)
     with pytest.raises(MemoryError, match=r"needs about 6\d\d.\d MB.*store=False"):
         ContactCorrelation(adk, reference=adk).run(frames=np.zeros(300_000, int))
 
@@ -194,8 +195,8 @@ def test_a_checkpoint_resumes_with_only_the_missing_parts(replicas, tmp_path, mo
     first = ContactCorrelation(replicas, checkpoint=tmp_path).run(n_parts=4).results
     (tmp_path / "measuring-00001.npz").unlink()
     os.truncate(tmp_path / "measuring-00003.npz", 100)
-    read, original = [], jobs.read_frames
-    monkeypatch.setattr(jobs, "read_frames", lambda *a: read.append(a[1][0]) or original(*a))
+    read, original = [], FrameSource.blocks
+    monkeypatch.setattr(FrameSource, "blocks", lambda *a: read.append(a[2][0]) or original(*a))
     assert_same_science(first, contacts(replicas, checkpoint=tmp_path), tolerance=0)
     assert read == [len(first.frames) // 4, 3 * len(first.frames) // 4]
 

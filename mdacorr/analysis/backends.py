@@ -20,6 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from .._support.checks import check_choice, check_count
 from .._support.messages import warn
+from ..trajectory.source import FrameSource
 from .jobs import Job, Part, PartResult, Progress
 
 _BUILT_IN = {
@@ -84,34 +85,30 @@ def _no_progress(n_frames: int) -> None:
     """Only the parent process draws a bar."""
 
 
-def _pack(job: Job, universe: Any) -> bytes:
+def _pack(job: Job, source: FrameSource) -> bytes:
     """Every worker unpickles its own reader, so none shares a file position with another."""
-    reader = universe.trajectory
     try:
-        if all(getattr(step, "parallelizable", True) for step in reader.transformations):
-            # Transformations refer to the Universe; without any, the topology can stay behind.
-            return pickle.dumps((job, universe if reader.transformations else reader))
-        reason = "one of its transformations depends on earlier frames"
+        return pickle.dumps((job, source.for_workers(job.needs_universe)))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
-        reason = str(error)
-    raise ValueError(f"This trajectory cannot be read in parallel: {reason}. Run it serially.")
+        raise ValueError(
+            f"This trajectory cannot be read in parallel: {error}. Run it serially."
+        ) from None
 
 
-def _unpack(payload: bytes) -> tuple[Job, Any]:
+def _unpack(payload: bytes) -> tuple[Job, FrameSource]:
     try:
-        job, source = pickle.loads(payload)
+        return pickle.loads(payload)
     except OSError as error:
         raise OSError(
             f"A worker cannot open the trajectory ({error}). Make the Universe from absolute "
             "paths on a file system that all workers share."
         ) from None
-    return job, source.trajectory
 
 
 def _run_packed(payload: bytes, part: Part) -> PartResult:
-    job, reader = _unpack(payload)
+    job, source = _unpack(payload)
     with threadpool_limits(1):
-        return job(reader, part, _no_progress)
+        return job(source, part, _no_progress)
 
 
 def _start_pool_worker(payload: bytes) -> None:
@@ -124,8 +121,8 @@ def _start_pool_worker(payload: bytes) -> None:
 def _run_in_pool(part: Part) -> PartResult:
     # Not in the initializer: a pool restarts workers for ever if that fails.
     if "job" not in _pool_state:
-        _pool_state["job"], _pool_state["reader"] = _unpack(_pool_state["payload"])
-    return _pool_state["job"](_pool_state["reader"], part, _no_progress)
+        _pool_state["job"], _pool_state["source"] = _unpack(_pool_state["payload"])
+    return _pool_state["job"](_pool_state["source"], part, _no_progress)
 
 
 @contextmanager
@@ -213,19 +210,19 @@ def _in_parallel(
 
 
 def run_parts(
-    backend: BackendBase, job: Job, universe: Any, parts: list[Part], progress: Progress
+    backend: BackendBase, job: Job, source: FrameSource, parts: list[Part], progress: Progress
 ) -> Generator[PartResult, None, None]:
     """The result of each part, in order. Closing the generator stops the workers."""
     if type(backend) is BackendSerial:
-        yield from (job(universe.trajectory, part, progress) for part in parts)
+        yield from (job(source, part, progress) for part in parts)
     elif parts:
         # BLAS threads spin after each call, here too, and would take cores from the workers.
         with (
             threadpool_limits(1),
-            closing(_in_parallel(backend, _pack(job, universe), parts)) as results,
+            closing(_in_parallel(backend, _pack(job, source), parts)) as results,
         ):
             # One frame here loads the kernels once, instead of once in each worker.
-            job(universe.trajectory, Part(0, parts[0].frames[:1]), _no_progress)
+            job(source, Part(0, parts[0].frames[:1]), _no_progress)
             for result, part in zip(results, parts):
                 progress(len(part.frames))
                 yield result

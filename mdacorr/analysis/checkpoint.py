@@ -28,6 +28,8 @@ def digest(*values: Any) -> str:
         if isinstance(value, np.ndarray):
             state.update(f"{value.dtype}{value.shape}".encode())
             state.update(np.ascontiguousarray(value).data)
+        elif isinstance(value, dict):
+            pending.extend(value.values())
         elif hasattr(value, "__dict__"):
             pending.extend(vars(value).values())
         else:

@@ -1,23 +1,30 @@
 """The analysis of contact distances."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from MDAnalysis import AtomGroup
 from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.bits import warn_of_mixed_units
 from .._support.checks import check_count, check_range
 from .._support.messages import recording
-from ..clustering import Clustering
 from ..features.choice import ContactChoice
+from ..features.contacts import Contacts, describe_contacts
 from ..features.groups import add_counts, no_counts
 from ..features.native import distances_in
-from ..results import CorrelationResults
-from ..similarity import Similarity
+from ..results.parts import Measurements
+from ..results.settings import Common
+from ..topology.reference import Reference, ReferenceLike
+from ..topology.selection import Atoms
 from .base import CorrelationAnalysis
-from .jobs import ContactFeatures, CountContacts, Part, PartResult
+from .jobs import CountContacts, Part, PartResult
 from .passes import Passes
+
+if TYPE_CHECKING:
+    from ..clustering import Clustering
+    from ..similarity import Similarity
 
 
 class ContactCorrelation(CorrelationAnalysis):
@@ -91,11 +98,11 @@ class ContactCorrelation(CorrelationAnalysis):
 
     def __init__(
         self,
-        atoms: Any,
+        atoms: Atoms,
         *,
-        reference: Any = None,
+        reference: ReferenceLike | None = None,
         pairs: ArrayLike | None = None,
-        between: tuple[Any, Any] | None = None,
+        between: tuple[AtomGroup | str, AtomGroup | str] | None = None,
         scheme: str = "heavy",
         cutoff: float | None = None,
         min_separation: int = 4,
@@ -105,8 +112,8 @@ class ContactCorrelation(CorrelationAnalysis):
         resolution_parameter: float | str | None = 0.5,
         min_cluster_size: int = 3,
         seed: int | None = 0,
-        similarity: Similarity | None = None,
-        clustering: Clustering | None = None,
+        similarity: "Similarity | None" = None,
+        clustering: "Clustering | None" = None,
         clusters: ArrayLike | None = None,
         threshold: float | tuple[float, float] = 0.5,
         smoothing: float = 0.0,
@@ -122,7 +129,26 @@ class ContactCorrelation(CorrelationAnalysis):
         continuous: bool = False,
         verbose: bool = False,
     ) -> None:
-        arguments = dict(locals())
+        common = Common(
+            resolution_parameter=resolution_parameter,
+            min_cluster_size=min_cluster_size,
+            seed=seed,
+            similarity=similarity,
+            clustering=clustering,
+            clusters=clusters,
+            threshold=threshold,
+            smoothing=smoothing,
+            min_dwell=min_dwell,
+            unfolded=unfolded,
+            folded=folded,
+            order_parameter=order_parameter,
+            events=events,
+            timing=timing,
+            store=store,
+            checkpoint=checkpoint,
+            continuous=continuous,
+            verbose=verbose,
+        )
         check_count("min_separation", min_separation, 0)
         check_range("min_frequency", min_frequency, 0, 1)
         check_range("max_frequency", max_frequency, min_frequency, 1)
@@ -135,11 +161,19 @@ class ContactCorrelation(CorrelationAnalysis):
             choice = ContactChoice(
                 atoms, reference, pairs, between, scheme, cutoff, min_separation, pbc
             )
-        self._choice, self._reference = choice, choice.reference
-        names = ("scheme", "min_separation", "min_frequency", "max_frequency", "native_factor")
-        parameters = {name: arguments[name] for name in names}
-        parameters |= {"cutoff": choice.cutoff, "contacts": choice.source, "between": bool(between)}
-        self._configure(choice.selection, messages, parameters, arguments)
+        self._choice = choice
+        parameters = {
+            "scheme": scheme,
+            "min_separation": min_separation,
+            "min_frequency": min_frequency,
+            "max_frequency": max_frequency,
+            "native_factor": native_factor,
+            "cutoff": choice.cutoff,
+            "contacts": choice.source,
+            "between": bool(between),
+            "pbc": pbc,
+        }
+        super().__init__(choice.selection, common, parameters, choice.reference, messages)
 
     def _search(self, passes: Passes) -> np.ndarray:
         choice, totals = self._choice, [no_counts()]
@@ -154,20 +188,17 @@ class ContactCorrelation(CorrelationAnalysis):
         pairs, counts = totals[0]
         return choice.within_window(pairs, counts / len(passes.frames), *self._window)
 
-    def _choose_features(self, passes: Passes) -> ContactFeatures:
+    def _choose_features(self, passes: Passes, reference: Reference | None) -> Contacts:
         choice = self._choice
         if (pairs := choice.pairs) is None:
-            pairs = choice.formed_in(self._reference) if self._reference else self._search(passes)
+            pairs = choice.formed_in(reference) if reference else self._search(passes)
         cutoffs = np.full(len(pairs), choice.cutoff)
-        if self._native_factor and self._reference:
-            cutoffs[:] = distances_in(self._reference, pairs, choice.scheme)
+        if self._native_factor and reference:
+            cutoffs[:] = distances_in(reference, pairs, choice.scheme)
             cutoffs *= self._native_factor
-        return ContactFeatures(choice.groups(pairs), pairs, cutoffs)
+        labels, groups = choice.selection.pair_labels(pairs), choice.groups(pairs)
+        described = describe_contacts(labels, pairs.copy(), self._parameters, str(reference))
+        return Contacts(**vars(described), gatherer=groups.gatherer, groups=groups, cutoffs=cutoffs)
 
-    def _describe(
-        self, features: ContactFeatures, results: CorrelationResults, sample: np.ndarray
-    ) -> None:
-        residues = self._selection.by_index
-        results.features = [f"{residues[i].label}-{residues[j].label}" for i, j in features.pairs]
-        results.pairs = features.pairs.copy()
-        warn_of_mixed_units(sample[:: 1 + len(sample) // 16], features.cutoffs)
+    def _check(self, kind: Contacts, measured: Measurements, passes: Passes) -> None:
+        warn_of_mixed_units(measured.values[:: 1 + len(measured.values) // 16], kind.cutoffs)

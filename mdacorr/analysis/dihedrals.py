@@ -1,27 +1,26 @@
 """The analysis of dihedral angles."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.checks import check_range
-from .._support.memory import blocks
 from .._support.messages import listing, recording, warn
-from ..clustering import Clustering
-from ..features.angles import Dihedrals, add_to_histograms, empty_histograms, most_populated
-from ..results import CorrelationResults
-from ..similarity import Similarity
-from ..topology.reference import Reference, is_automatic
-from ..topology.selection import select
+from ..features.angles import Angles, empty_histograms
+from ..features.dihedrals import Dihedrals, describe_dihedrals, fill_with_modes
+from ..results.settings import Common
+from ..topology.reference import Reference, ReferenceLike, open_reference
+from ..topology.selection import Atoms, select
 from .base import CorrelationAnalysis
-from .jobs import AngleFeatures, CountAngles, Part, PartResult
+from .jobs import CountAngles, Part, PartResult
 from .passes import Passes
 
-_CACHE_BYTES = 2**20
+if TYPE_CHECKING:
+    from ..clustering import Clustering
+    from ..similarity import Similarity
 
 
 class DihedralCorrelation(CorrelationAnalysis):
@@ -57,17 +56,17 @@ class DihedralCorrelation(CorrelationAnalysis):
 
     def __init__(
         self,
-        atoms: Any,
+        atoms: Atoms,
         *,
         angles: Sequence[str] = ("phi", "psi"),
-        reference: Any = None,
+        reference: ReferenceLike | None = None,
         combine: bool = True,
         tolerance: float = 40.0,
         resolution_parameter: float | str | None = 0.5,
         min_cluster_size: int = 3,
         seed: int | None = 0,
-        similarity: Similarity | None = None,
-        clustering: Clustering | None = None,
+        similarity: "Similarity | None" = None,
+        clustering: "Clustering | None" = None,
         clusters: ArrayLike | None = None,
         threshold: float | tuple[float, float] = 0.5,
         smoothing: float = 0.0,
@@ -83,68 +82,81 @@ class DihedralCorrelation(CorrelationAnalysis):
         continuous: bool = False,
         verbose: bool = False,
     ) -> None:
-        arguments = dict(locals())
+        common = Common(
+            resolution_parameter=resolution_parameter,
+            min_cluster_size=min_cluster_size,
+            seed=seed,
+            similarity=similarity,
+            clustering=clustering,
+            clusters=clusters,
+            threshold=threshold,
+            smoothing=smoothing,
+            min_dwell=min_dwell,
+            unfolded=unfolded,
+            folded=folded,
+            order_parameter=order_parameter,
+            events=events,
+            timing=timing,
+            store=store,
+            checkpoint=checkpoint,
+            continuous=continuous,
+            verbose=verbose,
+        )
         check_range("tolerance", tolerance, 0, 180)
         angles = [angles] if isinstance(angles, str) else list(angles)
         with recording() as messages:
             selection = select(atoms, pbc)
-            dihedrals = Dihedrals.of(selection, angles)
+            self._angles = Angles.of(selection, angles)
             self._labels = [
                 f"{name}:{selection.by_index[index].label}"
-                for name, index in zip(dihedrals.names, dihedrals.resindices)
+                for name, index in zip(self._angles.names, self._angles.resindices)
             ]
-            known = reference is not None and not is_automatic(reference)
-            self._reference = Reference(reference, selection) if known else None
-            self._native = self._native_angles(dihedrals)
-        self._features = AngleFeatures(dihedrals, bool(combine), float(tolerance), None)
-        parameters = {"angles": angles, "combine": bool(combine), "tolerance": tolerance}
-        parameters["centres"] = "most populated" if reference is None else "reference"
-        self._configure(selection, messages, parameters, arguments)
+            opened = open_reference(reference, selection)
+            if isinstance(opened, Reference):
+                self._native_angles(opened)  # so that a useless reference fails now
+        parameters = {
+            "angles": angles,
+            "combine": bool(combine),
+            "tolerance": tolerance,
+            "centres": "most populated" if reference is None else "reference",
+            "pbc": pbc,
+        }
+        super().__init__(selection, common, parameters, opened, messages)
 
-    def _native_angles(self, dihedrals: Dihedrals) -> np.ndarray:
-        if self._reference is None:
+    def _native_angles(self, reference: Reference | None) -> np.ndarray:
+        if reference is None:
             return np.full(len(self._labels), np.nan)
-        native = dihedrals.in_reference(self._reference)
+        native = self._angles.in_reference(reference)
         if absent := [self._labels[i] for i in np.flatnonzero(np.isnan(native))]:
             warn(f"The reference lacks {listing(absent)}: the most populated value is used.")
         return native
 
-    def _centred(self, histograms: np.ndarray) -> AngleFeatures:
-        modes = most_populated(histograms, self._features.angles.periods)
-        return replace(
-            self._features, centres=np.where(np.isnan(self._native), modes, self._native)
-        )
-
-    def _choose_features(self, passes: Passes) -> AngleFeatures:
+    def _count(self, passes: Passes) -> np.ndarray:
         histograms = empty_histograms(len(self._labels))
-        if self._picks_reference:
-            self._native = self._native_angles(self._features.angles)
-        if np.isnan(self._native).any():
-            if self._store and self._features.combine:
-                return self._features  # the stored angles save a pass
 
-            def collect(part: Part, result: PartResult) -> None:
-                histograms[:] += result["histograms"]
+        def collect(part: Part, result: PartResult) -> None:
+            histograms[:] += result["histograms"]
 
-            passes.run("counting", CountAngles(self._features.angles), collect)
-        return self._centred(histograms)
+        passes.run("counting", CountAngles(self._angles), collect)
+        return histograms
 
-    def _complete_bits(
-        self, features: AngleFeatures, series: np.ndarray | None, bits: np.ndarray
-    ) -> None:
-        if features.centres is not None or series is None:
-            return
-        histograms = empty_histograms(len(features))
-        pieces = list(blocks(len(series), 4 * len(features), _CACHE_BYTES))
-        for rows in pieces:
-            add_to_histograms(np.asarray(series[rows]), features.angles.periods, histograms)
-        centred = self._centred(histograms)
-        for rows in pieces:
-            bits[rows] = centred.bits(np.asarray(series[rows]))
-
-    def _describe(
-        self, features: AngleFeatures, results: CorrelationResults, sample: np.ndarray
-    ) -> None:
-        prefixes = [""] if features.combine else ["cos:", "sin:"]
-        results.features = [prefix + label for label in self._labels for prefix in prefixes]
-        results.residues = np.repeat(features.angles.resindices, len(prefixes))
+    def _choose_features(self, passes: Passes, reference: Reference | None) -> Dihedrals:
+        angles, used, centres = self._angles, self._parameters, self._native_angles(reference)
+        # Stored angles save the pass for the most populated values.
+        if np.isnan(centres).any() and not (self._common.store and used["combine"]):
+            centres = fill_with_modes(centres, self._count(passes), angles.periods)
+        prefixes = [""] if used["combine"] else ["cos:", "sin:"]
+        described = describe_dihedrals(
+            [prefix + label for label in self._labels for prefix in prefixes],
+            np.repeat(angles.resindices, len(prefixes)),
+            angles.periods if used["combine"] else None,
+            used,
+            str(reference),
+        )
+        return Dihedrals(
+            **vars(described),
+            gatherer=angles.gatherer,
+            angles=angles,
+            tolerance=float(used["tolerance"]),
+            centres=centres,
+        )

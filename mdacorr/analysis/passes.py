@@ -10,8 +10,10 @@ import numpy as np
 from MDAnalysis.analysis.backends import BackendBase
 from tqdm.auto import tqdm
 
+from .._support.checks import check_count
 from .._support.messages import logger
 from ..trajectory.blocks import LANES
+from ..trajectory.source import FrameSource
 from .backends import PARTS_IN_FLIGHT, count_workers, run_parts
 from .checkpoint import Checkpoint
 from .jobs import Job, Part, PartResult
@@ -23,13 +25,17 @@ _PARTS_WITH_CHECKPOINT = 32
 
 @dataclass
 class Passes:
-    universe: Any
+    source: FrameSource
     frames: np.ndarray
     backend: BackendBase
     n_parts: int | None
     checkpoint: Checkpoint | None
     #: Arguments of the progress bar.
     bar: dict[str, Any]
+
+    def __post_init__(self) -> None:
+        if self.n_parts is not None:
+            check_count("n_parts", self.n_parts)
 
     def _edges(self, bytes_per_frame: int) -> list[int]:
         """Where each part starts, then the number of frames."""
@@ -68,7 +74,7 @@ class Passes:
         done = sum(len(parts[index].frames) for index in saved)
         with (
             tqdm(**options | self.bar, initial=done) as bar,
-            closing(run_parts(self.backend, job, self.universe, missing, bar.update)) as results,
+            closing(run_parts(self.backend, job, self.source, missing, bar.update)) as results,
         ):
             for index, part in enumerate(parts):
                 result = store.load(name, index) if store and index in saved else next(results)

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 from .._support.memory import available_memory, format_bytes, require_memory
+from ..features.kind import FeatureKind
 from ..results.storage import Store
 from .backends import PARTS_IN_FLIGHT
 from .passes import PART_BYTES
@@ -13,14 +14,13 @@ from .passes import PART_BYTES
 _BOOKKEEPING_BYTES_PER_FRAME = 120
 
 
-def require_room(
-    n_frames: int, n_features: int, n_columns: int, store: Store, n_workers: int
-) -> None:
+def require_room(kind: FeatureKind, n_frames: int, store: Store, n_workers: int) -> None:
     """Refuse, before the frames are read, a run that would not fit, and name one that would.
 
-    ``n_columns`` is the width of the accumulator, and ``n_workers`` counts local processes.
+    ``n_workers`` counts local processes.
     """
-    series = 4 * n_frames * n_features
+    n_features, n_columns = len(kind), kind.n_columns
+    series = 4 * n_frames * n_features * kind.components
     matrices = max(28 * n_columns**2, 48 * n_features**2)
     least = matrices + n_frames * (n_features / 8 + _BOOKKEEPING_BYTES_PER_FRAME)
     part = 4 * n_columns**2 + (min(series, PART_BYTES) if store else 0)

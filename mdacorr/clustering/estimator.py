@@ -13,8 +13,6 @@ from .options import ClusteringOptions
 from .ordering import arrange, as_object_array
 from .partition import count_neighbours, find_partition, silhouette
 
-USUAL_CLUSTERING = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
-
 
 class Clustering(ClusterMixin, BaseEstimator):
     """Groups of similar features.
@@ -135,15 +133,3 @@ class Clustering(ClusterMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = True
         return tags
-
-
-def choose_clustering(clustering: Clustering | None, **usual: Any) -> Clustering:
-    """The user's estimator, or one for the usual keywords; but not a mixture of both."""
-    if clustering is None:
-        return Clustering(**usual)
-    if not isinstance(clustering, Clustering):
-        raise TypeError(f"clustering must be an mdacorr.Clustering; got {clustering!r}.")
-    for name, value in usual.items():
-        if value not in (USUAL_CLUSTERING[name], getattr(clustering, name)):
-            raise ValueError(f"{name} is ignored beside clustering=. Set it on that estimator.")
-    return Clustering(**clustering.get_params())

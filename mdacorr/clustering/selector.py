@@ -1,5 +1,6 @@
 """Feature selection for scikit-learn pipelines."""
 
+from dataclasses import asdict
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +11,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._support.checks import check_choice
 from .._support.messages import warn
 from ..similarity import Similarity
-from .estimator import Clustering, choose_clustering
+from .estimator import Clustering
+from .options import choose_clustering
 from .ordering import by_centrality
 
 
@@ -59,12 +61,13 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the clusters of a ``(frames, features)`` array or DataFrame."""
         check_choice("keep", self.keep, ("all", "representative"))
-        clustering = choose_clustering(
+        options = choose_clustering(
             self.clustering,
             resolution_parameter=self.resolution_parameter,
             min_cluster_size=self.min_cluster_size,
             seed=self.seed,
         )
+        clustering = Clustering(**asdict(options))
         validate_data(self, X, ensure_all_finite=False)
         self.similarity_ = clone(self.similarity or Similarity()).fit(X)
         matrix = self.similarity_.matrix_

@@ -74,7 +74,7 @@ class _Angle:
     atoms: list[int]
 
 
-class Dihedrals:
+class Angles:
     """Some dihedral angles, arranged for the kernels. It holds no Universe."""
 
     def __init__(self, selection: Selection, angles: list[_Angle], periods: np.ndarray) -> None:
@@ -86,7 +86,7 @@ class Dihedrals:
         self._quads = self.gatherer.slots(atoms).astype(np.uint64)
 
     @classmethod
-    def of(cls, selection: Selection, wanted: Sequence[str]) -> "Dihedrals":
+    def of(cls, selection: Selection, wanted: Sequence[str]) -> "Angles":
         """The wanted angles of each selected residue."""
         for name in wanted:
             check_choice("Each of angles", name, ANGLES)
@@ -120,7 +120,7 @@ class Dihedrals:
                 angles.append(_Angle(name, other.index, atoms))
         if not angles:
             raise ValueError("The reference has none of these angles. Use an all-atom structure.")
-        theirs = Dihedrals(reference.structure, angles, self.periods[present])
+        theirs = Angles(reference.structure, angles, self.periods[present])
         values = np.full(len(self.names), np.nan)
         values[present] = theirs.values(own_block(reference.structure, theirs.gatherer))[0]
         return values

@@ -7,7 +7,7 @@ import numpy as np
 from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
-from ..topology.reference import Reference, is_automatic
+from ..topology.reference import Reference, open_reference
 from ..topology.selection import as_atom_group, select
 from .groups import ResidueGroups, choose_cutoff, contact_atoms
 from .native import contacts_in
@@ -90,8 +90,7 @@ class ContactChoice:
         self.scheme, self.min_separation = scheme, min_separation
         self._atoms = contact_atoms(self.selection, scheme)
         self.cutoff = choose_cutoff(self.selection, scheme, cutoff)
-        known = reference is not None and not is_automatic(reference)
-        self.reference = Reference(reference, self.selection) if known else None
+        self.reference = open_reference(reference, self.selection)
         self.source = (
             "pairs" if pairs is not None else "frequency" if reference is None else "reference"
         )
@@ -101,7 +100,7 @@ class ContactChoice:
                     f"pairs names the residue index {absent[0]}, which has no selected atom for "
                     f"scheme={scheme!r}. Indices count all residues of the Universe from 0."
                 )
-        elif self.reference:
+        elif isinstance(self.reference, Reference):
             self.pairs = self.formed_in(self.reference)
 
     def formed_in(self, reference: Reference) -> np.ndarray:

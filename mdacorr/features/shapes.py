@@ -9,7 +9,7 @@ from .._support.messages import note, warn
 from ..topology.links import own_block
 from ..topology.reference import Reference
 from ..topology.selection import Selection
-from ..trajectory.frames import read_frames
+from ..trajectory.source import FrameSource
 from .groups import ResidueGroups
 
 _MOST_RESIDUES = 256
@@ -33,20 +33,21 @@ def _all_pairs(indices: list[int]) -> np.ndarray:
     return np.array(indices)[np.column_stack(np.triu_indices(len(indices), 1))]
 
 
-def _shapes(selection: Selection, pairs: np.ndarray, frames: np.ndarray) -> np.ndarray:
+def _shapes(
+    selection: Selection, source: FrameSource, pairs: np.ndarray, frames: np.ndarray
+) -> np.ndarray:
     groups = _anchors(selection, np.unique(pairs).tolist())
-    stream = read_frames(selection.universe.trajectory, frames, np.empty(len(frames)))
-    return np.vstack([groups.distances(block, pairs) for block in groups.gatherer.blocks(stream)])
+    return np.vstack([groups.distances(b, pairs) for b in source.blocks(groups.gatherer, frames)])
 
 
-def most_typical_frame(selection: Selection, frames: np.ndarray) -> int:
+def most_typical_frame(selection: Selection, source: FrameSource, frames: np.ndarray) -> int:
     """The frame nearest to its nearest 5 %: folded structures are alike, and unfolded ones not."""
     residues = [r for r in selection.residues if r.polymer] or selection.residues
     if len(residues) < 2:
         raise ValueError("reference='auto' compares shapes, so it needs two residues. Select more.")
     pairs = _all_pairs(_evenly_spaced([residue.index for residue in residues], _MOST_RESIDUES))
     candidates = _evenly_spaced(frames, _MOST_CANDIDATES)
-    shapes = _shapes(selection, pairs, candidates)
+    shapes = _shapes(selection, source, pairs, candidates)
     shapes -= shapes.mean(axis=0, dtype=np.float64).astype(np.float32)
     products = (shapes @ shapes.T).astype(np.float64)
     squared = products.diagonal()[:, None] + products.diagonal() - 2 * products
@@ -56,8 +57,9 @@ def most_typical_frame(selection: Selection, frames: np.ndarray) -> int:
     return frame
 
 
-def _deviation(reference: Reference, selection: Selection, frames: np.ndarray) -> float:
+def _deviation(reference: Reference, source: FrameSource, frames: np.ndarray) -> float:
     """The typical relative difference of these frames' Cα distances within a chain."""
+    selection = reference.selection
     shared = [r.index for r in selection.residues if r.polymer and r.index in reference.partner]
     if len(shared) < 2:
         return 0.0
@@ -68,12 +70,12 @@ def _deviation(reference: Reference, selection: Selection, frames: np.ndarray) -
     theirs = np.vectorize(lambda index: reference.partner[index].index)(pairs)
     groups = _anchors(reference.structure, np.unique(theirs).tolist())
     native = groups.distances(own_block(reference.structure, groups.gatherer), theirs)[0]
-    relative = np.abs(_shapes(selection, pairs, frames) - native) / np.maximum(native, 1)
+    relative = np.abs(_shapes(selection, source, pairs, frames) - native) / np.maximum(native, 1)
     return float(np.median(relative.mean(axis=1)))
 
 
 def warn_of_distant_reference(
-    reference: Reference, selection: Selection, frames: np.ndarray, q: np.ndarray
+    reference: Reference, source: FrameSource, frames: np.ndarray, q: np.ndarray
 ) -> None:
     """Q alone cannot tell: an unfolded structure has local contacts that the folded one keeps."""
     near = frames[q >= _NEAR_NATIVE_Q]
@@ -82,7 +84,7 @@ def warn_of_distant_reference(
         finding = f"Q reaches {_NEAR_NATIVE_Q} in {len(near):,} of {len(frames):,} frames"
     elif not n_compared:
         return
-    elif (gap := _deviation(reference, selection, _evenly_spaced(near, n_compared))) > _OTHER_SHAPE:
+    elif (gap := _deviation(reference, source, _evenly_spaced(near, n_compared))) > _OTHER_SHAPE:
         finding = f"even where Q ≥ {_NEAR_NATIVE_Q}, its Cα distances differ by {100 * gap:.0f} %"
     else:
         return

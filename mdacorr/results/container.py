@@ -1,18 +1,24 @@
 """What an analysis returns."""
 
+from copy import deepcopy
+from dataclasses import replace
 from html import escape
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.results import Results
 
 from .._support.equality import same
+from .._support.messages import Messages
 from ..clustering.matrix import block_totals
-from ..clustering.ordering import by_centrality
+from ..clustering.ordering import by_centrality, clusters_of
+from ..folding import FoldingPathways
 from ..folding.summary import describe_events, describe_order
 from ..inference.evidence import evidence_table, weigh_evidence
 from ..similarity.sampling import evidence_stride
+from .parts import Clusters, Measurements, Observations
 from .resampling import clustering_used, series_of
 from .summary import NO_SAMPLE, describe_clusters, describe_evidence, describe_weak_leaders
 
@@ -38,8 +44,9 @@ class CorrelationResults(Results):
         The features of each cluster, largest cluster first.
     labels : ndarray
         The cluster of each feature, or −1 for noise.
-    states : ProductStates
-    folding : FoldingPathways
+    states : ProductStates or None
+    folding : FoldingPathways or None
+        Both are ``None`` for features that have no meaning of "formed".
     resolution_parameter, quality, upper_bound : float or None
         The γ that was used, the clustering's ``quality_`` and its ``upper_bound_``.
     frames, times : ndarray
@@ -56,15 +63,71 @@ class CorrelationResults(Results):
         What was said during the analysis.
     """
 
-    @property
-    def kind(self) -> str:
-        """``"contacts"`` or ``"dihedrals"``."""
-        return "contacts" if "pairs" in self else "dihedrals"
+    @classmethod
+    def of(
+        cls,
+        observed: Observations,
+        clusters: Clusters,
+        folding: FoldingPathways | None,
+        messages: Messages,
+    ) -> Self:
+        kind, measured = observed.kind, observed.measurements
+        # What was said about the input holds for every later clustering too.
+        said = {
+            "input_warnings": observed.messages.warnings,
+            "input_notes": observed.messages.notes,
+        }
+        return cls(
+            features=kind.labels,
+            **kind.arrays,
+            timeseries=measured.timeseries,
+            similarity=measured.similarity,
+            clusters=clusters_of(clusters.labels),
+            **vars(clusters),
+            states=folding and folding.states,
+            folding=folding,
+            frames=observed.frames,
+            times=observed.timeline.times,
+            independent_frames=measured.independent_frames,
+            periods=kind.periods,
+            structure=observed.structure,
+            parameters=deepcopy(observed.parameters),
+            provenance=deepcopy(observed.provenance | said),
+            warnings=messages.warnings,
+            notes=messages.notes,
+            feature_kind=kind,
+            timeline=observed.timeline,
+            sample=measured.sample,
+        )
+
+    def observations(self) -> Observations:
+        # From the keys, which a user may have changed, for instance to rename the features.
+        return Observations(
+            kind=replace(self.feature_kind, labels=self.features),
+            measurements=Measurements(
+                timeseries=self.timeseries,
+                sample=self.sample,
+                bits=self.states and self.states.bits,
+                similarity=self.similarity,
+                independent_frames=self.independent_frames,
+            ),
+            frames=self.frames,
+            timeline=self.timeline,
+            structure=self.structure,
+            parameters=self.parameters,
+            provenance=self.provenance,
+            messages=Messages(self.provenance["input_warnings"], self.provenance["input_notes"]),
+        )
 
     @property
-    def feature_residues(self) -> np.ndarray:
-        """The residue indices of each feature: two columns for contacts, one for dihedrals."""
-        return self.pairs if "pairs" in self else self.residues[:, None]
+    def kind(self) -> str:
+        """What the features are, such as ``"contacts"`` or ``"dihedrals"``."""
+        return self.feature_kind.name
+
+    @property
+    def feature_residues(self) -> np.ndarray | None:
+        """Each feature's residue indices, if it has any: two columns for contacts, else one."""
+        return self.feature_kind.residues
 
     def cluster_table(self) -> pd.DataFrame:
         """Each cluster's size, mean similarity inside and to the others, and features."""
@@ -83,10 +146,14 @@ class CorrelationResults(Results):
             pd.RangeIndex(1, len(members) + 1, name="cluster"),
         )
 
-    def cluster_atoms(self, cluster: int, universe: Any) -> Any:
+    def cluster_atoms(self, cluster: int, universe: Universe) -> AtomGroup:
         """The residues of the cluster with this index, as an AtomGroup of ``universe``."""
         if not 0 <= cluster < len(self.clusters):
             raise IndexError(f"There are {len(self.clusters)} clusters, indexed from 0.")
+        if self.feature_residues is None or self.structure is None:
+            raise ValueError(
+                f"These {self.kind} are not tied to a structure, so they have no atoms."
+            )
         indices = np.unique(self.feature_residues[self.clusters[cluster]])
         residues, slots = universe.universe.residues, self.structure.slots(indices)
         if indices[-1] >= len(residues) or not np.array_equal(
@@ -136,16 +203,18 @@ class CorrelationResults(Results):
 
     @property
     def headline(self) -> str:
-        return describe_clusters(self.labels, self.resolution_parameter, self.kind[:-1])
+        return describe_clusters(self.labels, self.resolution_parameter, self.feature_kind.noun)
 
     def findings(self, evidence: bool = True) -> dict[str, str]:
         # The summary's paragraphs after the headline; those with nothing to say are empty.
         verdicts, doubts = [], []
         if evidence and self.can_weigh_evidence:
             verdicts = list(describe_evidence(self.evidence))
-            doubts = list(describe_weak_leaders(self.evidence, self.folding.leaders))
+            doubts = list(describe_weak_leaders(self.evidence, self._leaders))
         elif self.clusters:
             verdicts = [NO_SAMPLE if evidence else "The clusters were not tested against chance."]
+        if self.folding is None:
+            return {"evidence": " ".join(verdicts)}
         return {
             "evidence": " ".join(verdicts),
             "events": " ".join(describe_events(self.folding)),
@@ -164,6 +233,10 @@ class CorrelationResults(Results):
                 for words in map(str.split, labels)
             ]
         return table.assign(features=labels)
+
+    @property
+    def _leaders(self) -> dict[str, int]:
+        return self.folding.leaders if self.folding else {}
 
     def _summary(self) -> str:
         return " ".join(filter(None, [self.headline, *self.findings().values()]))
@@ -188,6 +261,6 @@ class CorrelationResults(Results):
         if not self.get("clusters"):
             return text
         table = self.overview(4)
-        if self.folding.leaders:
+        if self._leaders:
             table = table.join(self.folding.shares[["first", "last"]])
         return text + table.to_html(float_format="{:.2f}".format, na_rep="")

@@ -1,130 +1,78 @@
 """From the similarity matrix and the formed bits to clusters, states and folding."""
 
-from copy import deepcopy
-from dataclasses import replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
-import numpy as np
-
-from .._support.messages import Messages, listing, note, recording, warn
-from .._support.timeline import Timeline
-from ..clustering import Clustering
-from ..clustering.estimator import choose_clustering
-from ..clustering.matrix import block_means
-from ..clustering.options import ClusteringOptions
+from .._support.memory import require_memory
+from .._support.messages import listing, recording
+from ..clustering.options import ClusteringOptions, choose_clustering
+from ..clustering.ordering import clusters_of
 from ..clustering.partition import find_partition
-from ..folding import folding_pathways
+from ..folding import FoldingPathways, folding_pathways
 from ..folding.states import states_from_bits
-from ..similarity.sampling import chance_of_correlation
 from .container import CorrelationResults
-from .settings import Settings
-
-_WORRYING_CHANCE = 0.01
-_UNCORRELATED = 0.2
-_DOMINANT = 0.7
-_HIGHER_GAMMAS = np.array([0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
+from .parts import Clusters, Observations
+from .remarks import remark_on
+from .settings import FoldingSettings, plain
 
 
-def _warn_of_chance(results: CorrelationResults) -> None:
-    gamma, clustered = results.resolution_parameter, results.labels >= 0
-    if gamma is None or not clustered.any():
-        return
-    independent = float(np.median(results.independent_frames[clustered]))
-    chance = chance_of_correlation(gamma, independent)
-    if chance > _WORRYING_CHANCE:
-        warn(
-            f"The clustered features are slow: each has about {independent:.0f} independent "
-            f"frames. Two unrelated ones as slow correlate above γ = {gamma:.3g} by chance in "
-            f"{100 * chance:.0f} % of cases. The evidence tells which clusters exceed that."
-        )
+def _find_clusters(observed: Observations, options: ClusteringOptions) -> Clusters:
+    matrix = observed.measurements.similarity
+    require_memory(24 * matrix.size, f"Clustering {len(matrix):,} features", "Use fewer.")
+    found = find_partition(matrix, options)
+    return Clusters(found.labels, found.gamma, found.quality, found.upper_bound)
 
 
-def _warn_of_missing_reference(results: CorrelationResults) -> None:
-    used, folding = results.parameters, results.folding
-    by_population = used.get("contacts") == "frequency" or used.get("centres") == "most populated"
-    if by_population and folding.on_q and len(folding.events) and not folding.given:
-        warn(
-            'Events are counted without a reference, so "folded" means only that frequent features '
-            "are formed, which can be far from the native structure. Give reference=, or "
-            "reference='auto' (--reference auto)."
-        )
+def _find_folding(
+    observed: Observations, clusters: Clusters, settings: FoldingSettings, seed: int | None
+) -> FoldingPathways | None:
+    if (bits := observed.measurements.bits) is None:
+        settings.refuse_without_states("Leave that out.")
+        return None
+    members = clusters_of(clusters.labels)
+    chosen = settings.state_clusters(len(members))
+    return folding_pathways(
+        states_from_bits(
+            bits, len(observed.kind), members, chosen, observed.timeline, settings.rule
+        ),
+        unfolded=settings.unfolded,
+        folded=settings.folded,
+        order_parameter=settings.order_parameter,
+        events=settings.events,
+        timing=settings.timing,
+        seed=seed,
+    )
 
 
-def _point_out_bystanders(results: CorrelationResults) -> None:
-    """Name clusters that are uncorrelated with the rest, while the rest move together."""
-    if len(results.clusters) < 3 or not len(results.folding.events):
-        return
-    means = block_means(results.similarity, results.labels)
-    np.fill_diagonal(means, 0)
-    coupling = means.max(axis=1)
-    alone = coupling < min(_UNCORRELATED, np.median(coupling) / 2)
-    numbers = [index + 1 for index in results.states.cluster_ids if alone[index]]
-    sizes = np.array([len(members) for members in results.clusters])
-    if numbers and sizes[coupling >= _UNCORRELATED].sum() > sizes.sum() / 2:
-        subject = "Cluster {} is" if len(numbers) == 1 else "Clusters {} are"
-        note(
-            f"{subject.format(listing(numbers))} uncorrelated with the rest (mean similarity at "
-            f"most {coupling[alone].max():.2f}) and may play no part in folding. "
-            "clusters= (--clusters) chooses which make up the state."
-        )
-
-
-def _advise_higher_gamma(results: CorrelationResults, clustering: Clustering) -> None:
-    """If one cluster holds nearly everything, name a γ that splits it, if there is one."""
-    gamma, share = results.resolution_parameter, np.mean(results.labels == 0)
-    if gamma is None or share <= _DOMINANT:
-        return
-    members, options = results.clusters[0], ClusteringOptions(**clustering.get_params())
-    for higher in _HIGHER_GAMMAS[gamma + 0.02 < _HIGHER_GAMMAS]:
-        trial = replace(options, resolution_parameter=higher)
-        labels = find_partition(results.similarity, trial, quick=True).labels[members]
-        if (np.bincount(labels[labels >= 0]) >= max(options.min_cluster_size, 2)).sum() > 1:
-            note(
-                f"Cluster 1 holds {100 * share:.0f} % of the features. A higher "
-                f"resolution_parameter (--gamma), such as {higher:g}, would split it."
-            )
-            return
+def settings_as_parameters(options: ClusteringOptions, settings: FoldingSettings) -> dict[str, Any]:
+    return {"clustering": plain(asdict(options))} | settings.as_parameters()
 
 
 def conclude(
-    results: CorrelationResults,
-    bits: np.ndarray,
-    timeline: Timeline,
-    settings: Settings,
-    earlier: Messages,
-    keep_clusters: bool = False,
-) -> None:
-    """Complete ``results``, which so far describe the features and their similarity."""
-    with recording(earlier) as messages:
-        if not keep_clusters:
-            fit = settings.clustering.fit(results.similarity)
-            results.clusters, results.labels = list(fit.clusters_), fit.labels_
-            results.resolution_parameter = fit.resolution_param_
-            results.quality, results.upper_bound = fit.quality_, fit.upper_bound_
-        chosen = settings.state_clusters(len(results.clusters))
-        results.states = states_from_bits(
-            bits, len(results.labels), results.clusters, chosen, timeline, settings.rule
-        )
-        results.folding = folding_pathways(
-            results.states,
-            unfolded=settings.unfolded,
-            folded=settings.folded,
-            order_parameter=settings.order_parameter,
-            events=settings.events,
-            timing=settings.timing,
-            seed=settings.clustering.seed,
-        )
-        _warn_of_chance(results)
-        _warn_of_missing_reference(results)
-        _point_out_bystanders(results)
-        _advise_higher_gamma(results, settings.clustering)
-    results.parameters = results.parameters | settings.as_parameters()
-    results.warnings, results.notes = messages.warnings, messages.notes
-    # What was said about the input holds for every later clustering too.
-    results.provenance = results.provenance | {
-        "input_warnings": earlier.warnings,
-        "input_notes": earlier.notes,
-    }
+    observed: Observations,
+    options: ClusteringOptions,
+    settings: FoldingSettings,
+    clusters: Clusters | None = None,
+) -> CorrelationResults:
+    """The results of these observations. ``clusters`` are found unless they are given."""
+    with recording(observed.messages) as messages:
+        clusters = clusters or _find_clusters(observed, options)
+        folding = _find_folding(observed, clusters, settings, options.seed)
+        remark_on(observed, clusters, options, folding)
+    parameters = observed.parameters | settings_as_parameters(options, settings)
+    return CorrelationResults.of(
+        replace(observed, parameters=parameters), clusters, folding, messages
+    )
+
+
+def _changed_options(before: ClusteringOptions, parameters: dict[str, Any]) -> ClusteringOptions:
+    """Take the clustering's parameters out of ``parameters``."""
+    estimator = parameters.pop("clustering", None)
+    options = before if estimator is None else choose_clustering(estimator)
+    changes = {f.name: parameters.pop(f.name) for f in fields(options) if f.name in parameters}
+    if changes.get("mode") in ("modularity", "kmedoids"):
+        options = replace(options, resolution_parameter=None)
+    return replace(options, **changes)
 
 
 def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResults:
@@ -151,33 +99,26 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     """
     if not isinstance(results, CorrelationResults) or not results:
         raise TypeError("recluster needs the results of a finished run: analysis.run().results.")
-    before = results.parameters
-    for_clustering = {
-        name: parameters.pop(name) for name in Clustering().get_params() if name in parameters
-    }
-    if unknown := parameters.keys() - Settings.names():
+    before = ClusteringOptions(**results.parameters["clustering"])
+    options = _changed_options(before, parameters)
+    if unknown := parameters.keys() - FoldingSettings.names():
         raise TypeError(
             f"recluster cannot change {listing(sorted(unknown))}. It takes resolution_parameter "
-            f"(γ), the other parameters of Clustering, {listing(Settings.names(), most=20)}."
+            f"(γ), the other parameters of Clustering, {listing(FoldingSettings.names(), most=20)}."
         )
-    base = parameters.pop("clustering", None) or Clustering(**before["clustering"])
-    clustering = choose_clustering(base)
-    if for_clustering.get("mode") in ("modularity", "kmedoids"):
-        clustering.resolution_parameter = None
-    clustering.set_params(**for_clustering)
-    unchanged = clustering.get_params() == before["clustering"]
-
-    values = {name: before[name] for name in Settings.names()}
-    values["clustering"] = clustering
-    values["order_parameter"] = None if results.folding.on_q else results.folding.order_parameter
-    if not unchanged:
+    options.check()
+    values: dict[str, Any] = {name: results.parameters[name] for name in FoldingSettings.names()}
+    folding = results.folding
+    values["order_parameter"] = folding.order_parameter if folding and not folding.on_q else None
+    if options != before:
         values["clusters"] = None
-    renewed = CorrelationResults(results.data)
-    renewed.parameters = deepcopy(before)
-    earlier = Messages(results.provenance["input_warnings"], results.provenance["input_notes"])
-    states = results.states
-    settings = Settings(**values | parameters)
-    conclude(renewed, states.bits, states.timeline, settings, earlier, keep_clusters=unchanged)
-    if unchanged:
-        renewed.keep_evidence(results.known_evidence)
+        settings = FoldingSettings(**values | parameters)
+        return conclude(results.observations(), options, settings)
+    clusters = Clusters(
+        results.labels, results.resolution_parameter, results.quality, results.upper_bound
+    )
+    renewed = conclude(
+        results.observations(), options, FoldingSettings(**values | parameters), clusters
+    )
+    renewed.keep_evidence(results.known_evidence)
     return renewed

@@ -13,7 +13,7 @@ from ..similarity.options import SimilarityOptions
 def series_of(results: Mapping[str, Any], values: np.ndarray, stride: int) -> Series:
     """``values`` are those of every ``stride``-th frame."""
     options = SimilarityOptions(**results["parameters"]["similarity"] | {"verbose": False})
-    lengths = sampled_lengths(results["states"].lengths, stride)
+    lengths = sampled_lengths(results["timeline"].lengths, stride)
     return Series(values, lengths, results["periods"], options)
 
 

@@ -1,18 +1,28 @@
-"""The parameters that lead from features to folding, as plain data."""
+"""The keywords that all analyses share, checked and as plain data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.atomic import PathLike
 from .._support.checks import check_choice
-from ..clustering import Clustering
-from ..clustering.options import ClusteringOptions
+from .._support.messages import listing
+from ..clustering.options import ClusteringOptions, choose_clustering
 from ..folding.cores import check_cores
 from ..folding.filters import StateRule
+from ..folding.pathways import checked_order_parameter
+from ..folding.stays import given_transitions
 from ..folding.timing import TIMINGS
+from ..similarity.options import SimilarityOptions, choose_similarity
+from .storage import Store, check_store
+
+if TYPE_CHECKING:
+    from ..clustering import Clustering
+    from ..similarity import Similarity
 
 
 class NoSuchClusterError(ValueError):
@@ -28,24 +38,22 @@ def plain(value: Any) -> Any:
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
 
 
-@dataclass
-class Settings:
-    """What can change without reading the trajectory again."""
+@dataclass(frozen=True, kw_only=True)
+class FoldingSettings:
+    """From the clusters to states and folding."""
 
-    clustering: Clustering
-    clusters: ArrayLike | None
-    threshold: float | tuple[float, float]
-    smoothing: float
-    min_dwell: int
-    unfolded: float | str
-    folded: float | str
-    order_parameter: ArrayLike | None
-    events: ArrayLike | None
-    timing: str
+    clusters: ArrayLike | None = None
+    threshold: float | tuple[float, float] = 0.5
+    smoothing: float = 0.0
+    min_dwell: int = 1
+    unfolded: float | str = 0.3
+    folded: float | str = 0.7
+    order_parameter: ArrayLike | None = None
+    events: ArrayLike | None = None
+    timing: str = "change-point"
 
     def __post_init__(self) -> None:
-        ClusteringOptions(**self.clustering.get_params()).check()
-        self.rule = StateRule(self.threshold, self.smoothing, self.min_dwell)
+        StateRule(self.threshold, self.smoothing, self.min_dwell)
         check_choice("timing", self.timing, TIMINGS)
         check_cores(self.unfolded, self.folded, self.order_parameter is None)
         if self.clusters is not None:
@@ -56,16 +64,35 @@ class Settings:
                     f"clusters must list different indices from 0; got {self.clusters}."
                 )
 
-    @classmethod
-    def names(cls) -> list[str]:
-        return [field.name for field in fields(cls)]
+    @property
+    def rule(self) -> StateRule:
+        return StateRule(self.threshold, self.smoothing, self.min_dwell)
+
+    @staticmethod
+    def names() -> list[str]:
+        return [field.name for field in fields(FoldingSettings)]
 
     def as_parameters(self) -> dict[str, Any]:
         """The order parameter itself is kept with the folding results."""
         values = {name: getattr(self, name) for name in self.names()}
-        values["clustering"] = self.clustering.get_params()
         values["order_parameter"] = "Q" if self.order_parameter is None else "given"
         return plain(values)
+
+    def check_against(self, bounds: np.ndarray) -> None:
+        """Refuse an order parameter or events that do not fit the frames, before those are read."""
+        if self.order_parameter is not None:
+            checked_order_parameter(self.order_parameter, int(bounds[-1]))
+        if self.events is not None:
+            given_transitions(self.events, np.empty((0, 4)), bounds)
+
+    def refuse_without_states(self, remedy: str) -> None:
+        """For features that are never formed: none of these settings may be given."""
+        used, defaults = self.as_parameters(), FoldingSettings().as_parameters()
+        if given := [name for name in used if used[name] != defaults[name]]:
+            raise ValueError(
+                f"These features are never formed, so there are no states for {listing(given)} to "
+                f"act on. {remedy}"
+            )
 
     def state_clusters(self, n_clusters: int) -> np.ndarray:
         """The indices of the clusters that make up the state."""
@@ -78,3 +105,42 @@ class Settings:
                 f"{n_clusters}. The results have them all in the state; choose with recluster."
             )
         return chosen.astype(np.int64)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Common(FoldingSettings):
+    """The keywords of every analysis, as :class:`ContactCorrelation` documents them."""
+
+    resolution_parameter: float | str | None = 0.5
+    min_cluster_size: int = 3
+    seed: int | None = 0
+    similarity: "Similarity | None" = None
+    clustering: "Clustering | None" = None
+    store: Store = True
+    checkpoint: PathLike | None = None
+    continuous: bool = False
+    verbose: bool = False
+
+    def __post_init__(self) -> None:
+        self.similarity_options.check()
+        self.clustering_options.check()
+        super().__post_init__()
+        check_store(self.store)
+
+    @cached_property
+    def similarity_options(self) -> SimilarityOptions:
+        return choose_similarity(self.similarity)
+
+    @cached_property
+    def clustering_options(self) -> ClusteringOptions:
+        return choose_clustering(
+            self.clustering,
+            resolution_parameter=self.resolution_parameter,
+            min_cluster_size=self.min_cluster_size,
+            seed=self.seed,
+        )
+
+    def as_input_parameters(self) -> dict[str, Any]:
+        """Those that only a new run can change."""
+        similarity = plain(asdict(self.similarity_options))
+        return {"continuous": bool(self.continuous), "similarity": similarity}

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._support.atomic import PathLike, atomic_file, require_writable
 from .._support.memory import scratch_array
@@ -24,8 +25,9 @@ def check_store(store: Store) -> None:
 class SeriesStore:
     """Takes the rows of a time series in order."""
 
-    def __init__(self, store: Store, shape: tuple[int, int]) -> None:
+    def __init__(self, store: Store, shape: tuple[int, ...], dtype: DTypeLike) -> None:
         self._store, self._shape, self._filled = store, shape, 0
+        self._dtype = np.dtype(dtype)
         self.array: np.ndarray
 
     def _fill(self, rows: np.ndarray) -> None:
@@ -37,12 +39,12 @@ class SeriesStore:
         """Yield the function that appends rows. Afterwards ``array`` is complete."""
         if not isinstance(self._store, str | os.PathLike):
             allocate = np.empty if self._store else scratch_array
-            self.array = allocate(self._shape, np.float32)
+            self.array = allocate(self._shape, self._dtype)
             yield self._fill
             return
         # Plain writes: through a memory map a full disk would be a crash, not an error.
         with atomic_file(self._store) as draft, open(draft, "wb") as stream:
-            header = {"descr": np.dtype(np.float32).str, "fortran_order": False}
+            header = {"descr": self._dtype.str, "fortran_order": False}
             np.lib.format.write_array_header_1_0(stream, header | {"shape": self._shape})
-            yield lambda rows: stream.write(np.ascontiguousarray(rows).data)
+            yield lambda rows: stream.write(np.ascontiguousarray(rows, self._dtype).data)
         self.array = np.load(self._store, mmap_mode="r")

@@ -68,10 +68,10 @@ class CorrelationAccumulator:
         for rows in pieces:
             require_finite(values[rows], self.count + rows.start)
         for rows in pieces:
-            self._add(values[rows])
+            self.add_finite(values[rows])
         return self
 
-    def _add(self, values: np.ndarray) -> None:
+    def add_finite(self, values: np.ndarray) -> None:
         if self.count == 0:
             self._origin = values[0].astype(np.float64)
         rows = np.empty((len(values) + 1, self.n_features))
@@ -121,13 +121,13 @@ class CorrelationAccumulator:
         # As if the frames had been centred, so that merging adds no spread.
         self._origin, self._offset = np.zeros((2, self.n_features))
 
-    def _to_arrays(self) -> dict[str, np.ndarray]:
+    def to_arrays(self) -> dict[str, np.ndarray]:
         upper = self._upper.T[np.tri(self.n_features, dtype=bool)]
         count = np.array(self.count)
         return {"count": count, "origin": self._origin, "offset": self._offset, "upper": upper}
 
     @classmethod
-    def _from_arrays(cls, arrays: dict[str, np.ndarray]) -> Self:
+    def from_arrays(cls, arrays: dict[str, np.ndarray]) -> Self:
         moments = cls(len(arrays["origin"]))
         moments.count = int(arrays["count"])
         moments._origin, moments._offset = arrays["origin"], arrays["offset"]

@@ -14,7 +14,9 @@ from .pearson import linear_similarity, moment_columns
 
 def warn_of_constants(constant: np.ndarray, names: Sequence[str] | None) -> None:
     if constant.any():
-        found = [f"column {i}" if names is None else names[i] for i in np.flatnonzero(constant)]
+        found = [
+            f"column {i}" if names is None else names[i] for i in np.flatnonzero(constant).tolist()
+        ]
         warn(
             f"{counted(len(found), 'constant feature')} got similarity 0 to all others: "
             f"{listing(found, most=20)}."

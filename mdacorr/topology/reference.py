@@ -1,28 +1,66 @@
 """The structure that counts as folded."""
 
-from numbers import Integral
-from typing import Any
+from pathlib import PurePath
+from typing import Literal, TypeAlias
 
+import numpy as np
+
+from .._support.atomic import PathLike
+from ..trajectory.files import file_of, left_as_found
 from .matching import match_residues
-from .selection import Selection, select_structure
+from .residues import Residue
+from .selection import Atoms, Selection, select_structure
+
+ReferenceLike: TypeAlias = Atoms | PathLike | int
 
 
-def is_automatic(reference: object) -> bool:
-    return isinstance(reference, str) and reference == "auto"
+def name_reference(path: str | None, frame: int | None) -> str:
+    """The reference, as a methods section calls it."""
+    if frame is not None:
+        return f"frame {frame} of the trajectory"
+    return f"the reference structure{f' {PurePath(path).name}' if path else ''}"
 
 
 class Reference:
     """A structure, with its residues matched to those of a selection."""
 
-    def __init__(self, source: Any, selection: Selection) -> None:
+    def __init__(self, source: ReferenceLike, selection: Selection) -> None:
         """``source`` is a structure, or the number of a frame of the selection's Universe."""
         self.selection = selection
         #: The frame's number, if it is one of the trajectory.
         self.frame: int | None = None
-        if isinstance(source, Integral) and not isinstance(source, bool):
-            self.frame, self.structure = selection.in_frame(int(source), "reference")
+        self.structure: Selection
+        #: The structure's residue for each residue index of the selection that has one.
+        self.partner: dict[int, Residue]
+        if isinstance(source, int | np.integer) and not isinstance(source, bool):
+            reader = selection.universe.trajectory
+            if not -len(reader) <= source < len(reader):
+                raise IndexError(
+                    f"reference={source} is no frame: the Universe has {len(reader):,}, "
+                    "counted from 0."
+                )
+            self.frame = int(source) % len(reader)
+            with left_as_found(reader):
+                self.structure = selection.in_frame(self.frame)
             self.partner = {residue.index: residue for residue in selection.residues}
         else:
             others = {residue.name for residue in selection.residues if not residue.polymer}
             self.structure = select_structure(source, selection.pbc, others, "reference")
             self.partner = match_residues(selection, self.structure)
+
+    @property
+    def path(self) -> str | None:
+        return file_of(self.structure.universe) if self.frame is None else None
+
+    def __str__(self) -> str:
+        return name_reference(self.path, self.frame)
+
+
+PendingReference = Reference | Literal["auto"] | None
+
+
+def open_reference(source: ReferenceLike | None, selection: Selection) -> PendingReference:
+    """The reference, unless there is none or it can be picked only once the frames are known."""
+    if isinstance(source, str) and source == "auto":
+        return "auto"
+    return None if source is None else Reference(source, selection)

@@ -5,19 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import MDAnalysis as mda
 import numpy as np
+from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.core.groups import ResidueGroup, SegmentGroup, UpdatingAtomGroup
 
 from .._support.checks import check_choice
 from .._support.messages import listing, note, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
-from ..trajectory.files import left_as_found, open_universe
+from ..trajectory.files import open_universe
 from .chains import trace_chains
 from .residues import Residue, label_residues, read_residues
 
+Atoms: TypeAlias = Universe | AtomGroup
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")
 _LONGEST_STEP = 9.0
 
@@ -46,17 +48,14 @@ class Selection:
         polymers = [residue for residue in self.residues if residue.polymer]
         return all(len(residue.selected) == 1 for residue in polymers or self.residues)
 
-    def in_frame(self, frame: int, name: str) -> tuple[int, "Selection"]:
-        """The frame's number from 0, and the same residues with its coordinates."""
-        reader = self.universe.trajectory
-        if not -len(reader) <= frame < len(reader):
-            raise IndexError(
-                f"{name}={frame} is no frame: the Universe has {len(reader):,}, counted from 0."
-            )
-        with left_as_found(reader):
-            step = reader[frame]
-            box = box_of(step.dimensions) if self.pbc else OPEN_BOX
-            return frame % len(reader), replace(self, positions=step.positions.copy(), box=box)
+    def pair_labels(self, pairs: np.ndarray) -> list[str]:
+        return [f"{self.by_index[i].label}-{self.by_index[j].label}" for i, j in pairs.tolist()]
+
+    def in_frame(self, frame: int) -> "Selection":
+        """The same residues with this frame's coordinates. The reader is left on that frame."""
+        step = self.universe.trajectory[frame]
+        box = box_of(step.dimensions) if self.pbc else OPEN_BOX
+        return replace(self, positions=step.positions.copy(), box=box)
 
 
 def as_atom_group(group: Any, name: str) -> Any:

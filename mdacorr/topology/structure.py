@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..trajectory.blocks import FrameStream
 from ..trajectory.boxes import nearest_images
 from .links import gatherer_for
 from .selection import Selection
@@ -51,11 +50,10 @@ def _side_by_side(positions: np.ndarray, chains: np.ndarray, box: np.ndarray) ->
         total, count = total + positions[atoms].sum(axis=0), count + atoms.sum()
 
 
-def take_structure(selection: Selection, involved: np.ndarray, frame: int) -> Structure:
-    """The selection's chains, and the other molecules among ``involved``, in one frame."""
+def take_structure(selection: Selection, involved: np.ndarray) -> Structure:
+    """The selection's chains, and the other molecules among ``involved``."""
     used = set(involved.ravel().tolist())
     residues = [r for _, r in sorted(selection.by_index.items()) if r.polymer or r.index in used]
-    step = selection.universe.trajectory[frame]
     atoms = [
         (atom, name.partition("#")[0], slot)
         for slot, residue in enumerate(residues)
@@ -63,9 +61,9 @@ def take_structure(selection: Selection, involved: np.ndarray, frame: int) -> St
     ]
     indices, names, slots = map(np.array, zip(*atoms))
     # Atoms that no feature uses were never checked, and only serve the picture.
-    picture = np.nan_to_num(step.positions, posinf=0, neginf=0)
+    picture = np.nan_to_num(selection.positions, posinf=0, neginf=0)
     gatherer = gatherer_for(selection, indices)
-    block = next(gatherer.blocks(FrameStream([(frame, picture, step.dimensions)])))
+    block = gatherer.block_of(picture, selection.box)
     positions = block.xyz[gatherer.slots(indices), :, 0]
     chains = np.array([residue.chain for residue in residues])
     _side_by_side(positions, chains[slots], block.boxes[:, 0])

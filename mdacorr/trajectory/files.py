@@ -74,3 +74,9 @@ def left_as_found(reader: Any) -> Iterator[None]:
             step.positions = before.positions
         if not np.array_equal(step.dimensions, before.dimensions):
             step.dimensions = before.dimensions
+
+
+def file_of(universe: mda.Universe) -> str | None:
+    """The topology's path, if it came from a file."""
+    name = getattr(universe, "filename", None)
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else None

@@ -1,0 +1,71 @@
+"""The kind of feature: contact distances between residues."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._support.bits import pack_below
+from ..trajectory.blocks import Block
+from .groups import ResidueGroups
+from .kind import BlockKind, FeatureKind, Measured
+
+_ATOMS = {
+    "heavy": "least distances between non-hydrogen atoms",
+    "ca": "Cα distances",
+    "cb": "Cβ distances",
+    "sidechain": "least distances between side-chain atoms",
+}
+_BOXES = {
+    "auto": "Chains were made whole, and distances between chains taken to the nearest image.",
+    "minimum-image": "Distances follow the minimum-image convention.",
+    False: "The periodic box was ignored.",
+}
+
+
+def _methods(count: int, used: Mapping[str, Any], reference: str) -> list[str]:
+    apart = f"at least {used['min_separation']} residues apart within a chain"
+    window = f"{100 * used['min_frequency']:g} to {100 * used['max_frequency']:g} % of the frames"
+    choice = {
+        "pairs": "given pairs of residues",
+        "reference": f"residues {apart} and closer than {used['cutoff']:g} Å in {reference}",
+        "frequency": f"residues {apart} and closer than {used['cutoff']:g} Å in {window}",
+    }[used["contacts"]]
+    interface = ", across the given interface" if used["between"] else ""
+    factor = used["native_factor"]
+    limit = f"{factor:g} times its native distance" if factor else f"{used['cutoff']:g} Å"
+    return [
+        f"The {count:,} features are the {_ATOMS[used['scheme']]} of {choice}{interface}.",
+        _BOXES[used["pbc"]],
+        f"A contact counts as formed below {limit}.",
+    ]
+
+
+def describe_contacts(
+    labels: list[str], pairs: np.ndarray, used: Mapping[str, Any], reference: str
+) -> FeatureKind:
+    """``used`` are the parameters of the analysis, and ``reference`` names its reference."""
+    return FeatureKind(
+        name="contacts",
+        noun="contact",
+        unit="Å",
+        labels=labels,
+        residues=pairs,
+        can_form=True,
+        formed_by_population=used["contacts"] == "frequency",
+        methods=_methods(len(labels), used, reference),
+        arrays={"pairs": pairs},
+    )
+
+
+@dataclass(eq=False, kw_only=True)
+class Contacts(BlockKind):
+    """The least distance between the atoms of two residues; formed below its cutoff."""
+
+    groups: ResidueGroups
+    cutoffs: np.ndarray
+
+    def measure(self, block: Block) -> Measured:
+        distances = np.ascontiguousarray(self.groups.distances(block, self.arrays["pairs"]))
+        return distances, pack_below(distances, self.cutoffs)

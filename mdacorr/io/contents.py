@@ -1,0 +1,180 @@
+"""Results as the plain arrays and JSON of the current format, and back."""
+
+import json
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from .._support.messages import Messages
+from .._support.timeline import Timeline
+from ..clustering.ordering import clusters_of
+from ..features.kind import FeatureKind
+from ..folding import FoldingPathways, ProductStates
+from ..folding.stays import find_stays
+from ..folding.timing import time_formation
+from ..results import CorrelationResults
+from ..results.parts import Clusters, Measurements, Observations
+from ..topology.structure import Structure
+
+FORMAT_VERSION = 2
+_FORMAT_NAME = "mdacorr results"
+_ARRAYS = (
+    "similarity",
+    "labels",
+    "frames",
+    "independent_frames",
+    "timeseries",
+    "sample",
+    "periods",
+)
+_PLAIN = (
+    "features", "resolution_parameter", "quality", "upper_bound",
+    "parameters", "provenance", "warnings", "notes",
+)  # fmt: skip
+_KIND = (
+    "name", "noun", "unit", "rows", "components", "can_form", "formed_by_population",
+    "resolution", "methods", "picture",
+)  # fmt: skip
+_GROUPS = {
+    "timeline": ("lengths", "file_index", "file_frames", "times"),
+    "states": ("formed", "q", "cluster_ids", "bits"),
+    "folding": ("formation_frames", "spans", "unfolding_spans"),
+    "structure": tuple(field.name for field in fields(Structure)),
+}
+_EVIDENCE = ("evidence.p_value", "evidence.support")
+
+
+@dataclass
+class Stored:
+    """What an archive holds."""
+
+    metadata: dict[str, Any]
+    arrays: dict[str, np.ndarray]
+
+    def group(self, name: str) -> dict[str, np.ndarray]:
+        return {attribute: self.arrays[f"{name}.{attribute}"] for attribute in _GROUPS[name]}
+
+    def add_kind(self, kind: FeatureKind) -> None:
+        self.metadata["kind"] = {name: getattr(kind, name) for name in _KIND}
+        self.metadata["kind"]["arrays"] = list(kind.arrays)
+        self.arrays |= kind.arrays
+        if kind.residues is not None:
+            self.arrays["kind.residues"] = kind.residues
+
+
+def contents_of(results: CorrelationResults) -> dict[str, Any]:
+    if not isinstance(results, CorrelationResults) or not results:
+        raise TypeError("Only the results of a finished run can be saved: analysis.run().results.")
+    metadata = {"format": _FORMAT_NAME} | {name: results[name] for name in _PLAIN}
+    metadata |= {"files": results.timeline.files, "time_unit": results.timeline.unit}
+    arrays = {name: results[name] for name in _ARRAYS if results[name] is not None}
+    for name, attributes in _GROUPS.items():
+        if (owner := results[name]) is not None:
+            arrays |= {f"{name}.{attribute}": getattr(owner, attribute) for attribute in attributes}
+    if folding := results.folding:
+        metadata["folding"] = {"cores": folding.cores, "given": folding.given, "seed": folding.seed}
+        if not folding.on_q:
+            arrays["folding.order_parameter"] = folding.order_parameter
+    arrays |= dict(zip(_EVIDENCE, results.known_evidence or ()))
+    Stored(metadata, arrays).add_kind(results.feature_kind)
+    text = json.dumps(metadata, default=lambda value: value.item())
+    header = {"format_version": FORMAT_VERSION, "metadata": np.frombuffer(text.encode(), np.uint8)}
+    return header | arrays
+
+
+def _kind(stored: Stored) -> FeatureKind:
+    described = stored.metadata["kind"]
+    return FeatureKind(
+        **{name: described[name] for name in _KIND},
+        labels=stored.metadata["features"],
+        residues=stored.arrays.get("kind.residues"),
+        periods=stored.arrays.get("periods"),
+        arrays={name: stored.arrays[name] for name in described["arrays"]},
+    )
+
+
+def _check_consistent(stored: Stored, kind: FeatureKind) -> None:
+    """Compiled code relies on these shapes."""
+    arrays, n_features = stored.arrays, len(kind)
+    n_frames, lengths = len(arrays["frames"]), arrays["timeline.lengths"]
+    expected = {
+        "similarity": (n_features, n_features),
+        "labels": (n_features,),
+        "timeline.times": (n_frames,),
+        "timeseries": (n_frames, *kind.frame_shape),
+        "states.bits": (n_frames, (n_features + 7) // 8),
+        "states.q": (n_frames,),
+        "states.formed": (n_frames, len(arrays.get("states.cluster_ids", ()))),
+        "folding.order_parameter": (n_frames,),
+    }
+    fits = [arrays[name].shape == shape for name, shape in expected.items() if name in arrays]
+    fits += [lengths.sum() == n_frames, lengths.min() > 0, arrays["labels"].max() < n_features]
+    if not all(fits) or (kind.can_form and arrays["states.bits"].dtype != np.uint8):
+        raise ValueError("its arrays do not fit together")
+
+
+def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
+    labels, settings, arrays = (
+        stored.arrays["labels"],
+        stored.metadata["folding"],
+        stored.group("states"),
+    )
+    clusters = clusters_of(labels)
+    members = [clusters[index] for index in arrays["cluster_ids"]]
+    states = ProductStates(**arrays, n_features=len(labels), members=members, timeline=timeline)
+    frames, spans, unfolding_spans = stored.group("folding").values()
+    values = stored.arrays.get("folding.order_parameter", states.q)
+    cores = settings["cores"] and tuple(settings["cores"])
+    stays, timing = (
+        find_stays(values, cores, timeline.bounds),
+        stored.metadata["parameters"]["timing"],
+    )
+    return FoldingPathways(
+        order_parameter=values,
+        cores=cores,
+        stays=stays,
+        spans=spans,
+        unfolding_spans=unfolding_spans,
+        states=states,
+        on_q=values is states.q,
+        given=settings["given"],
+        timing=timing,
+        formation=replace(time_formation(states, stays, spans, timing), frames=frames),
+        seed=settings["seed"],
+    )
+
+
+def rebuild(stored: Stored) -> CorrelationResults:
+    metadata, arrays, kind = stored.metadata, stored.arrays, _kind(stored)
+    _check_consistent(stored, kind)
+    timeline = Timeline(
+        **stored.group("timeline"), files=metadata["files"], unit=metadata["time_unit"]
+    )
+    provenance = metadata["provenance"]
+    observed = Observations(
+        kind=kind,
+        measurements=Measurements(
+            timeseries=arrays.get("timeseries"),
+            sample=arrays.get("sample"),
+            bits=arrays.get("states.bits"),
+            similarity=arrays["similarity"],
+            independent_frames=arrays["independent_frames"],
+        ),
+        frames=arrays["frames"],
+        timeline=timeline,
+        structure=Structure(**stored.group("structure")) if "structure.anchors" in arrays else None,
+        parameters=metadata["parameters"],
+        provenance=provenance,
+        messages=Messages(provenance["input_warnings"], provenance["input_notes"]),
+    )
+    scores = (metadata[name] for name in ("resolution_parameter", "quality", "upper_bound"))
+    results = CorrelationResults.of(
+        observed,
+        Clusters(arrays["labels"], *scores),
+        _folding(stored, timeline) if kind.can_form else None,
+        Messages(metadata["warnings"], metadata["notes"]),
+    )
+    if _EVIDENCE[0] in arrays:
+        results.keep_evidence((arrays[_EVIDENCE[0]], arrays[_EVIDENCE[1]]))
+    return results

@@ -1,0 +1,23 @@
+"""From each older format of the archive to the next."""
+
+from ..features.contacts import describe_contacts
+from ..features.dihedrals import describe_dihedrals
+from ..topology.reference import name_reference
+from .contents import Stored
+
+
+def _from_version_1(stored: Stored) -> None:
+    """It knew one timing, and two kinds of feature, which it told apart by their arrays."""
+    labels, used, arrays = stored.metadata["features"], stored.metadata["parameters"], stored.arrays
+    used["timing"] = "states"
+    reference = name_reference(stored.metadata["provenance"]["reference"], None)
+    if "pairs" in arrays:
+        kind = describe_contacts(labels, arrays["pairs"], used, reference)
+    else:
+        kind = describe_dihedrals(
+            labels, arrays["residues"], arrays.get("periods"), used, reference
+        )
+    stored.add_kind(kind)
+
+
+MIGRATIONS = {1: _from_version_1}

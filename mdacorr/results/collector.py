@@ -1,0 +1,67 @@
+"""From the features of consecutive frames to their measurements."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._support.bits import empty_bits
+from ..features.kind import FeatureKind
+from ..similarity.accumulator import CorrelationAccumulator
+from ..similarity.measuring import measure_similarity, warn_of_constants
+from ..similarity.options import SimilarityOptions
+from ..similarity.pearson import linear_similarity
+from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
+from .parts import Measurements
+from .storage import SeriesStore, Store
+
+
+class Collector:
+    """Takes moments, bits and the values of every ``stride``-th frame, in order."""
+
+    def __init__(
+        self,
+        kind: FeatureKind,
+        n_frames: int,
+        options: SimilarityOptions,
+        store: Store,
+        dtype: DTypeLike = np.float32,
+    ) -> None:
+        if kind.components > 1 and not options.is_linear:
+            raise ValueError(
+                f"Mutual information is not available for {kind.name}, which have several "
+                "components each. Use metric='correlation'."
+            )
+        self._kind, self._options, self._store = kind, options, store
+        self._sample_stride = evidence_stride(n_frames, len(kind))
+        # Mutual information needs every frame, if only in a temporary file.
+        self.stride = 1 if store or not options.is_linear else self._sample_stride
+        self._series = SeriesStore(store, (-(-n_frames // self.stride), *kind.frame_shape), dtype)
+        self.moments = CorrelationAccumulator(kind.n_columns) if options.is_linear else None
+        self.bits = empty_bits(n_frames, len(kind)) if kind.can_form else None
+
+    @contextmanager
+    def writing(self) -> Iterator[Callable[[np.ndarray], object]]:
+        """Yield the function that appends values."""
+        with self._series.writing() as append:
+            yield append
+
+    def finish(self, verbose: bool) -> Measurements:
+        kind, series = self._kind, self._series.array
+        if self.moments:
+            matrix, constant = linear_similarity(self.moments, len(kind), kind.resolution)
+        else:
+            options = replace(self._options, verbose=self._options.verbose or verbose)
+            matrix, constant = measure_similarity(series, kind.periods, options, kind.resolution)
+        warn_of_constants(constant, kind.labels)
+        sample = series[:: self._sample_stride // self.stride]
+        thinned = sample[:: sampling_stride(len(sample))]
+        return Measurements(
+            timeseries=series if self._store else None,
+            sample=None if self._store else np.array(sample),
+            bits=self.bits,
+            similarity=matrix,
+            independent_frames=independent_frames(thinned, kind.periods),
+        )

@@ -1,0 +1,88 @@
+"""Warnings and notes on finished clusters."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._support.messages import listing, note, warn
+from ..clustering.matrix import block_means
+from ..clustering.options import ClusteringOptions
+from ..clustering.partition import find_partition
+from ..folding import FoldingPathways
+from ..similarity.sampling import chance_of_correlation
+from .parts import Clusters, Observations
+
+_WORRYING_CHANCE = 0.01
+_UNCORRELATED = 0.2
+_DOMINANT = 0.7
+_HIGHER_GAMMAS = np.array([0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
+
+
+def _warn_of_chance(independent_frames: np.ndarray, clusters: Clusters) -> None:
+    gamma, clustered = clusters.resolution_parameter, clusters.labels >= 0
+    if gamma is None or not clustered.any():
+        return
+    independent = float(np.median(independent_frames[clustered]))
+    chance = chance_of_correlation(gamma, independent)
+    if chance > _WORRYING_CHANCE:
+        warn(
+            f"The clustered features are slow: each has about {independent:.0f} independent "
+            f"frames. Two unrelated ones as slow correlate above γ = {gamma:.3g} by chance in "
+            f"{100 * chance:.0f} % of cases. The evidence tells which clusters exceed that."
+        )
+
+
+def _point_out_bystanders(matrix: np.ndarray, labels: np.ndarray, in_state: np.ndarray) -> None:
+    """Name clusters that are uncorrelated with the rest, while the rest move together."""
+    if labels.max() < 2:
+        return
+    means = block_means(matrix, labels)
+    np.fill_diagonal(means, 0)
+    coupling = means.max(axis=1)
+    alone = coupling < min(_UNCORRELATED, np.median(coupling) / 2)
+    numbers = [index + 1 for index in in_state if alone[index]]
+    sizes = np.bincount(labels[labels >= 0])
+    if numbers and sizes[coupling >= _UNCORRELATED].sum() > sizes.sum() / 2:
+        subject = "Cluster {} is" if len(numbers) == 1 else "Clusters {} are"
+        note(
+            f"{subject.format(listing(numbers))} uncorrelated with the rest (mean similarity at "
+            f"most {coupling[alone].max():.2f}) and may play no part in folding. "
+            "clusters= (--clusters) chooses which make up the state."
+        )
+
+
+def _advise_higher_gamma(
+    matrix: np.ndarray, clusters: Clusters, options: ClusteringOptions
+) -> None:
+    """If one cluster holds nearly everything, name a γ that splits it, if there is one."""
+    gamma, members = clusters.resolution_parameter, clusters.labels == 0
+    if gamma is None or members.mean() <= _DOMINANT:
+        return
+    for higher in _HIGHER_GAMMAS[gamma + 0.02 < _HIGHER_GAMMAS]:
+        trial = replace(options, resolution_parameter=higher)
+        labels = find_partition(matrix, trial, quick=True).labels[members]
+        if (np.bincount(labels[labels >= 0]) >= max(options.min_cluster_size, 2)).sum() > 1:
+            note(
+                f"Cluster 1 holds {100 * members.mean():.0f} % of the features. A higher "
+                f"resolution_parameter (--gamma), such as {higher:g}, would split it."
+            )
+            return
+
+
+def remark_on(
+    observed: Observations,
+    clusters: Clusters,
+    options: ClusteringOptions,
+    folding: FoldingPathways | None,
+) -> None:
+    matrix = observed.measurements.similarity
+    _warn_of_chance(observed.measurements.independent_frames, clusters)
+    if folding and len(folding.events):
+        if observed.kind.formed_by_population and folding.on_q and not folding.given:
+            warn(
+                'Events are counted without a reference, so "folded" means only that frequent '
+                "features are formed, which can be far from the native structure. Give "
+                "reference=, or reference='auto' (--reference auto)."
+            )
+        _point_out_bystanders(matrix, clusters.labels, folding.states.cluster_ids)
+    _advise_higher_gamma(matrix, clusters, options)
