@@ -168,7 +168,7 @@ def test_earlier_results_and_other_files_are_safe(cli, tmp_path, brief_report, m
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setitem(directory._WRITERS, "events.csv", full_disk)
+        patch.setitem(directory._WRITERS, "features.csv", full_disk)
         assert "No space" in cli("run", *INPUT, "--gamma", 0.7, "-o", tmp_path, "--force", status=1)
     assert contents(tmp_path) == before
 
@@ -215,7 +215,7 @@ def test_labels_stay_text_in_spreadsheets_and_scripts(start, tmp_path, monkeypat
 
 
 def test_viewer_scripts_draw_each_clustered_contact(villin_results, tmp_path):
-    (tmp_path / "s.pdb").write_text(viewers.structure_pdb(villin_results.structure))
+    (tmp_path / "s.pdb").write_text(viewers.structure_pdb(villin_results))
     alphas = mda.Universe(tmp_path / "s.pdb").select_atoms("name CA")
     scripts = [
         make(villin_results)

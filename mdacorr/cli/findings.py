@@ -66,8 +66,9 @@ def present(results: Any, directory: str, evidence: bool, quiet: bool) -> None:
         write_directory(results, directory, report)
     _print_clusters(results, evidence)
     click.echo()
-    _print_folding(results.folding, results.findings(evidence))
-    click.echo()
+    if results.folding:
+        _print_folding(results.folding, results.findings(evidence))
+        click.echo()
     for text in results.notes:
         say(text)
     click.echo(f"The results are in {directory}; open {Path(directory, REPORT)}")

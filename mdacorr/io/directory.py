@@ -24,14 +24,18 @@ _WRITERS: dict[str, Writer] = {
     ARCHIVE: write_archive,
     "clusters.txt": _text(lambda results: clusters_text(results.clusters)),
     "features.csv": spreadsheets.write_features,
+}
+_WRITERS_OF_STATES: dict[str, Writer] = {
     "states.csv": spreadsheets.write_states,
     "events.csv": spreadsheets.write_events,
-    viewers.STRUCTURE_FILE: _text(lambda results: viewers.structure_pdb(results.structure)),
+}
+_WRITERS_OF_STRUCTURE: dict[str, Writer] = {
+    viewers.STRUCTURE_FILE: _text(viewers.structure_pdb),
     "clusters.pml": _text(viewers.pymol_script),
     "clusters.tcl": _text(viewers.vmd_script),
     "clusters.cxc": _text(viewers.chimerax_script),
 }
-FILES = (*_WRITERS, REPORT)
+FILES = (*_WRITERS, *_WRITERS_OF_STATES, *_WRITERS_OF_STRUCTURE, REPORT)
 _CSV_STARTS = (b"index,feature,cluster,", b"frame,file_number,file_frame,", b"event,start,end,")
 
 
@@ -69,10 +73,12 @@ def set_aside_foreign(paths: Iterable[Path]) -> None:
 
 def write_directory(results: CorrelationResults, directory: PathLike, report: str | None) -> None:
     """Write every file before replacing any, so that a full disk leaves earlier results whole."""
-    writers = _WRITERS if report is None else _WRITERS | {REPORT: _text(lambda _: report)}
+    writers = _WRITERS | (_WRITERS_OF_STATES if results.states else {})
+    writers |= _WRITERS_OF_STRUCTURE if results.structure else {}
+    writers |= {} if report is None else {REPORT: _text(lambda _: report)}
     with atomic_files([Path(directory, name) for name in writers]) as drafts:
         for write, draft in zip(writers.values(), drafts):
             write(results, draft)
         set_aside_foreign(Path(directory, name) for name in FILES)
-    if report is None:  # an earlier one would describe other results
-        Path(directory, REPORT).unlink(missing_ok=True)
+    for name in set(FILES) - writers.keys():  # an earlier one would describe other results
+        Path(directory, name).unlink(missing_ok=True)

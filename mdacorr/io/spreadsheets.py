@@ -20,15 +20,15 @@ def _write(table: pd.DataFrame, path: PathLike, labels: list[str], append: bool 
 
 
 def write_features(results: CorrelationResults, path: PathLike) -> None:
-    residues = results.feature_residues
-    columns = ["resindex_1", "resindex_2"] if residues.shape[1] == 2 else ["resindex"]
+    kind = results.feature_kind
+    columns = ["resindex_1", "resindex_2"] if kind.joins_residues else ["resindex"]
     numbers = pd.Series(results.labels + 1, dtype="Int64")
     table = pd.DataFrame(
         {
             "index": np.arange(len(results.features)),
             "feature": results.features,
             "cluster": numbers.where(results.labels >= 0),
-            **dict(zip(columns, residues.T)),
+            **dict(zip(columns, () if kind.residues is None else kind.residues.T)),
         }
     )
     _write(table, path, ["feature"])

@@ -40,8 +40,8 @@ def _chain_letters(structure: Structure) -> list[str]:
     return [names.get(chain, " ") for chain in structure.chains]
 
 
-def structure_pdb(structure: Structure) -> str:
-    residues = []
+def structure_pdb(results: CorrelationResults) -> str:
+    structure, residues = results.structure, []
     for name, letter, number, icode, polymer in zip(
         structure.resnames,
         _chain_letters(structure),
@@ -54,7 +54,8 @@ def structure_pdb(structure: Structure) -> str:
         number = number if -999 <= number <= 9999 else number % 10000
         text = f"{name:>3}".ljust(4) + f"{letter}{number:4d}{_harmless(icode, 1):1}"
         residues.append(("ATOM" if polymer else "HETATM", text))
-    lines = [f"REMARK   1 {SIGNATURE}: the analysed frame with the highest Q."]
+    shown = " ".join(_harmless(word, 20) for word in results.feature_kind.picture.split())
+    lines = [f"REMARK   1 {SIGNATURE}: {shown}."]
     atoms = zip(
         structure.atom_names,
         structure.elements,
@@ -73,12 +74,8 @@ def structure_pdb(structure: Structure) -> str:
 
 
 def cluster_anchors(results: CorrelationResults) -> Iterator[np.ndarray]:
-    """For each cluster, the atoms to draw: a pair for each contact, one for each dihedral."""
-    structure = results.structure
-    for members in results.clusters:
-        yield np.unique(
-            structure.anchors[structure.slots(results.feature_residues[members])], axis=0
-        )
+    """For each cluster, the atoms to draw: a row of one for a dot, and of two for a line."""
+    return (results.feature_kind.marks(results.structure, members) for members in results.clusters)
 
 
 def pymol_script(results: CorrelationResults) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 INK, FAINT = "#222222", "#8a8a8a"
+NO_STATES = "No states: these features are never formed"
 
 
 def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:

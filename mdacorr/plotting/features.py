@@ -14,7 +14,7 @@ from .._support.palette import NOISE_COLOUR, cluster_colour
 from ..clustering import Clustering, scan_resolution
 from ..clustering.ordering import arrange
 from ..results import CorrelationResults
-from .canvas import FAINT, INK, axes, bin_edges, bin_means, thinned, without_frame
+from .canvas import FAINT, INK, axes, bin_edges, bin_means, message, thinned, without_frame
 
 _MOST_PIXELS = 900
 _MOST_IN_LEGEND = 12
@@ -80,38 +80,47 @@ def _legend(ax: Axes, results: CorrelationResults) -> None:
     )
 
 
-def contact_map(results: CorrelationResults, ax: Axes | None = None) -> Axes:
-    """Contacts coloured by cluster; for dihedrals, the angles along the sequence."""
-    ax = axes(ax, (5.8, 4.8) if results.kind == "contacts" else (7.5, 3.2))
-    structure = results.structure
-    in_order = (np.diff(structure.resids) > 0).all() and np.ptp(structure.resids) < 3 * len(
-        structure.resids
-    )
-    along = structure.resids if in_order else np.arange(1, len(structure.resids) + 1)
+def _sequence_axis(results: CorrelationResults) -> tuple[np.ndarray, np.ndarray, np.ndarray, str]:
+    """The places of all residues, of each feature's, and of the chain ends; and the axis' name."""
+    residues, structure = results.feature_kind.residues, results.structure
+    if structure is None:
+        return np.unique(residues), residues, np.empty(0), "residue index"
+    numbers = structure.resids
+    in_order = (np.diff(numbers) > 0).all() and np.ptp(numbers) < 3 * len(numbers)
+    along = numbers if in_order else np.arange(1, len(numbers) + 1)
+    ends = along[:-1][(np.diff(structure.chains) != 0) & structure.polymer[:-1]] + 0.5
     name = "residue number" if in_order else "residue, counted along the chains"
+    return along, along[structure.slots(residues)], ends, name
+
+
+def contact_map(results: CorrelationResults, ax: Axes | None = None) -> Axes:
+    """Contacts coloured by cluster; features of one residue each, along the sequence."""
+    kind = results.feature_kind
+    ax = axes(ax, (5.8, 4.8) if kind.joins_residues else (7.5, 3.2))
+    if kind.residues is None:
+        return message(ax, f"No residues are known for these {kind.name}")
+    along, places, chain_ends, name = _sequence_axis(results)
     order = np.argsort(results.labels >= 0, kind="stable")  # noise underneath
-    places = along[structure.slots(results.feature_residues[order])]
-    colours = [cluster_colour(label) for label in results.labels[order]]
+    places, colours = places[order], [cluster_colour(label) for label in results.labels[order]]
     limits = along.min() - 1, along.max() + 1
-    side = float(np.clip(250 / (limits[1] - limits[0]), 1.8, 12))
-    style: dict[str, Any] = {"c": colours, "linewidths": 0}
-    if results.kind == "contacts":
+    if kind.joins_residues:
+        side = float(np.clip(250 / (limits[1] - limits[0]), 1.8, 12))
         for x, y in (places.T, places.T[::-1]):
-            ax.scatter(x, y, s=side**2, marker="s", **style)
+            ax.scatter(x, y, s=side**2, marker="s", c=colours, linewidths=0)
         ax.axline((limits[0], limits[0]), slope=1, color=FAINT, lw=0.6)
         ax.set(ylim=limits, ylabel=name, aspect="equal")
         ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     else:
-        prefixes = 1 if results.parameters["combine"] else 2
-        kinds = [" ".join(label.split(":")[:prefixes]) for label in results.features]
-        rows = sorted(set(kinds), key=lambda kind: (kind.split()[-1].startswith("chi"), kind))
-        heights = [rows.index(kinds[index]) for index in order]
+        names = kind.rows or [""] * len(kind)
+        # The fullest rows first, which puts the backbone above the side chains.
+        rows = sorted(set(names), key=lambda row: (-round(names.count(row) / len(along), 1), row))
+        heights = [rows.index(names[index]) for index in order]
         ax.bar(places[:, 0], 0.8, 0.9, np.subtract(heights, 0.4), color=colours, linewidth=0)
-        ax.set_yticks(range(len(rows)), rows)
-        ax.set(ylim=(len(rows) - 0.5, -0.5), ylabel="angle")
-    for end in along[:-1][(np.diff(structure.chains) != 0) & structure.polymer[:-1]] + 0.5:
+        ax.set_yticks(range(len(rows)), rows, parse_math=False)
+        ax.set(ylim=(len(rows) - 0.5, -0.5), ylabel=kind.noun)
+    for end in chain_ends:
         ax.axvline(end, color=FAINT, lw=0.6, ls=":")
-        if results.kind == "contacts":
+        if kind.joins_residues:
             ax.axhline(end, color=FAINT, lw=0.6, ls=":")
     ax.set(xlim=limits, xlabel=name)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

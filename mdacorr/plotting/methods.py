@@ -1,17 +1,10 @@
 """A methods paragraph for the parameters that were used."""
 
 from collections.abc import Iterator
-from pathlib import PurePath
 
 from .._support.messages import counted, listing
 from ..results import CorrelationResults
 
-_ATOMS = {
-    "heavy": "least distances between non-hydrogen atoms",
-    "ca": "Cα distances",
-    "cb": "Cβ distances",
-    "sidechain": "least distances between side-chain atoms",
-}
 _METRICS = {
     "correlation": "the absolute Pearson coefficient",
     "NMI": "the normalised mutual information",
@@ -36,40 +29,6 @@ _EVIDENCE = (
     "surrogates with independent features (19 by circular shifts, 19 by random signs of cosine "
     "coefficients), and sought again in random halves of the run."
 )
-_BOXES = {
-    "auto": "Chains were made whole, and distances between chains taken to the nearest image.",
-    "minimum-image": "Distances follow the minimum-image convention.",
-    False: "The periodic box was ignored.",
-}
-
-
-def _features(results: CorrelationResults) -> Iterator[str]:
-    used, count = results.parameters, len(results.features)
-    source = results.provenance["reference"]
-    reference = f"the reference structure{f' {PurePath(source).name}' if source else ''}"
-    if (frame := results.provenance.get("reference_frame")) is not None:
-        reference = f"frame {frame} of the trajectory"
-    if results.kind == "dihedrals":
-        form = "one feature each" if used["combine"] else "cosine and sine apart"
-        centre = (
-            f"value in {reference}" if used["centres"] == "reference" else "most populated value"
-        )
-        yield f"The {count:,} features are the dihedrals {listing(used['angles'])} ({form})."
-        yield f"An angle counts as formed within {used['tolerance']:g}° of its {centre}."
-        return
-    apart = f"at least {used['min_separation']} residues apart within a chain"
-    window = f"{100 * used['min_frequency']:g} to {100 * used['max_frequency']:g} % of the frames"
-    choice = {
-        "pairs": "given pairs of residues",
-        "reference": f"residues {apart} and closer than {used['cutoff']:g} Å in {reference}",
-        "frequency": f"residues {apart} and closer than {used['cutoff']:g} Å in {window}",
-    }[used["contacts"]]
-    interface = ", across the given interface" if used["between"] else ""
-    yield f"The {count:,} features are the {_ATOMS[used['scheme']]} of {choice}{interface}."
-    yield _BOXES[used["pbc"]]
-    factor = used["native_factor"]
-    limit = f"{factor:g} times its native distance" if factor else f"{used['cutoff']:g} Å"
-    yield f"A contact counts as formed below {limit}."
 
 
 def _clusters(results: CorrelationResults) -> Iterator[str]:
@@ -80,6 +39,8 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
         measure += f" ({estimator} estimator)"
     elif results.periods is not None:
         measure = "the square root of the RV coefficient of their cosines and sines"
+    elif results.feature_kind.components > 1:
+        measure = "the square root of the RV coefficient of their components"
     gamma = results.resolution_parameter
     yield (
         f"Their similarity, {measure}, was clustered by {_MODES[clustering['mode']]} "
@@ -132,7 +93,8 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
         f"{versions['mdacorr']} and MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel "
         "and Stock."
     )
+    states = _states(results) if results.folding else []
     evidence = [_EVIDENCE] if tested and results.clusters else []
     return " ".join(
-        [opening, *_features(results), *_clusters(results), *evidence, *_states(results)]
+        [opening, *results.feature_kind.methods, *_clusters(results), *evidence, *states]
     )

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from .._support.palette import cluster_colour
 from ..folding.timing import PREFORMED
 from ..results import CorrelationResults
-from .canvas import FAINT, INK, axes, message, thinned, without_frame
+from .canvas import FAINT, INK, NO_STATES, axes, message, thinned, without_frame
 
 State = frozenset[int]
 _MOST_STATES_IN_COLUMN = 5
@@ -19,6 +19,8 @@ _GAP = 0.16
 
 
 def _why_no_order(results: CorrelationResults) -> str | None:
+    if results.folding is None:
+        return NO_STATES
     if not len(results.folding.events):
         return "No folding event"
     return None if any(results.folding.orders) else "No cluster forms during the events"

@@ -72,18 +72,20 @@ def _table(frame: pd.DataFrame, most: int = _MOST_ROWS) -> dict[str, Any]:
 
 
 def _scene(results: CorrelationResults) -> dict[str, Any]:
-    structure = results.structure
+    colours = [{"colour": cluster_colour(index)} for index in range(len(results.clusters))]
+    if (structure := results.structure) is None:
+        return {"clusters": colours}
     positions = shown_positions(structure).astype(float).round(2)
     return {
-        "pdb": structure_pdb(structure),
+        "pdb": structure_pdb(results),
         "beads": bool(structure.is_beads),
         "chains": [
             positions[structure.anchors[structure.chains == chain]].tolist()
             for chain in dict.fromkeys(structure.chains[structure.polymer])
         ],
         "clusters": [
-            {"colour": cluster_colour(index), "marks": positions[anchors].tolist()}
-            for index, anchors in enumerate(cluster_anchors(results))
+            colour | {"marks": positions[anchors].tolist()}
+            for colour, anchors in zip(colours, cluster_anchors(results))
         ],
     }
 
@@ -99,43 +101,52 @@ def _folding_tables(results: CorrelationResults) -> dict[str, Any]:
             f"{value:.7g}" if name == "start_time" else f"{value:.5g}" for value in events[name]
         ]
     return {
+        "states": _table(results.states.populations.reset_index(), _MOST_PATHWAYS),
         "shares": _table(folding.shares.reset_index()),
         "pathways": _table(folding.pathways, _MOST_PATHWAYS),
         "events": _table(events.rename(columns=timed)),
     }
 
 
-def render_report(results: CorrelationResults, evidence: bool = True) -> str:
-    folding, contacts = results.folding, results.kind == "contacts"
-    drawings = {
+def _drawings(results: CorrelationResults) -> dict[str, tuple[Callable[..., Any], float, float]]:
+    """The figures that say something about these results, with their sizes in inches."""
+    kind, folding = results.feature_kind, results.folding
+    drawings: dict[str, tuple[Callable[..., Any], float, float]] = {
         "matrix": (features.similarity_matrix, 5.8, 4.8),
-        "map": (features.contact_map, 5.8, 4.8 if contacts else 3.6),
         "scan": (features.resolution_scan, 5.8, 4.8),
-        "timeline": (timelines.state_timeline, 11.6, 4),
     }
+    if kind.residues is not None:
+        drawings["map"] = (features.contact_map, 5.8, 4.8 if kind.joins_residues else 3.6)
+    if folding is None:
+        return drawings
+    drawings["timeline"] = (timelines.state_timeline, 11.6, 4)
     if len(folding.events) and not folding.only_fluctuates:
         drawings["event"] = (timelines.event, 5.8, 4)
     if folding.leaders:
         drawings["shares"] = (pathways.first_last, 5.8, 4)
         drawings["flow"] = (pathways.pathway_flow, 11.6, 4.4)
+    return drawings
+
+
+def render_report(results: CorrelationResults, evidence: bool = True) -> str:
     topology = results.provenance["topology"]
-    populations = results.states.populations.reset_index()
     tables = {"clusters": _table(results.overview(evidence=evidence).reset_index())}
-    tables["states"] = _table(populations, _MOST_PATHWAYS)
+    tables |= _folding_tables(results) if results.folding else {}
+    pictures = {
+        name: _picture(draw, results, *size) for name, (draw, *size) in _drawings(results).items()
+    }
     return (
         _environment()
         .get_template("report.html.j2")
         .render(
             title=PurePath(topology).name if topology else "a trajectory",
-            kind=results.kind,
+            kind=results.feature_kind,
             headline=results.headline,
             findings=results.findings(evidence).values(),
             tested=evidence and results.can_weigh_evidence,
             results=results,
-            pictures={
-                name: _picture(draw, results, *size) for name, (draw, *size) in drawings.items()
-            },
-            tables=tables | _folding_tables(results),
+            pictures=pictures,
+            tables=tables,
             scene=_scene(results),
             methods=methods_paragraph(results, evidence and results.can_weigh_evidence),
         )
@@ -167,5 +178,10 @@ class StructureView:
 
 def view(results: CorrelationResults, *, height: int = 520) -> StructureView:
     """The clusters on the structure in 3D, for display in a notebook; ``height`` is in pixels."""
+    if results.structure is None:
+        raise ValueError(
+            "These results hold no structure to draw on. For a table, give from_table its "
+            "structure and pairs."
+        )
     page = _environment().get_template("view.html.j2").render(scene=_scene(results))
     return StructureView(page, height)

@@ -6,7 +6,17 @@ from matplotlib.lines import Line2D
 
 from .._support.palette import cluster_rgb
 from ..results import CorrelationResults
-from .canvas import FAINT, INK, axes, bin_edges, bin_means, message, thinned, without_frame
+from .canvas import (
+    FAINT,
+    INK,
+    NO_STATES,
+    axes,
+    bin_edges,
+    bin_means,
+    message,
+    thinned,
+    without_frame,
+)
 
 _MOST_COLUMNS = 1500
 _MOST_FILE_LINES = 100
@@ -76,7 +86,9 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
 def state_timeline(results: CorrelationResults, ax: Axes | None = None) -> Axes:
     """Which clusters are formed over the whole run, below Q with its cores and the events."""
     ax = axes(ax, (10, 4))
-    timeline, folding = results.states.timeline, results.folding
+    timeline, folding = results.timeline, results.folding
+    if folding is None:
+        return message(ax, NO_STATES)
     factor, unit = _time_scale(timeline.clock[-1], timeline.unit)
     times = timeline.clock / factor
     _draw_states(ax, results, slice(None), times)
@@ -100,7 +112,9 @@ def state_timeline(results: CorrelationResults, ax: Axes | None = None) -> Axes:
 def event(results: CorrelationResults, ax: Axes | None = None, *, index: int = 0) -> Axes:
     """One folding event close up, with a dot where each cluster forms. ``index`` counts from 0."""
     ax = axes(ax, (7, 4))
-    folding, timeline = results.folding, results.states.timeline
+    folding, timeline = results.folding, results.timeline
+    if folding is None:
+        return message(ax, NO_STATES)
     if not len(folding.events):
         return message(ax, "No folding event")
     if not 0 <= index < len(folding.events):

@@ -50,7 +50,7 @@
     viewer.render();
   }
 
-  const viewer = startViewer();
+  const viewer = stage && startViewer();
   let current = 0;
 
   function choose(number) {
