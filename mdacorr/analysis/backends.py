@@ -58,7 +58,9 @@ class DistributedBackend(BackendBase):
         return self.client.gather(self.client.map(func, computations, pure=False))
 
 
-def choose_backend(backend: Any, n_workers: int | None, unsupported_backend: bool) -> BackendBase:
+def choose_backend(
+    backend: str | BackendBase | None, n_workers: int | None, unsupported_backend: bool
+) -> BackendBase:
     if n_workers is not None:
         check_count("n_workers", n_workers)
     if backend is None or isinstance(backend, str):

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from MDAnalysis.coordinates.base import ProtoReader
 
 from .._support.atomic import PathLike, atomic_file, require_writable, write_text
 from .._support.messages import listing, warn
 from ..trajectory.frames import TrajectoryFiles
-from .jobs import PartResult
+from .jobs import Job, PartResult
 
 _MANIFEST = "mdacorr-checkpoint.json"
 _SAMPLES, _SAMPLE_BYTES = 256, 2**20
@@ -48,7 +49,7 @@ def _digest_file(path: str) -> str:
     return state.hexdigest()
 
 
-def digest_trajectory(reader: Any, files: TrajectoryFiles, frames: np.ndarray) -> str:
+def digest_trajectory(reader: ProtoReader, files: TrajectoryFiles, frames: np.ndarray) -> str:
     """The files, and a few frames as they are after any transformations."""
     contents = [
         part.coordinate_array if hasattr(part, "coordinate_array") else _digest_file(name)
@@ -88,7 +89,7 @@ class Checkpoint:
                 f"({listing(differences)}). Delete it to start afresh, or name another one."
             )
 
-    def begin(self, name: str, job: Any, edges: list[int]) -> list[int]:
+    def begin(self, name: str, job: Job, edges: list[int]) -> list[int]:
         """Start or resume a pass. Returns the edges of its parts, which a resumed one keeps."""
         fingerprint = digest(job)
         plan = self._manifest["passes"].setdefault(name, {"job": fingerprint, "edges": edges})

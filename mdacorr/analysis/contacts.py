@@ -3,14 +3,13 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from MDAnalysis import AtomGroup
 from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.bits import warn_of_mixed_units
 from .._support.checks import check_count, check_range
 from .._support.messages import recording
-from ..features.choice import ContactChoice
+from ..features.choice import Between, ContactChoice
 from ..features.contacts import Contacts, describe_contacts
 from ..features.groups import add_counts, no_counts
 from ..features.native import distances_in
@@ -102,7 +101,7 @@ class ContactCorrelation(CorrelationAnalysis):
         *,
         reference: ReferenceLike | None = None,
         pairs: ArrayLike | None = None,
-        between: tuple[AtomGroup | str, AtomGroup | str] | None = None,
+        between: Between | None = None,
         scheme: str = "heavy",
         cutoff: float | None = None,
         min_separation: int = 4,

@@ -1,16 +1,20 @@
 """Printing results, and writing them to a directory."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from .console import say, show_table
 
+if TYPE_CHECKING:
+    from ..folding import FoldingPathways
+    from ..results import CorrelationResults
+
 _MOST_EVENTS = 10
 
 
-def _print_clusters(results: Any, evidence: bool) -> None:
+def _print_clusters(results: "CorrelationResults", evidence: bool) -> None:
     say(f"{results.headline} {results.findings(evidence)['evidence']}")
     if results.clusters:
         table = results.overview(3, evidence).reset_index()
@@ -31,7 +35,7 @@ def certificate(quality: float, bound: float) -> str:
     return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
 
 
-def _print_folding(folding: Any, findings: dict[str, str]) -> None:
+def _print_folding(folding: "FoldingPathways", findings: dict[str, str]) -> None:
     say(f"{findings['events']} {findings['order']}")
     if not len(folding.events) or folding.only_fluctuates:
         return
@@ -52,7 +56,7 @@ def _print_folding(folding: Any, findings: dict[str, str]) -> None:
     show_table(shares)
 
 
-def present(results: Any, directory: str, evidence: bool, quiet: bool) -> None:
+def present(results: "CorrelationResults", directory: str, evidence: bool, quiet: bool) -> None:
     """Write the output files, then print the tables."""
     from ..io.directory import REPORT, write_directory
     from ..plotting.report import render_report

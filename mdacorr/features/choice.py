@@ -1,19 +1,21 @@
 """Which contacts to analyse: given pairs, those of a reference, or the frequent ones."""
 
-from typing import Any
+from typing import TypeAlias
 
 import MDAnalysis as mda
 import numpy as np
 from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
-from ..topology.reference import Reference, open_reference
-from ..topology.selection import as_atom_group, select
+from ..topology.reference import Reference, ReferenceLike, open_reference
+from ..topology.selection import Atoms, as_atom_group, select
 from .groups import ResidueGroups, choose_cutoff, contact_atoms
 from .native import contacts_in
 
+Between: TypeAlias = tuple[mda.AtomGroup | str, mda.AtomGroup | str]
 
-def select_text(group: Any, text: str) -> Any:
+
+def select_text(group: Atoms, text: str) -> mda.AtomGroup:
     """``select_atoms``, with an error that quotes the selection."""
     try:
         return as_atom_group(group.select_atoms(text), f"{text!r}")
@@ -21,7 +23,7 @@ def select_text(group: Any, text: str) -> Any:
         raise ValueError(f"Cannot select {text!r}: {error}") from None
 
 
-def _interface(atoms: Any, between: Any) -> list[Any]:
+def _interface(atoms: Atoms, between: Between) -> list[mda.AtomGroup]:
     """The two groups, each cut down to ``atoms`` unless it lies wholly outside, as a ligand may."""
     universe = atoms.universe
     if not isinstance(between, tuple | list) or len(between) != 2:
@@ -66,10 +68,10 @@ class ContactChoice:
 
     def __init__(
         self,
-        atoms: Any,
-        reference: Any,
+        atoms: Atoms,
+        reference: ReferenceLike | None,
         pairs: ArrayLike | None,
-        between: Any,
+        between: Between | None,
         scheme: str,
         cutoff: float | None,
         min_separation: int,

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
+from .._support.atomic import PathLike
 from ..topology import names
 from ..topology.links import own_block
 from ..topology.reference import Reference
 from ..topology.residues import Residue
-from ..topology.selection import Selection, select_structure
+from ..topology.selection import Atoms, Selection, select_structure
 from .groups import (
     ResidueGroups,
     choose_cutoff,
@@ -48,7 +48,11 @@ def _formed_pairs(structure: Selection, groups: ResidueGroups, cutoff: float) ->
 
 
 def native_contacts(
-    structure: Any, *, cutoff: float | None = None, min_separation: int = 4, scheme: str = "heavy"
+    structure: Atoms | PathLike,
+    *,
+    cutoff: float | None = None,
+    min_separation: int = 4,
+    scheme: str = "heavy",
 ) -> np.ndarray:
     """The contacts that are formed in a structure.
 

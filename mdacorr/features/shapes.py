@@ -1,9 +1,9 @@
 """The overall shape of a frame, as the distances between its Cα atoms."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._support.messages import note, warn
 from ..topology.links import own_block
@@ -21,7 +21,8 @@ _MOST_COMPARED_FRAMES = 9
 _OTHER_SHAPE = 0.15
 
 
-def _evenly_spaced(items: Any, most: int) -> Any:
+def _evenly_spaced(items: ArrayLike, most: int) -> np.ndarray:
+    items = np.asarray(items)
     return items[:: -(-len(items) // most)]
 
 
@@ -29,8 +30,8 @@ def _anchors(selection: Selection, indices: Iterable[int]) -> ResidueGroups:
     return ResidueGroups(selection, {i: [selection.by_index[i].anchor] for i in indices})
 
 
-def _all_pairs(indices: list[int]) -> np.ndarray:
-    return np.array(indices)[np.column_stack(np.triu_indices(len(indices), 1))]
+def _all_pairs(indices: np.ndarray) -> np.ndarray:
+    return indices[np.column_stack(np.triu_indices(len(indices), 1))]
 
 
 def _shapes(

@@ -3,9 +3,9 @@
 from collections import Counter
 from itertools import count, pairwise, product
 from string import ascii_uppercase
-from typing import Any
 
 import numpy as np
+from MDAnalysis import Universe
 
 from ..trajectory.boxes import nearest_images
 from . import names
@@ -39,7 +39,7 @@ def _in_reach(
     return lengths <= table[:, 2]
 
 
-def _bonded(universe: Any, first: int, second: int) -> bool:
+def _bonded(universe: Universe, first: int, second: int) -> bool:
     return hasattr(universe, "bonds") and second in universe.atoms[[first]].bonds.indices
 
 
@@ -60,7 +60,7 @@ def _may_follow(first: Residue, second: Residue) -> bool:
 
 
 def _split(
-    universe: Any, residues: list[Residue], positions: np.ndarray, box: np.ndarray
+    universe: Universe, residues: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> list[list[Residue]]:
     """Walk along the residues; set their neighbours and positions, and return the chains."""
     steps = [(a, b) for a, b in pairwise(residues) if _may_follow(a, b)]
@@ -98,7 +98,7 @@ def _split(
 
 
 def _close_ring(
-    universe: Any, chain: list[Residue], positions: np.ndarray, box: np.ndarray
+    universe: Universe, chain: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> None:
     first, last = chain[0], chain[-1]
     link = _link_atoms(last, first)
@@ -155,7 +155,7 @@ def _in_chain_order(
 
 
 def trace_chains(
-    universe: Any, residues: list[Residue], positions: np.ndarray, box: np.ndarray
+    universe: Universe, residues: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> list[list[Residue]]:
     """Group residues into chains; any other molecule is a chain of one residue."""
     members = _in_chain_order([r for r in residues if r.polymer], positions, box)

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from MDAnalysis import AtomGroup, ResidueGroup, Universe
 
 from .._support.messages import counted, listing, warn
 from . import names
@@ -53,11 +53,11 @@ class Residue:
         return next(iter(self.atoms.values())) if bead is None else bead
 
 
-def _attribute(group: Any, name: str, default: Any) -> np.ndarray:
+def _attribute(group: AtomGroup | ResidueGroup, name: str, default: str | float) -> np.ndarray:
     return getattr(group, name, np.full(len(group), default))
 
 
-def _may_be_polymer(universe: Any) -> np.ndarray:
+def _may_be_polymer(universe: Universe) -> np.ndarray:
     """A quick first cut, so that solvent costs nothing later."""
     codes, resnames = pd.factorize(_attribute(universe.residues, "resnames", ""))
     kinds = [names.standard_name(name) for name in resnames]
@@ -84,7 +84,7 @@ def _polymer_type(kind: str, atoms: dict[str, int], element: str) -> str:
     return "protein" if lone_alpha or "BB" in atoms else ""
 
 
-def _later_locations(atoms: Any, selected: np.ndarray) -> np.ndarray:
+def _later_locations(atoms: AtomGroup, selected: np.ndarray) -> np.ndarray:
     """The mask of atoms that are another location of one that is used."""
     labels = _attribute(atoms, "altLocs", "")
     later = np.zeros(len(atoms), bool)
@@ -114,7 +114,7 @@ def _later_locations(atoms: Any, selected: np.ndarray) -> np.ndarray:
     return later
 
 
-def read_residues(universe: Any, selected: np.ndarray, polymers: bool) -> list[Residue]:
+def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> list[Residue]:
     """The residues that hold ``selected`` atoms (a mask) or may belong to a chain.
 
     With ``polymers``, all atoms of the latter count as selected too.

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-import MDAnalysis as mda
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
+from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.core.groups import ResidueGroup, SegmentGroup, UpdatingAtomGroup
 
+from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing, note, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
@@ -26,7 +27,7 @@ _LONGEST_STEP = 9.0
 
 @dataclass(eq=False)
 class Selection:
-    universe: Any
+    universe: Universe
     #: Every chain that holds a selected atom, whole.
     chains: list[list[Residue]]
     positions: np.ndarray
@@ -58,20 +59,20 @@ class Selection:
         return replace(self, positions=step.positions.copy(), box=box)
 
 
-def as_atom_group(group: Any, name: str) -> Any:
+def as_atom_group(group: object, name: str) -> AtomGroup:
     if isinstance(group, UpdatingAtomGroup):
         raise ValueError(
             f"{name} is an updating selection, but features must be the same in every frame. "
             "Select without updating=True."
         )
-    if not isinstance(group, mda.AtomGroup | ResidueGroup | SegmentGroup):
+    if not isinstance(group, AtomGroup | ResidueGroup | SegmentGroup):
         raise TypeError(f"{name} must be a Universe or an AtomGroup; got {type(group).__name__}.")
     if not len(group):
         raise ValueError(f"{name} is an empty selection. Check the selection string.")
     return group.atoms
 
 
-def _is_crystal(reader: Any, chains: list[list[Residue]], positions: np.ndarray) -> bool:
+def _is_crystal(reader: ProtoReader, chains: list[list[Residue]], positions: np.ndarray) -> bool:
     """Writers copy a crystal's remarks into simulation files, whose molecules may be split."""
     remarks = " ".join(map(str, getattr(reader, "remarks", None) or []))
     if len(reader) > 1 or not any(phrase in remarks for phrase in _CRYSTAL_REMARKS):
@@ -101,11 +102,11 @@ def _report_guesses(selection: Selection, name: str) -> None:
 
 
 def select(
-    atoms: Any, pbc: str | bool, *, extra: Sequence[Any] = (), name: str = "atoms"
+    atoms: Atoms, pbc: str | bool, *, extra: Sequence[AtomGroup] = (), name: str = "atoms"
 ) -> Selection:
     """Interpret a Universe (its chains) or an AtomGroup, plus the ``extra`` groups."""
     check_choice("pbc", pbc, ("auto", "minimum-image", False))
-    whole = isinstance(atoms, mda.Universe)
+    whole = isinstance(atoms, Universe)
     groups = [*extra] if whole else [as_atom_group(atoms, name), *extra]
     universe = atoms.universe
     if not hasattr(universe, "trajectory") or not universe.trajectory.ts.has_positions:
@@ -136,12 +137,14 @@ def select(
     return selection
 
 
-def select_structure(structure: Any, pbc: str | bool, kinds: set[str], name: str) -> Selection:
+def select_structure(
+    structure: Atoms | PathLike, pbc: str | bool, kinds: set[str], name: str
+) -> Selection:
     """A single structure; of a Universe also the molecules named in ``kinds``."""
     if isinstance(structure, str | os.PathLike):
         structure = open_universe(structure)
     extra = []
-    if kinds and isinstance(structure, mda.Universe) and hasattr(structure.atoms, "resnames"):
+    if kinds and isinstance(structure, Universe) and hasattr(structure.atoms, "resnames"):
         extra = [structure.residues[np.isin(structure.residues.resnames, list(kinds))].atoms]
     selection = select(structure, pbc, extra=extra, name=name)
     reader = selection.universe.trajectory

@@ -1,7 +1,6 @@
 """One frame of the analysed molecules, kept with the results for pictures."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -34,7 +33,7 @@ class Structure:
         """Whether the chains lack the backbone atoms that a cartoon needs."""
         return not np.isin(self.atom_names[self.polymer[self.atom_residues]], ["N", "O3'"]).any()
 
-    def slots(self, resindices: Any) -> np.ndarray:
+    def slots(self, resindices: np.ndarray) -> np.ndarray:
         """Where these residues of the Universe are in the residue arrays."""
         return np.searchsorted(self.resindices, resindices)
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -30,7 +29,7 @@ class Block:
 class FrameStream:
     """The number, positions and box (or ``None``) of each frame."""
 
-    steps: Iterable[tuple[int, np.ndarray, Any]]
+    steps: Iterable[tuple[int, np.ndarray, np.ndarray | None]]
     #: Whether lengths are in nm and boxes are vectors, rather than MDAnalysis' Å and dimensions.
     as_in_xtc: bool = False
 
@@ -63,7 +62,7 @@ class Gatherer:
         """``parents``: for each atom, the earlier one among them that it is linked to, or −1."""
         self.atoms, self._parents, self._periodic = atoms, parents, periodic
 
-    def slots(self, atoms: Any) -> np.ndarray:
+    def slots(self, atoms: np.ndarray) -> np.ndarray:
         """Where these atoms of the Universe are in a block."""
         order = np.argsort(self.atoms)
         return order[np.searchsorted(self.atoms, atoms, sorter=order)]

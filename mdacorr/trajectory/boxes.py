@@ -1,7 +1,5 @@
 """Periodic boxes, as the six entries (ax, bx, by, cx, cy, cz) of their triangular matrix."""
 
-from typing import Any
-
 import numpy as np
 
 from .._support.jit import fast_kernel
@@ -26,7 +24,7 @@ def box_entries(dimensions: np.ndarray) -> np.ndarray:
     return np.where(real, entries, OPEN_BOX[:, None]).astype(np.float32, order="C")
 
 
-def box_of(dimensions: Any) -> np.ndarray:
+def box_of(dimensions: np.ndarray | None) -> np.ndarray:
     """The entries of one frame's box."""
     return OPEN_BOX if dimensions is None else box_entries(np.array([dimensions]))[:, 0]
 

@@ -7,10 +7,10 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import MDAnalysis as mda
 import numpy as np
+from MDAnalysis.coordinates.base import ProtoReader
 
 from .._support.atomic import PathLike
 from .._support.messages import listing
@@ -35,7 +35,7 @@ def _as_ascii(path: str) -> str:
     return copy
 
 
-def open_universe(topology: PathLike, trajectories: Sequence[PathLike] = ()) -> Any:
+def open_universe(topology: PathLike, trajectories: Sequence[PathLike] = ()) -> mda.Universe:
     # Absolute, so that workers find the files from any directory.
     paths = [os.path.abspath(path) for path in (topology, *trajectories)]
     for given, path in zip((topology, *trajectories), paths):
@@ -63,7 +63,7 @@ def open_universe(topology: PathLike, trajectories: Sequence[PathLike] = ()) -> 
 
 
 @contextmanager
-def left_as_found(reader: Any) -> Iterator[None]:
+def left_as_found(reader: ProtoReader) -> Iterator[None]:
     """Return to the current frame afterwards, with any edits that the user made to it."""
     before = reader.ts.copy()
     try:

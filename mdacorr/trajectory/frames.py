@@ -2,10 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.coordinates.chain import ChainReader
 from MDAnalysis.coordinates.memory import MemoryReader
 
@@ -17,7 +18,7 @@ from .blocks import FrameStream
 _READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
 
 
-def _has_stray_bytes(reader: Any) -> bool:
+def _has_stray_bytes(reader: ProtoReader) -> bool:
     """Whether part of a frame follows the last whole one, which was just read."""
     try:
         if reader.format == "DCD":
@@ -30,7 +31,7 @@ def _has_stray_bytes(reader: Any) -> bool:
         return False
 
 
-def _count_whole_frames(reader: Any, name: str) -> int:
+def _count_whole_frames(reader: ProtoReader, name: str) -> int:
     count = len(reader)
     if count < 2 or isinstance(reader, MemoryReader):
         return count
@@ -49,7 +50,7 @@ def _count_whole_frames(reader: Any, name: str) -> int:
 class TrajectoryFiles:
     """The files behind a reader, and where each starts in its numbering of frames."""
 
-    def __init__(self, reader: Any) -> None:
+    def __init__(self, reader: ProtoReader) -> None:
         chained = isinstance(reader, ChainReader)
         self._reader = reader
         self.readers = reader.readers if chained else [reader]
@@ -63,7 +64,7 @@ class TrajectoryFiles:
         return file_index, frames - self.starts[file_index]
 
     def choose(
-        self, start: int | None, stop: int | None, step: int | None, frames: Any
+        self, start: int | None, stop: int | None, step: int | None, frames: Iterable | None
     ) -> np.ndarray:
         """The frames to analyse, in order, without those that a crash cut off."""
         total = len(self._reader)
@@ -117,7 +118,7 @@ class TrajectoryFiles:
         return Timeline(lengths, file_index, local, times, self.names, "ps" if timed else "frames")
 
 
-def _through_the_reader(reader: Any, frames: list[int]) -> Iterator[tuple[Any, Any, float]]:
+def _through_the_reader(reader: ProtoReader, frames: list[int]) -> Iterator[tuple[Any, Any, float]]:
     previous = -2
     for frame in frames:
         step, previous = reader.next() if frame == previous + 1 else reader[frame], frame
@@ -133,7 +134,7 @@ def _from_xtc_files(files: TrajectoryFiles, frames: np.ndarray) -> Iterator[tupl
         yield from xtc.decode(files.readers[file_index[rows[0]]], local[rows].tolist())
 
 
-def read_frames(reader: Any, frames: np.ndarray, times: np.ndarray) -> FrameStream:
+def read_frames(reader: ProtoReader, frames: np.ndarray, times: np.ndarray) -> FrameStream:
     """The frames in turn. ``times`` is filled with what each file records, or NaN."""
     files = TrajectoryFiles(reader)
     plain = not reader.transformations and all(map(xtc.is_plain_xtc, files.readers))

@@ -5,16 +5,16 @@ Here boxes are converted by the block, and only the atoms that are needed.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.coordinates.XTC import XTCReader
 from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 
 ANGSTROM_PER_NM = 10
 
 
-def is_plain_xtc(reader: Any) -> bool:
+def is_plain_xtc(reader: ProtoReader) -> bool:
     """Whether the reader hands on the file's content with no change but the unit."""
     options = getattr(reader, "_kwargs", {})
     return (
@@ -26,7 +26,9 @@ def is_plain_xtc(reader: Any) -> bool:
     )
 
 
-def decode(reader: Any, frames: list[int]) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+def decode(
+    reader: ProtoReader, frames: list[int]
+) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
     """Positions and box vectors in nm, and the time, without moving the reader."""
     positions, previous = np.empty((reader.n_atoms, 3), np.float32), -1
     with XTCFile(reader.filename) as file:
