@@ -1,6 +1,7 @@
 """Small inputs with known answers, and brute force to compare with."""
 
 from itertools import combinations
+from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
@@ -9,6 +10,8 @@ from MDAnalysis.lib.distances import apply_PBC, distance_array
 from scipy.signal import lfilter
 
 import mdacorr
+
+ARCHIVES = Path(__file__).with_name("archives")
 
 
 def build(residues, frames, box=None, **attributes):

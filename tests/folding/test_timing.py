@@ -1,10 +1,9 @@
 from fractions import Fraction
-from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
 import pytest
-from builders import planted_switches
+from builders import ARCHIVES, planted_switches
 from scipy.stats import binomtest
 
 import mdacorr
@@ -145,7 +144,7 @@ def test_timing_by_states_gives_the_numbers_of_release_one(villin_results):
 
 
 def test_an_archive_of_format_one_keeps_its_timing():
-    results = mdacorr.load(Path(__file__).with_name("archives") / "version-1.npz")
+    results = mdacorr.load(ARCHIVES / "version-1.npz")
     assert results.folding.timing == mdacorr.recluster(results, min_dwell=2).folding.timing
     assert results.folding.timing == "states"
     assert (

@@ -1,17 +1,14 @@
 import io
 import pickle
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import contacts, dihedrals
+from builders import ARCHIVES, contacts, dihedrals
 
 import mdacorr
 from mdacorr import load, save
 from mdacorr.io import archive, npz
-
-FIXTURES = Path(__file__).with_name("archives")
 
 
 def replaced(path, name, content):
@@ -63,7 +60,7 @@ def test_the_archive_says_where_it_came_from(villin_results, tmp_path):
 @pytest.mark.parametrize("version", range(1, archive.FORMAT_VERSION + 1))
 def test_every_format_version_opens(version, tmp_path):
     """Each fixture holds three planted clusters that fold twice, in the order 3, 1, 2."""
-    results = load(FIXTURES / f"version-{version}.npz")
+    results = load(ARCHIVES / f"version-{version}.npz")
     assert results.labels.tolist() == [0] * 5 + [1] * 4 + [2] * 3 + [-1]
     assert results.folding.pathways.iloc[0].tolist() == ["3 > 1 > 2", 2, 1.0]
     np.testing.assert_allclose(results.similarity, np.abs(np.corrcoef(results.timeseries.T)))

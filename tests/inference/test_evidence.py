@@ -1,11 +1,10 @@
 import pickle
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from builders import contacts, correlated_series, dihedrals, universe_with_distances
+from builders import ARCHIVES, contacts, correlated_series, dihedrals, universe_with_distances
 
 import mdacorr
 from calibration.planted import NULLS, unrelated
@@ -121,7 +120,7 @@ def test_the_summary_doubts_an_order_that_rests_on_a_weak_cluster(planted_result
 
 
 def test_an_old_archive_without_frames_says_why_it_has_no_evidence(tmp_path):
-    with np.load(Path(__file__).with_name("archives") / "version-1.npz") as arrays:
+    with np.load(ARCHIVES / "version-1.npz") as arrays:
         np.savez(tmp_path / "r.npz", **{k: arrays[k] for k in arrays if k != "timeseries"})
     results = mdacorr.load(tmp_path / "r.npz")
     assert "Run the analysis again" in str(results) and "Cluster 3 forms first" in str(results)
