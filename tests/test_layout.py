@@ -2,6 +2,7 @@
 
 import ast
 import configparser
+import re
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -57,3 +58,34 @@ def test_the_oldest_versions_are_the_lower_bounds():
     (setup := configparser.ConfigParser()).read(ROOT / "setup.cfg")
     bounds = setup["options"]["install_requires"].replace(">=", "==").split()
     assert set(bounds) <= set((ROOT / "oldest.txt").read_text().split())
+
+
+def test_the_steps_of_the_method_know_no_trajectory():
+    for name in ("similarity", "clustering", "folding", "inference"):
+        used = {
+            module.split(".")[1] for module in imports_of(name) if module.startswith("mdacorr.")
+        }
+        assert not used & {"trajectory", "topology", "features"}, name
+
+
+def private_names(path):
+    """The underscored attributes that a module reads from anything but itself."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        is_private = isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
+        if is_private and ast.unparse(node.value) not in ("self", "cls"):
+            yield node.attr
+
+
+def test_no_module_reads_the_private_attributes_of_another():
+    for path in PACKAGE.rglob("*.py"):
+        text = path.read_text("utf-8")
+        foreign = {name for name in private_names(path) if f"self.{name}" not in text}
+        assert not foreign, path
+
+
+def test_only_the_kinds_know_their_names():
+    for name in ("results", "plotting", "io"):
+        for path in (PACKAGE / name).rglob("*.py"):
+            assert not re.search(r'== "(contacts|dihedrals|positions)"', path.read_text("utf-8")), (
+                path
+            )

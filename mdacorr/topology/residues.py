@@ -53,7 +53,7 @@ class Residue:
         return next(iter(self.atoms.values())) if bead is None else bead
 
 
-def _attribute(group: AtomGroup | ResidueGroup, name: str, default: str | float) -> np.ndarray:
+def _attribute(group: AtomGroup | ResidueGroup, name: str, default: object) -> np.ndarray:
     return getattr(group, name, np.full(len(group), default))
 
 

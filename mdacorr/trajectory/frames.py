@@ -12,7 +12,7 @@ from MDAnalysis.coordinates.memory import MemoryReader
 
 from .._support.messages import warn
 from .._support.timeline import Timeline
-from . import xtc
+from . import internals, xtc
 from .blocks import FrameStream
 
 _READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
@@ -20,15 +20,12 @@ _READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, Runtim
 
 def _has_stray_bytes(reader: ProtoReader) -> bool:
     """Whether part of a frame follows the last whole one, which was just read."""
-    try:
-        if reader.format == "DCD":
-            dcd = reader._file
-            end = dcd._header_size + dcd._firstframesize + (len(reader) - 1) * dcd._framesize
-        else:
-            end = reader._xdr._bytes_tell()
-        return end < os.path.getsize(reader.filename)
-    except (AttributeError, OSError):  # other formats do not tell
-        return False
+    end = internals.end_of_frames(reader)
+    return (
+        end is not None
+        and os.path.isfile(reader.filename)
+        and end < os.path.getsize(reader.filename)
+    )
 
 
 def _count_whole_frames(reader: ProtoReader, name: str) -> int:
@@ -54,10 +51,10 @@ class TrajectoryFiles:
         chained = isinstance(reader, ChainReader)
         self._reader = reader
         self.readers = reader.readers if chained else [reader]
-        self.starts = np.array(reader._start_frames[: len(self.readers)] if chained else [0])
+        self.starts = internals.first_frames(reader) if chained else np.array([0])
         self.names = [str(part.filename or "memory") for part in self.readers]
         #: MDAnalysis has already joined the files into one run.
-        self.joined = chained and bool(reader._kwargs.get("continuous"))
+        self.joined = chained and internals.is_one_run(reader)
 
     def locate(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         file_index = (np.searchsorted(self.starts, frames, side="right") - 1).astype(np.int32)

@@ -11,17 +11,21 @@ from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.coordinates.XTC import XTCReader
 from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 
+from .internals import frame_offsets, opening_keywords
+
 ANGSTROM_PER_NM = 10
 
 
 def is_plain_xtc(reader: ProtoReader) -> bool:
     """Whether the reader hands on the file's content with no change but the unit."""
-    options = getattr(reader, "_kwargs", {})
+    options = opening_keywords(reader)
     return (
         type(reader) is XTCReader
         and not reader.transformations
         and reader.convert_units
         and isinstance(reader.filename, str)
+        and options is not None
+        and frame_offsets(reader) is not None
         and all(options.get(name) is None for name in ("sub", "dt", "time_offset"))
     )
 
@@ -32,7 +36,7 @@ def decode(
     """Positions and box vectors in nm, and the time, without moving the reader."""
     positions, previous = np.empty((reader.n_atoms, 3), np.float32), -1
     with XTCFile(reader.filename) as file:
-        file.set_offsets(reader._xdr.offsets)
+        file.set_offsets(frame_offsets(reader))
         for frame in frames:
             if frame != previous + 1:
                 file.seek(frame)

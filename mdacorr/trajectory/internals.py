@@ -1,0 +1,58 @@
+"""All that is taken from MDAnalysis' private attributes.
+
+Each function still works if its attribute is gone: more slowly, or by saying that it cannot tell.
+"""
+
+from bisect import bisect_left
+from typing import Any
+
+import numpy as np
+from MDAnalysis.coordinates.base import ProtoReader
+from MDAnalysis.coordinates.chain import ChainReader
+
+
+def _private(owner: object, path: str) -> Any:
+    for name in path.split("."):
+        owner = getattr(owner, name, None)
+    return owner
+
+
+def opening_keywords(reader: ProtoReader) -> dict[str, Any] | None:
+    """The keywords that the reader was made with."""
+    return _private(reader, "_kwargs")
+
+
+def is_one_run(chain: ChainReader) -> bool:
+    """Whether MDAnalysis has joined the files, as with ``continuous=True``."""
+    if (keywords := opening_keywords(chain)) is not None:
+        return bool(keywords.get("continuous"))
+    return len(chain) < sum(map(len, chain.readers))
+
+
+def first_frames(chain: ChainReader) -> np.ndarray:
+    """The number that each file's first frame has in the chain. This may move the reader."""
+    if (starts := _private(chain, "_start_frames")) is not None:
+        return np.array(starts[: len(chain.readers)])
+    if len(chain) == sum(map(len, chain.readers)):
+        return np.cumsum([0, *map(len, chain.readers[:-1])])
+
+    def file_of(frame: int) -> int:
+        chain[frame]
+        return chain.readers.index(chain.active_reader)
+
+    frames = range(len(chain))
+    return np.array([bisect_left(frames, n, key=file_of) for n in range(len(chain.readers))])
+
+
+def frame_offsets(reader: ProtoReader) -> np.ndarray | None:
+    """The byte at which each frame of an XTC or TRR file starts."""
+    return _private(reader, "_xdr.offsets")
+
+
+def end_of_frames(reader: ProtoReader) -> int | None:
+    """The byte after the last frame, which was just read. Most formats do not tell."""
+    if (tell := _private(reader, "_xdr._bytes_tell")) is not None:
+        return tell()
+    names = ("_header_size", "_firstframesize", "_framesize")
+    header, first, later = (_private(reader, f"_file.{name}") for name in names)
+    return None if None in (header, first, later) else header + first + (len(reader) - 1) * later
