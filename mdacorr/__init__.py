@@ -9,12 +9,16 @@ from ._version import __version__
 if TYPE_CHECKING:
     from . import datasets, plotting
     from ._support.messages import MdacorrWarning
-    from .analysis import ContactCorrelation, DihedralCorrelation, DistributedBackend
+    from .analysis import (
+        ContactCorrelation,
+        DihedralCorrelation,
+        DistributedBackend,
+    )
     from .clustering import Clustering, CorrelationSelector, GridSearchCV, scan_resolution
     from .features import native_contacts
     from .folding import folding_pathways, product_states
     from .io import load, load_clusters, save, save_clusters
-    from .results import cluster_stability, recluster
+    from .results import cluster_stability, from_table, recluster
     from .similarity import CorrelationAccumulator, Similarity
     from .tables import read_table
 
@@ -32,6 +36,7 @@ __all__ = [
     "cluster_stability",
     "datasets",
     "folding_pathways",
+    "from_table",
     "load",
     "load_clusters",
     "native_contacts",
@@ -48,12 +53,16 @@ __all__ = [
 _SUBMODULES = ("datasets", "plotting", "utils")
 _EXPORTS = {
     "_support.messages": ("MdacorrWarning",),
-    "analysis": ("ContactCorrelation", "DihedralCorrelation", "DistributedBackend"),
+    "analysis": (
+        "ContactCorrelation",
+        "DihedralCorrelation",
+        "DistributedBackend",
+    ),
     "clustering": ("Clustering", "CorrelationSelector", "GridSearchCV", "scan_resolution"),
     "features": ("native_contacts",),
     "folding": ("folding_pathways", "product_states"),
     "io": ("load", "load_clusters", "save", "save_clusters"),
-    "results": ("cluster_stability", "recluster"),
+    "results": ("from_table", "cluster_stability", "recluster"),
     "similarity": ("CorrelationAccumulator", "Similarity"),
     "tables": ("read_table",),
 }

@@ -44,7 +44,8 @@ def _interface(atoms: Atoms, between: Between) -> list[mda.AtomGroup]:
     return [first, second]
 
 
-def _checked_pairs(pairs: ArrayLike, n_residues: int) -> np.ndarray:
+def residue_pairs(pairs: ArrayLike, n_residues: int) -> np.ndarray:
+    """The pairs as indices, the lower first."""
     given = np.asarray(pairs)
     if given.ndim != 2 or given.shape[1] != 2 or not len(given) or given.dtype.kind not in "iuf":
         raise ValueError(f"pairs must be (n, 2) residue indices; its shape is {given.shape}.")
@@ -53,7 +54,11 @@ def _checked_pairs(pairs: ArrayLike, n_residues: int) -> np.ndarray:
             f"pairs must hold residue indices from 0 to {n_residues - 1}, not residue numbers; "
             f"it runs from {given.min()} to {given.max()}."
         )
-    ordered = np.sort(given.astype(np.int64), axis=1)
+    return np.sort(given.astype(np.int64), axis=1)
+
+
+def _checked_pairs(pairs: ArrayLike, n_residues: int) -> np.ndarray:
+    ordered = residue_pairs(pairs, n_residues)
     distinct, counts = np.unique(ordered, axis=0, return_counts=True)
     faulty = distinct[(counts > 1) | (distinct[:, 0] == distinct[:, 1])]
     if len(faulty):

@@ -87,9 +87,10 @@ def _states(results: CorrelationResults) -> Iterator[str]:
 
 def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
     versions = results.provenance["versions"]
+    n_runs = len(results.timeline.lengths)
     opening = (
         f"We analysed {counted(len(results.frames), 'frame')} from "
-        f"{counted(len(results.provenance['trajectories']), 'trajectory file')} with mdacorr "
+        f"{f'{n_runs:,} trajectories' if n_runs > 1 else 'one trajectory'} with mdacorr "
         f"{versions['mdacorr']} and MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel "
         "and Stock."
     )

@@ -129,7 +129,7 @@ def _drawings(results: CorrelationResults) -> dict[str, tuple[Callable[..., Any]
 
 
 def render_report(results: CorrelationResults, evidence: bool = True) -> str:
-    topology = results.provenance["topology"]
+    source = results.provenance["topology"] or results.provenance["trajectories"][0]
     tables = {"clusters": _table(results.overview(evidence=evidence).reset_index())}
     tables |= _folding_tables(results) if results.folding else {}
     pictures = {
@@ -139,7 +139,7 @@ def render_report(results: CorrelationResults, evidence: bool = True) -> str:
         _environment()
         .get_template("report.html.j2")
         .render(
-            title=PurePath(topology).name if topology else "a trajectory",
+            title="a trajectory" if source == "memory" else PurePath(source).name,
             kind=results.feature_kind,
             headline=results.headline,
             findings=results.findings(evidence).values(),

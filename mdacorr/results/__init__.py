@@ -6,6 +6,7 @@ from ..inference.support import ClusterStability
 from .container import CorrelationResults
 from .pipeline import recluster
 from .stability import cluster_stability
+from .table import from_table
 
 __all__ = [
     "ClusterStability",
@@ -13,5 +14,6 @@ __all__ = [
     "CorrelationSelector",
     "GridSearchCV",
     "cluster_stability",
+    "from_table",
     "recluster",
 ]

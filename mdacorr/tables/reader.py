@@ -23,6 +23,10 @@ _TIME_NAME = re.compile(
 _FAR_MORE_COLUMNS = 4
 
 
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAME.fullmatch(unicodedata.normalize("NFKC", name)))
+
+
 def _counts_up(column: np.ndarray) -> bool:
     """Whether a column rises in equal steps, give or take a restart."""
     steps = np.diff(column[np.isfinite(column)])
@@ -51,7 +55,7 @@ def _load_npy(path: PathLike) -> np.ndarray | None:
     return array.reshape(len(array), -1)
 
 
-def _unique(names: list[str]) -> list[str]:
+def unique_names(names: list[str]) -> list[str]:
     seen: Counter[str] = Counter()
     unique = []
     for column, name in enumerate(names):
@@ -79,7 +83,9 @@ class Table:
         self._features = np.delete(np.arange(width), self._times)
         self.n_features = len(self._features)
         kept = [names[column] for column in self._features] if names else []
-        self._names = _unique(kept) if any(name and not name.isdigit() for name in kept) else None
+        self._names = (
+            unique_names(kept) if any(name and not name.isdigit() for name in kept) else None
+        )
 
     def _numeric_columns(self, layout: Layout) -> tuple[list[str], np.ndarray]:
         names = layout.names or [""] * len(layout.kinds)
@@ -94,8 +100,7 @@ class Table:
     def _find_times(self, names: list[str], sample: np.ndarray, wanted: bool | None) -> list[int]:
         if wanted is False:
             return []
-        plain = [unicodedata.normalize("NFKC", name) for name in names]
-        named = [column for column, name in enumerate(plain) if _TIME_NAME.fullmatch(name)]
+        named = [column for column, name in enumerate(names) if is_time_name(name)]
         unnamed_index = names and not names[0] and _counts_up(sample[:, 0])
         if wanted or unnamed_index or (self._array is None and self._layout.is_xvg):
             return sorted({0, *named})

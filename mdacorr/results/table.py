@@ -1,0 +1,225 @@
+"""Results from a table of features."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm.auto import tqdm
+
+from .._support.atomic import PathLike
+from .._support.bits import pack_below, warn_of_mixed_units
+from .._support.memory import available_memory, blocks
+from .._support.messages import note, recording
+from .._support.timeline import Timeline
+from ..features.columns import checked_cutoffs, checked_labels, describe_columns
+from ..features.kind import FeatureKind
+from ..features.placing import as_contacts, select_pairs, warn_of_pairs_from_one
+from ..similarity.measuring import require_room_for
+from ..similarity.pearson import moment_columns
+from ..tables.replicas import Replica, TableLike, open_replicas
+from ..topology.selection import Atoms
+from ..topology.structure import take_structure
+from ..trajectory.files import file_of
+from .collector import Collector
+from .container import CorrelationResults
+from .parts import Measurements, Observations
+from .pipeline import conclude
+from .provenance import provenance_of
+from .settings import Common, plain
+from .storage import Store
+
+if TYPE_CHECKING:
+    from ..clustering import Clustering
+    from ..similarity import Similarity
+
+
+def _timeline(
+    replicas: list[Replica], lengths: ArrayLike | None, dt: float | None, continuous: bool
+) -> Timeline:
+    sizes = [len(replica.values) for replica in replicas]
+    if lengths is not None and len(replicas) > 1:
+        raise ValueError("Give either a list of tables, or one table with lengths; not both.")
+    if sum(sizes) < 2:
+        raise ValueError("A correlation needs at least two frames, but the table has one row.")
+    timeline = Timeline.of_lengths(sum(sizes), sizes if lengths is None else lengths, dt)
+    if lengths is None:
+        timeline = replace(timeline, files=[replica.name for replica in replicas])
+    recorded = [replica.times for replica in replicas if replica.times is not None]
+    if dt is None and len(recorded) == len(replicas):
+        timeline = replace(timeline, times=np.concatenate(recorded), unit="ps")
+    return replace(timeline, lengths=np.array([sum(sizes)])) if continuous else timeline
+
+
+def _require_finite(block: np.ndarray, first_row: int, replica: Replica, labels: list[str]) -> None:
+    if not np.isfinite(block).all():
+        row, column = np.argwhere(~np.isfinite(block))[0]
+        raise ValueError(
+            f"{labels[column]} is {block[row, column]} in row {first_row + row} (from 0) of "
+            f"{replica.name}. Remove or repair that frame or feature."
+        )
+
+
+def _storage(replicas: list[Replica], store: Store, size: int) -> tuple[Store, np.ndarray | None]:
+    """Where to copy the series of ``size`` bytes; or the file that already holds it."""
+    if store is not True or size <= available_memory() // 4:
+        return store, None
+    if len(replicas) == 1:
+        return False, replicas[0].values
+    note("The tables are too large to keep in memory. store='series.npy' keeps them on disk.")
+    return False, None
+
+
+def _measure(
+    replicas: list[Replica], kind: FeatureKind, cutoffs: np.ndarray | None, common: Common
+) -> Measurements:
+    n_frames = sum(len(replica.values) for replica in replicas)
+    precision = np.result_type(np.float32, *(replica.values.dtype for replica in replicas))
+    precision = min(precision, np.dtype(np.float64))
+    store, in_place = _storage(replicas, common.store, n_frames * len(kind) * precision.itemsize)
+    require_room_for(kind.n_columns)
+    collector, done = Collector(kind, n_frames, common.similarity_options, store, precision), 0
+    bar = tqdm(desc="Reading", unit=" frames", total=n_frames, disable=not common.verbose)
+    with bar, collector.writing() as append:
+        for replica in replicas:
+            for rows in blocks(len(replica.values), 8 * kind.n_columns):
+                block = np.ascontiguousarray(replica.values[rows], precision)
+                _require_finite(block, rows.start, replica, kind.labels)
+                if collector.moments:
+                    collector.moments.update(moment_columns(block, kind.periods))
+                if collector.bits is not None:
+                    formed = (
+                        np.packbits(block > 0, axis=1)
+                        if cutoffs is None
+                        else pack_below(block, cutoffs)
+                    )
+                    collector.bits[done : done + len(block)] = formed
+                append(block[-done % collector.stride :: collector.stride])
+                done += len(block)
+                bar.update(len(block))
+    measured = collector.finish(common.verbose)
+    return measured if in_place is None else replace(measured, timeseries=in_place, sample=None)
+
+
+def from_table(
+    table: TableLike | Sequence[TableLike],
+    *,
+    lengths: ArrayLike | None = None,
+    cutoff: ArrayLike | None = None,
+    period: ArrayLike | None = None,
+    structure: Atoms | PathLike | None = None,
+    pairs: ArrayLike | None = None,
+    dt: float | None = None,
+    resolution_parameter: float | str | None = 0.5,
+    min_cluster_size: int = 3,
+    seed: int | None = 0,
+    similarity: "Similarity | None" = None,
+    clustering: "Clustering | None" = None,
+    clusters: ArrayLike | None = None,
+    threshold: float | tuple[float, float] = 0.5,
+    smoothing: float = 0.0,
+    min_dwell: int = 1,
+    unfolded: float | str = 0.3,
+    folded: float | str = 0.7,
+    order_parameter: ArrayLike | None = None,
+    events: ArrayLike | None = None,
+    timing: str = "change-point",
+    store: bool | PathLike = True,
+    continuous: bool = False,
+    verbose: bool = False,
+) -> CorrelationResults:
+    """The results of an analysis, from features that you have already computed.
+
+    Parameters
+    ----------
+    table
+        Frames × features: a DataFrame, an array or a file that :func:`read_table` reads; or a
+        list of them, one for each replica. A ``.npy`` file is read in blocks.
+    lengths
+        The frames in each replica, if one table holds several end to end.
+    cutoff
+        A feature is formed below this value, in the table's unit: one for all, or one for each.
+        A boolean table is formed where true. Otherwise there are no states and no folding.
+    period
+        Makes the features angles: 360 for degrees, or one period for each.
+    structure, pairs
+        A Universe, AtomGroup or file, and for each column two of its residue indices, from 0.
+        They give the contact map and the 3D view.
+    dt
+        The time between frames in ps. Without it, times are those of a time column that names
+        its unit, or else frames.
+
+    Notes
+    -----
+    The other parameters are those of :class:`ContactCorrelation`.
+
+    Examples
+    --------
+    >>> results = from_table([[9, 8, 1], [3, 2, 0], [3, 2, 1], [9, 8, 0]], min_cluster_size=2)
+    >>> results.labels.tolist(), results.states
+    ([0, 0, -1], None)
+    """
+    common = Common(
+        resolution_parameter=resolution_parameter,
+        min_cluster_size=min_cluster_size,
+        seed=seed,
+        similarity=similarity,
+        clustering=clustering,
+        clusters=clusters,
+        threshold=threshold,
+        smoothing=smoothing,
+        min_dwell=min_dwell,
+        unfolded=unfolded,
+        folded=folded,
+        order_parameter=order_parameter,
+        events=events,
+        timing=timing,
+        store=store,
+        continuous=continuous,
+        verbose=verbose,
+    )
+    if structure is not None and pairs is None:
+        raise ValueError(
+            "structure needs pairs, which say between which residues each column lies."
+        )
+    with recording() as messages:
+        replicas = open_replicas(table)
+        timeline = _timeline(replicas, lengths, dt, continuous)
+        n_features = replicas[0].values.shape[1]
+        names = next((replica.labels for replica in replicas if replica.labels), None)
+        is_boolean = all(replica.values.dtype == bool for replica in replicas)
+        if is_boolean and cutoff is not None:
+            raise ValueError("A boolean table is formed where it is true. Leave cutoff out.")
+        cutoffs = checked_cutoffs(cutoff, n_features)
+        labels = checked_labels(names, n_features)
+        kind = describe_columns(labels, "were given as a table", period, cutoffs, is_boolean)
+        if not kind.can_form:
+            common.refuse_without_states("Give a cutoff.")
+        common.check_against(timeline.bounds)
+        selection = picture = None
+        if pairs is not None:
+            selection, pairs = select_pairs(structure, pairs, n_features)
+            kind = as_contacts(kind, pairs, selection, keep_labels=names is not None)
+            picture = selection and take_structure(selection, pairs)
+        measured = _measure(replicas, kind, cutoffs, common)
+        some = np.asarray(measured.values[:: 1 + len(measured.values) // 100], np.float64)
+        # Only distances have a typical size; other features are judged by the outcome.
+        if cutoffs is not None and (pairs is not None or np.mean(some < cutoffs) in (0, 1)):
+            warn_of_mixed_units(some, cutoffs)
+        if selection:
+            warn_of_pairs_from_one(selection, kind.arrays["pairs"], some.mean(axis=0))
+    observed = Observations(
+        kind=kind,
+        measurements=measured,
+        frames=np.arange(len(timeline.times)),
+        timeline=timeline,
+        structure=picture,
+        parameters=plain({"cutoff": cutoff, "period": period, "dt": dt})
+        | common.as_input_parameters(),
+        provenance=provenance_of(
+            selection and file_of(selection.universe), [r.name for r in replicas]
+        ),
+        messages=messages,
+    )
+    return conclude(observed, common.clustering_options, common)

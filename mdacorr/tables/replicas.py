@@ -1,0 +1,127 @@
+"""The tables that a user gives, in memory or in files, as arrays with the same columns."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._support.atomic import PathLike
+from .._support.messages import listing, note, warn
+from .reader import Table, is_time_name, unique_names
+
+TableLike: TypeAlias = pd.DataFrame | ArrayLike | PathLike
+_PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e9}
+_UNIT = re.compile(r"(?:^|[\s_/(\[])([fpnuµμm]s)[)\]]?\s*$")
+
+
+@dataclass(eq=False)
+class Replica:
+    """One table: frames × features, which may be a memory map."""
+
+    name: str
+    values: np.ndarray
+    labels: list[str] | None = None
+    #: In ps, if the table names its unit of time.
+    times: np.ndarray | None = None
+
+
+def _times_of(index: pd.Index) -> np.ndarray | None:
+    unit = _UNIT.search(str(index.name or ""))
+    if unit is None or not pd.api.types.is_numeric_dtype(index):
+        return None
+    return index.to_numpy(np.float64) * _PICOSECONDS[unit[1]]
+
+
+def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
+    names = ["-".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
+    is_named = not all(name.isdigit() for name in names)
+    if all(map(pd.api.types.is_bool_dtype, frame.dtypes)):
+        values = frame.to_numpy(bool, na_value=False)
+    elif len(set(frame.dtypes)) == 1 and isinstance(frame.dtypes.iloc[0], np.dtype):
+        values = frame.to_numpy()  # no copy, so a memory map stays on disk
+    else:
+        values = frame.to_numpy(np.float64, na_value=np.nan)
+    return Replica(name, values, unique_names(names) if is_named else None, _times_of(frame.index))
+
+
+def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """Without its columns of text or time, as a file is read."""
+    frame = frame.infer_objects()
+    is_time = np.array([is_time_name(str(column)) for column in frame.columns], bool)
+    is_text = ~np.array([pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], bool)
+    if is_text.any():
+        warn(f"{name}: left out what holds text, not numbers: {listing(frame.columns[is_text])}.")
+    if is_time.any():
+        note(f"{name}: {listing(frame.columns[is_time])} is taken as the time, not as a feature.")
+        frame = frame.set_axis(pd.Index(frame.iloc[:, int(is_time.argmax())]))
+    return frame.loc[:, ~(is_time | is_text)] if (is_time | is_text).any() else frame
+
+
+def _open(table: TableLike, name: str) -> Replica:
+    if isinstance(table, str | os.PathLike):
+        if not os.path.isfile(table):
+            raise FileNotFoundError(f"The table {table} does not exist. Check the path.")
+        return _from_frame(os.fspath(table), Table(table).read())
+    if isinstance(table, pd.DataFrame):
+        return _from_frame(name, _features_of(name, table))
+    return Replica(name, np.asanyarray(table))
+
+
+def _checked(replica: Replica) -> Replica:
+    values = replica.values
+    if values.ndim != 2 or not values.size or values.dtype.kind not in "fiub":
+        raise ValueError(
+            f"{replica.name} holds {values.dtype} in the shape {values.shape}. Give numbers in "
+            "the shape (frames, features), and several replicas as a list."
+        )
+    if np.ma.is_masked(values):
+        raise ValueError(f"{replica.name} has masked values. Fill them, or remove those frames.")
+    return replica
+
+
+def _with_columns(replica: Replica, labels: list[str]) -> Replica:
+    """Its columns in this order; one that it lacks is never true."""
+    if replica.labels is None or replica.labels == labels:
+        return replica
+    values = np.zeros((len(replica.values), len(labels)), replica.values.dtype)
+    values[:, pd.Index(labels).get_indexer(replica.labels)] = replica.values
+    return Replica(replica.name, values, labels, replica.times)
+
+
+def _aligned(replicas: list[Replica]) -> list[Replica]:
+    named = [replica for replica in replicas if replica.labels]
+    labels = list(dict.fromkeys(label for replica in named for label in replica.labels or ()))
+    # A fingerprint has columns only for the interactions that occur in its run.
+    fingerprints = all(replica.values.dtype == bool for replica in replicas)
+    for replica in named:
+        if not fingerprints and (missing := sorted(set(labels) - set(replica.labels or ()))):
+            raise ValueError(
+                f"{replica.name} lacks the columns {listing(missing)}, which another replica has. "
+                "Give all the same columns."
+            )
+    replicas = [_with_columns(replica, labels) for replica in replicas]
+    for replica in replicas:
+        if (width := replica.values.shape[1]) != replicas[0].values.shape[1]:
+            raise ValueError(
+                f"{replica.name} has {width} columns, but {replicas[0].name} has "
+                f"{replicas[0].values.shape[1]}. Give all replicas the same features."
+            )
+    return replicas
+
+
+def open_replicas(tables: TableLike | Sequence[TableLike]) -> list[Replica]:
+    """One table, or a list of them. A list of rows of numbers is one table."""
+    if (
+        isinstance(tables, list | tuple)
+        and len(tables)
+        and (isinstance(tables[0], str | os.PathLike) or np.ndim(tables[0]) == 2)
+    ):
+        opened = [_open(table, f"table {number}") for number, table in enumerate(tables, 1)]
+    else:
+        opened = [_open(tables, "the table")]
+    return _aligned([_checked(replica) for replica in opened])
