@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         ContactCorrelation,
         DihedralCorrelation,
         DistributedBackend,
+        FeatureCorrelation,
     )
     from .clustering import Clustering, CorrelationSelector, GridSearchCV, scan_resolution
     from .features import native_contacts
@@ -29,6 +30,7 @@ __all__ = [
     "CorrelationSelector",
     "DihedralCorrelation",
     "DistributedBackend",
+    "FeatureCorrelation",
     "GridSearchCV",
     "MdacorrWarning",
     "Similarity",
@@ -54,6 +56,7 @@ _SUBMODULES = ("datasets", "plotting", "utils")
 _EXPORTS = {
     "_support.messages": ("MdacorrWarning",),
     "analysis": (
+        "FeatureCorrelation",
         "ContactCorrelation",
         "DihedralCorrelation",
         "DistributedBackend",

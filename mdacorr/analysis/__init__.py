@@ -5,8 +5,9 @@ from MDAnalysis.due import Doi, due
 from .backends import DistributedBackend
 from .contacts import ContactCorrelation
 from .dihedrals import DihedralCorrelation
+from .function import FeatureCorrelation
 
-__all__ = ["ContactCorrelation", "DihedralCorrelation", "DistributedBackend"]
+__all__ = ["ContactCorrelation", "DihedralCorrelation", "DistributedBackend", "FeatureCorrelation"]
 
 due.cite(
     Doi("10.1021/acs.jctc.2c00337"),

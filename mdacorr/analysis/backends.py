@@ -10,6 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+import cloudpickle
 from MDAnalysis.analysis.backends import (
     BackendBase,
     BackendDask,
@@ -90,10 +91,10 @@ def _no_progress(n_frames: int) -> None:
 def _pack(job: Job, source: FrameSource) -> bytes:
     """Every worker unpickles its own reader, so none shares a file position with another."""
     try:
-        return pickle.dumps((job, source.for_workers(job.needs_universe)))
+        return cloudpickle.dumps((job, source.for_workers(job.needs_universe)))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise ValueError(
-            f"This trajectory cannot be read in parallel: {error}. Run it serially."
+            f"This analysis cannot be sent to workers: {error}. Run it serially."
         ) from None
 
 

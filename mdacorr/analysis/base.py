@@ -69,6 +69,10 @@ class CorrelationAnalysis(AnalysisBase):
         """The features to measure. If they depend on the frames, this runs passes to find them."""
         raise NotImplementedError
 
+    def _fingerprint(self, frames: np.ndarray) -> list[np.ndarray]:
+        """What else tells one run's checkpoint from another's, judged on these few frames."""
+        return []
+
     def _check(self, kind: Any, measured: Measurements, passes: Passes) -> None:
         """Warn of what looks wrong in the measurements."""
 
@@ -171,6 +175,7 @@ class CorrelationAnalysis(AnalysisBase):
             "version": __version__,
             "trajectory": digest_trajectory(self._trajectory, files, frames),
             "frames": digest(frames),
+            "features": digest(*self._fingerprint(frames[[0, len(frames) // 2, -1]])),
         }
         settings = settings_as_parameters(common.clustering_options, common)
         return Checkpoint(common.checkpoint, identity | self._parameters | settings)

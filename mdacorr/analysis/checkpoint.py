@@ -29,6 +29,8 @@ def digest(*values: Any) -> str:
         if isinstance(value, np.ndarray):
             state.update(f"{value.dtype}{value.shape}".encode())
             state.update(np.ascontiguousarray(value).data)
+        elif callable(value) and not isinstance(value, Job):
+            continue  # a user's function is known by its values
         elif isinstance(value, dict):
             pending.extend(value.values())
         elif hasattr(value, "__dict__"):

@@ -72,6 +72,11 @@ def as_atom_group(group: object, name: str) -> AtomGroup:
     return group.atoms
 
 
+def require_coordinates(universe: Universe, name: str) -> None:
+    if not hasattr(universe, "trajectory") or not universe.trajectory.ts.has_positions:
+        raise ValueError(f"{name} has no coordinates. Load a trajectory or structure file with it.")
+
+
 def _is_crystal(reader: ProtoReader, chains: list[list[Residue]], positions: np.ndarray) -> bool:
     """Writers copy a crystal's remarks into simulation files, whose molecules may be split."""
     remarks = " ".join(map(str, getattr(reader, "remarks", None) or []))
@@ -109,8 +114,7 @@ def select(
     whole = isinstance(atoms, Universe)
     groups = [*extra] if whole else [as_atom_group(atoms, name), *extra]
     universe = atoms.universe
-    if not hasattr(universe, "trajectory") or not universe.trajectory.ts.has_positions:
-        raise ValueError(f"{name} has no coordinates. Load a trajectory or structure file with it.")
+    require_coordinates(universe, name)
     mask = np.zeros(len(universe.atoms), bool)
     for group in groups:
         mask[group.ix] = True

@@ -131,10 +131,12 @@ def _from_xtc_files(files: TrajectoryFiles, frames: np.ndarray) -> Iterator[tupl
         yield from xtc.decode(files.readers[file_index[rows[0]]], local[rows].tolist())
 
 
-def read_frames(reader: ProtoReader, frames: np.ndarray, times: np.ndarray) -> FrameStream:
+def read_frames(
+    reader: ProtoReader, frames: np.ndarray, times: np.ndarray, directly: bool = True
+) -> FrameStream:
     """The frames in turn. ``times`` is filled with what each file records, or NaN."""
     files = TrajectoryFiles(reader)
-    plain = not reader.transformations and all(map(xtc.is_plain_xtc, files.readers))
+    plain = directly and not reader.transformations and all(map(xtc.is_plain_xtc, files.readers))
     source = (
         _from_xtc_files(files, frames) if plain else _through_the_reader(reader, frames.tolist())
     )

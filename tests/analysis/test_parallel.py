@@ -69,6 +69,21 @@ def test_every_back_end_gives_the_serial_answer(replicas, engine, kind, store):
     np.testing.assert_array_equal(serial.times, other.times)
 
 
+def test_a_users_function_runs_on_every_back_end(replicas, engine):
+    alphas, core = replicas.select_atoms("name CA"), replicas.select_atoms("resname PHE")
+
+    def analysis():
+        return mdacorr.FeatureCorrelation(
+            alphas,
+            lambda atoms: np.linalg.norm(atoms.positions - core.centroid(), axis=1),
+            cutoff=9,
+        )
+
+    serial, other = (analysis().run(stop=1000, **how).results for how in ({}, engine))
+    assert_same_science(serial, other)
+    np.testing.assert_array_equal(serial.timeseries, other.timeseries)
+
+
 @pytest.mark.parametrize(
     "frames",
     [

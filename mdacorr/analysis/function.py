@@ -1,0 +1,151 @@
+"""The analysis of features that the user defines."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from MDAnalysis import Universe
+from MDAnalysis.analysis.backends import BackendSerial
+from numpy.typing import ArrayLike
+
+from .._support.atomic import PathLike
+from .._support.messages import warn
+from ..features.columns import checked_cutoffs, checked_labels, describe_columns
+from ..features.function import FeatureFunction, FunctionValues, evaluate
+from ..results.parts import Measurements
+from ..results.settings import Common
+from ..similarity.sampling import evidence_stride
+from ..topology.reference import Reference
+from ..topology.selection import Atoms, as_atom_group, require_coordinates
+from .base import CorrelationAnalysis
+from .passes import Passes
+
+if TYPE_CHECKING:
+    from ..clustering import Clustering
+    from ..similarity import Similarity
+
+
+class FeatureCorrelation(CorrelationAnalysis):
+    """Clusters of any features that a function computes from the atoms.
+
+    Parameters
+    ----------
+    atoms
+        An AtomGroup, or a Universe for all its atoms.
+    function
+        Called with that AtomGroup in each frame, as the reader gives it: chains are not made
+        whole. It returns the same number of finite values each time, which are kept in single
+        precision. It may be a lambda on every back end.
+    labels
+        A name for each feature.
+    period
+        Makes the features angles: 360 for degrees, or one period for each.
+    cutoff
+        A feature is formed below this value: one for all, or one for each. Booleans are formed
+        where true. Otherwise there are no states and no folding.
+
+    Notes
+    -----
+    The other parameters are those of :class:`ContactCorrelation`.
+
+    Examples
+    --------
+    >>> import MDAnalysis as mda, mdacorr
+    >>> from MDAnalysis.lib.distances import self_distance_array
+    >>> villin = mdacorr.datasets.villin()
+    >>> alphas = mda.Universe(villin.topology, villin.trajectories).select_atoms("name CA")
+    >>> FeatureCorrelation(alphas[::5], self_distance_array).run().results.similarity.shape
+    (21, 21)
+    """
+
+    def __init__(
+        self,
+        atoms: Atoms,
+        function: FeatureFunction,
+        *,
+        labels: Sequence[str] | None = None,
+        period: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
+        resolution_parameter: float | str | None = 0.5,
+        min_cluster_size: int = 3,
+        seed: int | None = 0,
+        similarity: "Similarity | None" = None,
+        clustering: "Clustering | None" = None,
+        clusters: ArrayLike | None = None,
+        threshold: float | tuple[float, float] = 0.5,
+        smoothing: float = 0.0,
+        min_dwell: int = 1,
+        unfolded: float | str = 0.3,
+        folded: float | str = 0.7,
+        order_parameter: ArrayLike | None = None,
+        events: ArrayLike | None = None,
+        timing: str = "change-point",
+        store: bool | PathLike = True,
+        checkpoint: PathLike | None = None,
+        continuous: bool = False,
+        verbose: bool = False,
+    ) -> None:
+        common = Common(
+            resolution_parameter=resolution_parameter,
+            min_cluster_size=min_cluster_size,
+            seed=seed,
+            similarity=similarity,
+            clustering=clustering,
+            clusters=clusters,
+            threshold=threshold,
+            smoothing=smoothing,
+            min_dwell=min_dwell,
+            unfolded=unfolded,
+            folded=folded,
+            order_parameter=order_parameter,
+            events=events,
+            timing=timing,
+            store=store,
+            checkpoint=checkpoint,
+            continuous=continuous,
+            verbose=verbose,
+        )
+        if not callable(function):
+            raise TypeError(f"function must take the atoms and return numbers; got {function!r}.")
+        self._atoms = atoms.atoms if isinstance(atoms, Universe) else as_atom_group(atoms, "atoms")
+        require_coordinates(atoms.universe, "atoms")
+        self._function, self._labels = function, labels
+        name = getattr(function, "__name__", type(function).__name__)
+        super().__init__(
+            atoms.universe, common, {"function": name, "period": period, "cutoff": cutoff}
+        )
+
+    def _in_frame(self, frame: int) -> np.ndarray:
+        self._trajectory[frame]
+        return evaluate(self._function, self._atoms, frame)
+
+    def _choose_features(self, passes: Passes, reference: Reference | None) -> FunctionValues:
+        first, used = self._in_frame(int(passes.frames[0])), self._parameters
+        is_boolean = first.dtype == bool
+        if is_boolean and used["cutoff"] is not None:
+            raise ValueError("Booleans are formed where they are true. Leave cutoff out.")
+        cutoffs = checked_cutoffs(used["cutoff"], len(first))
+        labels = checked_labels(self._labels, len(first))
+        origin = "were computed by a function of the atoms"
+        described = describe_columns(labels, origin, used["period"], cutoffs, is_boolean)
+        if not described.can_form:
+            self._common.refuse_without_states("Give a cutoff.")
+        return FunctionValues(
+            **vars(described), function=self._function, atoms=self._atoms.ix, cutoffs=cutoffs
+        )
+
+    def _fingerprint(self, frames: np.ndarray) -> list[np.ndarray]:
+        return [self._in_frame(frame) for frame in frames.tolist()]
+
+    def _check(self, kind: FunctionValues, measured: Measurements, passes: Passes) -> None:
+        """A worker's Universe is a copy, which atoms from a module's globals do not follow."""
+        if type(passes.backend) is BackendSerial:
+            return
+        stride = 1 if self._common.store else evidence_stride(len(passes.frames), len(kind))
+        row = len(measured.values) // 2
+        frame = int(passes.frames[row * stride])
+        if not np.allclose(measured.values[row], self._in_frame(frame), rtol=1e-4, atol=0):
+            warn(
+                f"In frame {frame} the function gave a worker other values than it gives here, so "
+                "these results are not to be trusted. Let it use only the atoms that it is handed."
+            )
