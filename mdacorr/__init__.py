@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         DihedralCorrelation,
         DistributedBackend,
         FeatureCorrelation,
+        PositionCorrelation,
     )
     from .clustering import Clustering, CorrelationSelector, GridSearchCV, scan_resolution
     from .features import native_contacts
@@ -33,6 +34,7 @@ __all__ = [
     "FeatureCorrelation",
     "GridSearchCV",
     "MdacorrWarning",
+    "PositionCorrelation",
     "Similarity",
     "__version__",
     "cluster_stability",
@@ -56,6 +58,7 @@ _SUBMODULES = ("datasets", "plotting", "utils")
 _EXPORTS = {
     "_support.messages": ("MdacorrWarning",),
     "analysis": (
+        "PositionCorrelation",
         "FeatureCorrelation",
         "ContactCorrelation",
         "DihedralCorrelation",

@@ -6,8 +6,15 @@ from .backends import DistributedBackend
 from .contacts import ContactCorrelation
 from .dihedrals import DihedralCorrelation
 from .function import FeatureCorrelation
+from .positions import PositionCorrelation
 
-__all__ = ["ContactCorrelation", "DihedralCorrelation", "DistributedBackend", "FeatureCorrelation"]
+__all__ = [
+    "ContactCorrelation",
+    "DihedralCorrelation",
+    "DistributedBackend",
+    "FeatureCorrelation",
+    "PositionCorrelation",
+]
 
 due.cite(
     Doi("10.1021/acs.jctc.2c00337"),

@@ -13,12 +13,21 @@ from .findings import present
 from .inputs import read_columns
 from .options import CLUSTERS, FILE, NUMBER_OR_AUTO, NUMBERS
 
-_OWN_OPTIONS = {
+_OF_STATES = (
+    "clusters", "threshold", "smoothing", "min_dwell",
+    "unfolded", "folded", "order_parameter", "events", "timing",
+)  # fmt: skip
+#: For each kind of feature, its analysis and the options that not all kinds have.
+_KINDS = {
     "contacts": (
-        "pairs", "between", "scheme", "cutoff", "min_separation",
-        "min_frequency", "max_frequency", "native_factor",
+        "ContactCorrelation",
+        (
+            "pairs", "between", "scheme", "cutoff", "min_separation",
+            "min_frequency", "max_frequency", "native_factor", *_OF_STATES,
+        ),
     ),
-    "dihedrals": ("angles", "combine", "tolerance"),
+    "dihedrals": ("DihedralCorrelation", ("angles", "combine", "tolerance", *_OF_STATES)),
+    "positions": ("PositionCorrelation", ("align",)),
 }  # fmt: skip
 _IN_OUTPUT = "OUTPUT/checkpoint"
 
@@ -38,14 +47,15 @@ def _keywords(features: str, options: dict[str, Any]) -> dict[str, Any]:
     """Turn the options into the keywords of the analysis."""
     from .. import Clustering, Similarity
 
-    other = "dihedrals" if features == "contacts" else "contacts"
-    for name in _OWN_OPTIONS[other]:
-        if _was_given(name):
-            flag = name.replace("_", "-")
-            raise click.UsageError(
-                f"--{flag} does not apply to {features}; it needs --features {other}."
-            )
-        del options[name]
+    for name in list(options):
+        owners = [kind for kind, (_, own) in _KINDS.items() if name in own]
+        if owners and features not in owners:
+            if _was_given(name):
+                raise click.UsageError(
+                    f"--{name.replace('_', '-')} does not apply to {features}; it needs "
+                    f"--features {' or '.join(owners)}."
+                )
+            del options[name]
     if options["mode"] in ("modularity", "kmedoids") and not _was_given("resolution_parameter"):
         options["resolution_parameter"] = None
     clustering = Clustering(**shared.take(options, Clustering()))
@@ -54,8 +64,8 @@ def _keywords(features: str, options: dict[str, Any]) -> dict[str, Any]:
         "similarity": Similarity(**shared.take(options, Similarity())),
     }
     options["pbc"] = options["pbc"] != "none" and options["pbc"]
-    low_and_high = options["threshold"]
-    options["threshold"] = low_and_high[0] if len(low_and_high) == 1 else tuple(low_and_high)
+    if (low_and_high := options.get("threshold")) is not None:
+        options["threshold"] = low_and_high[0] if len(low_and_high) == 1 else tuple(low_and_high)
     if "angles" in options:
         options["angles"] = options["angles"].replace(",", " ").split()
     for name, read in {
@@ -99,7 +109,7 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
     help="The native structure, whose contacts or angles count; or a frame, from 0.",
 )
 @option("--select", help="An MDAnalysis selection.  [default: all protein and nucleic chains]")
-@option("--features", type=click.Choice(list(_OWN_OPTIONS)), default="contacts")
+@option("--features", type=click.Choice(list(_KINDS)), default="contacts")
 @shared.gamma(0.5, "γ: the least mean similarity within a cluster.")
 @shared.min_cluster_size(3)
 @option("--pairs", type=FILE, help="Contacts to analyse: two residue indices a line, from 0.")
@@ -113,6 +123,7 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
 @option("--angles", default="phi,psi", help="Of phi, psi, omega and chi1 to chi4.")
 @option("--combine/--no-combine", default=True, help="An angle is one feature, or cos and sin.")
 @option("--tolerance", default=40.0, help="Degrees within which an angle is formed.")
+@option("--align", metavar="SEL", help="For positions, the atoms of the fit.  [default: the same]")
 @option("--pbc", type=click.Choice(["auto", "minimum-image", "none"]), default="auto")
 @shared.similarity
 @shared.clustering
@@ -161,7 +172,7 @@ def run(
     **options: Any,
 ) -> None:
     """From a trajectory to clusters, states and the folding order."""
-    from .. import ContactCorrelation, DihedralCorrelation
+    from .. import analysis as analyses
     from ..features.choice import select_text
     from ..io.directory import FILES, check_outputs
     from ..trajectory.files import open_universe
@@ -186,8 +197,7 @@ def run(
         keywords = _keywords(features, options)
         universe = open_universe(topology, trajectories)
         atoms = universe if select is None else select_text(universe, select)
-        kind = ContactCorrelation if features == "contacts" else DihedralCorrelation
-        analysis = kind(atoms, **keywords, verbose=not quiet)
+        analysis = getattr(analyses, _KINDS[features][0])(atoms, **keywords, verbose=not quiet)
         try:
             analysis.run(**frames, **engine)
         finally:  # a choice of clusters can turn out wrong when the results are complete

@@ -35,9 +35,12 @@ class CorrelationResults(Results):
     pairs : ndarray
         Contacts only: ``(n, 2)`` residue indices.
     residues : ndarray
-        Dihedrals only: the residue index of each feature.
+        Dihedrals and positions: the residue index of each feature.
+    atoms : ndarray
+        Positions only: the index of each atom.
     timeseries : ndarray or None
-        ``(frames, features)`` distances in Å or angles in degrees.
+        ``(frames, features)`` distances in Å or angles in degrees; positions have a third
+        axis.
     similarity : ndarray
         ``(features, features)``.
     clusters : list of ndarray

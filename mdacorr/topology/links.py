@@ -12,6 +12,7 @@ from .residues import Residue
 from .selection import Selection
 
 _TOUCHING = 8.0
+_MOST_ANCHORS = 300
 _RISE = {"protein": 3.8, "nucleic": 7.0, "": 3.8}
 
 
@@ -59,30 +60,64 @@ def _bridge(selection: Selection, earlier: list[Residue], piece: list[Residue]) 
     return near[i], far[j]
 
 
-def _backbone_links(selection: Selection, chain: list[Residue]) -> list[tuple[int, int]]:
-    """(anchor, parent) for a chain, parents first; the first anchor has parent −1."""
+def _backbone_edges(selection: Selection, chain: list[Residue]) -> list[tuple[int, int]]:
     breaks = [i for i, (a, b) in enumerate(pairwise(chain), 1) if b.previous != a.index]
     edges = [(a.anchor, b.anchor) for a, b in pairwise(chain) if b.previous == a.index]
     for start, stop in pairwise([*breaks, len(chain)]):
         edges.append(_bridge(selection, chain[:start], chain[start:stop]))
+    return edges
+
+
+def _edges_between_chains(selection: Selection) -> list[tuple[int, int]]:
+    """Prim's tree over the chains, each tied on where it comes closest to those before it."""
+    thinned = [chain[:: -(-len(chain) // _MOST_ANCHORS)] for chain in selection.chains]
+    anchors = np.array([residue.anchor for chain in thinned for residue in chain])
+    owners = np.repeat(np.arange(len(thinned)), [len(chain) for chain in thinned])
+    points = np.nan_to_num(selection.positions[anchors], posinf=0, neginf=0)
+    least, nearest = np.full(len(anchors), np.inf), np.zeros(len(anchors), int)
+    placed, edges, newest = np.zeros(len(anchors), bool), [], 0
+    for _ in thinned[1:]:
+        own = np.flatnonzero(owners == newest)
+        placed[own] = True
+        vectors = points[:, None] - points[own]
+        # Chains that touch as they are given stay so, even if they also touch across the box.
+        direct = np.linalg.norm(vectors, axis=-1)
+        images = np.linalg.norm(nearest_images(vectors, selection.box), axis=-1)
+        distances = np.minimum(direct, images + _TOUCHING)
+        closer = distances.min(axis=1) < least
+        least[closer], nearest[closer] = (
+            distances[closer].min(axis=1),
+            own[distances[closer].argmin(axis=1)],
+        )
+        reached = int(np.where(placed, np.inf, least).argmin())
+        edges.append((int(anchors[nearest[reached]]), int(anchors[reached])))
+        newest = owners[reached]
+    return edges
+
+
+def _backbone_links(selection: Selection, assembled: bool) -> list[tuple[int, int]]:
+    """(anchor, parent), parents first; the first anchor of each molecule has parent −1."""
+    edges = [edge for chain in selection.chains for edge in _backbone_edges(selection, chain)]
     neighbours = defaultdict(list)
-    for a, b in edges:
+    for a, b in edges + (_edges_between_chains(selection) if assembled else []):
         neighbours[a].append(b)
         neighbours[b].append(a)
-    links = [(chain[0].anchor, -1)]
+    links = [(chain[0].anchor, -1) for chain in selection.chains[: 1 if assembled else None]]
     for anchor, parent in links:
         links.extend((other, anchor) for other in neighbours[anchor] if other != parent)
     return links
 
 
-def _linked_atoms(selection: Selection, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _linked_atoms(
+    selection: Selection, needed: np.ndarray, assembled: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """The atoms to read, ``needed`` and those that link them, and each one's parent among them.
 
-    Parents come first. The first atom of a chain has parent −1.
+    Parents come first. The first atom of a molecule has parent −1.
     """
     if not selection.pbc:
         return np.unique(needed), np.full(len(np.unique(needed)), -1)
-    links = [link for chain in selection.chains for link in _backbone_links(selection, chain)]
+    links = _backbone_links(selection, assembled)
     groups = [
         [residue.anchor, *(atom for atom in residue.atoms.values() if atom != residue.anchor)]
         for residue in selection.by_index.values()
@@ -95,6 +130,9 @@ def _linked_atoms(selection: Selection, needed: np.ndarray) -> tuple[np.ndarray,
     )
     order = order[parent[order] >= 0]
     links += zip(atoms[order].tolist(), atoms[parent[order]].tolist())
+    light = np.setdiff1d(needed, atoms)  # hydrogens and virtual sites
+    for atom, index in zip(light.tolist(), selection.universe.atoms[light].resindices.tolist()):
+        links.append((atom, selection.by_index[index].anchor))
 
     kept = set(np.ravel(needed).tolist())
     for atom, above in reversed(links):
@@ -105,9 +143,9 @@ def _linked_atoms(selection: Selection, needed: np.ndarray) -> tuple[np.ndarray,
     return np.array([atom for atom, _ in links]), np.array([slots[above] for _, above in links])
 
 
-def gatherer_for(selection: Selection, needed: np.ndarray) -> Gatherer:
-    """A reader of these atoms that makes their chains whole."""
-    return Gatherer(*_linked_atoms(selection, needed), periodic=bool(selection.pbc))
+def gatherer_for(selection: Selection, needed: np.ndarray, assembled: bool = False) -> Gatherer:
+    """A reader of these atoms that makes their chains whole; if ``assembled``, their complex."""
+    return Gatherer(*_linked_atoms(selection, needed, assembled), periodic=bool(selection.pbc))
 
 
 def own_block(selection: Selection, gatherer: Gatherer) -> Block:

@@ -48,6 +48,25 @@ class Reference:
             self.structure = select_structure(source, selection.pbc, others, "reference")
             self.partner = match_residues(selection, self.structure)
 
+    def atoms_like(self, atoms: np.ndarray) -> np.ndarray:
+        """The structure's atom for each of the selection's Universe, by residue and name; or −1."""
+        if self.frame is not None:
+            return atoms
+        found = np.full(len(atoms), -1)
+        for slot, atom in enumerate(self.selection.universe.atoms[atoms]):
+            if other := self.partner.get(atom.resindex):
+                # Heavy atoms go by their standard names, and hydrogens by their own.
+                names = {
+                    index: name
+                    for name, index in self.selection.by_index[atom.resindex].atoms.items()
+                }
+                if atom.ix in names:
+                    found[slot] = other.atoms.get(names[atom.ix], -1)
+                else:
+                    residue = self.structure.universe.residues[other.index].atoms
+                    found[slot] = next(iter(residue.ix[residue.names == atom.name]), -1)
+        return found
+
     @property
     def path(self) -> str | None:
         return file_of(self.structure.universe) if self.frame is None else None
