@@ -122,6 +122,7 @@ class CorrelationAnalysis(AnalysisBase):
                 n_parts,
                 self._open_checkpoint(files, chosen),
                 {"disable": not verbose} | (progressbar_kwargs or {}),
+                outline.bounds[1:-1].tolist(),
             )
             reference = self._settle_reference(passes)
             kind = self._choose_features(passes, reference)

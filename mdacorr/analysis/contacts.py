@@ -7,18 +7,17 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.bits import warn_of_mixed_units
-from .._support.checks import check_count, check_range
-from .._support.messages import recording
+from .._support.checks import check_choice, check_count, check_range
+from .._support.messages import counted, note, recording
 from ..features.choice import Between, ContactChoice
 from ..features.contacts import Contacts, describe_contacts
-from ..features.groups import add_counts, no_counts
 from ..features.native import distances_in
 from ..results.parts import Measurements
 from ..results.settings import Common
 from ..topology.reference import Reference, ReferenceLike
 from ..topology.selection import Atoms
 from .base import CorrelationAnalysis
-from .jobs import CountContacts, Part, PartResult
+from .frequencies import Window, frequent_atom_pairs, frequent_contacts
 from .passes import Passes
 
 if TYPE_CHECKING:
@@ -55,6 +54,11 @@ class ContactCorrelation(CorrelationAnalysis):
     native_factor
         Count a contact as formed below this multiple, usually 1.2, of its distance in
         ``reference``. ``cutoff`` still chooses the contacts.
+    atom_pairs
+        ``"frequent"``: a contact's distance is the least over only those pairs of atoms that are
+        themselves within the cutoff in ``min_frequency`` of the frames. One with none is dropped.
+    frequency_in
+        Frequencies count in ``"all"`` frames together, or must hold in ``"each"`` replica.
     resolution_parameter, min_cluster_size, seed
         As in :class:`Clustering`.
     similarity, clustering
@@ -108,6 +112,8 @@ class ContactCorrelation(CorrelationAnalysis):
         min_frequency: float = 0.3,
         max_frequency: float = 1.0,
         native_factor: float | None = None,
+        atom_pairs: str = "all",
+        frequency_in: str = "all",
         resolution_parameter: float | str | None = 0.5,
         min_cluster_size: int = 3,
         seed: int | None = 0,
@@ -155,7 +161,16 @@ class ContactCorrelation(CorrelationAnalysis):
             check_range("native_factor", native_factor, 1)
             if reference is None:
                 raise ValueError("native_factor scales native distances: give a reference.")
-        self._window, self._native_factor = (min_frequency, max_frequency), native_factor
+        check_choice("atom_pairs", atom_pairs, ("all", "frequent"))
+        check_choice("frequency_in", frequency_in, ("all", "each"))
+        if atom_pairs == "frequent" and native_factor is not None:
+            raise ValueError("native_factor scales distances over all atoms; use atom_pairs='all'.")
+        by_frequency = atom_pairs == "frequent" or (reference is None and pairs is None)
+        if frequency_in == "each" and not by_frequency:
+            raise ValueError(
+                "With pairs or a reference no frequency counts. Leave frequency_in out."
+            )
+        self._window = Window(min_frequency, max_frequency, frequency_in == "each")
         with recording() as messages:
             choice = ContactChoice(
                 atoms, reference, pairs, between, scheme, cutoff, min_separation, pbc
@@ -167,6 +182,8 @@ class ContactCorrelation(CorrelationAnalysis):
             "min_frequency": min_frequency,
             "max_frequency": max_frequency,
             "native_factor": native_factor,
+            "atom_pairs": atom_pairs,
+            "frequency_in": frequency_in,
             "cutoff": choice.cutoff,
             "contacts": choice.source,
             "between": bool(between),
@@ -174,30 +191,37 @@ class ContactCorrelation(CorrelationAnalysis):
         }
         super().__init__(choice.selection, common, parameters, choice.reference, messages)
 
-    def _search(self, passes: Passes) -> np.ndarray:
-        choice, totals = self._choice, [no_counts()]
-
-        def collect(part: Part, result: PartResult) -> None:
-            totals[0] = add_counts(totals[0], (result["pairs"], result["counts"]))
-
-        groups = choice.groups()
-        sides = groups.sides(choice.sides)
-        job = CountContacts(groups, choice.cutoff, choice.min_separation, sides)
-        passes.run("searching", job, collect)
-        pairs, counts = totals[0]
-        return choice.within_window(pairs, counts / len(passes.frames), *self._window)
-
     def _choose_features(self, passes: Passes, reference: Reference | None) -> Contacts:
-        choice = self._choice
+        choice, used, window = self._choice, self._parameters, self._window
         if (pairs := choice.pairs) is None:
-            pairs = choice.formed_in(reference) if reference else self._search(passes)
+            pairs = (
+                choice.formed_in(reference)
+                if reference
+                else frequent_contacts(choice, window, passes)
+            )
+        groups, atom_pairs = choice.groups(pairs), None
+        if used["atom_pairs"] == "frequent":
+            n_before = len(pairs)
+            atom_pairs, pairs = frequent_atom_pairs(groups, pairs, choice.cutoff, window, passes)
+            note(
+                f"Of {counted(n_before, 'contact')}, {len(pairs):,} have a frequent atom pair: "
+                f"{counted(len(atom_pairs.owners), 'atom pair')} in all."
+            )
         cutoffs = np.full(len(pairs), choice.cutoff)
-        if self._native_factor and reference:
+        if used["native_factor"] and reference:
             cutoffs[:] = distances_in(reference, pairs, choice.scheme)
-            cutoffs *= self._native_factor
-        labels, groups = choice.selection.pair_labels(pairs), choice.groups(pairs)
-        described = describe_contacts(labels, pairs.copy(), self._parameters, str(reference))
-        return Contacts(**vars(described), gatherer=groups.gatherer, groups=groups, cutoffs=cutoffs)
+            cutoffs *= used["native_factor"]
+        labels = choice.selection.pair_labels(pairs)
+        described = describe_contacts(labels, pairs.copy(), used, str(reference))
+        if atom_pairs:
+            described.arrays["atom_pairs"] = groups.gatherer.atoms[atom_pairs.slots]
+        return Contacts(
+            **vars(described),
+            gatherer=groups.gatherer,
+            groups=groups,
+            cutoffs=cutoffs,
+            atom_pairs=atom_pairs,
+        )
 
     def _check(self, kind: Contacts, measured: Measurements, passes: Passes) -> None:
         warn_of_mixed_units(measured.values[:: 1 + len(measured.values) // 16], kind.cutoffs)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._support.bits import empty_bits
 from ..features.angles import Angles, add_to_histograms, empty_histograms
+from ..features.atom_pairs import AtomPairs
 from ..features.groups import ResidueGroups, add_counts, no_counts
 from ..features.kind import MeasuredKind
 from ..similarity.accumulator import CorrelationAccumulator
@@ -94,6 +95,21 @@ class CountContacts(Job):
             found = self.groups.count_contacts(block, self.cutoff, self.min_separation, self.sides)
             total = add_counts(total, found)
         return {"pairs": total[0], "counts": total[1]}
+
+
+@dataclass
+class CountAtomPairs(Job):
+    """In how many frames each pair of atoms is within the cutoff."""
+
+    gatherer: Gatherer
+    pairs: AtomPairs
+    cutoff: float
+
+    def __call__(self, source: FrameSource, part: Part, progress: Progress) -> PartResult:
+        counts = np.zeros(len(self.pairs.owners), np.int64)
+        for block in _blocks(self.gatherer, source, part, progress):
+            counts += self.pairs.count_within(block, self.cutoff)
+        return {"counts": counts}
 
 
 @dataclass

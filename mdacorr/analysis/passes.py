@@ -1,6 +1,6 @@
 """A pass over the analysed frames: cut into parts, run, and handed back in order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import pairwise
@@ -32,6 +32,8 @@ class Passes:
     checkpoint: Checkpoint | None
     #: Arguments of the progress bar.
     bar: dict[str, Any]
+    #: Where each replica but the first starts among the frames.
+    seams: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         if self.n_parts is not None:
@@ -60,9 +62,15 @@ class Passes:
         job: Job,
         collect: Callable[[Part, PartResult], None],
         bytes_per_frame: int = 0,
+        by_replica: bool = False,
     ) -> None:
-        """Call ``collect`` for each part in order, so that no sum depends on timing."""
+        """Call ``collect`` for each part in order, so that no sum depends on timing.
+
+        With ``by_replica``, no part holds frames of two replicas.
+        """
         edges, store = self._edges(bytes_per_frame), self.checkpoint
+        if by_replica:
+            edges = sorted({*edges, *self.seams})
         if store:
             edges = store.begin(name, job, edges)
         count = len(edges) - 1

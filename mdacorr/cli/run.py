@@ -23,7 +23,8 @@ _KINDS = {
         "ContactCorrelation",
         (
             "pairs", "between", "scheme", "cutoff", "min_separation",
-            "min_frequency", "max_frequency", "native_factor", *_OF_STATES,
+            "min_frequency", "max_frequency", "native_factor", "atom_pairs", "frequency_in",
+            *_OF_STATES,
         ),
     ),
     "dihedrals": ("DihedralCorrelation", ("angles", "combine", "tolerance", *_OF_STATES)),
@@ -120,6 +121,18 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
 @option("--min-frequency", default=0.3, help="Without a reference: least share of frames formed.")
 @option("--max-frequency", default=1.0, help="Without a reference: greatest such share.")
 @option("--native-factor", type=float, help="Formed below this multiple of the native distance.")
+@option(
+    "--atom-pairs",
+    type=click.Choice(["all", "frequent"]),
+    default="all",
+    help="Which pairs of atoms make up a contact.",
+)
+@option(
+    "--frequency-in",
+    type=click.Choice(["all", "each"]),
+    default="all",
+    help="Count in all frames together, or in each replica.",
+)
 @option("--angles", default="phi,psi", help="Of phi, psi, omega and chi1 to chi4.")
 @option("--combine/--no-combine", default=True, help="An angle is one feature, or cos and sin.")
 @option("--tolerance", default=40.0, help="Degrees within which an angle is formed.")

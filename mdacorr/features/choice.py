@@ -115,23 +115,14 @@ class ContactChoice:
         if self.sides:
             first, second = (np.isin(native, list(side)) for side in self.sides)
             native = native[(first & second[:, ::-1]).any(axis=1)]
-        return self._some(native, "in the reference", "Raise")
+        return self.require_some(native, "in the reference", "Raise")
 
     def groups(self, pairs: np.ndarray | None = None) -> ResidueGroups:
         """The residues in these pairs, or all."""
         indices = self._atoms if pairs is None else np.unique(pairs).tolist()
         return ResidueGroups(self.selection, {index: self._atoms[index] for index in indices})
 
-    def within_window(
-        self, pairs: np.ndarray, shares: np.ndarray, low: float, high: float
-    ) -> np.ndarray:
-        where = f"in {100 * low:g} to {100 * high:g} % of the frames"
-        if len(shares):
-            where += f" (they range from {100 * shares.min():.0f} to {100 * shares.max():.0f} %)"
-        chosen = pairs[(shares >= low - 1e-12) & (shares <= high + 1e-12)]
-        return self._some(chosen, where, "Give a reference, lower min_frequency, raise")
-
-    def _some(self, pairs: np.ndarray, where: str, advice: str) -> np.ndarray:
+    def require_some(self, pairs: np.ndarray, where: str, advice: str) -> np.ndarray:
         if not len(pairs):
             raise ValueError(
                 f"No contacts found: no two residues at least {self.min_separation} apart in the "

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._support.bits import pack_below
 from ..trajectory.blocks import Block
+from .atom_pairs import AtomPairs
 from .groups import ResidueGroups
 from .kind import BlockKind, FeatureKind, Measured
 
@@ -26,7 +27,13 @@ _BOXES = {
 
 def _methods(count: int, used: Mapping[str, Any], reference: str) -> list[str]:
     apart = f"at least {used['min_separation']} residues apart within a chain"
-    window = f"{100 * used['min_frequency']:g} to {100 * used['max_frequency']:g} % of the frames"
+    frames = "the frames of every replica" if used["frequency_in"] == "each" else "the frames"
+    window = f"{100 * used['min_frequency']:g} to {100 * used['max_frequency']:g} % of {frames}"
+    frequent = (
+        f"Only pairs of atoms that are themselves closer than {used['cutoff']:g} Å in at least "
+        f"{100 * used['min_frequency']:g} % of {frames} count (Nagel, Sartore and Stock, "
+        "arXiv:2303.03814)."
+    )
     choice = {
         "pairs": "given pairs of residues",
         "reference": f"residues {apart} and closer than {used['cutoff']:g} Å in {reference}",
@@ -37,6 +44,7 @@ def _methods(count: int, used: Mapping[str, Any], reference: str) -> list[str]:
     limit = f"{factor:g} times its native distance" if factor else f"{used['cutoff']:g} Å"
     return [
         f"The {count:,} features are the {_ATOMS[used['scheme']]} of {choice}{interface}.",
+        *[frequent] * (used["atom_pairs"] == "frequent"),
         _BOXES[used["pbc"]],
         f"A contact counts as formed below {limit}.",
     ]
@@ -65,7 +73,13 @@ class Contacts(BlockKind):
 
     groups: ResidueGroups
     cutoffs: np.ndarray
+    #: The only pairs of atoms that count, unless all do.
+    atom_pairs: AtomPairs | None = None
 
     def measure(self, block: Block) -> Measured:
-        distances = np.ascontiguousarray(self.groups.distances(block, self.arrays["pairs"]))
+        if self.atom_pairs is None:
+            lanes = self.groups.distances(block, self.arrays["pairs"])
+        else:
+            lanes = self.atom_pairs.least_distances(block)
+        distances = np.ascontiguousarray(lanes)
         return distances, pack_below(distances, self.cutoffs)

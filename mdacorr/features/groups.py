@@ -89,6 +89,13 @@ def _far_enough(places: np.ndarray, min_separation: int) -> np.ndarray:
     return (chain[0] != chain[1]) | (steps >= min_separation)
 
 
+def count_below(lanes: np.ndarray, n_frames: int, cutoff: float) -> np.ndarray:
+    """For each row of single-precision distances, how many of the first are below the cutoff."""
+    limit = np.float32(cutoff)  # rounded upwards, so that comparing in single precision is exact
+    limit = limit if float(limit) >= cutoff else np.nextafter(limit, np.float32(np.inf))
+    return (lanes[:, :n_frames] < limit).sum(axis=1)
+
+
 class ResidueGroups:
     """The atoms of some residues, arranged for the kernels. It holds no Universe."""
 
@@ -102,11 +109,20 @@ class ResidueGroups:
         self._always_image = selection.pbc == "minimum-image"
         self._any_image = self._always_image or len(set(self._places[:, 0])) > 1
 
+    def slots_of(self, resindex: int) -> np.ndarray:
+        """Where a residue's atoms are in a block."""
+        slot = np.searchsorted(self.resindices, resindex)
+        return self._members[self._starts[slot] : self._starts[slot + 1]]
+
+    def by_image(self, pairs: np.ndarray) -> np.ndarray:
+        """Which pairs of residue indices are measured to the nearest image."""
+        chains = self._places[np.searchsorted(self.resindices, pairs), 0]
+        return (chains[:, 0] != chains[:, 1]) | self._always_image
+
     def distances(self, block: Block, pairs: np.ndarray, images: bool = True) -> np.ndarray:
         """``(frames, pairs)`` distances for pairs of residue indices."""
         slots = np.ascontiguousarray(np.searchsorted(self.resindices, pairs))
-        chains = self._places[slots, 0]
-        by_image = ((chains[:, 0] != chains[:, 1]) | self._always_image) & images
+        by_image = self.by_image(pairs) & images
         lanes = least_distances(
             block.xyz, block.boxes, self._members, self._starts, slots, by_image
         )
@@ -128,10 +144,7 @@ class ResidueGroups:
         )
         slots = np.array(found, np.int64).reshape(-1, 2)
         pairs = self.resindices[slots[_far_enough(self._places[slots], min_separation)]]
-        # The least single-precision number that is not below the cutoff.
-        limit = np.float32(cutoff)
-        limit = limit if float(limit) >= cutoff else np.nextafter(limit, np.float32(np.inf))
-        counts = (self.distances(block, pairs) < limit).sum(axis=0)
+        counts = count_below(self.distances(block, pairs).T, block.count, cutoff)
         return pairs[counts > 0], counts[counts > 0]
 
 
@@ -139,12 +152,17 @@ def no_counts() -> tuple[np.ndarray, np.ndarray]:
     return np.empty((0, 2), np.int64), np.empty(0, np.int64)
 
 
+def pair_keys(pairs: np.ndarray) -> np.ndarray:
+    """One number for each pair, which sorts as the pairs do."""
+    return pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]
+
+
 def add_counts(
     first: tuple[np.ndarray, np.ndarray], second: tuple[np.ndarray, np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Merge two results of ``count_contacts``; the pairs come out sorted."""
     pairs, counts = (np.concatenate(parts) for parts in zip(first, second))
-    keys, slots = np.unique(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1], return_inverse=True)
+    keys, slots = np.unique(pair_keys(pairs), return_inverse=True)
     totals = np.bincount(slots, counts, len(keys)).astype(np.int64)
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]), totals
 

@@ -12,6 +12,7 @@ def _from_version_1(stored: Stored) -> None:
     used["timing"] = "states"
     reference = name_reference(stored.metadata["provenance"]["reference"], None)
     if "pairs" in arrays:
+        used |= {"atom_pairs": "all", "frequency_in": "all"}
         kind = describe_contacts(labels, arrays["pairs"], used, reference)
     else:
         kind = describe_dihedrals(

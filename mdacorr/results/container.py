@@ -34,6 +34,8 @@ class CorrelationResults(Results):
         A unique label for each feature.
     pairs : ndarray
         Contacts only: ``(n, 2)`` residue indices.
+    atom_pairs : ndarray
+        With ``atom_pairs="frequent"``: ``(m, 2)`` atom indices, in the order of their contacts.
     residues : ndarray
         Dihedrals and positions: the residue index of each feature.
     atoms : ndarray
