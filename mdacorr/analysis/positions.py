@@ -150,7 +150,8 @@ class PositionCorrelation(CorrelationAnalysis):
             rows=names,
             methods=[
                 f"The {len(atoms):,} features are the positions of atoms.",
-                f"{whole} frame was superposed on {reference}, using {len(fitted):,} atoms without masses.",
+                f"{whole} frame was superposed on {reference}, using {len(fitted):,} atoms "
+                "without masses.",
             ],
             arrays={"atoms": atoms.ix, "residues": atoms.resindices},
             gatherer=gatherer,

@@ -32,15 +32,12 @@ def select_pairs(
         )
     if structure is None:
         return None, residue_pairs(pairs, np.iinfo(np.int32).max)
-    if isinstance(structure, str | os.PathLike):
-        structure = open_universe(structure)
-    if not isinstance(structure, Universe):
-        structure = as_atom_group(structure, "structure")
-    residues = structure.universe.residues
+    atoms = open_universe(structure) if isinstance(structure, str | os.PathLike) else structure
+    if not isinstance(atoms, Universe):
+        atoms = as_atom_group(atoms, "structure")
+    residues = atoms.universe.residues
     checked = residue_pairs(pairs, len(residues))
-    selection = select(
-        structure, "auto", extra=[residues[np.unique(checked)].atoms], name="structure"
-    )
+    selection = select(atoms, "auto", extra=[residues[np.unique(checked)].atoms], name="structure")
     if absent := sorted(set(checked.ravel().tolist()) - selection.by_index.keys()):
         raise ValueError(f"pairs names the residue index {absent[0]}, which has no heavy atom.")
     return selection, checked

@@ -201,7 +201,7 @@ def from_table(
         if pairs is not None:
             selection, pairs = select_pairs(structure, pairs, n_features)
             kind = as_contacts(kind, pairs, selection, keep_labels=names is not None)
-            picture = selection and take_structure(selection, pairs)
+            picture = take_structure(selection, pairs) if selection else None
         measured = _measure(replicas, kind, cutoffs, common)
         some = np.asarray(measured.values[:: 1 + len(measured.values) // 100], np.float64)
         # Only distances have a typical size; other features are judged by the outcome.
@@ -218,7 +218,7 @@ def from_table(
         parameters=plain({"cutoff": cutoff, "period": period, "dt": dt})
         | common.as_input_parameters(),
         provenance=provenance_of(
-            selection and file_of(selection.universe), [r.name for r in replicas]
+            file_of(selection.universe) if selection else None, [r.name for r in replicas]
         ),
         messages=messages,
     )
