@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # In this mode a checkout named mdacorr in the working directory does not hide the package.
 EDITABLE := --config-settings editable_mode=compat --editable
 
-.PHONY: demo test lint docs bench check-wheel
+.PHONY: demo test lint docs bench calibrate check-wheel
 
 demo: $(VENV)/.base
 	$(BIN)/mdacorr demo --force
@@ -22,6 +22,9 @@ docs: $(VENV)/.docs
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+calibrate: $(VENV)/.base
+	$(BIN)/python -m calibration $(ONLY)
 
 # The wheel is built from the sdist, so this checks both.
 check-wheel: $(VENV)/.lint

@@ -1,0 +1,24 @@
+"""Print the table of error rates: ``python -m calibration [NAME ...]``."""
+
+import sys
+
+from mdacorr._support.jit import usable_cores
+
+from . import clusters, folding
+from .harness import Trials
+
+HEADER = ["outcome", "planted", "trials", "rate", "target", "met"]
+
+
+def main(names):
+    known = {check.__name__: check for check in folding.CHECKS + clusters.CHECKS}
+    if set(names) - known.keys():
+        sys.exit(f"Choose from: {', '.join(known)}")
+    print("|", " | ".join(HEADER), "|\n" + "|---" * len(HEADER) + "|")
+    for name in names or known:
+        for rate in known[name](Trials(n_workers=usable_cores())):
+            print("|", " | ".join(rate.cells()), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

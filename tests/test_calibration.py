@@ -1,0 +1,32 @@
+"""A small part of the calibration, on other seeds than those that the manual reports."""
+
+import pytest
+from scipy.stats import binomtest
+
+from calibration import clusters, folding
+from calibration.harness import Trials
+
+
+@pytest.mark.parametrize(
+    ("check", "scale"),
+    [
+        (folding.order, 0.04),
+        (folding.no_order, 0.05),
+        (folding.coverage, 0.05),
+        (clusters.chance, 0.03),
+        (clusters.power, 0.03),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_no_rate_is_significantly_beyond_its_target(check, scale):
+    rates = [rate for rate in check(Trials(0, scale)) if rate.at_most or rate.at_least]
+    assert rates
+    for rate in rates:
+        bound, side = (rate.at_most, "greater") if rate.at_most else (rate.at_least, "less")
+        outcome = binomtest(int(rate.outcomes.sum()), len(rate.outcomes), bound, side)
+        assert outcome.pvalue > 0.02, rate.cells()
+
+
+@pytest.mark.parametrize("check", [folding.states, folding.waiting])
+def test_states_and_waits_are_seldom_wrong(check):
+    assert max(rate.share for rate in check(Trials(0, 0.05))) <= 0.1
