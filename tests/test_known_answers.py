@@ -57,6 +57,7 @@ def test_hp35_contacts_pair_for_pair(data):
     assert [f"{i + 1}-{j + 1}" for i, j in pairs] == HP35_CONTACTS.split()
 
 
+@pytest.mark.filterwarnings("ignore:Alternate locations")
 def test_hp35_crystal_without_its_header_gains_no_lattice_contacts(data, tmp_path):
     lines = (data / "2f4k.pdb").read_text().splitlines(keepends=True)
     bare = [line for line in lines if line.startswith(("CRYST1", "ATOM", "HETATM"))]
@@ -64,6 +65,7 @@ def test_hp35_crystal_without_its_header_gains_no_lattice_contacts(data, tmp_pat
     assert len(mdacorr.native_contacts(tmp_path / "bare.pdb")) == 53
 
 
+@pytest.mark.filterwarnings("ignore:Alternate locations")
 def test_hp35_crystal_as_reference_for_another_variant(data, villin):
     results = contacts(villin, reference=data / "2f4k.pdb")
     assert [f"{i + 1}-{j + 1}" for i, j in results.pairs] == HP35_CONTACTS.split()

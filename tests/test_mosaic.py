@@ -44,6 +44,7 @@ def test_every_t4l_column_is_binned_alike(t4l):
         np.testing.assert_allclose(ours, theirs, atol=1e-6, rtol=0, err_msg=str(start))
 
 
+@pytest.mark.filterwarnings("ignore:divide by zero")
 def test_knn_agrees_to_its_noise(t4l):
     ours, theirs = (
         -np.log(

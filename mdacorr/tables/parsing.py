@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.lib import NumpyVersion
 
 from .._support.atomic import PathLike
 from .cells import is_comment_or_blank
@@ -13,6 +14,8 @@ from .layout import Layout
 from .text import open_text
 
 _BLOCK_CHARACTERS = 16_000_000
+# From pandas 3.1 on, floats are always read to the last bit and the option is deprecated.
+_EXACT_FLOATS = {} if NumpyVersion(pd.__version__) >= "3.1.0" else {"float_precision": "round_trip"}
 
 
 def _data_lines(path: PathLike, layout: Layout) -> Iterator[tuple[int, str]]:
@@ -73,8 +76,8 @@ def _parse_block(path: PathLike, layout: Layout, lines: list[tuple[int, str]]) -
                 names=range(len(kinds)),
                 index_col=False,
                 skipinitialspace=True,
-                float_precision="round_trip",
                 low_memory=False,
+                **_EXACT_FLOATS,
             )
         values = table.loc[:, kinds == "number"].to_numpy()
         sound = len(table) == len(lines) and table.loc[:, kinds == "empty"].isna().to_numpy().all()

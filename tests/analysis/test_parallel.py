@@ -42,7 +42,14 @@ def client():
 
 
 @pytest.fixture(
-    params=["parts", "workers alone", "multiprocessing", "many parts", "dask", "cluster"]
+    params=[
+        "parts",
+        pytest.param("workers alone", marks=pytest.mark.filterwarnings("ignore:n_workers has no")),
+        "multiprocessing",
+        "many parts",
+        "dask",
+        "cluster",
+    ]
 )
 def engine(request):
     if request.param == "cluster":
@@ -92,6 +99,7 @@ def test_a_users_function_runs_on_every_back_end(replicas, engine):
         {"frames": range(0, 90, 2)},
     ],
 )
+@pytest.mark.filterwarnings("ignore:The frames are not in time order")
 def test_chosen_frames(replicas, engine, frames):
     whole = contacts(replicas, reference=EXAMPLE.reference)
     rows = list(frames["frames"]) if "frames" in frames else slice(*frames.values())
@@ -206,6 +214,7 @@ def test_a_containers_limit_counts(line, folder, names, tmp_path, monkeypatch):
     assert memory.available_memory() == 2700
 
 
+@pytest.mark.filterwarnings("ignore:.* is damaged, so that part")
 def test_a_checkpoint_resumes_with_only_the_missing_parts(replicas, tmp_path, monkeypatch):
     first = ContactCorrelation(replicas, checkpoint=tmp_path).run(n_parts=4).results
     (tmp_path / "measuring-00001.npz").unlink()

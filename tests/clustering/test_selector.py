@@ -58,6 +58,9 @@ class KernelClustering(Clustering):
     ],
     ids=lambda value: type(value).__name__,
 )
+@pytest.mark.filterwarnings(
+    "ignore:(All features are noise|No features were|n_clusters is ignored|Skipping check)"
+)
 def test_scikit_learn_checks(estimator, cannot_apply):
     outcomes = check_estimator(estimator, on_fail=None)
     failed = {o["check_name"]: o["exception"] for o in outcomes if o["status"] == "failed"}

@@ -113,6 +113,7 @@ def test_without_a_reference_formed_means_near_the_mode_not_the_mean():
     assert results.states.q.tolist() == [1] * 60 + [0] * 40
 
 
+@pytest.mark.filterwarnings("ignore:(Alternate locations|.* constant features)")
 def test_norleucine_has_side_chain_angles(data):
     crystal = mda.Universe(data / "2f4k.pdb")
     crystal.load_new(np.array([crystal.atoms.positions] * 2))

@@ -34,6 +34,7 @@ def test_a_frame_that_does_not_exist(villin):
 
 
 @pytest.mark.parametrize("kind", [ContactCorrelation, mdacorr.DihedralCorrelation])
+@pytest.mark.filterwarnings("ignore:The run hardly ever")
 def test_auto_picks_the_analysed_frame_nearest_to_its_neighbours(run, kind):
     alphas, frames = run.select_atoms("name CA"), np.arange(1000, 1600, 2)
     shapes = [pdist(alphas.positions) for _ in run.trajectory[frames]]

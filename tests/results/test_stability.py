@@ -41,6 +41,7 @@ def test_independent_frames_follow_bartlett():
 
 
 @pytest.mark.parametrize("metric", ["correlation", "GY"])
+@pytest.mark.filterwarnings("ignore:The run lasts only")
 def test_stability_of_angles(adk, metric):
     results = dihedrals(adk.residues[:40].atoms, similarity=Similarity(metric), min_cluster_size=2)
     first, second = (cluster_stability(results, n_resamples=5) for _ in range(2))

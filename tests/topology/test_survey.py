@@ -6,6 +6,7 @@ from collections import Counter
 
 import MDAnalysis as mda
 import numpy as np
+import pytest
 from MDAnalysis.lib.distances import capped_distance
 from MDAnalysisTests import datafiles
 
@@ -77,6 +78,7 @@ def disagreement(universe):
     return None if ([], []) in differences else differences
 
 
+@pytest.mark.filterwarnings("ignore:Alternate locations")
 def test_survey():
     outcomes, wrong = Counter(), {}
     for name, universe in universes():

@@ -88,6 +88,7 @@ def with_ions(villin):
     return build(describe(villin.atoms) + extra, np.hstack([frames, ions]))
 
 
+@pytest.mark.filterwarnings("ignore:The distances .* look like nm")
 def test_water_and_ions_are_left_out_unless_selected(villin):
     universe = with_ions(villin)
     for scheme in ("heavy", "ca"):
@@ -194,6 +195,7 @@ def test_two_chains(native, chains, offset):
 
 
 @pytest.mark.parametrize("renumbered", [False, True])
+@pytest.mark.filterwarnings("ignore:The chain is broken")
 def test_no_dihedral_spans_a_missing_loop(villin, renumbered):
     kept = villin.select_atoms("not resid 12:14")
     residues = describe(kept, "A")
@@ -296,6 +298,7 @@ def test_a_reference_with_several_models(villin):
     assert "40 frames or models; its current one, number 7" in results.notes[0]
 
 
+@pytest.mark.filterwarnings("ignore:.* constant feature")
 def test_a_reference_with_its_chains_in_another_order(adk, native):
     other = adk.select_atoms("resid 1:40 and not name H*")
     parts = [
@@ -395,6 +398,7 @@ def test_records_out_of_order(native, tmp_path):
     assert sorted((found - 1).tolist()) == native_contacts(native).tolist()
 
 
+@pytest.mark.filterwarnings("ignore:The chain of the structure is broken")
 def test_two_residues_read_as_one_are_warned_of(native, tmp_path):
     native.residues.resids = [*range(1, 30), *range(29, 35)]  # LYS29 twice
     native.atoms.write(tmp_path / "s.gro")

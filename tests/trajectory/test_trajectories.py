@@ -40,6 +40,7 @@ def test_a_last_frame_cut_off_by_a_crash(villin, suffix, lost, chained, tmp_path
 
 
 @pytest.mark.parametrize("backend", ["serial", "multiprocessing"])
+@pytest.mark.filterwarnings("ignore:The run hardly ever")
 def test_transformations_are_applied(villin, backend, tmp_path):
     universe = mda.Universe(VILLIN, write(villin, tmp_path / "run.trr"))
     universe.trajectory.add_transformations(
@@ -119,6 +120,7 @@ def test_the_trajectory_is_read_no_more_than_needed(villin, keywords, passes, tm
 
 
 @pytest.mark.parametrize("frames", [{}, {"step": -7}, {"frames": [41, 0, 1, 1, 39, 40]}])
+@pytest.mark.filterwarnings("ignore:The frames are not in time order")
 def test_xtc_read_directly_equals_xtc_through_the_reader(frames, tmp_path):
     source = mda.Universe(GRO, XTC)
     protein = mda.Merge(source.select_atoms("protein"))
