@@ -15,7 +15,7 @@ from MDAnalysis.analysis.dihedrals import Ramachandran
 from mdacorr import ContactCorrelation, DihedralCorrelation
 from mdacorr.analysis.jobs import Measure
 from mdacorr.analysis.passes import Passes
-from mdacorr.trajectory.source import FrameSource
+from mdacorr.trajectory.direct_source import open_source
 
 MEASURE_PEAK = """
 import json, sys, time, warnings
@@ -138,7 +138,7 @@ def size():
 
         def run():
             passes = Passes(
-                FrameSource(universe),
+                open_source(universe),
                 np.arange(1960),
                 BackendSerial(1),
                 None,

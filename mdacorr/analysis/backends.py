@@ -11,6 +11,7 @@ from itertools import islice
 from typing import Any
 
 import cloudpickle
+import numpy as np
 from MDAnalysis.analysis.backends import (
     BackendBase,
     BackendDask,
@@ -88,10 +89,10 @@ def _no_progress(n_frames: int) -> None:
     """Only the parent process draws a bar."""
 
 
-def _pack(job: Job, source: FrameSource) -> bytes:
+def _pack(job: Job, source: FrameSource, frames: np.ndarray) -> bytes:
     """Every worker unpickles its own reader, so none shares a file position with another."""
     try:
-        return cloudpickle.dumps((job, source.for_workers(job.needs_universe)))
+        return cloudpickle.dumps((job, source.for_workers(frames, job.needs_universe)))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise ValueError(
             f"This analysis cannot be sent to workers: {error}. Run it serially."
@@ -222,7 +223,7 @@ def run_parts(
         # BLAS threads spin after each call, here too, and would take cores from the workers.
         with (
             threadpool_limits(1),
-            closing(_in_parallel(backend, _pack(job, source), parts)) as results,
+            closing(_in_parallel(backend, _pack(job, source, parts[-1].frames), parts)) as results,
         ):
             # One frame here loads the kernels once, instead of once in each worker.
             job(source, Part(0, parts[0].frames[:1]), _no_progress)

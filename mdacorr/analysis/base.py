@@ -24,7 +24,8 @@ from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference import PendingReference, Reference
 from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure
-from ..trajectory.files import file_of, left_as_found
+from ..trajectory.direct_source import open_source
+from ..trajectory.files import file_of
 from ..trajectory.frames import TrajectoryFiles
 from ..trajectory.source import FrameSource
 from .backends import DistributedBackend, choose_backend, count_workers
@@ -69,6 +70,9 @@ class CorrelationAnalysis(AnalysisBase):
         """The features to measure. If they depend on the frames, this runs passes to find them."""
         raise NotImplementedError
 
+    def _open_source(self) -> FrameSource:
+        return open_source(self._universe)
+
     def _fingerprint(self, frames: np.ndarray) -> list[np.ndarray]:
         """What else tells one run's checkpoint from another's, judged on these few frames."""
         return []
@@ -109,18 +113,19 @@ class CorrelationAnalysis(AnalysisBase):
         span: tuple = (None, None, None)
         if frames is None:
             span = reader.check_slice_indices(start, stop, step)
-        with left_as_found(reader), recording(self._messages) as messages:
+        source = self._open_source()
+        with source.leaving_as_found(), recording(self._messages) as messages:
             executor = choose_backend(backend, n_workers, unsupported_backend)
             files = TrajectoryFiles(reader)
-            chosen = files.choose(start, stop, step, frames)
+            chosen = files.choose(start, stop, step, frames, source.extents())
             outline = files.timeline(chosen, np.zeros(len(chosen)), common.continuous)
             common.check_against(outline.bounds)
             passes = Passes(
-                FrameSource(self._universe),
+                source,
                 chosen,
                 executor,
                 n_parts,
-                self._open_checkpoint(files, chosen),
+                self._open_checkpoint(source, chosen),
                 {"disable": not verbose} | (progressbar_kwargs or {}),
                 outline.bounds[1:-1].tolist(),
             )
@@ -136,7 +141,7 @@ class CorrelationAnalysis(AnalysisBase):
                 measurements=measured,
                 frames=chosen,
                 timeline=files.timeline(chosen, times, common.continuous),
-                structure=self._picture(kind, chosen[0 if q is None else q.argmax()]),
+                structure=self._picture(kind, source, chosen[0 if q is None else q.argmax()]),
                 parameters=self._parameters,
                 provenance=provenance_of(file_of(self._universe), files.names, reference, span),
                 messages=messages,
@@ -164,17 +169,17 @@ class CorrelationAnalysis(AnalysisBase):
         frame = most_typical_frame(self._selection, passes.source, passes.frames)
         return Reference(frame, self._selection)
 
-    def _picture(self, kind: MeasuredKind, frame: int) -> Structure | None:
+    def _picture(self, kind: MeasuredKind, source: FrameSource, frame: int) -> Structure | None:
         if self._selection is None or kind.residues is None:
             return None
-        return take_structure(self._selection.in_frame(int(frame)), kind.residues)
+        return take_structure(self._selection.in_frame(source, int(frame)), kind.residues)
 
-    def _open_checkpoint(self, files: TrajectoryFiles, frames: np.ndarray) -> Checkpoint | None:
+    def _open_checkpoint(self, source: FrameSource, frames: np.ndarray) -> Checkpoint | None:
         if (common := self._common).checkpoint is None:
             return None
         identity = {
             "version": __version__,
-            "trajectory": digest_trajectory(self._trajectory, files, frames),
+            "trajectory": digest_trajectory(source, len(self._universe.atoms), frames),
             "frames": digest(frames),
             "features": digest(*self._fingerprint(frames[[0, len(frames) // 2, -1]])),
         }

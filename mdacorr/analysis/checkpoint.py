@@ -2,22 +2,20 @@
 
 import hashlib
 import json
-import os
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from MDAnalysis.coordinates.base import ProtoReader
 
 from .._support.atomic import PathLike, atomic_file, require_writable, write_text
 from .._support.messages import listing, warn
-from ..trajectory.frames import TrajectoryFiles
+from ..trajectory.source import FrameSource
 from .jobs import Job, PartResult
 
 _MANIFEST = "mdacorr-checkpoint.json"
-_SAMPLES, _SAMPLE_BYTES = 256, 2**20
+_SAMPLED_ATOMS = 10_000
 
 
 def digest(*values: Any) -> str:
@@ -40,27 +38,11 @@ def digest(*values: Any) -> str:
     return state.hexdigest()
 
 
-def _digest_file(path: str) -> str:
-    """By content, so a copy on another disk passes. Of a huge file, evenly spread samples."""
-    size = os.path.getsize(path)
-    state = hashlib.sha256(str(size).encode())
-    with open(path, "rb") as stream:
-        for start in range(0, size, max(_SAMPLE_BYTES, size // _SAMPLES)):
-            stream.seek(start)
-            state.update(stream.read(_SAMPLE_BYTES))
-    return state.hexdigest()
-
-
-def digest_trajectory(reader: ProtoReader, files: TrajectoryFiles, frames: np.ndarray) -> str:
-    """The files, and a few frames as they are after any transformations."""
-    contents = [
-        part.coordinate_array if hasattr(part, "coordinate_array") else _digest_file(name)
-        for part, name in zip(files.readers, files.names)
-    ]
-    for frame in frames[[0, len(frames) // 2, -1]].tolist():
-        step = reader[frame]
-        contents.append(digest(step.positions, step.dimensions))
-    return digest(*contents)
+def digest_trajectory(source: FrameSource, n_atoms: int, frames: np.ndarray) -> str:
+    """The files, and some atoms of a few frames as they are after any transformations."""
+    atoms = np.arange(0, n_atoms, 1 + n_atoms // _SAMPLED_ATOMS)
+    some = [digest(*source.frame(atoms, n)) for n in frames[[0, len(frames) // 2, -1]].tolist()]
+    return digest(*source.contents(), *some)
 
 
 class Checkpoint:

@@ -17,6 +17,7 @@ from ..results.settings import Common
 from ..similarity.sampling import evidence_stride
 from ..topology.reference import Reference
 from ..topology.selection import Atoms, as_atom_group, require_coordinates
+from ..trajectory.reader_source import ReaderSource
 from .base import CorrelationAnalysis
 from .passes import Passes
 
@@ -114,6 +115,9 @@ class FeatureCorrelation(CorrelationAnalysis):
         super().__init__(
             atoms.universe, common, {"function": name, "period": period, "cutoff": cutoff}
         )
+
+    def _open_source(self) -> ReaderSource:
+        return ReaderSource(self._universe)
 
     def _in_frame(self, frame: int) -> np.ndarray:
         self._trajectory[frame]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._support.bits import pack_below
 from ..trajectory.blocks import LANES
+from ..trajectory.reader_source import ReaderSource
 from ..trajectory.source import FrameSource
 from .kind import Measured, MeasuredKind
 
@@ -64,8 +65,10 @@ class FunctionValues(MeasuredKind):
     def read(
         self, source: FrameSource, frames: np.ndarray, times: np.ndarray
     ) -> Iterator[Measured]:
+        assert isinstance(source, ReaderSource)
         atoms = source.owner.atoms[self.atoms]
-        rows = (evaluate(self.function, atoms, n, len(self)) for n in source.visit(frames, times))
+        visits = zip(frames.tolist(), source.steps(frames, times))
+        rows = (evaluate(self.function, atoms, n, len(self)) for n, _ in visits)
         while some := list(islice(rows, LANES)):
             values = np.array(some, np.float32)
             if self.cutoffs is not None:

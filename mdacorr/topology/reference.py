@@ -6,7 +6,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from .._support.atomic import PathLike
-from ..trajectory.files import file_of, left_as_found
+from ..trajectory.direct_source import open_source
+from ..trajectory.files import file_of
 from .matching import match_residues
 from .residues import Residue
 from .selection import Atoms, Selection, select_structure
@@ -40,8 +41,9 @@ class Reference:
                     "counted from 0."
                 )
             self.frame = int(source) % len(reader)
-            with left_as_found(reader):
-                self.structure = selection.in_frame(self.frame)
+            frames = open_source(selection.universe)
+            with frames.leaving_as_found():
+                self.structure = selection.in_frame(frames, self.frame)
             self.partner = {residue.index: residue for residue in selection.residues}
         else:
             others = {residue.name for residue in selection.residues if not residue.polymer}

@@ -17,6 +17,7 @@ from .._support.checks import check_choice
 from .._support.messages import listing, note, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
 from ..trajectory.files import open_universe
+from ..trajectory.source import FrameSource
 from .chains import trace_chains
 from .residues import Residue, label_residues, read_residues
 
@@ -52,11 +53,12 @@ class Selection:
     def pair_labels(self, pairs: np.ndarray) -> list[str]:
         return [f"{self.by_index[i].label}-{self.by_index[j].label}" for i, j in pairs.tolist()]
 
-    def in_frame(self, frame: int) -> "Selection":
-        """The same residues with this frame's coordinates. The reader is left on that frame."""
-        step = self.universe.trajectory[frame]
-        box = box_of(step.dimensions) if self.pbc else OPEN_BOX
-        return replace(self, positions=step.positions.copy(), box=box)
+    def in_frame(self, source: FrameSource, frame: int) -> "Selection":
+        """The same residues with their coordinates in this frame."""
+        atoms = np.flatnonzero(np.isin(self.universe.atoms.resindices, list(self.by_index)))
+        positions = np.zeros_like(self.positions)
+        positions[atoms], dimensions = source.frame(atoms, frame)
+        return replace(self, positions=positions, box=box_of(dimensions) if self.pbc else OPEN_BOX)
 
 
 def as_atom_group(group: object, name: str) -> AtomGroup:

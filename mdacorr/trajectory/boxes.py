@@ -24,6 +24,17 @@ def box_entries(dimensions: np.ndarray) -> np.ndarray:
     return np.where(real, entries, OPEN_BOX[:, None]).astype(np.float32, order="C")
 
 
+def dimensions_of(vectors: np.ndarray, scale: float = 1) -> np.ndarray:
+    """Lengths, times ``scale``, and angles of ``(frames, 3, 3)`` box vectors; NaN without a box."""
+    first, second = [1, 0, 0], [2, 2, 1]
+    with np.errstate(all="ignore"):
+        vectors = vectors.astype(np.float64)
+        lengths = np.linalg.norm(vectors, axis=2)
+        products = (vectors[:, first] * vectors[:, second]).sum(axis=2)
+        angles = np.degrees(np.arccos(products / (lengths[:, first] * lengths[:, second])))
+        return np.hstack([scale * lengths, angles]).astype(np.float32)
+
+
 def box_of(dimensions: np.ndarray | None) -> np.ndarray:
     """The entries of one frame's box."""
     return OPEN_BOX if dimensions is None else box_entries(np.array([dimensions]))[:, 0]

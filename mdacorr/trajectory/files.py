@@ -4,19 +4,19 @@ import atexit
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 import MDAnalysis as mda
-import numpy as np
-from MDAnalysis.coordinates.base import ProtoReader
 
 from .._support.atomic import PathLike
 from .._support.messages import listing
 from ..tables import open_text
+from .xtc import find_damage
 
 _TEXT_STRUCTURES = (".pdb", ".ent", ".gro", ".pqr", ".pdbqt", ".psf", ".mol2")
+#: Damage in these first frames would abort the process inside MDAnalysis.
+_DECODED_ON_OPENING = 2
 _CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
 
 
@@ -35,15 +35,24 @@ def _as_ascii(path: str) -> str:
     return copy
 
 
+def _refuse_damaged(paths: list[str], n_frames: int | None) -> None:
+    for path in paths:
+        if path.lower().endswith(".xtc") and (damage := find_damage(path, n_frames)):
+            raise OSError(damage) from None
+
+
 def open_universe(topology: PathLike, trajectories: Sequence[PathLike] = ()) -> mda.Universe:
     # Absolute, so that workers find the files from any directory.
     paths = [os.path.abspath(path) for path in (topology, *trajectories)]
     for given, path in zip((topology, *trajectories), paths):
         if not os.path.isfile(path):
             raise FileNotFoundError(f"The file {given} does not exist. Check the path.")
+    _refuse_damaged(paths, _DECODED_ON_OPENING)
     try:
         universe = mda.Universe(*map(_as_ascii, paths))
     except Exception as error:  # each of MDAnalysis' readers fails in its own way
+        if "offsets" in str(error):
+            _refuse_damaged(paths, None)
         cause = " ".join(str(error).split())[:400] or type(error).__name__
         remedy = "Check that each file is whole, and that its extension names its format."
         if any(phrase in cause for phrase in _CONTRADICTIONS):
@@ -60,20 +69,6 @@ def open_universe(topology: PathLike, trajectories: Sequence[PathLike] = ()) -> 
         )
     universe.filename = paths[0]
     return universe
-
-
-@contextmanager
-def left_as_found(reader: ProtoReader) -> Iterator[None]:
-    """Return to the current frame afterwards, with any edits that the user made to it."""
-    before = reader.ts.copy()
-    try:
-        yield
-    finally:
-        step = reader[before.frame]
-        if before.has_positions and not np.array_equal(step.positions, before.positions):
-            step.positions = before.positions
-        if not np.array_equal(step.dimensions, before.dimensions):
-            step.dimensions = before.dimensions
 
 
 def file_of(universe: mda.Universe) -> str | None:

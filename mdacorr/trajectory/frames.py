@@ -1,47 +1,29 @@
-"""Which frames of a trajectory are analysed, and reading them without leaving a trace."""
+"""Which frames of a trajectory are analysed, and how they follow each other."""
 
-import os
-import warnings
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.coordinates.chain import ChainReader
-from MDAnalysis.coordinates.memory import MemoryReader
 
 from .._support.messages import warn
 from .._support.timeline import Timeline
-from . import internals, xtc
-from .blocks import FrameStream
-
-_READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
+from . import internals
 
 
-def _has_stray_bytes(reader: ProtoReader) -> bool:
-    """Whether part of a frame follows the last whole one, which was just read."""
-    end = internals.end_of_frames(reader)
-    return (
-        end is not None
-        and os.path.isfile(reader.filename)
-        and end < os.path.getsize(reader.filename)
-    )
+@dataclass
+class Extent:
+    """How many frames a file holds in full, and whether part of another follows."""
+
+    n_whole: int
+    is_cut_off: bool
 
 
-def _count_whole_frames(reader: ProtoReader, name: str) -> int:
-    count = len(reader)
-    if count < 2 or isinstance(reader, MemoryReader):
-        return count
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # MDAnalysis announces a retry before it fails
-        try:
-            reader[count - 1]
-            damaged = _has_stray_bytes(reader)
-        except _READ_ERRORS:
-            count, damaged = count - 1, True
-    if damaged:
-        warn(f"The last frame of {name} is cut off; the {count:,} whole frames are used.")
-    return count
+def locate(starts: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each frame's file and its number there, given the first frame of each file."""
+    file_index = (np.searchsorted(starts, frames, side="right") - 1).astype(np.int32)
+    return file_index, frames - starts[file_index]
 
 
 class TrajectoryFiles:
@@ -56,12 +38,13 @@ class TrajectoryFiles:
         #: MDAnalysis has already joined the files into one run.
         self.joined = chained and internals.is_one_run(reader)
 
-    def locate(self, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        file_index = (np.searchsorted(self.starts, frames, side="right") - 1).astype(np.int32)
-        return file_index, frames - self.starts[file_index]
-
     def choose(
-        self, start: int | None, stop: int | None, step: int | None, frames: Iterable | None
+        self,
+        start: int | None,
+        stop: int | None,
+        step: int | None,
+        frames: Iterable | None,
+        extents: list[Extent],
     ) -> np.ndarray:
         """The frames to analyse, in order, without those that a crash cut off."""
         total = len(self._reader)
@@ -78,8 +61,14 @@ class TrajectoryFiles:
                 raise IndexError(
                     f"frames must be indices or a mask of the {total:,} frames: {error}."
                 ) from None
-        whole = np.array([_count_whole_frames(*file) for file in zip(self.readers, self.names)])
-        file_index, local = self.locate(chosen)
+        for name, extent in zip(self.names, extents):
+            if extent.is_cut_off:
+                warn(
+                    f"The last frame of {name} is cut off; the {extent.n_whole:,} whole frames are "
+                    "used."
+                )
+        whole = np.array([extent.n_whole for extent in extents])
+        file_index, local = locate(self.starts, chosen)
         chosen = chosen[local < whole[file_index]]
         if len(chosen) < 2:
             cause = f"{len(chosen)} of {total:,} are selected. Widen start, stop and step."
@@ -90,7 +79,7 @@ class TrajectoryFiles:
 
     def timeline(self, frames: np.ndarray, times: np.ndarray, continuous: bool) -> Timeline:
         """``times`` is NaN where a file records none."""
-        file_index, local = self.locate(frames)
+        file_index, local = locate(self.starts, frames)
         if np.isnan(times).any():
             spacing = np.array([part.ts.data.get("dt", 0.0) for part in self.readers])
             times = np.where(np.isnan(times), local * spacing[file_index], times)
@@ -113,43 +102,3 @@ class TrajectoryFiles:
         lengths = np.diff([0, *(np.flatnonzero(cuts) + 1), len(frames)])
         times = times if timed else local.astype(np.float64)
         return Timeline(lengths, file_index, local, times, self.names, "ps" if timed else "frames")
-
-
-def _through_the_reader(reader: ProtoReader, frames: list[int]) -> Iterator[tuple[Any, Any, float]]:
-    previous = -2
-    for frame in frames:
-        step, previous = reader.next() if frame == previous + 1 else reader[frame], frame
-        if not step.has_positions:
-            raise ValueError("it holds only velocities or forces; skip such frames with step=")
-        time = step.data.get("time", np.nan) + step.data.get("time_offset", 0)
-        yield step.positions, step.dimensions, time
-
-
-def _from_xtc_files(files: TrajectoryFiles, frames: np.ndarray) -> Iterator[tuple[Any, Any, float]]:
-    file_index, local = files.locate(frames)
-    for rows in np.split(np.arange(len(frames)), np.flatnonzero(np.diff(file_index)) + 1):
-        yield from xtc.decode(files.readers[file_index[rows[0]]], local[rows].tolist())
-
-
-def read_frames(
-    reader: ProtoReader, frames: np.ndarray, times: np.ndarray, directly: bool = True
-) -> FrameStream:
-    """The frames in turn. ``times`` is filled with what each file records, or NaN."""
-    files = TrajectoryFiles(reader)
-    plain = directly and not reader.transformations and all(map(xtc.is_plain_xtc, files.readers))
-    source = (
-        _from_xtc_files(files, frames) if plain else _through_the_reader(reader, frames.tolist())
-    )
-
-    def steps() -> Iterator[tuple[int, Any, Any]]:
-        for slot, frame in enumerate(frames.tolist()):
-            try:
-                positions, box, times[slot] = next(source)
-            except _READ_ERRORS as error:
-                raise OSError(
-                    f"Cannot read frame {frame} of the trajectory ({error}). Repair the file, or "
-                    f"stop before that frame with stop={frame}."
-                ) from error
-            yield frame, positions, box
-
-    return FrameStream(steps(), as_in_xtc=plain)

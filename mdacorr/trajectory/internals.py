@@ -4,11 +4,18 @@ Each function still works if its attribute is gone: more slowly, or by saying th
 """
 
 from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.coordinates.chain import ChainReader
+from MDAnalysis.lib.formats.libdcd import DCDFile
+
+from .position import left_as_found
+
+_BEYOND_ANY_BUFFER = 2**28
 
 
 def _private(owner: object, path: str) -> Any:
@@ -30,7 +37,7 @@ def is_one_run(chain: ChainReader) -> bool:
 
 
 def first_frames(chain: ChainReader) -> np.ndarray:
-    """The number that each file's first frame has in the chain. This may move the reader."""
+    """The number that each file's first frame has in the chain."""
     if (starts := _private(chain, "_start_frames")) is not None:
         return np.array(starts[: len(chain.readers)])
     if len(chain) == sum(map(len, chain.readers)):
@@ -41,7 +48,8 @@ def first_frames(chain: ChainReader) -> np.ndarray:
         return chain.readers.index(chain.active_reader)
 
     frames = range(len(chain))
-    return np.array([bisect_left(frames, n, key=file_of) for n in range(len(chain.readers))])
+    with left_as_found(chain):
+        return np.array([bisect_left(frames, n, key=file_of) for n in range(len(chain.readers))])
 
 
 def frame_offsets(reader: ProtoReader) -> np.ndarray | None:
@@ -56,3 +64,32 @@ def end_of_frames(reader: ProtoReader) -> int | None:
     names = ("_header_size", "_firstframesize", "_framesize")
     header, first, later = (_private(reader, f"_file.{name}") for name in names)
     return None if None in (header, first, later) else header + first + (len(reader) - 1) * later
+
+
+def own_descriptor(reader: ProtoReader) -> int | None:
+    """The file descriptor of a reader that is written in Python."""
+    fileno = _private(reader, "trjfile.fp.fileno")
+    return fileno and fileno()
+
+
+@contextmanager
+def nudged(reader: ProtoReader) -> Iterator[None]:
+    """Move the position in an XTC, TRR or DCD file for a moment, without decoding anything."""
+    if (xdr := _private(reader, "_xdr")) is not None and _private(xdr, "_bytes_seek"):
+        position = xdr._bytes_tell()
+        xdr._bytes_seek(position + _BEYOND_ANY_BUFFER)
+        try:
+            yield
+        finally:
+            xdr._bytes_seek(position)
+    elif _private(reader, "_file.seek") and isinstance(dcd := reader._file, DCDFile):
+        frame = dcd.tell()
+        dcd.seek(0) if frame else dcd.read()
+        try:
+            yield
+        finally:
+            dcd.seek(min(frame, len(dcd) - 1))
+            if frame == len(dcd):  # it cannot seek to the end
+                dcd.read()
+    else:
+        yield

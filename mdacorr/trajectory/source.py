@@ -1,38 +1,49 @@
 """Where a job gets its frames from."""
 
-import pickle
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
-from MDAnalysis import Universe
-from MDAnalysis.coordinates.base import ProtoReader
 
-from .blocks import Block, Gatherer
-from .frames import read_frames
+from .blocks import Block, Gatherer, RawBlock
+from .frames import Extent
 
 
 class FrameSource:
-    """The frames of a Universe. A copy for a worker may hold only the reader."""
+    """The frames of a Universe, by their numbers in it."""
 
-    def __init__(self, owner: Universe | ProtoReader) -> None:
-        self.owner = owner
+    #: Whether the files are read without the Universe's reader, so that threads can share them.
+    is_direct = False
+
+    def raw_blocks(
+        self, atoms: np.ndarray, frames: np.ndarray, times: np.ndarray
+    ) -> Iterator[RawBlock]:
+        """Each block overwrites the one before. ``times`` gets what the files record, or NaN."""
+        raise NotImplementedError
+
+    def extents(self) -> list[Extent]:
+        raise NotImplementedError
+
+    def contents(self) -> list[np.ndarray | str]:
+        """For each file a digest of it, or its coordinates if they are in memory."""
+        raise NotImplementedError
+
+    def for_workers(self, frames: np.ndarray, whole: bool) -> "FrameSource":
+        """What to pickle for these frames; with the ``whole`` Universe if the job needs it."""
+        return self
+
+    def leaving_as_found(self) -> AbstractContextManager[None]:
+        """Whatever is read inside, the Universe is on its own frame afterwards."""
+        return nullcontext()
 
     def blocks(
         self, gatherer: Gatherer, frames: np.ndarray, times: np.ndarray | None = None
     ) -> Iterator[Block]:
-        """Blocks of these frames. ``times`` is filled with what each file records, or NaN."""
+        """The gatherer's atoms with whole chains."""
         times = np.empty(len(frames)) if times is None else times
-        return gatherer.blocks(read_frames(self.owner.trajectory, frames, times))
+        return map(gatherer.finish, self.raw_blocks(gatherer.atoms, frames, times))
 
-    def visit(self, frames: np.ndarray, times: np.ndarray) -> Iterator[int]:
-        """Move the Universe to each frame in turn, and yield its number."""
-        return (step[0] for step in read_frames(self.owner.trajectory, frames, times, False).steps)
-
-    def for_workers(self, whole: bool) -> "FrameSource":
-        """What to pickle. Unless the ``whole`` Universe is needed, the topology stays behind."""
-        steps = self.owner.trajectory.transformations
-        if not all(getattr(step, "parallelizable", True) for step in steps):
-            raise pickle.PicklingError("one of its transformations depends on earlier frames")
-        pickle.dumps(steps)  # a lambda or closure may keep a state that copies would not share
-        # Transformations refer to the Universe.
-        return self if whole or steps else FrameSource(self.owner.trajectory)
+    def frame(self, atoms: np.ndarray, frame: int) -> tuple[np.ndarray, np.ndarray]:
+        """These atoms' positions and the box's dimensions in one frame, unchecked."""
+        (raw,) = self.raw_blocks(atoms, np.array([frame]), np.empty(1))
+        return raw.xyz[..., 0].copy(), raw.dimensions[0].copy()

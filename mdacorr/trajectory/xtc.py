@@ -1,55 +1,164 @@
-"""Plain XTC files, read straight from MDAnalysis' decoder.
+"""GROMACS' XTC files, decoded only as far as the last atom that is needed."""
 
-Its reader spends a quarter of its time on each frame's box and on converting every atom to Å.
-Here boxes are converted by the block, and only the atoms that are needed.
-"""
-
-from collections.abc import Iterator
+import os
+from dataclasses import dataclass
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
-from MDAnalysis.coordinates.XTC import XTCReader
-from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 
-from .internals import frame_offsets, opening_keywords
+from . import internals
+from .boxes import dimensions_of
+from .direct import ANGSTROM_PER_NM, DirectFile, UnreadableFrameError, is_plain, read_exactly
+from .lanes import TILE, copy_fields, fill_lanes
+from .opened import OpenFile, ReadInto
+from .xtc_decoder import BAD_HEADER, NEEDS_ALL, PADDING, SOUND, decode_frames, stream_of
 
-ANGSTROM_PER_NM = 10
+_TIME_AND_BOX = np.arange(12, 52)
+_LONGEST_HEADER = 96
+#: No atom takes more bytes, even with a flag and a run length of its own.
+_MOST_BYTES_PER_ATOM = 13
+#: Atoms decoded beyond the last needed one: damage takes a few of them to show.
+_FURTHER_ATOMS = 64
+#: Only a whole frame can be checked against its length, which is worth a little more work.
+_NEARLY_ALL = 0.8
 
 
-def is_plain_xtc(reader: ProtoReader) -> bool:
-    """Whether the reader hands on the file's content with no change but the unit."""
-    options = opening_keywords(reader)
-    return (
-        type(reader) is XTCReader
-        and not reader.transformations
-        and reader.convert_units
-        and isinstance(reader.filename, str)
-        and options is not None
-        and frame_offsets(reader) is not None
-        and all(options.get(name) is None for name in ("sub", "dt", "time_offset"))
+@dataclass(eq=False)
+class XtcFile(DirectFile):
+    #: The byte at which each frame starts, and at which the last one ends.
+    edges: np.ndarray
+
+    def loader(
+        self, read_into: ReadInto, atoms: np.ndarray, thorough: bool = False
+    ) -> "_XtcLoader":
+        return _XtcLoader(self, read_into, atoms, thorough)
+
+
+def _declared_size(file: OpenFile, offset: int, n_atoms: int) -> int | None:
+    if not 0 <= offset < file.size:
+        return None
+    header = np.zeros(_LONGEST_HEADER, np.uint8)
+    with file.reading() as read_into:
+        read_into(header, offset)
+    start, count = stream_of(header, 0, n_atoms)
+    return None if count < 0 else start + (count + 3 & ~3)
+
+
+def xtc_file(file: OpenFile, offsets: np.ndarray, n_atoms: int) -> XtcFile | None:
+    """The file with frames at these bytes, or ``None`` if its first frame is not recognised."""
+    if not len(offsets) or (usual := _declared_size(file, int(offsets[0]), n_atoms)) is None:
+        return None
+    last = int(offsets[-1])
+    size, left = _declared_size(file, last, n_atoms), file.size - last
+    if size is not None and size <= left:
+        return XtcFile(file, n_atoms, len(offsets), size < left, np.append(offsets, last + size))
+    # With far more left than a frame takes, it was damage that ended the count, not a crash.
+    is_cut_off = left <= 2 * max(usual, last // max(len(offsets) - 1, 1))
+    return XtcFile(
+        file, n_atoms, len(offsets) - is_cut_off, is_cut_off, np.append(offsets, file.size)
     )
 
 
-def decode(
-    reader: ProtoReader, frames: list[int]
-) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
-    """Positions and box vectors in nm, and the time, without moving the reader."""
-    positions, previous = np.empty((reader.n_atoms, 3), np.float32), -1
-    with XTCFile(reader.filename) as file:
-        file.set_offsets(frame_offsets(reader))
-        for frame in frames:
-            if frame != previous + 1:
-                file.seek(frame)
-            record, previous = file.read_direct_x(positions), frame
-            yield positions, record.box, record.time
+def find_damage(path: str, n_frames: int | None = None) -> str | None:
+    """Say which of the first frames, or of all, is damaged, without MDAnalysis' help."""
+    file, edges = OpenFile(path, os.path.getsize(path)), [0]
+    n_atoms = int.from_bytes(file.start(8)[4:], "big")
+    if not 0 < n_atoms < 4 * file.size or _declared_size(file, 0, n_atoms) is None:
+        return None
+    with file.reading() as read_into:
+        while (frame := len(edges) - 1) != n_frames and edges[-1] < file.size:
+            size = _declared_size(file, edges[-1], n_atoms)
+            if edges[-1] + (size or _LONGEST_HEADER) > file.size:
+                return None  # merely cut off
+            single = XtcFile(file, n_atoms, 1, False, np.array([0, size or 0]) + edges[-1])
+            try:
+                loader = single.loader(read_into, np.zeros(1, np.int64), thorough=True)
+                loader.load(np.zeros(1, np.int64), np.empty((3, 1), np.float32), 0)
+            except UnreadableFrameError as error:
+                kept = max(frame - error.at_start, 0)
+                return (
+                    f"Cannot read frame {frame} of {path}: {error.cause}. Repair the file, or cut "
+                    f"a copy off after byte {edges[kept]}, which keeps {kept:,} sound frames."
+                )
+            edges.append(int(single.edges[1]))
+    return None
 
 
-def dimensions_of(vectors: np.ndarray) -> np.ndarray:
-    """Lengths in Å and angles for ``(frames, 3, 3)`` box vectors; NaN angles without a box."""
-    vectors = vectors.astype(np.float64)
-    lengths = np.linalg.norm(vectors, axis=2)
-    first, second = [1, 0, 0], [2, 2, 1]
-    products = (vectors[:, first] * vectors[:, second]).sum(axis=2)
-    with np.errstate(invalid="ignore"):
-        angles = np.degrees(np.arccos(products / (lengths[:, first] * lengths[:, second])))
-    return np.hstack([ANGSTROM_PER_NM * lengths, angles]).astype(np.float32)
+def open_xtc(reader: ProtoReader, file: OpenFile) -> XtcFile | None:
+    offsets = internals.frame_offsets(reader)
+    if offsets is None or not is_plain(reader, "dt"):
+        return None
+    return xtc_file(file, np.asarray(offsets, np.int64), reader.n_atoms)
+
+
+class _XtcLoader:
+    def __init__(
+        self, xtc: XtcFile, read_into: ReadInto, atoms: np.ndarray, thorough: bool
+    ) -> None:
+        self._xtc, self._read_into = xtc, read_into
+        n_kept = int(atoms.max()) + 1
+        self._wanted = n_kept + _FURTHER_ATOMS
+        if thorough or self._wanted >= _NEARLY_ALL * xtc.n_atoms:
+            self._wanted = xtc.n_atoms
+        self._largest = 2 * _LONGEST_HEADER + _MOST_BYTES_PER_ATOM * xtc.n_atoms
+        #: The bytes to read of each frame. It grows if that turns out to be too few.
+        self._prefix = self._largest if self._wanted == xtc.n_atoms else 256 + 5 * self._wanted
+        self._data = np.zeros(0, np.uint8)
+        self._rows = np.empty((TILE, 3 * (n_kept + 1)), np.float32)
+        self._row_starts = np.arange(TILE) * self._rows.strides[0]
+        self._columns = (12 * atoms.astype(np.int64)[:, None] + [0, 4, 8]).ravel()
+
+    def _read(self, frames: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """Read so many bytes of each frame, and return where they start in the buffer."""
+        ends, offsets = np.cumsum(counts), self._xtc.edges[frames]
+        starts = ends - counts
+        if ends[-1] + PADDING > len(self._data):
+            self._data = np.zeros(ends[-1] * 5 // 4 + PADDING, np.uint8)
+        in_one_piece = np.array_equal(offsets - offsets[0], starts)
+        if not (
+            in_one_piece and self._read_into(self._data[: ends[-1]], int(offsets[0])) == ends[-1]
+        ):
+            for frame, offset, start, end in np.array([frames, offsets, starts, ends]).T.tolist():
+                read_exactly(self._read_into, self._data[start:end], offset, frame)
+        return starts
+
+    def _decode(self, frames: np.ndarray, sizes: np.ndarray, heads: np.ndarray) -> None:
+        """Fill the rows and ``heads`` for up to a tile of frames."""
+        n_atoms, done, in_full = self._xtc.n_atoms, 0, False
+        while done < len(frames):
+            tile = slice(done, done + 1 if in_full else len(frames))
+            counts = sizes[tile] if in_full else np.minimum(sizes[tile], self._prefix)
+            starts = self._read(frames[tile], counts)
+            copy_fields(self._data, starts, _TIME_AND_BOX, heads[tile])
+            wanted = n_atoms if in_full else self._wanted
+            failed, status = decode_frames(
+                self._data, starts, counts, sizes[tile], n_atoms, wanted, self._rows[tile]
+            )
+            if status == SOUND:
+                done, in_full = tile.stop, False
+            elif status == NEEDS_ALL and not in_full:
+                done, in_full = done + failed, True
+                self._prefix = min(self._prefix * 5 // 4, self._largest)
+            elif status == BAD_HEADER:
+                raise UnreadableFrameError(frames[done + failed], "its header is damaged", True)
+            else:
+                raise UnreadableFrameError(frames[done + failed], "its coordinates are damaged")
+
+    def load(
+        self, frames: np.ndarray, lanes: np.ndarray, first: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        offsets = self._xtc.edges[frames]
+        sizes = self._xtc.edges[frames + 1] - offsets
+        possible = (offsets >= 0) & (sizes > 0) & (sizes <= self._largest)
+        possible &= offsets + sizes <= self._xtc.file.size
+        n_possible = len(frames) if possible.all() else int(possible.argmin())
+        heads, rows = np.empty((len(frames), 40), np.uint8), self._rows.view(np.uint8).ravel()
+        for done in range(0, n_possible, TILE):
+            tile = slice(done, min(done + TILE, n_possible))
+            self._decode(frames[tile], sizes[tile], heads[tile])
+            starts, scale = self._row_starts[: tile.stop - done], np.float32(ANGSTROM_PER_NM)
+            fill_lanes(rows, starts, self._columns, False, False, scale, lanes, first + done)
+        if n_possible < len(frames):
+            raise UnreadableFrameError(frames[n_possible], "its length is damaged", True)
+        numbers = heads.view(">f4")
+        return dimensions_of(numbers[:, 1:].reshape(-1, 3, 3), ANGSTROM_PER_NM), numbers[:, 0]

@@ -1,0 +1,69 @@
+"""What the readers of our own have in common."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from MDAnalysis.coordinates.base import ProtoReader
+
+from . import internals
+from .opened import OpenFile, ReadInto
+
+ANGSTROM_PER_NM = 10
+
+
+class UnreadableFrameError(Exception):
+    """A frame, by its number in its file, and what is wrong with it."""
+
+    def __init__(self, frame: int, cause: str, at_start: bool = False) -> None:
+        super().__init__(frame, cause, at_start)
+        self.frame, self.cause = int(frame), cause
+        #: The damage covers the frame's start, so it may have begun in the frame before.
+        self.at_start = at_start
+
+
+class Loader(Protocol):
+    """Reads some atoms of one file, with buffers of its own."""
+
+    def load(
+        self, frames: np.ndarray, lanes: np.ndarray, first: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Fill ``lanes`` (coordinates × frames, in Å) from column ``first`` on.
+
+        Returns each frame's box, as lengths and angles, and its time.
+        """
+
+
+@dataclass(eq=False)
+class DirectFile:
+    """A trajectory file that is read without MDAnalysis. It keeps no state, and can be pickled."""
+
+    file: OpenFile
+    n_atoms: int
+    #: The frames that are there in full, and whether part of another follows.
+    n_whole: int
+    is_cut_off: bool
+
+    def loader(self, read_into: ReadInto, atoms: np.ndarray, thorough: bool = False) -> Loader:
+        """``thorough`` also checks what lies beyond these atoms, if the format allows."""
+        raise NotImplementedError
+
+
+def is_plain(reader: ProtoReader, *changing: str) -> bool:
+    """Whether the reader hands on its file with no change but the unit.
+
+    ``changing`` names further keywords that would alter it.
+    """
+    keywords = internals.opening_keywords(reader)
+    return (
+        keywords is not None
+        and all(keywords.get(name) is None for name in ("sub", "time_offset", *changing))
+        and not reader.ts.data.get("time_offset")
+        and not reader.transformations
+        and reader.convert_units
+    )
+
+
+def read_exactly(read_into: ReadInto, buffer: np.ndarray, offset: int, frame: int) -> None:
+    if read_into(buffer, offset) < len(buffer):
+        raise UnreadableFrameError(frame, "the file has shrunk since it was opened")

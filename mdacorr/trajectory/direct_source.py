@@ -1,0 +1,119 @@
+"""Frames straight from XTC, TRR, DCD and NetCDF files, without moving the Universe's reader."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from MDAnalysis import Universe
+from MDAnalysis.coordinates.DCD import DCDReader
+from MDAnalysis.coordinates.TRJ import NCDFReader
+from MDAnalysis.coordinates.TRR import TRRReader
+from MDAnalysis.coordinates.XTC import XTCReader
+
+from .blocks import LANES, RawBlock
+from .dcd import open_dcd
+from .direct import DirectFile, UnreadableFrameError
+from .frames import Extent, TrajectoryFiles, locate
+from .netcdf import open_netcdf
+from .opened import OpenFiles
+from .reader_source import ReaderSource
+from .source import FrameSource
+from .trr import open_trr
+from .xtc import open_xtc
+
+#: The environment variable that turns all direct reading off when it is 0.
+SWITCH = "MDACORR_DIRECT_READ"
+_OPENERS = {XTCReader: open_xtc, TRRReader: open_trr, DCDReader: open_dcd, NCDFReader: open_netcdf}
+
+
+def _damage_in(file: DirectFile, frame: int) -> UnreadableFrameError | None:
+    with file.file.reading() as read_into:
+        loader = file.loader(read_into, np.zeros(1, np.int64), thorough=True)
+        try:
+            loader.load(np.array([frame]), np.empty((3, 1), np.float32), 0)
+        except UnreadableFrameError as error:
+            return error
+    return None
+
+
+def _first_doubtful(file: DirectFile, error: UnreadableFrameError) -> int:
+    """Walk back to where the damage may have begun."""
+    while error.frame and (earlier := _damage_in(file, error.frame - 1)):
+        error = earlier
+    return max(error.frame - error.at_start, 0)
+
+
+@dataclass(eq=False)
+class DirectSource(FrameSource):
+    files: list[DirectFile]
+    names: list[str]
+    #: The Universe's number of each file's first frame.
+    starts: np.ndarray
+
+    is_direct = True
+
+    def _explain(self, index: int, error: UnreadableFrameError) -> OSError:
+        start = int(self.starts[index])
+        stop = start + _first_doubtful(self.files[index], error)
+        overall = f", frame {start + error.frame} of the trajectory" if start else ""
+        return OSError(
+            f"Cannot read frame {error.frame} of {self.names[index]}{overall}: {error.cause}. "
+            f"Repair the file, or leave out all doubtful frames with stop={stop} (--stop)."
+        )
+
+    def raw_blocks(
+        self, atoms: np.ndarray, frames: np.ndarray, times: np.ndarray
+    ) -> Iterator[RawBlock]:
+        file_index, local = locate(self.starts, frames)
+        # A run of frames ends with its block or its file.
+        cuts = np.union1d(np.arange(0, len(frames), LANES), np.flatnonzero(np.diff(file_index)) + 1)
+        xyz, dimensions = (
+            np.empty((len(atoms), 3, LANES), np.float32),
+            np.empty((LANES, 6), np.float32),
+        )
+        current = -1
+        with ExitStack() as stack:
+            for start, stop in pairwise([*cuts.tolist(), len(frames)]):
+                if file_index[start] != current:
+                    stack.close()
+                    current = int(file_index[start])
+                    file = self.files[current]
+                    loader = file.loader(stack.enter_context(file.file.reading()), atoms)
+                first, count = start % LANES, (stop - 1) % LANES + 1
+                try:
+                    boxes, recorded = loader.load(local[start:stop], xyz.reshape(-1, LANES), first)
+                except UnreadableFrameError as error:
+                    raise self._explain(current, error) from None
+                with np.errstate(invalid="ignore"):
+                    dimensions[first:count], times[start:stop] = boxes, recorded
+                if count == LANES or stop == len(frames):
+                    yield RawBlock(xyz, dimensions[:count], frames[stop - count : stop])
+
+    def extents(self) -> list[Extent]:
+        return [Extent(file.n_whole, file.is_cut_off) for file in self.files]
+
+    def contents(self) -> list[np.ndarray | str]:
+        return [file.file.digest() for file in self.files]
+
+
+def open_source(universe: Universe) -> FrameSource:
+    """Direct reading if every file allows it; else the Universe's reader."""
+    found = TrajectoryFiles(universe.trajectory)
+    is_off = (
+        os.environ.get(SWITCH, "").lower() in ("0", "false", "no", "off")
+        or sys.byteorder != "little"
+    )
+    is_known = all(type(reader) in _OPENERS for reader in found.readers)
+    if is_off or not is_known or universe.trajectory.transformations:
+        return ReaderSource(universe)
+    open_files, files = OpenFiles(), []
+    for reader in found.readers:
+        file = open_files.of(reader)
+        if (direct := file and _OPENERS[type(reader)](reader, file)) is None:
+            return ReaderSource(universe)
+        files.append(direct)
+    return DirectSource(files, found.names, found.starts)

@@ -1,0 +1,154 @@
+"""Frames through MDAnalysis' reader: any format, with any transformations."""
+
+import os
+import pickle
+import warnings
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from itertools import islice
+
+import numpy as np
+from MDAnalysis import Universe
+from MDAnalysis.coordinates.base import ProtoReader
+from MDAnalysis.coordinates.memory import MemoryReader
+from MDAnalysis.coordinates.timestep import Timestep
+
+from .._support.jit import kernel
+from . import internals
+from .blocks import LANES, RawBlock
+from .frames import Extent, TrajectoryFiles
+from .lanes import TILE, fill_lanes
+from .opened import OpenFile, OpenFiles
+from .position import left_as_found
+from .source import FrameSource
+from .trr import NO_POSITIONS
+
+_READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
+
+
+@kernel
+def _gather(positions: np.ndarray, atoms: np.ndarray, rows: np.ndarray, lane: int) -> None:
+    row = rows[lane]
+    for slot in range(len(atoms)):
+        for axis in range(3):
+            row[3 * slot + axis] = positions[atoms[slot], axis]
+
+
+def _file_of(reader: ProtoReader, open_files: OpenFiles) -> OpenFile | None:
+    """By its name, for formats whose open file cannot be found."""
+    if (file := open_files.of(reader)) is not None:
+        return file
+    name = reader.filename
+    exists = isinstance(name, str | os.PathLike) and os.path.isfile(name)
+    return OpenFile(os.fspath(name), os.path.getsize(name)) if exists else None
+
+
+def _extent(reader: ProtoReader, open_files: OpenFiles) -> Extent:
+    count = len(reader)
+    if count < 2 or isinstance(reader, MemoryReader):
+        return Extent(count, False)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # MDAnalysis announces a retry before it fails
+        try:
+            reader[count - 1]
+        except _READ_ERRORS:
+            return Extent(count - 1, True)
+    end = internals.end_of_frames(reader)
+    file = None if end is None else _file_of(reader, open_files)
+    return Extent(count, file is not None and end is not None and end < file.size)
+
+
+class ReaderSource(FrameSource):
+    """It moves the reader. A copy for a worker may hold only the reader, not the Universe."""
+
+    def __init__(
+        self, owner: Universe | ProtoReader, expected: tuple[int, np.ndarray] | None = None
+    ) -> None:
+        """``expected``: a frame and some of its positions, by which a copy knows its files."""
+        self.owner, self._expected = owner, expected
+
+    def _check_files(self) -> None:
+        if self._expected is not None:
+            (frame, expected), self._expected = self._expected, None
+            if not np.allclose(self._probe(frame), expected, atol=1e-3, equal_nan=True):
+                raise ValueError(
+                    "A worker opens the trajectory by its name, and finds other frames there than "
+                    "the Universe has. Make the Universe from absolute paths, or run serially."
+                )
+
+    def _probe(self, frame: int) -> np.ndarray:
+        step = self.owner.trajectory[frame]
+        return (
+            step.positions[:: 1 + step.n_atoms // 64].copy() if step.has_positions else np.zeros(1)
+        )
+
+    def steps(self, frames: np.ndarray, times: np.ndarray) -> Iterator[Timestep]:
+        """Move the reader to each frame in turn."""
+        self._check_files()
+        reader, previous = self.owner.trajectory, -2
+        for slot, frame in enumerate(frames.tolist()):
+            try:
+                step, previous = reader.next() if frame == previous + 1 else reader[frame], frame
+                if not step.has_positions:
+                    raise ValueError(NO_POSITIONS)
+            except _READ_ERRORS as error:
+                raise OSError(
+                    f"Cannot read frame {frame} of the trajectory ({error}). Repair the file, or "
+                    f"stop before that frame with stop={frame}."
+                ) from error
+            times[slot] = step.data.get("time", np.nan) + step.data.get("time_offset", 0)
+            yield step
+
+    def raw_blocks(
+        self, atoms: np.ndarray, frames: np.ndarray, times: np.ndarray
+    ) -> Iterator[RawBlock]:
+        steps, indices = self.steps(frames, times), atoms.astype(np.uint64)
+        xyz, rows = (
+            np.empty((len(atoms), 3, LANES), np.float32),
+            np.empty((TILE, 3 * len(atoms)), np.float32),
+        )
+        data, lanes = rows.view(np.uint8).ravel(), xyz.reshape(-1, LANES)
+        starts, columns = rows.strides[0] * np.arange(TILE), 4 * np.arange(len(lanes))
+        for done in range(0, len(frames), LANES):
+            own = frames[done : done + LANES]
+            dimensions = np.zeros((len(own), 6), np.float32)
+            for first in range(0, len(own), TILE):
+                for row, step in enumerate(islice(steps, TILE)):
+                    _gather(step.positions, indices, rows, row)
+                    if step.dimensions is not None:
+                        dimensions[first + row] = step.dimensions
+                tile = starts[: len(own) - first]
+                fill_lanes(data, tile, columns, False, False, np.float32(1), lanes, first)
+            yield RawBlock(xyz, dimensions, own)
+
+    def leaving_as_found(self) -> AbstractContextManager[None]:
+        return left_as_found(self.owner.trajectory)
+
+    def extents(self) -> list[Extent]:
+        open_files = OpenFiles()
+        return [
+            _extent(part, open_files) for part in TrajectoryFiles(self.owner.trajectory).readers
+        ]
+
+    def contents(self) -> list[np.ndarray | str]:
+        open_files, found = OpenFiles(), []
+        for part in TrajectoryFiles(self.owner.trajectory).readers:
+            if isinstance(part, MemoryReader):
+                found.append(part.coordinate_array)
+            else:
+                file = _file_of(part, open_files)
+                found.append(file.digest() if file else str(len(part)))
+        return found
+
+    def for_workers(self, frames: np.ndarray, whole: bool) -> "ReaderSource":
+        reader = self.owner.trajectory
+        if not all(getattr(step, "parallelizable", True) for step in reader.transformations):
+            raise pickle.PicklingError("one of its transformations depends on earlier frames")
+        if reader.transformations:  # a lambda or closure may keep a state that copies do not share
+            pickle.dumps(reader.transformations)
+        names = TrajectoryFiles(reader).names
+        last = int(frames[-1])
+        # A copy opens the files again, and a name may by now refer to another file.
+        expected = None if names == ["memory"] else (last, self._probe(last))
+        # Transformations refer to the Universe.
+        return ReaderSource(self.owner if whole or reader.transformations else reader, expected)
