@@ -1,0 +1,117 @@
+"""A damaged file is an error that names it and the frame, and never a signal."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import MDAnalysis as mda
+import numpy as np
+import pytest
+from builders import contacts, write
+from MDAnalysis.lib.formats.libmdaxdr import XTCFile
+from MDAnalysisTests.datafiles import XTC
+
+import mdacorr
+from mdacorr import ContactCorrelation
+from mdacorr.trajectory.direct_source import open_source
+
+VILLIN = mdacorr.datasets.villin().topology
+FILLS = {
+    "zeros": lambda random, count: bytes(count),
+    "ones": lambda random, count: b"\xff" * count,
+    "noise": lambda random, count: random.bytes(count),
+}
+
+
+def overwrite(path, at, content):
+    with open(path, "rb+") as stream:
+        stream.seek(at)
+        stream.write(content)
+
+
+@pytest.mark.parametrize("fill", FILLS)
+@pytest.mark.parametrize("seed", range(12))
+def test_the_advised_stop_leaves_only_sound_frames(villin, fill, seed, tmp_path):
+    """The Universe is opened first: MDAnalysis' own count of the frames is not under test."""
+    random, path = np.random.default_rng(seed), write(villin, tmp_path / "run.xtc")
+    universe = mda.Universe(VILLIN, path)
+    expected = contacts(universe, reference=VILLIN).timeseries
+    size = os.path.getsize(path)
+    count = int(random.choice([120, 512, 4096]))
+    overwrite(path, int(random.integers(size // 4, size // 2)), FILLS[fill](random, count))
+    analysis = ContactCorrelation(universe, reference=VILLIN)
+    with pytest.raises(
+        OSError, match=r"frame \d+ of .*run.xtc: its \w+ (is|are) damaged"
+    ) as caught:
+        analysis.run(step=1 + seed % 2 * (count > 4000))
+    stop = int(re.search(r"stop=(\d+)", str(caught.value))[1])
+    assert stop >= 8
+    np.testing.assert_array_equal(analysis.run(stop=stop).results.timeseries, expected[:stop])
+
+
+@pytest.mark.parametrize("fill", FILLS)
+def test_damage_to_the_protein_shows_although_the_water_is_not_decoded(fill, tmp_path):
+    (path := tmp_path / "run.xtc").write_bytes(content := Path(XTC).read_bytes())
+    source = open_source(mda.Universe.empty(47681).load_new(str(path)))
+    with XTCFile(XTC) as file:
+        start = int(file.offsets[4])
+    random = np.random.default_rng(0)
+    for at in random.integers(start + 92, start + 11000, 40).tolist():
+        overwrite(path, at, FILLS[fill](random, 256))
+        with pytest.raises(OSError, match="frame 4 of .* stop=4"):
+            source.frame(np.arange(3341), 4)
+        overwrite(path, at, content[at : at + 256])
+
+
+@pytest.mark.parametrize("count", [0, 2**31 - 100, 40])
+def test_a_damaged_length_is_not_taken_for_the_end_of_the_file(villin, count, cli, tmp_path):
+    path = write(villin, tmp_path / "run.xtc")
+    with XTCFile(path) as file:
+        overwrite(path, int(file.offsets[20]) + 88, count.to_bytes(4, "big"))
+    output = cli("run", VILLIN, path, "-o", tmp_path / "out", status=1)
+    assert re.search(r"frame 20 of .* (stop=19|keeps 20 sound frames)", output)
+
+
+def test_damage_in_a_frame_that_mdanalysis_decodes_on_opening(villin, cli, tmp_path):
+    overwrite(path := write(villin, tmp_path / "run.xtc"), 300, b"\xff" * 400)
+    assert "frame 0 of" in cli("run", VILLIN, path, "-o", tmp_path / "out", status=1)
+
+
+@pytest.mark.parametrize("suffix", ["dcd", "trr"])
+def test_a_damaged_record_in_a_later_file(villin, suffix, tmp_path):
+    files = [write(villin, tmp_path / f"{name}.{suffix}") for name in ("first", "second")]
+    universe, size = mda.Universe(VILLIN, files), os.path.getsize(files[1])
+    overwrite(files[1], size // 2 - 500, bytes(1000))
+    with pytest.raises(OSError, match=f"frame 20 of .*second.{suffix}, frame 60 of .* stop=59"):
+        contacts(universe)
+
+
+@pytest.mark.parametrize("suffix", ["xtc", "trr", "dcd", "ncdf"])
+def test_a_file_that_shrinks_while_it_is_read(suffix, tmp_path):
+    example = mdacorr.datasets.villin()
+    path = write(
+        mda.Universe(VILLIN, example.trajectories[0]), tmp_path / f"run.{suffix}", slice(300)
+    )
+    source = open_source(mda.Universe(VILLIN, path))
+    blocks = source.raw_blocks(np.arange(289), np.arange(300), np.empty(300))
+    next(blocks)
+    os.truncate(path, 100)
+    with pytest.raises(OSError, match="has shrunk"):
+        next(blocks)
+
+
+def test_the_command_survives(villin, cli, tmp_path):
+    path = write(villin, tmp_path / "run.xtc")
+    with XTCFile(path) as file:
+        overwrite(path, int(file.offsets[39]) + 120, b"\xff" * 400)
+    for flags in ([], ["--workers", 2], ["--reference", 39], ["--checkpoint"]):
+        assert "frame 39 of" in cli("run", VILLIN, path, *flags, "-o", tmp_path / "out", status=1)
+
+
+def test_no_mutation_makes_the_decoder_leave_its_buffers(tmp_path):
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, Path(__file__).with_name("fuzz_xtc.py"), "18000"]
+    outcome = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert outcome.stdout.startswith("18000 mutations, none out of bounds"), outcome.stderr
