@@ -20,7 +20,6 @@ from ..results.parts import Measurements, Observations
 from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
-from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference import PendingReference, Reference
 from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure
@@ -64,7 +63,7 @@ class CorrelationAnalysis(AnalysisBase):
     @classmethod
     def get_supported_backends(cls) -> tuple[str, ...]:
         """The names that ``run(backend=...)`` takes, beside a :class:`DistributedBackend`."""
-        return ("serial", "multiprocessing", "dask")
+        return ("serial", "threads", "multiprocessing", "dask")
 
     def _choose_features(self, passes: Passes, reference: Reference | None) -> MeasuredKind:
         """The features to measure. If they depend on the frames, this runs passes to find them."""
@@ -103,8 +102,9 @@ class CorrelationAnalysis(AnalysisBase):
         verbose, progressbar_kwargs
             Show a progress bar, on any back end.
         backend, n_workers, unsupported_backend
-            ``"serial"``, ``"multiprocessing"``, ``"dask"`` or a :class:`DistributedBackend`.
-            All give the same results. Another ``BackendBase`` needs ``unsupported_backend``.
+            ``"serial"``, ``"threads"``, ``"multiprocessing"``, ``"dask"`` or a
+            :class:`DistributedBackend`. All give the same results; threads are the fastest for
+            XTC, TRR, DCD and NetCDF. Another ``BackendBase`` needs ``unsupported_backend``.
         n_parts
             Into how many parts the frames are cut; by default a few for each worker.
         """
@@ -204,7 +204,7 @@ class CorrelationAnalysis(AnalysisBase):
                 if collector.bits is not None:
                     collector.bits[rows] = result["bits"]
                 if collector.moments:
-                    collector.moments.merge(CorrelationAccumulator.from_arrays(result))
+                    collector.moments.absorb(result)
 
             job = Measure(kind, collector.moments is not None, collector.stride)
             passes.run("measuring", job, collect, 4 * len(kind) * kind.components // job.stride)

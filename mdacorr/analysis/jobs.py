@@ -11,14 +11,20 @@ from ..features.angles import Angles, add_to_histograms, empty_histograms
 from ..features.atom_pairs import AtomPairs
 from ..features.groups import ResidueGroups, add_counts, no_counts
 from ..features.kind import MeasuredKind
-from ..similarity.accumulator import CorrelationAccumulator
+from ..similarity.accumulator import LOWER, CorrelationAccumulator, rows_per_update
 from ..similarity.pearson import moment_columns
-from ..trajectory.blocks import Block, Gatherer
+from ..similarity.triangles import pack_lower
+from ..trajectory.blocks import LANES, Block, Gatherer
 from ..trajectory.source import FrameSource
 
 #: Plain arrays, so that a result can travel between processes and be saved without pickle.
 PartResult = dict[str, np.ndarray]
 Progress = Callable[[int], Any]
+
+
+def for_transport(result: PartResult) -> PartResult:
+    """The result as it is sent between processes or saved."""
+    return result | {LOWER: pack_lower(result[LOWER])} if LOWER in result else result
 
 
 @dataclass
@@ -67,11 +73,16 @@ class Measure(Job):
         n_kept = len(range(-part.offset % self.stride, n_frames, self.stride))
         kept = np.empty((n_kept, *kind.frame_shape), np.float32)
         done = stored = 0
+        waiting: list[np.ndarray] = []
+        n_waiting = rows_per_update(kind.n_columns) // LANES
         for values, formed in kind.read(source, part.frames, times):
             if formed is not None:
                 bits[done : done + len(values)] = formed
             if moments:
-                moments.add_finite(moment_columns(values, kind.periods))
+                waiting.append(moment_columns(values, kind.periods))
+                if len(waiting) == n_waiting or done + len(values) == n_frames:
+                    moments.add_finite(np.concatenate(waiting))
+                    waiting.clear()
             sample = values[-(part.offset + done) % self.stride :: self.stride]
             kept[stored : stored + len(sample)] = sample
             done, stored = done + len(values), stored + len(sample)

@@ -16,7 +16,7 @@ from ..trajectory.blocks import LANES
 from ..trajectory.source import FrameSource
 from .backends import PARTS_IN_FLIGHT, count_workers, run_parts
 from .checkpoint import Checkpoint
-from .jobs import Job, Part, PartResult
+from .jobs import Job, Part, PartResult, for_transport
 
 PART_BYTES = 64 * 2**20
 _MOST_FRAMES = 50_000
@@ -87,5 +87,5 @@ class Passes:
             for index, part in enumerate(parts):
                 result = store.load(name, index) if store and index in saved else next(results)
                 if store and index not in saved:
-                    store.save(name, index, result)
+                    store.save(name, index, for_transport(result))
                 collect(part, result)

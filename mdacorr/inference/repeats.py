@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from .._support.blas import single_threaded_blas
 from .._support.jit import usable_cores
 from .._support.memory import available_memory
 
@@ -41,7 +41,7 @@ def repeat(
         return [counted(task(generator)) for generator in generators]
     pool = ThreadPoolExecutor(n_threads)
     try:
-        with threadpool_limits(1):
+        with single_threaded_blas():
             return [counted(outcome) for outcome in pool.map(task, generators)]
     finally:
         pool.shutdown(cancel_futures=True)

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..similarity.options import SimilarityOptions
-from ..similarity.pearson import block_norms, moment_columns
+from ..similarity.pearson import moment_columns
+from ..similarity.triangles import lower_block_norms, mirror_lower
 
 
 @dataclass(eq=False)
@@ -64,4 +65,9 @@ def scaled(columns: np.ndarray) -> np.ndarray:
 def similarity_of(columns: np.ndarray) -> np.ndarray:
     """The linear similarity of scaled columns, from one product in their own precision."""
     rows = columns.reshape(-1, columns.shape[2])
-    return block_norms(rows @ rows.T, len(columns))
+    products, width = rows @ rows.T, columns.shape[1]
+    return (
+        np.abs(products, out=products)
+        if width == 1
+        else mirror_lower(lower_block_norms(products, width))
+    )

@@ -1,15 +1,20 @@
 """Pearson correlation from blocks of frames."""
 
+from copy import copy
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.blas import dsyr, dsyrk
 
+from .._support.blas import add_inner_products
 from .._support.checks import check_count
+from .._support.jit import kernel
 from .._support.memory import blocks
+from .triangles import add_lower, mirror_lower, unpack_lower
 
 _CACHE_BYTES = 4 * 2**20
+#: The key of the co-moments among the arrays of an accumulator.
+LOWER = "lower"
 
 
 def require_finite(block: np.ndarray, first_row: int = 0) -> None:
@@ -19,6 +24,25 @@ def require_finite(block: np.ndarray, first_row: int = 0) -> None:
             f"Row {first_row + row}, column {column} (counted from 0) is {block[row, column]}. "
             "Remove the frames or features that hold NaN or inf."
         )
+
+
+@kernel
+def _centre(values: np.ndarray, origin: np.ndarray, centred: np.ndarray) -> np.ndarray:
+    """Fill ``centred`` in double precision, and return the mean relative to ``origin``."""
+    offset = np.zeros(len(origin))
+    for frame in range(len(values)):
+        for column in range(len(origin)):
+            offset[column] += values[frame, column] - origin[column]
+    offset /= len(values)
+    for frame in range(len(values)):
+        for column in range(len(origin)):
+            centred[frame, column] = values[frame, column] - origin[column] - offset[column]
+    return offset
+
+
+def rows_per_update(n_features: int) -> int:
+    """Enough that BLAS is not held up by passing over a large matrix."""
+    return max(_CACHE_BYTES // (8 * n_features), 1024)
 
 
 class CorrelationAccumulator:
@@ -49,7 +73,7 @@ class CorrelationAccumulator:
         self.count = 0
         self._origin = np.zeros(n_features)
         self._offset = np.zeros(n_features)
-        self._upper = np.zeros((n_features, n_features), order="F")
+        self._lower = np.zeros((n_features, n_features))
 
     @property
     def mean(self) -> np.ndarray:
@@ -63,8 +87,7 @@ class CorrelationAccumulator:
             raise ValueError(
                 f"A block must have the shape (frames, {self.n_features}); got {values.shape}."
             )
-        row_bytes = 8 * self.n_features
-        pieces = list(blocks(len(values), row_bytes, max(_CACHE_BYTES, 512 * row_bytes)))
+        pieces = list(blocks(len(values), 1, rows_per_update(self.n_features)))
         for rows in pieces:
             require_finite(values[rows], self.count + rows.start)
         for rows in pieces:
@@ -75,12 +98,11 @@ class CorrelationAccumulator:
         if self.count == 0:
             self._origin = values[0].astype(np.float64)
         rows = np.empty((len(values) + 1, self.n_features))
-        centred = np.subtract(values, self._origin, out=rows[:-1])
-        offset = centred.mean(axis=0)
-        centred -= offset
+        precision = np.float32 if values.dtype == np.float32 else np.float64
+        offset = _centre(np.ascontiguousarray(values, precision), self._origin, rows)
         # Chan's correction is an outer product too, so it rides along as one more row.
         rows[-1] = self._move_mean(offset, len(values))
-        self._upper = dsyrk(1.0, rows.T, beta=1.0, c=self._upper, overwrite_c=True)
+        add_inner_products(rows, self._lower)
 
     def _move_mean(self, offset: np.ndarray, count: int) -> np.ndarray:
         """Take in further frames' mean; return the vector whose square corrects the co-moment."""
@@ -100,45 +122,52 @@ class CorrelationAccumulator:
             if self.count == 0:
                 self._origin = other._origin.copy()
             correction = self._move_mean(other._origin - self._origin + other._offset, other.count)
-            self._upper += other._upper
-            self._upper = dsyr(1.0, correction, a=self._upper, overwrite_a=True)
+            add_lower(other._lower, correction, self._lower)
         return self
+
+    def _require_two(self) -> None:
+        if self.count < 2:
+            raise ValueError(f"A correlation needs at least two frames; got {self.count}.")
 
     def covariance(self) -> np.ndarray:
         """The sample covariance matrix."""
-        if self.count < 2:
-            raise ValueError(f"A correlation needs at least two frames; got {self.count}.")
-        full = np.add(self._upper, self._upper.T, order="C")
-        np.fill_diagonal(full, self._upper.diagonal())
-        full /= self.count - 1
-        return full
+        self._require_two()
+        return mirror_lower(self._lower / (self.count - 1))
 
     def correlation(self) -> np.ndarray:
         """Signed Pearson coefficients; a constant feature has 0 with all others."""
-        return normalise(self.covariance())
+        matrix = self.covariance()
+        norms = np.sqrt(matrix.diagonal())
+        scale = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)
+        matrix *= np.outer(scale, scale)
+        np.fill_diagonal(matrix, 1)
+        return np.clip(matrix, -1, 1, out=matrix)
 
     def forget_mean(self) -> None:
         # As if the frames had been centred, so that merging adds no spread.
         self._origin, self._offset = np.zeros((2, self.n_features))
 
+    def release(self) -> np.ndarray:
+        # The lower triangle of the co-moments, for the caller to overwrite. Nothing can follow.
+        self._require_two()
+        lower = self._lower
+        del self._lower
+        return lower
+
     def to_arrays(self) -> dict[str, np.ndarray]:
-        upper = self._upper.T[np.tri(self.n_features, dtype=bool)]
         count = np.array(self.count)
-        return {"count": count, "origin": self._origin, "offset": self._offset, "upper": upper}
+        return {"count": count, "origin": self._origin, "offset": self._offset, LOWER: self._lower}
 
-    @classmethod
-    def from_arrays(cls, arrays: dict[str, np.ndarray]) -> Self:
-        moments = cls(len(arrays["origin"]))
-        moments.count = int(arrays["count"])
-        moments._origin, moments._offset = arrays["origin"], arrays["offset"]
-        moments._upper.T[np.tri(moments.n_features, dtype=bool)] = arrays["upper"]
-        return moments
-
-
-def normalise(matrix: np.ndarray) -> np.ndarray:
-    """Scale a matrix of inner products, in place, to a diagonal of 1."""
-    norms = np.sqrt(matrix.diagonal())
-    scale = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)
-    matrix *= np.outer(scale, scale)
-    np.fill_diagonal(matrix, 1)
-    return np.clip(matrix, -1, 1, out=matrix)
+    def absorb(self, arrays: dict[str, np.ndarray]) -> None:
+        # Merge what ``to_arrays`` gave. The first matrix is taken over instead of being copied.
+        other = copy(self)
+        other.count, other._origin, other._offset = (
+            int(arrays["count"]),
+            arrays["origin"],
+            arrays["offset"],
+        )
+        other._lower = unpack_lower(arrays[LOWER])
+        if self.count:
+            self.merge(other)
+        else:
+            vars(self).update(vars(other))

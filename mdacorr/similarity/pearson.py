@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .accumulator import CorrelationAccumulator, normalise
+from .accumulator import CorrelationAccumulator
+from .triangles import lower_block_norms, mirror_lower, scale_to_similarity
 
 
 def checked_periods(period: ArrayLike | None, n_features: int) -> np.ndarray | None:
@@ -33,25 +34,17 @@ def moment_columns(values: np.ndarray, periods: np.ndarray | None) -> np.ndarray
     return values.reshape(len(values), -1) if periods is None else on_circle(values, periods)
 
 
-def block_norms(products: np.ndarray, n_features: int) -> np.ndarray:
-    """The Frobenius norm of each two features' block of a symmetric matrix, which it spoils."""
-    if (width := len(products) // n_features) == 1:
-        return np.abs(products, out=products)
-    np.square(products, out=products)
-    total = np.zeros((n_features, n_features), products.dtype)
-    for i in range(width):
-        total += products[i::width, i::width]
-        for j in range(i):  # summed first, so that the result is exactly symmetric
-            total += products[i::width, j::width] + products[j::width, i::width]
-    return np.sqrt(total, out=total)
-
-
 def linear_similarity(
     moments: CorrelationAccumulator, n_features: int, resolution: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The matrix, and which features are constant: spread no more than ``resolution``."""
-    products = moments.covariance()
-    constant = products.diagonal().reshape(n_features, -1).sum(axis=1) <= resolution**2
-    norms = block_norms(products, n_features)
-    norms[constant] = norms[:, constant] = 0
-    return normalise(norms), constant
+    """The matrix, and which features are constant: spread no more than ``resolution``.
+
+    It takes the place of the accumulator's moments, which are used up.
+    """
+    products = moments.release()
+    variance = products.diagonal().reshape(n_features, -1).sum(axis=1) / (moments.count - 1)
+    constant = variance <= resolution**2
+    if (width := len(products) // n_features) > 1:
+        products = lower_block_norms(products, width)
+    scale_to_similarity(products, 1 / np.sqrt(np.where(constant, np.inf, products.diagonal())))
+    return mirror_lower(products), constant

@@ -1,0 +1,39 @@
+"""BLAS for threads: a product that releases Python's lock, and a limit on its own threads."""
+
+import ctypes
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+
+@cache
+def _dsyrk() -> Any:
+    from numba.extending import get_cython_function_address
+
+    address = get_cython_function_address("scipy.linalg.cython_blas", "dsyrk")
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 10)(address)
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    _dsyrk()  # SciPy has a BLAS of its own, which must be loaded to be found
+    return ThreadpoolController()
+
+
+def single_threaded_blas() -> AbstractContextManager:
+    return _controller().limit(limits=1)
+
+
+def add_inner_products(rows: np.ndarray, lower: np.ndarray) -> None:
+    """Add ``rows.T @ rows`` to the lower triangle of ``lower``. SciPy's wrapper holds the lock."""
+    n_rows, n_columns = rows.shape
+    assert lower.shape == (n_columns, n_columns)
+    assert all(a.dtype == np.float64 and a.flags.c_contiguous for a in (rows, lower))
+    n, k, one = map(
+        ctypes.byref, (ctypes.c_int(n_columns), ctypes.c_int(n_rows), ctypes.c_double(1))
+    )
+    # To Fortran both arrays are transposed, so their lower triangle is its upper one.
+    _dsyrk()(b"U", b"N", n, k, one, rows.ctypes.data, n, one, lower.ctypes.data, n)
