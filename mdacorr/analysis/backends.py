@@ -3,8 +3,10 @@
 import multiprocessing
 import pickle
 import signal
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
@@ -20,13 +22,24 @@ from MDAnalysis.analysis.backends import (
 )
 from threadpoolctl import threadpool_limits
 
+from .._support.blas import single_threaded_blas
 from .._support.checks import check_choice, check_count
 from .._support.messages import warn
 from ..trajectory.source import FrameSource
-from .jobs import Job, Part, PartResult, Progress
+from .jobs import Job, Part, PartResult, Progress, for_transport
+
+
+class BackendThreads(BackendBase):
+    """Threads of this process. They gain where files are read directly, without Python's lock."""
+
+    def apply(self, func: Callable[[Any], Any], computations: list) -> list:
+        with ThreadPoolExecutor(self.n_workers) as pool:
+            return list(pool.map(func, computations))
+
 
 _BUILT_IN = {
     "serial": BackendSerial,
+    "threads": BackendThreads,
     "multiprocessing": BackendMultiprocessing,
     "dask": BackendDask,
 }
@@ -69,7 +82,7 @@ def choose_backend(
         name = backend or "serial"
         check_choice("backend", name, _BUILT_IN)
         if name == "serial" and (n_workers or 1) > 1:
-            warn("n_workers has no effect on the serial back end; add backend='multiprocessing'.")
+            warn("n_workers has no effect on the serial back end; add backend='threads'.")
             return BackendSerial(1)
         return _BUILT_IN[name](int(n_workers or 1))
     if not isinstance(backend, BackendBase):
@@ -112,7 +125,7 @@ def _unpack(payload: bytes) -> tuple[Job, FrameSource]:
 def _run_packed(payload: bytes, part: Part) -> PartResult:
     job, source = _unpack(payload)
     with threadpool_limits(1):
-        return job(source, part, _no_progress)
+        return for_transport(job(source, part, _no_progress))
 
 
 def _start_pool_worker(payload: bytes) -> None:
@@ -126,7 +139,7 @@ def _run_in_pool(part: Part) -> PartResult:
     # Not in the initializer: a pool restarts workers for ever if that fails.
     if "job" not in _pool_state:
         _pool_state["job"], _pool_state["source"] = _unpack(_pool_state["payload"])
-    return _pool_state["job"](_pool_state["source"], part, _no_progress)
+    return for_transport(_pool_state["job"](_pool_state["source"], part, _no_progress))
 
 
 @contextmanager
@@ -213,6 +226,40 @@ def _in_parallel(
             yield from backend.apply(partial(_run_packed, payload), some)
 
 
+def _in_threads(
+    n_workers: int, job: Job, source: FrameSource, parts: list[Part]
+) -> Generator[PartResult, None, None]:
+    # A reader has a position, so each thread needs a copy of one; direct sources are shared.
+    payload = None if source.is_direct else _pack(job, source, parts[-1].frames)
+    own, stopped, unpacking = threading.local(), threading.Event(), threading.Lock()
+
+    def stop_if_told(n_frames: int) -> None:
+        if stopped.is_set():
+            raise CancelledError
+
+    def run(part: Part) -> PartResult:
+        if not hasattr(own, "job"):
+            with unpacking:  # MDAnalysis rebuilds a Universe through shared state
+                own.job, own.source = _unpack(payload) if payload else (job, source)
+        return own.job(own.source, part, stop_if_told)
+
+    pool = ThreadPoolExecutor(n_workers)
+    try:
+        submit = partial(pool.submit, run)
+        yield from _in_order(submit, lambda f: f.result(), parts, lambda: n_workers, deque())
+    finally:
+        stopped.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def _in_processes(
+    backend: BackendBase, job: Job, source: FrameSource, parts: list[Part]
+) -> Generator[PartResult, None, None]:
+    # One frame here loads the kernels once, instead of once in each worker.
+    job(source, Part(0, parts[0].frames[:1]), _no_progress)
+    yield from _in_parallel(backend, _pack(job, source, parts[-1].frames), parts)
+
+
 def run_parts(
     backend: BackendBase, job: Job, source: FrameSource, parts: list[Part], progress: Progress
 ) -> Generator[PartResult, None, None]:
@@ -220,13 +267,12 @@ def run_parts(
     if type(backend) is BackendSerial:
         yield from (job(source, part, progress) for part in parts)
     elif parts:
+        if type(backend) is BackendThreads:
+            results = _in_threads(backend.n_workers, job, source, parts)
+        else:
+            results = _in_processes(backend, job, source, parts)
         # BLAS threads spin after each call, here too, and would take cores from the workers.
-        with (
-            threadpool_limits(1),
-            closing(_in_parallel(backend, _pack(job, source, parts[-1].frames), parts)) as results,
-        ):
-            # One frame here loads the kernels once, instead of once in each worker.
-            job(source, Part(0, parts[0].frames[:1]), _no_progress)
+        with single_threaded_blas(), closing(results):
             for result, part in zip(results, parts):
                 progress(len(part.frames))
                 yield result

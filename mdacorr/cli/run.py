@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click import option
@@ -12,6 +12,9 @@ from . import options as shared
 from .findings import present
 from .inputs import read_columns
 from .options import CLUSTERS, FILE, NUMBER_OR_AUTO, NUMBERS
+
+if TYPE_CHECKING:
+    from MDAnalysis import Universe
 
 _OF_STATES = (
     "clusters", "threshold", "smoothing", "min_dwell",
@@ -79,10 +82,17 @@ def _keywords(features: str, options: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
+def _local_backend(universe: "Universe", workers: int) -> str:
+    from ..trajectory.direct_source import open_source
+
+    if workers == 1:
+        return "serial"
+    return "threads" if open_source(universe).is_direct else "multiprocessing"
+
+
 def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str | None) -> dict:
     if scheduler is None:
-        default = "multiprocessing" if workers > 1 else "serial"
-        return {"backend": backend or default, "n_workers": workers}
+        return {"backend": backend, "n_workers": workers}
     if backend or _was_given("workers"):
         raise click.UsageError(
             "--scheduler brings its own workers; leave out --workers, --backend."
@@ -158,8 +168,13 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
 @option("--start", type=int, help="The first frame, from 0.")
 @option("--stop", type=int, help="The frame before which to stop.")
 @option("--step", type=int, help="Analyse every STEP-th frame.")
-@option("--workers", type=click.IntRange(1), default=1, help="Processes that read the frames.")
-@option("--backend", type=click.Choice(["serial", "multiprocessing", "dask"]))
+@option(
+    "--workers",
+    type=click.IntRange(1),
+    default=1,
+    help="Threads or processes that read the frames.",
+)
+@option("--backend", type=click.Choice(["serial", "threads", "multiprocessing", "dask"]))
 @option("--scheduler", metavar="ADDRESS", help="Of a dask.distributed cluster to run on.")
 @option("--store", metavar="FILE.npy", help="Keep the time series on disk, not in memory.")
 @option("--no-store", is_flag=True, help="Do not keep the time series.")
@@ -209,6 +224,7 @@ def run(
         )
         keywords = _keywords(features, options)
         universe = open_universe(topology, trajectories)
+        engine["backend"] = engine["backend"] or _local_backend(universe, engine["n_workers"])
         atoms = universe if select is None else select_text(universe, select)
         analysis = getattr(analyses, _KINDS[features][0])(atoms, **keywords, verbose=not quiet)
         try:

@@ -45,6 +45,7 @@ def client():
     params=[
         "parts",
         pytest.param("workers alone", marks=pytest.mark.filterwarnings("ignore:n_workers has no")),
+        "threads",
         "multiprocessing",
         "many parts",
         "dask",
@@ -58,6 +59,7 @@ def engine(request):
         "parts": {"n_parts": 3},
         "workers alone": {"n_workers": 3},
         "multiprocessing": {"backend": "multiprocessing", "n_workers": 2},
+        "threads": {"backend": "threads", "n_workers": 3},
         "many parts": {"backend": "multiprocessing", "n_workers": 2, "n_parts": 23},
         "dask": {"backend": "dask", "n_workers": 2, "n_parts": 7},
     }[request.param]
@@ -108,6 +110,27 @@ def test_chosen_frames(replicas, engine, frames):
     np.testing.assert_array_equal(analysis.results.timeseries, whole.timeseries[rows])
     expected = np.abs(np.corrcoef(whole.timeseries[rows].T))
     np.testing.assert_allclose(analysis.results.similarity, expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("in_memory", [False, True])
+def test_threads_that_need_the_reader_each_get_their_own(replicas, in_memory, monkeypatch):
+    expected = contacts(replicas)
+    monkeypatch.setenv("MDACORR_DIRECT_READ", "0")
+    if in_memory:
+        replicas.transfer_to_memory()
+    results = ContactCorrelation(replicas).run(backend="threads", n_workers=3).results
+    np.testing.assert_array_equal(results.timeseries, expected.timeseries)
+
+
+@pytest.mark.parametrize(("direct", "expected"), [("1", "threads"), ("0", "multiprocessing")])
+def test_workers_are_threads_where_files_are_read_directly(
+    direct, expected, cli, tmp_path, monkeypatch
+):
+    used = []
+    monkeypatch.setenv("MDACORR_DIRECT_READ", direct)
+    monkeypatch.setattr(ContactCorrelation, "run", lambda self, **how: used.append(how["backend"]))
+    cli("run", EXAMPLE.topology, EXAMPLE.trajectories[0], "--workers", 2, "-o", tmp_path)
+    assert used == [expected]
 
 
 def test_running_twice_gives_the_same_twice(replicas):
@@ -240,10 +263,11 @@ def test_a_checkpoint_of_something_else_is_refused(villin, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_an_interrupted_command_resumes(name, tmp_path, cli):
-    files, out = EXAMPLE.trajectories * 3, tmp_path / "out"
+@pytest.mark.parametrize("backend", ["threads", "multiprocessing"])
+def test_an_interrupted_command_resumes(name, backend, tmp_path, cli):
+    files, out = EXAMPLE.trajectories * 6, tmp_path / "out"
     arguments = ["run", EXAMPLE.topology, *files, "-o", out, "--workers", "2", "--checkpoint", "-q"]
-    arguments += ["--store", out / "series.npy"]
+    arguments += ["--store", out / "series.npy", "--backend", backend]
     process = subprocess.Popen(
         [sys.executable, "-m", "mdacorr", *arguments],
         stderr=subprocess.PIPE,
@@ -256,7 +280,7 @@ def test_an_interrupted_command_resumes(name, tmp_path, cli):
     workers = psutil.Process(process.pid).children()
     os.killpg(process.pid, getattr(signal, name))
     assert b"Traceback" not in process.communicate(timeout=60)[1] and process.returncode != 0
-    assert len(workers) >= 2 and not (out / "results.npz").exists()
+    assert (len(workers) >= 2) == (backend != "threads") and not (out / "results.npz").exists()
     if name == "SIGINT":
         assert not any(worker.is_running() for worker in workers)
         assert not list(Path(out).rglob(".*"))

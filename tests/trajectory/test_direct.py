@@ -243,7 +243,7 @@ def namesakes(villin, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("backend", ["serial", "multiprocessing"])
+@pytest.mark.parametrize("backend", ["serial", "threads", "multiprocessing"])
 @pytest.mark.parametrize("accident", ["chdir", "replaced", "deleted"])
 def test_the_file_that_the_universe_has_open_is_read(namesakes, villin, suffix, backend, accident):
     first, _ = namesakes(suffix)
