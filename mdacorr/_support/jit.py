@@ -9,8 +9,8 @@ import numba
 from tqdm.auto import tqdm
 
 
-def _compile(function: Callable[..., Any], fastmath: bool) -> Any:
-    options: dict[str, Any] = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package nor the user's cache directory can be written
@@ -19,7 +19,12 @@ def _compile(function: Callable[..., Any], fastmath: bool) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, with strict floating-point arithmetic."""
-    return _compile(function, fastmath=False)
+    return _compile(function)
+
+
+def inline_kernel(function: Callable[..., Any]) -> Any:
+    """A small strict kernel that becomes part of those that call it."""
+    return _compile(function, forceinline=True)
 
 
 def fast_kernel(function: Callable[..., Any]) -> Any:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .._support.jit import kernel
+from .._support.jit import inline_kernel, kernel
 from .words import swapped, word32, word64
 
 #: Frames that are moved together: they fill a cache line of the block.
 TILE = 16
 
 
-@kernel
+@inline_kernel
 def _value(data: np.ndarray, at: int, is_double: bool, swap: bool) -> np.float32:
     if is_double:
         wide = word64(data, at)

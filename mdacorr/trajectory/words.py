@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .._support.jit import kernel
+from .._support.jit import inline_kernel
 
 
 def _loader(result: types.Integer) -> Any:
@@ -34,14 +34,14 @@ def swapped(typing: Any, word: types.Integer) -> tuple:
 
 
 # Touching both ends costs nothing, but lets numba's bounds checks see the load when they are on.
-@kernel
+@inline_kernel
 def word32(data: np.ndarray, at: int) -> np.uint32:
     """Four bytes in this machine's order, which is taken to be little-endian."""
     data[np.uint64(at)], data[np.uint64(at + 3)]
     return _load32(data, at)
 
 
-@kernel
+@inline_kernel
 def word64(data: np.ndarray, at: int) -> np.uint64:
     data[np.uint64(at)], data[np.uint64(at + 7)]
     return _load64(data, at)

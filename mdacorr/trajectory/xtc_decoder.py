@@ -8,7 +8,7 @@ a run of atoms, each given as a small step from the one before.
 
 import numpy as np
 
-from .._support.jit import kernel
+from .._support.jit import inline_kernel, kernel
 from .words import swapped, word32, word64
 
 #: What became of a frame. NEEDS_ALL asks for all its bytes, and for all its atoms to be decoded.
@@ -28,28 +28,28 @@ _STEP_SIZES = np.array([int(2 ** (bits / 3) + 1e-6) if bits >= 9 else 0 for bits
 _STEP_SIZES[[37, 57, 69]] = 5060, 524287, 8388607
 
 
-@kernel
+@inline_kernel
 def _integer(data: np.ndarray, at: int) -> int:
     return np.int64(np.int32(swapped(word32(data, at))))
 
 
-@kernel
+@inline_kernel
 def _real(data: np.ndarray, at: int) -> np.float32:
     return np.uint32(swapped(word32(data, at))).view(np.float32)
 
 
-@kernel
+@inline_kernel
 def _window(data: np.ndarray, bit: int) -> np.uint64:
     """At least 57 bits of the stream, from the word's top down."""
     return swapped(word64(data, bit >> 3)) << np.uint64(bit & 7)
 
 
-@kernel
+@inline_kernel
 def _plain(data: np.ndarray, bit: int, width: int) -> int:
     return np.int64(_window(data, bit) >> np.uint64(64 - width))
 
 
-@kernel
+@inline_kernel
 def _packed(data: np.ndarray, bit: int, width: int) -> np.uint64:
     """A number that is stored lowest byte first, with the bits that are left over last."""
     window, whole = _window(data, bit), np.uint64((width - 1) & ~7)
@@ -57,7 +57,7 @@ def _packed(data: np.ndarray, bit: int, width: int) -> np.uint64:
     return low | ((window << whole) >> (np.uint64(64 - width) + whole) << whole)
 
 
-@kernel
+@inline_kernel
 def _triple(
     data: np.ndarray, bit: int, width: int, size_y: np.uint64, size_z: np.uint64
 ) -> tuple[int, int, int]:
