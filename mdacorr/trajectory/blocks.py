@@ -31,6 +31,14 @@ class RawBlock:
     frames: np.ndarray
 
 
+def empty_lanes(n_atoms: int) -> np.ndarray:
+    """Atoms × 3 × LANES, starting on a cache line so that no vector straddles two."""
+    count = n_atoms * 3 * LANES
+    buffer = np.empty(count + 16, np.float32)
+    start = -buffer.ctypes.data % 64 // 4
+    return buffer[start : start + count].reshape(n_atoms, 3, LANES)
+
+
 @kernel
 def _all_near(values: np.ndarray) -> bool:
     near = True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._support.jit import fast_kernel
+from .._support.jit import fast_kernel, kernel
 
 # Thinner boxes are placeholders, or cells too small to tell a bond from its image.
 _THINNEST_BOX = 8.0
@@ -11,28 +11,54 @@ OPEN_EDGE = 1e7
 OPEN_BOX = np.array([OPEN_EDGE, 0, OPEN_EDGE, 0, 0, OPEN_EDGE], np.float32)
 
 
+@kernel
+def _cosine(degrees: float) -> float:
+    return 0.0 if degrees == 90 else np.cos(np.radians(np.float64(degrees)))
+
+
+@kernel
 def box_entries(dimensions: np.ndarray) -> np.ndarray:
     """``(6, frames)`` entries for ``(frames, 6)`` lengths and angles."""
-    a, b, c = dimensions[:, :3].T.astype(np.float64)
-    angles = dimensions[:, 3:].T.astype(np.float64)
-    cos_alpha, cos_beta, cos_gamma = np.where(angles == 90, 0, np.cos(np.radians(angles)))
-    with np.errstate(all="ignore"):
+    entries = np.empty((6, len(dimensions)), np.float32)
+    for frame in range(len(dimensions)):
+        row = dimensions[frame]
+        a, b, c = np.float64(row[0]), np.float64(row[1]), np.float64(row[2])
+        cos_alpha, cos_beta, cos_gamma = _cosine(row[3]), _cosine(row[4]), _cosine(row[5])
         sin_gamma = np.sqrt(1 - cos_gamma**2)
         cx, cy = c * cos_beta, c * (cos_alpha - cos_beta * cos_gamma) / sin_gamma
-        entries = np.array([a, b * cos_gamma, b * sin_gamma, cx, cy, np.sqrt(c**2 - cx**2 - cy**2)])
-    real = np.isfinite(entries).all(axis=0) & (entries[[0, 2, 5]] >= _THINNEST_BOX).all(axis=0)
-    return np.where(real, entries, OPEN_BOX[:, None]).astype(np.float32, order="C")
+        box = (a, b * cos_gamma, b * sin_gamma, cx, cy, np.sqrt(c**2 - cx**2 - cy**2))
+        is_real = np.isfinite(a + b + box[5]) and min(a, box[2], box[5]) >= _THINNEST_BOX
+        for index in range(6):
+            entries[index, frame] = box[index] if is_real else OPEN_BOX[index]
+    return entries
 
 
-def dimensions_of(vectors: np.ndarray, scale: float = 1) -> np.ndarray:
+@kernel
+def _dot(vectors: np.ndarray, i: int, j: int) -> float:
+    return (
+        vectors[i, 0] * vectors[j, 0]
+        + vectors[i, 1] * vectors[j, 1]
+        + vectors[i, 2] * vectors[j, 2]
+    )
+
+
+@kernel
+def _dimensions_of(vectors: np.ndarray, scale: float) -> np.ndarray:
+    dimensions = np.empty((len(vectors), 6), np.float32)
+    for frame in range(len(vectors)):
+        own = vectors[frame]
+        for i in range(3):
+            j, k = (i + 1) % 3, (i + 2) % 3
+            cosine = _dot(own, j, k) / np.sqrt(_dot(own, j, j) * _dot(own, k, k))
+            dimensions[frame, i] = scale * np.sqrt(_dot(own, i, i))
+            dimensions[frame, 3 + i] = np.degrees(np.arccos(cosine))
+    return dimensions
+
+
+def dimensions_of(vectors: np.ndarray, scale: float = 1.0) -> np.ndarray:
     """Lengths, times ``scale``, and angles of ``(frames, 3, 3)`` box vectors; NaN without a box."""
-    first, second = [1, 0, 0], [2, 2, 1]
-    with np.errstate(all="ignore"):
-        vectors = vectors.astype(np.float64)
-        lengths = np.linalg.norm(vectors, axis=2)
-        products = (vectors[:, first] * vectors[:, second]).sum(axis=2)
-        angles = np.degrees(np.arccos(products / (lengths[:, first] * lengths[:, second])))
-        return np.hstack([scale * lengths, angles]).astype(np.float32)
+    with np.errstate(invalid="ignore"):
+        return _dimensions_of(vectors.astype(np.float64, order="C"), float(scale))
 
 
 def box_of(dimensions: np.ndarray | None) -> np.ndarray:

@@ -14,7 +14,7 @@ from MDAnalysis.coordinates.TRJ import NCDFReader
 from MDAnalysis.coordinates.TRR import TRRReader
 from MDAnalysis.coordinates.XTC import XTCReader
 
-from .blocks import LANES, RawBlock
+from .blocks import LANES, RawBlock, empty_lanes
 from .dcd import open_dcd
 from .direct import DirectFile, UnreadableFrameError
 from .frames import Extent, TrajectoryFiles, locate
@@ -72,7 +72,7 @@ class DirectSource(FrameSource):
         # A run of frames ends with its block or its file.
         cuts = np.union1d(np.arange(0, len(frames), LANES), np.flatnonzero(np.diff(file_index)) + 1)
         xyz, dimensions = (
-            np.empty((len(atoms), 3, LANES), np.float32),
+            empty_lanes(len(atoms)),
             np.empty((LANES, 6), np.float32),
         )
         current = -1

@@ -15,7 +15,7 @@ from MDAnalysis.coordinates.timestep import Timestep
 
 from .._support.jit import kernel
 from . import internals
-from .blocks import LANES, RawBlock
+from .blocks import LANES, RawBlock, empty_lanes
 from .frames import Extent, TrajectoryFiles
 from .lanes import TILE, fill_lanes
 from .opened import OpenFile, OpenFiles
@@ -104,7 +104,7 @@ class ReaderSource(FrameSource):
     ) -> Iterator[RawBlock]:
         steps, indices = self.steps(frames, times), atoms.astype(np.uint64)
         xyz, rows = (
-            np.empty((len(atoms), 3, LANES), np.float32),
+            empty_lanes(len(atoms)),
             np.empty((TILE, 3 * len(atoms)), np.float32),
         )
         data, lanes = rows.view(np.uint8).ravel(), xyz.reshape(-1, LANES)

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
@@ -110,17 +111,15 @@ class _XtcLoader:
 
     def _read(self, frames: np.ndarray, counts: np.ndarray) -> np.ndarray:
         """Read so many bytes of each frame, and return where they start in the buffer."""
-        ends, offsets = np.cumsum(counts), self._xtc.edges[frames]
-        starts = ends - counts
-        if ends[-1] + PADDING > len(self._data):
-            self._data = np.zeros(ends[-1] * 5 // 4 + PADDING, np.uint8)
-        in_one_piece = np.array_equal(offsets - offsets[0], starts)
-        if not (
-            in_one_piece and self._read_into(self._data[: ends[-1]], int(offsets[0])) == ends[-1]
-        ):
-            for frame, offset, start, end in np.array([frames, offsets, starts, ends]).T.tolist():
+        offsets = self._xtc.edges[frames].tolist()
+        *starts, total = accumulate(counts.tolist(), initial=0)
+        if total + PADDING > len(self._data):
+            self._data = np.zeros(total * 5 // 4 + PADDING, np.uint8)
+        in_one_piece = starts == [offset - offsets[0] for offset in offsets]
+        if not (in_one_piece and self._read_into(self._data[:total], offsets[0]) == total):
+            for frame, offset, start, end in zip(frames, offsets, starts, [*starts[1:], total]):
                 read_exactly(self._read_into, self._data[start:end], offset, frame)
-        return starts
+        return np.array(starts)
 
     def _decode(self, frames: np.ndarray, sizes: np.ndarray, heads: np.ndarray) -> None:
         """Fill the rows and ``heads`` for up to a tile of frames."""
