@@ -7,7 +7,7 @@ import numpy as np
 from .._support.jit import fast_kernel
 from .._support.memory import blocks
 from ..trajectory.blocks import LANES, Block
-from .groups import ResidueGroups, count_below
+from .groups import ResidueGroups, single_precision_limit
 from .kernels import least_distances
 
 _CACHE_BYTES = 2**20
@@ -63,8 +63,9 @@ class AtomPairs:
 
     def count_within(self, block: Block, cutoff: float) -> np.ndarray:
         """In how many of the block's frames each pair is closer than the cutoff."""
+        limit = single_precision_limit(cutoff)
         pieces = (self._distances(block, rows) for rows in self._pieces())
-        return np.concatenate([count_below(piece, block.count, cutoff) for piece in pieces])
+        return np.concatenate([(piece[:, : block.count] < limit).sum(axis=1) for piece in pieces])
 
     def least_distances(self, block: Block) -> np.ndarray:
         """``(frames, contacts)``: the least distance over each contact's pairs."""

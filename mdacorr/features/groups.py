@@ -12,7 +12,7 @@ from ..topology.residues import Residue
 from ..topology.selection import Selection
 from ..trajectory.blocks import Block
 from .kernels import least_distances
-from .neighbours import BOTH_SIDES, candidate_pairs
+from .neighbours import BOTH_SIDES, bounding_spheres, candidate_pairs, count_formed
 
 SCHEMES = ("heavy", "ca", "cb", "sidechain")
 
@@ -89,11 +89,10 @@ def _far_enough(places: np.ndarray, min_separation: int) -> np.ndarray:
     return (chain[0] != chain[1]) | (steps >= min_separation)
 
 
-def count_below(lanes: np.ndarray, n_frames: int, cutoff: float) -> np.ndarray:
-    """For each row of single-precision distances, how many of the first are below the cutoff."""
-    limit = np.float32(cutoff)  # rounded upwards, so that comparing in single precision is exact
-    limit = limit if float(limit) >= cutoff else np.nextafter(limit, np.float32(np.inf))
-    return (lanes[:, :n_frames] < limit).sum(axis=1)
+def single_precision_limit(cutoff: float) -> np.float32:
+    """The least such number that is not below the cutoff, so that comparing with it is exact."""
+    limit = np.float32(cutoff)
+    return limit if float(limit) >= cutoff else np.nextafter(limit, np.float32(np.inf))
 
 
 class ResidueGroups:
@@ -139,12 +138,21 @@ class ResidueGroups:
         self, block: Block, cutoff: float, min_separation: int, sides: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The pairs of residue indices formed in this block, and in how many frames each is."""
-        found = candidate_pairs(
-            block.xyz, block.boxes, self._members, self._starts, sides, cutoff, self._any_image
+        layout = self._members, self._starts
+        spheres = bounding_spheres(block.xyz, *layout)
+        slots = candidate_pairs(spheres, block.boxes, sides, cutoff, self._any_image)
+        slots = slots[_far_enough(self._places[slots], min_separation)]
+        pairs, limit = self.resindices[slots], single_precision_limit(cutoff)
+        counts = count_formed(
+            block.xyz,
+            block.boxes,
+            spheres,
+            *layout,
+            slots,
+            self.by_image(pairs),
+            limit,
+            block.count,
         )
-        slots = np.array(found, np.int64).reshape(-1, 2)
-        pairs = self.resindices[slots[_far_enough(self._places[slots], min_separation)]]
-        counts = count_below(self.distances(block, pairs).T, block.count, cutoff)
         return pairs[counts > 0], counts[counts > 0]
 
 

@@ -61,6 +61,23 @@ def _least_of_images(
 
 
 @fast_kernel
+def least_squared(
+    xyz: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    boxes: np.ndarray,
+    images: bool,
+    least: np.ndarray,
+) -> None:
+    """Set ``least`` to the least squared distance between two groups of atoms, by frame."""
+    least[:] = _FAR
+    if images:
+        _least_of_images(xyz, first, second, boxes, least)
+    else:
+        _least_direct(xyz, first, second, least)
+
+
+@fast_kernel
 def least_distances(
     xyz: np.ndarray,
     boxes: np.ndarray,
@@ -76,11 +93,7 @@ def least_distances(
     for pair in range(len(pairs)):
         i, j = pairs[pair, 0], pairs[pair, 1]
         first, second = members[starts[i] : starts[i + 1]], members[starts[j] : starts[j + 1]]
-        least[:] = _FAR
-        if periodic and by_image[pair]:
-            _least_of_images(xyz, first, second, boxes, least)
-        else:
-            _least_direct(xyz, first, second, least)
+        least_squared(xyz, first, second, boxes, periodic and by_image[pair], least)
         for frame in range(len(least)):
             distances[pair, frame] = np.sqrt(least[frame])
     return distances

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._support.jit import fast_kernel
 from ..trajectory.boxes import OPEN_EDGE, box_at, lattice_shift
+from .kernels import least_squared
 
 BOTH_SIDES = 3
 _ROUNDING = 0.01
@@ -61,30 +62,30 @@ def _ever_near(
 
 
 @fast_kernel
+def bounding_spheres(xyz: np.ndarray, members: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """``(nodes, 4, frames)``. Node k has the children 2k and 2k + 1, and group i is node n + i."""
+    n = len(starts) - 1
+    spheres = np.zeros((2 * n, 4, xyz.shape[2]), np.float32)
+    for node in range(2 * n - 1, 0, -1):
+        if node >= n:
+            _enclose(xyz, members[starts[node - n] : starts[node - n + 1]], spheres[node])
+        else:
+            _enclose(spheres, np.arange(2 * node, 2 * node + 2).astype(np.uint64), spheres[node])
+    return spheres
+
+
+@fast_kernel
 def candidate_pairs(
-    xyz: np.ndarray,
-    boxes: np.ndarray,
-    members: np.ndarray,
-    starts: np.ndarray,
-    sides: np.ndarray,
-    cutoff: float,
-    images: bool,
-) -> list[tuple[int, int]]:
+    spheres: np.ndarray, boxes: np.ndarray, sides: np.ndarray, cutoff: float, images: bool
+) -> np.ndarray:
     """Pairs i < j of groups whose spheres come within ``cutoff`` in some frame.
 
     ``sides`` holds two bits for each group; a pair must have both between its two groups.
     """
-    # Node k has the children 2k and 2k + 1, and group i is node n + i.
     n = len(sides)
-    spheres = np.zeros((2 * n, 4, xyz.shape[2]), np.float32)
     below = np.zeros(2 * n, np.int64)
     for node in range(2 * n - 1, 0, -1):
-        if node >= n:
-            _enclose(xyz, members[starts[node - n] : starts[node - n + 1]], spheres[node])
-            below[node] = sides[node - n]
-        else:
-            _enclose(spheres, np.arange(2 * node, 2 * node + 2).astype(np.uint64), spheres[node])
-            below[node] = below[2 * node] | below[2 * node + 1]
+        below[node] = sides[node - n] if node >= n else below[2 * node] | below[2 * node + 1]
     images = images and boxes[0].min() < OPEN_EDGE
     reach = np.float32(cutoff + _ROUNDING)
     pending = [(2 * node, 2 * node + 1) for node in range(1, n)]
@@ -100,4 +101,59 @@ def candidate_pairs(
             else:
                 pending.append((2 * a, b))
                 pending.append((2 * a + 1, b))
-    return found
+    pairs = np.empty((len(found), 2), np.int64)
+    for slot, (a, b) in enumerate(found):
+        pairs[slot, 0], pairs[slot, 1] = a, b
+    return pairs
+
+
+@fast_kernel
+def _within_reach(
+    xyz: np.ndarray, atoms: np.ndarray, sphere: np.ndarray, cutoff: float, kept: np.ndarray
+) -> np.ndarray:
+    """Those of the atoms that ever come within ``cutoff`` of the sphere, as a part of ``kept``."""
+    count = 0
+    for atom in atoms:
+        near = False
+        for frame in range(xyz.shape[2]):
+            dx = xyz[atom, 0, frame] - sphere[0, frame]
+            dy = xyz[atom, 1, frame] - sphere[1, frame]
+            dz = xyz[atom, 2, frame] - sphere[2, frame]
+            reach = sphere[3, frame] + cutoff
+            near |= dx * dx + dy * dy + dz * dz < reach * reach
+        kept[count] = atom
+        count += near
+    return kept[:count]
+
+
+@fast_kernel
+def count_formed(
+    xyz: np.ndarray,
+    boxes: np.ndarray,
+    spheres: np.ndarray,
+    members: np.ndarray,
+    starts: np.ndarray,
+    pairs: np.ndarray,
+    by_image: np.ndarray,
+    limit: np.float32,
+    n_frames: int,
+) -> np.ndarray:
+    """In how many of the first frames each pair of groups is closer than ``limit``."""
+    counts, least = np.zeros(len(pairs), np.int64), np.empty(xyz.shape[2], np.float32)
+    kept, leaves = np.empty((2, len(members)), members.dtype), spheres[len(starts) - 1 :]
+    periodic, reach = boxes[0].min() < OPEN_EDGE, np.float32(limit + _ROUNDING)
+    for pair in range(len(pairs)):
+        i, j = pairs[pair, 0], pairs[pair, 1]
+        first, second = members[starts[i] : starts[i + 1]], members[starts[j] : starts[j + 1]]
+        images = periodic and by_image[pair]
+        if not images:  # most atoms of a residue face away from the other one
+            first = _within_reach(xyz, first, leaves[j], reach, kept[0])
+            if not len(first):
+                continue
+            second = _within_reach(xyz, second, leaves[i], reach, kept[1])
+        least_squared(xyz, first, second, boxes, images, least)
+        total = 0
+        for frame in range(n_frames):
+            total += np.sqrt(least[frame]) < limit
+        counts[pair] = total
+    return counts
