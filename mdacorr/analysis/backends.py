@@ -94,6 +94,10 @@ def choose_backend(
     return backend
 
 
+def shares_memory(backend: BackendBase) -> bool:
+    return type(backend) in (BackendSerial, BackendThreads)
+
+
 def count_workers(backend: BackendBase) -> int:
     return 1 if type(backend) is BackendSerial else getattr(backend, "n_workers", 1)
 

@@ -207,7 +207,8 @@ class CorrelationAnalysis(AnalysisBase):
                     collector.moments.absorb(result)
 
             job = Measure(kind, collector.moments is not None, collector.stride)
-            passes.run("measuring", job, collect, 4 * len(kind) * kind.components // job.stride)
+            frame_bytes = 4 * len(kind) * kind.components // job.stride
+            passes.run("measuring", job, collect, frame_bytes, series=collector.series_in_memory)
         measured = collector.finish(verbose)
         if store and (late := kind.formed_in_series(measured.values)) is not None:
             measured = replace(measured, bits=late)

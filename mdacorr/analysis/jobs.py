@@ -33,6 +33,8 @@ class Part:
 
     offset: int
     frames: np.ndarray
+    #: In this process: the rows of the series to fill, which saves a copy.
+    rows: np.ndarray | None = None
 
 
 class Job:
@@ -41,6 +43,11 @@ class Job:
     @property
     def needs_universe(self) -> bool:
         return False
+
+    @property
+    def n_columns(self) -> int:
+        """The width of the matrix that each part returns, if any."""
+        return 0
 
     def __call__(self, source: FrameSource, part: Part, progress: Progress) -> PartResult:
         raise NotImplementedError
@@ -66,12 +73,16 @@ class Measure(Job):
     def needs_universe(self) -> bool:
         return self.kind.needs_universe
 
+    @property
+    def n_columns(self) -> int:
+        return self.kind.n_columns if self.with_moments else 0
+
     def __call__(self, source: FrameSource, part: Part, progress: Progress) -> PartResult:
         kind, n_frames = self.kind, len(part.frames)
         moments = CorrelationAccumulator(kind.n_columns) if self.with_moments else None
         times, bits = np.empty(n_frames), np.zeros_like(empty_bits(n_frames, len(kind)))
         n_kept = len(range(-part.offset % self.stride, n_frames, self.stride))
-        kept = np.empty((n_kept, *kind.frame_shape), np.float32)
+        kept = np.empty((n_kept, *kind.frame_shape), np.float32) if part.rows is None else part.rows
         done = stored = 0
         waiting: list[np.ndarray] = []
         n_waiting = rows_per_update(kind.n_columns) // LANES

@@ -14,7 +14,7 @@ from .._support.checks import check_count
 from .._support.messages import logger
 from ..trajectory.blocks import LANES
 from ..trajectory.source import FrameSource
-from .backends import PARTS_IN_FLIGHT, count_workers, run_parts
+from .backends import PARTS_IN_FLIGHT, count_workers, run_parts, shares_memory
 from .checkpoint import Checkpoint
 from .jobs import Job, Part, PartResult, for_transport
 
@@ -39,20 +39,22 @@ class Passes:
         if self.n_parts is not None:
             check_count("n_parts", self.n_parts)
 
-    def _edges(self, bytes_per_frame: int) -> list[int]:
+    def _edges(self, bytes_per_frame: int, n_columns: int) -> list[int]:
         """Where each part starts, then the number of frames."""
         n_frames, n_workers = len(self.frames), count_workers(self.backend)
         if self.n_parts is not None:
             count = min(self.n_parts, n_frames)
             return (np.arange(count + 1) * n_frames // count).tolist()
-        longest = min(PART_BYTES // max(bytes_per_frame, 1), _MOST_FRAMES)
+        # Merging a part passes over its matrix, which takes as long as adding some hundred frames.
+        shortest = n_columns // 4
+        longest = min(max(PART_BYTES // max(bytes_per_frame, 1), shortest), _MOST_FRAMES)
         if self.checkpoint:
             longest = min(longest, n_frames // _PARTS_WITH_CHECKPOINT)
         edges = [0]
         while (left := n_frames - edges[-1]) > 0:
             # Parts shrink towards the end, so that the workers finish together.
             share = left if n_workers == 1 else left // (PARTS_IN_FLIGHT * n_workers)
-            size = -(-max(min(share, longest), 1) // LANES) * LANES
+            size = -(-max(min(max(share, shortest // n_workers), longest), 1) // LANES) * LANES
             edges.append(min(edges[-1] + size, n_frames))
         return edges
 
@@ -63,18 +65,23 @@ class Passes:
         collect: Callable[[Part, PartResult], None],
         bytes_per_frame: int = 0,
         by_replica: bool = False,
+        series: np.ndarray | None = None,
     ) -> None:
         """Call ``collect`` for each part in order, so that no sum depends on timing.
 
-        With ``by_replica``, no part holds frames of two replicas.
+        With ``by_replica``, no part holds frames of two replicas. A job may write its values
+        straight into ``series``, which has a row for each frame.
         """
-        edges, store = self._edges(bytes_per_frame), self.checkpoint
+        edges, store = self._edges(bytes_per_frame, job.n_columns), self.checkpoint
         if by_replica:
             edges = sorted({*edges, *self.seams})
         if store:
             edges = store.begin(name, job, edges)
         count = len(edges) - 1
         parts = [Part(start, self.frames[start:stop]) for start, stop in pairwise(edges)]
+        if series is not None and shares_memory(self.backend):
+            for part in parts:
+                part.rows = series[part.offset : part.offset + len(part.frames)]
         saved = {index for index in range(count) if store and store.has(name, index)}
         logger.info("Pass '%s': %d parts, %d of them already saved", name, count, len(saved))
         missing = [part for index, part in enumerate(parts) if index not in saved]

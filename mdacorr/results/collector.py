@@ -48,6 +48,11 @@ class Collector:
         with self._series.writing() as append:
             yield append
 
+    @property
+    def series_in_memory(self) -> np.ndarray | None:
+        """While writing: the array that takes every frame, if there is one."""
+        return self._series.array if self._store is True else None
+
     def finish(self, verbose: bool) -> Measurements:
         kind, series = self._kind, self._series.array
         if self.moments:

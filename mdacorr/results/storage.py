@@ -31,7 +31,8 @@ class SeriesStore:
         self.array: np.ndarray
 
     def _fill(self, rows: np.ndarray) -> None:
-        self.array[self._filled : self._filled + len(rows)] = rows
+        if not np.may_share_memory(rows, self.array):  # else they were written in place
+            self.array[self._filled : self._filled + len(rows)] = rows
         self._filled += len(rows)
 
     @contextmanager
