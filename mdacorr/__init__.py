@@ -4,6 +4,7 @@ import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._support.lazy import lazy_exports
 from ._version import __version__
 
 if TYPE_CHECKING:
@@ -55,34 +56,32 @@ __all__ = [
 
 # Imported on first use, so that the command line starts without MDAnalysis or numba.
 _SUBMODULES = ("datasets", "plotting", "utils")
-_EXPORTS = {
-    "_support.messages": ("MdacorrWarning",),
-    "analysis": (
-        "PositionCorrelation",
-        "FeatureCorrelation",
-        "ContactCorrelation",
-        "DihedralCorrelation",
-        "DistributedBackend",
-    ),
-    "clustering": ("Clustering", "CorrelationSelector", "GridSearchCV", "scan_resolution"),
-    "features": ("native_contacts",),
-    "folding": ("folding_pathways", "product_states"),
-    "io": ("load", "load_clusters", "save", "save_clusters"),
-    "results": ("from_table", "cluster_stability", "recluster"),
-    "similarity": ("CorrelationAccumulator", "Similarity"),
-    "tables": ("read_table",),
-}
+_find = lazy_exports(
+    __name__,
+    {
+        "._support.messages": ("MdacorrWarning",),
+        ".analysis": (
+            "ContactCorrelation",
+            "DihedralCorrelation",
+            "DistributedBackend",
+            "FeatureCorrelation",
+            "PositionCorrelation",
+        ),
+        ".clustering": ("Clustering", "CorrelationSelector", "GridSearchCV", "scan_resolution"),
+        ".features": ("native_contacts",),
+        ".folding": ("folding_pathways", "product_states"),
+        ".io": ("load", "load_clusters", "save", "save_clusters"),
+        ".results": ("from_table", "cluster_stability", "recluster"),
+        ".similarity": ("CorrelationAccumulator", "Similarity"),
+        ".tables": ("read_table",),
+    },
+)
 
 logging.getLogger("MDAnalysis.MDAKit.mdacorr").addHandler(logging.NullHandler())
 
 
 def __getattr__(name: str) -> Any:
-    if name in _SUBMODULES:
-        return import_module(f".{name}", __name__)
-    for module, names in _EXPORTS.items():
-        if name in names:
-            return getattr(import_module(f".{module}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module(f".{name}", __name__) if name in _SUBMODULES else _find(name)
 
 
 def __dir__() -> list[str]:

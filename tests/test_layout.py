@@ -54,6 +54,16 @@ def test_a_layer_imports_only_from_those_before_it(name):
         )
 
 
+def test_the_import_paths_of_release_one_work():
+    from mdacorr.results import ClusterStability, CorrelationSelector, GridSearchCV
+
+    assert (CorrelationSelector, GridSearchCV) == (
+        mdacorr.CorrelationSelector,
+        mdacorr.GridSearchCV,
+    )
+    assert ClusterStability.table and mdacorr.utils.load_clusters is mdacorr.load_clusters
+
+
 def test_the_oldest_versions_are_the_lower_bounds():
     (setup := configparser.ConfigParser()).read(ROOT / "setup.cfg")
     bounds = setup["options"]["install_requires"].replace(">=", "==").split()

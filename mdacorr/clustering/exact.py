@@ -3,7 +3,6 @@
 import time
 
 import numpy as np
-from scipy import optimize, sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._support.jit import kernel
@@ -41,6 +40,8 @@ def _solve_relaxation(
     gains: np.ndarray, triangles: np.ndarray, integer: bool, seconds: float
 ) -> tuple[np.ndarray | None, float]:
     """Solve under these triangles alone: the solution, if found in time, and a bound on Φ."""
+    from scipy import optimize, sparse
+
     n = len(gains)
     ends, others = triangles, triangles[:, [1, 2, 0]]
     sides = np.minimum(ends, others) * n + np.maximum(ends, others)

@@ -4,8 +4,6 @@ import random
 import threading
 from collections.abc import Callable
 
-import igraph
-import leidenalg
 import numpy as np
 
 LeidenRun = Callable[[int], np.ndarray]
@@ -14,6 +12,8 @@ _igraph_random_lock = threading.Lock()
 
 def cpm_runner(sums: np.ndarray, sizes: np.ndarray, gamma: float, engine: str) -> LeidenRun:
     """A function from a seed to labels, for nodes that stand for ``sizes`` features each."""
+    import igraph  # which imports matplotlib's pyplot
+
     graph = igraph.Graph.Full(len(sums))
     weights, node_sizes = sums[np.triu_indices(len(sums), 1)].tolist(), sizes.tolist()
 
@@ -30,6 +30,8 @@ def cpm_runner(sums: np.ndarray, sizes: np.ndarray, gamma: float, engine: str) -
         return np.array(found.membership, dtype=np.int64)
 
     def with_leidenalg(seed: int) -> np.ndarray:
+        import leidenalg
+
         found = leidenalg.find_partition(
             graph,
             leidenalg.CPMVertexPartition,
@@ -45,6 +47,9 @@ def cpm_runner(sums: np.ndarray, sizes: np.ndarray, gamma: float, engine: str) -
 
 def best_modularity(adjacency: np.ndarray, seeds: list[int]) -> tuple[np.ndarray, float]:
     """Labels and modularity of the best of one run a seed on a directed graph."""
+    import igraph
+    import leidenalg
+
     edges = np.argwhere(adjacency)
     if not len(edges):
         return np.arange(len(adjacency)), 0.0

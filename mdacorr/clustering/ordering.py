@@ -1,8 +1,6 @@
 """The numbering of clusters, and their arrangement along the diagonal."""
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import squareform
 
 from .matrix import block_means, groups_of
 
@@ -21,6 +19,9 @@ def clusters_of(labels: np.ndarray) -> list[np.ndarray]:
 
 def _block_order(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The leaves of an average-linkage tree; the branch with the largest cluster leads."""
+    from scipy.cluster.hierarchy import linkage
+    from scipy.spatial.distance import squareform
+
     count = labels.max() + 1
     if count < 3:
         return np.arange(count)

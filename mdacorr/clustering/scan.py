@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.metrics import v_measure_score
 
 from .matrix import block_totals, checked_similarity
 from .options import ClusteringOptions
@@ -50,6 +49,8 @@ def scan_resolution(
     >>> scan_resolution(S, [0.5, 0.95], min_cluster_size=2)["clusters"].tolist()
     [1, 0]
     """
+    from sklearn.metrics import v_measure_score
+
     matrix = checked_similarity(getattr(S, "similarity", S))
     if labels is not None:
         given = np.asarray(labels)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from .._support.bits import pack_below
 from .._support.checks import check_choice
@@ -140,6 +139,8 @@ def add_to_histograms(values: np.ndarray, periods: np.ndarray, histograms: np.nd
 
 
 def most_populated(histograms: np.ndarray, periods: np.ndarray) -> np.ndarray:
+    from scipy.ndimage import gaussian_filter1d
+
     density = gaussian_filter1d(histograms.astype(np.float64), _SMOOTHING_BINS, mode="wrap")
     return ((density.argmax(axis=1) + 0.5) / _BINS - 0.5) * periods
 

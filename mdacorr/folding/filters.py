@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.signal import oaconvolve
 
 from .._support.checks import check_count, check_range
 from .._support.jit import kernel
@@ -38,6 +36,9 @@ def _drop_short_runs(formed: np.ndarray, min_dwell: int) -> None:
 
 
 def _smooth(share: np.ndarray, width: float) -> np.ndarray:
+    from scipy.ndimage import gaussian_filter1d
+    from scipy.signal import oaconvolve
+
     if width <= _WIDEST_DIRECT_FILTER:
         smooth = gaussian_filter1d(share, width, mode="reflect")
     else:

@@ -1,12 +1,17 @@
 """Results, and the steps that lead to them from a similarity matrix: no trajectory is read."""
 
-from ..clustering.gridsearch import GridSearchCV
-from ..clustering.selector import CorrelationSelector
+from typing import TYPE_CHECKING
+
+from .._support.lazy import lazy_exports
 from ..inference.support import ClusterStability
 from .container import CorrelationResults
 from .pipeline import recluster
 from .stability import cluster_stability
 from .table import from_table
+
+if TYPE_CHECKING:
+    from ..clustering.gridsearch import GridSearchCV
+    from ..clustering.selector import CorrelationSelector
 
 __all__ = [
     "ClusterStability",
@@ -17,3 +22,12 @@ __all__ = [
     "from_table",
     "recluster",
 ]
+
+# Release 0.1 had these two here.
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "..clustering.gridsearch": ("GridSearchCV",),
+        "..clustering.selector": ("CorrelationSelector",),
+    },
+)

@@ -1,11 +1,15 @@
 """How many independent frames a time series holds."""
 
 import numpy as np
-from scipy import fft, stats
+from scipy import fft
+from scipy.special import betainc
 
+from .._support.jit import kernel
+from .._support.memory import blocks
 from .pearson import moment_columns
 
 MOST_SAMPLED_FRAMES = 2048
+_CACHE_BYTES = 2**19
 
 
 def sampling_stride(n_frames: int, most: int = MOST_SAMPLED_FRAMES) -> int:
@@ -17,28 +21,43 @@ def evidence_stride(n_frames: int, n_features: int) -> int:
     return sampling_stride(n_frames, min(max(2**20 // n_features, 2048), 8192))
 
 
-def _autocorrelation(series: np.ndarray, periods: np.ndarray | None) -> np.ndarray:
-    """``(lags, features)``, set to 0 from its first sign change on, where noise takes over."""
-    columns = moment_columns(series, periods)
-    centred = (columns - columns.mean(axis=0, dtype=np.float64)).T.astype(np.float32, order="C")
-    size = fft.next_fast_len(2 * len(series), real=True)
-    power = np.abs(fft.rfft(centred, size)) ** 2
-    power = power.reshape(series.shape[1], -1, power.shape[1]).sum(axis=1)
-    covariance = fft.irfft(power, size)[:, : len(series)].T
-    correlation = covariance / np.where(covariance[0] > 0, covariance[0], np.inf)
-    return np.where(np.logical_and.accumulate(correlation > 0), correlation, 0)
+@kernel
+def _sums_while_positive(covariances: np.ndarray, n_lags: int, power: int) -> np.ndarray:
+    """Σ a(k) ** power over the lags from 1 until the first sign change, where noise takes over."""
+    sums = np.zeros(len(covariances))
+    for feature, row in enumerate(covariances):
+        for lag in range(1, n_lags):
+            if not (row[0] > 0 and row[lag] > 0):
+                break
+            sums[feature] += (row[lag] / row[0]) ** power
+    return sums
+
+
+def _autocorrelation_sums(series: np.ndarray, periods: np.ndarray | None, power: int) -> np.ndarray:
+    size, sums = fft.next_fast_len(2 * len(series), real=True), np.empty(series.shape[1])
+    for some in blocks(len(sums), 4 * size, _CACHE_BYTES):
+        values = np.ascontiguousarray(series[:, some])
+        columns = moment_columns(values, None if periods is None else periods[some])
+        centred = (columns - columns.mean(axis=0, dtype=np.float64)).T
+        # Scaled, so that single precision holds the squares whatever the unit.
+        scales = np.abs(centred).reshape(values.shape[1], -1).max(axis=1, initial=1e-300)
+        centred /= np.repeat(scales, len(centred) // len(scales))[:, None]
+        spectrum = fft.rfft(centred.astype(np.float32, order="C"), size)
+        squares = (spectrum.real**2 + spectrum.imag**2).reshape(len(scales), -1, spectrum.shape[1])
+        sums[some] = _sums_while_positive(fft.irfft(squares.sum(axis=1), size), len(series), power)
+    return sums
 
 
 def independent_frames(series: np.ndarray, periods: np.ndarray | None) -> np.ndarray:
     """Bartlett's effective sample size for correlating each feature with one as slow."""
-    return len(series) / (1 + 2 * (_autocorrelation(series, periods)[1:] ** 2).sum(axis=0))
+    return len(series) / (1 + 2 * _autocorrelation_sums(series, periods, 2))
 
 
 def correlation_time(series: np.ndarray, periods: np.ndarray | None) -> np.ndarray:
     """Frames for each independent sample of a feature: 1 + 2 Σ of its autocorrelation."""
-    return 1 + 2 * _autocorrelation(series, periods)[1:].sum(axis=0)
+    return 1 + 2 * _autocorrelation_sums(series, periods, 1)
 
 
 def chance_of_correlation(level: float, n_independent: float) -> float:
     """How often two unrelated Gaussian features show |ρ| above ``level``."""
-    return float(stats.beta.sf(level**2, 0.5, max(n_independent - 2, 0.1) / 2))
+    return float(betainc(max(n_independent - 2, 0.1) / 2, 0.5, 1 - level**2))

@@ -4,7 +4,6 @@ from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from .._support.jit import kernel
 from .._support.messages import listing, note, warn
@@ -67,6 +66,8 @@ def _same_name(own: Residue, other: Residue) -> bool:
 
 
 def _pair_chains(matches: list[list[Match]]) -> dict[int, int]:
+    from scipy.optimize import linear_sum_assignment
+
     scores = np.zeros((len(matches), len(matches[0])))
     for i, j in np.ndindex(scores.shape):
         if match := matches[i][j]:

@@ -282,3 +282,11 @@ def test_kernels_work_when_the_package_cannot_be_written(tmp_path, home_is_writa
     outcome = python(code, cwd=tmp_path, env=environment)
     assert outcome.stdout.startswith(f"[[128]] {copy}"), outcome.stderr
     assert any(tmp_path.rglob("*.nbi")) == home_is_writable
+
+
+def test_an_analysis_imports_no_estimator():
+    code = (
+        "import sys, mdacorr; mdacorr.ContactCorrelation, mdacorr.load\n"
+        "print(*{'sklearn', 'scipy.stats', 'igraph', 'matplotlib'} & sys.modules.keys(), end='.')"
+    )
+    assert python(code).stdout == "."
