@@ -118,10 +118,10 @@ def _linked_atoms(
     if not selection.pbc:
         return np.unique(needed), np.full(len(np.unique(needed)), -1)
     links = _backbone_links(selection, assembled)
-    groups = [
-        [residue.anchor, *(atom for atom in residue.atoms.values() if atom != residue.anchor)]
-        for residue in selection.by_index.values()
-    ]
+    groups = []
+    for index in np.unique(selection.universe.atoms[np.ravel(needed)].resindices).tolist():
+        anchor, own = selection.by_index[index].anchor, selection.by_index[index].atoms.values()
+        groups.append([anchor, *(atom for atom in own if atom != anchor)])
     atoms = np.concatenate(groups)
     order, parent = _link_within_residues(
         np.nan_to_num(selection.positions[atoms], posinf=0, neginf=0),

@@ -77,10 +77,11 @@ def backbone_bead(names: dict[str, int]) -> int | None:
     return next((names[name] for name in BACKBONE_BEADS if name in names), None)
 
 
+@cache
 def is_heavy(name: str, element: str, mass: float, kind: str, alone: bool) -> bool:
     """Whether an atom is neither a hydrogen, a virtual site nor a Drude particle.
 
-    ``element`` is empty and ``mass`` NaN where unknown. Both may be guesses from the name,
+    ``element`` is empty and ``mass`` 0 where unknown. Both may be guesses from the name,
     such as mercury for serine's ``HG``, so in standard residues the name alone decides.
     """
     if alone:  # an ion or a bead, whatever its name

@@ -130,9 +130,9 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> l
     if not len(atoms):
         return []
 
-    masses = _attribute(atoms, "masses", np.nan)
+    masses = np.nan_to_num(_attribute(atoms, "masses", 0.0))
     if not (masses > 4.5).any():  # reduced units
-        masses = np.full(len(atoms), np.nan)
+        masses = np.zeros(len(atoms))
     elements = [element.strip().upper() for element in _attribute(atoms, "elements", "").tolist()]
     columns = atoms.ix.tolist(), _attribute(atoms, "names", "").tolist(), elements, masses.tolist()
     starts = np.flatnonzero(np.diff(atoms.resindices, prepend=-1))
@@ -145,7 +145,7 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> l
     named = {id_.strip() for key in ("segids", "chainIDs") for id_ in _attribute(heads, key, "")}
     unnamed = {*_UNNAMED_CHAINS, "X"} if named <= {*_UNNAMED_CHAINS, "X"} else _UNNAMED_CHAINS
     beads = not {"N", "O3'"} & set(columns[1])
-    residues = []
+    residues, numbered = [], hasattr(heads, "resids")
     for start, stop, header in zip(starts, [*starts[1:], len(atoms)], headers):
         index, resname, number, icode, *ids = header
         kind = names.standard_name(resname)
@@ -157,7 +157,7 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> l
                     index,
                     resname.strip(),
                     kind,
-                    number if hasattr(heads, "resids") else index + 1,
+                    number if numbered else index + 1,
                     icode.strip(),
                     (segment, chain),
                     heavy,
