@@ -54,9 +54,9 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
         )
 
 
-def require_matrix_memory(n_features: int, remedy: str) -> None:
-    """The co-moments, the matrix and a temporary of the same size exist side by side."""
-    require_memory(24 * n_features**2, f"The matrix of {n_features:,} features", remedy)
+def require_matrix_memory(n_features: int, bytes_per_pair: int, remedy: str) -> None:
+    """The co-moments become the matrix in place; mutual information also lists the pairs."""
+    require_memory(bytes_per_pair * n_features**2, f"The matrix of {n_features:,} features", remedy)
 
 
 def blocks(count: int, bytes_each: int, budget: int = BLOCK_BYTES) -> Iterator[slice]:

@@ -192,7 +192,13 @@ class CorrelationAnalysis(AnalysisBase):
         """The main pass. Also returns the time of each frame."""
         n_frames, store = len(passes.frames), self._common.store
         remote = isinstance(passes.backend, DistributedBackend)
-        require_room(kind, n_frames, store, 1 if remote else count_workers(passes.backend))
+        require_room(
+            kind,
+            n_frames,
+            store,
+            self._common.clustering_options,
+            1 if remote else count_workers(passes.backend),
+        )
         collector = Collector(kind, n_frames, self._common.similarity_options, store)
         times = np.empty(n_frames)
         with collector.writing() as append:

@@ -96,3 +96,4 @@ class Passes:
                 if store and index not in saved:
                     store.save(name, index, for_transport(result))
                 collect(part, result)
+                del result  # its matrix must go before the next part's is made

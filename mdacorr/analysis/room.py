@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 from .._support.memory import available_memory, format_bytes, require_memory
+from ..clustering.options import ClusteringOptions
 from ..features.kind import FeatureKind
 from ..results.storage import Store
 from .backends import PARTS_IN_FLIGHT
@@ -14,17 +15,20 @@ from .passes import PART_BYTES
 _BOOKKEEPING_BYTES_PER_FRAME = 120
 
 
-def require_room(kind: FeatureKind, n_frames: int, store: Store, n_workers: int) -> None:
+def require_room(
+    kind: FeatureKind, n_frames: int, store: Store, clustering: ClusteringOptions, n_workers: int
+) -> None:
     """Refuse, before the frames are read, a run that would not fit, and name one that would.
 
     ``n_workers`` counts local processes.
     """
     n_features, n_columns = len(kind), kind.n_columns
     series = 4 * n_frames * n_features * kind.components
-    matrices = max(28 * n_columns**2, 48 * n_features**2)
+    # The moments of the run and of one part; later the matrix and the clustering's arrays.
+    matrices = max(16 * n_columns**2, (8 + clustering.bytes_per_pair) * n_features**2)
     least = matrices + n_frames * (n_features / 8 + _BOOKKEEPING_BYTES_PER_FRAME)
-    part = 4 * n_columns**2 + (min(series, PART_BYTES) if store else 0)
-    workers = n_workers * (8 * n_columns**2 + (PARTS_IN_FLIGHT + 2) * part) if n_workers > 1 else 0
+    part = 8 * n_columns**2 + (min(series, PART_BYTES) if store else 0)
+    workers = n_workers * (PARTS_IN_FLIGHT + 1) * part if n_workers > 1 else 0
     in_memory = series if store and not isinstance(store, str | os.PathLike) else 0
     available = available_memory()
     if in_memory and least + workers <= available:

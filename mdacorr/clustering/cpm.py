@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._support.jit import kernel
+from ..similarity.triangles import mirror_lower
 from .exact import solve_exactly
 from .leiden import cpm_runner
 from .matrix import block_sums, compact, cpm_quality, groups_of
@@ -13,6 +14,8 @@ from .moves import greedy_groups, improve
 
 # A Leiden run costs time in proportion to the edges, so larger components are contracted first.
 LARGEST_FULL_GRAPH = 150
+#: The search of a larger component would otherwise need as much memory as the matrix again.
+LARGEST_IN_DOUBLE_PRECISION = 6000
 _DIGITS = 1e10
 #: Entries that the shakes of one component may read: about a second, or a few milliseconds.
 _SHAKING_BUDGET, _QUICK_SHAKING_BUDGET = 2e9, 1e7
@@ -37,9 +40,11 @@ def _components(matrix: np.ndarray, level: float) -> np.ndarray:
 
 
 @kernel
-def _gains(matrix: np.ndarray, members: np.ndarray, gamma: float) -> tuple[np.ndarray, float, bool]:
-    """S − γ among the members, the sum of its positive pairs, and whether any is negative."""
-    gains, attraction, repels = np.empty((len(members), len(members))), 0.0, False
+def _fill_gains(
+    matrix: np.ndarray, members: np.ndarray, gamma: float, gains: np.ndarray
+) -> tuple[float, bool]:
+    """Set S − γ among the members. Returns the sum of the positive, and whether any is negative."""
+    attraction, repels = 0.0, False
     for i in range(len(members)):
         row = matrix[members[i]]
         for j in range(len(members)):
@@ -49,7 +54,7 @@ def _gains(matrix: np.ndarray, members: np.ndarray, gamma: float) -> tuple[np.nd
         for gain in gains[i, :i]:
             attraction += max(gain, 0.0)
             repels |= gain < 0
-    return gains, attraction, repels
+    return attraction, repels
 
 
 def _undecided(
@@ -62,7 +67,9 @@ def _undecided(
     labels[:] = _components(matrix, gamma + 0.5 / _DIGITS)
     large = np.flatnonzero(np.bincount(labels)[labels] > 2)
     for group in sorted(groups_of(labels[large]), key=len) if len(large) else ():
-        gains, attraction, repels = _gains(matrix, large[group], gamma)
+        precision = np.float64 if len(group) <= LARGEST_IN_DOUBLE_PRECISION else np.float32
+        gains = np.empty((len(group), len(group)), precision)
+        attraction, repels = _fill_gains(matrix, large[group], gamma, gains)
         if repels:
             yield large[group], gains, attraction
 
@@ -102,8 +109,8 @@ class _Search:
         groups = improve(gains, groups, self._random)
         if groups.max() + 1 == len(gains):  # no gain is above rounding
             return groups
-        coarse = block_sums(gains, groups)
-        np.fill_diagonal(coarse, 0)
+        coarse = block_sums(gains, groups).astype(gains.dtype, copy=False)
+        np.fill_diagonal(mirror_lower(coarse), 0)  # rounding must not make two ways differ
         coarse_sizes = np.bincount(groups, sizes).astype(np.int64)
         labels = np.empty(len(coarse), np.int64)
         for members, part, _ in _undecided(coarse, 0.0, labels):

@@ -107,7 +107,11 @@ class Clustering(ClusterMixin, BaseEstimator):
         options = ClusteringOptions(**self.get_params())
         options.check()
         values = validate_data(self, X, ensure_all_finite=False)
-        require_memory(32 * values.size, f"Clustering {len(values):,} features", "Use fewer.")
+        require_memory(
+            options.bytes_per_pair * values.size,
+            f"Clustering {len(values):,} features",
+            "Use fewer.",
+        )
         matrix = checked_similarity(values)
         found = find_partition(matrix, options)
         self._groups, self.quality_ = found.groups, found.quality

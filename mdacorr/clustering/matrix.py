@@ -26,14 +26,30 @@ def _symmetrise(matrix: np.ndarray, clean: np.ndarray) -> tuple[int, int]:
     return -1, -1
 
 
+@kernel
+def _is_clean(matrix: np.ndarray) -> bool:
+    n, tile, clean = len(matrix), 64, True
+    for top in range(0, n, tile):
+        for left in range(top, n, tile):
+            for i in range(top, min(top + tile, n)):
+                clean &= matrix[i, i] == 1
+                for j in range(left, min(left + tile, n)):
+                    clean &= (matrix[i, j] == matrix[j, i]) & (0 <= matrix[i, j] <= 1)
+        if not clean:
+            break
+    return clean
+
+
 def checked_similarity(values: Any) -> np.ndarray:
-    """A copy that is exactly symmetric, within [0, 1] and 1 on the diagonal."""
+    """The matrix, or else a copy that is exactly symmetric, within [0, 1] and 1 on the diagonal."""
     matrix = np.ascontiguousarray(values, dtype=np.float64)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise ValueError(
             f"The similarity matrix is not square: its shape is {matrix.shape}. "
             "For a table of frames and features, compute Similarity().fit(X).matrix_ first."
         )
+    if _is_clean(matrix):
+        return matrix
     if not np.isfinite(matrix).all():
         i, j = np.argwhere(~np.isfinite(matrix))[0]
         raise ValueError(

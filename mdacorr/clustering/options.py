@@ -24,6 +24,12 @@ class ClusteringOptions:
     weighted: bool = True
     n_clusters: int | None = None
 
+    @property
+    def bytes_per_pair(self) -> int:
+        """What clustering needs beside the matrix, at most."""
+        is_plain = self.mode == "CPM" and self.n_neighbors is None
+        return 12 if is_plain and isinstance(self.resolution_parameter, float | int) else 32
+
     def check(self) -> None:
         check_choice("mode", self.mode, ("CPM", "modularity", "linkage", "kmedoids"))
         check_choice("engine", self.engine, ("igraph", "leidenalg", "exact"))

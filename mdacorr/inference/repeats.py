@@ -14,7 +14,7 @@ T = TypeVar("T")
 Progress = Callable[[], object]
 _FEWEST_FEATURES_FOR_THREADS = 300
 _MOST_THREADS = 8
-_BYTES_PER_PAIR = 48
+_BYTES_PER_PAIR = 32
 
 
 def no_progress() -> None:

@@ -69,6 +69,7 @@ def p_values(
     else:
         gamma = float(clustering.resolution_parameter)
         own = _own_qualities(sampled, similarity, labels, gamma)
+    del sampled
 
     def best_of(draw: Surrogate, generator: np.random.Generator) -> float:
         return _best_quality(draw(generator), gamma, min_size, int(generator.integers(2**31)))

@@ -18,7 +18,9 @@ from .settings import FoldingSettings, plain
 
 def _find_clusters(observed: Observations, options: ClusteringOptions) -> Clusters:
     matrix = observed.measurements.similarity
-    require_memory(24 * matrix.size, f"Clustering {len(matrix):,} features", "Use fewer.")
+    require_memory(
+        options.bytes_per_pair * matrix.size, f"Clustering {len(matrix):,} features", "Use fewer."
+    )
     found = find_partition(matrix, options)
     return Clusters(found.labels, found.gamma, found.quality, found.upper_bound)
 

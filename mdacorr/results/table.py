@@ -16,6 +16,7 @@ from .._support.timeline import Timeline
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.kind import FeatureKind
 from ..features.placing import as_contacts, select_pairs, warn_of_pairs_from_one
+from ..similarity.accumulator import rows_per_update
 from ..similarity.measuring import require_room_for
 from ..similarity.pearson import moment_columns
 from ..tables.replicas import Replica, TableLike, open_replicas
@@ -78,12 +79,12 @@ def _measure(
     precision = np.result_type(np.float32, *(replica.values.dtype for replica in replicas))
     precision = min(precision, np.dtype(np.float64))
     store, in_place = _storage(replicas, common.store, n_frames * len(kind) * precision.itemsize)
-    require_room_for(kind.n_columns)
+    require_room_for(kind.n_columns, common.similarity_options.is_linear)
     collector, done = Collector(kind, n_frames, common.similarity_options, store, precision), 0
     bar = tqdm(desc="Reading", unit=" frames", total=n_frames, disable=not common.verbose)
     with bar, collector.writing() as append:
         for replica in replicas:
-            for rows in blocks(len(replica.values), 8 * kind.n_columns):
+            for rows in blocks(len(replica.values), 1, rows_per_update(kind.n_columns)):
                 block = np.ascontiguousarray(replica.values[rows], precision)
                 _require_finite(block, rows.start, replica, kind.labels)
                 if collector.moments:

@@ -100,7 +100,7 @@ class Similarity(TransformerMixin, BaseEstimator):
         if isinstance(X, str | os.PathLike):
             X = Table(X)
         if isinstance(X, Table):
-            require_room_for(X.n_features)
+            require_room_for(X.n_features, options.is_linear)
         if isinstance(X, Table) and self.low_memory and options.is_linear:
             pieces = (validate_data(self, rows, ensure_all_finite=False) for rows in X.blocks())
             self.matrix_, constant = correlate(pieces, checked_periods(self.period, X.n_features))

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._support.memory import blocks, require_matrix_memory
+from .._support.memory import BLOCK_BYTES, blocks, require_matrix_memory
 from .._support.messages import counted, listing, warn
-from .accumulator import CorrelationAccumulator, require_finite
+from .accumulator import CorrelationAccumulator, require_finite, rows_per_update
 from .information import information_similarity
 from .options import SimilarityOptions
 from .pearson import linear_similarity, moment_columns
@@ -23,9 +23,11 @@ def warn_of_constants(constant: np.ndarray, names: Sequence[str] | None) -> None
         )
 
 
-def require_room_for(n_columns: int) -> None:
+def require_room_for(n_columns: int, is_linear: bool) -> None:
     require_matrix_memory(
-        n_columns, "Use fewer features; or, if the table is transposed, put the frames in its rows."
+        n_columns,
+        10 if is_linear else 24,
+        "Use fewer features; or, if the table is transposed, put the frames in its rows.",
     )
 
 
@@ -39,7 +41,7 @@ def correlate(
             require_finite(piece, moments.count if moments else 0)
         columns = moment_columns(piece, periods)
         if moments is None:
-            require_room_for(columns.shape[1])
+            require_room_for(columns.shape[1], True)
             moments = CorrelationAccumulator(columns.shape[1])
         moments.update(columns)
     assert moments is not None
@@ -53,10 +55,12 @@ def measure_similarity(
     resolution: float = 0.0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The matrix, and the mask of features that vary by no more than ``resolution``."""
-    pieces = list(blocks(len(data), 8 * data[0].size))
+    pieces = list(
+        blocks(len(data), 1, max(BLOCK_BYTES // (8 * data[0].size), rows_per_update(data[0].size)))
+    )
     if options.is_linear:
         return correlate((data[rows] for rows in pieces), periods, resolution)
-    require_room_for(data.shape[1])
+    require_room_for(data.shape[1], False)
     for rows in pieces:
         require_finite(data[rows], rows.start)
     return information_similarity(data, periods, options, resolution)

@@ -6,7 +6,7 @@ import pytest
 from builders import correlated_series, phi, random_similarity
 from sklearn.metrics import adjusted_rand_score
 
-from mdacorr import Clustering, MdacorrWarning, scan_resolution
+from mdacorr import Clustering, MdacorrWarning, Similarity, scan_resolution
 from mdacorr.clustering import cpm
 
 MODES = [
@@ -174,3 +174,18 @@ def test_auto_picks_by_silhouette_and_says_so(caplog):
     assert f"Picked γ = {fit.resolution_param_:g}" in caplog.text
     assert fit.score(matrix) == pytest.approx(scan_resolution(matrix)["silhouette"].max())
     assert adjusted_rand_score(fit.labels_[:11], [0] * 6 + [1] * 5) == 1
+
+
+def test_a_component_searched_in_single_precision_reaches_the_same_quality(monkeypatch):
+    matrix = random_similarity(400, 0)
+    expected = Clustering("CPM", 0.5).fit(matrix).quality_
+    monkeypatch.setattr(cpm, "LARGEST_IN_DOUBLE_PRECISION", 0)
+    assert Clustering("CPM", 0.5).fit(matrix).quality_ == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_matrix_is_left_as_it_was():
+    matrix = Similarity().fit(np.random.default_rng(0).normal(size=(9, 200))).matrix_
+    before = matrix.copy()
+    for mode in ("CPM", "linkage", "modularity"):
+        Clustering(mode).fit(matrix)
+    np.testing.assert_array_equal(matrix, before)
