@@ -21,7 +21,7 @@ docs: $(VENV)/.docs
 	$(BIN)/sphinx-build -W --keep-going -q -b html docs docs/_build/html
 
 bench: $(VENV)/.bench
-	$(BIN)/python benchmarks/run.py $(ONLY)
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python benchmarks/run.py $(ONLY)
 
 calibrate: $(VENV)/.base
 	$(BIN)/python -m calibration $(ONLY)

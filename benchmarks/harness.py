@@ -9,7 +9,8 @@ from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
-from MDAnalysisTests.datafiles import DCD, PSF
+from MDAnalysisTests.datafiles import DCD, PSF, XTC
+from scipy.io import netcdf_file
 
 import mdacorr
 
@@ -57,15 +58,35 @@ def race(*functions, repeats=5):
     ]
 
 
+def _as_netcdf(dcd, box):
+    """In one go: frame by frame, SciPy's writer takes time in proportion to the frames squared."""
+    xyz, path = mda.Universe(PSF, dcd).trajectory.timeseries(order="fac"), f"{dcd[:-4]}.ncdf"
+    with netcdf_file(path, "w", version=2) as file:
+        file.Conventions, file.ConventionVersion = "AMBER", "1.0"
+        for name, length in (("frame", None), ("atom", xyz.shape[1]), ("spatial", 3)):
+            file.createDimension(name, length)
+        for name, axes, unit, values in (
+            ("time", (), "picosecond", np.arange(len(xyz))),
+            ("coordinates", ("atom", "spatial"), "angstrom", xyz),
+            ("cell_lengths", ("spatial",), "angstrom", np.tile(box[:3], (len(xyz), 1))),
+            ("cell_angles", ("spatial",), "degree", np.tile(box[3:], (len(xyz), 1))),
+        ):
+            variable = file.createVariable(name, "f", ("frame", *axes))
+            variable.units, variable[:] = unit, values
+    return path
+
+
 @cache
-def adk_file(n_frames, box, copies):
+def adk_file(n_frames, box, copies, suffix="xtc"):
     """AdK's opening, played forwards and back with noise, so that no two frames are equal."""
+    if suffix == "ncdf":
+        return _as_netcdf(adk_file(n_frames, box, copies, "dcd"), box)
     source = mda.Universe(PSF, DCD, in_memory=True)
     frames = source.trajectory.coordinate_array
     frames = np.concatenate([frames, frames[::-1]]) + 45
     universe, random = adk_copies(copies), np.random.default_rng(0)
     universe.dimensions = box
-    path = str(SCRATCH / f"adk-{n_frames}-{bool(box)}-{copies}.xtc")
+    path = str(SCRATCH / f"adk-{n_frames}-{bool(box)}-{copies}.{suffix}")
     with mda.Writer(path, len(universe.atoms)) as writer:
         for frame in range(n_frames):
             shifted = [
@@ -83,8 +104,16 @@ def adk_copies(copies):
     return mda.Merge(*[mda.Universe(PSF, DCD).atoms] * copies)
 
 
-def adk(n_frames, box=TRICLINIC):
-    return mda.Universe(PSF, adk_file(n_frames, box, 1))
+def adk(n_frames, box=TRICLINIC, suffix="xtc"):
+    return mda.Universe(PSF, adk_file(n_frames, box, 1, suffix))
+
+
+@cache
+def solvated_file(n_frames):
+    """AdK in water, split by its triclinic box: ten real frames, over and over."""
+    path = SCRATCH / f"solvated-{n_frames}.xtc"
+    path.write_bytes(Path(XTC).read_bytes() * (n_frames // 10))
+    return str(path)
 
 
 @cache

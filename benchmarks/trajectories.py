@@ -4,13 +4,28 @@ import json
 import multiprocessing
 import subprocess
 import sys
+from pathlib import Path
 
 import MDAnalysis as mda
 import mdtraj
 import numpy as np
-from harness import DCD, PSF, TRICLINIC, Row, adk, adk_copies, adk_file, adk_pairs, race
+from harness import (
+    DCD,
+    PSF,
+    SCRATCH,
+    TRICLINIC,
+    Row,
+    adk,
+    adk_copies,
+    adk_file,
+    adk_pairs,
+    race,
+    solvated_file,
+    timed,
+)
 from MDAnalysis.analysis.backends import BackendSerial
 from MDAnalysis.analysis.dihedrals import Ramachandran
+from MDAnalysisTests.datafiles import GRO
 
 from mdacorr import ContactCorrelation, DihedralCorrelation
 from mdacorr.analysis.jobs import Measure
@@ -43,14 +58,41 @@ def given(universe, **engine):
 
 
 def reading():
-    for n_frames, limit in ((5000, 1.6), (20000, 1.25)):
-        u = adk(n_frames)
-        times, _ = race(lambda u=u: given(u), lambda u=u: read(u))
+    u = adk(20000)
+    (ours, searched, bare), _ = race(
+        lambda: given(u), lambda: ContactCorrelation(u).run(), lambda: read(u)
+    )
+    yield Row("20,000 XTC frames, 458 given contacts", "bare read loop", ours, bare, at_most=0.5)
+    yield Row("20,000 XTC frames, by frequency", "bare read loop", searched, bare, at_most=1)
+
+
+def formats():
+    dcd, trr, netcdf = (adk(20000, suffix=suffix) for suffix in ("dcd", "trr", "ncdf"))
+    for name, u, limit in (("DCD", dcd, 0.8), ("TRR", trr, 0.4)):
+        times, _ = race(lambda u=u: given(u), lambda u=u: read(u), repeats=3)
         yield Row(
-            f"{n_frames:,} frames, 458 given contacts", "bare read loop", *times, at_most=limit
+            f"20,000 {name} frames, 458 given contacts", "bare read loop", *times, at_most=limit
         )
-    times, _ = race(lambda: ContactCorrelation(u).run(), lambda: read(u), repeats=3)
-    yield Row("20,000 frames, contacts by frequency", "bare read loop", *times, at_most=4)
+    times, (first, second) = race(lambda: given(netcdf), lambda: given(dcd))
+    np.testing.assert_array_equal(first.timeseries, second.timeseries)
+    yield Row("20,000 NetCDF frames, 458 given contacts", "our DCD run", *times, at_most=1.2)
+
+
+def in_water():
+    path = solvated_file(5000)
+    u, topology = mda.Universe(GRO, path), mdtraj.load(GRO).topology
+    protein = topology.select("protein")
+
+    def peer():
+        frames = mdtraj.load(path, top=topology, atom_indices=protein)
+        return np.abs(np.corrcoef(mdtraj.compute_contacts(frames, adk_pairs())[0].T))
+
+    (ours, bare), (results, _) = race(lambda: given(u), lambda: read(u), repeats=3)
+    theirs, matrix = timed(peer)
+    np.testing.assert_allclose(results.similarity, matrix, atol=1e-3)
+    work = "5,000 XTC frames in water (47,681 atoms)"
+    yield Row(work, "bare read loop", ours, bare, at_most=0.1)
+    yield Row(work, "MDTraj with atom_indices, contacts, corrcoef", ours, theirs, faster=30)
 
 
 def angles():
@@ -59,10 +101,11 @@ def angles():
         lambda: DihedralCorrelation(u).run().results,
         lambda: read(u),
         lambda: Ramachandran(u.residues[1:-1].atoms).run().results.angles,
+        repeats=3,
     )
     difference = results.timeseries[:, 1:-1] - peer.reshape(len(peer), -1)
     assert np.abs((difference + 180) % 360 - 180).max() < 0.01
-    yield Row("20,000 frames, φ and ψ", "bare read loop", ours, bare, at_most=1.3)
+    yield Row("20,000 frames, φ and ψ", "bare read loop", ours, bare, at_most=0.5)
     yield Row("20,000 frames, φ and ψ", "MDAnalysis Ramachandran", ours, theirs, faster=2.5)
 
 
@@ -81,32 +124,61 @@ def with_mdtraj():
         yield Row(work, "MDTraj load, contacts, corrcoef", *times, faster=target)
 
 
-def read_half(start):
-    reader = mda.coordinates.XTC.XTCReader(adk_file(20000, TRICLINIC, 1))
-    reader[start]
-    for _ in range(9999):
-        reader.next()
-
-
-def read_in_two_processes():
-    with multiprocessing.get_context("fork").Pool(2) as pool:
-        pool.map(read_half, [0, 10000])
-
-
-def workers():
-    """Beside it, what this machine gains from a second process that only reads."""
+def _run_when_told(connection):
     u = adk(20000)
-    times, (two, one, _, _) = race(
-        lambda: given(u, backend="multiprocessing", n_workers=2),
-        lambda: given(u),
-        read_in_two_processes,
-        lambda: read(u),
-        repeats=7,
+    while connection.recv():
+        given(u)
+        connection.send(True)
+
+
+def threads():
+    """Two processes with a run each show what a second core is worth on this machine."""
+    u, context = adk(20000), multiprocessing.get_context("fork")
+    one, pipes = given(u), [context.Pipe() for _ in range(2)]
+    for _, theirs in pipes:
+        context.Process(target=_run_when_told, args=(theirs,), daemon=True).start()
+
+    def two_at_once(go=True):
+        for ours, _ in pipes:
+            ours.send(go)
+        return go and [ours.recv() for ours, _ in pipes]
+
+    (ours, both), (two, _) = race(
+        lambda: given(u, backend="threads", n_workers=2), two_at_once, repeats=15
     )
+    two_at_once(False)
     np.testing.assert_allclose(two.similarity, one.similarity, atol=1e-12, rtol=0)
     assert two.states == one.states
-    yield Row("20,000 frames, 2 workers", "1 worker (serial)", *times[:2], faster=1.7)
-    yield Row("for comparison: bare read loop, 2 processes", "1 process", *times[2:], faster=1.7)
+    yield Row(
+        "20,000 XTC frames, 2 threads", "each of two runs at once", ours, both / 2, faster=0.9
+    )
+
+
+def imports():
+    def fresh(code):
+        return lambda: subprocess.run([sys.executable, "-c", code], check=True)
+
+    times, _ = race(fresh("from mdacorr import ContactCorrelation"), fresh("import MDAnalysis"))
+    yield Row("importing ContactCorrelation", "importing MDAnalysis", *times, at_most=3)
+
+
+def many_features():
+    def measure(what):
+        command = [
+            sys.executable,
+            Path(__file__).with_name("many_features.py"),
+            what,
+            SCRATCH / "many.dcd",
+        ]
+        return json.loads(subprocess.run(command, capture_output=True, check=True).stdout or "0")
+
+    _, (product, *_) = measure("write"), measure("product")
+    for what in ("contacts", "table"):
+        seconds, peak, n_clusters = measure(what)
+        assert n_clusters >= 200
+        work = f"20,000 features × 5,000 frames to clusters, {what}"
+        yield Row(work, "the one BLAS product", seconds, product, at_most=2)
+        yield Row(f"{work}: peak memory", "20 F² bytes", peak / 1e9, 8.0, at_most=1, unit="GB")
 
 
 def length():
@@ -156,4 +228,15 @@ def size():
     yield Row("10 copies, contacts by frequency, no matrix", "1 copy", *times, at_most=15)
 
 
-BENCHMARKS = [reading, angles, with_mdtraj, workers, length, size]
+BENCHMARKS = [
+    reading,
+    angles,
+    formats,
+    in_water,
+    with_mdtraj,
+    threads,
+    imports,
+    length,
+    size,
+    many_features,
+]
