@@ -32,8 +32,7 @@ def add_inner_products(rows: np.ndarray, lower: np.ndarray) -> None:
     n_rows, n_columns = rows.shape
     assert lower.shape == (n_columns, n_columns)
     assert all(a.dtype == np.float64 and a.flags.c_contiguous for a in (rows, lower))
-    n, k, one = map(
-        ctypes.byref, (ctypes.c_int(n_columns), ctypes.c_int(n_rows), ctypes.c_double(1))
-    )
+    n, k = ctypes.byref(ctypes.c_int(n_columns)), ctypes.byref(ctypes.c_int(n_rows))
+    one = ctypes.byref(ctypes.c_double(1))
     # To Fortran both arrays are transposed, so their lower triangle is its upper one.
     _dsyrk()(b"U", b"N", n, k, one, rows.ctypes.data, n, one, lower.ctypes.data, n)

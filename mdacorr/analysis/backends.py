@@ -249,7 +249,10 @@ def _in_threads(
 
     pool = ThreadPoolExecutor(n_workers)
     try:
-        submit = partial(pool.submit, run)
+
+        def submit(part: Part) -> Any:
+            return pool.submit(run, part)
+
         yield from _in_order(submit, lambda f: f.result(), parts, lambda: n_workers, deque())
     finally:
         stopped.set()

@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from .._support.jit import inline_kernel
 
 
-def _loader(result: types.Integer) -> Any:
+def _loader(result: Any) -> Any:
     @intrinsic
     def load(typing: Any, data: types.Array, at: types.Integer) -> tuple:
         def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: list) -> Any:
@@ -27,10 +27,12 @@ def _loader(result: types.Integer) -> Any:
 _load32, _load64 = _loader(types.uint32), _loader(types.uint64)
 
 
-@intrinsic
-def swapped(typing: Any, word: types.Integer) -> tuple:
+def _swap(typing: Any, word: types.Integer) -> tuple:
     """The word with its bytes in reverse order."""
     return word(word), lambda context, builder, signature, values: builder.bswap(values[0])
+
+
+swapped: Any = intrinsic(_swap)
 
 
 # Touching both ends costs nothing, but lets numba's bounds checks see the load when they are on.

@@ -29,7 +29,7 @@ _STEP_SIZES[[37, 57, 69]] = 5060, 524287, 8388607
 
 
 @inline_kernel
-def _integer(data: np.ndarray, at: int) -> int:
+def _integer(data: np.ndarray, at: int) -> np.int64:
     return np.int64(np.int32(swapped(word32(data, at))))
 
 
@@ -45,7 +45,7 @@ def _window(data: np.ndarray, bit: int) -> np.uint64:
 
 
 @inline_kernel
-def _plain(data: np.ndarray, bit: int, width: int) -> int:
+def _plain(data: np.ndarray, bit: int, width: int) -> np.int64:
     return np.int64(_window(data, bit) >> np.uint64(64 - width))
 
 
@@ -60,7 +60,7 @@ def _packed(data: np.ndarray, bit: int, width: int) -> np.uint64:
 @inline_kernel
 def _triple(
     data: np.ndarray, bit: int, width: int, size_y: np.uint64, size_z: np.uint64
-) -> tuple[int, int, int]:
+) -> tuple[np.int64, np.int64, np.int64]:
     """The digits of (x × size_y + y) × size_z + z."""
     if width <= _WIDEST_LOAD:
         rest = _packed(data, bit, width)
@@ -155,7 +155,7 @@ def _expand(
 
 
 @kernel
-def stream_of(data: np.ndarray, start: int, n_atoms: int) -> tuple[int, int]:
+def stream_of(data: np.ndarray, start: int, n_atoms: int) -> tuple[int, int | np.int64]:
     """Where a frame's coordinates start within it, and their bytes; −1 if it is no such frame."""
     magic = _integer(data, start)
     counts_agree = _integer(data, start + 4) == n_atoms == _integer(data, start + HEADER_BYTES)
