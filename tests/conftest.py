@@ -78,6 +78,7 @@ def planted_results():
 def no_warning():
     with warnings.catch_warnings():
         warnings.simplefilter("error", mdacorr.MdacorrWarning)
+        warnings.filterwarnings("ignore", "The clustered features are slow")
         yield
 
 

@@ -1,11 +1,17 @@
 """Where each analysed frame comes from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+
+def check_dt(dt: float | None) -> None:
+    if dt is not None and not (isinstance(dt, Real) and 0 < dt < np.inf):
+        raise ValueError(f"dt must be a positive time in ps; got {dt!r}.")
 
 
 @dataclass(eq=False)
@@ -29,17 +35,23 @@ class Timeline:
                 f"lengths must be positive whole numbers that add up to the {n_frames} frames; "
                 f"got {sizes.tolist()}."
             )
-        if dt is not None and not dt > 0:
-            raise ValueError(f"dt must be a positive time in ps; got {dt!r}.")
         frames = np.concatenate([np.arange(size) for size in sizes])
         return cls(
             sizes.astype(np.int64),
             np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
             frames,
-            frames * float(dt or 1),
+            frames.astype(np.float64),
             [f"trajectory {number + 1}" for number in range(len(sizes))],
-            "ps" if dt else "frames",
-        )
+            "frames",
+        ).with_dt(dt)
+
+    def with_dt(self, dt: float | None) -> "Timeline":
+        """The same frames, with this many ps from one frame of a file to the next."""
+        check_dt(dt)
+        if dt is None:
+            return self
+        numbers = self.times if self.unit == "frames" else self.file_frames
+        return replace(self, times=numbers * float(dt), unit="ps")
 
     @cached_property
     def bounds(self) -> np.ndarray:
@@ -53,9 +65,13 @@ class Timeline:
     @cached_property
     def clock(self) -> np.ndarray:
         """Time elapsed before each frame, and after the last. It never restarts."""
-        steps = np.append(np.abs(np.diff(self.times)), 0.0)
-        seams = np.append(np.diff(self.file_index) != 0, True)
+        elapsed = np.diff(self.times)
+        steps = np.abs(np.append(elapsed, elapsed[-1:] if len(elapsed) else 0.0))
+        is_reset = elapsed * np.diff(self.file_frames) < 0
+        seams = np.append((np.diff(self.file_index) != 0) | is_reset, True)
         seams[self.bounds[1:] - 1] = True
+        if seams.all():  # a file for each frame
+            return np.concatenate([[0.0], np.cumsum(steps)])
         # A file's last frame lasts as long as the one before it.
         before = np.maximum.accumulate(np.where(seams, -1, np.arange(len(steps))))
         return np.concatenate([[0.0], np.cumsum(steps[np.maximum(before, np.argmin(seams))])])

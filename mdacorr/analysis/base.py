@@ -25,7 +25,7 @@ from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure
 from ..trajectory.direct_source import open_source
 from ..trajectory.files import file_of
-from ..trajectory.frames import TrajectoryFiles
+from ..trajectory.plan import FramePlan, Request
 from ..trajectory.source import FrameSource
 from .backends import DistributedBackend, choose_backend, count_workers
 from .checkpoint import Checkpoint, digest, digest_trajectory
@@ -69,6 +69,11 @@ class CorrelationAnalysis(AnalysisBase):
         """The features to measure. If they depend on the frames, this runs passes to find them."""
         raise NotImplementedError
 
+    @property
+    def _needs_replicas_first(self) -> bool:
+        """Whether seams inside a file must be known before the frames are read."""
+        return False
+
     def _open_source(self) -> FrameSource:
         return open_source(self._universe)
 
@@ -110,16 +115,15 @@ class CorrelationAnalysis(AnalysisBase):
         """
         reader = self._trajectory = self._universe.trajectory
         common, verbose = self._common, self._verbose if verbose is None else verbose
-        span: tuple = (None, None, None)
-        if frames is None:
-            span = reader.check_slice_indices(start, stop, step)
+        request = Request(start, stop, step, frames)
+        span = request.span(reader)
         source = self._open_source()
         with source.leaving_as_found(), recording(self._messages) as messages:
             executor = choose_backend(backend, n_workers, unsupported_backend)
-            files = TrajectoryFiles(reader)
-            chosen = files.choose(start, stop, step, frames, source.extents())
-            outline = files.timeline(chosen, np.zeros(len(chosen)), common.continuous)
-            common.check_against(outline.bounds)
+            early = self._needs_replicas_first or common.events is not None
+            plan = FramePlan(reader, source, request, common.continuous, early)
+            chosen, bounds = plan.frames, plan.outline()
+            common.check_against(bounds)
             passes = Passes(
                 source,
                 chosen,
@@ -127,7 +131,7 @@ class CorrelationAnalysis(AnalysisBase):
                 n_parts,
                 self._open_checkpoint(source, chosen),
                 {"disable": not verbose} | (progressbar_kwargs or {}),
-                outline.bounds[1:-1].tolist(),
+                bounds[1:-1].tolist(),
             )
             reference = self._settle_reference(passes)
             kind = self._choose_features(passes, reference)
@@ -140,10 +144,12 @@ class CorrelationAnalysis(AnalysisBase):
                 kind=kind.described(),
                 measurements=measured,
                 frames=chosen,
-                timeline=files.timeline(chosen, times, common.continuous),
+                timeline=plan.timeline(times, common.dt),
                 structure=self._picture(kind, source, chosen[0 if q is None else q.argmax()]),
                 parameters=self._parameters,
-                provenance=provenance_of(file_of(self._universe), files.names, reference, span),
+                provenance=provenance_of(
+                    file_of(self._universe), plan.files.names, reference, span
+                ),
                 messages=messages,
             )
         self.start, self.stop, self.step = span

@@ -72,12 +72,14 @@ class ContactCorrelation(CorrelationAnalysis):
     pbc
         ``"auto"``: distances in the unbroken chain, and between chains to the nearest image.
         ``"minimum-image"``: always the nearest image. ``False``: ignore the box.
+    dt
+        The time in ps from one frame of a file to the next, in place of the recorded times.
     store
         Keep the time series: in memory, not at all, or in the ``.npy`` file with this path.
     checkpoint
         A directory for finished parts, from which the same run resumes.
     continuous
-        Whether each trajectory file continues the one before it.
+        Whether each trajectory file continues the one before it. Repeated frames are dropped.
     verbose
         Show a progress bar.
 
@@ -129,6 +131,7 @@ class ContactCorrelation(CorrelationAnalysis):
         events: ArrayLike | None = None,
         timing: str = "change-point",
         pbc: str | bool = "auto",
+        dt: float | None = None,
         store: bool | PathLike = True,
         checkpoint: PathLike | None = None,
         continuous: bool = False,
@@ -149,6 +152,7 @@ class ContactCorrelation(CorrelationAnalysis):
             order_parameter=order_parameter,
             events=events,
             timing=timing,
+            dt=dt,
             store=store,
             checkpoint=checkpoint,
             continuous=continuous,
@@ -190,6 +194,10 @@ class ContactCorrelation(CorrelationAnalysis):
             "pbc": pbc,
         }
         super().__init__(choice.selection, common, parameters, choice.reference, messages)
+
+    @property
+    def _needs_replicas_first(self) -> bool:
+        return self._window.in_each
 
     def _choose_features(self, passes: Passes, reference: Reference | None) -> Contacts:
         choice, used, window = self._choice, self._parameters, self._window

@@ -165,6 +165,7 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
     help="When a cluster forms: where its share steps up, or where its unbroken run of 1 starts.",
 )
 @option("--continuous", is_flag=True, help="Each trajectory file continues the one before it.")
+@option("--dt", type=float, help="The ps between frames, in place of the recorded times.")
 @option("--start", type=int, help="The first frame, from 0.")
 @option("--stop", type=int, help="The frame before which to stop.")
 @option("--step", type=int, help="Analyse every STEP-th frame.")

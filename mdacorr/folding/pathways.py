@@ -1,6 +1,6 @@
 """Folding events and the order in which clusters form in them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,6 +56,7 @@ def folding_pathways(
     order_parameter: ArrayLike | None = None,
     events: ArrayLike | None = None,
     timing: str = "change-point",
+    dt: float | None = None,
     seed: int | None = 0,
 ) -> FoldingPathways:
     """Find the folding events, and the order in which the clusters form in each.
@@ -77,6 +78,8 @@ def folding_pathways(
         ``"change-point"``: a cluster forms where the share of it that is formed steps from its
         unfolded to its folded level. ``"states"``: at the start of its unbroken run of ``1``,
         which any flicker makes late.
+    dt
+        The time between frames in ps, in place of that of ``states``.
     seed
         Of the bootstrap.
 
@@ -103,6 +106,8 @@ def folding_pathways(
         states = product_states(
             np.where(formed, 3.0, 9.0), list(np.arange(formed.shape[1])[:, None])
         )
+    if dt is not None:
+        states = replace(states, timeline=states.timeline.with_dt(dt))
     check_choice("timing", timing, TIMINGS)
     check_cores(unfolded, folded, order_parameter is None)
     values = states.q

@@ -9,7 +9,7 @@ from .contents import Stored
 def _from_version_1(stored: Stored) -> None:
     """It knew one timing, and two kinds of feature, which it told apart by their arrays."""
     labels, used, arrays = stored.metadata["features"], stored.metadata["parameters"], stored.arrays
-    used["timing"] = "states"
+    used |= {"timing": "states", "dt": None}
     reference = name_reference(stored.metadata["provenance"]["reference"], None)
     if "pairs" in arrays:
         used |= {"atom_pairs": "all", "frequency_in": "all"}

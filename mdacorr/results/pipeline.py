@@ -87,7 +87,7 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     **parameters
         Any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
         ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``,
-        ``events`` or ``timing``. The others keep their values, except that a choice of
+        ``events``, ``timing`` or ``dt``. The others keep their values, except that a choice of
         ``clusters`` lapses when the clustering changes.
 
     Examples
@@ -102,11 +102,14 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     if not isinstance(results, CorrelationResults) or not results:
         raise TypeError("recluster needs the results of a finished run: analysis.run().results.")
     before = ClusteringOptions(**results.parameters["clustering"])
-    options = _changed_options(before, parameters)
+    options, observed = _changed_options(before, parameters), results.observations()
+    if (dt := parameters.pop("dt", None)) is not None:
+        used = observed.parameters | {"dt": plain(dt)}
+        observed = replace(observed, timeline=observed.timeline.with_dt(dt), parameters=used)
     if unknown := parameters.keys() - FoldingSettings.names():
         raise TypeError(
             f"recluster cannot change {listing(sorted(unknown))}. It takes resolution_parameter "
-            f"(γ), the other parameters of Clustering, {listing(FoldingSettings.names(), most=20)}."
+            f"(γ), the other parameters of Clustering, dt, {listing(FoldingSettings.names(), most=20)}."
         )
     options.check()
     values: dict[str, Any] = {name: results.parameters[name] for name in FoldingSettings.names()}
@@ -115,12 +118,10 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     if options != before:
         values["clusters"] = None
         settings = FoldingSettings(**values | parameters)
-        return conclude(results.observations(), options, settings)
+        return conclude(observed, options, settings)
     clusters = Clusters(
         results.labels, results.resolution_parameter, results.quality, results.upper_bound
     )
-    renewed = conclude(
-        results.observations(), options, FoldingSettings(**values | parameters), clusters
-    )
+    renewed = conclude(observed, options, FoldingSettings(**values | parameters), clusters)
     renewed.keep_evidence(results.known_evidence)
     return renewed

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing
+from .._support.timeline import check_dt
 from ..clustering.options import ClusteringOptions, choose_clustering
 from ..folding.cores import check_cores
 from ..folding.filters import StateRule
@@ -116,6 +117,7 @@ class Common(FoldingSettings):
     seed: int | None = 0
     similarity: "Similarity | None" = None
     clustering: "Clustering | None" = None
+    dt: float | None = None
     store: Store = True
     checkpoint: PathLike | None = None
     continuous: bool = False
@@ -125,6 +127,7 @@ class Common(FoldingSettings):
         self.similarity_options.check()
         self.clustering_options.check()
         super().__post_init__()
+        check_dt(self.dt)
         check_store(self.store)
 
     @cached_property
@@ -143,4 +146,4 @@ class Common(FoldingSettings):
     def as_input_parameters(self) -> dict[str, Any]:
         """Those that only a new run can change."""
         similarity = plain(asdict(self.similarity_options))
-        return {"continuous": bool(self.continuous), "similarity": similarity}
+        return {"continuous": bool(self.continuous), "dt": plain(self.dt), "similarity": similarity}

@@ -176,6 +176,7 @@ def from_table(
         order_parameter=order_parameter,
         events=events,
         timing=timing,
+        dt=dt,
         store=store,
         continuous=continuous,
         verbose=verbose,
@@ -216,8 +217,7 @@ def from_table(
         frames=np.arange(len(timeline.times)),
         timeline=timeline,
         structure=picture,
-        parameters=plain({"cutoff": cutoff, "period": period, "dt": dt})
-        | common.as_input_parameters(),
+        parameters=plain({"cutoff": cutoff, "period": period}) | common.as_input_parameters(),
         provenance=provenance_of(
             file_of(selection.universe) if selection else None, [r.name for r in replicas]
         ),

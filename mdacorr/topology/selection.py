@@ -75,7 +75,15 @@ def as_atom_group(group: object, name: str) -> AtomGroup:
 
 
 def require_coordinates(universe: Universe, name: str) -> None:
-    if not hasattr(universe, "trajectory") or not universe.trajectory.ts.has_positions:
+    """Move on to a frame with positions, if the current one has only velocities or forces."""
+    reader = getattr(universe, "trajectory", None)
+    if reader is not None and not reader.ts.has_positions:
+        current = reader.ts.frame
+        any(
+            reader[frame % len(reader)].has_positions
+            for frame in range(current, current + len(reader))
+        )
+    if reader is None or not reader.ts.has_positions:
         raise ValueError(f"{name} has no coordinates. Load a trajectory or structure file with it.")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
 from .boxes import dimensions_of
-from .direct import UnreadableFrameError, is_plain
+from .direct import UnreadableFrameError
 from .opened import OpenFile
 from .records import RecordFile
 
@@ -33,6 +33,9 @@ class DcdFile(RecordFile):
     first_step: float
     dt: float
 
+    def times(self) -> np.ndarray:
+        return (np.arange(self.n_whole) + self.first_step) * self.dt
+
     def interpret(self, fields: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         damaged = np.any([fields[axis] != 4 * self.n_atoms for axis in "xyz"], axis=0)
         if damaged.any():
@@ -57,7 +60,7 @@ def open_dcd(reader: ProtoReader, file: OpenFile) -> DcdFile | None:
         return None
     cell, axis = (_CELL_BYTES + 8) * has_cell, 4 * n_atoms + 8
     end = header + len(reader) * (cell + 3 * axis)
-    if end > file.size or not is_plain(reader):
+    if end > file.size:
         return None
     fields = {name: (cell + n * axis, np.dtype(f"{order}i4")) for n, name in enumerate("xyz")}
     fields |= {"cell": (4, np.dtype((f"{order}f8", 6)))} if has_cell else {}

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from MDAnalysis.coordinates.base import ProtoReader
 
-from . import internals
 from .opened import OpenFile, ReadInto
 
 ANGSTROM_PER_NM = 10
@@ -48,20 +46,22 @@ class DirectFile:
         """``thorough`` also checks what lies beyond these atoms, if the format allows."""
         raise NotImplementedError
 
+    def times(self) -> np.ndarray:
+        """The time of each whole frame, from its header alone; NaN if it has no positions."""
+        raise NotImplementedError
 
-def is_plain(reader: ProtoReader, *changing: str) -> bool:
-    """Whether the reader hands on its file with no change but the unit.
+    def without_positions(self) -> np.ndarray:
+        """The frames that hold only velocities or forces."""
+        return np.empty(0, np.int64)
 
-    ``changing`` names further keywords that would alter it.
-    """
-    keywords = internals.opening_keywords(reader)
-    return (
-        keywords is not None
-        and all(keywords.get(name) is None for name in ("sub", "time_offset", *changing))
-        and not reader.ts.data.get("time_offset")
-        and not reader.transformations
-        and reader.convert_units
-    )
+    def headers(self, offsets: np.ndarray, kind: np.dtype) -> np.ndarray:
+        """The record of this type at each of these bytes; zeros where the file has none."""
+        found = np.zeros((len(offsets), kind.itemsize), np.uint8)
+        with self.file.reading() as read_into:
+            for row, offset in zip(found, offsets.tolist()):
+                if offset >= 0:
+                    read_into(row, offset)
+        return found.view(kind.base).reshape(len(offsets), *kind.shape)
 
 
 def read_exactly(read_into: ReadInto, buffer: np.ndarray, offset: int, frame: int) -> None:

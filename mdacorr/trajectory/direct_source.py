@@ -9,25 +9,17 @@ from itertools import pairwise
 
 import numpy as np
 from MDAnalysis import Universe
-from MDAnalysis.coordinates.DCD import DCDReader
-from MDAnalysis.coordinates.TRJ import NCDFReader
-from MDAnalysis.coordinates.TRR import TRRReader
-from MDAnalysis.coordinates.XTC import XTCReader
 
 from .blocks import LANES, RawBlock, empty_lanes
-from .dcd import open_dcd
 from .direct import DirectFile, UnreadableFrameError
-from .frames import Extent, TrajectoryFiles, locate
-from .netcdf import open_netcdf
+from .frames import Extent, TrajectoryFiles, along_chain, in_chain, locate
 from .opened import OpenFiles
+from .openers import is_plain, open_directly
 from .reader_source import ReaderSource
 from .source import FrameSource
-from .trr import open_trr
-from .xtc import open_xtc
 
 #: The environment variable that turns all direct reading off when it is 0.
 SWITCH = "MDACORR_DIRECT_READ"
-_OPENERS = {XTCReader: open_xtc, TRRReader: open_trr, DCDReader: open_dcd, NCDFReader: open_netcdf}
 
 
 def _damage_in(file: DirectFile, frame: int) -> UnreadableFrameError | None:
@@ -96,6 +88,16 @@ class DirectSource(FrameSource):
     def extents(self) -> list[Extent]:
         return [Extent(file.n_whole, file.is_cut_off) for file in self.files]
 
+    def recorded_times(self, total: int, is_one_run: bool, required: bool) -> np.ndarray | None:
+        return (
+            along_chain(self.starts, total, [file.times() for file in self.files])
+            if required
+            else None
+        )
+
+    def without_positions(self) -> np.ndarray:
+        return in_chain(self.starts, [file.without_positions() for file in self.files])
+
     def contents(self) -> list[np.ndarray | str]:
         return [file.file.digest() for file in self.files]
 
@@ -107,13 +109,10 @@ def open_source(universe: Universe) -> FrameSource:
         os.environ.get(SWITCH, "").lower() in ("0", "false", "no", "off")
         or sys.byteorder != "little"
     )
-    is_known = all(type(reader) in _OPENERS for reader in found.readers)
-    if is_off or not is_known or universe.trajectory.transformations:
+    if is_off or universe.trajectory.transformations or not all(map(is_plain, found.readers)):
         return ReaderSource(universe)
-    open_files, files = OpenFiles(), []
-    for reader in found.readers:
-        file = open_files.of(reader)
-        if (direct := file and _OPENERS[type(reader)](reader, file)) is None:
-            return ReaderSource(universe)
-        files.append(direct)
+    open_files = OpenFiles()
+    files = [file for part in found.readers if (file := open_directly(part, open_files))]
+    if len(files) < len(found.readers):
+        return ReaderSource(universe)
     return DirectSource(files, found.names, found.starts)

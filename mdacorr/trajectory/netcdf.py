@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
-from .direct import is_plain
 from .opened import OpenFile
 from .records import RecordFile
 
@@ -64,6 +63,11 @@ class _Header:
 
 @dataclass(eq=False)
 class NetcdfFile(RecordFile):
+    def times(self) -> np.ndarray:
+        if "time" not in self.fields:
+            return np.full(self.n_whole, np.nan)
+        return self.headers(self.offsets + self.fields["time"][0], self.fields["time"][1])
+
     def interpret(self, fields: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         boxes = np.zeros((len(frames), 6), np.float32)
         if "cell_lengths" in self.fields:
@@ -87,7 +91,7 @@ def open_netcdf(reader: ProtoReader, file: OpenFile) -> NetcdfFile | None:
             return None
     records = [variable for variable in variables.values() if variable.shape is not None]
     first, stride = min(v.begin for v in records), sum(v.size for v in records)
-    if first + len(reader) * stride > file.size or not is_plain(reader):
+    if first + len(reader) * stride > file.size:
         return None
     x, real = used.pop("coordinates").begin - first, coordinates.number.itemsize
     return NetcdfFile(

@@ -1,10 +1,11 @@
 """Frames through MDAnalysis' reader: any format, with any transformations."""
 
+import math
 import os
 import pickle
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from itertools import islice
 
 import numpy as np
@@ -14,13 +15,16 @@ from MDAnalysis.coordinates.memory import MemoryReader
 from MDAnalysis.coordinates.timestep import Timestep
 
 from .._support.jit import kernel
+from .._support.messages import counted, warn
 from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
-from .frames import Extent, TrajectoryFiles
+from .frames import Extent, TrajectoryFiles, along_chain, in_chain
 from .lanes import TILE, fill_lanes
 from .opened import OpenFile, OpenFiles
+from .openers import keeps_its_times, open_directly
 from .position import left_as_found
 from .source import FrameSource
+from .times import origin_of, time_of
 from .trr import NO_POSITIONS
 
 _READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
@@ -56,6 +60,44 @@ def _extent(reader: ProtoReader, open_files: OpenFiles) -> Extent:
     end = internals.end_of_frames(reader)
     file = None if end is None else _file_of(reader, open_files)
     return Extent(count, file is not None and end is not None and end < file.size)
+
+
+def _times_in(reader: ProtoReader, open_files: OpenFiles) -> np.ndarray:
+    if keeps_its_times(reader) and (direct := open_directly(reader, open_files)):
+        return direct.times()
+    times = np.full(len(reader), np.nan)
+    if not np.isnan(time_of(reader[0])):
+        with suppress(*_READ_ERRORS), warnings.catch_warnings():  # the last frame may be cut off
+            warnings.simplefilter("ignore")
+            for frame in range(len(reader)):
+                step = reader.next() if frame else reader[0]
+                times[frame] = time_of(step) if step.has_positions else np.nan
+    return times
+
+
+def _clock_before_memory(
+    reader: ProtoReader, origin: ProtoReader, is_one_run: bool
+) -> np.ndarray | None:
+    """Frames in memory are numbered anew, so the clock comes from their file."""
+    step = origin.ts.data.get("dt") or 1
+    stride = round(abs(reader.dt / step)) or 1
+    per_file = len(origin) / stride
+    if len(reader) == math.ceil(per_file):
+        return _times_in(origin, OpenFiles())[::stride]
+    if len(reader) < per_file:
+        return None
+    is_multiple = abs(len(reader) - round(len(reader) / per_file) * per_file) < 1
+    if not is_one_run:
+        guess = f"every {counted(len(origin), 'frame')}" if is_multiple else "only after the first"
+        warn(
+            f"The frames in memory come from several files, whose ends MDAnalysis has forgotten. A "
+            f"new replica is taken to start {guess}, so events may cross other seams. Open the "
+            "files without in_memory, or say continuous=True if they are one run."
+        )
+    numbers = np.arange(len(reader)) * stride
+    return 1.0 * (
+        numbers % len(origin) if is_multiple else numbers - len(origin) * (numbers >= len(origin))
+    )
 
 
 class ReaderSource(FrameSource):
@@ -96,7 +138,7 @@ class ReaderSource(FrameSource):
                     f"Cannot read frame {frame} of the trajectory ({error}). Repair the file, or "
                     f"stop before that frame with stop={frame}."
                 ) from error
-            times[slot] = step.data.get("time", np.nan) + step.data.get("time_offset", 0)
+            times[slot] = time_of(step)
             yield step
 
     def raw_blocks(
@@ -129,6 +171,27 @@ class ReaderSource(FrameSource):
         return [
             _extent(part, open_files) for part in TrajectoryFiles(self.owner.trajectory).readers
         ]
+
+    def recorded_times(self, total: int, is_one_run: bool, required: bool) -> np.ndarray | None:
+        reader = self.owner.trajectory
+        if (origin := origin_of(reader)) is not None:
+            with origin:
+                if (times := _clock_before_memory(reader, origin, is_one_run)) is not None:
+                    return times
+        if not required:
+            return None
+        files, open_files = TrajectoryFiles(reader), OpenFiles()
+        return along_chain(
+            files.starts, total, [_times_in(part, open_files) for part in files.readers]
+        )
+
+    def without_positions(self) -> np.ndarray:
+        files, found = TrajectoryFiles(self.owner.trajectory), []
+        open_files = OpenFiles() if any(part.format == "TRR" for part in files.readers) else None
+        for part in files.readers:
+            direct = open_files and open_directly(part, open_files)
+            found.append(direct.without_positions() if direct else np.empty(0, np.int64))
+        return in_chain(files.starts, found)
 
     def contents(self) -> list[np.ndarray | str]:
         open_files, found = OpenFiles(), []

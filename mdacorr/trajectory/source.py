@@ -24,6 +24,17 @@ class FrameSource:
     def extents(self) -> list[Extent]:
         raise NotImplementedError
 
+    def recorded_times(self, total: int, is_one_run: bool, required: bool) -> np.ndarray | None:
+        """The clock of each of the ``total`` frames, NaN where there is none, before any is read.
+
+        Unless it is ``required``, it is ``None`` if the frames' own times will tell the same.
+        """
+        raise NotImplementedError
+
+    def without_positions(self) -> np.ndarray:
+        """The frames that hold only velocities or forces."""
+        raise NotImplementedError
+
     def contents(self) -> list[np.ndarray | str]:
         """For each file a digest of it, or its coordinates if they are in memory."""
         raise NotImplementedError

@@ -1,18 +1,19 @@
 """GROMACS' TRR files, in single or double precision."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
 from . import internals
 from .boxes import dimensions_of
-from .direct import ANGSTROM_PER_NM, UnreadableFrameError, is_plain
+from .direct import ANGSTROM_PER_NM, UnreadableFrameError
 from .opened import OpenFile
 from .records import RecordFile
 
 _MAGIC = 1993
-NO_POSITIONS = "it holds only velocities or forces; skip such frames with step="
+NO_POSITIONS = "it holds only velocities or forces"
 # A header is 19 words, then the time and λ. Words 6 to 15 are the sizes of what may follow it.
 _N_WORDS, _BOX, _X, _N_ATOMS = 19, 8, 13, 16
 _SIZES = slice(6, 16)
@@ -23,6 +24,21 @@ _SAME_IN_EVERY_FRAME = [*range(_X), _N_ATOMS]
 class TrrFile(RecordFile):
     #: The first frame's header.
     words: np.ndarray
+
+    @cached_property
+    def _empty_frames(self) -> np.ndarray:
+        words = self.headers(self.offsets[: self.n_whole], np.dtype((">i4", _N_WORDS)))
+        return np.flatnonzero((words[:, 0] == _MAGIC) & (words[:, _X] == 0))
+
+    def without_positions(self) -> np.ndarray:
+        return self._empty_frames
+
+    def times(self) -> np.ndarray:
+        times = self.headers(self.offsets[: self.n_whole] + 4 * _N_WORDS, self.number).astype(
+            np.float32
+        )
+        times[self._empty_frames] = np.nan
+        return times
 
     def interpret(self, fields: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         words, x_size = fields["words"], self.n_atoms * self.atom_stride
@@ -46,7 +62,7 @@ def _header_at(file: OpenFile, offset: int) -> np.ndarray:
 
 
 def open_trr(reader: ProtoReader, file: OpenFile) -> TrrFile | None:
-    if (found := internals.frame_offsets(reader)) is None or not is_plain(reader, "dt"):
+    if (found := internals.frame_offsets(reader)) is None:
         return None
     offsets, words, n_atoms = np.asarray(found, np.int64), _header_at(file, 0), reader.n_atoms
     real = int(words[_X : _X + 3].max()) // (3 * n_atoms)

@@ -9,7 +9,7 @@ from MDAnalysis.coordinates.base import ProtoReader
 
 from . import internals
 from .boxes import dimensions_of
-from .direct import ANGSTROM_PER_NM, DirectFile, UnreadableFrameError, is_plain, read_exactly
+from .direct import ANGSTROM_PER_NM, DirectFile, UnreadableFrameError, read_exactly
 from .lanes import TILE, copy_fields, fill_lanes
 from .opened import OpenFile, ReadInto
 from .xtc_decoder import BAD_HEADER, NEEDS_ALL, PADDING, SOUND, decode_frames, stream_of
@@ -33,6 +33,9 @@ class XtcFile(DirectFile):
         self, read_into: ReadInto, atoms: np.ndarray, thorough: bool = False
     ) -> "_XtcLoader":
         return _XtcLoader(self, read_into, atoms, thorough)
+
+    def times(self) -> np.ndarray:
+        return self.headers(self.edges[: self.n_whole] + 12, np.dtype(">f4"))
 
 
 def _declared_size(file: OpenFile, offset: int, n_atoms: int) -> int | None:
@@ -87,7 +90,7 @@ def find_damage(path: str, n_frames: int | None = None) -> str | None:
 
 def open_xtc(reader: ProtoReader, file: OpenFile) -> XtcFile | None:
     offsets = internals.frame_offsets(reader)
-    if offsets is None or not is_plain(reader, "dt"):
+    if offsets is None:
         return None
     return xtc_file(file, np.asarray(offsets, np.int64), reader.n_atoms)
 

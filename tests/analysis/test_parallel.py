@@ -113,6 +113,7 @@ def test_chosen_frames(replicas, engine, frames):
 
 
 @pytest.mark.parametrize("in_memory", [False, True])
+@pytest.mark.filterwarnings("ignore:The frames in memory")
 def test_threads_that_need_the_reader_each_get_their_own(replicas, in_memory, monkeypatch):
     expected = contacts(replicas)
     monkeypatch.setenv("MDACORR_DIRECT_READ", "0")

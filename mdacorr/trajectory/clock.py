@@ -1,0 +1,104 @@
+"""What the recorded times say about how frames follow each other."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+#: With more equal neighbours than this, the times are too coarse to tell a repeated frame.
+_MOST_TIES = 0.1
+
+
+def _rounding(times: np.ndarray) -> np.ndarray:
+    """How far times may be off that were stored in single precision."""
+    return 2.4e-7 * np.abs(times)
+
+
+def is_running(times: np.ndarray, same_file: np.ndarray) -> bool:
+    """Whether there is a clock at all. ``same_file`` is about each frame and the next."""
+    elapsed = np.diff(times)
+    return bool(
+        np.isfinite(times).all() and elapsed[same_file if same_file.any() else slice(None)].any()
+    )
+
+
+def goes_back(times: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """After which frames the clock runs against the frames, which lie ``steps`` apart."""
+    return np.diff(times) * np.sign(steps) < 0
+
+
+def leaps(times: np.ndarray, steps: np.ndarray, joined: np.ndarray) -> np.ndarray:
+    """After which frames time is missing, judged by the pace on both sides.
+
+    Only the neighbours that are ``joined`` count, and set the pace.
+    """
+    elapsed, counts = np.abs(np.diff(times)), np.abs(steps)
+    pace = np.where(joined & (counts > 0), elapsed / np.maximum(counts, 1), 0)
+    around = np.maximum(np.append(0, pace[:-1]), np.append(pace[1:], 0))
+    allowed = (counts + 0.5) * around + 2 * (counts + 1) * _rounding(times[1:])
+    return joined & (around > 0) & (elapsed > allowed)
+
+
+@dataclass
+class Joined:
+    """The parts of one run, in order and without repeats."""
+
+    #: Positions in the arrays that were given.
+    order: np.ndarray
+    #: After which of these the next does not follow, because time is missing or parts are mixed up.
+    gaps: np.ndarray
+    disorder: np.ndarray
+    was_sorted: bool = False
+    repeats: list[int] = field(default_factory=list)
+
+
+def _parts(times: np.ndarray, same_file: np.ndarray) -> list[np.ndarray]:
+    """Stretches of one file in which the clock advances."""
+    elapsed = np.diff(times)
+    tied = same_file & (elapsed == 0)
+    is_coarse = tied.sum() > max(_MOST_TIES * same_file.sum(), 1)
+    ends = ~same_file | (elapsed < 0) | (tied & ~is_coarse)
+    return np.split(np.arange(len(times)), np.flatnonzero(ends) + 1)
+
+
+def _starts_again(before: np.ndarray, after: np.ndarray, pace: float) -> bool:
+    """Whether the second part's clock was reset. Its first frame may be saved a step later."""
+    if abs(after[0] - before[0]) <= pace / 2:
+        return True
+    # md.xtc sorts after md.part0002.xtc: a part from zero that overlaps little is the first one.
+    overlap, longer = after[-1] - before[0], max(np.ptp(before), np.ptp(after))
+    return bool(len(before) > 2 and abs(after[0]) <= 1.01 * pace and overlap > longer / 2)
+
+
+def join_parts(times: np.ndarray, same_file: np.ndarray) -> Joined:
+    """Put the parts in the order of their clocks, and let each replace what it repeats."""
+    parts = _parts(times, same_file)
+    elapsed = np.diff(times)
+    advancing = elapsed[same_file & (elapsed > 0)] if same_file.any() else np.diff(np.unique(times))
+    pace = float(np.median(advancing)) if len(advancing) else 0.0
+    by_start = sorted(parts, key=lambda part: times[part[0]])
+    one_clock = not any(
+        _starts_again(times[a], times[b], pace)
+        for order in (parts, by_start)
+        for a, b in pairwise(order)
+    )
+    was_sorted = one_clock and any(a is not b for a, b in zip(parts, by_start))
+    parts = by_start if one_clock else parts
+    kept, resets, repeats = [], [], []
+    for before, after in pairwise(parts):
+        is_reset, start = _starts_again(times[before], times[after], pace), times[after[0]]
+        is_new = times[before] < start - min(
+            pace / 2, 0.5 * np.diff(times[before]).min(initial=pace)
+        )
+        if not is_reset and is_new[0] and not is_new.all():
+            repeats += before[~is_new].tolist()
+            before = before[is_new]
+        kept.append(before)
+        resets += [False] * (len(before) - 1) + [is_reset]
+    order = np.concatenate([*kept, parts[-1]])
+    follows = ~np.array(resets + [False] * (len(parts[-1]) - 1), bool)
+    steps = np.ones(len(follows))
+    disorder = follows & goes_back(times[order], steps)
+    return Joined(
+        order, leaps(times[order], steps, follows & ~disorder), disorder, was_sorted, repeats
+    )
