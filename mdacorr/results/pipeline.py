@@ -109,7 +109,8 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     if unknown := parameters.keys() - FoldingSettings.names():
         raise TypeError(
             f"recluster cannot change {listing(sorted(unknown))}. It takes resolution_parameter "
-            f"(γ), the other parameters of Clustering, dt, {listing(FoldingSettings.names(), most=20)}."
+            f"(γ), the other parameters of Clustering, dt, "
+            f"{listing(FoldingSettings.names(), most=20)}."
         )
     options.check()
     values: dict[str, Any] = {name: results.parameters[name] for name in FoldingSettings.names()}

@@ -70,9 +70,8 @@ class FramePlan:
         frames = self._select(order, request, reader)
         if len(empty := np.intersect1d(source.without_positions(), order)):
             if n_skipped := int(np.isin(frames, empty).sum()):
-                note(
-                    f"Skipped {counted(n_skipped, 'frame')} with velocities or forces but no positions."
-                )
+                skipped = counted(n_skipped, "frame")
+                note(f"Skipped {skipped} with velocities or forces but no positions.")
             frames, order = frames[~np.isin(frames, empty)], order[~np.isin(order, empty)]
         if len(frames) < 2:
             cause = f"{len(frames)} of {len(reader):,} are selected. Widen start, stop and step."
@@ -93,7 +92,8 @@ class FramePlan:
         for name, extent in zip(self.files.names, extents):
             if extent.is_cut_off:
                 warn(
-                    f"The last frame of {name} is cut off; the {extent.n_whole:,} whole frames are used."
+                    f"The last frame of {name} is cut off; the {extent.n_whole:,} whole frames "
+                    "are used."
                 )
         file_index, local = locate(self.files.starts, np.arange(total))
         return np.flatnonzero(local < np.array([extent.n_whole for extent in extents])[file_index])
@@ -126,8 +126,8 @@ class FramePlan:
         self._warn_of_gaps(kept[:-1][joined.gaps])
         if joined.disorder.any():
             warn(
-                f"The clock goes back after {self._places(kept[:-1][joined.disorder])}, and no event "
-                "crosses there. Give the parts in their order."
+                f"The clock goes back after {self._places(kept[:-1][joined.disorder])}, and no "
+                "event crosses there. Give the parts in their order."
             )
         is_unchanged = not (joined.repeats or joined.was_sorted)
         return order if is_unchanged else kept
@@ -172,8 +172,8 @@ class FramePlan:
         seams = ~cuts & clock.goes_back(times, steps)
         if seams.any():
             note(
-                f"The clock goes back after {self._places(self.frames[:-1][seams])}, so a new replica "
-                "is taken to start there. If it is one restarted run, say continuous=True "
+                f"The clock goes back after {self._places(self.frames[:-1][seams])}, so a new "
+                "replica is taken to start there. If it is one restarted run, say continuous=True "
                 "(--continuous)."
             )
         gaps = clock.leaps(times, steps, ~(cuts | seams))
