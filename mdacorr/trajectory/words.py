@@ -1,4 +1,4 @@
-"""Unaligned loads from a buffer of bytes, for kernels."""
+"""Unaligned loads from a buffer of bytes, and arithmetic on whole words, for kernels."""
 
 from typing import Any
 
@@ -32,7 +32,19 @@ def _swap(typing: Any, word: types.Integer) -> tuple:
     return word(word), lambda context, builder, signature, values: builder.bswap(values[0])
 
 
+def _multiply(typing: Any, first: types.Integer, second: types.Integer) -> tuple:
+    """The upper half of the 128-bit product of two words."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: list) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(value, wide) for value in values))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
 swapped: Any = intrinsic(_swap)
+high_product: Any = intrinsic(_multiply)
 
 
 # Touching both ends costs nothing, but lets numba's bounds checks see the load when they are on.

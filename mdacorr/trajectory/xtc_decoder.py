@@ -9,7 +9,7 @@ a run of atoms, each given as a small step from the one before.
 import numpy as np
 
 from .._support.jit import inline_kernel, kernel
-from .words import swapped, word32, word64
+from .words import high_product, swapped, word32, word64
 
 #: What became of a frame. NEEDS_ALL asks for all its bytes, and for all its atoms to be decoded.
 SOUND, NEEDS_ALL, BAD_HEADER, BAD_DATA = range(4)
@@ -26,6 +26,10 @@ _LONGEST_USUAL_RUN = 8
 # three entries that differ from the formula.
 _STEP_SIZES = np.array([int(2 ** (bits / 3) + 1e-6) if bits >= 9 else 0 for bits in range(73)])
 _STEP_SIZES[[37, 57, 69]] = 5060, 524287, 8388607
+# In a usual frame an atom's three coordinates fit side by side into one word.
+_FIELD = 21
+_WIDEST_USUAL_STEP = 48
+_RECIPROCALS = np.array([2**64 // max(int(size), 2) + 1 for size in _STEP_SIZES], np.uint64)
 
 
 @inline_kernel
@@ -88,6 +92,89 @@ def _width_of_product(size_x: int, size_y: int, size_z: int) -> int:
     low = (area & 0xFFFFFF) * size_z
     high = (area >> 24) * size_z + (low >> 24)
     return 24 + _bit_length(high) if high else _bit_length(low)
+
+
+@inline_kernel
+def _as_fields(number: np.uint64, sizes: tuple, reciprocals: tuple) -> np.uint64:
+    """The digits of (x × sizes[0] + y) × sizes[1] + z, each in a field of one word."""
+    base = np.uint64(1 << _FIELD)
+    upper = high_product(number, reciprocals[1])
+    x = high_product(upper, reciprocals[0])
+    return number + upper * (base - sizes[1]) + x * (base * (base - sizes[0]))
+
+
+@kernel
+def _walk_usual(
+    data: np.ndarray,
+    stream: tuple,
+    sizes: tuple,
+    width: int,
+    step_width: int,
+    wanted: int,
+    words: np.ndarray,
+) -> tuple[int, int]:
+    """A word for each atom. Returns the atoms and bits passed, or 0 atoms if anything is odd."""
+    bit, loaded, atom, run, one = 8 * stream[0], 8 * stream[1], 0, 0, np.uint64(1)
+    reciprocals = ~np.uint64(0) // sizes[0] + one, ~np.uint64(0) // sizes[1] + one
+    while atom < wanted:
+        full = _as_fields(_packed(data, bit, width), sizes, reciprocals)
+        code, change = np.uint64(_plain(data, bit + width, 6)), 0
+        bit += width + 1
+        if code >= 32:
+            run = np.int64((code & np.uint64(31)) // np.uint64(3))
+            change, bit = np.int64(code) - 33 - 3 * run, bit + 5
+        if full == 0 or run > _LONGEST_USUAL_RUN or not 9 <= step_width <= _WIDEST_USUAL_STEP:
+            return 0, bit
+        size, reciprocal = np.uint64(_STEP_SIZES[step_width]), _RECIPROCALS[step_width]
+        halves = (size >> one) * np.uint64(1 + (1 << _FIELD) + (1 << 2 * _FIELD))
+        word, at = full, np.uint64(atom)
+        for step in range(np.uint64(run)):
+            number = _packed(data, bit, step_width)
+            word += _as_fields(number, (size, size), (reciprocal, reciprocal)) - halves
+            words[at + step + one], bit = word, bit + step_width
+        words[at], words[at + np.uint64(run > 0)] = words[at + one], full
+        atom, step_width = atom + run + 1, step_width + change
+        if bit > loaded:
+            return 0, bit
+    return atom, bit
+
+
+@kernel
+def _expand_usual(
+    data: np.ndarray,
+    header: int,
+    stream: tuple,
+    n_atoms: int,
+    wanted: int,
+    row: np.ndarray,
+    words: np.ndarray,
+) -> bool:
+    """As ``_expand``, in half the time and with no division. False leaves the frame to that."""
+    scale = np.float32(1 / np.float64(_real(data, header)))
+    x0, y0, z0 = _integer(data, header + 4), _integer(data, header + 8), _integer(data, header + 12)
+    size_x = _integer(data, header + 16) - x0 + 1
+    size_y = _integer(data, header + 20) - y0 + 1
+    size_z = _integer(data, header + 24) - z0 + 1
+    largest = max(size_x, size_y, size_z)
+    if not (0 < scale < np.inf and min(size_x, size_y, size_z) > 1 and largest < 1 << _FIELD - 2):
+        return False
+    width = _width_of_product(size_x, size_y, size_z)
+    if width > _WIDEST_LOAD or width + _bit_length(size_z) > 64:  # a reciprocal would be inexact
+        return False
+    sizes, step_width = (np.uint64(size_y), np.uint64(size_z)), _integer(data, header + 28)
+    count, bit = _walk_usual(data, stream, sizes, width, step_width, wanted, words)
+    if not 0 < count <= n_atoms or (count == n_atoms and 8 * stream[2] - bit >= 8):
+        return False
+    # A coordinate below 0 has borrowed from the next field, and so is far too large.
+    fields, mask, outside = words.view(np.int64), (1 << _FIELD) - 1, 0
+    for atom in range(count):
+        x, y, z = fields[atom] >> 2 * _FIELD, fields[atom] >> _FIELD & mask, fields[atom] & mask
+        outside |= x | (size_x - 1 - x) | (size_y - 1 - y) | (size_z - 1 - z)
+    for atom in range(min(count, len(row) // 3)):
+        row[3 * atom] = np.float32(np.int32(x0 + (fields[atom] >> 2 * _FIELD))) * scale
+        row[3 * atom + 1] = np.float32(np.int32(y0 + (fields[atom] >> _FIELD & mask))) * scale
+        row[3 * atom + 2] = np.float32(np.int32(z0 + (fields[atom] & mask))) * scale
+    return outside >= 0
 
 
 @kernel
@@ -183,6 +270,7 @@ def decode_frames(
     Of the ``sizes`` bytes that each frame has in its file, ``loaded`` are in ``data``. Nothing
     beyond them and the PADDING is read, whatever they hold.
     """
+    words = np.empty(wanted + _LONGEST_USUAL_RUN + 1, np.uint64)
     for frame in range(len(starts)):
         start = starts[frame]
         offset, count = stream_of(data, start, n_atoms)
@@ -196,6 +284,8 @@ def decode_frames(
             continue
         end = start + offset + count
         stream = (start + offset, min(start + loaded[frame], end), end)
+        if _expand_usual(data, start + 56, stream, n_atoms, wanted, rows[frame], words):
+            continue
         status = _expand(data, start + 56, stream, n_atoms, wanted, rows[frame])
         if status != SOUND:
             return frame, status

@@ -10,12 +10,15 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from builders import contacts, write
+from fuzz_xtc import clumps, mutate, write_frames
 from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 from MDAnalysisTests.datafiles import XTC
 
 import mdacorr
 from mdacorr import ContactCorrelation
+from mdacorr.trajectory import xtc_decoder
 from mdacorr.trajectory.direct_source import open_source
+from mdacorr.trajectory.xtc_decoder import PADDING, SOUND
 
 VILLIN = mdacorr.datasets.villin().topology
 FILLS = {
@@ -115,3 +118,21 @@ def test_no_mutation_makes_the_decoder_leave_its_buffers(tmp_path):
     command = [sys.executable, Path(__file__).with_name("fuzz_xtc.py"), "18000"]
     outcome = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert outcome.stdout.startswith("18000 mutations, none out of bounds"), outcome.stderr
+
+
+@pytest.mark.parametrize(("spread", "precision"), [(3, 1e3), (2, 10), (30, 1e3), (0.5, 1e4)])
+def test_the_quick_decoder_accepts_only_what_the_general_one_reads_alike(
+    spread, precision, tmp_path
+):
+    random, path, n_atoms, accepted = np.random.default_rng(0), tmp_path / "one.xtc", 200, 0
+    write_frames(path, [clumps(random, n_atoms, spread)], precision)
+    frame, words = np.fromfile(path, np.uint8), np.empty(n_atoms + 9, np.uint64)
+    end = 92 + int(frame[88:92].view(">i4")[0])
+    for trial in range(3000):
+        data = np.r_[mutate(random, frame) if trial else frame, np.zeros(PADDING, np.uint8)]
+        quick, general = np.zeros((2, 3 * n_atoms + 3), np.float32)
+        if xtc_decoder._expand_usual(data, 56, (92, end, end), n_atoms, n_atoms, quick, words):
+            assert xtc_decoder._expand(data, 56, (92, end, end), n_atoms, n_atoms, general) == SOUND
+            np.testing.assert_array_equal(quick, general)
+            accepted += 1
+        assert accepted
