@@ -23,6 +23,10 @@ def scheme_atoms(residue: Residue, scheme: str) -> list[int]:
         return residue.selected
     if not residue.polymer or residue.kind in names.CAPS:
         return []
+    if len(residue.atoms) == 1 and not residue.atoms.keys() & {"N", "C", "O"}:  # a single bead
+        return residue.selected
+    if residue.polymer == "beads":
+        return []
     nucleic = residue.polymer == "nucleic"
     side = [atom for name, atom in residue.atoms.items() if not names.is_backbone(name, nucleic)]
     atoms: list[int | None]
@@ -63,9 +67,9 @@ def choose_cutoff(selection: Selection, scheme: str, cutoff: float | None) -> fl
         return float(cutoff)
     if scheme in ("ca", "cb") or selection.one_bead:
         return 8.0
-    if any("BB" in residue.atoms or "BB1" in residue.atoms for residue in selection.residues):
+    if any(r.polymer == "beads" or r.atoms.keys() & {"BB", "BB1"} for r in selection.residues):
         warn(
-            "This looks like a Martini model, whose beads seldom come within the default cutoff "
+            "This looks like Martini or another bead model, whose beads seldom come within the default cutoff "
             "of 4.5 Å. Give a cutoff, such as 6."
         )
     return 4.5

@@ -10,10 +10,11 @@ from MDAnalysis import Universe
 from ..trajectory.boxes import nearest_images
 from . import names
 from .residues import Residue
+from .unknown import find_unknown_chains
 
 # Longest distances, in Å, that still mean "next in the chain".
 _BOND = 2.5
-_BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "": 4.8}
+_BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "beads": 9.0, "": 4.8}
 # Soft bonds, as in Martini, stretch this far; only unbroken numbering vouches for such a step.
 _STRETCHED_BEAD_STEP = 6.5
 _LONGEST_UNNAMED_LOOP = 30
@@ -22,6 +23,8 @@ _LAST_PDB_NUMBER = 9999
 
 def _link_atoms(first: Residue, second: Residue) -> tuple[int, int, float]:
     """The atoms that join two residues, and how far apart they may be."""
+    if second.link and second.link[0] == first.index:
+        return second.link[1:]
     tail, head = ("O3'", "P") if first.polymer == "nucleic" else ("C", "N")
     if tail in first.atoms and head in second.atoms:
         return first.atoms[tail], second.atoms[head], _BOND
@@ -55,8 +58,8 @@ def _is_chain_end(first: Residue, second: Residue) -> bool:
 
 
 def _may_follow(first: Residue, second: Residue) -> bool:
-    beads = len(first.atoms) == len(second.atoms) == 1
-    return first.polymer == second.polymer and bool(first.polymer or beads)
+    is_linked = second.link is not None and second.link[0] == first.index
+    return first.polymer == second.polymer and (bool(first.polymer) or is_linked)
 
 
 def _split(
@@ -69,12 +72,9 @@ def _split(
     # Toy models and lattices have no realistic bond lengths: only their numbering counts.
     regular = [near for (a, b), near in zip(steps, close) if a.polymer and b.number == a.number + 1]
     realistic = np.mean(regular or [1]) >= 0.75
-    unknown_beads_chain = np.mean([c for (a, _), c in zip(steps, close) if not a.polymer] or [0])
     continues = set()
     for (first, second), (tail, head, reach), near in zip(steps, links, close):
         missing = second.number - first.number - 1
-        if not first.polymer and unknown_beads_chain < 0.75:
-            continue
         # A real bond overrules the topology's names, which may mark domains and not chains.
         renamed = first.chain_ids != second.chain_ids
         if (renamed or _is_chain_end(first, second)) and not (reach == _BOND and near):
@@ -158,6 +158,7 @@ def trace_chains(
     universe: Universe, residues: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> list[list[Residue]]:
     """Group residues into chains; any other molecule is a chain of one residue."""
+    find_unknown_chains(universe, residues, positions, box)
     members = _in_chain_order([r for r in residues if r.polymer], positions, box)
     chains = _split(universe, members, positions, box)
     if ligands := [residue for residue in members if _is_ligand(residue)]:

@@ -13,7 +13,7 @@ from .selection import Selection
 
 _TOUCHING = 8.0
 _MOST_ANCHORS = 300
-_RISE = {"protein": 3.8, "nucleic": 7.0, "": 3.8}
+_RISE = {"protein": 3.8, "nucleic": 7.0, "beads": 7.0, "": 3.8}
 
 
 @fast_kernel

@@ -1,6 +1,7 @@
 """What the names of residues and atoms mean, across force fields."""
 
 import re
+from collections.abc import Set
 from functools import cache
 
 _VARIANTS = {
@@ -14,6 +15,11 @@ _AMINO_ACIDS = {
 }
 _BASE_NAMES = {"ADE": "A", "CYT": "C", "GUA": "G", "THY": "T", "URA": "U", "URI": "U"}
 _ONE_LETTER_BASE = re.compile(r"[DR]?([ACGTU])[35N]?")
+_BY_LETTER = {
+    "A": "ALA", "C": "CYS", "D": "ASP", "E": "GLU", "F": "PHE", "G": "GLY", "H": "HIS",
+    "I": "ILE", "K": "LYS", "L": "LEU", "M": "MET", "N": "ASN", "P": "PRO", "Q": "GLN",
+    "R": "ARG", "S": "SER", "T": "THR", "V": "VAL", "W": "TRP", "Y": "TYR",
+}  # fmt: skip
 CAPS = frozenset({"ACE", "NME", "NMA", "NAC", "NH2", "NHE", "FOR", "CT3"})
 BACKBONE_BEADS = ("BB", "CA", "C4'", "BB1")
 _CALCIUM = frozenset({"CA", "CAL", "CA2", "CA2+", "CA+", "CA++", "CA2P", "ION"})
@@ -26,6 +32,7 @@ _OLD_NUCLEIC_NAMES = {"O1P": "OP1", "O2P": "OP2", "C5M": "C7"}
 _VIRTUAL_SITE = re.compile(r"MW\d?|LP\w*|EP\w*|OM|MN[A-Z]*\d|MC\w*\d|MTRP|VS\d*")
 _PROTEIN_BACKBONE = frozenset({"N", "CA", "C", "O", "OXT", "BB"})
 _NUCLEIC_BACKBONE = re.compile(r".*'|O?P\d?|BB\d")
+_CONVENTIONAL = re.compile(r"N|CA?|O|OXT|[CNOS][BGDEZH]\d?|[CO]\d'|OP\d|P")
 _MARTINI_TAIL = re.compile(r"D\d[AB]")
 
 
@@ -41,6 +48,14 @@ def standard_name(resname: str) -> str:
             return _AMINO_ACIDS[candidate]
     base = _ONE_LETTER_BASE.fullmatch(name)
     return base[1] if base else _BASE_NAMES.get(name, name)
+
+
+def kind_of(resname: str, atom_names: list[str]) -> str:
+    """The standard name, unless the atoms contradict it: DGN is D-glutamine, and no guanine."""
+    kind, name = standard_name(resname), resname.strip().upper()
+    if (is_base(kind) or len(name) == 1) and not {"CA", "BB"}.isdisjoint(atom_names):
+        return _BY_LETTER.get(name, name)
+    return kind
 
 
 def is_amino_acid(kind: str) -> bool:
@@ -59,6 +74,25 @@ def is_calcium(kind: str, element: str) -> bool:
     return kind in _CALCIUM or (element == "CA" and not is_amino_acid(kind))
 
 
+def polymer_by_atoms(atoms: Set[str], kind: str, element: str) -> str:
+    """``"protein"``, ``"nucleic"`` or ``""``, by the backbone atoms that a residue has."""
+    if "BB" in atoms or ("CA" in atoms and atoms & {"N", "C"}):
+        return "protein"
+    if atoms >= {"C4'", "C3'", "C5'"} or atoms >= {"BB2", "BB3"}:
+        return "nucleic"
+    if is_base(kind) and atoms & {"P", "C4'", "C1'", "BB1"}:
+        return "nucleic"
+    if "CA" in atoms and (is_amino_acid(kind) or atoms - {"CB", "HB"} == {"CA", "O"}):
+        return "protein"
+    if atoms == {"CA"} and not is_calcium(kind, element):
+        return "protein"
+    return "protein" if kind in CAPS else ""
+
+
+def polymer_by_name(kind: str) -> str:
+    return "protein" if is_amino_acid(kind) else "nucleic" if is_base(kind) else ""
+
+
 @cache
 def standard_atom_name(name: str, kind: str) -> str:
     """The name that the Protein Data Bank gives this atom."""
@@ -70,6 +104,11 @@ def standard_atom_name(name: str, kind: str) -> str:
 
 def is_backbone(name: str, nucleic: bool) -> bool:
     return bool(_NUCLEIC_BACKBONE.fullmatch(name)) if nucleic else name in _PROTEIN_BACKBONE
+
+
+def is_conventional(name: str) -> bool:
+    """Whether a standard amino acid or nucleotide may have an atom of this name."""
+    return bool(_CONVENTIONAL.fullmatch(name))
 
 
 def backbone_bead(names: dict[str, int]) -> int | None:

@@ -11,6 +11,7 @@ from .._support.messages import counted, listing, warn
 from . import names
 
 _UNNAMED_CHAINS = ("", "SYSTEM", "SYST")
+_NEARBY = 4
 
 
 @dataclass(eq=False)
@@ -28,8 +29,10 @@ class Residue:
     #: Heavy atoms by standard name, and the indices of those that the user selected.
     atoms: dict[str, int]
     selected: list[int]
-    #: "protein" or "nucleic" if the residue can be part of a chain, else "".
+    #: "protein", "nucleic" or "beads" (of unknown names) if it can be part of a chain, else "".
     polymer: str
+    #: Without a known backbone: the residue before it, the two atoms that join them, their reach.
+    link: tuple[int, int, int, float] | None = None
     chain: int = -1
     chain_name: str = ""
     #: Steps from the start of the chain, missing residues counted.
@@ -57,31 +60,28 @@ def _attribute(group: AtomGroup | ResidueGroup, name: str, default: object) -> n
     return getattr(group, name, np.full(len(group), default))
 
 
+def _in_a_sequence(codes: np.ndarray) -> np.ndarray:
+    """Which residues lie among several other kinds, as solvent and ions do not."""
+    changes = np.diff(codes, prepend=codes[:1]) != 0
+    varied = np.convolve(changes, np.ones(2 * _NEARBY + 1))[_NEARBY:-_NEARBY] > _NEARBY
+    return (np.bincount(codes, varied) > np.bincount(codes) / 3)[codes]
+
+
 def _may_be_polymer(universe: Universe) -> np.ndarray:
     """A quick first cut, so that solvent costs nothing later."""
     codes, resnames = pd.factorize(_attribute(universe.residues, "resnames", ""))
-    kinds = [names.standard_name(name) for name in resnames]
+    kinds = [names.standard_name(str(name)) for name in resnames]
     known = [names.is_standard(k) or k in names.CAPS for k in kinds]
-    possible = np.array(known)[codes]
+    possible = np.array(known)[codes] | _in_a_sequence(codes)
     codes, atom_names = pd.factorize(_attribute(universe.atoms, "names", ""))
-    is_bead = [names.standard_atom_name(name, "") in names.BACKBONE_BEADS for name in atom_names]
+    is_bead = [
+        names.standard_atom_name(str(name), "") in names.BACKBONE_BEADS for name in atom_names
+    ]
     possible[universe.atoms.resindices[np.array(is_bead)[codes]]] = True
+    if not possible.any() and hasattr(universe, "bonds"):  # a homopolymer of unknown beads
+        ends = universe.atoms.resindices[universe.bonds.indices].reshape(-1, 2)
+        possible[ends[ends[:, 0] != ends[:, 1]]] = True
     return possible
-
-
-def _polymer_type(kind: str, atoms: dict[str, int], element: str) -> str:
-    if names.is_base(kind) and (len(atoms) > 1 or atoms.keys() & {"P", "C4'", "C1'"}):
-        return "nucleic"
-    if (
-        names.is_amino_acid(kind)
-        or kind in names.CAPS
-        or ("CA" in atoms and atoms.keys() & {"N", "C"})
-    ):
-        return "protein"
-    if atoms.keys() >= {"C4'", "C3'", "C5'"}:
-        return "nucleic"
-    lone_alpha = atoms.keys() == {"CA"} and not names.is_calcium(kind, element)
-    return "protein" if lone_alpha or "BB" in atoms else ""
 
 
 def _later_locations(atoms: AtomGroup, selected: np.ndarray) -> np.ndarray:
@@ -134,7 +134,8 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> l
     if not (masses > 4.5).any():  # reduced units
         masses = np.zeros(len(atoms))
     elements = [element.strip().upper() for element in _attribute(atoms, "elements", "").tolist()]
-    columns = atoms.ix.tolist(), _attribute(atoms, "names", "").tolist(), elements, masses.tolist()
+    atom_names = _attribute(atoms, "names", "").astype(str).tolist()
+    columns = atoms.ix.tolist(), atom_names, elements, masses.tolist()
     starts = np.flatnonzero(np.diff(atoms.resindices, prepend=-1))
     heads = atoms[starts]
     keys = {"resnames": "UNK", "resids": 0, "icodes": "", "segids": "", "chainIDs": ""}
@@ -148,7 +149,8 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> l
     residues, numbered = [], hasattr(heads, "resids")
     for start, stop, header in zip(starts, [*starts[1:], len(atoms)], headers):
         index, resname, number, icode, *ids = header
-        kind = names.standard_name(resname)
+        resname = str(resname)  # HOOMD's are numbers
+        kind = names.kind_of(resname, atom_names[start:stop])
         heavy = _heavy_atoms(kind, beads, *(column[start:stop] for column in columns))
         if heavy:
             segment, chain = ("" if id_.strip() in unnamed else id_.strip() for id_ in ids)
@@ -162,7 +164,7 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> l
                     (segment, chain),
                     heavy,
                     [atom for atom in heavy.values() if chosen[atom]],
-                    _polymer_type(kind, heavy, elements[start]),
+                    names.polymer_by_atoms(heavy.keys(), kind, elements[start]),
                 )
             )
     return residues

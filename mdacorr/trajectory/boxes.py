@@ -124,3 +124,9 @@ def nearest_images(vectors: np.ndarray, box: np.ndarray) -> np.ndarray:
     images = np.array(vectors, dtype=np.float32, order="C")
     _shorten(images.reshape(-1, 3), tuple(box))
     return images
+
+
+def distances_between(first: np.ndarray, second: np.ndarray, box: np.ndarray) -> np.ndarray:
+    """From each of a few points to the nearest image of each of a few others."""
+    vectors = np.nan_to_num(first[:, None] - second, posinf=0, neginf=0)
+    return np.linalg.norm(nearest_images(vectors, box), axis=-1)

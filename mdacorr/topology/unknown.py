@@ -1,0 +1,130 @@
+"""Chains among residues whose atoms have no known backbone names: bead models, sugars, polymers."""
+
+from collections import Counter, defaultdict
+from itertools import groupby, pairwise
+
+import numpy as np
+from MDAnalysis import Universe
+
+from ..trajectory.boxes import distances_between
+from . import names
+from .residues import Residue
+
+_SHORTEST_CHAIN = 3
+#: Fewer could be the ions of one binding site.
+_SHORTEST_SEQUENCE = 8
+_FEWEST_KINDS = 3
+_MOSTLY = 0.75
+#: Reach in Å between single beads: of one kind, as solvent is too, and of a sequence.
+_LIKE_BEADS, _SEQUENCE_BEADS = 4.8, 9.0
+#: A link between residues may be this much longer than the longest one inside them.
+_STRETCH = 1.35
+_LONGEST_COVALENT_BOND = 2.1
+_SAMPLED = 50
+
+Link = tuple[int, int, int, float]
+
+
+def _longest_inner_link(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> float:
+    """How far a typical residue's loneliest atom is from its next; 0 for single beads."""
+    longest = []
+    for residue in residues[:: 1 + len(residues) // _SAMPLED]:
+        if len(atoms := list(residue.atoms.values())) > 1:
+            distances = distances_between(positions[atoms], positions[atoms], box)
+            longest.append(np.sort(distances)[:, 1].max())
+    return float(np.median(longest or [0]))
+
+
+def _bonds_from(universe: Universe, residues: list[Residue]) -> dict[int, dict[int, tuple]]:
+    """For each residue that has bonds in the topology, a bond to each residue that it touches."""
+    found: dict[int, dict[int, tuple]] = defaultdict(dict)
+    if hasattr(universe, "bonds"):
+        atoms = universe.atoms[[atom for residue in residues for atom in residue.atoms.values()]]
+        bonds = atoms.bonds.indices.reshape(-1, 2)
+        for (a, b), (i, j) in zip(bonds.tolist(), universe.atoms.resindices[bonds].tolist()):
+            found[i][j], found[j][i] = (a, b), (b, a)
+    return dict(found)
+
+
+def _is_sequence(residues: list[Residue]) -> bool:
+    if len(residues) < _SHORTEST_SEQUENCE:
+        return False
+    changes = np.mean([a.kind != b.kind for a, b in pairwise(residues)])
+    return len({residue.kind for residue in residues}) >= _FEWEST_KINDS and changes > 0.3
+
+
+def _mend_damaged(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
+    """A residue that has lost its backbone atoms still belongs to the chain around it."""
+    for slot, residue in enumerate(residues):
+        if residue.polymer or not (polymer := names.polymer_by_name(residue.kind)):
+            continue
+        around = [
+            other
+            for other in residues[max(slot - 2, 0) : slot + 3]
+            if other.polymer == polymer and 0 < abs(other.number - residue.number) <= 2
+        ]
+        is_inside = len({other.number > residue.number for other in around}) == 2
+        own = positions[list(residue.atoms.values())]
+        gaps = (distances_between(own, positions[list(r.atoms.values())], box) for r in around)
+        if is_inside or any(gap.min() < _LONGEST_COVALENT_BOND for gap in gaps):
+            residue.polymer = polymer if all(map(names.is_conventional, residue.atoms)) else ""
+
+
+def find_unknown_chains(
+    universe: Universe, residues: list[Residue], positions: np.ndarray, box: np.ndarray
+) -> None:
+    """Link residues that the topology's bonds, or else their distances, show to be a chain.
+
+    Beads and residues with standard names then count as a polymer. A name alone makes none:
+    glycerol may be called GLYC, and argon ARG.
+    """
+    _mend_damaged(residues, positions, box)
+    unknown = [residue for residue in residues if not residue.polymer]
+    named_beads = [r for r in unknown if len(r.atoms) == 1 and names.is_standard(r.kind)]
+    if _is_sequence(named_beads):
+        for residue in named_beads:
+            residue.polymer = names.polymer_by_name(residue.kind)
+        unknown = [residue for residue in unknown if not residue.polymer]
+    if len(unknown) < 2:
+        return
+    by_kind = defaultdict(list)
+    for residue in unknown:
+        by_kind[residue.kind].append(residue)
+    inner = {kind: _longest_inner_link(group, positions, box) for kind, group in by_kind.items()}
+    bonds = _bonds_from(universe, unknown)
+    varied = _is_sequence([residue for residue in unknown if len(residue.atoms) == 1])
+
+    def link_between(first: Residue, second: Residue) -> tuple[Link, bool]:
+        if first.index in bonds and second.index in bonds:
+            bond = bonds[first.index].get(second.index)
+            tail, head = bond or (first.anchor, second.anchor)
+            return (first.index, tail, head, np.inf if bond else -1), bool(bond)
+        reach = _STRETCH * max(inner[first.kind], inner[second.kind])
+        reach = reach or (_SEQUENCE_BEADS if varied or names.is_base(first.kind) else _LIKE_BEADS)
+        tails, heads = list(first.atoms.values()), list(second.atoms.values())
+        distances = distances_between(positions[tails], positions[heads], box)
+        tail, head = divmod(int(distances.argmin()), len(heads))
+        return (first.index, tails[tail], heads[head], reach), distances.min() <= reach
+
+    links, holds = zip(*(link_between(a, b) for a, b in pairwise(unknown)))
+    pieces = np.cumsum(~np.array([False, *holds]))
+    in_chain = np.bincount(pieces)[pieces] >= min(_SHORTEST_CHAIN, len(unknown))
+    linked = Counter(residue.kind for residue, inside in zip(unknown, in_chain) if inside)
+    kinds = {kind for kind, count in linked.items() if count >= _MOSTLY * len(by_kind[kind])}
+    for residue, link in zip(unknown[1:], links):
+        residue.link = link if residue.kind in kinds else None
+    runs = groupby(unknown, lambda residue: residue.kind in kinds)
+    for members in (list(run) for is_chain, run in runs if is_chain):
+        _promote(members, inner, bonds)
+
+
+def _promote(members: list[Residue], inner: dict[str, float], bonds: dict) -> None:
+    """Give a chain its type, if it stands for a biopolymer: sugars and plastics stay ligands."""
+    by_name = Counter(names.polymer_by_name(residue.kind) for residue in members).most_common(1)[0][
+        0
+    ]
+    longest = max(inner[residue.kind] for residue in members)
+    is_beads = not 0 < longest <= _LONGEST_COVALENT_BOND
+    vouched = _is_sequence(members) or members[0].index in bonds
+    for residue in members:
+        residue.polymer = by_name or ("beads" if is_beads and vouched else "")
