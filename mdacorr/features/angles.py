@@ -8,7 +8,9 @@ import numpy as np
 from .._support.bits import pack_below
 from .._support.checks import check_choice
 from .._support.jit import fast_kernel
+from ..topology import names
 from ..topology.links import gatherer_for, own_block
+from ..topology.patches import is_twofold
 from ..topology.reference import Reference
 from ..topology.residues import Residue
 from ..topology.selection import Selection
@@ -23,7 +25,8 @@ _SIDE_CHAINS = {
     "MET": "CG SD CE", "MSE": "CG SE CE", "NLE": "CG CD CE", "PHE": "CG CD1", "PRO": "CG CD",
     "SER": "OG", "THR": "OG1", "TRP": "CG CD1", "TYR": "CG CD1", "VAL": "CG1",
 }  # fmt: skip
-_TWOFOLD = {("PHE", "chi2"), ("TYR", "chi2"), ("ASP", "chi2"), ("GLU", "chi3")}
+#: The twofold angles of standard residues, and the atoms that these have without OXT.
+_TWOFOLD = {("PHE", "chi2"): 11, ("TYR", "chi2"): 12, ("ASP", "chi2"): 8, ("GLU", "chi3"): 9}
 _CAP_CARBONS = ("CH3", "C", "CA")
 _BINS = 360
 _SMOOTHING_BINS = 8
@@ -51,19 +54,39 @@ def _alpha_carbon(residue: Residue) -> str:
 
 def angle_atoms(selection: Selection, residue: Residue, angle: str) -> list[int] | None:
     """The four atoms of a residue's angle, if it has that angle."""
-    path: list[tuple[Residue, str]] = []
+    own, previous, following = residue.atoms, residue.previous, residue.following
+    backbone = [own.get("N"), own.get(_alpha_carbon(residue)), own.get("C")]
     if angle.startswith("chi"):
         first = int(angle[3]) - 1
-        path = [(residue, name) for name in _side_chain_path(residue)[first : first + 4]]
-    elif angle == "phi" and residue.previous is not None:
-        before = selection.by_index[residue.previous]
-        path = [(before, "C"), (residue, "N"), (residue, "CA"), (residue, "C")]
-    elif angle != "phi" and residue.following is not None:
-        after = selection.by_index[residue.following]
-        backbone = [(residue, "N"), (residue, _alpha_carbon(residue)), (residue, "C"), (after, "N")]
-        path = backbone if angle == "psi" else [*backbone[1:], (after, _alpha_carbon(after))]
-    atoms = [owner.atoms[name] for owner, name in path if name in owner.atoms]
+        path = [own.get(name) for name in _side_chain_path(residue)[first : first + 4]]
+    elif angle == "phi":
+        before = None if previous is None else selection.by_index[previous].atoms.get("C")
+        path = [residue.stand_ins.get("-C", before), own.get("N"), own.get("CA"), own.get("C")]
+    else:
+        beyond = [residue.stand_ins.get("+N"), residue.stand_ins.get("+CA")]
+        if following is not None:
+            after = selection.by_index[following]
+            beyond = [after.atoms.get("N"), after.atoms.get(_alpha_carbon(after))]
+        path = [*backbone, beyond[0]] if angle == "psi" else [*backbone[1:], *beyond]
+    atoms = [atom for atom in path if atom is not None]
     return atoms if residue.polymer == "protein" and len(atoms) == 4 else None
+
+
+def _is_twofold(selection: Selection, residue: Residue, angle: str) -> bool:
+    """By the bonds; a standard residue with no more than its own atoms is known, gaps or not."""
+    if not angle.startswith("chi"):
+        return False
+    n_atoms = len(residue.atoms.keys() - {"OXT"}) - len(residue.caps)
+    usual = _TWOFOLD.get((residue.kind, angle), 0)
+    if n_atoms <= usual or (not usual and _is_unmodified(residue)):
+        return bool(usual)
+    near, far = _side_chain_path(residue)[int(angle[3]) :][:2]
+    seen = is_twofold(residue, (near, far), selection.positions, selection.box)
+    return bool(usual) if seen is None else seen
+
+
+def _is_unmodified(residue: Residue) -> bool:
+    return names.is_amino_acid(residue.kind) and all(map(names.is_conventional, residue.atoms))
 
 
 @dataclass
@@ -94,7 +117,7 @@ class Angles:
             for name in dict.fromkeys(wanted):
                 if atoms := angle_atoms(selection, residue, name):
                     angles.append(_Angle(name, residue.index, atoms))
-                    periods.append(180.0 if (residue.kind, name) in _TWOFOLD else 360.0)
+                    periods.append(180.0 if _is_twofold(selection, residue, name) else 360.0)
         if not angles:
             raise ValueError(
                 f"No dihedrals found: no selected residue has the atoms for {', '.join(wanted)}. "

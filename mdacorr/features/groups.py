@@ -28,7 +28,11 @@ def scheme_atoms(residue: Residue, scheme: str) -> list[int]:
     if residue.polymer == "beads":
         return []
     nucleic = residue.polymer == "nucleic"
-    side = [atom for name, atom in residue.atoms.items() if not names.is_backbone(name, nucleic)]
+    side = [
+        atom
+        for name, atom in residue.atoms.items()
+        if not (names.is_backbone(name, nucleic) or atom in residue.caps)
+    ]
     atoms: list[int | None]
     if scheme == "ca" or not side:
         atoms = [names.backbone_bead(residue.atoms)]
@@ -69,8 +73,8 @@ def choose_cutoff(selection: Selection, scheme: str, cutoff: float | None) -> fl
         return 8.0
     if any(r.polymer == "beads" or r.atoms.keys() & {"BB", "BB1"} for r in selection.residues):
         warn(
-            "This looks like Martini or another bead model, whose beads seldom come within the default cutoff "
-            "of 4.5 Å. Give a cutoff, such as 6."
+            "This looks like Martini or another bead model, whose beads seldom come within the "
+            "default cutoff of 4.5 Å. Give a cutoff, such as 6."
         )
     return 4.5
 

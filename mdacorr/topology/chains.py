@@ -9,6 +9,7 @@ from MDAnalysis import Universe
 
 from ..trajectory.boxes import nearest_images
 from . import names
+from .patches import read_patches
 from .residues import Residue
 from .unknown import find_unknown_chains
 
@@ -53,6 +54,7 @@ def _numbering_restarts(first: Residue, second: Residue) -> bool:
 
 def _is_chain_end(first: Residue, second: Residue) -> bool:
     capped = first.kind in names.CAPS - {"ACE", "FOR"} or second.kind in ("ACE", "FOR")
+    capped = capped or "+N" in first.stand_ins or "-C" in second.stand_ins
     no_phosphate = "O5'" in second.atoms and "P" not in second.atoms
     return capped or "OXT" in first.atoms or no_phosphate or _numbering_restarts(first, second)
 
@@ -159,6 +161,7 @@ def trace_chains(
 ) -> list[list[Residue]]:
     """Group residues into chains; any other molecule is a chain of one residue."""
     find_unknown_chains(universe, residues, positions, box)
+    read_patches(residues, positions, box)
     members = _in_chain_order([r for r in residues if r.polymer], positions, box)
     chains = _split(universe, members, positions, box)
     if ligands := [residue for residue in members if _is_ligand(residue)]:

@@ -24,7 +24,7 @@ CAPS = frozenset({"ACE", "NME", "NMA", "NAC", "NH2", "NHE", "FOR", "CT3"})
 BACKBONE_BEADS = ("BB", "CA", "C4'", "BB1")
 _CALCIUM = frozenset({"CA", "CAL", "CA2", "CA2+", "CA+", "CA++", "CA2P", "ION"})
 _MERCURY_COMPOUNDS = frozenset({"CMH", "MMC", "EMC", "PHG", "MBO", "HGB", "PMB"})
-_TERMINAL_OXYGENS = {
+TERMINAL_OXYGENS = {
     "OT1": "O", "OC1": "O", "O1": "O", "OCT1": "O",
     "OT2": "OXT", "OC2": "OXT", "O2": "OXT", "OCT2": "OXT", "OT": "OXT",
 }  # fmt: skip
@@ -98,7 +98,7 @@ def standard_atom_name(name: str, kind: str) -> str:
     """The name that the Protein Data Bank gives this atom."""
     name = name.strip().upper().replace("*", "'")
     if is_amino_acid(kind):
-        return "CD1" if (kind, name) == ("ILE", "CD") else _TERMINAL_OXYGENS.get(name, name)
+        return "CD1" if (kind, name) == ("ILE", "CD") else name
     return _OLD_NUCLEIC_NAMES.get(name, name) if is_base(kind) else name
 
 

@@ -1,7 +1,7 @@
 """The residues of a Universe, reduced to their heavy atoms."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,10 @@ class Residue:
     polymer: str
     #: Without a known backbone: the residue before it, the two atoms that join them, their reach.
     link: tuple[int, int, int, float] | None = None
+    #: The atoms of caps that lie inside the residue, as CHARMM's do.
+    caps: frozenset[int] = frozenset()
+    #: Those of them that stand for a neighbour's: "-C" before it, "+N" and "+CA" after it.
+    stand_ins: dict[str, int] = field(default_factory=dict)
     chain: int = -1
     chain_name: str = ""
     #: Steps from the start of the chain, missing residues counted.
