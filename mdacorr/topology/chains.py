@@ -18,6 +18,9 @@ _BOND = 2.5
 _BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "beads": 9.0, "": 4.8}
 # Soft bonds, as in Martini, stretch this far; only unbroken numbering vouches for such a step.
 _STRETCHED_BEAD_STEP = 6.5
+# Beads at centres of mass, as in CALVADOS, lie further apart still. Their neighbours give them away.
+_CENTRE_STEP = 11.5
+_UNLIKE_ALPHA_STEP = 4.5
 _LONGEST_UNNAMED_LOOP = 30
 _LAST_PDB_NUMBER = 9999
 
@@ -33,14 +36,29 @@ def _link_atoms(first: Residue, second: Residue) -> tuple[int, int, float]:
     return first.anchor, second.anchor, max(_BEAD_STEP[first.polymer], stretched)
 
 
+def _lengths(
+    links: list[tuple[int, int, float]], positions: np.ndarray, box: np.ndarray
+) -> np.ndarray:
+    ends = np.array([link[:2] for link in links], int).reshape(-1, 2)
+    vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
+    return np.linalg.norm(nearest_images(vectors, box), axis=1)
+
+
 def _in_reach(
     links: list[tuple[int, int, float]], positions: np.ndarray, box: np.ndarray
 ) -> np.ndarray:
-    table = np.array(links).reshape(-1, 3)
-    ends = table[:, :2].astype(int)
-    vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
-    lengths = np.linalg.norm(nearest_images(vectors, box), axis=1)
-    return lengths <= table[:, 2]
+    return _lengths(links, positions, box) <= [link[2] for link in links]
+
+
+def _between_centres(steps: list[tuple[Residue, Residue]], lengths: np.ndarray) -> np.ndarray:
+    """Which steps join single beads, amid other such steps that are too long for Cα atoms."""
+    beads = [
+        a.polymer == "protein" and len(a.atoms) == len(b.atoms) == 1 and b.number == a.number + 1
+        for a, b in steps
+    ]
+    possible = np.array(beads, bool) & (lengths <= _CENTRE_STEP)
+    long = np.cumsum(np.pad(possible & (lengths > _UNLIKE_ALPHA_STEP), (6, 5)))
+    return possible & (long[11:] - long[:-11] >= 3)
 
 
 def _bonded(universe: Universe, first: int, second: int) -> bool:
@@ -71,6 +89,7 @@ def _split(
     steps = [(a, b) for a, b in pairwise(residues) if _may_follow(a, b)]
     links = [_link_atoms(a, b) for a, b in steps]
     close = _in_reach(links, positions, box)
+    close |= _between_centres(steps, _lengths(links, positions, box))
     # Toy models and lattices have no realistic bond lengths: only their numbering counts.
     regular = [near for (a, b), near in zip(steps, close) if a.polymer and b.number == a.number + 1]
     realistic = np.mean(regular or [1]) >= 0.75

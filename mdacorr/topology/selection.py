@@ -20,6 +20,7 @@ from ..trajectory.files import open_universe
 from ..trajectory.source import FrameSource
 from .chains import trace_chains
 from .residues import Residue, label_residues, read_residues
+from .sites import without_sites
 
 Atoms: TypeAlias = Universe | AtomGroup
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")
@@ -131,7 +132,8 @@ def select(
 
     positions = universe.atoms.positions
     box = box_of(universe.dimensions)
-    chains = trace_chains(universe, read_residues(universe, mask, whole), positions, box)
+    residues = without_sites(read_residues(universe, mask, whole), positions)
+    chains = trace_chains(universe, residues, positions, box)
     for residue in (residue for chain in chains for residue in chain):
         if not residue.polymer:
             residue.selected = [atom for atom in residue.selected if mask[atom]]

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from itertools import groupby, pairwise
+from statistics import mode
 
 import numpy as np
 from MDAnalysis import Universe
@@ -120,9 +121,7 @@ def find_unknown_chains(
 
 def _promote(members: list[Residue], inner: dict[str, float], bonds: dict) -> None:
     """Give a chain its type, if it stands for a biopolymer: sugars and plastics stay ligands."""
-    by_name = Counter(names.polymer_by_name(residue.kind) for residue in members).most_common(1)[0][
-        0
-    ]
+    by_name = mode(names.polymer_by_name(residue.kind) for residue in members)
     longest = max(inner[residue.kind] for residue in members)
     is_beads = not 0 < longest <= _LONGEST_COVALENT_BOND
     vouched = _is_sequence(members) or members[0].index in bonds
