@@ -90,7 +90,8 @@ def _like(own: Residue, other: Residue, one_bead: bool) -> Residue:
     chosen = {name for name, atom in own.atoms.items() if atom in own.selected}
     nucleic = own.polymer == "nucleic"
     backbone_only = own.kind != "GLY" and all(names.is_backbone(n, nucleic) for n in chosen)
-    partial = own.kind == other.kind and chosen < other.atoms.keys() - {"OXT"}
+    same_kind = own.kind == other.kind or not names.is_standard(own.kind)
+    partial = same_kind and chosen < other.atoms.keys() - {"OXT"}
     if own.polymer and (one_bead or backbone_only or partial):
         atoms = [other.atoms[name] for name in sorted(chosen) if name in other.atoms]
         return replace(other, selected=atoms or [other.anchor])

@@ -1,17 +1,19 @@
 """Which residue of a reference is which residue of the trajectory."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import pairwise
 
 import numpy as np
 
 from .._support.jit import kernel
 from .._support.messages import listing, note, warn
+from . import names
 from .copies import Match, fit_arrangement
 from .residues import Residue
 from .selection import Selection
 
 _GAP = 3.0
+_LEAST_IDENTITY = 0.7
 
 
 @kernel
@@ -41,11 +43,48 @@ def _gap_costs(chain: list[Residue]) -> np.ndarray:
     return np.array([0.0, *inner, 0.0])
 
 
+def _is_nameless(chain: list[Residue]) -> bool:
+    """Whether a model has residue names of its own, as AWSEM and SIRAH do."""
+    return 2 * sum(names.is_standard(residue.kind) for residue in chain) < len(chain)
+
+
+def _consistency(match: Match, own_is_nameless: bool) -> float:
+    """The share of the residues whose model name is the usual one for their standard name."""
+    pairs = Counter((b.kind, a.kind) if own_is_nameless else (a.kind, b.kind) for a, b in match)
+    usual: dict[str, int] = {}
+    for (standard, _), count in pairs.items():
+        usual[standard] = max(usual.get(standard, 0), count)
+    return sum(usual.values()) / len(match)
+
+
+def _align_by_place(own: list[Residue], other: list[Residue]) -> Match:
+    """Slide one chain along the other, until each residue type keeps to one of the model's names."""
+    places = {residue.position: residue for residue in other}
+    by_number = other[0].position - other[0].number - own[0].position + own[0].number
+    slack = other[-1].position - other[0].position - own[-1].position + own[0].position
+    start = other[0].position - own[0].position
+    within = range(start + min(slack, 0), start + max(slack, 0) + 1)
+    shifts = [start, by_number] if slack == 0 else [by_number, *within]
+    options = [
+        [(a, places[a.position + k]) for a in own if a.position + k in places] for k in shifts
+    ]
+    options = [match for match in options if len(match) >= 0.8 * min(len(own), len(other))]
+    scores = [_consistency(match, _is_nameless(own)) for match in options]
+    if not options or max(scores) < 0.95:
+        return []
+    best = [match for match, score in zip(options, scores) if score == max(scores)]
+    # Names that tell nothing fit anywhere; then only the length or the numbers can decide.
+    is_settled = slack == 0 or len(best) == 1 or all(a.number == b.number for a, b in best[0])
+    return best[0] if is_settled else []
+
+
 def _align(own: list[Residue], other: list[Residue], strict: bool) -> Match:
     """Aligned residues, or none if the two chains are not the same protein."""
     kinds = [np.array([residue.kind for residue in chain]) for chain in (own, other)]
     if np.array_equal(kinds[0], kinds[1]):
         return list(zip(own, other))
+    if _is_nameless(own) != _is_nameless(other):
+        return [] if strict else _align_by_place(own, other)
     numbers = [np.array([residue.number for residue in chain]) for chain in (own, other)]
     # Equal numbers settle ties, as in a repeat; a mismatch is cheap, as for a point mutation.
     scores = np.where(np.equal.outer(*kinds), 2.0, -0.5) + 0.05 * np.equal.outer(*numbers)
@@ -55,7 +94,9 @@ def _align(own: list[Residue], other: list[Residue], strict: bool) -> Match:
     shorter = min(len(own), len(other))
     if strict:
         return match if identical >= max(5, 0.9 * shorter) else []
-    return match if identical >= 0.7 * len(match) and len(match) >= 0.5 * shorter else []
+    return (
+        match if identical >= _LEAST_IDENTITY * len(match) and len(match) >= 0.5 * shorter else []
+    )
 
 
 def _same_name(own: Residue, other: Residue) -> bool:
@@ -73,7 +114,7 @@ def _pair_chains(matches: list[list[Match]]) -> dict[int, int]:
         if match := matches[i][j]:
             # Copies of one chain go by name, even if another copy is more complete; then by order.
             own, other = match[0]
-            identity = np.mean([a.kind == b.kind for a, b in match])
+            identity = max(np.mean([a.kind == b.kind for a, b in match]), _LEAST_IDENTITY)
             fit = len(match) * identity**8 * (1 + 0.2 * _same_name(own, other))
             scores[i, j] = fit * (1 - 0.1 * np.tanh(abs(own.chain - other.chain) / 2))
     return {i: j for i, j in zip(*linear_sum_assignment(scores, maximize=True)) if matches[i][j]}
@@ -89,10 +130,10 @@ def _match_polymers(selection: Selection, reference: Selection) -> Match:
             break
         if not found and any(sum(map(bool, row)) > 1 for row in matches):
             pairing = fit_arrangement(pairing, matches, selection, reference)
-            names = (
+            used_chains = (
                 f"{other[j][0].chain_name} for {own[i][0].chain_name}" for i, j in pairing.items()
             )
-            note(f"The reference has copies of a chain; chains used: {listing(names)}.")
+            note(f"The reference has copies of a chain; chains used: {listing(used_chains)}.")
         found += [pair for i, j in pairing.items() for pair in matches[i][j]]
         used = {residue for pair in found for residue in pair}
         own, other = (
@@ -138,7 +179,9 @@ def match_residues(selection: Selection, reference: Selection) -> dict[int, Resi
         )
     text = f"The reference matched {total - len(missing)} of {total} residues"
     mutations = [f"{a.label} to {b.name}" for a, b in match if a.kind != b.kind and a.selected]
-    if mutations:
+    if len(mutations) > (1 - _LEAST_IDENTITY) * total:
+        text += " by their place in the chain, since the model has residue names of its own"
+    elif mutations:
         text += f", {len(mutations)} with another type ({listing(mutations)})"
     if missing:
         warn(f"{text}. It lacks {listing(missing)}.")

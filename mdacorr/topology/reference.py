@@ -8,6 +8,7 @@ import numpy as np
 from .._support.atomic import PathLike
 from ..trajectory.direct_source import open_source
 from ..trajectory.files import file_of
+from .beads import as_beads
 from .matching import match_residues
 from .residues import Residue
 from .selection import Atoms, Selection, select_structure
@@ -47,8 +48,9 @@ class Reference:
             self.partner = {residue.index: residue for residue in selection.residues}
         else:
             others = {residue.name for residue in selection.residues if not residue.polymer}
-            self.structure = select_structure(source, selection.pbc, others, "reference")
-            self.partner = match_residues(selection, self.structure)
+            structure = select_structure(source, selection.pbc, others, "reference")
+            partner = match_residues(selection, structure)
+            self.structure, self.partner = as_beads(structure, selection, partner)
 
     def atoms_like(self, atoms: np.ndarray) -> np.ndarray:
         """The structure's atom for each of the selection's Universe, by residue and name; or −1."""

@@ -1,0 +1,117 @@
+"""Coarse-grained models, alone and with an atomistic reference."""
+
+import MDAnalysis as mda
+import numpy as np
+import pytest
+from builders import brute_contacts, build, contacts, describe, wrapped
+
+import mdacorr
+from mdacorr import native_contacts
+
+pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+NATIVE = mdacorr.datasets.villin().reference
+# Martini 3's side-chain beads, where there are several.
+SIDE_BEADS = {
+    "PHE": ["CB CG", "CD1 CE1", "CD2 CE2 CZ"], "TYR": ["CB CG", "CD1 CE1", "CD2 CE2", "CZ OH"],
+    "LYS": ["CB CG CD", "CE NZ"], "ARG": ["CB CG CD", "NE CZ NH1 NH2"],
+    "HSD": ["CB CG", "CD2 NE2", "ND1 CE1"],
+}  # fmt: skip
+
+
+def model(atoms, beads_of, box=None):
+    """Ten trembling frames of the beads that ``beads_of`` makes of each residue."""
+    beads = [beads_of(residue) for residue in atoms.residues]
+    residues = [(r.resname, r.resid, " ".join(b)) for r, b in zip(atoms.residues, beads)]
+    xyz = np.array([place for group in beads for place in group.values()])
+    frames = xyz + np.random.default_rng(0).normal(0, 1e-3, (10, *xyz.shape))
+    return build(residues, wrapped(frames, box) if box else frames, box)
+
+
+def martini(residue):
+    heavy = residue.atoms.select_atoms("not name H*")
+    main = heavy.select_atoms("name N CA C O OT1 OT2 OXT")
+    groups = [heavy.select_atoms(f"name {n}") for n in SIDE_BEADS.get(residue.resname, [])]
+    sides = {f"SC{k + 1}": g for k, g in enumerate(groups or [heavy - main]) if g}
+    return {name: group.center_of_geometry() for name, group in ({"BB": main} | sides).items()}
+
+
+def centre(residue):
+    return {"CA": residue.atoms.center_of_mass()}
+
+
+def alpha(residue):
+    return {"CA": residue.atoms.select_atoms("name CA").positions[0]}
+
+
+def half_ordered(residue):
+    return centre(residue) if 60 < residue.resid < 100 else alpha(residue)
+
+
+def backbone_only(residue):
+    return {"BB": martini(residue)["BB"]}
+
+
+def unknown_names(residue):
+    return {f"X{k}": place for k, place in enumerate(martini(residue).values())}
+
+
+@pytest.mark.parametrize("box", [None, [70, 70, 70, 60, 60, 90]])
+@pytest.mark.parametrize("beads_of", [centre, half_ordered])
+def test_beads_at_centres_of_mass_are_one_chain(beads_of, box, adk):
+    expected = brute_contacts(model(adk.atoms, beads_of).atoms, 8)
+    np.testing.assert_array_equal(native_contacts(model(adk.atoms, beads_of, box)), expected)
+
+
+def test_a_real_break_between_alpha_carbons_is_still_one(adk):
+    beads = model(adk.atoms, alpha)
+    beads.atoms[100:].translate([0, 7, 0])
+    with pytest.warns(mdacorr.MdacorrWarning, match="chain of the structure is broken before"):
+        native_contacts(beads)
+
+
+@pytest.mark.parametrize("factor", [None, 1.2])
+@pytest.mark.parametrize(
+    ("beads_of", "cutoff"),
+    [(martini, 6), (centre, 8), (half_ordered, 8), (backbone_only, 8), (unknown_names, 6)],
+)
+def test_an_atomistic_reference_counts_as_folded(beads_of, cutoff, factor, adk):
+    beads = model(adk.atoms, beads_of)
+    results = contacts(beads, reference=adk, cutoff=cutoff, native_factor=factor)
+    rough = any("rough guess" in text for text in results.warnings)
+    assert rough == (beads_of is unknown_names)
+    assert results.states.q[0] > (0.75 if rough else 0.93)
+    assert len(results.pairs) > (0.8 if rough else 0.9) * len(native_contacts(beads, cutoff=cutoff))
+
+
+@pytest.mark.parametrize(("name", "offset"), [("CA", 0), ("CA", 35), ("VWA", 100)])
+def test_virtual_sites_are_no_second_chain(name, offset):
+    beads = model(mda.Universe(NATIVE).atoms, martini)
+    hosts = beads.select_atoms("name BB")
+    sites = [(atom.resname, atom.resid + offset, name) for atom in hosts]
+    both = build(describe(beads.atoms) + sites, (beads.atoms + hosts).positions)
+    expected = native_contacts(beads, cutoff=6)
+    np.testing.assert_array_equal(native_contacts(both, cutoff=6), expected)
+    alone = native_contacts(both.select_atoms(f"name {name}"))
+    np.testing.assert_array_equal(alone - 35, native_contacts(hosts))
+
+
+def awsem(name):
+    return {"GLY": "IGL", "PRO": "IPR"}.get(name, "NGP")
+
+
+@pytest.mark.parametrize("atoms", ["N CA C O CB", "CA O CB", "CA"])
+@pytest.mark.parametrize("rename", [awsem, lambda name: f"s{name[::-1]}", lambda name: "UNK"])
+@pytest.mark.parametrize("kept", ["1:214", "8:200"])
+def test_a_model_with_names_of_its_own_matches_its_crystal_structure(kept, rename, atoms, adk):
+    part = adk.select_atoms(f"resid {kept} and name {atoms}")
+    residues = [(rename(name), *rest) for name, *rest in describe(part)]
+    noise = np.random.default_rng(0).normal(0, 1e-4, (5, len(part), 3))
+    results = contacts(build(residues, part.positions + noise), reference=adk, cutoff=6.5)
+    np.testing.assert_array_equal(results.pairs, brute_contacts(part, 6.5) - part.resindices[0])
+
+
+def test_another_protein_is_still_refused(adk):
+    part = adk.select_atoms("resid 1:35 and name CA")
+    residues = [(f"s{name[::-1]}", *rest) for name, *rest in describe(part)]
+    with pytest.raises(ValueError, match="does not match"):
+        contacts(build(residues, [part.positions] * 2), reference=NATIVE)
