@@ -10,12 +10,13 @@ from .._support.bits import warn_of_mixed_units
 from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, note, recording
 from ..features.choice import Between, ContactChoice
-from ..features.contacts import Contacts, describe_contacts
+from ..features.contacts import Contacts, describe_contacts, warn_of_overlap
 from ..features.native import distances_in
 from ..results.parts import Measurements
 from ..results.settings import Common
 from ..topology.reference import Reference, ReferenceLike
 from ..topology.selection import Atoms
+from ..trajectory.boxes import OPEN_EDGE
 from .base import CorrelationAnalysis
 from .frequencies import Window, frequent_atom_pairs, frequent_contacts
 from .passes import Passes
@@ -191,7 +192,7 @@ class ContactCorrelation(CorrelationAnalysis):
             "cutoff": choice.cutoff,
             "contacts": choice.source,
             "between": bool(between),
-            "pbc": pbc,
+            "pbc": choice.selection.pbc,
         }
         super().__init__(choice.selection, common, parameters, choice.reference, messages)
 
@@ -233,3 +234,5 @@ class ContactCorrelation(CorrelationAnalysis):
 
     def _check(self, kind: Contacts, measured: Measurements, passes: Passes) -> None:
         warn_of_mixed_units(measured.values[:: 1 + len(measured.values) // 16], kind.cutoffs)
+        if self._choice.selection.box[0] < OPEN_EDGE:
+            warn_of_overlap(kind, measured.values)

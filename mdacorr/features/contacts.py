@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._support.bits import pack_below
+from .._support.messages import listing, warn
+from ..topology.overlap import OVERLAP
 from ..trajectory.blocks import Block
 from .atom_pairs import AtomPairs
 from .groups import ResidueGroups
 from .kind import BlockKind, FeatureKind, Measured
 
+_CHECKED_FRAMES = 2000
 _ATOMS = {
     "heavy": "least distances between non-hydrogen atoms",
     "ca": "Cα distances",
@@ -83,3 +86,16 @@ class Contacts(BlockKind):
             lanes = self.atom_pairs.least_distances(block)
         distances = np.ascontiguousarray(lanes)
         return distances, pack_below(distances, self.cutoffs)
+
+
+def warn_of_overlap(contacts: Contacts, distances: np.ndarray) -> None:
+    """Atoms do not overlap, so where images do, the box does not belong to the coordinates."""
+    columns = np.flatnonzero(contacts.groups.by_image(contacts.arrays["pairs"]))
+    least = distances[:: 1 + len(distances) // _CHECKED_FRAMES, columns].min(axis=0)
+    if len(overlapping := columns[least < OVERLAP]):
+        warn(
+            f"Atoms come within {least.min():.1f} Å of each other in "
+            f"{listing((contacts.labels[k] for k in overlapping), 3)}, measured to the nearest "
+            "image. If the frames were fitted, their box no longer holds: use pbc=False "
+            "(--pbc none), or the frames from before the fit."
+        )

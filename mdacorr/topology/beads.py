@@ -37,7 +37,7 @@ def _at_centres(selection: Selection) -> set[int]:
 
 
 def _groups_of(points: np.ndarray, count: int, origin: np.ndarray) -> np.ndarray:
-    """The centres of so many compact groups of the points (k-means), nearest to ``origin`` first."""
+    """The centres of so many compact groups (k-means), the nearest to ``origin`` first."""
     ranked = points[np.argsort(np.linalg.norm(points - origin, axis=1), kind="stable")]
     centres = np.array([part.mean(axis=0) for part in np.array_split(ranked, count)])
     for _ in range(_ROUNDS):
@@ -77,7 +77,7 @@ def _needs_beads(own: Residue, other: Residue) -> bool:
 def as_beads(
     structure: Selection, selection: Selection, partner: dict[int, Residue]
 ) -> tuple[Selection, dict[int, Residue]]:
-    """The structure and the partners, with beads in place of atoms where the selection has beads."""
+    """The structure and the partners, with beads for atoms where the selection has beads."""
     centres, positions = _at_centres(selection), structure.positions.copy()
     changed: dict[int, Residue] = {}
     is_rough = False

@@ -18,7 +18,7 @@ _BOND = 2.5
 _BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "beads": 9.0, "": 4.8}
 # Soft bonds, as in Martini, stretch this far; only unbroken numbering vouches for such a step.
 _STRETCHED_BEAD_STEP = 6.5
-# Beads at centres of mass, as in CALVADOS, lie further apart still. Their neighbours give them away.
+# Beads at centres of mass, as in CALVADOS, lie further apart still.
 _CENTRE_STEP = 11.5
 _UNLIKE_ALPHA_STEP = 4.5
 _LONGEST_UNNAMED_LOOP = 30

@@ -58,7 +58,7 @@ def _consistency(match: Match, own_is_nameless: bool) -> float:
 
 
 def _align_by_place(own: list[Residue], other: list[Residue]) -> Match:
-    """Slide one chain along the other, until each residue type keeps to one of the model's names."""
+    """Slide one chain along the other, until each residue type keeps to one model name."""
     places = {residue.position: residue for residue in other}
     by_number = other[0].position - other[0].number - own[0].position + own[0].number
     slack = other[-1].position - other[0].position - own[-1].position + own[0].position

@@ -48,7 +48,8 @@ class Reference:
             self.partner = {residue.index: residue for residue in selection.residues}
         else:
             others = {residue.name for residue in selection.residues if not residue.polymer}
-            structure = select_structure(source, selection.pbc, others, "reference")
+            pbc = "auto" if selection.has_stale_box else selection.pbc
+            structure = select_structure(source, pbc, others, "reference")
             partner = match_residues(selection, structure)
             self.structure, self.partner = as_beads(structure, selection, partner)
 

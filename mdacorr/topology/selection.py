@@ -19,6 +19,7 @@ from ..trajectory.boxes import OPEN_BOX, box_of
 from ..trajectory.files import open_universe
 from ..trajectory.source import FrameSource
 from .chains import trace_chains
+from .overlap import frame_with_overlap
 from .residues import Residue, label_residues, read_residues
 from .sites import without_sites
 
@@ -35,6 +36,8 @@ class Selection:
     positions: np.ndarray
     box: np.ndarray
     pbc: str | bool
+    #: Whether ``pbc`` is off only because the box does not fit the coordinates.
+    has_stale_box: bool = False
 
     @cached_property
     def by_index(self) -> dict[int, Residue]:
@@ -147,7 +150,16 @@ def select(
         )
     if pbc == "auto" and _is_crystal(universe.trajectory, chains, positions):
         pbc = False
-    selection = Selection(universe, chains, positions, box if pbc else OPEN_BOX, pbc)
+    stale = frame_with_overlap(universe, chains) if pbc == "auto" and name == "atoms" else None
+    if stale is not None:
+        warn(
+            f"The box is ignored: in frame {stale} the molecules overlap with their "
+            "periodic images, as after a fit that turned them but not the box."
+        )
+        pbc = False
+    selection = Selection(
+        universe, chains, positions, box if pbc else OPEN_BOX, pbc, stale is not None
+    )
     label_residues(selection.residues)
     _report_guesses(selection, name)
     return selection

@@ -240,6 +240,7 @@ def test_rna_and_dna():
     )
 
 
+@pytest.mark.filterwarnings("ignore:Atoms come within")
 def test_a_lipid_longer_than_half_the_box(villin):
     box, frames = [30, 30, 30, 90, 90, 90], coordinates(villin.atoms)
     tail = frames[:, [100]] + np.outer(np.arange(18), [1.5, 0, 0]) + [2, 0, 0]

@@ -59,6 +59,7 @@ def test_scattered_residues_are_linked_through_the_rest_of_the_chain(villin):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.filterwarnings("ignore:Atoms come within")
 def test_minimum_image_is_exact_in_any_triclinic_box(seed):
     random = np.random.default_rng(seed)
     box = [*random.uniform(20, 50, 3), *random.uniform(62, 112, 3)]
@@ -96,6 +97,7 @@ def dimer_frames(villin):
 
 
 @pytest.mark.parametrize("chains", ["AB", ["", ""]])
+@pytest.mark.filterwarnings("ignore:Atoms come within")
 def test_a_dimer_whose_chains_jump_apart(villin, chains):
     box, frames = [120, 120, 120, 60, 60, 90], dimer_frames(villin)
     residues = describe(villin.atoms, chains[0]) + describe(villin.atoms, chains[1])

@@ -1,0 +1,50 @@
+"""A fit turns the molecules and leaves the box as it was."""
+
+import MDAnalysis as mda
+import numpy as np
+import pytest
+from builders import build, contacts, describe, wrapped
+from scipy.spatial.transform import Rotation
+
+import mdacorr
+
+pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+
+
+def trimer(angles, wrap=False):
+    """Three villins in a row along x, in a box that fits them, turned about z in each frame."""
+    native = mda.Universe(mdacorr.datasets.villin().reference).atoms
+    xyz = native.positions - native.center_of_geometry()
+    step = next(
+        s
+        for s in np.arange(40, 5, -0.25)
+        if mda.lib.distances.distance_array(xyz, xyz + [s, 0, 0]).min() < 3.3
+    )
+    row = np.vstack([xyz + [k * step, 0, 0] for k in (-1, 0, 1)])
+    box = [*(np.ptp(row, axis=0) + 12), 90, 90, 90]
+    frames = np.array([Rotation.from_euler("z", a, degrees=True).apply(row) for a in angles])
+    frames += np.random.default_rng(0).normal(0, 1e-3, frames.shape)
+    residues = [residue for chain in "ABC" for residue in describe(native, chain)]
+    return build(residues, wrapped(frames, box) if wrap else frames, box)
+
+
+def says_box(results):
+    return any("box" in text for text in results.warnings)
+
+
+@pytest.mark.parametrize("angles", [[90] * 9, [0, 0, 30, 60, 80, 90, 90, 90, 90]])
+def test_a_box_that_makes_molecules_overlap_is_ignored(angles):
+    results = contacts(trimer(angles), min_frequency=0.1)
+    np.testing.assert_array_equal(results.pairs, contacts(trimer([0] * 9)).pairs)
+    assert says_box(results) and results.parameters["pbc"] is False
+
+
+def test_an_overlap_in_other_frames_than_the_sampled_is_reported():
+    assert says_box(contacts(trimer([0, 90] * 4 + [0])))
+    assert says_box(contacts(trimer([90] * 4), pbc="minimum-image"))
+
+
+@pytest.mark.parametrize("wrap", [False, True])
+def test_a_box_that_fits_is_kept(wrap):
+    results = contacts(trimer([0] * 5, wrap))
+    assert not says_box(results) and results.parameters["pbc"] == "auto"
