@@ -52,6 +52,9 @@ class FriendlyGroup(click.Group):
             # A batch system's time limit then cleans up as Ctrl-C does.
             previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
             ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, previous))
+        # A reader that failed to open fails again when it is collected.
+        hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+        ctx.call_on_close(lambda: setattr(sys, "unraisablehook", hook))
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             for text in _HARMLESS:
@@ -63,3 +66,9 @@ class FriendlyGroup(click.Group):
                 raise
             except _USER_ERRORS as error:
                 raise click.ClickException(str(error)) from None
+            except (click.ClickException, click.Abort, click.exceptions.Exit):
+                raise
+            except Exception as error:
+                raise click.ClickException(
+                    f"Unexpected {type(error).__name__}: {error}. 'mdacorr --debug ...' shows where."
+                ) from None

@@ -120,6 +120,9 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
     help="The native structure, whose contacts or angles count; or a frame, from 0.",
 )
 @option("--select", help="An MDAnalysis selection.  [default: all protein and nucleic chains]")
+@option("--format", "trajectory_format", help="Of the trajectories.  [default: by their content]")
+@option("--topology-format", help="As MDAnalysis names it, such as PRMTOP or DATA.")
+@option("--reference-format", help="Such as PDB or INPCRD.")
 @option("--features", type=click.Choice(list(_KINDS)), default="contacts")
 @shared.gamma(0.5, "γ: the least mean similarity within a cluster.")
 @shared.min_cluster_size(3)
@@ -204,7 +207,7 @@ def run(
     from .. import analysis as analyses
     from ..features.choice import select_text
     from ..io.directory import FILES, check_outputs
-    from ..trajectory.files import open_universe
+    from ..trajectory.files import NamedFile, open_universe
 
     store = options["store"]
     if store and no_store:
@@ -219,12 +222,19 @@ def run(
         check_outputs([store], force or bool(resuming), inputs)
     options["store"] = store or not no_store
     frames = {name: options.pop(name) for name in ("start", "stop", "step")}
+    of_frames, of_topology = options.pop("trajectory_format"), options.pop("topology_format")
+    if (of_reference := options.pop("reference_format")) and options["reference"] in inputs:
+        options["reference"] = NamedFile(options["reference"], of_reference)
     with ExitStack() as stack:
         engine = _engine(
             stack, *(options.pop(name) for name in ("backend", "workers", "scheduler"))
         )
         keywords = _keywords(features, options)
-        universe = open_universe(topology, trajectories)
+        universe = open_universe(
+            NamedFile(topology, of_topology),
+            [NamedFile(name, of_frames) for name in trajectories],
+            select,
+        )
         engine["backend"] = engine["backend"] or _local_backend(universe, engine["n_workers"])
         atoms = universe if select is None else select_text(universe, select)
         analysis = getattr(analyses, _KINDS[features][0])(atoms, **keywords, verbose=not quiet)

@@ -1,17 +1,22 @@
 """The structure that counts as folded."""
 
+import os
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Literal, TypeAlias
 
 import numpy as np
+from MDAnalysis import AtomGroup, Universe
 
 from .._support.atomic import PathLike
+from ..trajectory.boxes import box_of
 from ..trajectory.direct_source import open_source
-from ..trajectory.files import file_of
+from ..trajectory.files import bare_coordinates, file_of
+from ..trajectory.subsets import fits, part_with
 from .beads import as_beads
 from .matching import match_residues
 from .residues import Residue
-from .selection import Atoms, Selection, select_structure
+from .selection import Atoms, Selection, require_coordinates, select_structure
 
 ReferenceLike: TypeAlias = Atoms | PathLike | int
 
@@ -23,6 +28,42 @@ def name_reference(path: str | None, frame: int | None) -> str:
     return f"the reference structure{f' {PurePath(path).name}' if path else ''}"
 
 
+def _path_of(source: ReferenceLike) -> str | None:
+    if isinstance(source, str | os.PathLike):
+        return os.path.abspath(source)
+    return file_of(source.universe) if isinstance(source, Universe | AtomGroup) else None
+
+
+def _bare_frame(source: ReferenceLike, selection: Selection) -> tuple | None:
+    """Positions and a box, if the reference has nothing else."""
+    if isinstance(source, str | os.PathLike):
+        return bare_coordinates(source, len(selection.universe.atoms))
+    if isinstance(source, Universe) and not hasattr(source.atoms, "names"):
+        require_coordinates(source, "reference")
+        return source.atoms.positions, source.dimensions
+    return None
+
+
+def _with_positions(
+    selection: Selection, positions: np.ndarray, dimensions: np.ndarray | None, source: object
+) -> Selection:
+    """The selection with a reference's coordinates, which belong to its atoms in their order."""
+    atoms = selection.universe.atoms
+    if len(positions) < len(atoms):
+        part = part_with(selection.universe, positions, dimensions, None)
+        atoms = part[1] if part else atoms[:0]
+    positions = positions[: len(atoms)]  # solvent follows the solute
+    needed = [atom for residue in selection.by_index.values() for atom in residue.atoms.values()]
+    if not (np.isin(needed, atoms.ix).all() and fits(atoms, positions, dimensions)):
+        raise ValueError(
+            f"The reference {source} holds only coordinates, and they do not fit the topology's "
+            f"{len(selection.universe.atoms):,} atoms. Give a structure with names, such as a PDB file."
+        )
+    placed = np.zeros_like(selection.positions)
+    placed[atoms.ix] = positions
+    return replace(selection, positions=placed, box=box_of(dimensions if selection.pbc else None))
+
+
 class Reference:
     """A structure, with its residues matched to those of a selection."""
 
@@ -31,6 +72,7 @@ class Reference:
         self.selection = selection
         #: The frame's number, if it is one of the trajectory.
         self.frame: int | None = None
+        self.path = _path_of(source)
         self.structure: Selection
         #: The structure's residue for each residue index of the selection that has one.
         self.partner: dict[int, Residue]
@@ -46,6 +88,9 @@ class Reference:
             with frames.leaving_as_found():
                 self.structure = selection.in_frame(frames, self.frame)
             self.partner = {residue.index: residue for residue in selection.residues}
+        elif bare := _bare_frame(source, selection):
+            self.structure = _with_positions(selection, *bare, source)
+            self.partner = {residue.index: residue for residue in selection.residues}
         else:
             others = {residue.name for residue in selection.residues if not residue.polymer}
             pbc = "auto" if selection.has_stale_box else selection.pbc
@@ -55,7 +100,7 @@ class Reference:
 
     def atoms_like(self, atoms: np.ndarray) -> np.ndarray:
         """The structure's atom for each of the selection's Universe, by residue and name; or −1."""
-        if self.frame is not None:
+        if self.structure.chains is self.selection.chains:
             return atoms
         found = np.full(len(atoms), -1)
         for slot, atom in enumerate(self.selection.universe.atoms[atoms]):
@@ -71,10 +116,6 @@ class Reference:
                     residue = self.structure.universe.residues[other.index].atoms
                     found[slot] = next(iter(residue.ix[residue.names == atom.name]), -1)
         return found
-
-    @property
-    def path(self) -> str | None:
-        return file_of(self.structure.universe) if self.frame is None else None
 
     def __str__(self) -> str:
         return name_reference(self.path, self.frame)

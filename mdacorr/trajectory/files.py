@@ -1,74 +1,183 @@
 """Opening structures and trajectories by name."""
 
-import atexit
 import os
-import shutil
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.util import find_spec
 
 import MDAnalysis as mda
+import numpy as np
+from MDAnalysis.coordinates.core import get_reader_for
 
 from .._support.atomic import PathLike
-from .._support.messages import listing
-from ..tables import open_text
+from .._support.messages import listing, warn
+from .formats import ONLY_COORDINATES, extension_of, format_of
+from .mending import as_ascii, with_decimal_numbers
+from .netcdf import read_restart
+from .subsets import part_with
 from .xtc import find_damage
 
-_TEXT_STRUCTURES = (".pdb", ".ent", ".gro", ".pqr", ".pdbqt", ".psf", ".mol2")
 #: Damage in these first frames would abort the process inside MDAnalysis.
 _DECODED_ON_OPENING = 2
 _CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
+_OTHER_OPEN_FILES, _FEWEST_OTHER_OPEN_FILES = 256, 24
+# MDAnalysis knows these only as the name of an extension.
+_ALIASES = {"LAMMPSTRJ": "LAMMPSDUMP", "NETCDF": "NCDF", "RST7": "INPCRD", "PDBX": "MMCIF"}
 
 
-def _as_ascii(path: str) -> str:
-    """The file, or a plain copy: MDAnalysis drops an atom that follows a byte-order mark."""
-    if Path(path).suffix.lower() not in _TEXT_STRUCTURES:
-        return path
-    with open(path, "rb") as raw:
-        if all(line.isascii() and b"\0" not in line for line in raw):
-            return path
-    folder = tempfile.mkdtemp(prefix="mdacorr-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    copy = os.path.join(folder, os.path.basename(path))
-    with open_text(path) as text, open(copy, "w", encoding="ascii", errors="replace") as out:
-        out.writelines(line.replace("\xa0", " ") for line in text)
-    return copy
+@dataclass(frozen=True)
+class NamedFile(os.PathLike):
+    """A path, with the format that the user says it has."""
+
+    path: str
+    format: str | None = None
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def __str__(self) -> str:
+        return self.path
 
 
-def _refuse_damaged(paths: list[str], n_frames: int | None) -> None:
-    for path in paths:
-        if path.lower().endswith(".xtc") and (damage := find_damage(path, n_frames)):
+def _prepared(given: PathLike) -> tuple[str, str | None]:
+    """The path to open and its format. It is absolute, so that workers find it from anywhere."""
+    if not os.path.isfile(given):
+        raise FileNotFoundError(f"The file {given} does not exist. Check the path.")
+    path = as_ascii(os.path.abspath(given))
+    named = given.format.upper() if isinstance(given, NamedFile) and given.format else None
+    found = _ALIASES.get(named, named) if named else format_of(path)
+    if found == "MMCIF" and not find_spec("MDAnalysis.topology.MMCIFParser"):
+        raise ValueError(f"{given} is an mmCIF file, which needs MDAnalysis 2.11. Upgrade it.")
+    return path, found
+
+
+def _refuse_damaged(files: list[tuple[str, str | None]], n_frames: int | None) -> None:
+    for path, found in files:
+        if found == "XTC" and (damage := find_damage(path, n_frames)):
             raise OSError(damage) from None
 
 
-def open_universe(topology: PathLike, trajectories: Sequence[PathLike] = ()) -> mda.Universe:
-    # Absolute, so that workers find the files from any directory.
-    paths = [os.path.abspath(path) for path in (topology, *trajectories)]
-    for given, path in zip((topology, *trajectories), paths):
-        if not os.path.isfile(path):
-            raise FileNotFoundError(f"The file {given} does not exist. Check the path.")
-    _refuse_damaged(paths, _DECODED_ON_OPENING)
+def _allow_open_files(count: int) -> None:
+    """MDAnalysis keeps every file open, and the usual limit is far below the permitted one."""
+    if not find_spec("resource"):  # Windows
+        return
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < (wanted := 2 * count + _OTHER_OPEN_FILES):
+        with suppress(ValueError, OSError):
+            limits = (min(wanted, hard) if hard > 0 else wanted), hard
+            resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+            soft = limits[0]
+    if 0 <= soft < count + _FEWEST_OTHER_OPEN_FILES:
+        raise OSError(
+            f"Cannot open {count:,} trajectories at once: the limit of open files is {soft:,}. "
+            "Raise it (ulimit -n), or join the files."
+        )
+
+
+def _explain(error: Exception, given: Sequence[PathLike]) -> Exception:
+    cause = " ".join(str(error).split())[:400] or type(error).__name__
+    remedy = (
+        "Check that each file is whole, or name its format (--format, --topology-format, "
+        "--reference-format)."
+    )
+    if any(phrase in cause for phrase in _CONTRADICTIONS):
+        remedy = (
+            "Use a topology with exactly the trajectory's atoms, or --select them: if the solvent "
+            "was stripped from one, strip it from the other."
+        )
+    return ValueError(f"Cannot open {listing(given, most=3)} ({cause}). {remedy}")
+
+
+def _first_frame(
+    path: str, found: str | None, n_atoms: int
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """``n_atoms`` serves only the formats that do not say how many they hold."""
+    reader_type = get_reader_for(path, format=found)
+    with reader_type(path, n_atoms=None if found == "NCDF" else n_atoms) as reader:
+        ts = next(ts for ts in reader if ts.has_positions)
+        return ts.positions.copy(), None if ts.dimensions is None else ts.dimensions.copy()
+
+
+def _load(universe: mda.Universe, files: list[tuple[str, str | None]]) -> mda.Universe:
+    if len(files) == 1:
+        return universe.load_new(files[0][0], format=files[0][1])
+    return universe.load_new([file if file[1] else file[0] for file in files])
+
+
+def _open_topology(path: str, found: str | None) -> mda.Universe:
+    numbers: list[int] = []
+    if found == "PDB":
+        path, numbers = with_decimal_numbers(path)
+    has_frames = found not in (None, "PSF", "PRMTOP")
+    universe = mda.Universe(path, topology_format=found, format=found if has_frames else None)
+    if numbers:
+        firsts = np.unique(universe.atoms.resindices, return_index=True)[1]
+        universe.residues.resids = universe.residues.resnums = np.array(numbers)[firsts]
+    return universe
+
+
+def _with_frames(
+    universe: mda.Universe, files: list[tuple[str, str | None]], select: str | None
+) -> mda.Universe:
+    total = len(universe.atoms)
     try:
-        universe = mda.Universe(*map(_as_ascii, paths))
-    except Exception as error:  # each of MDAnalysis' readers fails in its own way
-        if "offsets" in str(error):
-            _refuse_damaged(paths, None)
-        cause = " ".join(str(error).split())[:400] or type(error).__name__
-        remedy = "Check that each file is whole, and that its extension names its format."
-        if any(phrase in cause for phrase in _CONTRADICTIONS):
-            remedy = (
-                "Use a topology with exactly the trajectory's atoms: if the solvent was stripped "
-                "from one, strip it from the other."
-            )
-        names = listing([topology, *trajectories], most=3)
-        raise ValueError(f"Cannot open {names} ({cause}). {remedy}") from None
-    if not hasattr(universe.atoms, "names"):
+        return _load(universe, files)
+    except ValueError:
+        positions, dimensions = _first_frame(*files[0], total)
+        if len(positions) >= total or not (
+            part := part_with(universe, positions, dimensions, select)
+        ):
+            raise
+    warn(
+        f"The trajectory has {len(positions):,} of the topology's {total:,} atoms, which are "
+        f"taken to be {part[0]}. Indices count within that part."
+    )
+    universe.trajectory = None  # Merge would take positions from the reader that has failed
+    return _load(mda.Merge(part[1]), files)
+
+
+def open_universe(
+    topology: PathLike, trajectories: Sequence[PathLike] = (), select: str | None = None
+) -> mda.Universe:
+    """``select`` helps to tell which atoms the trajectories hold, if the topology has more."""
+    _allow_open_files(len(trajectories))
+    first, *others = files = [_prepared(given) for given in (topology, *trajectories)]
+    _refuse_damaged(files, _DECODED_ON_OPENING)
+    if _is_coordinates_only(first):
         raise ValueError(
             f"{topology} names no atoms, so it is no topology. Give a topology or structure file "
             "first, and the trajectories after it."
         )
-    universe.filename = paths[0]
+    try:
+        universe = _open_topology(*first)
+        if others:
+            universe = _with_frames(universe, others, select)
+    except Exception as error:  # each of MDAnalysis' readers fails in its own way
+        if "offsets" in str(error):
+            _refuse_damaged(files, None)
+        raise _explain(error, [topology, *trajectories]) from None
+    universe.filename = os.path.abspath(topology)
     return universe
+
+
+def _is_coordinates_only(file: tuple[str, str | None]) -> bool:
+    return (file[1] or extension_of(file[0]).upper()) in ONLY_COORDINATES
+
+
+def bare_coordinates(given: PathLike, n_atoms: int) -> tuple[np.ndarray, np.ndarray | None] | None:
+    """The first frame and its box, if the file holds coordinates and names no atoms."""
+    if not _is_coordinates_only(file := _prepared(given)):
+        return None
+    _refuse_damaged([file], _DECODED_ON_OPENING)
+    try:
+        if file[1] == "NCDF" and (restart := read_restart(file[0])):
+            return restart
+        return _first_frame(*file, n_atoms)
+    except Exception as error:
+        raise _explain(error, [given]) from None
 
 
 def file_of(universe: mda.Universe) -> str | None:

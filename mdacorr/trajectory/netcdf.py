@@ -108,3 +108,18 @@ def open_netcdf(reader: ProtoReader, file: OpenFile) -> NetcdfFile | None:
             name: (v.begin - first, np.dtype((v.number, shapes[name]))) for name, v in used.items()
         },
     )
+
+
+def read_restart(path: str) -> tuple[np.ndarray, np.ndarray | None] | None:
+    """The positions and box of an Amber restart file, which MDAnalysis cannot read."""
+    from scipy.io import netcdf_file
+
+    with netcdf_file(path, mmap=True) as file:
+        if b"AMBERRESTART" not in getattr(file, "Conventions", b""):
+            return None
+        names = file.variables.keys() & {"coordinates", "cell_lengths", "cell_angles"}
+        found = {name: np.array(file.variables[name][:], np.float32) for name in names}
+    has_box = len(found) == 3
+    return found["coordinates"], np.r_[
+        found["cell_lengths"], found["cell_angles"]
+    ] if has_box else None

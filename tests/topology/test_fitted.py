@@ -4,6 +4,7 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from builders import build, contacts, describe, wrapped
+from MDAnalysis.lib.distances import distance_array
 from scipy.spatial.transform import Rotation
 
 import mdacorr
@@ -15,12 +16,9 @@ def trimer(angles, wrap=False):
     """Three villins in a row along x, in a box that fits them, turned about z in each frame."""
     native = mda.Universe(mdacorr.datasets.villin().reference).atoms
     xyz = native.positions - native.center_of_geometry()
-    step = next(
-        s
-        for s in np.arange(40, 5, -0.25)
-        if mda.lib.distances.distance_array(xyz, xyz + [s, 0, 0]).min() < 3.3
-    )
-    row = np.vstack([xyz + [k * step, 0, 0] for k in (-1, 0, 1)])
+    shifts = np.outer(np.arange(40, 5, -0.25), [1, 0, 0])
+    step = next(shift for shift in shifts if distance_array(xyz, xyz + shift).min() < 3.3)
+    row = np.vstack([xyz - step, xyz, xyz + step])
     box = [*(np.ptp(row, axis=0) + 12), 90, 90, 90]
     frames = np.array([Rotation.from_euler("z", a, degrees=True).apply(row) for a in angles])
     frames += np.random.default_rng(0).normal(0, 1e-3, frames.shape)

@@ -1,0 +1,65 @@
+"""Which atoms of a whole system a file with fewer atoms holds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from MDAnalysis import AtomGroup, Universe
+from MDAnalysis.exceptions import SelectionError
+
+from .boxes import box_of, nearest_images
+
+_WATER = "resname SOL WAT HOH H2O TIP* T3P T4P SPC* OPC* W"
+_POLYMER = "protein or nucleic or same residue as (name CA and not resname CA CAL)"
+_PARTS = {
+    "the protein": "protein",
+    "the protein and nucleic acids": _POLYMER,
+    "all but the water": f"not {_WATER}",
+    "the protein without hydrogens": f"({_POLYMER}) and not name H* [0-9]H*",
+    "the backbone": "protein and name N CA C",
+    "the main chain": "protein and name N CA C O OC1 OC2 OT1 OT2 OXT",
+    "the Cα atoms": "protein and name CA",
+}
+_LONGEST_BOND, _LONGEST_BEAD_STEP = 2.5, 12.0
+
+
+def _candidates(
+    universe: Universe, select: str | None, count: int
+) -> Iterator[tuple[str, AtomGroup]]:
+    for what, text in (({f"the selection {select!r}": select} if select else {}) | _PARTS).items():
+        try:
+            yield what, universe.select_atoms(text)
+        except (SelectionError, AttributeError):  # it needs coordinates, or names that are missing
+            continue
+    owners = universe.atoms.resindices
+    if hasattr(universe.atoms, "resnames"):
+        solute = universe.select_atoms(f"not {_WATER}")
+        yield "all but the water and ions", solute[np.bincount(owners)[solute.resindices] > 1]
+    if count < len(owners) and owners[count] != owners[count - 1]:
+        yield "the first residues", universe.atoms[:count]
+
+
+def fits(atoms: AtomGroup, positions: np.ndarray, dimensions: np.ndarray | None) -> bool:
+    """Whether the backbone holds together if these atoms have these positions."""
+    names = getattr(atoms, "names", np.empty(0, str))
+    alphas, nitrogens = (np.flatnonzero(names == name) for name in ("CA", "N"))
+    _, first, second = np.intersect1d(
+        atoms.resindices[alphas], atoms.resindices[nitrogens], return_indices=True
+    )
+    ends, limit = (alphas[first], nitrogens[second]), _LONGEST_BOND
+    if not len(first):
+        beads = np.flatnonzero(np.isin(names, ["CA", "BB", "C4'"]))
+        ends, limit = (beads[:-1], beads[1:]), _LONGEST_BEAD_STEP
+    steps = nearest_images(
+        np.nan_to_num(positions[ends[0]] - positions[ends[1]]), box_of(dimensions)
+    )
+    return not len(steps) or bool(np.mean(np.linalg.norm(steps, axis=1) < limit) > 0.95)
+
+
+def part_with(
+    universe: Universe, positions: np.ndarray, dimensions: np.ndarray | None, select: str | None
+) -> tuple[str, AtomGroup] | None:
+    """A usual part of the system, with its name, that has so many atoms and fits their positions."""
+    for what, atoms in _candidates(universe, select, len(positions)):
+        if len(atoms) == len(positions) and fits(atoms, positions, dimensions):
+            return what, atoms
+    return None

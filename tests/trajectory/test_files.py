@@ -1,0 +1,183 @@
+"""Files under the names that users give them, and topologies that hold more than the frames."""
+
+import gzip
+import os
+import resource
+import shutil
+import subprocess
+import sys
+
+import MDAnalysis as mda
+import mdtraj
+import numpy as np
+import pytest
+from builders import contacts, write
+from MDAnalysisTests import datafiles
+
+import mdacorr
+from mdacorr.trajectory.files import open_universe
+from mdacorr.trajectory.formats import format_of
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+EXAMPLE = mdacorr.datasets.villin()
+PDB = EXAMPLE.reference
+
+
+@pytest.fixture(scope="module")
+def frames():
+    run = mdtraj.load(EXAMPLE.trajectories[0], top=PDB)[:30]
+    run.unitcell_vectors = np.tile(20 * np.eye(3), (30, 1, 1))
+    return run
+
+
+def save(run, path, written_as):
+    if written_as == "mdcrd":  # MDTraj spaces the box in its own way
+        run = mdtraj.Trajectory(run.xyz, run.topology)
+    run.save(str(path.with_suffix(f".{written_as}")))
+    return path.with_suffix(f".{written_as}").rename(path)
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+@pytest.mark.parametrize(
+    ("name", "written_as"),
+    [
+        ("run.netcdf", "nc"), ("run.mdcrd", "nc"), ("run.crd", "mdcrd"), ("run.x", "mdcrd"),
+        ("run.lammpstrj", "lammpstrj"), ("dump.run", "lammpstrj"), ("run.trj", "xtc"),
+        ("run.xtc", "trr"), ("run.dcd.1", "dcd"),
+    ],
+)  # fmt: skip
+def test_the_content_names_a_trajectorys_format(name, written_as, copies, frames, tmp_path):
+    universe = open_universe(PDB, [save(frames, tmp_path / name, written_as)] * copies)
+    assert len(universe.trajectory) == 30 * copies
+    xyz = universe.trajectory[29].positions
+    np.testing.assert_allclose(xyz - xyz[0], 10 * (frames.xyz[29] - frames.xyz[29, 0]), atol=0.02)
+
+
+def test_the_content_never_contradicts_a_true_extension():
+    same = {"NCDF": "NC", "PRMTOP": "TOP PARM7", "TRJ": "MDCRD", "PDB": "ENT", "INPCRD": "RESTRT",
+            "MMCIF": "CIF"}  # fmt: skip
+    checked = 0
+    for name in datafiles.__all__:
+        path = getattr(datafiles, name, None)
+        if isinstance(path, str) and os.path.isfile(path) and (found := format_of(path)):
+            extension = mda.lib.util.format_from_filename_extension(path)
+            if extension in mda._READERS or extension in mda._PARSERS:
+                assert extension in (found, *same.get(found, "").split()), path
+                checked += 1
+    assert checked > 100
+
+
+@pytest.mark.parametrize(
+    ("name", "written_as"),
+    [
+        ("n.rst7", "rst7"),
+        ("n.rst", "ncrst"),
+        ("n.crd", "rst7"),
+        ("n.xtc", "xtc"),
+        ("n.pdb1", "pdb"),
+    ],
+)
+def test_a_reference_of_any_name_or_without_names(name, written_as, villin, tmp_path):
+    results = contacts(villin, reference=save(mdtraj.load(PDB), tmp_path / name, written_as))
+    np.testing.assert_array_equal(results.pairs, mdacorr.native_contacts(PDB))
+    assert results.provenance["reference"].endswith(name)
+
+
+def test_coordinates_of_another_molecule_are_refused_as_a_reference(villin):
+    with pytest.raises(ValueError, match="holds only coordinates, and they do not fit"):
+        contacts(villin, reference=datafiles.DCD)
+
+
+@pytest.mark.parametrize("name", ["n.cif", "n.cif.gz", "n.txt"])
+def test_an_mmcif_reference(name, tmp_path):
+    pytest.importorskip("MDAnalysis.topology.MMCIFParser")
+    import gemmi
+
+    text = gemmi.read_structure(str(PDB)).make_mmcif_document().as_string().encode()
+    (tmp_path / name).write_bytes(gzip.compress(text) if name.endswith("gz") else text)
+    np.testing.assert_array_equal(*map(mdacorr.native_contacts, (tmp_path / name, PDB)))
+
+
+@pytest.mark.parametrize(
+    ("stripped", "select"),
+    [("protein", None), ("protein and name CA", None), ("not resname SOL", None),
+     ("protein and not name H*", None), ("resid 30:90", "resid 30:90")],
+)  # fmt: skip
+def test_a_whole_topology_with_a_stripped_trajectory(stripped, select, tmp_path):
+    whole = mda.Universe(datafiles.TPR, shutil.copy(datafiles.XTC, tmp_path))
+    part = whole.select_atoms(stripped)
+    part.write(tmp_path / "part.xtc", frames="all")
+    with pytest.warns(mdacorr.MdacorrWarning, match=f"has {len(part):,} of the topology's 47,681"):
+        universe = open_universe(datafiles.TPR, [tmp_path / "part.xtc"], select)
+    np.testing.assert_array_equal(universe.atoms.names, part.names)
+    assert len(universe.trajectory) == 10
+
+
+def test_as_many_other_atoms_are_not_taken_for_the_protein(tmp_path):
+    mda.Universe(datafiles.GRO).atoms[100:3441].write(tmp_path / "part.xtc")
+    with pytest.raises(ValueError, match="exactly the trajectory's atoms"):
+        open_universe(datafiles.GRO, [tmp_path / "part.xtc"])
+
+
+def hybrid36(number):
+    return np.base_repr(number - 10000 + int("A000", 36), 36)
+
+
+@pytest.mark.parametrize("first", [9980, 10020])
+@pytest.mark.parametrize(
+    "spell", [lambda n: f"{n - 10000 + 0xA000:X}", hybrid36, lambda n: f"{n:x}", lambda n: "****"]
+)
+def test_residue_numbers_beyond_9999(spell, first, tmp_path):
+    lines = [line for line in open(PDB).readlines() if line.startswith("ATOM")]  # noqa: SIM115
+    numbers = [int(line[22:26]) + first for line in lines]
+    fields = [f"{n:4d}" if n < 10000 else spell(n) for n in numbers]
+    path = tmp_path / "large.pdb"
+    path.write_text("".join(line[:22] + field + line[26:] for line, field in zip(lines, fields)))
+    universe = open_universe(path)
+    np.testing.assert_array_equal(universe.atoms.resindices, mda.Universe(PDB).atoms.resindices)
+    if first < 10000:
+        np.testing.assert_array_equal(universe.atoms.resids, numbers)
+
+
+def test_options_name_formats(cli, villin, tmp_path):
+    villin.atoms.write(tmp_path / "a.pqr")
+    topology = shutil.move(tmp_path / "a.pqr", tmp_path / "topology")
+    run = shutil.move(write(villin, tmp_path / "a.xyz"), tmp_path / "run")
+    arguments = "run", topology, run, "-o", tmp_path / "out", "--reference", topology
+    assert "--topology-format" in cli(*arguments, status=1)
+    formats = "--format", "xyz", "--topology-format", "pqr", "--reference-format", "pqr"
+    assert "40 frames" in cli(*arguments, *formats)
+
+
+@pytest.mark.parametrize(
+    "files", [[datafiles.GSD], [datafiles.LAMMPSdata2, datafiles.LAMMPSdcd2]], ids=["gsd", "lammps"]
+)
+def test_topologies_without_names_of_their_own(files, cli, tmp_path):
+    files = [shutil.copy(file, tmp_path) for file in files]
+    np.savetxt(tmp_path / "pairs.txt", [(1, 20), (2, 40), (3, 50)], fmt="%d")
+    options = "--pairs", tmp_path / "pairs.txt", "--select", "index 0:4000", "--no-evidence"
+    assert "3 contacts" in cli("run", *files, *options, "-o", tmp_path / "out")
+
+
+@pytest.mark.parametrize(("hard", "outcome"), [(None, "600 frames"), (128, "limit of open files")])
+def test_more_files_than_may_be_open(hard, outcome, villin, tmp_path):
+    first = write(villin, tmp_path / "0.xtc", slice(4))
+    files = [shutil.copy(first, tmp_path / f"copy{k}.xtc") for k in range(150)]
+    limits = 128, hard or resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    done = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "mdacorr",
+            "run",
+            PDB,
+            *files,
+            "-o",
+            tmp_path / "o",
+            "--no-evidence",
+        ],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, limits),
+        capture_output=True,
+        text=True,
+    )
+    assert outcome in done.stdout + done.stderr and "Traceback" not in done.stderr
