@@ -3,18 +3,30 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numba
 from tqdm.auto import tqdm
 
 
+def _unless_it_fails(save: Callable[..., None], *arguments: Any) -> None:
+    with suppress(OSError):
+        save(*arguments)
+
+
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package nor the user's cache directory can be written
         return numba.njit(**options)(function)
+    # numba has no setting for this: it fails if the disk under its cache is full.
+    cache: Any = getattr(compiled, "_cache", None)
+    if hasattr(cache, "save_overload"):
+        cache.save_overload = partial(_unless_it_fails, cache.save_overload)
+    return compiled
 
 
 def kernel(function: Callable[..., Any]) -> Any:

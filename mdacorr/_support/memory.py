@@ -1,5 +1,9 @@
 """How much memory there is, and arrays that stay within it."""
 
+import errno
+import math
+import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +14,8 @@ from numpy.typing import DTypeLike
 
 BLOCK_BYTES = 32 * 2**20
 LARGEST_SCRATCH_IN_MEMORY = 256 * 2**20
+# Address space for the libraries that are loaded later, and for BLAS' buffers.
+_LIBRARY_BYTES = 256 * 2**20
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -37,8 +43,17 @@ def _room_in_cgroups() -> Iterator[int]:
             yield room + (int(stats[stats.index(cache) + 1]) if cache in stats else 0)
 
 
+def free_address_space() -> float:
+    """What ``ulimit -v`` leaves. Mapped files count against it too."""
+    if not hasattr(psutil, "RLIMIT_AS"):
+        return np.inf
+    process = psutil.Process()
+    limit = process.rlimit(psutil.RLIMIT_AS)[0]
+    return np.inf if limit < 0 else max(limit - process.memory_info().vms - _LIBRARY_BYTES, 0)
+
+
 def available_memory() -> int:
-    return min([psutil.virtual_memory().available, *_room_in_cgroups()])
+    return int(min([psutil.virtual_memory().available, free_address_space(), *_room_in_cgroups()]))
 
 
 def format_bytes(size: float) -> str:
@@ -67,7 +82,21 @@ def blocks(count: int, bytes_each: int, budget: int = BLOCK_BYTES) -> Iterator[s
 
 def scratch_array(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     """An uninitialised array, backed by a nameless temporary file when it is large."""
-    if np.prod(shape, dtype=float) * np.dtype(dtype).itemsize <= LARGEST_SCRATCH_IN_MEMORY:
+    size = math.prod(map(int, shape)) * np.dtype(dtype).itemsize
+    if size <= LARGEST_SCRATCH_IN_MEMORY:
         return np.empty(shape, dtype)
-    with tempfile.TemporaryFile() as stream:
-        return np.asarray(np.memmap(stream, dtype=np.dtype(dtype), mode="w+", shape=shape))
+    try:
+        with tempfile.TemporaryFile() as stream:
+            # A write through the map to a full disk would be a signal, not an error.
+            if shutil.disk_usage(tempfile.gettempdir()).free < size:
+                raise OSError(errno.ENOSPC, "no space left")
+            if hasattr(os, "posix_fallocate"):
+                os.posix_fallocate(stream.fileno(), 0, size)
+            return np.asarray(np.memmap(stream, dtype=np.dtype(dtype), mode="w+", shape=shape))
+    except OSError as error:
+        if 2 * size < available_memory():
+            return np.empty(shape, dtype)
+        raise OSError(
+            f"A temporary file of {format_bytes(size)} does not fit in {tempfile.gettempdir()} "
+            f"({error.strerror}), nor in memory. Set TMPDIR to a larger disk, or use fewer frames."
+        ) from None

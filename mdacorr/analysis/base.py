@@ -1,6 +1,8 @@
 """What the analyses of all kinds of feature share."""
 
+import os
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any, Self
 
@@ -9,7 +11,9 @@ from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.backends import BackendBase
 from MDAnalysis.analysis.base import AnalysisBase
 
+from .._support.atomic import PathLike
 from .._support.bits import share_set
+from .._support.claims import claim_directory
 from .._support.messages import Messages, logger, recording
 from .._version import __version__
 from ..features.kind import MeasuredKind
@@ -31,7 +35,7 @@ from .backends import DistributedBackend, choose_backend, count_workers
 from .checkpoint import Checkpoint, digest, digest_trajectory
 from .jobs import Measure, Part, PartResult
 from .passes import Passes
-from .room import require_room
+from .room import require_disk_room, require_room
 
 
 class CorrelationAnalysis(AnalysisBase):
@@ -43,6 +47,8 @@ class CorrelationAnalysis(AnalysisBase):
 
     _analysis_algorithm_is_parallelizable = True
     results: CorrelationResults
+    # Where a command will write the results, so that the run can check for room there.
+    output_directory: PathLike | None = None
 
     def __init__(
         self,
@@ -118,7 +124,7 @@ class CorrelationAnalysis(AnalysisBase):
         request = Request(start, stop, step, frames)
         span = request.span(reader)
         source = self._open_source()
-        with source.leaving_as_found(), recording(self._messages) as messages:
+        with source.leaving_as_found(), recording(self._messages) as messages, self._claim():
             executor = choose_backend(backend, n_workers, unsupported_backend)
             early = self._needs_replicas_first or common.events is not None
             plan = FramePlan(reader, source, request, common.continuous, early)
@@ -180,6 +186,10 @@ class CorrelationAnalysis(AnalysisBase):
             return None
         return take_structure(self._selection.in_frame(source, int(frame)), kind.residues)
 
+    def _claim(self) -> AbstractContextManager[None]:
+        directory = self._common.checkpoint
+        return nullcontext() if directory is None else claim_directory(directory, "checkpoint")
+
     def _open_checkpoint(self, source: FrameSource, frames: np.ndarray) -> Checkpoint | None:
         if (common := self._common).checkpoint is None:
             return None
@@ -205,6 +215,7 @@ class CorrelationAnalysis(AnalysisBase):
             self._common.clustering_options,
             1 if remote else count_workers(passes.backend),
         )
+        require_disk_room(kind, n_frames, self._common, self.output_directory)
         collector = Collector(kind, n_frames, self._common.similarity_options, store)
         times = np.empty(n_frames)
         with collector.writing() as append:
@@ -221,6 +232,8 @@ class CorrelationAnalysis(AnalysisBase):
             job = Measure(kind, collector.moments is not None, collector.stride)
             frame_bytes = 4 * len(kind) * kind.components // job.stride
             passes.run("measuring", job, collect, frame_bytes, series=collector.series_in_memory)
+        if passes.checkpoint and isinstance(store, str | os.PathLike):
+            passes.checkpoint.note_store(store)
         measured = collector.finish(verbose)
         if store and (late := kind.formed_in_series(measured.values)) is not None:
             measured = replace(measured, bits=late)

@@ -2,19 +2,22 @@
 
 import hashlib
 import json
+import os
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._support.atomic import PathLike, atomic_file, require_writable, write_text
+from .._support.atomic import PathLike, atomic_file, signature, write_text
 from .._support.messages import listing, warn
 from ..trajectory.source import FrameSource
 from .jobs import Job, PartResult
 
 _MANIFEST = "mdacorr-checkpoint.json"
+_STAMP = "run_and_part"
 _SAMPLED_ATOMS = 10_000
 
 
@@ -50,7 +53,7 @@ class Checkpoint:
 
     def __init__(self, directory: PathLike, identity: Mapping[str, Any]) -> None:
         self._directory = Path(directory)
-        require_writable(self._directory)
+        self._has_begun = False
         self._manifest: dict[str, Any] = {
             "identity": json.loads(json.dumps(identity)),
             "passes": {},
@@ -61,6 +64,7 @@ class Checkpoint:
                 theirs, self._manifest["passes"] = dict(saved["identity"]), dict(saved["passes"])
             except (ValueError, KeyError, TypeError):
                 raise ValueError(f"The checkpoint {directory} is damaged. Delete it.") from None
+            self._manifest["store"] = saved.get("store")
             ours = self._manifest["identity"]
             self._refuse([key for key in ours | theirs if ours.get(key) != theirs.get(key)])
         elif any(self._directory.glob("*-*.npz")):
@@ -78,28 +82,68 @@ class Checkpoint:
         fingerprint = digest(job)
         plan = self._manifest["passes"].setdefault(name, {"job": fingerprint, "edges": edges})
         self._refuse([] if plan["job"] == fingerprint else ["the atoms, features or store"])
-        write_text(self._directory / _MANIFEST, json.dumps(self._manifest, indent=1))
+        if not self._has_begun or self._is_still_ours():
+            self._write_manifest()
+        self._has_begun = True
         return plan["edges"]
+
+    def _write_manifest(self) -> None:
+        write_text(self._directory / _MANIFEST, json.dumps(self._manifest, indent=1))
 
     def _path(self, name: str, index: int) -> Path:
         return self._directory / f"{name}-{index:05d}.npz"
 
+    def _stamp(self, name: str, index: int) -> str:
+        """Which part of which run a file holds."""
+        return digest(
+            json.dumps([self._manifest["identity"], self._manifest["passes"][name], index])
+        )
+
     def has(self, name: str, index: int) -> bool:
         if not (path := self._path(name, index)).exists():
             return False
-        try:
-            with zipfile.ZipFile(path) as archive:
-                if archive.testzip() is None:
-                    return True
-        except zipfile.BadZipFile:
-            pass
-        warn(f"{path} is damaged, so that part is computed again.")
+        fault = "is damaged"
+        with suppress(zipfile.BadZipFile, ValueError), zipfile.ZipFile(path) as archive:
+            if archive.testzip() is None:
+                with np.load(path, allow_pickle=False) as arrays:
+                    if str(arrays.get(_STAMP)) == self._stamp(name, index):
+                        return True
+                fault = "belongs to another run"
+        warn(f"{path} {fault}, so that part is computed again.")
         return False
 
     def load(self, name: str, index: int) -> PartResult:
-        with np.load(self._path(name, index), allow_pickle=False) as arrays:
-            return dict(arrays)
+        with np.load(path := self._path(name, index), allow_pickle=False) as arrays:
+            result = dict(arrays)
+        if str(result.pop(_STAMP, None)) != self._stamp(name, index):
+            raise ValueError(f"Another run has replaced {path}. Give each its own checkpoint.")
+        return result
+
+    def _is_still_ours(self) -> bool:
+        if _read_manifest(self._directory).get("identity") == self._manifest["identity"]:
+            return True
+        warn(f"The checkpoint {self._directory} was removed or taken over, so no more is saved.")
+        return False
 
     def save(self, name: str, index: int, result: Mapping[str, Any]) -> None:
-        with atomic_file(self._path(name, index)) as draft:
-            np.savez(draft, **result)
+        if self._is_still_ours():
+            with atomic_file(self._path(name, index)) as draft:
+                np.savez(draft, **{_STAMP: self._stamp(name, index), **result})
+
+    def note_store(self, path: PathLike) -> None:
+        """Remember that this run wrote the file, so that resuming it may write it again."""
+        if self._is_still_ours():
+            self._manifest["store"] = [os.path.realpath(path), signature(path)]
+            self._write_manifest()
+
+
+def _read_manifest(directory: PathLike) -> dict[str, Any]:
+    try:
+        return dict(json.loads(Path(directory, _MANIFEST).read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def wrote_store(directory: PathLike, path: PathLike) -> bool:
+    """Whether the file is as this checkpoint's run left it."""
+    return _read_manifest(directory).get("store") == [os.path.realpath(path), signature(path)]

@@ -20,7 +20,7 @@ from .jobs import Job, Part, PartResult, for_transport
 
 PART_BYTES = 64 * 2**20
 _MOST_FRAMES = 50_000
-_PARTS_WITH_CHECKPOINT = 32
+PARTS_WITH_CHECKPOINT = 32
 
 
 @dataclass
@@ -49,7 +49,7 @@ class Passes:
         shortest = n_columns // 4
         longest = min(max(PART_BYTES // max(bytes_per_frame, 1), shortest), _MOST_FRAMES)
         if self.checkpoint:
-            longest = min(longest, n_frames // _PARTS_WITH_CHECKPOINT)
+            longest = min(longest, n_frames // PARTS_WITH_CHECKPOINT)
         edges = [0]
         while (left := n_frames - edges[-1]) > 0:
             # Parts shrink towards the end, so that the workers finish together.

@@ -1,18 +1,23 @@
 """Whether a run fits in memory and on disk."""
 
 import os
-import shutil
+from collections import defaultdict
 from pathlib import Path
 
-from .._support.memory import available_memory, format_bytes, require_memory
+from .._support.atomic import PathLike
+from .._support.disks import require_disk
+from .._support.memory import available_memory, format_bytes, free_address_space, require_memory
 from ..clustering.options import ClusteringOptions
 from ..features.kind import FeatureKind
+from ..results.settings import Common
 from ..results.storage import Store
+from ..trajectory.blocks import LANES
 from .backends import PARTS_IN_FLIGHT
-from .passes import PART_BYTES
+from .passes import PART_BYTES, PARTS_WITH_CHECKPOINT
 
 # Frame numbers, times, Q and temporaries, and a byte for each of some 40 clusters.
 _BOOKKEEPING_BYTES_PER_FRAME = 120
+_BYTES_PER_FRAME_IN_FILES = 100
 
 
 def require_room(
@@ -46,10 +51,27 @@ def require_room(
         remedy = "Analyse fewer frames, with step= (--step), and use store=False (--no-store)."
     what = f"A run of {n_frames:,} frames and {n_features:,} features"
     require_memory(least + workers + in_memory, what, remedy)
-    if isinstance(store, str | os.PathLike):
-        folder = next(parent for parent in Path(store).absolute().parents if parent.exists())
-        if series > (free := shutil.disk_usage(folder).free):
-            raise OSError(
-                f"{store} needs {format_bytes(series)}, and that disk has {format_bytes(free)} "
-                "free. Choose another one, or use store=False."
-            )
+    if isinstance(store, str | os.PathLike) and least + series > (space := free_address_space()):
+        raise MemoryError(
+            f"With its stored series mapped, {what[0].lower()}{what[1:]} needs about "
+            f"{format_bytes(least + series)} of address space, and the limit (ulimit -v) leaves "
+            f"{format_bytes(space)}. Raise it, or use store=False (--no-store)."
+        )
+
+
+def require_disk_room(
+    kind: FeatureKind, n_frames: int, common: Common, output: PathLike | None
+) -> None:
+    """For the store, what the checkpoint still lacks, and the files of a command's ``output``."""
+    series = 4 * n_frames * len(kind) * kind.components if common.store else 0
+    rest = n_frames * (len(kind) / 8 + _BYTES_PER_FRAME_IN_FILES)
+    needs: dict[PathLike, float] = defaultdict(float)
+    if isinstance(common.store, str | os.PathLike):
+        needs[common.store] += series
+    if common.checkpoint is not None:
+        saved = sum(path.stat().st_size for path in Path(common.checkpoint).glob("measuring-*.npz"))
+        moments = 4 * kind.n_columns**2 * min(PARTS_WITH_CHECKPOINT, 1 + n_frames // LANES)
+        needs[common.checkpoint] += max(series + rest + moments - saved, 0)
+    if output is not None:
+        needs[output] += series + rest + 8 * len(kind) ** 2
+    require_disk(needs, ", or use store=False (--no-store)" if series else "")

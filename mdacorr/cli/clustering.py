@@ -54,7 +54,7 @@ def clustering(
     names = read_names(name_file, len(matrix)) if name_file else names
     suffixes = ["matrix", "clusters", *["cluster_names"] * bool(names), *["matrix.pdf"] * plot]
     paths = [f"{base or source}.{suffix}" for suffix in suffixes]
-    check_outputs(paths, force, filter(None, [source, name_file]))
+    watch = check_outputs(paths, force, filter(None, [source, name_file]))
     with recording() as messages:
         fit = Clustering(**settings).fit(matrix)
     # In MoSAIC's files, the clusters' lines follow the blocks of the matrix and number them.
@@ -71,6 +71,7 @@ def clustering(
             draft["cluster_names"].write_text(clusters_text(blocks, names), encoding="utf-8")
         if plot:
             _plot(fit, draft["matrix.pdf"])
+        watch.keep_newcomers()
 
     for text in messages.notes:
         say(text)

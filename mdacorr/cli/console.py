@@ -1,6 +1,7 @@
 """What the commands show: errors without tracebacks, warnings and tables."""
 
 import io
+import re
 import signal
 import sys
 import textwrap
@@ -13,6 +14,7 @@ import click
 from .._support.messages import MdacorrWarning
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
+_OUT_OF_MEMORY = "Out of memory. Use fewer features, or --no-store."
 # MDAnalysis' remarks on things that mdacorr handles itself.
 _HARMLESS = (
     "Element information is missing", "Unknown element", "Unknown masses", "Failed to guess",
@@ -65,10 +67,11 @@ class FriendlyGroup(click.Group):
             except BrokenPipeError:
                 raise
             except _USER_ERRORS as error:
-                raise click.ClickException(str(error)) from None
+                text = re.sub(r"^\[Errno \d+\] ", "", str(error)) or _OUT_OF_MEMORY
+                raise click.ClickException(text) from None
             except (click.ClickException, click.Abort, click.exceptions.Exit):
                 raise
             except Exception as error:
                 raise click.ClickException(
-                    f"Unexpected {type(error).__name__}: {error}. 'mdacorr --debug ...' shows where."
+                    f"Unexpected {type(error).__name__}: {error}. 'mdacorr --debug' shows where."
                 ) from None

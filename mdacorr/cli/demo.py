@@ -1,7 +1,5 @@
 """``mdacorr demo``."""
 
-from pathlib import Path
-
 import click
 
 from . import options
@@ -26,10 +24,10 @@ _CAVEAT = (
 def demo(output: str, force: bool, evidence: bool, quiet: bool) -> None:
     """Analyse the villin example that comes with mdacorr."""
     from .. import ContactCorrelation, datasets
-    from ..io.directory import FILES, check_outputs
+    from ..io.directory import reserve_directory
     from ..trajectory.files import open_universe
 
-    check_outputs([Path(output, name) for name in FILES], force)
+    watch = click.get_current_context().with_resource(reserve_directory(output, force))
     say("Analysing villin HP35. The first run also compiles the kernels, which takes a moment.\n")
     villin = datasets.villin()
     results = (
@@ -44,4 +42,4 @@ def demo(output: str, force: bool, evidence: bool, quiet: bool) -> None:
     )
     for notes in (results.notes, results.provenance["input_notes"]):
         notes.insert(0, _CAVEAT)
-    present(results, output, evidence, quiet)
+    present(results, output, evidence, quiet, watch)

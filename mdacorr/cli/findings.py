@@ -8,6 +8,7 @@ import click
 from .console import say, show_table
 
 if TYPE_CHECKING:
+    from .._support.atomic import Watch
     from ..folding import FoldingPathways
     from ..results import CorrelationResults
 
@@ -56,7 +57,9 @@ def _print_folding(folding: "FoldingPathways", findings: dict[str, str]) -> None
     show_table(shares)
 
 
-def present(results: "CorrelationResults", directory: str, evidence: bool, quiet: bool) -> None:
+def present(
+    results: "CorrelationResults", directory: str, evidence: bool, quiet: bool, watch: "Watch"
+) -> None:
     """Write the output files, then print the tables."""
     from ..io.directory import REPORT, write_directory
     from ..plotting.report import render_report
@@ -67,7 +70,7 @@ def present(results: "CorrelationResults", directory: str, evidence: bool, quiet
             results.weigh_evidence(quiet)
         report = render_report(results, evidence)
     finally:  # whatever happens to the evidence or the report, the run is not lost
-        write_directory(results, directory, report)
+        folder = write_directory(results, directory, report, watch)
     _print_clusters(results, evidence)
     click.echo()
     if results.folding:
@@ -75,4 +78,4 @@ def present(results: "CorrelationResults", directory: str, evidence: bool, quiet
         click.echo()
     for text in results.notes:
         say(text)
-    click.echo(f"The results are in {directory}; open {Path(directory, REPORT)}")
+    click.echo(f"The results are in {folder}; open {folder / REPORT}")

@@ -205,8 +205,9 @@ def run(
 ) -> None:
     """From a trajectory to clusters, states and the folding order."""
     from .. import analysis as analyses
+    from ..analysis.checkpoint import wrote_store
     from ..features.choice import select_text
-    from ..io.directory import FILES, check_outputs
+    from ..io.directory import check_outputs, reserve_directory
     from ..trajectory.files import NamedFile, open_universe
 
     store = options["store"]
@@ -216,16 +217,16 @@ def run(
         options["checkpoint"] = Path(output, "checkpoint")
     named = [options[name] for name in ("reference", "pairs", "events", "order_parameter")]
     inputs = [topology, *trajectories, *(name for name in named if isinstance(name, str))]
-    check_outputs([Path(output, name) for name in FILES], force, inputs)
-    if store:  # a run that was killed after reading may have left its series behind
-        resuming = options["checkpoint"] and Path(options["checkpoint"]).is_dir()
-        check_outputs([store], force or bool(resuming), inputs)
     options["store"] = store or not no_store
     frames = {name: options.pop(name) for name in ("start", "stop", "step")}
     of_frames, of_topology = options.pop("trajectory_format"), options.pop("topology_format")
     if (of_reference := options.pop("reference_format")) and options["reference"] in inputs:
         options["reference"] = NamedFile(options["reference"], of_reference)
     with ExitStack() as stack:
+        watch = stack.enter_context(reserve_directory(output, force, inputs))
+        if store:  # a run that was killed after reading has left its series behind
+            resuming = options["checkpoint"] and wrote_store(options["checkpoint"], store)
+            check_outputs([store], force or bool(resuming), inputs)
         engine = _engine(
             stack, *(options.pop(name) for name in ("backend", "workers", "scheduler"))
         )
@@ -238,8 +239,9 @@ def run(
         engine["backend"] = engine["backend"] or _local_backend(universe, engine["n_workers"])
         atoms = universe if select is None else select_text(universe, select)
         analysis = getattr(analyses, _KINDS[features][0])(atoms, **keywords, verbose=not quiet)
+        analysis.output_directory = output
         try:
             analysis.run(**frames, **engine)
         finally:  # a choice of clusters can turn out wrong when the results are complete
             if analysis.results:
-                present(analysis.results, output, evidence, quiet)
+                present(analysis.results, output, evidence, quiet, watch)

@@ -35,7 +35,7 @@ def similarity(
     from ..io.mosaic import write_matrix
     from ..tables import Table
 
-    check_outputs([output], force, [source])
+    watch = check_outputs([output], force, [source])
     fit = Similarity(**settings).fit(Table(source, time_column))
     with atomic_file(output) as draft:
         if output.endswith(".npy"):
@@ -43,4 +43,5 @@ def similarity(
         else:
             names = getattr(fit, "feature_names_in_", None)
             write_matrix(draft, fit.matrix_, f"Similarity matrix: {fit.metric}.", names)
+        watch.keep_newcomers()
     click.echo(f"Wrote the similarity of {len(fit.matrix_):,} features to {output}")

@@ -1,11 +1,21 @@
 """The output directory of a run."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from .._support.atomic import PathLike, atomic_files, require_writable
+from .._support.atomic import (
+    FileInUseError,
+    PathLike,
+    Watch,
+    atomic_files,
+    require_writable,
+    set_aside,
+)
+from .._support.claims import claim_directory
+from .._support.disks import require_disk
 from .._support.messages import listing, warn
 from ..results import CorrelationResults
 from . import spreadsheets, viewers
@@ -13,6 +23,7 @@ from .archive import ARCHIVE, is_archive, write_archive
 from .mosaic import SIGNATURE, clusters_text
 
 REPORT = "report.html"
+_LEAST_OUTPUT_BYTES = 3_000_000
 Writer = Callable[[CorrelationResults, Path], object]
 
 
@@ -45,7 +56,7 @@ def _is_own(path: Path) -> bool:
     return SIGNATURE.encode() in start or start.startswith(_CSV_STARTS) or is_archive(path)
 
 
-def check_outputs(paths: Iterable[PathLike], force: bool, inputs: Iterable[PathLike] = ()) -> None:
+def check_outputs(paths: Iterable[PathLike], force: bool, inputs: Iterable[PathLike] = ()) -> Watch:
     """Refuse now what would fail, or overwrite something, when the work is done."""
     paths, sources = [Path(path) for path in paths], [p for p in inputs if os.path.exists(p)]
     for folder in {path.parent for path in paths}:
@@ -60,25 +71,53 @@ def check_outputs(paths: Iterable[PathLike], force: bool, inputs: Iterable[PathL
             f"Earlier results are in the way: {listing(existing, most=3)}. Choose another "
             "output, or replace them with --force."
         )
+    return Watch(paths)
+
+
+@contextmanager
+def reserve_directory(
+    directory: PathLike, force: bool, inputs: Iterable[PathLike] = (), names: Iterable[str] = FILES
+) -> Iterator[Watch]:
+    """Check the outputs, and keep other runs out of the directory."""
+    with claim_directory(directory, "output"):
+        watch = check_outputs([Path(directory, name) for name in names], force, inputs)
+        require_disk({directory: _LEAST_OUTPUT_BYTES})
+        yield watch
 
 
 def set_aside_foreign(paths: Iterable[Path]) -> None:
     """Rename files that have the name of an output, but that mdacorr did not write."""
     for path in paths:
         if path.exists() and not _is_own(path):
-            names = (path.with_name(f"{path.name}.{n}.bak") for n in count(1))
-            kept = path.rename(next(name for name in names if not name.exists()))
-            warn(f"{path} was not written by mdacorr, so it is kept as {kept.name}.")
+            set_aside(path, "was not written by mdacorr")
 
 
-def write_directory(results: CorrelationResults, directory: PathLike, report: str | None) -> None:
-    """Write every file before replacing any, so that a full disk leaves earlier results whole."""
+def write_directory(
+    results: CorrelationResults, directory: PathLike, report: str | None, watch: Watch | None = None
+) -> Path:
+    """Write every file before replacing any, so that a failure leaves earlier results whole.
+
+    Returns where they went: beside the directory, if one of its files is in use.
+    """
     writers = _WRITERS | (_WRITERS_OF_STATES if results.states else {})
     writers |= _WRITERS_OF_STRUCTURE if results.structure else {}
     writers |= {} if report is None else {REPORT: _text(lambda _: report)}
-    with atomic_files([Path(directory, name) for name in writers]) as drafts:
-        for write, draft in zip(writers.values(), drafts):
-            write(results, draft)
-        set_aside_foreign(Path(directory, name) for name in FILES)
-    for name in set(FILES) - writers.keys():  # an earlier one would describe other results
-        Path(directory, name).unlink(missing_ok=True)
+    paths = [Path(directory, name) for name in FILES]
+    # A link must go first, or the draft would replace the file that it points to.
+    set_aside_foreign(path for path in paths if path.is_symlink())
+    obsolete = [path for path in paths if path.name not in writers]  # they tell of other results
+    try:
+        with atomic_files([Path(directory, name) for name in writers], obsolete) as drafts:
+            for write, draft in zip(writers.values(), drafts):
+                write(results, draft)
+            if watch:
+                watch.keep_newcomers()
+            set_aside_foreign(paths)
+    except FileInUseError as error:
+        if not any(path.exists() for path in paths):
+            raise
+        names = (Path(f"{os.path.abspath(directory)}.{n}") for n in count(1))
+        other = next(name for name in names if not name.exists())
+        warn(f"{error} The new results go to {other}.")
+        return write_directory(results, other, report)
+    return Path(directory)

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._support.atomic import PathLike, atomic_file, require_writable
+from .._support.atomic import PathLike, Watch, atomic_file, require_writable
+from .._support.claims import claim_file
 from .._support.memory import scratch_array
 
 Store = bool | PathLike
@@ -44,8 +45,11 @@ class SeriesStore:
             yield self._fill
             return
         # Plain writes: through a memory map a full disk would be a crash, not an error.
-        with atomic_file(self._store) as draft, open(draft, "wb") as stream:
-            header = {"descr": self._dtype.str, "fortran_order": False}
-            np.lib.format.write_array_header_1_0(stream, header | {"shape": self._shape})
-            yield lambda rows: stream.write(np.ascontiguousarray(rows, self._dtype).data)
-        self.array = np.load(self._store, mmap_mode="r")
+        watch = Watch([self._store])
+        with claim_file(self._store):
+            with atomic_file(self._store) as draft, open(draft, "wb") as stream:
+                header = {"descr": self._dtype.str, "fortran_order": False}
+                np.lib.format.write_array_header_1_0(stream, header | {"shape": self._shape})
+                yield lambda rows: stream.write(np.ascontiguousarray(rows, self._dtype).data)
+                watch.keep_newcomers()
+            self.array = np.load(self._store, mmap_mode="r")

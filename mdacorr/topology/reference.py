@@ -57,7 +57,7 @@ def _with_positions(
     if not (np.isin(needed, atoms.ix).all() and fits(atoms, positions, dimensions)):
         raise ValueError(
             f"The reference {source} holds only coordinates, and they do not fit the topology's "
-            f"{len(selection.universe.atoms):,} atoms. Give a structure with names, such as a PDB file."
+            f"{len(selection.universe.atoms):,} atoms. Give a structure with names, as in a PDB."
         )
     placed = np.zeros_like(selection.positions)
     placed[atoms.ix] = positions

@@ -58,7 +58,7 @@ def fits(atoms: AtomGroup, positions: np.ndarray, dimensions: np.ndarray | None)
 def part_with(
     universe: Universe, positions: np.ndarray, dimensions: np.ndarray | None, select: str | None
 ) -> tuple[str, AtomGroup] | None:
-    """A usual part of the system, with its name, that has so many atoms and fits their positions."""
+    """A usual part of the system, with its name, that fits these positions."""
     for what, atoms in _candidates(universe, select, len(positions)):
         if len(atoms) == len(positions) and fits(atoms, positions, dimensions):
             return what, atoms
