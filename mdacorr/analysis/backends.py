@@ -1,13 +1,12 @@
 """Running a job's parts on MDAnalysis' back ends or a dask cluster, in order."""
 
-import multiprocessing
 import pickle
-import signal
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, suppress
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -27,6 +26,7 @@ from .._support.checks import check_choice, check_count
 from .._support.messages import warn
 from ..trajectory.source import FrameSource
 from .jobs import Job, Part, PartResult, Progress, for_transport
+from .pool import process_pool
 
 
 class BackendThreads(BackendBase):
@@ -45,6 +45,8 @@ _BUILT_IN = {
 }
 #: Parts under way for each worker: enough to keep it busy, few enough to bound the memory.
 PARTS_IN_FLIGHT = 2
+#: Seconds for which a cluster may be without workers, as while it restarts them.
+_PATIENCE = 30.0
 _pool_state: dict[str, Any] = {}
 
 
@@ -133,40 +135,15 @@ def _run_packed(payload: bytes, part: Part) -> PartResult:
 
 
 def _start_pool_worker(payload: bytes) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the parent ends the pool
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threadpool_limits(1)
     _pool_state["payload"] = payload
 
 
 def _run_in_pool(part: Part) -> PartResult:
-    # Not in the initializer: a pool restarts workers for ever if that fails.
+    # Not on starting, so that a failure reaches the parent as the error that it is.
     if "job" not in _pool_state:
         _pool_state["job"], _pool_state["source"] = _unpack(_pool_state["payload"])
     return for_transport(_pool_state["job"](_pool_state["source"], part, _no_progress))
-
-
-@contextmanager
-def _pool(
-    n_workers: int, payload: bytes
-) -> Generator[tuple[Any, Callable[[Any], Any]], None, None]:
-    """A pool, and a way to wait for its results that notices when a worker is killed."""
-    others = set(multiprocessing.active_children())
-    with multiprocessing.Pool(n_workers, _start_pool_worker, (payload,)) as pool:
-        workers = set(multiprocessing.active_children()) - others
-
-        def wait(pending: Any) -> Any:
-            while not pending.ready():
-                if not all(worker.is_alive() for worker in workers):
-                    raise ChildProcessError(
-                        "A worker was killed, perhaps for lack of memory. Use fewer workers, and "
-                        "checkpoint= to keep finished parts. A script that starts workers needs "
-                        "the guard if __name__ == '__main__'."
-                    )
-                pending.wait(0.2)
-            return pending.get()
-
-        yield pool, wait
 
 
 def _in_order(
@@ -193,10 +170,28 @@ def _on_cluster(
     # A task, unlike scattered data, is computed again if the worker that holds it is lost.
     shared = client.submit(bytes, payload, pure=False)
     submit = partial(client.submit, _run_packed, shared, pure=False)
+    had_workers = bool(client.nthreads())
+
+    def wait(future: Any) -> PartResult:
+        nonlocal had_workers
+        alone_since = None
+        while True:
+            with suppress(TimeoutError):
+                return future.result(timeout=1)
+            if future.done():  # the part itself failed with a timeout
+                return future.result()
+            if client.nthreads():
+                had_workers, alone_since = True, None
+            elif had_workers and alone_since is None:  # else they may still be queued
+                alone_since = time.monotonic()
+            if alone_since is not None and time.monotonic() - alone_since > _PATIENCE:
+                raise ChildProcessError(
+                    f"The cluster has lost all its workers, and none came back in {_PATIENCE:g} s. "
+                    "Start new ones; checkpoint= keeps the finished parts."
+                )
+
     try:
-        yield from _in_order(
-            submit, lambda f: f.result(), parts, lambda: backend.n_workers, pending
-        )
+        yield from _in_order(submit, wait, parts, lambda: backend.n_workers, pending)
     finally:
         client.cancel([shared, *pending])
 
@@ -211,16 +206,16 @@ def _in_parallel(
         yield from _on_cluster(backend, payload, parts)
     elif type(backend) is BackendMultiprocessing:
         # Its own apply() returns only at the end, too late for a progress bar or a checkpoint.
-        with _pool(n_workers, payload) as (pool, wait):
+        with process_pool(n_workers, partial(_start_pool_worker, payload)) as pool:
 
             def submit(part: Part) -> Any:
-                return pool.apply_async(_run_in_pool, (part,))
+                return pool.submit(_run_in_pool, part)
 
-            yield from _in_order(submit, wait, parts, lambda: n_workers, deque())
+            yield from _in_order(submit, lambda f: f.result(), parts, lambda: n_workers, deque())
     elif type(backend) is BackendDask:
         import dask
 
-        with _pool(n_workers, payload) as (pool, _):
+        with process_pool(n_workers, partial(_start_pool_worker, payload)) as pool:
             for some in waves:
                 with dask.config.set(pool=pool):  # else every wave starts its own processes
                     results = backend.apply(_run_in_pool, some)

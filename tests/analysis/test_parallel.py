@@ -4,7 +4,9 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from functools import partial
 from pathlib import Path
 
 import MDAnalysis as mda
@@ -20,6 +22,7 @@ import mdacorr
 from mdacorr import ContactCorrelation, DihedralCorrelation, DistributedBackend
 from mdacorr._support import memory
 from mdacorr.analysis import room
+from mdacorr.analysis.pool import process_pool
 from mdacorr.trajectory.source import FrameSource
 
 EXAMPLE = mdacorr.datasets.villin()
@@ -191,10 +194,33 @@ def test_a_cluster_survives_a_lost_worker(replicas, client, tmp_path):
     assert_same_science(results, expected)
 
 
-def test_a_killed_process_is_an_error_not_a_hang(replicas, tmp_path):
+@pytest.mark.parametrize("backend", ["multiprocessing", "dask"])
+def test_a_killed_process_is_an_error_not_a_hang(backend, replicas, tmp_path):
     replicas.trajectory.add_transformations(InWorker(200, die_once, tmp_path / "died"))
     with pytest.raises(ChildProcessError, match="worker was killed"):
-        ContactCorrelation(replicas).run(backend="multiprocessing", n_workers=2)
+        ContactCorrelation(replicas).run(backend=backend, n_workers=2)
+
+
+def test_an_idle_workers_death_ends_the_wait_for_a_busy_one():
+    with process_pool(2, int) as pool:
+        busy = pool.submit(time.sleep, 600)
+        os.kill(pool.submit(os.getpid).result(), signal.SIGKILL)
+        for future in (pool.submit(os.getpid), busy):
+            with pytest.raises(ChildProcessError, match="worker was killed"):
+                future.result(timeout=60)
+
+
+def test_a_cluster_that_loses_all_its_workers_is_an_error(replicas, monkeypatch):
+    from distributed import Client
+
+    monkeypatch.setattr("mdacorr.analysis.backends._PATIENCE", 0)
+    with Client(n_workers=1, processes=False, dashboard_address=None) as client:
+        (worker,) = client.cluster.workers.values()
+        # No worker may take the parts, so the run is still waiting when the last one goes.
+        monkeypatch.setattr(client, "submit", partial(Client.submit, client, workers=["nobody"]))
+        threading.Timer(2, worker.loop.add_callback, [worker.close]).start()
+        with pytest.raises(ChildProcessError, match="lost all its workers"):
+            ContactCorrelation(replicas).run(backend=DistributedBackend(client))
 
 
 def test_workers_use_one_thread_each(replicas, tmp_path):
