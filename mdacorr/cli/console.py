@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
@@ -44,10 +45,13 @@ def _show_warning(message: Any, category: type, *details: Any, **more: Any) -> N
 class FriendlyGroup(click.Group):
     """Turns bad input into a message and a non-zero exit status."""
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):  # γ and Å must not crash an ASCII terminal
-                stream.reconfigure(errors="replace")
+            if isinstance(stream, io.TextIOWrapper):  # before --help is printed
+                stream.reconfigure(errors=SPELL_OUT)
+        return super().main(*arguments, **keywords)
+
+    def invoke(self, ctx: click.Context) -> Any:
         if ctx.params["debug"]:
             return super().invoke(ctx)
         if threading.current_thread() is threading.main_thread():

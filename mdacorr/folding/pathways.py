@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import check_choice
+from .._support.encoding import printable
 from .._support.equality import same
 from .._support.messages import counted, warn
 from . import stays as ev
@@ -31,7 +32,7 @@ class FoldingPathways(FormationOrder):
         return f"<FoldingPathways of {counted(len(self.events), 'event')}>"
 
     def __str__(self) -> str:
-        return " ".join([*describe_events(self), *describe_order(self)])
+        return printable(" ".join([*describe_events(self), *describe_order(self)]))
 
 
 def checked_order_parameter(values: ArrayLike, n_frames: int) -> np.ndarray:

@@ -10,6 +10,7 @@ import pandas as pd
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.results import Results
 
+from .._support.encoding import printable
 from .._support.equality import same
 from .._support.messages import Messages
 from ..clustering.matrix import block_totals
@@ -256,10 +257,10 @@ class CorrelationResults(Results):
         if not self:
             return repr(self)
         if not (self.clusters and self.can_weigh_evidence):
-            return self._summary()
+            return printable(self._summary())
         table = self.overview()[["size", *self.evidence]].reset_index()
         rows = table.to_string(index=False, float_format="{:.2f}".format, max_rows=_MOST_ROWS)
-        return f"{self._summary()}\n\n{rows}"
+        return printable(f"{self._summary()}\n\n{rows}")
 
     def _repr_html_(self) -> str:
         text = f"<p>{escape(self._summary() if self else repr(self))}</p>"

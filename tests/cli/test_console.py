@@ -1,0 +1,29 @@
+"""Output on consoles that lack Greek letters."""
+
+import io
+import os
+import subprocess
+import sys
+
+import pytest
+
+from mdacorr.cli import main
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii", "cp437"])
+def test_results_print_in_any_encoding(encoding, villin_results, monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", stream)
+    print(villin_results, villin_results.folding, villin_results.states, flush=True)
+    text = stream.buffer.getvalue().decode(encoding)
+    assert "at gamma = 0.5" in text and "?" not in text
+
+
+@pytest.mark.parametrize("command", [[], *([name] for name in main.commands)], ids=str)
+def test_help_prints_in_cp1252(command):
+    done = subprocess.run(
+        [sys.executable, "-m", "mdacorr", *command, "--help"],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
+    )
+    assert done.returncode == 0 and b"Usage" in done.stdout and b"?" not in done.stdout
