@@ -29,9 +29,11 @@ def read_matrix(path: str) -> tuple[Any, list[str] | None]:
 
 def read_columns(path: str, count: int, what: str) -> Any:
     """The numbers of a small table that must have ``count`` columns, apart from a time."""
-    from ..tables import read_table
+    from ..tables import Table
 
-    table = read_table(path, time_column=None if count == 1 else False)
+    table = Table(path, None if count == 1 else False, count).read()
+    if count > 1 and list(table.columns[:1]) == ["column1"] and table.shape[1] == count + 1:
+        table = table.iloc[:, 1:]  # pandas' index
     if table.shape[1] != count:
         raise ValueError(f"{path} has {table.shape[1]} columns; it should hold {what}.")
     return table.to_numpy()

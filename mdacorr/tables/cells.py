@@ -4,6 +4,11 @@ import csv
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from .._support.messages import listing
 
 _SPREADSHEET_ERROR = r"#(?:DIV/0|N/A|VALUE|REF|NUM|NAME|NULL)"
 _NOT_DATA = re.compile(rf'[\s\ufeff]*(?:"?(?!{_SPREADSHEET_ERROR})[#@%]|```|[,;\s"\x1a]*$)')
@@ -58,8 +63,56 @@ class Dialect:
         return (plain + 9 * any_spelling) / (10 * max(len(cells), 1))
 
 
-def guess_dialect(lines: list[str]) -> Dialect:
-    dialects = [Dialect(",", ".")]
-    dialects += [Dialect(separator, point) for separator in (";", "\t", None) for point in ".,"]
+@dataclass(frozen=True)
+class _Reading:
+    """What a dialect makes of some lines."""
+
+    dialect: Dialect
+    cells: list[list[str]]
+    values: list[list[float | None]]
+
+    @classmethod
+    def of(cls, dialect: Dialect, lines: list[str]) -> "_Reading":
+        cells = [[cell for cell in dialect.split(line[:1000]) if cell] for line in lines]
+        return cls(dialect, cells, [list(map(dialect.number, row)) for row in cells])
+
+    @property
+    def share(self) -> float:
+        """Of the cells that are numbers; 087 is the end of one, and no number itself."""
+        cells = zip(chain(*self.cells), chain(*self.values))
+        is_split = self.dialect.separator == ","
+        good = [v is not None and not (is_split and re.fullmatch(r"0\d+", c)) for c, v in cells]
+        return sum(good) / max(len(good), 1)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it needs no grouped thousands."""
+        return not any(map(_GROUPED[self.dialect.decimal].fullmatch, chain(*self.cells)))
+
+    def describe(self, line: int) -> str:
+        return listing((f"{value:g}" for value in self.values[line] if value is not None), 4)
+
+
+def guess_dialect(lines: list[str], columns: int | None = None) -> tuple[Dialect, str]:
+    """The best reading, and a remark if another is as good. ``columns`` settles that if it can."""
+    dialects = [Dialect(",", "."), Dialect(";", ","), Dialect(";", ".")]
+    dialects += [Dialect(separator, point) for separator in ("\t", None) for point in ".,"]
     dialects.append(Dialect(",", ","))  # each number in quotes
-    return max(dialects, key=lambda dialect: dialect.fit(lines))
+    dialects.sort(key=lambda dialect: -dialect.fit(lines))
+    readings = [_Reading.of(dialect, lines) for dialect in dialects]
+    most = max(reading.share for reading in readings)
+    if most <= readings[0].share < 0.5:
+        return dialects[0], ""
+    readings = [reading for reading in readings if reading.share >= most]
+    readings = [r for r in readings if len(r.cells[-1]) == columns] or readings
+    best = readings[0]
+    for rival in readings:
+        if rival.values != best.values and (rival.is_plain or not best.is_plain):
+            line = next(k for k, row in enumerate(rival.values) if row != best.values[k])
+            if not np.array_equal(*(np.array(r.values[line], float) for r in (best, rival)), True):
+                return best.dialect, (
+                    f"{lines[line].strip()[:60]!r} is read as {best.describe(line)}, but could "
+                    f"mean {rival.describe(line)}. If so, save it with decimal points and no "
+                    "grouped thousands"
+                )
+    return best.dialect, ""

@@ -68,12 +68,14 @@ def unique_names(names: list[str]) -> list[str]:
 class Table:
     """A table file whose columns are known, and whose rows are read on demand."""
 
-    def __init__(self, path: PathLike, time_column: bool | None = None) -> None:
+    def __init__(
+        self, path: PathLike, time_column: bool | None = None, columns: int | None = None
+    ) -> None:
         self._path = path
         self._array = _load_npy(path)
         names: list[str] = []
         if self._array is None:
-            self._layout = find_layout(path)
+            self._layout = find_layout(path, columns)
             names, sample = self._numeric_columns(self._layout)
         else:
             sample = np.asarray(self._array[:100, :2], dtype=np.float64)
@@ -83,9 +85,8 @@ class Table:
         self._features = np.delete(np.arange(width), self._times)
         self.n_features = len(self._features)
         kept = [names[column] for column in self._features] if names else []
-        self._names = (
-            unique_names(kept) if any(name and not name.isdigit() for name in kept) else None
-        )
+        counts = any(kept == [str(n) for n in range(k, k + len(kept))] for k in (0, 1))
+        self._names = unique_names(kept) if any(kept) and not counts else None
 
     def _numeric_columns(self, layout: Layout) -> tuple[list[str], np.ndarray]:
         names = layout.names or [""] * len(layout.kinds)

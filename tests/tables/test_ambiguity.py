@@ -1,0 +1,83 @@
+"""Headers of numbers, and commas that may mean several things."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mdacorr import MdacorrWarning, read_table
+from mdacorr.cli.inputs import read_columns
+
+VALUES = np.random.default_rng(0).uniform(3, 12, (60, 4))
+PAIRS = np.array([(0, 4), (0, 5), (2, 9), (7, 30), (8, 21), (10, 15)])
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "table.csv"
+
+
+@pytest.mark.parametrize("sep", [",", "\t", " ", ";"])
+@pytest.mark.parametrize(
+    "names", [[112, 115, 121, 130], [90, 41, 77, 60], [300.0, 310.5, 320.0, 330.0]]
+)
+def test_a_header_of_numbers_is_no_frame(names, sep, path):
+    pd.DataFrame(VALUES, columns=names).to_csv(path, index=False, sep=sep)
+    with pytest.warns(MdacorrWarning, match="taken as a header"):
+        table = read_table(path)
+    np.testing.assert_array_equal(table, VALUES)
+    assert list(table) == list(map(str, names))
+
+
+@pytest.mark.parametrize("label", [None, "time"])
+def test_an_index_beside_it_leaves_no_doubt(label, path):
+    pd.DataFrame(VALUES, columns=[4, 5, 7, 9]).to_csv(path, index_label=label)
+    np.testing.assert_array_equal(read_table(path), VALUES)
+
+
+def test_whole_numbers_amid_the_values_are_data_and_said_to_be(path):
+    np.savetxt(path, [[4, 5, 7, 9], *VALUES], "%g", ",")
+    with pytest.warns(MdacorrWarning, match="taken as data"):
+        assert len(read_table(path)) == 61
+
+
+@pytest.mark.parametrize("first", [[0, 0, 0, 0], [40.12345, 50.54321, 60.12345, 70.54321]])
+def test_an_unusual_first_frame_is_data(first, path):
+    np.savetxt(path, [first, *VALUES], "%.7g", ",")
+    assert len(read_table(path)) == 61
+
+
+@pytest.mark.filterwarnings("ignore:.*taken as a header")
+@pytest.mark.parametrize("keywords", [{"index": False}, {}, {"index": False, "header": False}])
+def test_pairs_as_pandas_writes_them(keywords, path):
+    pd.DataFrame(PAIRS).to_csv(path, **keywords)
+    np.testing.assert_array_equal(read_columns(path, 2, "pairs"), PAIRS)
+
+
+def german(value, decimals=3):
+    return f"{value:,.{decimals}f}".translate(str.maketrans(",.", ".,"))
+
+
+@pytest.mark.filterwarnings("ignore:.*could mean")
+@pytest.mark.parametrize("step", [250, 1000, 1])
+def test_decimal_commas_beside_grouped_times(step, path):
+    rows = (f"{german(step * k, 0)};{german(value)}" for k, value in enumerate(VALUES[:, 0]))
+    path.write_text("\n".join(["time;distance", *rows]))
+    np.testing.assert_allclose(read_table(path)["distance"], VALUES[:, 0], atol=1e-3)
+
+
+def test_an_ambiguous_reading_is_named(path):
+    path.write_text("a;b\n1.250;3,871\n1.500;4,120\n1.900;4,555\n")
+    with pytest.warns(MdacorrWarning, match="read as 1500 and 4.12, but could mean 1.5 and 4120"):
+        read_table(path)
+
+
+@pytest.mark.parametrize("decimals", [1, 3])
+def test_one_column_with_decimal_commas(decimals, path):
+    values = (VALUES[:, 0] // 1 + 0.123).round(decimals)
+    rows = [german(value, decimals) for value in values]
+    path.write_text("\n".join(rows))
+    np.testing.assert_allclose(read_columns(path, 1, "values")[:, 0], values)
+    with pytest.warns(MdacorrWarning, match="could mean"):
+        read_table(path)
+    path.write_text("\n".join(["rmsd", *rows]))
+    np.testing.assert_allclose(read_table(path)["rmsd"], values)
