@@ -75,14 +75,15 @@ def own_descriptor(reader: ProtoReader) -> int | None:
 @contextmanager
 def nudged(reader: ProtoReader) -> Iterator[None]:
     """Move the position in an XTC, TRR or DCD file for a moment, without decoding anything."""
-    if (xdr := _private(reader, "_xdr")) is not None and _private(xdr, "_bytes_seek"):
-        position = xdr._bytes_tell()
-        xdr._bytes_seek(position + _BEYOND_ANY_BUFFER)
+    tell, seek = _private(reader, "_xdr._bytes_tell"), _private(reader, "_xdr._bytes_seek")
+    if tell and seek:
+        position = tell()
+        seek(position + _BEYOND_ANY_BUFFER)
         try:
             yield
         finally:
-            xdr._bytes_seek(position)
-    elif _private(reader, "_file.seek") and isinstance(dcd := reader._file, DCDFile):
+            seek(position)
+    elif isinstance(dcd := _private(reader, "_file"), DCDFile):
         frame = dcd.tell()
         dcd.seek(0) if frame else dcd.read()
         try:
