@@ -21,6 +21,7 @@ _LIKE_BEADS, _SEQUENCE_BEADS = 4.8, 9.0
 #: A link between residues may be this much longer than the longest one inside them.
 _STRETCH = 1.35
 _LONGEST_COVALENT_BOND = 2.1
+_LONGEST_BEAD_BOND = 7.0
 _SAMPLED = 50
 
 Link = tuple[int, int, int, float]
@@ -102,6 +103,7 @@ def find_unknown_chains(
             return (first.index, tail, head, np.inf if bond else -1), bool(bond)
         reach = _STRETCH * max(inner[first.kind], inner[second.kind])
         reach = reach or (_SEQUENCE_BEADS if varied or names.is_base(first.kind) else _LIKE_BEADS)
+        reach = reach if reach <= _STRETCH * _LONGEST_BEAD_BOND else -1
         tails, heads = list(first.atoms.values()), list(second.atoms.values())
         distances = distances_between(positions[tails], positions[heads], box)
         tail, head = divmod(int(distances.argmin()), len(heads))
