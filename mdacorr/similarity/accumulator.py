@@ -10,9 +10,11 @@ from .._support.blas import add_inner_products
 from .._support.checks import check_count
 from .._support.jit import kernel
 from .._support.memory import blocks
+from .._support.weights import checked_weights
 from .triangles import add_lower, mirror_lower, unpack_lower
 
 _CACHE_BYTES = 4 * 2**20
+_LARGEST_WEIGHT = 1e150
 #: The key of the co-moments among the arrays of an accumulator.
 LOWER = "lower"
 
@@ -40,6 +42,17 @@ def _centre(values: np.ndarray, origin: np.ndarray, centred: np.ndarray) -> np.n
     return offset
 
 
+def _centre_weighted(
+    values: np.ndarray, weights: np.ndarray, origin: np.ndarray, centred: np.ndarray
+) -> np.ndarray:
+    """The same, with each row scaled by the root of its weight."""
+    np.subtract(values, origin, out=centred)
+    offset = (weights / weights.sum()) @ centred
+    centred -= offset
+    centred *= np.sqrt(weights)[:, None]
+    return offset
+
+
 def rows_per_update(n_features: int) -> int:
     """Enough that BLAS is not held up by passing over a large matrix."""
     return max(_CACHE_BYTES // (8 * n_features), 1024)
@@ -59,6 +72,9 @@ class CorrelationAccumulator:
     All values are taken relative to the first frame, so a large mean costs no digits and a
     constant feature has a variance of exactly zero.
 
+    Whole-number weights count as repeated frames. With other weights only their proportions
+    matter, and the covariance is corrected for their effective number.
+
     Examples
     --------
     >>> first = CorrelationAccumulator(2).update([[0, 1], [1, 3]])
@@ -71,6 +87,8 @@ class CorrelationAccumulator:
         check_count("n_features", n_features)
         self.n_features = n_features
         self.count = 0
+        # The weights' sum, that of their squares, and how many of them are no whole numbers.
+        self._sums = np.zeros(3)
         self._origin = np.zeros(n_features)
         self._offset = np.zeros(n_features)
         self._lower = np.zeros((n_features, n_features))
@@ -80,36 +98,52 @@ class CorrelationAccumulator:
         """The mean of each feature."""
         return self._origin + self._offset
 
-    def update(self, block: ArrayLike) -> Self:
-        """Add a ``(frames, features)`` block. A block that is refused changes nothing."""
+    def update(self, block: ArrayLike, weights: ArrayLike | None = None) -> Self:
+        """Add a ``(frames, features)`` block, with a weight for each frame if they differ.
+
+        A block that is refused changes nothing.
+        """
         values = np.atleast_2d(block)
         if values.ndim != 2 or values.shape[1] != self.n_features:
             raise ValueError(
                 f"A block must have the shape (frames, {self.n_features}); got {values.shape}."
             )
+        own = None if weights is None else checked_weights(np.atleast_1d(weights), len(values))
+        if own is not None and own.max(initial=0) > _LARGEST_WEIGHT:
+            raise ValueError("These weights would overflow. Divide all by the largest of the run.")
         pieces = list(blocks(len(values), 1, rows_per_update(self.n_features)))
         for rows in pieces:
             require_finite(values[rows], self.count + rows.start)
         for rows in pieces:
-            self.add_finite(values[rows])
+            self.add_finite(values[rows], None if own is None else own[rows])
         return self
 
-    def add_finite(self, values: np.ndarray) -> None:
-        if self.count == 0:
+    def add_finite(self, values: np.ndarray, weights: np.ndarray | None = None) -> None:
+        self.count += len(values)
+        if weights is not None:
+            values, weights = values[weights > 0], weights[weights > 0]
+        if not len(values):
+            return
+        if not self._sums[0]:
             self._origin = values[0].astype(np.float64)
         rows = np.empty((len(values) + 1, self.n_features))
-        precision = np.float32 if values.dtype == np.float32 else np.float64
-        offset = _centre(np.ascontiguousarray(values, precision), self._origin, rows)
+        if weights is None:
+            precision = np.float32 if values.dtype == np.float32 else np.float64
+            offset = _centre(np.ascontiguousarray(values, precision), self._origin, rows)
+            sums = np.array([len(values), len(values), 0.0])
+        else:
+            offset = _centre_weighted(values, weights, self._origin, rows[:-1])
+            sums = np.array([weights.sum(), weights @ weights, np.count_nonzero(weights % 1)])
         # Chan's correction is an outer product too, so it rides along as one more row.
-        rows[-1] = self._move_mean(offset, len(values))
+        rows[-1] = self._move_mean(offset, sums)
         add_inner_products(rows, self._lower)
 
-    def _move_mean(self, offset: np.ndarray, count: int) -> np.ndarray:
+    def _move_mean(self, offset: np.ndarray, sums: np.ndarray) -> np.ndarray:
         """Take in further frames' mean; return the vector whose square corrects the co-moment."""
-        shift, total = offset - self._offset, self.count + count
-        correction = shift * np.sqrt(self.count * count / total)
-        self._offset = self._offset + shift * (count / total)
-        self.count = total
+        shift, share = offset - self._offset, sums[0] / (self._sums[0] + sums[0])
+        correction = shift * np.sqrt(self._sums[0] * share)
+        self._offset = self._offset + shift * share
+        self._sums = self._sums + sums
         return correction
 
     def merge(self, other: "CorrelationAccumulator") -> Self:
@@ -118,21 +152,30 @@ class CorrelationAccumulator:
             raise ValueError(
                 f"Cannot merge accumulators of {self.n_features} and {other.n_features} features."
             )
-        if other.count:
-            if self.count == 0:
+        if other._sums[0]:
+            if not self._sums[0]:
                 self._origin = other._origin.copy()
-            correction = self._move_mean(other._origin - self._origin + other._offset, other.count)
+            correction = self._move_mean(other._origin - self._origin + other._offset, other._sums)
             add_lower(other._lower, correction, self._lower)
+        self.count += other.count
         return self
 
     def _require_two(self) -> None:
-        if self.count < 2:
-            raise ValueError(f"A correlation needs at least two frames; got {self.count}.")
+        if self.count < 2 or not self._sums[0]:
+            found = self.count if self._sums[0] else 0
+            raise ValueError(f"A correlation needs at least two frames; got {found}.")
+
+    @property
+    def variances(self) -> np.ndarray:
+        # About the mean, divided by the frames or their weight.
+        return self._lower.diagonal() / self._sums[0]
 
     def covariance(self) -> np.ndarray:
         """The sample covariance matrix."""
         self._require_two()
-        return mirror_lower(self._lower / (self.count - 1))
+        total, squares, fractional = self._sums
+        freedom = total - (squares / total if fractional else 1)
+        return mirror_lower(self._lower / (freedom if freedom > 0 else total))
 
     def correlation(self) -> np.ndarray:
         """Signed Pearson coefficients; a constant feature has 0 with all others."""
@@ -155,17 +198,14 @@ class CorrelationAccumulator:
         return lower
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        count = np.array(self.count)
-        return {"count": count, "origin": self._origin, "offset": self._offset, LOWER: self._lower}
+        totals = {"count": np.array(self.count), "sums": self._sums}
+        return totals | {"origin": self._origin, "offset": self._offset, LOWER: self._lower}
 
     def absorb(self, arrays: dict[str, np.ndarray]) -> None:
         # Merge what ``to_arrays`` gave. The first matrix is taken over instead of being copied.
         other = copy(self)
-        other.count, other._origin, other._offset = (
-            int(arrays["count"]),
-            arrays["origin"],
-            arrays["offset"],
-        )
+        other.count, other._sums = int(arrays["count"]), arrays["sums"]
+        other._origin, other._offset = arrays["origin"], arrays["offset"]
         other._lower = unpack_lower(arrays[LOWER])
         if self.count:
             self.merge(other)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils.validation import validate_data
 
+from .._support.weights import checked_weights, relative_weights
 from ..tables import Table
 from .measuring import correlate, measure_similarity, require_room_for, warn_of_constants
 from .options import SimilarityOptions
@@ -93,28 +94,36 @@ class Similarity(TransformerMixin, BaseEstimator):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Any, y: None = None) -> Self:
-        """Compute ``matrix_`` from a ``(frames, features)`` array, DataFrame or file."""
+    def fit(self, X: Any, y: None = None, weights: ArrayLike | None = None) -> Self:
+        """Compute ``matrix_`` from a ``(frames, features)`` array, DataFrame or file.
+
+        ``weights`` has one number for each frame, and needs ``metric="correlation"``.
+        """
         options = SimilarityOptions(**self.get_params())
         options.check()
+        options.check_weights(weights)
+        own = None if weights is None else relative_weights(weights, np.size(weights))
         if isinstance(X, str | os.PathLike):
             X = Table(X)
         if isinstance(X, Table):
             require_room_for(X.n_features, options.is_linear)
         if isinstance(X, Table) and self.low_memory and options.is_linear:
             pieces = (validate_data(self, rows, ensure_all_finite=False) for rows in X.blocks())
-            self.matrix_, constant = correlate(pieces, checked_periods(self.period, X.n_features))
+            self.matrix_, constant = correlate(
+                pieces, checked_periods(self.period, X.n_features), weights=own
+            )
         else:
             table = X.read() if isinstance(X, Table) else X
             data = validate_data(self, table, ensure_all_finite=False, ensure_min_samples=2)
             periods = checked_periods(self.period, data.shape[1])
-            self.matrix_, constant = measure_similarity(data, periods, options)
+            own = None if own is None else checked_weights(own, len(data))
+            self.matrix_, constant = measure_similarity(data, periods, options, weights=own)
         warn_of_constants(constant, getattr(self, "feature_names_in_", None))
         return self
 
-    def fit_transform(self, X: Any, y: None = None) -> np.ndarray:
+    def fit_transform(self, X: Any, y: None = None, weights: ArrayLike | None = None) -> np.ndarray:
         """Fit, and return ``matrix_``."""
-        return self.fit(X).matrix_
+        return self.fit(X, weights=weights).matrix_
 
     def transform(self, X: Any) -> np.ndarray:
         """The matrix of ``X``, so that a pipeline can score clusters on held-out frames."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._support.memory import BLOCK_BYTES, blocks, require_matrix_memory
 from .._support.messages import counted, listing, warn
+from .._support.weights import checked_weights
 from .accumulator import CorrelationAccumulator, require_finite, rows_per_update
 from .information import information_similarity
 from .options import SimilarityOptions
@@ -32,7 +33,10 @@ def require_room_for(n_columns: int, is_linear: bool) -> None:
 
 
 def correlate(
-    pieces: Iterable[np.ndarray], periods: np.ndarray | None, resolution: float = 0.0
+    pieces: Iterable[np.ndarray],
+    periods: np.ndarray | None,
+    resolution: float = 0.0,
+    weights: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The linear similarity of a series that comes in pieces, and the mask of constant features."""
     moments = None
@@ -43,8 +47,15 @@ def correlate(
         if moments is None:
             require_room_for(columns.shape[1], True)
             moments = CorrelationAccumulator(columns.shape[1])
-        moments.update(columns)
+        if weights is not None and moments.count + len(piece) > len(weights):
+            moments.count += len(piece)  # only to say below how many frames there are
+        else:
+            moments.update(
+                columns, None if weights is None else weights[moments.count :][: len(piece)]
+            )
     assert moments is not None
+    if weights is not None:
+        checked_weights(weights, moments.count)
     return linear_similarity(moments, piece.shape[1], resolution)
 
 
@@ -53,13 +64,14 @@ def measure_similarity(
     periods: np.ndarray | None,
     options: SimilarityOptions,
     resolution: float = 0.0,
+    weights: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The matrix, and the mask of features that vary by no more than ``resolution``."""
     pieces = list(
         blocks(len(data), 1, max(BLOCK_BYTES // (8 * data[0].size), rows_per_update(data[0].size)))
     )
     if options.is_linear:
-        return correlate((data[rows] for rows in pieces), periods, resolution)
+        return correlate((data[rows] for rows in pieces), periods, resolution, weights)
     require_room_for(data.shape[1], False)
     for rows in pieces:
         require_finite(data[rows], rows.start)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from .._support.checks import check_choice, check_count, check_range
+from .._support.weights import refuse_weights
 
 MOST_BINS = 1024
 NORMALISATIONS = ("joint", "max", "arithmetic", "geometric", "min")
@@ -35,6 +36,10 @@ class SimilarityOptions:
     def method(self) -> str:
         """The estimator of mutual information, under either of its spellings."""
         return "knn" if self.use_knn_estimator else self.estimator
+
+    def check_weights(self, weights: object) -> None:
+        if not self.is_linear:
+            refuse_weights(weights, f"metric={self.metric!r}", "Use metric='correlation'.")
 
     def check(self) -> None:
         check_choice("metric", self.metric, ("correlation", "NMI", "GY", "JS", "JSD"))

@@ -41,9 +41,9 @@ def linear_similarity(
 
     It takes the place of the accumulator's moments, which are used up.
     """
+    with np.errstate(invalid="ignore"):  # without frames, the next line says so
+        constant = moments.variances.reshape(n_features, -1).sum(axis=1) <= resolution**2
     products = moments.release()
-    variance = products.diagonal().reshape(n_features, -1).sum(axis=1) / (moments.count - 1)
-    constant = variance <= resolution**2
     if (width := len(products) // n_features) > 1:
         products = lower_block_norms(products, width)
     scale_to_similarity(products, 1 / np.sqrt(np.where(constant, np.inf, products.diagonal())))
