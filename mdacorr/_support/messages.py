@@ -4,7 +4,7 @@ import inspect
 import logging
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
@@ -24,10 +24,15 @@ class Messages:
 _current: ContextVar[Messages | None] = ContextVar("messages", default=None)
 
 
-@contextmanager
-def recording(earlier: Messages | None = None) -> Iterator[Messages]:
+def recording(earlier: Messages | None = None) -> AbstractContextManager[Messages]:
     """Collect what is said inside the block, after a copy of ``earlier``."""
-    messages = Messages(list(earlier.warnings), list(earlier.notes)) if earlier else Messages()
+    return adding_to(
+        Messages(list(earlier.warnings), list(earlier.notes)) if earlier else Messages()
+    )
+
+
+@contextmanager
+def adding_to(messages: Messages) -> Iterator[Messages]:
     token = _current.set(messages)
     try:
         yield messages

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any, Self
 
@@ -13,8 +12,8 @@ from MDAnalysis.analysis.base import AnalysisBase
 
 from .._support.atomic import PathLike
 from .._support.bits import share_set
-from .._support.claims import claim_directory
 from .._support.messages import Messages, logger, recording
+from .._support.weights import TimedWeights, refuse_weights
 from .._version import __version__
 from ..features.kind import MeasuredKind
 from ..features.shapes import most_typical_frame, warn_of_distant_reference
@@ -24,6 +23,7 @@ from ..results.parts import Measurements, Observations
 from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
+from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference import PendingReference, Reference
 from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure
@@ -32,9 +32,10 @@ from ..trajectory.files import file_of
 from ..trajectory.plan import FramePlan, Request
 from ..trajectory.source import FrameSource
 from .backends import DistributedBackend, choose_backend, count_workers
-from .checkpoint import Checkpoint, digest, digest_trajectory
+from .checkpoint import Checkpoint, claim_checkpoint, digest, digest_trajectory
 from .jobs import Measure, Part, PartResult
 from .passes import Passes
+from .reading import Reading
 from .room import require_disk_room, require_room
 
 
@@ -119,45 +120,14 @@ class CorrelationAnalysis(AnalysisBase):
         n_parts
             Into how many parts the frames are cut; by default a few for each worker.
         """
-        reader = self._trajectory = self._universe.trajectory
-        common, verbose = self._common, self._verbose if verbose is None else verbose
-        request = Request(start, stop, step, frames)
-        span = request.span(reader)
-        source = self._open_source()
-        with source.leaving_as_found(), recording(self._messages) as messages, self._claim():
-            executor = choose_backend(backend, n_workers, unsupported_backend)
-            early = self._needs_replicas_first or common.events is not None
-            plan = FramePlan(reader, source, request, common.continuous, early)
-            chosen, bounds = plan.frames, plan.outline()
-            common.check_against(bounds)
-            passes = Passes(
-                source,
-                chosen,
-                executor,
-                n_parts,
-                self._open_checkpoint(source, chosen),
-                {"disable": not verbose} | (progressbar_kwargs or {}),
-                bounds[1:-1].tolist(),
-            )
-            reference = self._settle_reference(passes)
-            kind = self._choose_features(passes, reference)
-            measured, times = self._measure(kind, passes, verbose)
-            self._check(kind, measured, passes)
-            q = None if measured.bits is None else share_set(measured.bits, np.arange(len(kind)))
-            if reference and q is not None:
-                warn_of_distant_reference(reference, passes.source, chosen, q)
-            observed = Observations(
-                kind=kind.described(),
-                measurements=measured,
-                frames=chosen,
-                timeline=plan.timeline(times, common.dt),
-                structure=self._picture(kind, source, chosen[0 if q is None else q.argmax()]),
-                parameters=self._parameters,
-                provenance=provenance_of(
-                    file_of(self._universe), plan.files.names, reference, span
-                ),
-                messages=messages,
-            )
+        engine = choose_backend(backend, n_workers, unsupported_backend)
+        common, bar = self._common, progressbar_kwargs or {}
+        with claim_checkpoint(common.checkpoint):
+            reading = self._begin(Request(start, stop, step, frames), engine, n_parts, verbose, bar)
+            with reading.active():
+                kind = self._choose_features(reading.passes, reading.reference)
+                observed = self._observe(reading, kind)
+        chosen, span = observed.frames, reading.span
         self.start, self.stop, self.step = span
         self.frames, self.times, self.n_frames = chosen, observed.timeline.times, len(chosen)
         try:
@@ -174,10 +144,68 @@ class CorrelationAnalysis(AnalysisBase):
         """The residues of the cluster with this index, as an AtomGroup."""
         return self.results.cluster_atoms(cluster, self._universe)
 
+    def _begin(
+        self,
+        request: Request,
+        backend: BackendBase,
+        n_parts: int | None,
+        verbose: bool | None,
+        bar: dict[str, Any],
+    ) -> Reading:
+        """Settle the frames, their weights and the reference, and refuse what does not fit them."""
+        reader = self._trajectory = self._universe.trajectory
+        common, verbose = self._common, self._verbose if verbose is None else verbose
+        span, source = request.span(reader), self._open_source()
+        with source.leaving_as_found(), recording(self._messages) as messages:
+            early = self._needs_replicas_first or common.events is not None
+            early = early or isinstance(common.weights, TimedWeights)
+            plan = FramePlan(reader, source, request, common.continuous, early)
+            bounds = plan.outline()
+            common.check_against(bounds)
+            weights = common.weights_for(len(plan.frames), lambda: plan.early_timeline(common.dt))
+            passes = Passes(
+                source,
+                plan.frames,
+                backend,
+                n_parts,
+                self._open_checkpoint(source, plan.frames, weights),
+                {"disable": not verbose} | bar,
+                bounds[1:-1].tolist(),
+                weights,
+            )
+            reference = self._settle_reference(passes)
+        return Reading(plan, passes, reference, span, messages, bool(verbose))
+
+    def _observe(
+        self, reading: Reading, kind: MeasuredKind, pool: CorrelationAccumulator | None = None
+    ) -> Observations:
+        """Measure the features. Their moments about their own mean are added to ``pool``."""
+        plan, passes, reference = reading.plan, reading.passes, reading.reference
+        measured, times = self._measure(kind, passes, reading.verbose, pool)
+        self._check(kind, measured, passes)
+        q = None if measured.bits is None else share_set(measured.bits, np.arange(len(kind)))
+        if reference and q is not None:
+            warn_of_distant_reference(reference, passes.source, plan.frames, q)
+        return Observations(
+            kind=kind.described(),
+            measurements=measured,
+            frames=plan.frames,
+            timeline=plan.timeline(times, self._common.dt),
+            structure=self._picture(
+                kind, passes.source, plan.frames[0 if q is None else q.argmax()]
+            ),
+            parameters=self._parameters,
+            provenance=provenance_of(
+                file_of(self._universe), plan.files.names, reference, reading.span
+            ),
+            messages=reading.messages,
+        )
+
     def _settle_reference(self, passes: Passes) -> Reference | None:
         if not isinstance(self._reference, str):
             return self._reference
         assert self._selection is not None
+        refuse_weights(passes.weights, "reference='auto'", "Give a structure or a frame.")
         frame = most_typical_frame(self._selection, passes.source, passes.frames)
         return Reference(frame, self._selection)
 
@@ -186,24 +214,23 @@ class CorrelationAnalysis(AnalysisBase):
             return None
         return take_structure(self._selection.in_frame(source, int(frame)), kind.residues)
 
-    def _claim(self) -> AbstractContextManager[None]:
-        directory = self._common.checkpoint
-        return nullcontext() if directory is None else claim_directory(directory, "checkpoint")
-
-    def _open_checkpoint(self, source: FrameSource, frames: np.ndarray) -> Checkpoint | None:
+    def _open_checkpoint(
+        self, source: FrameSource, frames: np.ndarray, weights: np.ndarray | None
+    ) -> Checkpoint | None:
         if (common := self._common).checkpoint is None:
             return None
         identity = {
             "version": __version__,
             "trajectory": digest_trajectory(source, len(self._universe.atoms), frames),
             "frames": digest(frames),
+            "weights": digest(weights),
             "features": digest(*self._fingerprint(frames[[0, len(frames) // 2, -1]])),
         }
         settings = settings_as_parameters(common.clustering_options, common)
         return Checkpoint(common.checkpoint, identity | self._parameters | settings)
 
     def _measure(
-        self, kind: MeasuredKind, passes: Passes, verbose: bool
+        self, kind: MeasuredKind, passes: Passes, verbose: bool, pool: CorrelationAccumulator | None
     ) -> tuple[Measurements, np.ndarray]:
         """The main pass. Also returns the time of each frame."""
         n_frames, store = len(passes.frames), self._common.store
@@ -216,7 +243,9 @@ class CorrelationAnalysis(AnalysisBase):
             1 if remote else count_workers(passes.backend),
         )
         require_disk_room(kind, n_frames, self._common, self.output_directory)
-        collector = Collector(kind, n_frames, self._common.similarity_options, store)
+        collector = Collector(
+            kind, n_frames, self._common.similarity_options, store, weights=passes.weights
+        )
         times = np.empty(n_frames)
         with collector.writing() as append:
 
@@ -234,7 +263,9 @@ class CorrelationAnalysis(AnalysisBase):
             passes.run("measuring", job, collect, frame_bytes, series=collector.series_in_memory)
         if passes.checkpoint and isinstance(store, str | os.PathLike):
             passes.checkpoint.note_store(store)
+        if pool and collector.moments:
+            pool.merge(collector.moments.about_own_mean())
         measured = collector.finish(verbose)
-        if store and (late := kind.formed_in_series(measured.values)) is not None:
+        if store and (late := kind.formed_in_series(measured.values, passes.weights)) is not None:
             measured = replace(measured, bits=late)
         return measured, times

@@ -5,13 +5,14 @@ import json
 import os
 import zipfile
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._support.atomic import PathLike, atomic_file, signature, write_text
+from .._support.claims import claim_directory
 from .._support.messages import listing, warn
 from ..trajectory.source import FrameSource
 from .jobs import Job, PartResult
@@ -147,3 +148,7 @@ def _read_manifest(directory: PathLike) -> dict[str, Any]:
 def wrote_store(directory: PathLike, path: PathLike) -> bool:
     """Whether the file is as this checkpoint's run left it."""
     return _read_manifest(directory).get("store") == [os.path.realpath(path), signature(path)]
+
+
+def claim_checkpoint(directory: PathLike | None) -> AbstractContextManager[None]:
+    return nullcontext() if directory is None else claim_directory(directory, "checkpoint")

@@ -75,6 +75,9 @@ class ContactCorrelation(CorrelationAnalysis):
         ``"minimum-image"``: always the nearest image. ``False``: ignore the box.
     dt
         The time in ps from one frame of a file to the next, in place of the recorded times.
+    weights
+        One number for each analysed frame of a biased run. Similarities, frequencies and
+        populations are those of the frames repeated in these proportions.
     store
         Keep the time series: in memory, not at all, or in the ``.npy`` file with this path.
     checkpoint
@@ -133,6 +136,7 @@ class ContactCorrelation(CorrelationAnalysis):
         timing: str = "change-point",
         pbc: str | bool = "auto",
         dt: float | None = None,
+        weights: ArrayLike | None = None,
         store: bool | PathLike = True,
         checkpoint: PathLike | None = None,
         continuous: bool = False,
@@ -154,6 +158,7 @@ class ContactCorrelation(CorrelationAnalysis):
             events=events,
             timing=timing,
             dt=dt,
+            weights=weights,
             store=store,
             checkpoint=checkpoint,
             continuous=continuous,

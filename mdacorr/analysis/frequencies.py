@@ -21,10 +21,15 @@ class Window:
     high: float
     in_each: bool
 
-    def stops(self, passes: Passes) -> dict[int, int]:
-        """For each group of frames that is judged alone, its end and its length."""
+    def stops(self, passes: Passes) -> dict[int, float]:
+        """For each group of frames that is judged alone, its end and its length or weight."""
         edges = [0, *(passes.seams if self.in_each else ()), len(passes.frames)]
-        return dict(zip(edges[1:], np.diff(edges).tolist()))
+        totals = (
+            np.diff(edges)
+            if passes.weights is None
+            else np.add.reduceat(passes.weights, edges[:-1])
+        )
+        return dict(zip(edges[1:], totals.tolist()))
 
     def holds(self, shares: np.ndarray) -> np.ndarray:
         return (shares >= self.low - _ROUNDING) & (shares <= self.high + _ROUNDING)
@@ -64,7 +69,7 @@ def frequent_atom_pairs(
 ) -> tuple[AtomPairs, np.ndarray]:
     """The pairs of atoms that reach the window's lower end, and the contacts that have any."""
     candidates, stops = AtomPairs.of(groups, contacts), window.stops(passes)
-    counts, kept = np.zeros(len(candidates.owners), np.int64), np.ones(len(candidates.owners), bool)
+    counts, kept = np.zeros(len(candidates.owners)), np.ones(len(candidates.owners), bool)
 
     def collect(part: Part, result: PartResult) -> None:
         counts[:] += result["counts"]

@@ -35,6 +35,10 @@ class Part:
     frames: np.ndarray
     #: In this process: the rows of the series to fill, which saves a copy.
     rows: np.ndarray | None = None
+    weights: np.ndarray | None = None
+
+    def weights_of(self, start: int, count: int) -> np.ndarray | None:
+        return None if self.weights is None else self.weights[start : start + count]
 
 
 class Job:
@@ -55,9 +59,12 @@ class Job:
 
 def _blocks(
     gatherer: Gatherer, source: FrameSource, part: Part, progress: Progress
-) -> Iterator[Block]:
+) -> Iterator[tuple[Block, np.ndarray | None]]:
+    """Each block, with the weights of its frames."""
+    done = 0
     for block in source.blocks(gatherer, part.frames):
-        yield block
+        yield block, part.weights_of(done, block.count)
+        done += block.count
         progress(block.count)
 
 
@@ -92,7 +99,8 @@ class Measure(Job):
             if moments:
                 waiting.append(moment_columns(values, kind.periods))
                 if len(waiting) == n_waiting or done + len(values) == n_frames:
-                    moments.add_finite(np.concatenate(waiting))
+                    columns = np.concatenate(waiting)
+                    moments.add_finite(columns, part.weights_of(moments.count, len(columns)))
                     waiting.clear()
             sample = values[-(part.offset + done) % self.stride :: self.stride]
             kept[stored : stored + len(sample)] = sample
@@ -113,8 +121,10 @@ class CountContacts(Job):
 
     def __call__(self, source: FrameSource, part: Part, progress: Progress) -> PartResult:
         total = no_counts()
-        for block in _blocks(self.groups.gatherer, source, part, progress):
-            found = self.groups.count_contacts(block, self.cutoff, self.min_separation, self.sides)
+        for block, weights in _blocks(self.groups.gatherer, source, part, progress):
+            found = self.groups.count_contacts(
+                block, self.cutoff, self.min_separation, self.sides, weights
+            )
             total = add_counts(total, found)
         return {"pairs": total[0], "counts": total[1]}
 
@@ -128,9 +138,9 @@ class CountAtomPairs(Job):
     cutoff: float
 
     def __call__(self, source: FrameSource, part: Part, progress: Progress) -> PartResult:
-        counts = np.zeros(len(self.pairs.owners), np.int64)
-        for block in _blocks(self.gatherer, source, part, progress):
-            counts += self.pairs.count_within(block, self.cutoff)
+        counts = np.zeros(len(self.pairs.owners))
+        for block, weights in _blocks(self.gatherer, source, part, progress):
+            counts += self.pairs.count_within(block, self.cutoff, weights)
         return {"counts": counts}
 
 
@@ -142,6 +152,6 @@ class CountAngles(Job):
 
     def __call__(self, source: FrameSource, part: Part, progress: Progress) -> PartResult:
         histograms = empty_histograms(len(self.angles.names))
-        for block in _blocks(self.angles.gatherer, source, part, progress):
-            add_to_histograms(self.angles.values(block), self.angles.periods, histograms)
+        for block, weights in _blocks(self.angles.gatherer, source, part, progress):
+            add_to_histograms(self.angles.values(block), self.angles.periods, histograms, weights)
         return {"histograms": histograms}

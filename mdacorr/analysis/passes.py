@@ -34,6 +34,7 @@ class Passes:
     bar: dict[str, Any]
     #: Where each replica but the first starts among the frames.
     seams: Sequence[int] = ()
+    weights: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         if self.n_parts is not None:
@@ -79,6 +80,9 @@ class Passes:
             edges = store.begin(name, job, edges)
         count = len(edges) - 1
         parts = [Part(start, self.frames[start:stop]) for start, stop in pairwise(edges)]
+        if self.weights is not None:
+            for part in parts:
+                part.weights = self.weights[part.offset : part.offset + len(part.frames)]
         if series is not None and shares_memory(self.backend):
             for part in parts:
                 part.rows = series[part.offset : part.offset + len(part.frames)]

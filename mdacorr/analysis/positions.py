@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
+from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
@@ -80,6 +81,7 @@ class PositionCorrelation(CorrelationAnalysis):
         clustering: "Clustering | None" = None,
         pbc: str | bool = "auto",
         dt: float | None = None,
+        weights: ArrayLike | None = None,
         store: bool | PathLike = True,
         checkpoint: PathLike | None = None,
         continuous: bool = False,
@@ -92,6 +94,7 @@ class PositionCorrelation(CorrelationAnalysis):
             similarity=similarity,
             clustering=clustering,
             dt=dt,
+            weights=weights,
             store=store,
             checkpoint=checkpoint,
             continuous=continuous,

@@ -3,6 +3,8 @@
 import os
 from typing import Any
 
+import click
+
 
 def read_matrix(path: str) -> tuple[Any, list[str] | None]:
     """A similarity matrix and its features' names, from a table or a results archive."""
@@ -37,3 +39,16 @@ def read_columns(path: str, count: int, what: str) -> Any:
     if table.shape[1] != count:
         raise ValueError(f"{path} has {table.shape[1]} columns; it should hold {what}.")
     return table.to_numpy()
+
+
+def take_weights(options: dict[str, Any]) -> Any:
+    """Remove the options about weights, and return the weights or ``None``."""
+    from ..tables.weights import read_weights
+
+    names = ("weights", "weights_column", "bias", "temperature", "energy_unit")
+    paths, column, bias, temperature, unit = (options.pop(name) for name in names)
+    if (bias is None) != (temperature is None) or (bias and column):
+        raise click.UsageError("Give --bias with --temperature, or else --weights-column.")
+    if not paths and (bias or column):
+        raise click.UsageError("Name the file that has this column with --weights.")
+    return read_weights(paths, bias or column, temperature, unit) if paths else None

@@ -127,3 +127,17 @@ mosaic = together(
 def take(options: dict[str, Any], estimator: Any) -> dict[str, Any]:
     """Remove and return the options that are parameters of the estimator."""
     return {name: options.pop(name) for name in estimator.get_params() if name in options}
+
+
+weights = together(
+    click.option(
+        "--weights",
+        type=FILE,
+        multiple=True,
+        help="One weight a frame, or a COLVAR; repeat it for each trajectory.",
+    ),
+    click.option("--weights-column", metavar="NAME", help="The column that holds the weights."),
+    click.option("--bias", metavar="NAME", help="The column of a bias V; weights are exp(V / kT)."),
+    click.option("--temperature", type=float, help="Of the bias, in K."),
+    click.option("--energy-unit", type=click.Choice(["kJ/mol", "kcal/mol"]), default="kJ/mol"),
+)

@@ -10,7 +10,7 @@ from click.core import ParameterSource
 
 from . import options as shared
 from .findings import present
-from .inputs import read_columns
+from .inputs import read_columns, take_weights
 from .options import CLUSTERS, FILE, NUMBER_OR_AUTO, NUMBERS
 
 if TYPE_CHECKING:
@@ -67,6 +67,7 @@ def _keywords(features: str, options: dict[str, Any]) -> dict[str, Any]:
         "clustering": clustering,
         "similarity": Similarity(**shared.take(options, Similarity())),
     }
+    options["weights"] = take_weights(options)
     options["pbc"] = options["pbc"] != "none" and options["pbc"]
     if (low_and_high := options.get("threshold")) is not None:
         options["threshold"] = low_and_high[0] if len(low_and_high) == 1 else tuple(low_and_high)
@@ -169,6 +170,7 @@ def _engine(stack: ExitStack, backend: str | None, workers: int, scheduler: str 
 )
 @option("--continuous", is_flag=True, help="Each trajectory file continues the one before it.")
 @option("--dt", type=float, help="The ps between frames, in place of the recorded times.")
+@shared.weights
 @option("--start", type=int, help="The first frame, from 0.")
 @option("--stop", type=int, help="The frame before which to stop.")
 @option("--step", type=int, help="Analyse every STEP-th frame.")
@@ -216,7 +218,12 @@ def run(
     if options["checkpoint"] == _IN_OUTPUT:
         options["checkpoint"] = Path(output, "checkpoint")
     named = [options[name] for name in ("reference", "pairs", "events", "order_parameter")]
-    inputs = [topology, *trajectories, *(name for name in named if isinstance(name, str))]
+    inputs = [
+        topology,
+        *trajectories,
+        *options["weights"],
+        *(name for name in named if isinstance(name, str)),
+    ]
     options["store"] = store or not no_store
     frames = {name: options.pop(name) for name in ("start", "stop", "step")}
     of_frames, of_topology = options.pop("trajectory_format"), options.pop("topology_format")

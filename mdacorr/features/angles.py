@@ -149,22 +149,25 @@ class Angles:
 
 
 def empty_histograms(n_angles: int) -> np.ndarray:
-    return np.zeros((n_angles, _BINS), np.int64)
+    return np.zeros((n_angles, _BINS))
 
 
 @fast_kernel
-def add_to_histograms(values: np.ndarray, periods: np.ndarray, histograms: np.ndarray) -> None:
+def add_to_histograms(
+    values: np.ndarray, periods: np.ndarray, histograms: np.ndarray, weights: np.ndarray | None
+) -> None:
     for first in range(0, len(periods), 16):  # a few histograms at a time stay in the cache
         for frame in range(len(values)):
+            weight = 1.0 if weights is None else weights[frame]
             for angle in range(first, min(first + 16, len(periods))):
                 slot = int((values[frame, angle] / periods[angle] + 0.5) * _BINS)
-                histograms[angle, min(max(slot, 0), _BINS - 1)] += 1
+                histograms[angle, min(max(slot, 0), _BINS - 1)] += weight
 
 
 def most_populated(histograms: np.ndarray, periods: np.ndarray) -> np.ndarray:
     from scipy.ndimage import gaussian_filter1d
 
-    density = gaussian_filter1d(histograms.astype(np.float64), _SMOOTHING_BINS, mode="wrap")
+    density = gaussian_filter1d(histograms, _SMOOTHING_BINS, mode="wrap")
     return ((density.argmax(axis=1) + 0.5) / _BINS - 0.5) * periods
 
 

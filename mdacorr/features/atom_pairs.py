@@ -61,11 +61,12 @@ class AtomPairs:
     def _pieces(self) -> list[slice]:
         return list(blocks(len(self.owners), 4 * LANES, _CACHE_BYTES))
 
-    def count_within(self, block: Block, cutoff: float) -> np.ndarray:
-        """In how many of the block's frames each pair is closer than the cutoff."""
+    def count_within(self, block: Block, cutoff: float, weights: np.ndarray | None) -> np.ndarray:
+        """The frames, or their weight, in which each pair is closer than the cutoff."""
         limit = single_precision_limit(cutoff)
         pieces = (self._distances(block, rows) for rows in self._pieces())
-        return np.concatenate([(piece[:, : block.count] < limit).sum(axis=1) for piece in pieces])
+        within = (piece[:, : block.count] < limit for piece in pieces)
+        return np.concatenate([w.sum(axis=1) if weights is None else w @ weights for w in within])
 
     def least_distances(self, block: Block) -> np.ndarray:
         """``(frames, contacts)``: the least distance over each contact's pairs."""

@@ -69,14 +69,15 @@ class Dihedrals(BlockKind):
         bits = None if np.isnan(self.centres).any() else self._bits(degrees, self.centres)
         return values.astype(np.float32, copy=False), bits
 
-    def formed_in_series(self, series: np.ndarray) -> np.ndarray | None:
+    def formed_in_series(self, series: np.ndarray, weights: np.ndarray | None) -> np.ndarray | None:
         if not np.isnan(self.centres).any():
             return None
         histograms, bits = empty_histograms(len(self)), empty_bits(len(series), len(self))
         pieces = list(blocks(len(series), 4 * len(self), _CACHE_BYTES))
         for rows in pieces:
-            add_to_histograms(np.asarray(series[rows]), self.angles.periods, histograms)
-        centres = fill_with_modes(self.centres, histograms, self.angles.periods)
+            own = None if weights is None else weights[rows]
+            add_to_histograms(np.asarray(series[rows]), self.angles.periods, histograms, own)
+        self.centres = fill_with_modes(self.centres, histograms, self.angles.periods)
         for rows in pieces:
-            bits[rows] = self._bits(np.asarray(series[rows]), centres)
+            bits[rows] = self._bits(np.asarray(series[rows]), self.centres)
         return bits

@@ -143,9 +143,14 @@ class ResidueGroups:
         return first + 2 * second
 
     def count_contacts(
-        self, block: Block, cutoff: float, min_separation: int, sides: np.ndarray
+        self,
+        block: Block,
+        cutoff: float,
+        min_separation: int,
+        sides: np.ndarray,
+        weights: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The pairs of residue indices formed in this block, and in how many frames each is."""
+        """The pairs of residue indices formed in this block, and the frames or weight of each."""
         layout = self._members, self._starts
         spheres = bounding_spheres(block.xyz, *layout)
         slots = candidate_pairs(spheres, block.boxes, sides, cutoff, self._any_image)
@@ -160,12 +165,13 @@ class ResidueGroups:
             self.by_image(pairs),
             limit,
             block.count,
+            weights,
         )
         return pairs[counts > 0], counts[counts > 0]
 
 
 def no_counts() -> tuple[np.ndarray, np.ndarray]:
-    return np.empty((0, 2), np.int64), np.empty(0, np.int64)
+    return np.empty((0, 2), np.int64), np.empty(0)
 
 
 def pair_keys(pairs: np.ndarray) -> np.ndarray:
@@ -179,7 +185,7 @@ def add_counts(
     """Merge two results of ``count_contacts``; the pairs come out sorted."""
     pairs, counts = (np.concatenate(parts) for parts in zip(first, second))
     keys, slots = np.unique(pair_keys(pairs), return_inverse=True)
-    totals = np.bincount(slots, counts, len(keys)).astype(np.int64)
+    totals = np.bincount(slots, counts, len(keys))
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]), totals
 
 

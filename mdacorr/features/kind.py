@@ -82,7 +82,7 @@ class MeasuredKind(FeatureKind):
         """The features in these frames, some at a time."""
         raise NotImplementedError
 
-    def formed_in_series(self, series: np.ndarray) -> np.ndarray | None:
+    def formed_in_series(self, series: np.ndarray, weights: np.ndarray | None) -> np.ndarray | None:
         """The bits, if they had to wait for the whole time series."""
         return None
 

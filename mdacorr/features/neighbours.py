@@ -137,9 +137,13 @@ def count_formed(
     by_image: np.ndarray,
     limit: np.float32,
     n_frames: int,
+    weights: np.ndarray | None,
 ) -> np.ndarray:
-    """In how many of the first frames each pair of groups is closer than ``limit``."""
-    counts, least = np.zeros(len(pairs), np.int64), np.empty(xyz.shape[2], np.float32)
+    """In how many of the first frames each pair of groups is closer than ``limit``.
+
+    With ``weights``, the sum of theirs.
+    """
+    counts, least = np.zeros(len(pairs)), np.empty(xyz.shape[2], np.float32)
     kept, leaves = np.empty((2, len(members)), members.dtype), spheres[len(starts) - 1 :]
     periodic, reach = boxes[0].min() < OPEN_EDGE, np.float32(limit + _ROUNDING)
     for pair in range(len(pairs)):
@@ -152,8 +156,12 @@ def count_formed(
                 continue
             second = _within_reach(xyz, second, leaves[i], reach, kept[1])
         least_squared(xyz, first, second, boxes, images, least)
-        total = 0
-        for frame in range(n_frames):
-            total += np.sqrt(least[frame]) < limit
-        counts[pair] = total
+        if weights is None:
+            total = 0
+            for frame in range(n_frames):
+                total += np.sqrt(least[frame]) < limit
+            counts[pair] = total
+        else:
+            for frame in range(n_frames):
+                counts[pair] += weights[frame] * (np.sqrt(least[frame]) < limit)
     return counts

@@ -9,6 +9,7 @@ from .._support.checks import check_choice
 from .._support.encoding import printable
 from .._support.equality import same
 from .._support.messages import counted, warn
+from .._support.weights import relative_weights
 from . import stays as ev
 from .cores import check_cores, choose_cores
 from .order import FormationOrder
@@ -58,6 +59,7 @@ def folding_pathways(
     events: ArrayLike | None = None,
     timing: str = "change-point",
     dt: float | None = None,
+    weights: ArrayLike | None = None,
     seed: int | None = 0,
 ) -> FoldingPathways:
     """Find the folding events, and the order in which the clusters form in each.
@@ -81,6 +83,8 @@ def folding_pathways(
         which any flicker makes late.
     dt
         The time between frames in ps, in place of that of ``states``.
+    weights
+        Of the frames of a biased run. They change ``states.populations``, but no event.
     seed
         Of the bootstrap.
 
@@ -109,6 +113,8 @@ def folding_pathways(
         )
     if dt is not None:
         states = replace(states, timeline=states.timeline.with_dt(dt))
+    if weights is not None:
+        states = replace(states, weights=relative_weights(weights, len(states.q)))
     check_choice("timing", timing, TIMINGS)
     check_cores(unfolded, folded, order_parameter is None)
     values = states.q

@@ -15,7 +15,10 @@ from .._support.equality import same
 from .._support.memory import blocks, require_memory
 from .._support.messages import counted
 from .._support.timeline import Timeline
+from .._support.weights import refuse_weights
 from .filters import StateRule
+
+_BIASED_KINETICS = "For the kinetics of the biased run itself, leave them out."
 
 
 def as_strings(formed: np.ndarray) -> np.ndarray:
@@ -40,6 +43,8 @@ class ProductStates:
     members: list[np.ndarray]
     bits: np.ndarray
     timeline: Timeline
+    #: Of each frame, for ``populations``.
+    weights: np.ndarray | None = None
 
     @property
     def lengths(self) -> np.ndarray:
@@ -73,7 +78,7 @@ class ProductStates:
                 codes = pd.factorize(codes, sort=True)[0]
             codes = 2 * codes + formed
         codes = pd.factorize(codes, sort=True)[0]
-        order = np.argsort(-np.bincount(codes), kind="stable")
+        order = np.argsort(-np.bincount(codes, self.weights), kind="stable")
         example = np.empty(len(order), np.int64)
         example[codes] = np.arange(len(codes))
         names = pd.Index(as_strings(self.formed[example[order]]), name="state")
@@ -81,9 +86,10 @@ class ProductStates:
 
     @cached_property
     def populations(self) -> pd.Series:
-        """The share of the frames in each state, the most populated first."""
+        """The share of the frames, or of their weight, in each state; the largest first."""
         codes, names = self._catalogue
-        return pd.Series(np.bincount(codes) / len(codes), names, name="population")
+        totals = np.bincount(codes, self.weights)
+        return pd.Series(totals / totals.sum(), names, name="population")
 
     @property
     def discrete_trajectories(self) -> list[np.ndarray]:
@@ -96,6 +102,7 @@ class ProductStates:
 
         A visit that the start or end of a file cuts short counts as far as it was seen.
         """
+        refuse_weights(self.weights, "lifetimes", _BIASED_KINETICS)
         codes, names = self._catalogue
         edges = np.union1d(np.flatnonzero(np.diff(codes)) + 1, self.timeline.bounds)
         visits = pd.Series(np.diff(self.timeline.clock[edges])).groupby(codes[edges[:-1]])
@@ -104,6 +111,7 @@ class ProductStates:
     def transition_counts(self, lag: int = 1) -> pd.DataFrame:
         """How often the state of a row is that of a column ``lag`` frames later."""
         check_count("lag", lag)
+        refuse_weights(self.weights, "transition_counts", _BIASED_KINETICS)
         names = self._catalogue[1]
         require_memory(
             8 * len(names) ** 2,

@@ -51,6 +51,11 @@ def doubts_about(folding: FoldingEvents) -> Iterator[str]:
             f"{_one_state(folding)}, so the events may be mere fluctuations. With unfolded='auto' "
             "and folded='auto', events are counted only between two states."
         )
+    if folding.states.weights is not None and len(folding.events):
+        yield (
+            "The events are counted as they happened, without the weights. Biased dynamics need "
+            "not keep the order or the times of unbiased folding."
+        )
     count = folding.states.n_features
     if folding.on_q and not folding.given and len(folding.events) and count < _HANDFUL:
         yield (

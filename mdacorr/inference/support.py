@@ -103,7 +103,7 @@ def _from_moments(series: Series, cut: Blocks) -> BlockSimilarity:
         for piece in blocks(len(values), 8 * width):
             moments.update(moment_columns(values[piece], series.periods))
         if cut.centred:
-            moments.forget_mean()
+            moments = moments.about_own_mean()
         if 8 * width**2 * (len(cache) + 1) <= _CACHED_MOMENT_BYTES:
             cache[block] = moments
         return moments

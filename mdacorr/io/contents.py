@@ -27,6 +27,7 @@ _ARRAYS = (
     "timeseries",
     "sample",
     "periods",
+    "weights",
 )
 _PLAIN = (
     "features", "resolution_parameter", "quality", "upper_bound",
@@ -104,6 +105,7 @@ def _check_consistent(stored: Stored, kind: FeatureKind) -> None:
         "timeline.times": (n_frames,),
         "timeseries": (n_frames, *kind.frame_shape),
         "states.bits": (n_frames, (n_features + 7) // 8),
+        "weights": (n_frames,),
         "states.q": (n_frames,),
         "states.formed": (n_frames, len(arrays.get("states.cluster_ids", ()))),
         "folding.order_parameter": (n_frames,),
@@ -122,7 +124,13 @@ def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
     )
     clusters = clusters_of(labels)
     members = [clusters[index] for index in arrays["cluster_ids"]]
-    states = ProductStates(**arrays, n_features=len(labels), members=members, timeline=timeline)
+    states = ProductStates(
+        **arrays,
+        n_features=len(labels),
+        members=members,
+        timeline=timeline,
+        weights=stored.arrays.get("weights"),
+    )
     frames, spans, unfolding_spans = stored.group("folding").values()
     values = stored.arrays.get("folding.order_parameter", states.q)
     cores = settings["cores"] and tuple(settings["cores"])
@@ -160,6 +168,7 @@ def rebuild(stored: Stored) -> CorrelationResults:
             bits=arrays.get("states.bits"),
             similarity=arrays["similarity"],
             independent_frames=arrays["independent_frames"],
+            weights=arrays.get("weights"),
         ),
         frames=arrays["frames"],
         timeline=timeline,

@@ -52,6 +52,8 @@ def write_states(results: CorrelationResults, path: PathLike) -> None:
                 for index, column in zip(states.cluster_ids, states.formed[rows].T)
             }
         )
+        if results.weights is not None:
+            table["weight"] = results.weights[rows]
         _write(table, path, [], append=rows.start > 0)
 
 

@@ -94,6 +94,11 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
         f"{versions['mdacorr']} and MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel "
         "and Stock."
     )
+    if results.weights is not None:
+        opening += (
+            " Frames were weighted in all similarities, frequencies and populations, which leaves "
+            f"{results.effective_frames:,.0f} effective frames (Kish)."
+        )
     states = _states(results) if results.folding else []
     evidence = [_EVIDENCE] if tested and results.clusters else []
     return " ".join(

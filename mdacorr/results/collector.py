@@ -28,6 +28,7 @@ class Collector:
         options: SimilarityOptions,
         store: Store,
         dtype: DTypeLike = np.float32,
+        weights: np.ndarray | None = None,
     ) -> None:
         if kind.components > 1 and not options.is_linear:
             raise ValueError(
@@ -35,6 +36,7 @@ class Collector:
                 "components each. Use metric='correlation'."
             )
         self._kind, self._options, self._store = kind, options, store
+        self.weights = weights
         self._sample_stride = evidence_stride(n_frames, len(kind))
         # Mutual information needs every frame, if only in a temporary file.
         self.stride = 1 if store or not options.is_linear else self._sample_stride
@@ -69,4 +71,5 @@ class Collector:
             bits=self.bits,
             similarity=matrix,
             independent_frames=independent_frames(thinned, kind.periods),
+            weights=self.weights,
         )

@@ -13,6 +13,7 @@ from MDAnalysis.analysis.results import Results
 from .._support.encoding import printable
 from .._support.equality import same
 from .._support.messages import Messages
+from .._support.weights import effective_frames, refuse_weights
 from ..clustering.matrix import block_totals
 from ..clustering.ordering import by_centrality, clusters_of
 from ..folding import FoldingPathways
@@ -59,6 +60,8 @@ class CorrelationResults(Results):
         The number of each analysed frame in the Universe, and its time in its file.
     independent_frames : ndarray
         For each feature, an estimate of how many independent samples the run holds.
+    weights : ndarray or None
+        Of each frame, scaled so that the largest is 1.
     periods : ndarray or None
         For angles, the period of each in degrees.
     structure
@@ -95,6 +98,7 @@ class CorrelationResults(Results):
             frames=observed.frames,
             times=observed.timeline.times,
             independent_frames=measured.independent_frames,
+            weights=measured.weights,
             periods=kind.periods,
             structure=observed.structure,
             parameters=deepcopy(observed.parameters),
@@ -116,6 +120,7 @@ class CorrelationResults(Results):
                 bits=self.states and self.states.bits,
                 similarity=self.similarity,
                 independent_frames=self.independent_frames,
+                weights=self.weights,
             ),
             frames=self.frames,
             timeline=self.timeline,
@@ -134,6 +139,11 @@ class CorrelationResults(Results):
     def feature_residues(self) -> np.ndarray | None:
         """Each feature's residue indices, if it has any: two columns for contacts, else one."""
         return self.feature_kind.residues
+
+    @property
+    def effective_frames(self) -> float:
+        """How many equally weighted frames the ``weights`` are worth, by Kish's formula."""
+        return len(self.frames) if self.weights is None else effective_frames(self.weights)
 
     def cluster_table(self) -> pd.DataFrame:
         """Each cluster's size, mean similarity inside and to the others, and features."""
@@ -180,6 +190,7 @@ class CorrelationResults(Results):
 
     def weigh_evidence(self, quiet: bool = False) -> pd.DataFrame:
         if self.known_evidence is None:
+            refuse_weights(self.weights, "The evidence", "Test the clusters of an unbiased run.")
             if not self.can_weigh_evidence:
                 raise ValueError(NO_SAMPLE)
             stride = evidence_stride(len(self.frames), len(self.labels))
@@ -192,7 +203,7 @@ class CorrelationResults(Results):
 
     @property
     def can_weigh_evidence(self) -> bool:
-        return self.timeseries is not None or self.sample is not None
+        return self.weights is None and (self.timeseries is not None or self.sample is not None)
 
     @property
     def known_evidence(self) -> tuple[np.ndarray, np.ndarray] | None:
@@ -217,6 +228,11 @@ class CorrelationResults(Results):
         if evidence and self.can_weigh_evidence:
             verdicts = list(describe_evidence(self.evidence))
             doubts = list(describe_weak_leaders(self.evidence, self._leaders))
+        elif self.clusters and self.weights is not None:
+            verdicts = [
+                f"The weights leave {self.effective_frames:,.0f} effective frames; the test of the "
+                "clusters against chance cannot honour weights, and is left out."
+            ]
         elif self.clusters:
             verdicts = [NO_SAMPLE if evidence else "The clusters were not tested against chance."]
         if self.folding is None:

@@ -22,6 +22,8 @@ class Measurements:
     bits: np.ndarray | None
     similarity: np.ndarray
     independent_frames: np.ndarray
+    #: Of each frame, the largest being 1.
+    weights: np.ndarray | None = None
 
     @property
     def values(self) -> np.ndarray:

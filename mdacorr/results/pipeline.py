@@ -13,6 +13,7 @@ from ..folding.states import states_from_bits
 from .container import CorrelationResults
 from .parts import Clusters, Observations
 from .remarks import remark_on
+from .reweighting import reweighted
 from .settings import FoldingSettings, plain
 
 
@@ -42,6 +43,7 @@ def _find_folding(
         order_parameter=settings.order_parameter,
         events=settings.events,
         timing=settings.timing,
+        weights=observed.measurements.weights,
         seed=seed,
     )
 
@@ -87,8 +89,8 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     **parameters
         Any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
         ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``,
-        ``events``, ``timing`` or ``dt``. The others keep their values, except that a choice of
-        ``clusters`` lapses when the clustering changes.
+        ``events``, ``timing``, ``dt`` or, with a stored series, ``weights``. The others keep
+        their values, except that a choice of ``clusters`` lapses when the clustering changes.
 
     Examples
     --------
@@ -106,17 +108,19 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     if (dt := parameters.pop("dt", None)) is not None:
         used = observed.parameters | {"dt": plain(dt)}
         observed = replace(observed, timeline=observed.timeline.with_dt(dt), parameters=used)
+    if is_reweighted := "weights" in parameters:
+        observed = reweighted(observed, parameters.pop("weights"))
     if unknown := parameters.keys() - FoldingSettings.names():
         raise TypeError(
             f"recluster cannot change {listing(sorted(unknown))}. It takes resolution_parameter "
-            f"(γ), the other parameters of Clustering, dt, "
+            f"(γ), the other parameters of Clustering, dt, weights, "
             f"{listing(FoldingSettings.names(), most=20)}."
         )
     options.check()
     values: dict[str, Any] = {name: results.parameters[name] for name in FoldingSettings.names()}
     folding = results.folding
     values["order_parameter"] = folding.order_parameter if folding and not folding.on_q else None
-    if options != before:
+    if options != before or is_reweighted:
         values["clusters"] = None
         settings = FoldingSettings(**values | parameters)
         return conclude(observed, options, settings)

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from .._support.messages import listing, note, warn
+from .._support.weights import effective_frames
 from ..clustering.matrix import block_means
 from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
 from ..folding import FoldingPathways
 from ..similarity.sampling import chance_of_correlation
-from .parts import Clusters, Observations
+from .parts import Clusters, Measurements, Observations
 
 _WORRYING_CHANCE = 0.01
 _UNCORRELATED = 0.2
@@ -18,17 +19,21 @@ _DOMINANT = 0.7
 _HIGHER_GAMMAS = np.array([0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
 
 
-def _warn_of_chance(independent_frames: np.ndarray, clusters: Clusters) -> None:
+def _warn_of_chance(measured: Measurements, clusters: Clusters) -> None:
     gamma, clustered = clusters.resolution_parameter, clusters.labels >= 0
     if gamma is None or not clustered.any():
         return
-    independent = float(np.median(independent_frames[clustered]))
+    independent = float(np.median(measured.independent_frames[clustered]))
+    if measured.weights is not None:
+        independent = min(independent, effective_frames(measured.weights))
     chance = chance_of_correlation(gamma, independent)
     if chance > _WORRYING_CHANCE:
         warn(
             f"The clustered features are slow: each has about {independent:.0f} independent "
             f"frames. Two unrelated ones as slow correlate above γ = {gamma:.3g} by chance in "
-            f"{100 * chance:.0f} % of cases. The evidence tells which clusters exceed that."
+            f"{100 * chance:.0f} % of cases."
+            + " The evidence tells which clusters exceed that."
+            * (measured.weights is None)
         )
 
 
@@ -76,7 +81,7 @@ def remark_on(
     folding: FoldingPathways | None,
 ) -> None:
     matrix = observed.measurements.similarity
-    _warn_of_chance(observed.measurements.independent_frames, clusters)
+    _warn_of_chance(observed.measurements, clusters)
     if folding and len(folding.events):
         if observed.kind.formed_by_population and folding.on_q and not folding.given:
             warn(

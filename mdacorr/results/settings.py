@@ -1,6 +1,6 @@
 """The keywords that all analyses share, checked and as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing
-from .._support.timeline import check_dt
+from .._support.timeline import Timeline, check_dt
+from .._support.weights import TimedWeights, relative_weights, remark_on_weights
 from ..clustering.options import ClusteringOptions, choose_clustering
 from ..folding.cores import check_cores
 from ..folding.filters import StateRule
@@ -118,6 +119,7 @@ class Common(FoldingSettings):
     similarity: "Similarity | None" = None
     clustering: "Clustering | None" = None
     dt: float | None = None
+    weights: ArrayLike | TimedWeights | None = None
     store: Store = True
     checkpoint: PathLike | None = None
     continuous: bool = False
@@ -129,6 +131,17 @@ class Common(FoldingSettings):
         super().__post_init__()
         check_dt(self.dt)
         check_store(self.store)
+        self.similarity_options.check_weights(self.weights)
+
+    def weights_for(self, n_frames: int, timeline: Callable[[], Timeline]) -> np.ndarray | None:
+        """The checked weights, of which the largest is 1."""
+        if self.weights is None:
+            return None
+        given = (
+            self.weights.at(timeline()) if isinstance(self.weights, TimedWeights) else self.weights
+        )
+        remark_on_weights(weights := relative_weights(given, n_frames))
+        return weights
 
     @cached_property
     def similarity_options(self) -> SimilarityOptions:

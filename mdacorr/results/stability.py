@@ -2,6 +2,7 @@
 
 from .._support.checks import check_count
 from .._support.messages import warn
+from .._support.weights import refuse_weights
 from ..inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_blocks, resample_clusters
 from .container import CorrelationResults
 from .resampling import clustering_used, series_of
@@ -38,6 +39,7 @@ def cluster_stability(
     its own mean: a drift that happened once is no evidence, and would be in every resample.
     """
     check_count("n_resamples", n_resamples)
+    refuse_weights(results.weights, "cluster_stability", "Compare the clusters of two halves.")
     if results.timeseries is None:
         raise ValueError(
             "cluster_stability needs the time series, which store=False discards. "

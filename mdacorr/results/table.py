@@ -73,14 +73,21 @@ def _storage(replicas: list[Replica], store: Store, size: int) -> tuple[Store, n
 
 
 def _measure(
-    replicas: list[Replica], kind: FeatureKind, cutoffs: np.ndarray | None, common: Common
+    replicas: list[Replica],
+    kind: FeatureKind,
+    cutoffs: np.ndarray | None,
+    common: Common,
+    weights: np.ndarray | None,
 ) -> Measurements:
     n_frames = sum(len(replica.values) for replica in replicas)
     precision = np.result_type(np.float32, *(replica.values.dtype for replica in replicas))
     precision = min(precision, np.dtype(np.float64))
     store, in_place = _storage(replicas, common.store, n_frames * len(kind) * precision.itemsize)
     require_room_for(kind.n_columns, common.similarity_options.is_linear)
-    collector, done = Collector(kind, n_frames, common.similarity_options, store, precision), 0
+    collector, done = (
+        Collector(kind, n_frames, common.similarity_options, store, precision, weights),
+        0,
+    )
     bar = tqdm(desc="Reading", unit=" frames", total=n_frames, disable=not common.verbose)
     with bar, collector.writing() as append:
         for replica in replicas:
@@ -88,7 +95,8 @@ def _measure(
                 block = np.ascontiguousarray(replica.values[rows], precision)
                 _require_finite(block, rows.start, replica, kind.labels)
                 if collector.moments:
-                    collector.moments.update(moment_columns(block, kind.periods))
+                    own = None if weights is None else weights[done : done + len(block)]
+                    collector.moments.update(moment_columns(block, kind.periods), own)
                 if collector.bits is not None:
                     formed = (
                         np.packbits(block > 0, axis=1)
@@ -126,6 +134,7 @@ def from_table(
     order_parameter: ArrayLike | None = None,
     events: ArrayLike | None = None,
     timing: str = "change-point",
+    weights: ArrayLike | None = None,
     store: bool | PathLike = True,
     continuous: bool = False,
     verbose: bool = False,
@@ -177,6 +186,7 @@ def from_table(
         events=events,
         timing=timing,
         dt=dt,
+        weights=weights,
         store=store,
         continuous=continuous,
         verbose=verbose,
@@ -199,12 +209,13 @@ def from_table(
         if not kind.can_form:
             common.refuse_without_states("Give a cutoff.")
         common.check_against(timeline.bounds)
+        frame_weights = common.weights_for(len(timeline.times), lambda: timeline)
         selection = picture = None
         if pairs is not None:
             selection, pairs = select_pairs(structure, pairs, n_features)
             kind = as_contacts(kind, pairs, selection, keep_labels=names is not None)
             picture = take_structure(selection, pairs) if selection else None
-        measured = _measure(replicas, kind, cutoffs, common)
+        measured = _measure(replicas, kind, cutoffs, common, frame_weights)
         some = np.asarray(measured.values[:: 1 + len(measured.values) // 100], np.float64)
         # Only distances have a typical size; other features are judged by the outcome.
         if cutoffs is not None and (pairs is not None or np.mean(some < cutoffs) in (0, 1)):

@@ -186,9 +186,11 @@ class CorrelationAccumulator:
         np.fill_diagonal(matrix, 1)
         return np.clip(matrix, -1, 1, out=matrix)
 
-    def forget_mean(self) -> None:
-        # As if the frames had been centred, so that merging adds no spread.
-        self._origin, self._offset = np.zeros((2, self.n_features))
+    def about_own_mean(self) -> "CorrelationAccumulator":
+        # As if the frames had been centred, so that merging adds no spread. It shares the matrix.
+        centred = copy(self)
+        centred._origin, centred._offset = np.zeros((2, self.n_features))
+        return centred
 
     def release(self) -> np.ndarray:
         # The lower triangle of the co-moments, for the caller to overwrite. Nothing can follow.

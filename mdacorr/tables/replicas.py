@@ -30,7 +30,7 @@ class Replica:
     times: np.ndarray | None = None
 
 
-def _times_of(index: pd.Index) -> np.ndarray | None:
+def times_of(index: pd.Index) -> np.ndarray | None:
     unit = _UNIT.search(str(index.name or ""))
     if unit is None or not pd.api.types.is_numeric_dtype(index):
         return None
@@ -46,7 +46,7 @@ def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
         values = frame.to_numpy()  # no copy, so a memory map stays on disk
     else:
         values = frame.to_numpy(np.float64, na_value=np.nan)
-    return Replica(name, values, unique_names(names) if is_named else None, _times_of(frame.index))
+    return Replica(name, values, unique_names(names) if is_named else None, times_of(frame.index))
 
 
 def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:

@@ -193,6 +193,11 @@ class FramePlan:
         cuts = self._cuts(times, np.diff(locate(self.files.starts, self.frames)[0]) == 0)
         return np.array([0, *(np.flatnonzero(cuts) + 1), len(self.frames)])
 
+    def early_timeline(self, dt: float | None) -> Timeline:
+        """Before the frames are read; it needs ``early_seams``."""
+        assert self._clock is not None
+        return self.timeline(self._clock[self.frames], dt)
+
     def timeline(self, times: np.ndarray, dt: float | None) -> Timeline:
         """``times`` are the reader's, and NaN where it has none. ``dt`` overrules them."""
         file_index, local = locate(self.files.starts, self.frames)

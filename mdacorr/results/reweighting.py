@@ -1,0 +1,39 @@
+"""Other weights for frames that were already measured."""
+
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from .._support.messages import Messages, note, recording
+from .._support.weights import TimedWeights, relative_weights, remark_on_weights
+from ..similarity.measuring import measure_similarity
+from ..similarity.options import SimilarityOptions
+from .parts import Observations
+
+_ABOUT_WEIGHTS = ("The weights leave", "A few frames hold the weight")
+
+
+def reweighted(observed: Observations, weights: ArrayLike | TimedWeights | None) -> Observations:
+    kind, measured, said = observed.kind, observed.measurements, observed.messages
+    options = SimilarityOptions(**observed.parameters["similarity"])
+    options.check_weights(weights)
+    if measured.timeseries is None:
+        raise ValueError(
+            "Other weights need the time series, which store=False discards. Run again."
+        )
+    if isinstance(weights, TimedWeights):
+        weights = weights.at(observed.timeline)
+    own = None if weights is None else relative_weights(weights, len(observed.frames))
+    kept = (
+        [text for text in texts if not text.startswith(_ABOUT_WEIGHTS)]
+        for texts in (said.warnings, said.notes)
+    )
+    with recording(Messages(*kept)) as messages:
+        if own is not None:
+            remark_on_weights(own)
+        if kind.formed_by_population:
+            note(f"The {kind.name}, and when they count as formed, follow the run's own weights.")
+    matrix, _ = measure_similarity(measured.timeseries, kind.periods, options, kind.resolution, own)
+    return replace(
+        observed, measurements=replace(measured, similarity=matrix, weights=own), messages=messages
+    )
