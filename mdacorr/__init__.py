@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .features import native_contacts
     from .folding import folding_pathways, product_states
     from .io import load, load_clusters, save, save_clusters
-    from .results import cluster_stability, from_table, recluster
+    from .results import cluster_motions, cluster_stability, from_table, recluster
     from .similarity import CorrelationAccumulator, Similarity
     from .tables import read_table
 
@@ -38,6 +38,7 @@ __all__ = [
     "PositionCorrelation",
     "Similarity",
     "__version__",
+    "cluster_motions",
     "cluster_stability",
     "datasets",
     "folding_pathways",
@@ -71,7 +72,7 @@ _find = lazy_exports(
         ".features": ("native_contacts",),
         ".folding": ("folding_pathways", "product_states"),
         ".io": ("load", "load_clusters", "save", "save_clusters"),
-        ".results": ("from_table", "cluster_stability", "recluster"),
+        ".results": ("cluster_motions", "cluster_stability", "from_table", "recluster"),
         ".similarity": ("CorrelationAccumulator", "Similarity"),
         ".tables": ("read_table",),
     },

@@ -3,7 +3,7 @@
 import inspect
 import logging
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -69,3 +69,8 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 def counted(number: int, noun: str) -> str:
     """``1 cluster``, ``1,200 frames``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def numbered(noun: str, numbers: Collection[object]) -> str:
+    """``cluster 2``, ``clusters 1 and 3``."""
+    return f"{noun}{'s' * (len(numbers) != 1)} {listing(numbers)}"

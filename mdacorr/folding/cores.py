@@ -48,7 +48,14 @@ class TwoStates:
 class Distribution:
     """The values of an order parameter; for Q, with the number of features that it rests on."""
 
-    def __init__(self, values: np.ndarray, n_features: int | None = None) -> None:
+    def __init__(
+        self, values: np.ndarray, n_features: int | None = None, weights: np.ndarray | None = None
+    ) -> None:
+        if weights is not None:  # as many values, each as often as its weight says
+            ends = np.cumsum(weights[order := np.argsort(values)])
+            values = values[order][
+                np.searchsorted(ends, (np.arange(len(ends)) + 0.5) * ends[-1] / len(ends))
+            ]
         self._levels, self._counts = np.unique(values, return_counts=True)
         self._n_features = n_features
 

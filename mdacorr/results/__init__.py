@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from .._support.lazy import lazy_exports
 from ..inference.support import ClusterStability
 from .container import CorrelationResults
+from .motions import ClusterMotions, cluster_motions
 from .pipeline import recluster
 from .stability import cluster_stability
 from .table import from_table
@@ -14,10 +15,12 @@ if TYPE_CHECKING:
     from ..clustering.selector import CorrelationSelector
 
 __all__ = [
+    "ClusterMotions",
     "ClusterStability",
     "CorrelationResults",
     "CorrelationSelector",
     "GridSearchCV",
+    "cluster_motions",
     "cluster_stability",
     "from_table",
     "recluster",

@@ -18,8 +18,9 @@ from ..clustering.matrix import block_totals
 from ..clustering.ordering import by_centrality, clusters_of
 from ..folding import FoldingPathways
 from ..folding.summary import describe_events, describe_order
-from ..inference.evidence import evidence_table, weigh_evidence
+from ..inference.evidence import CHANCE, evidence_table, weigh_evidence
 from ..similarity.sampling import evidence_stride
+from .motions import ClusterMotions, cluster_motions
 from .parts import Clusters, Measurements, Observations
 from .resampling import clustering_used, series_of
 from .summary import NO_SAMPLE, describe_clusters, describe_evidence, describe_weak_leaders
@@ -235,13 +236,38 @@ class CorrelationResults(Results):
             ]
         elif self.clusters:
             verdicts = [NO_SAMPLE if evidence else "The clusters were not tested against chance."]
+        opening = {"evidence": " ".join(verdicts), "motions": self._describe_motions(evidence)}
         if self.folding is None:
-            return {"evidence": " ".join(verdicts)}
-        return {
-            "evidence": " ".join(verdicts),
+            return opening
+        return opening | {
             "events": " ".join(describe_events(self.folding)),
             "order": " ".join([*describe_order(self.folding), *doubts]),
         }
+
+    @property
+    def folds(self) -> bool:
+        # Whether the run passes between an unfolded and a folded state, either way.
+        folding = self.folding
+        n_events = folding and len(folding.events) + len(folding.unfolding_events)
+        return bool(n_events) and not folding.only_fluctuates
+
+    @property
+    def leading_motions(self) -> ClusterMotions | None:
+        # What the summary and the report lead with, where there is no folding to tell of.
+        if self.folds or self.timeseries is None or not self.clusters:
+            return None
+        key = [*self.features, *self.labels.tolist()]
+        if self.__dict__.get("_motions", [None])[0] != key:
+            self.__dict__["_motions"] = key, cluster_motions(self)
+        return self.__dict__["_motions"][1]
+
+    def _describe_motions(self, evidence: bool) -> str:
+        if (motions := self.leading_motions) is None:
+            return ""
+        numbers = motions.table.index
+        if evidence and self.can_weigh_evidence:
+            numbers = numbers[self.evidence["verdict"] != CHANCE]
+        return motions.summary(numbers)
 
     def overview(self, shown: int | None = None, evidence: bool = True) -> pd.DataFrame:
         # The table of clusters with their evidence, naming only ``shown`` features of each.

@@ -21,3 +21,14 @@ def clustering_used(results: Mapping[str, Any]) -> ClusteringOptions:
     """The run's clustering, with the γ that it settled on."""
     gamma = {"resolution_parameter": results["resolution_parameter"]}
     return ClusteringOptions(**results["parameters"]["clustering"] | gamma)
+
+
+def stored_series(results: Mapping[str, Any], purpose: str) -> np.ndarray:
+    if not isinstance(results, Mapping) or "timeseries" not in results:
+        raise TypeError(f"{purpose} needs the results of a finished run: analysis.run().results.")
+    if results["timeseries"] is None:
+        raise ValueError(
+            f"{purpose} needs the time series, which store=False discards. "
+            "Run with store=True, or with store='series.npy' (--store) to keep it on disk."
+        )
+    return results["timeseries"]

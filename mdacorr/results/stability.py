@@ -5,7 +5,7 @@ from .._support.messages import warn
 from .._support.weights import refuse_weights
 from ..inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_blocks, resample_clusters
 from .container import CorrelationResults
-from .resampling import clustering_used, series_of
+from .resampling import clustering_used, series_of, stored_series
 
 
 def cluster_stability(
@@ -40,12 +40,7 @@ def cluster_stability(
     """
     check_count("n_resamples", n_resamples)
     refuse_weights(results.weights, "cluster_stability", "Compare the clusters of two halves.")
-    if results.timeseries is None:
-        raise ValueError(
-            "cluster_stability needs the time series, which store=False discards. "
-            "Run with store=True, or with store='series.npy' (--store) to keep it on disk."
-        )
-    n_frames = len(results.timeseries)
+    n_frames = len(stored_series(results, "cluster_stability"))
     if block_length is not None:
         check_count("block_length", block_length)
     if n_frames < 2 * (block_length or FEWEST_BLOCKS):

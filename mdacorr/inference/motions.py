@@ -1,0 +1,97 @@
+"""One coordinate for a cluster: the first principal component of its standardised features."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+from scipy.special import stdtrit
+
+from .._support.memory import blocks
+from .._support.weights import effective_frames
+from ..folding.cores import Distribution
+from ..folding.stays import find_stays
+from ..similarity.accumulator import CorrelationAccumulator
+from ..similarity.pearson import moment_columns
+from .series import Series
+
+_MOST_LAGGED_FRAMES = 16_384
+
+
+@dataclass(eq=False)
+class Motion:
+    coordinate: np.ndarray
+    #: For each of the cluster's features. Their squares add up to 1.
+    loadings: np.ndarray
+    explained: float
+
+
+def _columns(series: Series, rows: slice, members: np.ndarray) -> np.ndarray:
+    periods = None if series.periods is None else series.periods[members]
+    return moment_columns(np.asarray(series.values[rows])[:, members], periods)
+
+
+def _signs(axis: np.ndarray, mean: np.ndarray, is_angle: bool) -> np.ndarray:
+    """Whether each feature grows along the axis. A position has no sign."""
+    if is_angle:  # along the tangent of its circle
+        return np.where(axis[:, 1] * mean[:, 0] - axis[:, 0] * mean[:, 1] < 0, -1, 1)
+    return np.where(axis[:, 0] < 0, -1, 1) if axis.shape[1] == 1 else np.ones(len(axis))
+
+
+def principal_motion(series: Series, members: np.ndarray, weights: np.ndarray | None) -> Motion:
+    from scipy.linalg import eigh
+
+    width = _columns(series, slice(1), members).shape[1]
+    pieces, moments = list(blocks(len(series.values), 8 * width)), CorrelationAccumulator(width)
+    for rows in pieces:
+        moments.add_finite(
+            _columns(series, rows, members), None if weights is None else weights[rows]
+        )
+    covariance = moments.covariance()
+    # A feature's columns are scaled together, so that an angle's zero plays no part.
+    spreads = np.sqrt(covariance.diagonal().reshape(len(members), -1).sum(axis=1))
+    scale = np.repeat(1 / np.where(spreads > 0, spreads, np.inf), width // len(members))
+    (variance,), axis = eigh(covariance * np.outer(scale, scale), subset_by_index=[width - 1] * 2)
+    axis = axis.reshape(len(members), -1)
+    signs = _signs(axis, moments.mean.reshape(axis.shape), series.periods is not None)
+    loadings = signs * np.linalg.norm(axis, axis=1)
+    if axis.shape[1] == 3:
+        turn = np.sign(axis.flat[np.abs(axis).argmax()])
+    else:  # most features grow with the coordinate
+        turn = np.sign(signs.sum() or loadings.sum() or 1)
+        loadings = loadings * turn
+    direction = turn * axis.ravel() * scale
+    projected = [(_columns(series, rows, members) - moments.mean) @ direction for rows in pieces]
+    return Motion(np.concatenate(projected), loadings, float(variance) / len(members))
+
+
+def count_switches(
+    coordinate: np.ndarray, bounds: np.ndarray, weights: np.ndarray | None
+) -> tuple[tuple[float, float] | None, int]:
+    """The automatic cores, if there are two states, and the passages between them either way."""
+    peaks = Distribution(coordinate, weights=weights).two_peaks()
+    stays = find_stays(coordinate, peaks and peaks.cores, bounds)
+    return (peaks.cores if peaks else None), int((np.diff(stays[:, 3]) == 0).sum())
+
+
+def _autocorrelation(values: np.ndarray) -> np.ndarray:
+    """Up to the first sign change, where noise takes over."""
+    spectrum = fft.rfft(values - values.mean(), fft.next_fast_len(2 * len(values), real=True))
+    products = fft.irfft(np.abs(spectrum) ** 2)[: len(values)]
+    return np.where(np.minimum.accumulate(products) > 0, products / (products[0] or 1), 0)
+
+
+def correlation_with_interval(
+    first: np.ndarray, second: np.ndarray, weights: np.ndarray | None
+) -> tuple[float, float, float]:
+    """Pearson's coefficient, and Fisher's 95 % interval for Bartlett's number of frames."""
+    moments = CorrelationAccumulator(2).update(np.column_stack([first, second]), weights)
+    value, stride = float(moments.correlation()[0, 1]), 1 + len(first) // _MOST_LAGGED_FRAMES
+    own, other = _autocorrelation(first[::stride]), _autocorrelation(second[::stride])
+    count = len(own) / (1 + 2 * own[1:] @ other[1:])
+    if weights is not None:
+        count = 1 / (1 / count + 1 / effective_frames(weights) - 1 / len(weights))
+    if count <= 3.5:
+        return value, -1.0, 1.0
+    half = stdtrit(count - 2, 0.975) / np.sqrt(count - 3)
+    low, high = np.tanh(np.arctanh(np.clip(value, -1 + 1e-15, 1 - 1e-15)) + np.array([-half, half]))
+    return value, min(float(low), value), max(float(high), value)

@@ -1,0 +1,141 @@
+"""How each cluster moves."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._support.encoding import printable
+from .._support.messages import counted
+from .._support.timeline import Timeline
+from ..inference.motions import correlation_with_interval, count_switches, principal_motion
+from .resampling import series_of, stored_series
+
+_MOST_DESCRIBED = 3
+#: With fewer passages, a slow drift can pass for two states.
+_FEW_SWITCHES = 10
+
+
+@dataclass(eq=False, repr=False)
+class ClusterMotions:
+    """The outcome of :func:`cluster_motions`; ``print`` it for a summary."""
+
+    #: ``(frames, clusters)``. A column can serve as an ``order_parameter``.
+    coordinates: np.ndarray
+    #: Features × clusters, 0 outside a feature's cluster. Features of opposite sign move
+    #: against each other; most of a cluster's are positive. Positions have no sign.
+    loadings: pd.DataFrame
+    #: For each cluster: the share of its variance ``explained``, whether it is ``two_state``,
+    #: and its ``switches`` either way.
+    table: pd.DataFrame
+    #: For each cluster the limits of its two cores, or ``None``.
+    cores: list[tuple[float, float] | None]
+    timeline: Timeline
+    weights: np.ndarray | None
+    noun: str
+    has_signs: bool
+
+    def correlate(self, observable: ArrayLike) -> pd.DataFrame:
+        """The clusters, ranked by how closely they follow a value of each analysed frame.
+
+        The columns are Pearson's ``correlation``, and the ``low`` and ``high`` end of a 95 %
+        interval that allows for the autocorrelation of both.
+        """
+        values, n_frames = np.asarray(observable, np.float64), len(self.coordinates)
+        if values.shape not in ((n_frames,), (n_frames, 1)):
+            raise ValueError(
+                f"observable needs one value for each of the {n_frames:,} analysed frames; its "
+                f"shape is {values.shape}."
+            )
+        if not np.isfinite(values).all() or not np.ptp(values):
+            raise ValueError("observable must vary, and hold no NaN or inf. Repair it.")
+        rows = [
+            correlation_with_interval(x, values.ravel(), self.weights) for x in self.coordinates.T
+        ]
+        table = pd.DataFrame(rows, self.table.index, ["correlation", "low", "high"], float)
+        return table.sort_values("correlation", key=abs, ascending=False, kind="stable")
+
+    def _directions(self, number: int) -> str:
+        up, down = ((sign * self.loadings[number] > 0).sum() for sign in (1, -1))
+        if not self.has_signs:
+            return ""
+        if not down:
+            return f"; its {counted(up, self.noun)} grow and shrink together"
+        grow, shrink = ("grows" if up == 1 else "grow"), ("shrinks" if down == 1 else "shrink")
+        return f"; {up} of its {self.noun}s {grow} as {down} {shrink}"
+
+    def sentences(self, numbers: Iterable[int]) -> Iterator[str]:
+        for number in numbers:
+            two_state, switches = self.table.loc[number, ["two_state", "switches"]]
+            if not two_state:
+                how = "moves without two distinct states"
+            elif switches >= _FEW_SWITCHES:
+                how = f"switches {switches:,} times between two states"
+            else:
+                how = f"has two levels, but {counted(switches, 'passage')} between them could be drift"
+            yield f"Cluster {number} {how}{self._directions(number)}."
+
+    def summary(self, numbers: Iterable[int]) -> str:
+        # Of the first few of these clusters, those that switch coming first.
+        ranked = sorted(numbers, key=lambda number: not self.table.loc[number, "two_state"])
+        return " ".join(self.sentences(ranked[:_MOST_DESCRIBED]))
+
+    def __repr__(self) -> str:
+        return f"<ClusterMotions of {counted(len(self.table), 'cluster')}>"
+
+    def __str__(self) -> str:
+        if not len(self.table):
+            return "There is no cluster, and so no motion."
+        rows = self.table.reset_index().to_string(index=False, float_format="{:.2f}".format)
+        return printable(f"{self.summary(self.table.index)}\n\n{rows}")
+
+
+def cluster_motions(results: Mapping[str, Any]) -> ClusterMotions:
+    """One coordinate for each cluster, and whether it switches between two states.
+
+    Parameters
+    ----------
+    results
+        Of an analysis or :func:`from_table`, with a stored time series.
+
+    Notes
+    -----
+    The coordinate is the first principal component of the cluster's standardised features.
+    Switches are the passages between its automatic cores, none of which crosses a seam.
+
+    Examples
+    --------
+    >>> from mdacorr import from_table
+    >>> switch = np.arange(200) // 10 % 2
+    >>> motions = cluster_motions(from_table(np.outer(switch, [2, 1, -1])))
+    >>> motions.table["switches"].tolist(), np.sign(motions.loadings[1]).tolist()
+    ([19], [1.0, 1.0, -1.0])
+    """
+    series = series_of(results, stored_series(results, "cluster_motions"), 1)
+    clusters, weights, kind = results["clusters"], results["weights"], results["feature_kind"]
+    coordinates = np.empty((len(series.values), len(clusters)), order="F")
+    loadings, explained = np.zeros((len(kind), len(clusters))), np.empty(len(clusters))
+    for index, members in enumerate(clusters):
+        motion = principal_motion(series, members, weights)
+        coordinates[:, index], loadings[members, index] = motion.coordinate, motion.loadings
+        explained[index] = motion.explained
+    found = [count_switches(column, series.bounds, weights) for column in coordinates.T]
+    numbers = pd.RangeIndex(1, len(clusters) + 1, name="cluster")
+    columns = {
+        "explained": explained,
+        "two_state": np.array([cores is not None for cores, _ in found], bool),
+        "switches": np.array([count for _, count in found], int),
+    }
+    return ClusterMotions(
+        coordinates=coordinates,
+        loadings=pd.DataFrame(loadings, pd.Index(results["features"], name="feature"), numbers),
+        table=pd.DataFrame(columns, numbers),
+        cores=[cores for cores, _ in found],
+        timeline=results["timeline"],
+        weights=weights,
+        noun="distance" if kind.joins_residues else kind.noun,
+        has_signs=kind.components == 1,
+    )
