@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .features import native_contacts
     from .folding import folding_pathways, product_states
     from .io import load, load_clusters, save, save_clusters
-    from .results import cluster_motions, cluster_stability, from_table, recluster
+    from .results import cluster_motions, cluster_stability, from_table, recluster, response
     from .similarity import CorrelationAccumulator, Similarity
     from .tables import read_table
 
@@ -50,6 +50,7 @@ __all__ = [
     "product_states",
     "read_table",
     "recluster",
+    "response",
     "save",
     "save_clusters",
     "scan_resolution",
@@ -72,7 +73,7 @@ _find = lazy_exports(
         ".features": ("native_contacts",),
         ".folding": ("folding_pathways", "product_states"),
         ".io": ("load", "load_clusters", "save", "save_clusters"),
-        ".results": ("cluster_motions", "cluster_stability", "from_table", "recluster"),
+        ".results": ("cluster_motions", "cluster_stability", "from_table", "recluster", "response"),
         ".similarity": ("CorrelationAccumulator", "Similarity"),
         ".tables": ("read_table",),
     },

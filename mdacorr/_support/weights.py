@@ -102,7 +102,7 @@ def _matched(
     if (off := np.abs(known[nearest] - wanted) > 0.05 * step + 2.4e-7 * np.abs(wanted)).any():
         raise ValueError(
             f"{name} has no row for the frame at {wanted[off][0]:g} ps, nor for {off.sum() - 1:,} "
-            f"more; it runs from {known[0]:g} to {known[-1]:g} in steps of {step:g}. Its times must "
-            "be in ps; leave out the other frames with --start, --stop or --step."
+            f"more; it runs from {known[0]:g} to {known[-1]:g} in steps of {step:g}. Its times "
+            "must be in ps; leave out the other frames with --start, --stop or --step."
         )
     return logs[::-1][last][nearest]

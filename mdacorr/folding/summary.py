@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import bdtrc
 
 from .._support.messages import counted, listing
+from .._support.timeline import format_time
 from .cores import LEAST_FOLDING, choose_cores
 from .events import FoldingEvents
 from .order import FormationOrder
@@ -24,11 +25,6 @@ _COMMON = 0.2
 
 def _percent(share: float) -> str:
     return f"{100 * share:.0f} %"
-
-
-def _time(value: float, unit: str) -> str:
-    number = f"{value:.4g}" if value < 1e4 else f"{value:,.0f}"
-    return "1 frame" if (number, unit) == ("1", "frames") else f"{number} {unit}"
 
 
 def _name(folding: FoldingEvents) -> str:
@@ -139,11 +135,11 @@ def _describe_times(folding: FoldingEvents) -> Iterator[str]:
     unit = folding.states.time_unit
     # Without a frame inside it, a path may be any shorter than the time between two frames.
     bound = "at most " if np.median(np.diff(folding.events)) < 2 else ""
-    path = f"The median folding path takes {bound}{_time(np.median(folding.durations), unit)}"
+    path = f"The median folding path takes {bound}{format_time(np.median(folding.durations), unit)}"
     if folding.given:
         yield f"{path}."
     elif np.isfinite(waiting := folding.median_waiting_time):
-        yield f"{path}, after {_time(waiting, unit)} in the unfolded stay."
+        yield f"{path}, after {format_time(waiting, unit)} in the unfolded stay."
     else:
         yield f"{path}."
         yield "The median waiting time is not reached: the files end before most unfolded stays do."

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from .._support.palette import cluster_rgb
+from .._support.timeline import time_scale
 from ..results import CorrelationResults
 from .canvas import (
     FAINT,
@@ -22,13 +23,6 @@ _MOST_COLUMNS = 1500
 _MOST_FILE_LINES = 100
 # The order parameter takes the heights above 0, and the clusters' rows those below.
 _CURVE_BOTTOM, _CURVE_HEIGHT, _ROWS_HEIGHT = 0.06, 0.8, 1.0
-
-
-def _time_scale(span: float, unit: str) -> tuple[float, str]:
-    for factor, name in ((1e6, "µs"), (1e3, "ns")):
-        if unit == "ps" and span >= 2 * factor:
-            return factor, name
-    return 1.0, unit
 
 
 def _row_centres(n_rows: int) -> np.ndarray:
@@ -89,7 +83,7 @@ def state_timeline(results: CorrelationResults, ax: Axes | None = None) -> Axes:
     timeline, folding = results.timeline, results.folding
     if folding is None:
         return message(ax, NO_STATES)
-    factor, unit = _time_scale(timeline.clock[-1], timeline.unit)
+    factor, unit = time_scale(timeline.clock[-1], timeline.unit)
     times = timeline.clock / factor
     _draw_states(ax, results, slice(None), times)
     handles = []
@@ -126,7 +120,7 @@ def event(results: CorrelationResults, ax: Axes | None = None, *, index: int = 0
     first = max(moments.min() - margin, timeline.bounds[stretch - 1])
     stop = min(moments.max() + margin + 1, timeline.bounds[stretch])
     clock = timeline.clock[first : stop + 1] - timeline.clock[start]
-    factor, unit = _time_scale(np.ptp(clock), timeline.unit)
+    factor, unit = time_scale(np.ptp(clock), timeline.unit)
     times = (clock - (clock[-1] - clock[-2]) / 2) / factor  # each frame sits on its own time
     _draw_states(ax, results, slice(first, stop), times)
     ax.axvspan(0, clock[end - first] / factor, 0.5, 1, color=FAINT, alpha=0.15, lw=0)

@@ -7,6 +7,7 @@ from ..inference.support import ClusterStability
 from .container import CorrelationResults
 from .motions import ClusterMotions, cluster_motions
 from .pipeline import recluster
+from .responses import Response, response
 from .stability import cluster_stability
 from .table import from_table
 
@@ -20,10 +21,12 @@ __all__ = [
     "CorrelationResults",
     "CorrelationSelector",
     "GridSearchCV",
+    "Response",
     "cluster_motions",
     "cluster_stability",
     "from_table",
     "recluster",
+    "response",
 ]
 
 # Release 0.1 had these two here.

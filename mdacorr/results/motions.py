@@ -75,7 +75,7 @@ class ClusterMotions:
             elif switches >= _FEW_SWITCHES:
                 how = f"switches {switches:,} times between two states"
             else:
-                how = f"has two levels, but {counted(switches, 'passage')} between them could be drift"
+                how = f"has two levels, but with {counted(switches, 'passage')} that could be drift"
             yield f"Cluster {number} {how}{self._directions(number)}."
 
     def summary(self, numbers: Iterable[int]) -> str:
