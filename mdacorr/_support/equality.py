@@ -13,6 +13,10 @@ def same(first: Any, second: Any) -> bool:
         return type(first) is type(second) and all(
             same(getattr(first, field.name), getattr(second, field.name)) for field in fields(first)
         )
+    if hasattr(first, "columns"):  # a DataFrame, whose types of column may differ when it is empty
+        return list(first) == list(second) and all(
+            same(first[c].to_numpy(), second[c].to_numpy()) for c in first
+        )
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
         floats = all(np.asarray(value).dtype.kind == "f" for value in (first, second))
         return np.array_equal(first, second, equal_nan=floats)

@@ -22,6 +22,17 @@ class Messages:
 
 
 _current: ContextVar[Messages | None] = ContextVar("messages", default=None)
+_subject: ContextVar[str] = ContextVar("subject", default="")
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Warnings inside the block start with the name of what they concern."""
+    token = _subject.set(f"{subject}: ")
+    try:
+        yield
+    finally:
+        _subject.reset(token)
 
 
 def recording(earlier: Messages | None = None) -> AbstractContextManager[Messages]:
@@ -49,7 +60,7 @@ def warn(text: str) -> None:
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("mdacorr."):
         level, frame = level + 1, frame.f_back
-    warnings.warn(text, MdacorrWarning, stacklevel=level)
+    warnings.warn(_subject.get() + text, MdacorrWarning, stacklevel=level)
 
 
 def note(text: str) -> None:

@@ -9,8 +9,10 @@ from .._support.atomic import PathLike
 from .._support.bits import warn_of_mixed_units
 from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, note, recording
+from ..features.atom_pairs import AtomPairs
 from ..features.choice import Between, ContactChoice
 from ..features.contacts import Contacts, describe_contacts, warn_of_overlap
+from ..features.groups import ResidueGroups
 from ..features.native import distances_in
 from ..results.parts import Measurements
 from ..results.settings import Common
@@ -205,26 +207,42 @@ class ContactCorrelation(CorrelationAnalysis):
     def _needs_replicas_first(self) -> bool:
         return self._window.in_each
 
+    def _choose_pairs(self, passes: Passes, reference: Reference | None) -> np.ndarray:
+        choice = self._choice
+        if choice.pairs is not None:
+            return choice.pairs
+        if reference:
+            return choice.formed_in(reference)
+        return frequent_contacts(choice, self._window, passes)
+
     def _choose_features(self, passes: Passes, reference: Reference | None) -> Contacts:
-        choice, used, window = self._choice, self._parameters, self._window
-        if (pairs := choice.pairs) is None:
-            pairs = (
-                choice.formed_in(reference)
-                if reference
-                else frequent_contacts(choice, window, passes)
-            )
+        choice, pairs = self._choice, self._choose_pairs(passes, reference)
         groups, atom_pairs = choice.groups(pairs), None
-        if used["atom_pairs"] == "frequent":
+        if self._parameters["atom_pairs"] == "frequent":
             n_before = len(pairs)
-            atom_pairs, pairs = frequent_atom_pairs(groups, pairs, choice.cutoff, window, passes)
+            atom_pairs, pairs = frequent_atom_pairs(
+                groups, pairs, choice.cutoff, self._window, passes
+            )
             note(
                 f"Of {counted(n_before, 'contact')}, {len(pairs):,} have a frequent atom pair: "
                 f"{counted(len(atom_pairs.owners), 'atom pair')} in all."
             )
-        cutoffs = np.full(len(pairs), choice.cutoff)
-        if used["native_factor"] and reference:
-            cutoffs[:] = distances_in(reference, pairs, choice.scheme)
-            cutoffs *= used["native_factor"]
+        return self._contacts(pairs, groups, atom_pairs, self._cutoffs(pairs, reference), reference)
+
+    def _cutoffs(self, pairs: np.ndarray, reference: Reference | None) -> np.ndarray:
+        if (factor := self._parameters["native_factor"]) and reference:
+            return factor * distances_in(reference, pairs, self._choice.scheme).astype(np.float64)
+        return np.full(len(pairs), self._choice.cutoff)
+
+    def _contacts(
+        self,
+        pairs: np.ndarray,
+        groups: ResidueGroups,
+        atom_pairs: AtomPairs | None,
+        cutoffs: np.ndarray,
+        reference: Reference | None,
+    ) -> Contacts:
+        choice, used = self._choice, self._parameters
         labels = choice.selection.pair_labels(pairs)
         described = describe_contacts(labels, pairs.copy(), used, str(reference))
         if atom_pairs:

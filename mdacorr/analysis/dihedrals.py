@@ -145,7 +145,12 @@ class DihedralCorrelation(CorrelationAnalysis):
         return histograms
 
     def _choose_features(self, passes: Passes, reference: Reference | None) -> Dihedrals:
-        angles, used, centres = self._angles, self._parameters, self._native_angles(reference)
+        return self._dihedrals(passes, reference, self._native_angles(reference))
+
+    def _dihedrals(
+        self, passes: Passes, reference: Reference | None, centres: np.ndarray
+    ) -> Dihedrals:
+        angles, used = self._angles, self._parameters
         # Stored angles save the pass for the most populated values.
         if np.isnan(centres).any() and not (self._common.store and used["combine"]):
             centres = fill_with_modes(centres, self._count(passes), angles.periods)

@@ -1,6 +1,7 @@
 """Dihedral angles: their atoms, their values, and the value at which each is formed."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -124,6 +125,13 @@ class Angles:
                 "They need an all-atom protein; for other models use contacts."
             )
         return cls(selection, angles, np.array(periods))
+
+    def only(self, slots: np.ndarray) -> "Angles":
+        """These of the angles, in this order."""
+        kept = copy(self)
+        kept.names, kept._quads = [self.names[slot] for slot in slots], self._quads[slots]
+        kept.resindices, kept.periods = self.resindices[slots], self.periods[slots]
+        return kept
 
     def values(self, block: Block) -> np.ndarray:
         """``(frames, angles)`` in degrees, within half a period of 0."""

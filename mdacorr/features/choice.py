@@ -110,6 +110,11 @@ class ContactChoice:
         elif isinstance(self.reference, Reference):
             self.pairs = self.formed_in(self.reference)
 
+    @property
+    def residues(self) -> set[int]:
+        """The indices of those that have atoms to measure."""
+        return set(self._atoms)
+
     def formed_in(self, reference: Reference) -> np.ndarray:
         native = contacts_in(reference, self._atoms, self.scheme, self.cutoff, self.min_separation)
         if self.sides:

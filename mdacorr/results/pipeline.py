@@ -3,6 +3,8 @@
 from dataclasses import asdict, fields, replace
 from typing import Any
 
+import numpy as np
+
 from .._support.memory import require_memory
 from .._support.messages import listing, recording
 from ..clustering.options import ClusteringOptions, choose_clustering
@@ -17,8 +19,7 @@ from .reweighting import reweighted
 from .settings import FoldingSettings, plain
 
 
-def _find_clusters(observed: Observations, options: ClusteringOptions) -> Clusters:
-    matrix = observed.measurements.similarity
+def find_clusters(matrix: np.ndarray, options: ClusteringOptions) -> Clusters:
     require_memory(
         options.bytes_per_pair * matrix.size, f"Clustering {len(matrix):,} features", "Use fewer."
     )
@@ -60,7 +61,7 @@ def conclude(
 ) -> CorrelationResults:
     """The results of these observations. ``clusters`` are found unless they are given."""
     with recording(observed.messages) as messages:
-        clusters = clusters or _find_clusters(observed, options)
+        clusters = clusters or find_clusters(observed.measurements.similarity, options)
         folding = _find_folding(observed, clusters, settings, options.seed)
         remark_on(observed, clusters, options, folding)
     parameters = observed.parameters | settings_as_parameters(options, settings)
@@ -77,6 +78,33 @@ def _changed_options(before: ClusteringOptions, parameters: dict[str, Any]) -> C
     if changes.get("mode") in ("modularity", "kmedoids"):
         options = replace(options, resolution_parameter=None)
     return replace(options, **changes)
+
+
+def revised(
+    results: CorrelationResults, parameters: dict[str, Any], anew: bool = False
+) -> tuple[Observations, ClusteringOptions, FoldingSettings, bool]:
+    """What results were made from, with these changes; and whether they must be clustered anew."""
+    parameters, before = dict(parameters), ClusteringOptions(**results.parameters["clustering"])
+    options, observed = _changed_options(before, parameters), results.observations()
+    anew = anew or options != before or "weights" in parameters
+    if (dt := parameters.pop("dt", None)) is not None:
+        used = observed.parameters | {"dt": plain(dt)}
+        observed = replace(observed, timeline=observed.timeline.with_dt(dt), parameters=used)
+    if "weights" in parameters:
+        observed = reweighted(observed, parameters.pop("weights"))
+    if unknown := parameters.keys() - FoldingSettings.names():
+        raise TypeError(
+            f"recluster cannot change {listing(sorted(unknown))}. It takes resolution_parameter "
+            "(γ), the other parameters of Clustering, dt, weights, "
+            f"{listing(FoldingSettings.names(), most=20)}."
+        )
+    options.check()
+    values: dict[str, Any] = {name: results.parameters[name] for name in FoldingSettings.names()}
+    folding = results.folding
+    values["order_parameter"] = folding.order_parameter if folding and not folding.on_q else None
+    if anew:
+        values["clusters"] = None
+    return observed, options, FoldingSettings(**values | parameters), anew
 
 
 def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResults:
@@ -103,30 +131,12 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     """
     if not isinstance(results, CorrelationResults) or not results:
         raise TypeError("recluster needs the results of a finished run: analysis.run().results.")
-    before = ClusteringOptions(**results.parameters["clustering"])
-    options, observed = _changed_options(before, parameters), results.observations()
-    if (dt := parameters.pop("dt", None)) is not None:
-        used = observed.parameters | {"dt": plain(dt)}
-        observed = replace(observed, timeline=observed.timeline.with_dt(dt), parameters=used)
-    if is_reweighted := "weights" in parameters:
-        observed = reweighted(observed, parameters.pop("weights"))
-    if unknown := parameters.keys() - FoldingSettings.names():
-        raise TypeError(
-            f"recluster cannot change {listing(sorted(unknown))}. It takes resolution_parameter "
-            f"(γ), the other parameters of Clustering, dt, weights, "
-            f"{listing(FoldingSettings.names(), most=20)}."
-        )
-    options.check()
-    values: dict[str, Any] = {name: results.parameters[name] for name in FoldingSettings.names()}
-    folding = results.folding
-    values["order_parameter"] = folding.order_parameter if folding and not folding.on_q else None
-    if options != before or is_reweighted:
-        values["clusters"] = None
-        settings = FoldingSettings(**values | parameters)
+    observed, options, settings, anew = revised(results, parameters)
+    if anew:
         return conclude(observed, options, settings)
     clusters = Clusters(
         results.labels, results.resolution_parameter, results.quality, results.upper_bound
     )
-    renewed = conclude(observed, options, FoldingSettings(**values | parameters), clusters)
+    renewed = conclude(observed, options, settings, clusters)
     renewed.keep_evidence(results.known_evidence)
     return renewed

@@ -120,7 +120,7 @@ def _pair_chains(matches: list[list[Match]]) -> dict[int, int]:
     return {i: j for i, j in zip(*linear_sum_assignment(scores, maximize=True)) if matches[i][j]}
 
 
-def _match_polymers(selection: Selection, reference: Selection) -> Match:
+def _match_polymers(selection: Selection, reference: Selection, name: str) -> Match:
     """Pair whole chains, then what is left over: one side may have a chain in pieces."""
     own, other = ([c for c in side.chains if len(c) > 1] for side in (selection, reference))
     found: Match = []
@@ -133,7 +133,7 @@ def _match_polymers(selection: Selection, reference: Selection) -> Match:
             used_chains = (
                 f"{other[j][0].chain_name} for {own[i][0].chain_name}" for i, j in pairing.items()
             )
-            note(f"The reference has copies of a chain; chains used: {listing(used_chains)}.")
+            note(f"The {name} has copies of a chain; chains used: {listing(used_chains)}.")
         found += [pair for i, j in pairing.items() for pair in matches[i][j]]
         used = {residue for pair in found for residue in pair}
         own, other = (
@@ -163,11 +163,29 @@ def _sequence(residues: list[Residue]) -> str:
     return " ".join(residue.name for residue in residues[:6]) + f" ... ({len(residues)} residues)"
 
 
+def _by_position(selection: Selection, other: Selection) -> Match:
+    """The k-th residue of the n-th chain on either side, missing residues counted."""
+    found: Match = []
+    for own, theirs in zip(*([c for c in s.chains if len(c) > 1] for s in (selection, other))):
+        places = {residue.position: residue for residue in theirs}
+        found += [(r, places[r.position]) for r in own if r.position in places]
+    return found
+
+
+def pair_residues(selection: Selection, other: Selection, name: str, by: str = "sequence") -> Match:
+    """``name`` is what messages call the ``other`` side."""
+    sides = selection.chains, other.chains
+    match = (
+        _match_polymers(selection, other, name)
+        if by == "sequence"
+        else _by_position(selection, other)
+    )
+    return match + _match_molecules(*([c[0] for c in side if len(c) == 1] for side in sides))
+
+
 def match_residues(selection: Selection, reference: Selection) -> dict[int, Residue]:
     """The reference's residue for each residue index of the selection's chains that has one."""
-    sides = selection.chains, reference.chains
-    match = _match_polymers(selection, reference)
-    match += _match_molecules(*([chain[0] for chain in side if len(chain) == 1] for side in sides))
+    match = pair_residues(selection, reference, "reference")
     partner = {own.index: other for own, other in match if other.selected}
     missing = [residue.label for residue in selection.residues if residue.index not in partner]
     total = len(selection.residues)
