@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         DistributedBackend,
         FeatureCorrelation,
         PositionCorrelation,
+        compare,
     )
     from .clustering import Clustering, CorrelationSelector, GridSearchCV, scan_resolution
     from .features import native_contacts
@@ -40,6 +41,7 @@ __all__ = [
     "__version__",
     "cluster_motions",
     "cluster_stability",
+    "compare",
     "datasets",
     "folding_pathways",
     "from_table",
@@ -68,6 +70,7 @@ _find = lazy_exports(
             "DistributedBackend",
             "FeatureCorrelation",
             "PositionCorrelation",
+            "compare",
         ),
         ".clustering": ("Clustering", "CorrelationSelector", "GridSearchCV", "scan_resolution"),
         ".features": ("native_contacts",),

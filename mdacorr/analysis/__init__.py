@@ -3,6 +3,7 @@
 from MDAnalysis.due import Doi, due
 
 from .backends import DistributedBackend
+from .comparing import compare
 from .contacts import ContactCorrelation
 from .dihedrals import DihedralCorrelation
 from .function import FeatureCorrelation
@@ -14,6 +15,7 @@ __all__ = [
     "DistributedBackend",
     "FeatureCorrelation",
     "PositionCorrelation",
+    "compare",
 ]
 
 due.cite(

@@ -5,27 +5,33 @@ import os
 import zipfile
 import zlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._support.atomic import PathLike, atomic_file
 from ..results import CorrelationResults
-from .contents import FORMAT_VERSION, Stored, contents_of, rebuild
-from .migrations import MIGRATIONS
+from ..results.comparison import Comparison
+from . import comparisons
+from .contents import FORMAT_VERSION, Stored, contents_of
+from .migrations import rebuild_migrated
 from .npz import read_array
 
 ARCHIVE = "results.npz"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, IndexError)
 
 
-def write_archive(results: CorrelationResults, path: PathLike) -> None:
-    contents = contents_of(results)
+def write_archive(results: CorrelationResults | Comparison, path: PathLike) -> None:
+    if isinstance(results, Comparison):
+        contents = comparisons.contents_of_comparison(results)
+    else:
+        contents = contents_of(results)
     with open(path, "wb") as stream:
         np.savez(stream, **contents)
 
 
-def save(results: CorrelationResults, path: PathLike) -> Path:
-    """Write results to one file, atomically, and return its path.
+def save(results: CorrelationResults | Comparison, path: PathLike) -> Path:
+    """Write results or a comparison to one file, atomically, and return its path.
 
     The file holds no pickle, and every later version of mdacorr opens it.
     """
@@ -34,8 +40,8 @@ def save(results: CorrelationResults, path: PathLike) -> Path:
     return Path(path)
 
 
-def load(path: PathLike) -> CorrelationResults:
-    """Read results written by :func:`save` or ``mdacorr run``.
+def load(path: PathLike) -> CorrelationResults | Any:
+    """Read results, or a comparison, written by :func:`save` or a command.
 
     ``path`` is the archive, or a run's output directory. Nothing is unpickled, and a large
     time series is memory-mapped from the file.
@@ -50,16 +56,16 @@ def load(path: PathLike) -> CorrelationResults:
             present = {name.removesuffix(".npy") for name in archive.namelist()}
 
             def read(name: str) -> np.ndarray:
-                return read_array(path, archive, name, mappable=name == "timeseries")
+                return read_array(path, archive, name, mappable=name.endswith("timeseries"))
 
             if "format_version" in present:
                 version = int(read("format_version"))
             if version is not None and 1 <= version <= FORMAT_VERSION:
                 arrays = {name: read(name) for name in present}
                 stored = Stored(json.loads(arrays.pop("metadata").tobytes()), arrays)
-                for older in range(version, FORMAT_VERSION):
-                    MIGRATIONS[older](stored)
-                return rebuild(stored)
+                if stored.metadata["format"] == comparisons.FORMAT_NAME:
+                    return comparisons.rebuild_comparison(stored, version)
+                return rebuild_migrated(stored, version)
     except _DAMAGE as error:
         raise ValueError(
             f"{path} is truncated, damaged or not an mdacorr results archive ({error}). "

@@ -79,9 +79,12 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
             arrays["folding.order_parameter"] = folding.order_parameter
     arrays |= dict(zip(_EVIDENCE, results.known_evidence or ()))
     Stored(metadata, arrays).add_kind(results.feature_kind)
+    return {"format_version": FORMAT_VERSION, "metadata": encoded(metadata)} | arrays
+
+
+def encoded(metadata: dict[str, Any]) -> np.ndarray:
     text = json.dumps(metadata, default=lambda value: value.item())
-    header = {"format_version": FORMAT_VERSION, "metadata": np.frombuffer(text.encode(), np.uint8)}
-    return header | arrays
+    return np.frombuffer(text.encode(), np.uint8)
 
 
 def _kind(stored: Stored) -> FeatureKind:

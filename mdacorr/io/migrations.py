@@ -2,8 +2,9 @@
 
 from ..features.contacts import describe_contacts
 from ..features.dihedrals import describe_dihedrals
+from ..results import CorrelationResults
 from ..topology.reference import name_reference
-from .contents import Stored
+from .contents import FORMAT_VERSION, Stored, rebuild
 
 
 def _from_version_1(stored: Stored) -> None:
@@ -22,3 +23,9 @@ def _from_version_1(stored: Stored) -> None:
 
 
 MIGRATIONS = {1: _from_version_1}
+
+
+def rebuild_migrated(stored: Stored, version: int) -> CorrelationResults:
+    for older in range(version, FORMAT_VERSION):
+        MIGRATIONS[older](stored)
+    return rebuild(stored)

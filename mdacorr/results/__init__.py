@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from .._support.lazy import lazy_exports
 from ..inference.support import ClusterStability
+from .comparison import Comparison
 from .container import CorrelationResults
 from .motions import ClusterMotions, cluster_motions
 from .pipeline import recluster
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = [
     "ClusterMotions",
     "ClusterStability",
+    "Comparison",
     "CorrelationResults",
     "CorrelationSelector",
     "GridSearchCV",

@@ -1,0 +1,169 @@
+"""Several ensembles on shared features and shared clusters."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from MDAnalysis import AtomGroup, Universe
+
+from .._support.checks import check_choice
+from .._support.messages import about, listing, note, recording, warn
+from .._support.weights import refuse_weights
+from ..results import CorrelationResults
+from ..results.comparison import Comparison
+from ..results.parts import Observations
+from ..results.pooling import compare_finished, conclude_together
+from ..similarity.accumulator import CorrelationAccumulator
+from ..topology.matching import pair_residues
+from ..topology.selection import Atoms
+from ..trajectory.plan import Request
+from .backends import choose_backend
+from .checkpoint import claim_checkpoint
+from .ensembles import ContactEnsemble, DihedralEnsemble, Ensemble
+
+_KINDS: dict[str, Any] = {"contacts": ContactEnsemble, "dihedrals": DihedralEnsemble}
+_OF_FRAMES = tuple(field.name for field in fields(Request))
+#: The keywords that may differ between ensembles.
+_OWN = (
+    *_OF_FRAMES, "reference", "between", "pbc", "dt", "continuous", "store",
+    "order_parameter", "events", "unfolded", "folded",
+)  # fmt: skip
+_MOST_NAMED = 30
+
+
+def _keywords_of(names: list[str], index: int, keywords: dict[str, Any]) -> dict[str, Any]:
+    own = {}
+    for key, value in keywords.items():
+        if not isinstance(value, Mapping):
+            own[key] = value
+        elif key not in _OWN or not value.keys() <= set(names):
+            raise ValueError(
+                f"{key} cannot be given like this. Only {listing(_OWN, 20)} can differ, as a "
+                f"dictionary with some of the keys {listing(names)}."
+            )
+        elif names[index] in value:
+            own[key] = value[names[index]]
+    if isinstance(store := keywords.get("store"), str | os.PathLike):
+        own["store"] = Path(store).with_stem(f"{Path(store).stem}-{index + 1}")
+    if own.get("checkpoint") is not None:
+        own["checkpoint"] = Path(own["checkpoint"], str(index + 1))
+    if index:  # they are indices of the first ensemble
+        own.pop("pairs", None)
+    return own
+
+
+def _pair(ensembles: list[Ensemble], match: str) -> None:
+    """Give each ensemble its index of the residues that all have."""
+    first = ensembles[0]
+    partners = [{index: index for index in first.measurable}]
+    for other in ensembles[1:]:
+        ours, theirs = first.measurable, other.measurable
+        pairs = pair_residues(first.selection, other.selection, f"ensemble {other.name}", match)
+        pairs = [(a, b) for a, b in pairs if a.index in ours and b.index in theirs]
+        if not pairs:
+            raise ValueError(
+                f"No residue of {other.name} pairs with one of {first.name}. Sequences must be 70 % "
+                "the same; match='position' (--match) pairs residues by their place in each chain."
+            )
+        if changed := [f"{a.label} with {b.label}" for a, b in pairs if a.kind != b.kind]:
+            note(f"{first.name} and {other.name} pair {listing(changed, _MOST_NAMED)}.")
+        partners.append({a.index: b.index for a, b in pairs})
+    shared = set.intersection(*map(set, partners))
+    for one, partner in zip(ensembles, partners):
+        one.own_index = {index: partner[index] for index in sorted(shared)}
+        if alone := sorted(one.measurable - set(one.own_index.values())):
+            labels = listing((one.selection.by_index[index].label for index in alone), _MOST_NAMED)
+            warn(f"Left out of {one.name}, with no partner in every other ensemble: {labels}.")
+
+
+def _observe(
+    ensembles: list[Ensemble],
+) -> tuple[dict[str, Observations], CorrelationAccumulator | None]:
+    baseline = pool = None
+    observed = {}
+    for one in ensembles:
+        with about(one.name), one.reading.active():
+            kind = one.shared_kind(baseline)
+            if baseline is None:
+                baseline = kind
+                is_linear = one.settings.similarity_options.is_linear
+                pool = CorrelationAccumulator(kind.n_columns) if is_linear else None
+            found = one.observe(kind, pool)
+        shared = "They were chosen in any of the ensembles, among the residues that all have."
+        methods = [baseline.methods[0], shared, *baseline.methods[1:]]
+        observed[one.name] = replace(found, kind=replace(found.kind, methods=methods))
+    return observed, pool
+
+
+def compare(
+    ensembles: Mapping[str, Atoms | CorrelationResults],
+    *,
+    features: str = "contacts",
+    match: str = "sequence",
+    **keywords: Any,
+) -> Comparison:
+    """Compare ensembles, such as a mutant and its wild type, on shared features and clusters.
+
+    Parameters
+    ----------
+    ensembles
+        Two or more Universes or AtomGroups by name, each file a replica. The first is the
+        baseline, whose labels are used. Or finished results that have the same features.
+    features
+        ``"contacts"`` or ``"dihedrals"``.
+    match
+        Residues are paired by aligning each chain's ``"sequence"``, or by ``"position"`` in it.
+    **keywords
+        Those of :class:`ContactCorrelation` or :class:`DihedralCorrelation` and of their ``run``;
+        for finished results, those of :func:`recluster`. ``pairs`` are indices of the first
+        ensemble. What describes an input, such as ``reference``, ``dt`` or ``start``, may be a
+        dictionary by the ensembles' names.
+
+    Examples
+    --------
+    >>> import MDAnalysis as mda, mdacorr
+    >>> villin = mdacorr.datasets.villin()
+    >>> halves = [mda.Universe(villin.topology, villin.trajectories[k::2]) for k in (0, 1)]
+    >>> found = compare(dict(zip(["odd", "even"], halves)), reference=villin.reference)
+    >>> bool((found.differences["q_value"] < 0.05).any())
+    False
+    """
+    if not isinstance(ensembles, Mapping) or len({str(name) for name in ensembles}) < max(
+        len(ensembles), 2
+    ):
+        raise ValueError("compare needs a dictionary of two or more ensembles, by their names.")
+    check_choice("match", match, ("sequence", "position"))
+    refuse_weights(keywords.pop("weights", None), "compare", "Compare unbiased runs.")
+    names, inputs = [str(name) for name in ensembles], list(ensembles.values())
+    if all(isinstance(one, CorrelationResults) for one in inputs):
+        own = [_keywords_of(names, index, keywords) for index in range(len(names))]
+        return compare_finished(dict(zip(names, inputs)), own)
+    if not all(isinstance(one, Universe | AtomGroup) for one in inputs):
+        raise TypeError(
+            "The ensembles must all be Universes or AtomGroups, or all be results. For replicas, "
+            "make one Universe of several trajectory files."
+        )
+    check_choice("features, unless you compare finished results,", features, _KINDS)
+    take = keywords.pop
+    backend = choose_backend(
+        take("backend", None), take("n_workers", None), take("unsupported_backend", False)
+    )
+    engine = backend, take("n_parts", None), None, take("progressbar_kwargs", None) or {}
+    members, requests = [], []
+    for index, (name, atoms) in enumerate(zip(names, inputs)):
+        own_keywords = _keywords_of(names, index, keywords)
+        requests.append(Request(*(own_keywords.pop(key, None) for key in _OF_FRAMES)))
+        with about(name):
+            members.append(_KINDS[features](atoms, **own_keywords))
+        members[-1].name = name
+    with recording() as messages, claim_checkpoint(keywords.get("checkpoint")):
+        _pair(members, match)
+        for one, request in zip(members, requests):
+            with about(one.name):
+                one.begin(request, *engine)
+        _KINDS[features].agree(members)
+        observed, pool = _observe(members)
+    settings = [one.settings for one in members]
+    return conclude_together(observed, pool, settings[0].clustering_options, settings, messages)

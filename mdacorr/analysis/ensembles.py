@@ -1,0 +1,151 @@
+"""The analysis of one ensemble of a comparison, on features that it shares with the others."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from .._support.messages import about, listing, warn
+from ..features.atom_pairs import AtomPairs
+from ..features.contacts import Contacts
+from ..features.dihedrals import Dihedrals
+from ..features.kind import MeasuredKind
+from ..results.parts import Observations
+from ..results.settings import Common
+from ..similarity.accumulator import CorrelationAccumulator
+from ..topology.selection import Selection
+from .base import CorrelationAnalysis
+from .contacts import ContactCorrelation
+from .dihedrals import DihedralCorrelation
+from .frequencies import frequent_atom_pairs
+
+
+class Ensemble(CorrelationAnalysis):
+    """Residues are named to the others by their index in the first ensemble."""
+
+    name: str
+    #: This ensemble's index of each shared residue.
+    own_index: dict[int, int]
+
+    @property
+    def selection(self) -> Selection:
+        assert self._selection is not None
+        return self._selection
+
+    @property
+    def settings(self) -> Common:
+        return self._common
+
+    @property
+    def measurable(self) -> set[int]:
+        return {residue.index for residue in self.selection.residues}
+
+    def begin(self, *arguments: Any) -> None:
+        self.reading = self._begin(*arguments)
+
+    @classmethod
+    def agree(cls, ensembles: Sequence[Self]) -> None:
+        """Settle the shared features, which may take a pass over each ensemble."""
+        raise NotImplementedError
+
+    def shared_kind(self, baseline: Any) -> MeasuredKind:
+        """``baseline`` is the first ensemble's kind, whose limits for "formed" hold in all."""
+        raise NotImplementedError
+
+    def observe(self, kind: MeasuredKind, pool: CorrelationAccumulator | None) -> Observations:
+        return self._observe(self.reading, kind, pool)
+
+
+class ContactEnsemble(Ensemble, ContactCorrelation):
+    _shared: np.ndarray
+    #: With frequent atom pairs: a contact's row in ``_shared``, and the names of two atoms.
+    _named_pairs: set[tuple[int, str, str]] | None = None
+
+    @property
+    def measurable(self) -> set[int]:
+        return self._choice.residues
+
+    def _own(self, pairs: np.ndarray) -> np.ndarray:
+        return np.array([self.own_index[index] for index in pairs.ravel().tolist()]).reshape(-1, 2)
+
+    def _wanted(self) -> list[list[int]]:
+        first = {own: index for index, own in self.own_index.items()}
+        with about(self.name), self.reading.active():
+            pairs = self._choose_pairs(self.reading.passes, self.reading.reference).tolist()
+        return [sorted([first[i], first[j]]) for i, j in pairs if i in first and j in first]
+
+    def _named(self, pairs: AtomPairs, atoms: np.ndarray) -> list[tuple[int, str, str]]:
+        names = {atom: name for r in self.selection.residues for name, atom in r.atoms.items()}
+        ends = atoms[pairs.slots].tolist()
+        return [(row, names[a], names[b]) for row, (a, b) in zip(pairs.owners.tolist(), ends)]
+
+    def _frequent_atoms(self, shared: np.ndarray) -> set[tuple[int, str, str]]:
+        own, choice = self._own(shared), self._choice
+        with about(self.name), self.reading.active():
+            groups = choice.groups(own)
+            found, kept = frequent_atom_pairs(
+                groups, own, choice.cutoff, self._window, self.reading.passes
+            )
+        rows = {tuple(pair): row for row, pair in enumerate(own.tolist())}
+        places = [rows[tuple(pair)] for pair in kept.tolist()]
+        return {(places[k], a, b) for k, a, b in self._named(found, groups.gatherer.atoms)}
+
+    @classmethod
+    def agree(cls, ensembles: Sequence[Self]) -> None:
+        used = ensembles[0]._parameters
+        if len(cutoffs := {one._choice.cutoff for one in ensembles}) > 1:
+            raise ValueError(
+                f"The ensembles have different cutoffs ({listing(cutoffs)}). Give one."
+            )
+        is_given = used["contacts"] == "pairs"
+        wanted = [pair for one in ensembles[: 1 if is_given else None] for pair in one._wanted()]
+        if not wanted:
+            raise ValueError("No contact lies between residues that all ensembles have.")
+        shared, named = (np.array(wanted) if is_given else np.unique(wanted, axis=0)), None
+        if used["atom_pairs"] == "frequent":
+            named = set().union(*(one._frequent_atoms(shared) for one in ensembles))
+            rows = {row: new for new, row in enumerate(sorted({row for row, _, _ in named}))}
+            shared, named = shared[list(rows)], {(rows[row], a, b) for row, a, b in named}
+        for one in ensembles:
+            one._shared, one._named_pairs = shared, named
+            one._parameters["contacts"] = used["contacts"]
+
+    def shared_kind(self, baseline: Contacts | None) -> Contacts:
+        pairs, reference = self._own(self._shared), self.reading.reference
+        groups, atom_pairs = self._choice.groups(pairs), None
+        if self._named_pairs is not None:
+            every = AtomPairs.of(groups, pairs)
+            kept = np.array(
+                [key in self._named_pairs for key in self._named(every, groups.gatherer.atoms)]
+            )
+            # A mutant's residue may have none of those atoms; then all of its own count.
+            atom_pairs, _ = every.only(kept | ~np.isin(every.owners, every.owners[kept]))
+        cutoffs = baseline.cutoffs if baseline else self._cutoffs(pairs, reference)
+        return self._contacts(pairs, groups, atom_pairs, cutoffs, reference)
+
+
+class DihedralEnsemble(Ensemble, DihedralCorrelation):
+    def _slots(self) -> dict[tuple[int, str, float], int]:
+        first, angles = {own: index for index, own in self.own_index.items()}, self._angles
+        keys = zip(angles.resindices.tolist(), angles.names, angles.periods.tolist())
+        return {
+            (first[i], name, period): k for k, (i, name, period) in enumerate(keys) if i in first
+        }
+
+    @classmethod
+    def agree(cls, ensembles: Sequence[Self]) -> None:
+        slots = [one._slots() for one in ensembles]
+        shared = dict.fromkeys(key for key in slots[0] if all(key in other for other in slots))
+        if not shared:
+            raise ValueError("The ensembles have no dihedral in common.")
+        labels = ensembles[0]._labels
+        if lost := [labels[slot] for key, slot in slots[0].items() if key not in shared]:
+            warn(f"Left out {listing(lost)}: another ensemble lacks them, or has another symmetry.")
+        for one, own in zip(ensembles, slots):
+            kept = np.array([own[key] for key in shared])
+            one._angles, one._labels = one._angles.only(kept), [one._labels[k] for k in kept]
+
+    def shared_kind(self, baseline: Dihedrals | None) -> Dihedrals:
+        passes, reference = self.reading.passes, self.reading.reference
+        centres = baseline.centres if baseline else self._native_angles(reference)
+        return self._dihedrals(passes, reference, centres)

@@ -1,0 +1,184 @@
+"""The tables of a comparison: each ensemble against the first."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from .._support.memory import blocks
+from ..clustering.matrix import block_means
+from ..inference.differences import (
+    Differences,
+    Sums,
+    differ,
+    differ_by_intervals,
+    fine_edges,
+    long_time,
+    q_values,
+)
+from ..inference.series import sampled_lengths
+from ..similarity.pearson import moment_columns
+from ..similarity.sampling import evidence_stride
+from .container import CorrelationResults
+
+Ensembles = Mapping[str, CorrelationResults]
+_NUMBERS = ["baseline", "value", "difference", "low", "high", "q_value"]
+#: Without a γ, a cluster holds together where it keeps this share of its best mean similarity.
+_KEPT = 0.5
+
+
+def _values(results: CorrelationResults) -> tuple[np.ndarray, np.ndarray]:
+    """Packed bits if features can be formed, else their values; and the replicas' lengths."""
+    lengths = results.timeline.lengths
+    if results.states:
+        return results.states.bits, lengths
+    if results.timeseries is not None:
+        return results.timeseries, lengths
+    return results.sample, sampled_lengths(
+        lengths, evidence_stride(len(results.frames), len(results.labels))
+    )
+
+
+def _origin(baseline: CorrelationResults) -> np.ndarray:
+    """Values are taken relative to this: it keeps their digits, and opens an angle's circle."""
+    if baseline.states:
+        return np.zeros(len(baseline.labels))
+    values = _values(baseline)[0]
+    some = np.asarray(values[:: 1 + len(values) // 2048], np.float64)
+    if baseline.periods is None:
+        return some.mean(axis=0)
+    cos, sin = moment_columns(some, baseline.periods).sum(axis=0).reshape(-1, 2).T
+    return np.arctan2(sin, cos) * baseline.periods / (2 * np.pi)
+
+
+def _sums(results: CorrelationResults, origin: np.ndarray) -> tuple[Sums, Sums]:
+    """Of the features, and of each cluster's mean over its features."""
+    (values, lengths), n_features = _values(results), len(origin)
+    bounds = np.concatenate([[0], np.cumsum(lengths)])
+    edges, width = fine_edges(bounds), n_features + len(results.clusters)
+    sums, squares = np.zeros((len(edges) - 1, width)), np.zeros(width)
+    for rows in blocks(len(values), 16 * width):
+        block = np.asarray(values[rows])
+        block = (
+            np.unpackbits(block, axis=1, count=n_features) if results.states else block
+        ) - origin
+        if results.periods is not None and not results.states:
+            block -= results.periods * np.rint(block / results.periods)
+        block = np.column_stack([block, *(block[:, own].mean(axis=1) for own in results.clusters)])
+        owners = np.searchsorted(edges, np.arange(rows.start, rows.stop), side="right") - 1
+        present, firsts = np.unique(owners, return_index=True)
+        sums[present] += np.add.reduceat(block, firsts)
+        squares += np.einsum("tf,tf->f", block, block)
+    features, clusters = (
+        Sums(sums[:, part], squares[part], edges, bounds)
+        for part in (slice(n_features), slice(n_features, None))
+    )
+    return features, clusters
+
+
+def _table(
+    key: str, found: Mapping[str, tuple[list, Differences]], offset: np.ndarray | float = 0
+) -> pd.DataFrame:
+    """The q-values are over the whole table."""
+    parts = [
+        pd.DataFrame(
+            {"ensemble": name, key: items}
+            | dict(
+                zip(
+                    _NUMBERS,
+                    (
+                        d.baseline + offset,
+                        d.value + offset,
+                        d.value - d.baseline,
+                        d.low,
+                        d.high,
+                        d.p_value,
+                    ),
+                )
+            )
+        )
+        for name, (items, d) in found.items()
+        if len(items)
+    ]
+    if not parts:
+        return pd.DataFrame(columns=["ensemble", key, *_NUMBERS]).astype(
+            dict.fromkeys(_NUMBERS, float)
+        )
+    table = pd.concat(parts, ignore_index=True)
+    return table.assign(q_value=q_values(table["q_value"].to_numpy()))
+
+
+def difference_tables(ensembles: Ensembles) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]:
+    """By feature and by cluster; and for how many features each ensemble is too short."""
+    (first_name, first), *others = ensembles.items()
+    origin, is_share = _origin(first), bool(first.states)
+    baseline, by_feature, by_cluster = _sums(first, origin), {}, {}
+    too_short = {name: np.zeros(len(origin), bool) for name in ensembles}
+    for name, results in others:
+        own = _sums(results, origin)
+        slowest = max(long_time(baseline[0]), long_time(own[0]))
+        found = differ(baseline[0], own[0], is_share, slowest)
+        by_feature[name] = first.features, found
+        numbers = list(range(1, len(first.clusters) + 1))
+        by_cluster[name] = numbers, differ(baseline[1], own[1], is_share, slowest)
+        too_short[first_name] |= found.too_short[0]
+        too_short[name] |= found.too_short[1]
+    return (
+        _table("feature", by_feature, origin),
+        _table("cluster", by_cluster, np.array([origin[own].mean() for own in first.clusters])),
+        {name: int(mask.sum()) for name, mask in too_short.items()},
+    )
+
+
+def _order_shares(results: CorrelationResults) -> dict[str, list[float]]:
+    """Each statement about the order, with its share of the events and that share's interval."""
+    folding = results.folding
+    if not (folding and folding.leaders):
+        return {}
+    ranked = folding.shares.index[(folding.formation_frames >= 0).any(axis=0)]
+    found = {
+        f"{number} {place}": folding.shares.loc[
+            number, [place, f"{place}_low", f"{place}_high"]
+        ].tolist()
+        for place in ("first", "last")
+        for number in ranked
+    }
+    tables = folding.precedence, folding.precedence_low, folding.precedence_high
+    found |= {
+        f"{a} before {b}": [table.loc[a, b] for table in tables] for a, b in combinations(ranked, 2)
+    }
+    return {statement: row for statement, row in found.items() if not np.isnan(row).any()}
+
+
+def order_table(ensembles: Ensembles) -> pd.DataFrame:
+    (_, first), *others = ensembles.items()
+    baseline, found = _order_shares(first), {}
+    for name, results in others:
+        own = _order_shares(results)
+        if shared := [statement for statement in baseline if statement in own]:
+            rows = (
+                np.array([side[statement] for statement in shared]).T for side in (baseline, own)
+            )
+            found[name] = shared, differ_by_intervals(*rows)
+    return _table("order", found)
+
+
+def cohesion_table(ensembles: Ensembles) -> pd.DataFrame:
+    first = next(iter(ensembles.values()))
+    count = len(first.clusters)
+    inside = np.array(
+        [
+            block_means(r.similarity, r.labels).diagonal() if count else []
+            for r in ensembles.values()
+        ]
+    )
+    gamma = first.resolution_parameter
+    return pd.DataFrame(
+        {
+            "ensemble": np.repeat(np.array(list(ensembles), object), count).tolist(),
+            "cluster": np.tile(np.arange(1, count + 1), len(ensembles)),
+            "inside": inside.ravel(),
+            "holds": (inside >= (_KEPT * inside.max(axis=0) if gamma is None else gamma)).ravel(),
+        }
+    )
