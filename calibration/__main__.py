@@ -4,14 +4,14 @@ import sys
 
 from mdacorr._support.jit import usable_cores
 
-from . import clusters, folding
+from . import clusters, ensembles, folding
 from .harness import Trials
 
 HEADER = ["outcome", "planted", "trials", "rate", "target", "met"]
 
 
 def main(names):
-    known = {check.__name__: check for check in folding.CHECKS + clusters.CHECKS}
+    known = {check.__name__: check for check in folding.CHECKS + clusters.CHECKS + ensembles.CHECKS}
     if set(names) - known.keys():
         sys.exit(f"Choose from: {', '.join(known)}")
     print("|", " | ".join(HEADER), "|\n" + "|---" * len(HEADER) + "|")

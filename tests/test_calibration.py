@@ -3,7 +3,7 @@
 import pytest
 from scipy.stats import binomtest
 
-from calibration import clusters, folding
+from calibration import clusters, ensembles, folding
 from calibration.harness import Trials
 
 
@@ -15,6 +15,10 @@ from calibration.harness import Trials
         (folding.coverage, 0.05),
         (clusters.chance, 0.03),
         (clusters.power, 0.03),
+        (ensembles.same_ensemble, 0.04),
+        (ensembles.changed_cluster, 0.04),
+        (ensembles.motions, 0.1),
+        (ensembles.responses, 0.06),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
