@@ -64,8 +64,8 @@ def _pair(ensembles: list[Ensemble], match: str) -> None:
         pairs = [(a, b) for a, b in pairs if a.index in ours and b.index in theirs]
         if not pairs:
             raise ValueError(
-                f"No residue of {other.name} pairs with one of {first.name}. Sequences must be 70 % "
-                "the same; match='position' (--match) pairs residues by their place in each chain."
+                f"No residue of {other.name} pairs with one of {first.name}. Sequences must be "
+                "70 % the same; match='position' (--match) pairs by the place in each chain."
             )
         if changed := [f"{a.label} with {b.label}" for a, b in pairs if a.kind != b.kind]:
             note(f"{first.name} and {other.name} pair {listing(changed, _MOST_NAMED)}.")

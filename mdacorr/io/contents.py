@@ -28,6 +28,7 @@ _ARRAYS = (
     "sample",
     "periods",
     "weights",
+    "column_moments",
 )
 _PLAIN = (
     "features", "resolution_parameter", "quality", "upper_bound",
@@ -172,6 +173,7 @@ def rebuild(stored: Stored) -> CorrelationResults:
             similarity=arrays["similarity"],
             independent_frames=arrays["independent_frames"],
             weights=arrays.get("weights"),
+            column_moments=arrays.get("column_moments"),
         ),
         frames=arrays["frames"],
         timeline=timeline,

@@ -22,15 +22,9 @@ def _write(table: pd.DataFrame, path: PathLike, labels: list[str], append: bool 
 def write_features(results: CorrelationResults, path: PathLike) -> None:
     kind = results.feature_kind
     columns = ["resindex_1", "resindex_2"] if kind.joins_residues else ["resindex"]
-    numbers = pd.Series(results.labels + 1, dtype="Int64")
-    table = pd.DataFrame(
-        {
-            "index": np.arange(len(results.features)),
-            "feature": results.features,
-            "cluster": numbers.where(results.labels >= 0),
-            **dict(zip(columns, () if kind.residues is None else kind.residues.T)),
-        }
-    )
+    table = results.feature_table().reset_index()
+    for offset, column in enumerate(zip(columns, () if kind.residues is None else kind.residues.T)):
+        table.insert(3 + offset, *column)
     _write(table, path, ["feature"])
 
 

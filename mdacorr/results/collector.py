@@ -15,6 +15,7 @@ from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
 from .parts import Measurements
+from .statistics import column_moments
 from .storage import SeriesStore, Store
 
 
@@ -58,8 +59,10 @@ class Collector:
     def finish(self, verbose: bool) -> Measurements:
         kind, series = self._kind, self._series.array
         if self.moments:
+            summary = np.array([self.moments.mean, self.moments.variances])
             matrix, constant = linear_similarity(self.moments, len(kind), kind.resolution)
         else:
+            summary = column_moments(series, kind.periods, None)
             options = replace(self._options, verbose=self._options.verbose or verbose)
             matrix, constant = measure_similarity(series, kind.periods, options, kind.resolution)
         warn_of_constants(constant, kind.labels)
@@ -72,4 +75,5 @@ class Collector:
             similarity=matrix,
             independent_frames=independent_frames(thinned, kind.periods),
             weights=self.weights,
+            column_moments=summary,
         )

@@ -81,7 +81,7 @@ class Comparison:
         ranked = rows.sort_values("difference", key=abs, ascending=False, kind="stable")
         return listing(
             (
-                f"{prefix}{row[key]} ({self._amount(row['baseline'])} → {self._amount(row['value'])})"
+                f"{prefix}{row[key]} ({' → '.join(map(self._amount, row[['baseline', 'value']]))})"
                 for _, row in ranked.iterrows()
             ),
             _MOST_NAMED,
@@ -97,8 +97,8 @@ class Comparison:
             short = [one for one in (next(iter(self.ensembles)), name) if self.too_short[one]]
             share = f"{len(rows) - judged:,} of the {kind.name}" if judged else "any difference"
             yield (
-                f"{listing(short)} {'is' if len(short) == 1 else 'are'} too short to judge {share}: "
-                "it takes a dozen correlation times, or three replicas."
+                f"{listing(short)} {'is' if len(short) == 1 else 'are'} too short to judge "
+                f"{share}: it takes a dozen correlation times, or three replicas."
             )
         if not judged:
             return
@@ -110,7 +110,8 @@ class Comparison:
         if not len(found):
             yield f"In {name}, none of {total} differs clearly in {measure} (q < {SIGNIFICANT})."
             return
-        yield f"In {name}, {len(found):,} of {total} {'differs' if len(found) == 1 else 'differ'} in {measure} (q < {SIGNIFICANT})."
+        verb = "differs" if len(found) == 1 else "differ"
+        yield f"In {name}, {len(found):,} of {total} {verb} in {measure} (q < {SIGNIFICANT})."
         for sign, words in ((-1, ("Less often", "Lower")), (1, ("More often", "Higher"))):
             if len(some := found[sign * found["difference"] > 0]):
                 yield f"{words[not kind.can_form]}: {self._changes(some, 'feature')}."
@@ -133,7 +134,8 @@ class Comparison:
         if not len(rows):
             yield "Their order cannot be compared, since it is not resolved in both."
         elif len(found := rows[rows["q_value"] < SIGNIFICANT]):
-            yield f"The order differs, in the share of events with {self._changes(found, 'order', 'cluster ')}."
+            changes = self._changes(found, "order", "cluster ")
+            yield f"The order differs, in the share of events with {changes}."
         else:
             yield "The order of formation does not differ clearly."
 
@@ -147,7 +149,8 @@ class Comparison:
                 f"{bound}{rows['inside'].max():.2f})."
             )
         if len(table) and not len(apart):
-            yield f"Each cluster has a mean similarity of at least {table['inside'].min():.2f} in every ensemble."
+            least = table["inside"].min()
+            yield f"Each cluster has a mean similarity of at least {least:.2f} in every ensemble."
 
     def findings(self) -> list[str]:
         # A paragraph for each ensemble after the first, and one on the clusters.

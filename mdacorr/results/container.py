@@ -23,6 +23,7 @@ from ..similarity.sampling import evidence_stride
 from .motions import ClusterMotions, cluster_motions
 from .parts import Clusters, Measurements, Observations
 from .resampling import clustering_used, series_of
+from .statistics import feature_table
 from .summary import NO_SAMPLE, describe_clusters, describe_evidence, describe_weak_leaders
 
 _MOST_ROWS = 20
@@ -109,6 +110,7 @@ class CorrelationResults(Results):
             feature_kind=kind,
             timeline=observed.timeline,
             sample=measured.sample,
+            column_moments=measured.column_moments,
         )
 
     def observations(self) -> Observations:
@@ -122,6 +124,7 @@ class CorrelationResults(Results):
                 similarity=self.similarity,
                 independent_frames=self.independent_frames,
                 weights=self.weights,
+                column_moments=self.column_moments,
             ),
             frames=self.frames,
             timeline=self.timeline,
@@ -162,6 +165,14 @@ class CorrelationResults(Results):
             },
             pd.RangeIndex(1, len(members) + 1, name="cluster"),
         )
+
+    def feature_table(self) -> pd.DataFrame:
+        """Each feature's ``cluster``, from 1, and its ``frequency``, ``mean`` and ``spread``.
+
+        The spread is the standard deviation: for an angle the circular one, and for a position,
+        which has no single mean, its root-mean-square fluctuation.
+        """
+        return feature_table(self)
 
     def cluster_atoms(self, cluster: int, universe: Universe) -> AtomGroup:
         """The residues of the cluster with this index, as an AtomGroup of ``universe``."""

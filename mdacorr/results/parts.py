@@ -24,6 +24,8 @@ class Measurements:
     independent_frames: np.ndarray
     #: Of each frame, the largest being 1.
     weights: np.ndarray | None = None
+    #: Each column's mean and variance, unless they are to be taken from the series.
+    column_moments: np.ndarray | None = None
 
     @property
     def values(self) -> np.ndarray:

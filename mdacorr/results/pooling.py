@@ -126,8 +126,8 @@ def _check_alike(ensembles: Mapping[str, CorrelationResults]) -> None:
             )
     if any(results.parameters.get("centres") == "most populated" for results in ensembles.values()):
         warn(
-            "Each ensemble counts an angle as formed near its own most populated value, which hides "
-            "a change of that value. Pass the Universes, or analyse all with one reference."
+            "Each ensemble counts an angle as formed near its own most populated value, which "
+            "hides a change of that value. Pass the Universes, or analyse all with one reference."
         )
 
 

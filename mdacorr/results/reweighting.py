@@ -35,5 +35,7 @@ def reweighted(observed: Observations, weights: ArrayLike | TimedWeights | None)
             note(f"The {kind.name}, and when they count as formed, follow the run's own weights.")
     matrix, _ = measure_similarity(measured.timeseries, kind.periods, options, kind.resolution, own)
     return replace(
-        observed, measurements=replace(measured, similarity=matrix, weights=own), messages=messages
+        observed,
+        measurements=replace(measured, similarity=matrix, weights=own, column_moments=None),
+        messages=messages,
     )

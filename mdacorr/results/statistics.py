@@ -1,0 +1,52 @@
+"""Each feature's frequency, mean and spread."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._support.memory import blocks
+from ..similarity.pearson import moment_columns
+
+
+def column_moments(
+    values: np.ndarray, periods: np.ndarray | None, weights: np.ndarray | None
+) -> np.ndarray:
+    """The mean and the variance of each column that enters the similarity."""
+    origin = moment_columns(np.asarray(values[:1]), periods)[0].astype(np.float64)
+    shares = np.full(len(values), 1 / len(values)) if weights is None else weights / weights.sum()
+    mean, square = np.zeros((2, len(origin)))
+    for rows in blocks(len(values), 16 * len(origin)):
+        columns = moment_columns(np.asarray(values[rows]), periods) - origin
+        mean, square = mean + shares[rows] @ columns, square + shares[rows] @ columns**2
+    return np.array([origin + mean, np.maximum(square - mean**2, 0)])
+
+
+def _frequencies(bits: np.ndarray, n_features: int, weights: np.ndarray | None) -> np.ndarray:
+    totals = np.zeros(n_features)
+    for rows in blocks(len(bits), 8 * n_features):
+        formed = np.unpackbits(bits[rows], axis=1, count=n_features)
+        totals += formed.sum(axis=0) if weights is None else weights[rows] @ formed
+    return totals / (len(bits) if weights is None else weights.sum())
+
+
+def feature_table(results: Mapping[str, Any]) -> pd.DataFrame:
+    labels, periods, weights = results["labels"], results["periods"], results["weights"]
+    frequency, mean, spread = np.full((3, len(labels)), np.nan)
+    if states := results["states"]:
+        frequency = _frequencies(states.bits, len(labels), weights)
+    moments = results["column_moments"]
+    if moments is None and results["timeseries"] is not None:
+        moments = column_moments(results["timeseries"], periods, weights)
+    if moments is not None:
+        means, variances = moments.reshape(2, len(labels), -1)
+        spread = np.sqrt(variances.sum(axis=1))
+        if periods is not None:
+            mean = np.arctan2(means[:, 1], means[:, 0]) * periods / (2 * np.pi)
+            spread = np.sqrt(-np.log1p(-np.minimum(spread**2, 1 - 1e-16))) * periods / (2 * np.pi)
+        elif means.shape[1] == 1:
+            mean = means[:, 0]
+    numbers = pd.Series(labels + 1, dtype="Int64").where(labels >= 0)
+    columns = {"cluster": numbers, "frequency": frequency, "mean": mean, "spread": spread}
+    return pd.DataFrame({"feature": results["features"]} | columns)
