@@ -31,6 +31,7 @@ def _serve(pipe: Any, parents_ends: list, prepare: Callable[[], None]) -> None:
     with suppress(EOFError, OSError):
         while True:
             function, arguments, keywords = pipe.recv()
+            reply: tuple
             try:
                 reply = function(*arguments, **keywords), None
             except Exception as error:

@@ -121,7 +121,8 @@ def differ(first: Sums, second: Sums, is_share: bool, slowest: float) -> Differe
         pooled[row] = np.maximum(observed, total / count)
         needed = np.maximum(_FEWEST_TIMES * slowness, _FEWEST_BORROWED_TIMES * borrowed)
         too_short[row] = (side.n_replicas < _FEWEST_REPLICAS) & (side.n_frames < needed)
-    if (unsure := too_short.any(axis=0))[spread > 0].sum() > (spread > 0).sum() / 2:
+    unsure = np.array(too_short.any(axis=0))
+    if unsure[spread > 0].sum() > (spread > 0).sum() / 2:
         # The few that look faster are only lucky.
         unsure[:], too_short[too_short.any(axis=1)] = True, True
     error, freedom = _welch(own, freedoms)

@@ -69,8 +69,9 @@ def count_switches(
 ) -> tuple[tuple[float, float] | None, int]:
     """The automatic cores, if there are two states, and the passages between them either way."""
     peaks = Distribution(coordinate, weights=weights).two_peaks()
-    stays = find_stays(coordinate, peaks and peaks.cores, bounds)
-    return (peaks.cores if peaks else None), int((np.diff(stays[:, 3]) == 0).sum())
+    cores = peaks.cores if peaks else None
+    stays = find_stays(coordinate, cores, bounds)
+    return cores, int((np.diff(stays[:, 3]) == 0).sum())
 
 
 def _autocorrelation(values: np.ndarray) -> np.ndarray:

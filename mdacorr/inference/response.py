@@ -60,8 +60,8 @@ class Stretches:
             if count:
                 sums = np.add.reduceat(columns - columns[0], edges[:-1])
                 changes[:count, replica] = sums / np.diff(edges)[:, None]
-        changes = changes.reshape(*changes.shape[:2], len(members), -1)
-        return changes if periods is None else changes * (periods / (2 * np.pi))[:, None]
+        apart = changes.reshape(*changes.shape[:2], len(members), -1)
+        return apart if periods is None else apart * (periods / (2 * np.pi))[:, None]
 
     def _half_time(self, curve: np.ndarray) -> float:
         half = np.average(curve, weights=self._in_tail) / 2

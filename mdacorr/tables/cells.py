@@ -109,7 +109,8 @@ def guess_dialect(lines: list[str], columns: int | None = None) -> tuple[Dialect
     for rival in readings:
         if rival.values != best.values and (rival.is_plain or not best.is_plain):
             line = next(k for k, row in enumerate(rival.values) if row != best.values[k])
-            if not np.array_equal(*(np.array(r.values[line], float) for r in (best, rival)), True):
+            own, other = (np.array(one.values[line], float) for one in (best, rival))
+            if not np.array_equal(own, other, equal_nan=True):
                 return best.dialect, (
                     f"{lines[line].strip()[:60]!r} is read as {best.describe(line)}, but could "
                     f"mean {rival.describe(line)}. If so, save it with decimal points and no "

@@ -114,7 +114,7 @@ def _pair_chains(matches: list[list[Match]]) -> dict[int, int]:
         if match := matches[i][j]:
             # Copies of one chain go by name, even if another copy is more complete; then by order.
             own, other = match[0]
-            identity = max(np.mean([a.kind == b.kind for a, b in match]), _LEAST_IDENTITY)
+            identity = max(sum(a.kind == b.kind for a, b in match) / len(match), _LEAST_IDENTITY)
             fit = len(match) * identity**8 * (1 + 0.2 * _same_name(own, other))
             scores[i, j] = fit * (1 - 0.1 * np.tanh(abs(own.chain - other.chain) / 2))
     return {i: j for i, j in zip(*linear_sum_assignment(scores, maximize=True)) if matches[i][j]}

@@ -89,7 +89,7 @@ class Reference:
                 self.structure = selection.in_frame(frames, self.frame)
             self.partner = {residue.index: residue for residue in selection.residues}
         elif bare := _bare_frame(source, selection):
-            self.structure = _with_positions(selection, *bare, source)
+            self.structure = _with_positions(selection, bare[0], bare[1], source)
             self.partner = {residue.index: residue for residue in selection.residues}
         else:
             others = {residue.name for residue in selection.residues if not residue.polymer}

@@ -52,7 +52,7 @@ def _is_sequence(residues: list[Residue]) -> bool:
     if len(residues) < _SHORTEST_SEQUENCE:
         return False
     changes = np.mean([a.kind != b.kind for a, b in pairwise(residues)])
-    return len({residue.kind for residue in residues}) >= _FEWEST_KINDS and changes > 0.3
+    return len({residue.kind for residue in residues}) >= _FEWEST_KINDS and bool(changes > 0.3)
 
 
 def _mend_damaged(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:

@@ -109,16 +109,17 @@ def _walk_usual(
     stream: tuple,
     sizes: tuple,
     width: int,
-    step_width: int,
+    step_width: np.int64,
     wanted: int,
     words: np.ndarray,
-) -> tuple[int, int]:
+) -> tuple[int | np.int64, int]:
     """A word for each atom. Returns the atoms and bits passed, or 0 atoms if anything is odd."""
-    bit, loaded, atom, run, one = 8 * stream[0], 8 * stream[1], 0, 0, np.uint64(1)
+    bit, loaded, one = 8 * stream[0], 8 * stream[1], np.uint64(1)
+    atom = run = np.int64(0)
     reciprocals = ~np.uint64(0) // sizes[0] + one, ~np.uint64(0) // sizes[1] + one
     while atom < wanted:
         full = _as_fields(_packed(data, bit, width), sizes, reciprocals)
-        code, change = np.uint64(_plain(data, bit + width, 6)), 0
+        code, change = np.uint64(_plain(data, bit + width, 6)), np.int64(0)
         bit += width + 1
         if code >= 32:
             run = np.int64((code & np.uint64(31)) // np.uint64(3))
