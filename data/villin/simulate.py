@@ -25,6 +25,7 @@ STEPS_PER_FRAME = 250
 CYCLE = ((1.4, 35), (0.8, 95))
 CONTACT_RANGE = 0.5  # nm
 CONTACT_SHARE = 2 / 3  # of the stabilising energy; the dihedrals hold the rest
+WEAKENED_SHARE = 0.3
 AROMATIC = {"PHE", "TYR", "TRP", "HIS"}
 
 
@@ -95,8 +96,11 @@ def bonded_forces(topology, xyz):
     return [bonds, angles, torsions]
 
 
-def pair_forces(topology, xyz):
-    """Native atom pairs attract (12-6); all other pairs only repel."""
+def pair_forces(topology, xyz, weakened=None):
+    """Native atom pairs attract (12-6); all other pairs only repel.
+
+    The contacts of the residue with the index ``weakened`` keep a part of their depth.
+    """
     residue = [atom.residue.index for atom in topology.atoms()]
     distance = np.linalg.norm(xyz[:, None] - xyz, axis=-1)
     native = [
@@ -105,7 +109,8 @@ def pair_forces(topology, xyz):
         if residue[j] - residue[i] >= 4 and distance[i, j] < CONTACT_RANGE
     ]
     depth = CONTACT_SHARE * len(xyz) / len(native)
-    contacts = openmm.CustomBondForce(f"{depth} * (s * s - 2 * s); s = (r0 / r)^6")
+    contacts = openmm.CustomBondForce("depth * (s * s - 2 * s); s = (r0 / r)^6")
+    contacts.addPerBondParameter("depth")
     contacts.addPerBondParameter("r0")
     repulsion = openmm.CustomNonbondedForce("0.1 * (0.25 / r)^12")
     repulsion.setNonbondedMethod(repulsion.CutoffNonPeriodic)
@@ -114,7 +119,8 @@ def pair_forces(topology, xyz):
         repulsion.addParticle([])
     repulsion.createExclusionsFromBonds([(a.index, b.index) for a, b in topology.bonds()], 3)
     for i, j in native:
-        contacts.addBond(i, j, [distance[i, j]])
+        share = WEAKENED_SHARE if weakened in (residue[i], residue[j]) else 1
+        contacts.addBond(i, j, [share * depth, distance[i, j]])
         repulsion.addExclusion(i, j)
     return [contacts, repulsion]
 
@@ -124,13 +130,14 @@ def main():
     parser.add_argument("directory", type=Path)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--cycles", type=int, default=36)
+    parser.add_argument("--weaken", type=int, help="Index of a residue, to mimic a mutation.")
     options = parser.parse_args()
 
     topology, xyz = native_structure()
     system = openmm.System()
     for _ in xyz:
         system.addParticle(1.0)
-    for force in bonded_forces(topology, xyz) + pair_forces(topology, xyz):
+    for force in bonded_forces(topology, xyz) + pair_forces(topology, xyz, options.weaken):
         system.addForce(force)
     system.addForce(openmm.CMMotionRemover())
 
