@@ -25,6 +25,7 @@ from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
 from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference import PendingReference, Reference
+from ..topology.secondary import codes_in
 from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure
 from ..trajectory.direct_source import open_source
@@ -71,6 +72,12 @@ class CorrelationAnalysis(AnalysisBase):
     def get_supported_backends(cls) -> tuple[str, ...]:
         """The names that ``run(backend=...)`` takes, beside a :class:`DistributedBackend`."""
         return ("serial", "threads", "multiprocessing", "dask")
+
+    @property
+    def selection(self) -> Selection:
+        # The residues and chains; a function of the atoms has none.
+        assert self._selection is not None
+        return self._selection
 
     def _choose_features(self, passes: Passes, reference: Reference | None) -> MeasuredKind:
         """The features to measure. If they depend on the frames, this runs passes to find them."""
@@ -191,9 +198,7 @@ class CorrelationAnalysis(AnalysisBase):
             measurements=measured,
             frames=plan.frames,
             timeline=plan.timeline(times, self._common.dt),
-            structure=self._picture(
-                kind, passes.source, plan.frames[0 if q is None else q.argmax()]
-            ),
+            structure=self._picture(kind, reading, 0 if q is None else int(q.argmax())),
             parameters=self._parameters,
             provenance=provenance_of(
                 file_of(self._universe), plan.files.names, reference, reading.span
@@ -209,10 +214,14 @@ class CorrelationAnalysis(AnalysisBase):
         frame = most_typical_frame(self._selection, passes.source, passes.frames)
         return Reference(frame, self._selection)
 
-    def _picture(self, kind: MeasuredKind, source: FrameSource, frame: int) -> Structure | None:
+    def _picture(self, kind: MeasuredKind, reading: Reading, row: int) -> Structure | None:
         if self._selection is None or kind.residues is None:
             return None
-        return take_structure(self._selection.in_frame(source, int(frame)), kind.residues)
+        shown = self._selection.in_frame(reading.passes.source, int(reading.plan.frames[row]))
+        structure = take_structure(shown, kind.residues)
+        if reading.reference:
+            structure.secondary = codes_in(reading.reference, structure)
+        return structure
 
     def _open_checkpoint(
         self, source: FrameSource, frames: np.ndarray, weights: np.ndarray | None

@@ -13,7 +13,6 @@ from ..features.kind import MeasuredKind
 from ..results.parts import Observations
 from ..results.settings import Common
 from ..similarity.accumulator import CorrelationAccumulator
-from ..topology.selection import Selection
 from .base import CorrelationAnalysis
 from .contacts import ContactCorrelation
 from .dihedrals import DihedralCorrelation
@@ -26,11 +25,6 @@ class Ensemble(CorrelationAnalysis):
     name: str
     #: This ensemble's index of each shared residue.
     own_index: dict[int, int]
-
-    @property
-    def selection(self) -> Selection:
-        assert self._selection is not None
-        return self._selection
 
     @property
     def settings(self) -> Common:

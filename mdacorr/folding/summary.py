@@ -197,7 +197,8 @@ def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
             yield f"{text}, and {'is' if len(rows) == 1 else 'are'} not ranked."
 
 
-def describe_order(folding: FormationOrder) -> Iterator[str]:
+def describe_order(folding: FormationOrder, brief: bool = False) -> Iterator[str]:
+    """``brief`` leaves out the details that change no conclusion."""
     n_events, n_clusters = folding.formation_frames.shape
     if not n_events or folding.only_fluctuates:
         return
@@ -221,8 +222,8 @@ def describe_order(folding: FormationOrder) -> Iterator[str]:
     else:
         yield _describe_place(shares, "first")
         yield _describe_place(shares, "last")
-        yield from _describe_pathways(folding)
-        if folding.tied_share >= 0.05:
+        yield from () if brief else _describe_pathways(folding)
+        if folding.tied_share >= 0.05 and not brief:
             yield f"Of the pairs of clusters, {_percent(folding.tied_share)} tie."
         if timed < _FEW_EVENTS:
             yield "With so few events the order is tentative."
@@ -230,6 +231,6 @@ def describe_order(folding: FormationOrder) -> Iterator[str]:
     ranked = shares if folding.timing == "states" else shares[folding.formation.takes_part]
     for column, state in (("preformed", "formed throughout"), ("unformed", "left unformed")):
         counts = ranked[column][ranked[column] > 0]
-        if len(counts):
+        if len(counts) and not brief:
             cases = listing(f"cluster {number} in {count}" for number, count in counts.items())
             yield f"Not ranked because {state}: {cases} of the {counted(n_events, 'event')}."

@@ -42,7 +42,7 @@ _GROUPS = {
     "timeline": ("lengths", "file_index", "file_frames", "times"),
     "states": ("formed", "q", "cluster_ids", "bits"),
     "folding": ("formation_frames", "spans", "unfolding_spans"),
-    "structure": tuple(field.name for field in fields(Structure)),
+    "structure": tuple(field.name for field in fields(Structure) if field.name != "secondary"),
 }
 _EVIDENCE = ("evidence.p_value", "evidence.support")
 
@@ -78,6 +78,8 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
         metadata["folding"] = {"cores": folding.cores, "given": folding.given, "seed": folding.seed}
         if not folding.on_q:
             arrays["folding.order_parameter"] = folding.order_parameter
+    if results.structure and results.structure.secondary is not None:
+        arrays["structure.secondary"] = results.structure.secondary
     arrays |= dict(zip(_EVIDENCE, results.known_evidence or ()))
     Stored(metadata, arrays).add_kind(results.feature_kind)
     return {"format_version": FORMAT_VERSION, "metadata": encoded(metadata)} | arrays
@@ -177,7 +179,11 @@ def rebuild(stored: Stored) -> CorrelationResults:
         ),
         frames=arrays["frames"],
         timeline=timeline,
-        structure=Structure(**stored.group("structure")) if "structure.anchors" in arrays else None,
+        structure=Structure(
+            **stored.group("structure"), secondary=arrays.get("structure.secondary")
+        )
+        if "structure.anchors" in arrays
+        else None,
         parameters=metadata["parameters"],
         provenance=provenance,
         messages=Messages(provenance["input_warnings"], provenance["input_notes"]),

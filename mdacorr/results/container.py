@@ -1,5 +1,6 @@
 """What an analysis returns."""
 
+import re
 from copy import deepcopy
 from dataclasses import replace
 from html import escape
@@ -18,13 +19,20 @@ from ..clustering.matrix import block_totals
 from ..clustering.ordering import by_centrality, clusters_of
 from ..folding import FoldingPathways
 from ..folding.summary import describe_events, describe_order
-from ..inference.evidence import CHANCE, evidence_table, weigh_evidence
+from ..inference.evidence import ROBUST, SHIFTING, evidence_table, weigh_evidence
 from ..similarity.sampling import evidence_stride
 from .motions import ClusterMotions, cluster_motions
 from .parts import Clusters, Measurements, Observations
+from .picking import rows_in_state, rows_of_event, typical_rows
 from .resampling import clustering_used, series_of
 from .statistics import feature_table
-from .summary import NO_SAMPLE, describe_clusters, describe_evidence, describe_weak_leaders
+from .summary import (
+    NO_SAMPLE,
+    advise_on_noise,
+    describe_clusters,
+    describe_evidence,
+    describe_weak_leaders,
+)
 
 _MOST_ROWS = 20
 
@@ -190,6 +198,21 @@ class CorrelationResults(Results):
             raise ValueError("These results come from another topology. Pass their Universe.")
         return residues[indices].atoms
 
+    def state_frames(self, state: str) -> np.ndarray:
+        """The Universe's numbers of the frames in a state such as ``"110x"``; x is 0 or 1."""
+        return self.frames[rows_in_state(self, state)]
+
+    def event_frames(self, index: int) -> np.ndarray:
+        """The Universe's numbers of the frames of the folding event with this index."""
+        return self.frames[rows_of_event(self, index)]
+
+    def typical_frames(self) -> dict[str, int]:
+        """For each main state, the Universe's number of the frame nearest to the state's mean.
+
+        The main states are the eight most populated, if each holds 2 % and three frames.
+        """
+        return {state: int(self.frames[row]) for state, row in typical_rows(self).items()}
+
     @property
     def evidence(self) -> pd.DataFrame:
         """Each cluster's ``p_value``, ``support`` and ``verdict``, numbered from 1.
@@ -232,7 +255,9 @@ class CorrelationResults(Results):
 
     @property
     def headline(self) -> str:
-        return describe_clusters(self.labels, self.resolution_parameter, self.feature_kind.noun)
+        gamma, least = self.resolution_parameter, self.parameters["clustering"]["min_cluster_size"]
+        text = describe_clusters(self.labels, gamma, self.feature_kind.noun)
+        return text if self.clusters else f"{text} {advise_on_noise(self.similarity, gamma, least)}"
 
     def findings(self, evidence: bool = True) -> dict[str, str]:
         # The summary's paragraphs after the headline; those with nothing to say are empty.
@@ -254,6 +279,21 @@ class CorrelationResults(Results):
             "events": " ".join(describe_events(self.folding)),
             "order": " ".join([*describe_order(self.folding), *doubts]),
         }
+
+    def brief(self, evidence: bool = True) -> list[str]:
+        # The summary's main sentences for a terminal, the finding first.
+        found, folding = self.findings(evidence), self.folding
+        if not self.folds:
+            motions = re.split(r"(?<=\.) (?=Cluster)", found["motions"])
+            lines = [*motions, found.get("events", "")]
+        else:
+            doubts = (
+                describe_weak_leaders(self.evidence, self._leaders)
+                if evidence and self.can_weigh_evidence
+                else ()
+            )
+            lines = [*describe_order(folding, brief=True), *doubts, *describe_events(folding)]
+        return list(filter(None, [*lines, self.headline, found["evidence"]]))
 
     @property
     def folds(self) -> bool:
@@ -277,7 +317,8 @@ class CorrelationResults(Results):
             return ""
         numbers = motions.table.index
         if evidence and self.can_weigh_evidence:
-            numbers = numbers[self.evidence["verdict"] != CHANCE]
+            verdicts = self.evidence["verdict"]
+            numbers = [*numbers[verdicts == ROBUST], *numbers[verdicts == SHIFTING]]
         return motions.summary(numbers)
 
     def overview(self, shown: int | None = None, evidence: bool = True) -> pd.DataFrame:

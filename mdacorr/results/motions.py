@@ -75,13 +75,13 @@ class ClusterMotions:
             elif switches >= _FEW_SWITCHES:
                 how = f"switches {switches:,} times between two states"
             else:
-                how = f"has two levels, but with {counted(switches, 'passage')} that could be drift"
+                how = (
+                    f"has two levels with only {counted(switches, 'passage')}, which could be drift"
+                )
             yield f"Cluster {number} {how}{self._directions(number)}."
 
     def summary(self, numbers: Iterable[int]) -> str:
-        # Of the first few of these clusters, those that switch coming first.
-        ranked = sorted(numbers, key=lambda number: not self.table.loc[number, "two_state"])
-        return " ".join(self.sentences(ranked[:_MOST_DESCRIBED]))
+        return " ".join(self.sentences(list(numbers)[:_MOST_DESCRIBED]))
 
     def __repr__(self) -> str:
         return f"<ClusterMotions of {counted(len(self.table), 'cluster')}>"

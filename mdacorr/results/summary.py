@@ -27,13 +27,24 @@ def describe_clusters(labels: np.ndarray, gamma: float | None, noun: str) -> str
     subject = f"The {counted(total, noun)} {'forms' if total == 1 else 'form'}"
     setting = "" if gamma is None else f" at γ = {gamma:.3g}"
     if not n_clusters:
-        return (
-            f"{subject} no cluster{setting}: all are noise. Try a lower "
-            "resolution_parameter (--gamma) or min_cluster_size (--min-cluster-size)."
-        )
+        return f"{subject} no cluster{setting}: all are noise."
     return (
         f"{subject} {counted(n_clusters, 'cluster')}{setting}; "
         f"{noise:,} ({100 * noise / total:.0f} %) {'is' if noise == 1 else 'are'} noise."
+    )
+
+
+def advise_on_noise(similarity: np.ndarray, gamma: float | None, min_size: int) -> str:
+    """Which of the two settings leaves no cluster."""
+    if gamma is None:
+        return "Try a lower min_cluster_size (--min-cluster-size)."
+    n_pairs = int((similarity > gamma).sum() - (similarity.diagonal() > gamma).sum()) // 2
+    if not n_pairs:
+        return "No two are that similar: try a lower resolution_parameter (--gamma)."
+    return (
+        f"That is only because min_cluster_size is {min_size}: {counted(n_pairs, 'pair')} "
+        f"{'is' if n_pairs == 1 else 'are'} more similar than γ. Try min_cluster_size=2 "
+        "(--min-cluster-size)."
     )
 
 

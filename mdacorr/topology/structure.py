@@ -27,6 +27,8 @@ class Structure:
     chain_names: np.ndarray
     polymer: np.ndarray
     anchors: np.ndarray
+    #: DSSP's code of each residue in the reference, which a single frame shows less clearly.
+    secondary: np.ndarray | None = None
 
     @property
     def is_beads(self) -> bool:

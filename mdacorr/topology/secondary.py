@@ -1,0 +1,57 @@
+"""Helices and strands of a structure, by MDAnalysis' DSSP."""
+
+import numpy as np
+
+from .reference import Reference
+from .structure import Structure, take_structure
+
+_BACKBONE = ("N", "CA", "C", "O")
+_SHORTEST = {1: ("helix", 4), 2: ("strand", 2)}
+#: DSSP's memory grows with the square, so larger complexes go chain by chain.
+_MOST_AT_ONCE, _FEWEST = 2000, 6
+
+
+def _codes(structure: Structure) -> np.ndarray:
+    """For each residue: 0 for a loop or anything else, 1 for a helix, 2 for a strand."""
+    from MDAnalysis.analysis.dssp import assign
+
+    atoms = np.full((len(structure.resids), len(_BACKBONE)), -1)
+    for column, name in enumerate(_BACKBONE):
+        found = np.flatnonzero(structure.atom_names == name)
+        atoms[structure.atom_residues[found], column] = found
+    slots = np.flatnonzero((atoms >= 0).all(axis=1) & structure.polymer)
+    groups = [slots]
+    if len(slots) > _MOST_AT_ONCE:
+        groups = np.split(slots, np.flatnonzero(np.diff(structure.chains[slots])) + 1)
+    codes = np.zeros(len(atoms), int)
+    for group in groups:
+        if _FEWEST <= len(group) <= 2 * _MOST_AT_ONCE:
+            with np.errstate(all="ignore"):
+                codes[group] = assign(structure.positions[atoms[group]]).argmax(axis=1)
+    return codes
+
+
+def codes_in(reference: Reference, structure: Structure) -> np.ndarray | None:
+    """The reference's codes for the structure's residues, if it has any helix or strand."""
+    if not any(residue.polymer for residue in reference.partner.values()):
+        return None
+    theirs = take_structure(reference.structure, np.empty(0, int))
+    by_index = dict(zip(theirs.resindices.tolist(), _codes(theirs).tolist()))
+    partners = (reference.partner.get(index) for index in structure.resindices.tolist())
+    codes = np.array([by_index.get(other.index, 0) if other else 0 for other in partners])
+    return codes if codes.any() else None
+
+
+def secondary_elements(structure: Structure) -> np.ndarray:
+    """Each residue's element, such as ``helix 2``, counted along its chain; empty in a loop."""
+    codes = _codes(structure) if structure.secondary is None else structure.secondary
+    names = np.full(len(structure.resids), "", object)
+    ends = np.flatnonzero((np.diff(codes) != 0) | (np.diff(structure.chains) != 0)) + 1
+    counts: dict[tuple[int, str], int] = {}
+    for run in np.split(np.arange(len(codes)), ends):
+        kind, shortest = _SHORTEST.get(codes[run[0]], ("", np.inf))
+        if len(run) >= shortest:
+            key = structure.chains[run[0]], kind
+            counts[key] = counts.get(key, 0) + 1
+            names[run] = f"{kind} {counts[key]}"
+    return names
