@@ -7,6 +7,7 @@ import numpy as np
 from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
+from ..topology.letters import with_own_letters
 from ..topology.reference import Reference, ReferenceLike, open_reference
 from ..topology.selection import Atoms, as_atom_group, select
 from .groups import ResidueGroups, choose_cutoff, contact_atoms
@@ -16,9 +17,10 @@ Between: TypeAlias = tuple[mda.AtomGroup | str, mda.AtomGroup | str]
 
 
 def select_text(group: Atoms, text: str) -> mda.AtomGroup:
-    """``select_atoms``, with an error that quotes the selection."""
+    """``select_atoms`` that knows the chains of the labels, and quotes a faulty selection."""
     try:
-        return as_atom_group(group.select_atoms(text), f"{text!r}")
+        resolved, chains = with_own_letters(text, group.universe)
+        return as_atom_group(group.select_atoms(resolved, **chains), f"{text!r}")
     except (SelectionError, AttributeError) as error:
         raise ValueError(f"Cannot select {text!r}: {error}") from None
 
