@@ -1,8 +1,10 @@
 """Figures, the HTML report and the 3D view."""
 
-from .features import contact_map, resolution_scan, similarity_matrix
+from .maps import contact_map
+from .matrix import similarity_matrix
 from .pathways import first_last, pathway_flow
 from .report import view, write_report
+from .scan import resolution_scan
 from .timelines import event, state_timeline
 
 __all__ = [

@@ -1,28 +1,109 @@
 """What the figures share."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from .._support.palette import NOISE_COLOUR, cluster_colour
 
 INK, FAINT = "#222222", "#8a8a8a"
 NO_STATES = "No states: these features are never formed"
+_SMALL_PANEL, _SMALL_FONT = 260, 7.0
+
+
+def room(ax: Axes) -> tuple[float, float]:
+    """About the width and height of the axes, in points."""
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return 72 * box.width / ax.figure.dpi, 72 * box.height / ax.figure.dpi
+
+
+def is_small(ax: Axes) -> bool:
+    """Whether the axes are one panel among several."""
+    return room(ax)[0] < _SMALL_PANEL
+
+
+def font(ax: Axes) -> float:
+    return min(rcParams["font.size"], _SMALL_FONT) if is_small(ax) else rcParams["font.size"]
+
+
+def fit_lettering(ax: Axes, like: Axes) -> None:
+    if is_small(like):
+        ax.tick_params(labelsize=font(like), length=2, pad=1.5)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.label.set_fontsize(font(like))
+            axis.labelpad = 2
 
 
 def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     """The given axes, or those of a new pyplot figure."""
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot  # chooses a back end, so only when asked for
+    if ax is None:
+        from matplotlib import pyplot  # chooses a back end, so only when asked for
 
-    return pyplot.subplots(figsize=size, layout="constrained")[1]
+        ax = pyplot.subplots(figsize=size, layout="constrained")[1]
+    fit_lettering(ax, ax)
+    return ax
 
 
 def message(ax: Axes, text: str) -> Axes:
     """Say why there is nothing to draw."""
-    ax.text(0.5, 0.5, text, ha="center", va="center", color=FAINT, transform=ax.transAxes)
+    style: dict[str, Any] = {"ha": "center", "va": "center", "color": FAINT, "fontsize": font(ax)}
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, **style)
     ax.set_axis_off()
     return ax
+
+
+def title(ax: Axes, text: str) -> None:
+    ax.set_title(text, fontsize=font(ax), parse_math=False)
+
+
+def legend(
+    ax: Axes, handles: Sequence[Any], place: str, heading: str | None = None, columns: int = 3
+) -> None:
+    """A legend ``"beside"`` or ``"above"`` the axes, where it covers nothing."""
+    where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    if place == "above":
+        where = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns}
+    made = ax.legend(
+        handles=handles,
+        title=heading,
+        frameon=False,
+        fontsize=font(ax),
+        title_fontsize=font(ax),
+        handlelength=1.2,
+        handletextpad=0.4,
+        labelspacing=0.25,
+        columnspacing=1,
+        borderaxespad=0.1,
+        **where,
+    )
+    for text in made.get_texts():
+        text.set_parse_math(False)
+
+
+def cluster_legend(
+    ax: Axes, indices: Iterable[int], grey: str | None = None, heading: str = "cluster"
+) -> None:
+    """As many of the clusters as there is room for, and what ``grey`` stands for."""
+    indices, most = list(indices), int(np.clip(room(ax)[1] / (1.35 * font(ax)) - 4, 3, 12))
+    entries = {str(index + 1): cluster_colour(index) for index in indices[:most]}
+    entries |= {f"{len(indices) - most} more": "none"} if len(indices) > most else {}
+    entries |= {grey: NOISE_COLOUR} if grey else {}
+    handles = [
+        Line2D([], [], marker="s", ls="", color=c, label=name) for name, c in entries.items()
+    ]
+    legend(ax, handles, "beside", heading)
+
+
+def colour_bar(ax: Axes, image: Any, label: str) -> None:
+    fit_lettering(ax.figure.colorbar(image, ax=ax, label=label, shrink=0.8, pad=0.03).ax, ax)
+
+
+def shortened(text: str, most: int = 24) -> str:
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
 def without_frame(ax: Axes) -> None:

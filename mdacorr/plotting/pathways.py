@@ -8,39 +8,53 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from .._support.palette import cluster_colour
+from ..folding import FoldingPathways
 from ..folding.timing import PREFORMED
-from ..results import CorrelationResults
-from .canvas import FAINT, INK, NO_STATES, axes, message, thinned, without_frame
+from .canvas import (
+    FAINT,
+    INK,
+    NO_STATES,
+    axes,
+    cluster_legend,
+    font,
+    legend,
+    message,
+    room,
+    thinned,
+    without_frame,
+)
+from .subjects import HasFolding, folding_of
 
 State = frozenset[int]
 _MOST_STATES_IN_COLUMN = 5
 _MOST_DIGITS = 10
+_LEAST_FONT = 5.5
 _GAP = 0.16
 
 
-def _why_no_order(results: CorrelationResults) -> str | None:
-    if results.folding is None:
+def why_no_order(folding: FoldingPathways | None) -> str:
+    if folding is None:
         return NO_STATES
-    if not len(results.folding.events):
+    if not len(folding.events):
         return "No folding event"
-    return None if any(results.folding.orders) else "No cluster forms during the events"
+    return "" if any(folding.orders) else "No cluster forms during the events"
 
 
-def _caution(ax: Axes, results: CorrelationResults) -> None:
-    if not results.folding.resolved:
-        ax.set_title("The frames are too far apart to resolve this order", fontsize="medium")
+def _caution(ax: Axes, folding: FoldingPathways) -> None:
+    if not folding.resolved:
+        ax.set_xlabel(f"{ax.get_xlabel()}\nThe frames are too far apart to resolve this order")
 
 
-def first_last(results: CorrelationResults, ax: Axes | None = None) -> Axes:
+def first_last(results: HasFolding, ax: Axes | None = None) -> Axes:
     """How often each cluster forms first and last, with 95 % intervals."""
     ax = axes(ax, (7, 4))
-    if reason := _why_no_order(results):
+    if (reason := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, reason)
-    shares = 100 * results.folding.shares
+    shares = 100 * folding.shares
     name_of_axis = "cluster"
     if len(shares) > _MOST_DIGITS:
         shares = shares[(shares["first"] > 0) | (shares["last"] > 0)]
-        name_of_axis = "cluster (those never first or last are left out)"
+        name_of_axis = "cluster, if ever first or last"
     places = np.arange(len(shares))
     colours = [cluster_colour(number - 1) for number in shares.index]
     for name, shift in (("first", -0.2), ("last", 0.2)):
@@ -48,30 +62,28 @@ def first_last(results: CorrelationResults, ax: Axes | None = None) -> Axes:
         style = {"color": colours, "edgecolor": colours} if name == "first" else hollow
         ax.bar(places + shift, shares[name], 0.36, **style)
         ax.vlines(places + shift, shares[f"{name}_low"], shares[f"{name}_high"], color=INK, lw=1)
-    shown = thinned(places, len(places) / 16)
+    shown = thinned(places, 2 * font(ax) * len(places) / room(ax)[0])
     ax.set_xticks(places[shown], shares.index[shown])
     ax.set(xlabel=name_of_axis, ylabel="share of folding events (%)")
-    ax.set_ylim(0, 1.18 * ax.get_ylim()[1])
-    ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(100, ax.get_ylim()[1])])
     handles = [
         Patch(color=FAINT, label="forms first"),
         Patch(fc="white", ec=FAINT, hatch="/////", label="forms last"),
-        *ax.plot([], [], "|", ms=12, color=INK, label="95 % interval"),
+        *ax.plot([], [], "|", ms=font(ax), color=INK, label="95 % interval"),
     ]
-    ax.legend(handles=handles, frameon=False, ncols=3, loc="upper center")
+    legend(ax, handles, "above")
     without_frame(ax)
-    _caution(ax, results)
+    _caution(ax, folding)
     return ax
 
 
-def _is_ranked(results: CorrelationResults) -> np.ndarray:
-    return results.folding.formation.takes_part | (results.folding.timing == "states")
+def is_ranked(folding: FoldingPathways) -> np.ndarray:
+    return folding.formation.takes_part | (folding.timing == "states")
 
 
-def _routes(results: CorrelationResults) -> list[list[State]]:
+def _routes(folding: FoldingPathways) -> list[list[State]]:
     """For each event, the clusters that have formed after each step."""
-    folding, ids = results.folding, results.states.cluster_ids
-    preformed = (folding.formation_frames == PREFORMED) & _is_ranked(results)
+    ids = folding.states.cluster_ids
+    preformed = (folding.formation_frames == PREFORMED) & is_ranked(folding)
     return [
         list(accumulate(order, frozenset.union, initial=frozenset(ids[before].tolist())))
         for order, before in zip(folding.orders, preformed)
@@ -100,14 +112,14 @@ def _arrange(routes: list[list[State]]) -> tuple[dict, dict, dict]:
     return node_of, counts, bottoms
 
 
-def pathway_flow(results: CorrelationResults, ax: Axes | None = None) -> Axes:
+def pathway_flow(results: HasFolding, ax: Axes | None = None) -> Axes:
     """The events flowing from state to state; a band has the colour of the cluster that forms."""
     ax = axes(ax, (10, 4.4))
-    if reason := _why_no_order(results):
+    if (reason := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, reason)
-    routes, ids = _routes(results), results.states.cluster_ids.tolist()
+    routes, ids = _routes(folding), folding.states.cluster_ids.tolist()
     node_of, counts, bottoms = _arrange(routes)
-    ranked = results.states.cluster_ids[_is_ranked(results)].tolist()
+    ranked = folding.states.cluster_ids[is_ranked(folding)].tolist()
 
     def digit(cluster: int, state: State) -> str:
         return str(int(cluster in state)) if cluster in ranked else "·"
@@ -129,10 +141,12 @@ def pathway_flow(results: CorrelationResults, ax: Axes | None = None) -> Axes:
         lower = ends[0][flow] + (ends[1][flow] - ends[0][flow]) * along**2 * (3 - 2 * along)
         x = flow[0][0] + (flow[1][0] - flow[0][0]) * along
         ax.fill_between(x, lower, lower + count, color=cluster_colour(flow[2]), alpha=0.7, lw=0)
+    # A state's digits must fit between two columns.
+    letter = min(0.85 * font(ax), room(ax)[0] * 0.9 / (len(ids) + 1) / (0.62 * max(len(ids), 6)))
     for (size, state), bottom in bottoms.items():
         top = bottom + counts[size, state]
-        ax.vlines(size, bottom, top, color=INK, lw=3 if len(ids) <= _MOST_DIGITS else 1)
-        if len(ids) <= _MOST_DIGITS:
+        ax.vlines(size, bottom, top, color=INK, lw=3 if letter >= _LEAST_FONT else 1.2)
+        if letter >= _LEAST_FONT:
             digits = "others" if state is None else "".join(digit(i, state) for i in ids)
             ax.annotate(
                 digits,
@@ -141,22 +155,15 @@ def pathway_flow(results: CorrelationResults, ax: Axes | None = None) -> Axes:
                 textcoords="offset points",
                 ha="center",
                 family="monospace",
-                fontsize="small",
+                fontsize=letter,
                 bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 0.5},
             )
-    entries = {str(index + 1): index for index in ids[:_MOST_DIGITS]} | {"tie": -1}
-    handles = [Patch(color=cluster_colour(index), alpha=0.7) for index in entries.values()]
-    if len(ids) > _MOST_DIGITS:
-        entries[f"{len(ids) - _MOST_DIGITS} more"] = -1
-        handles.append(Patch(color="none"))
-    ax.legend(
-        handles, entries, title="cluster\nthat forms", frameon=False, bbox_to_anchor=(1, 1), loc=2
-    )
-    ax.set_xticks(thinned(range(len(ids) + 1), len(ids) / 14))
-    ax.set(xlabel="number of clusters formed", yticks=[], xlim=(-0.5, len(ids) + 0.5))
+    cluster_legend(ax, ranked, "tie", "cluster\nthat forms")
+    ax.set_xticks(thinned(range(len(ranked) + 1), 2 * font(ax) * len(ids) / room(ax)[0]))
+    ax.set(xlabel="number of clusters formed", yticks=[], xlim=(-0.5, len(ranked) + 0.5))
     ax.set_ylabel(f"events (band width; {len(routes)} in all)")
     ax.margins(y=0.08)
     without_frame(ax)
     ax.spines["left"].set_visible(False)
-    _caution(ax, results)
+    _caution(ax, folding)
     return ax

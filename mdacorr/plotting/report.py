@@ -20,7 +20,7 @@ from .._support.palette import cluster_colour
 from ..io.mosaic import SIGNATURE
 from ..io.viewers import cluster_anchors, shown_positions, structure_pdb
 from ..results import CorrelationResults
-from . import features, pathways, timelines
+from . import maps, matrix, pathways, scan, timelines
 from .methods import methods_paragraph
 
 _ASSETS = Path(__file__).with_name("assets")
@@ -112,11 +112,11 @@ def _drawings(results: CorrelationResults) -> dict[str, tuple[Callable[..., Any]
     """The figures that say something about these results, with their sizes in inches."""
     kind, folding = results.feature_kind, results.folding
     drawings: dict[str, tuple[Callable[..., Any], float, float]] = {
-        "matrix": (features.similarity_matrix, 5.8, 4.8),
-        "scan": (features.resolution_scan, 5.8, 4.8),
+        "matrix": (matrix.similarity_matrix, 5.8, 4.8),
+        "scan": (scan.resolution_scan, 5.8, 4.8),
     }
     if kind.residues is not None:
-        drawings["map"] = (features.contact_map, 5.8, 4.8 if kind.joins_residues else 3.6)
+        drawings["map"] = (maps.contact_map, 5.8, 4.8 if kind.joins_residues else 3.6)
     if folding is None:
         return drawings
     drawings["timeline"] = (timelines.state_timeline, 11.6, 4)

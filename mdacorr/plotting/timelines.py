@@ -6,7 +6,7 @@ from matplotlib.lines import Line2D
 
 from .._support.palette import cluster_rgb
 from .._support.timeline import time_scale
-from ..results import CorrelationResults
+from ..folding import FoldingPathways
 from .canvas import (
     FAINT,
     INK,
@@ -14,10 +14,15 @@ from .canvas import (
     axes,
     bin_edges,
     bin_means,
+    font,
+    legend,
     message,
+    room,
     thinned,
+    title,
     without_frame,
 )
+from .subjects import HasFolding, folding_of
 
 _MOST_COLUMNS = 1500
 _MOST_FILE_LINES = 100
@@ -29,9 +34,9 @@ def _row_centres(n_rows: int) -> np.ndarray:
     return -(np.arange(n_rows) + 0.5) * _ROWS_HEIGHT / max(n_rows, 1)
 
 
-def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np.ndarray) -> None:
+def _draw_states(ax: Axes, folding: FoldingPathways, frames: slice, times: np.ndarray) -> None:
     """``times`` are the edges of the frames. Many frames to a pixel are averaged."""
-    states, folding = results.states, results.folding
+    states = folding.states
     edges = bin_edges(len(times) - 1, _MOST_COLUMNS)
     n_rows = len(states.cluster_ids)
     if n_rows:
@@ -56,7 +61,7 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
     ax.plot(centres, bin_means(curve[:, None], edges), color=INK, lw=width)
     ax.hlines(cores, times[0], times[-1], color=FAINT, lw=0.8, ls="--")
 
-    rows = thinned(np.arange(n_rows), n_rows / 11)
+    rows = thinned(np.arange(n_rows), 2.6 * font(ax) * n_rows / room(ax)[1])
     ax.set_yticks(
         [*cores, *_row_centres(n_rows)[rows]],
         [*(f"{core:.3g}" for core in limits), *map(str, states.cluster_ids[rows] + 1)],
@@ -67,66 +72,77 @@ def _draw_states(ax: Axes, results: CorrelationResults, frames: slice, times: np
         ax.annotate(
             name,
             (0, height),
-            (-36, 0),
+            (-3.4 * font(ax), 0),
             xycoords=ax.get_yaxis_transform(),
             textcoords="offset points",
             rotation=90,
+            fontsize=font(ax),
             ha="center",
             va="center",
         )
     without_frame(ax)
 
 
-def state_timeline(results: CorrelationResults, ax: Axes | None = None) -> Axes:
+def state_timeline(results: HasFolding, ax: Axes | None = None) -> Axes:
     """Which clusters are formed over the whole run, below Q with its cores and the events."""
     ax = axes(ax, (10, 4))
-    timeline, folding = results.timeline, results.folding
-    if folding is None:
+    if (folding := folding_of(results, events=False)) is None:
         return message(ax, NO_STATES)
+    timeline = folding.states.timeline
     factor, unit = time_scale(timeline.clock[-1], timeline.unit)
     times = timeline.clock / factor
-    _draw_states(ax, results, slice(None), times)
+    _draw_states(ax, folding, slice(None), times)
     handles = []
     for events, marker, face, name in (
         (folding.events, "^", INK, "folding"),
         (folding.unfolding_events, "v", "white", "unfolding"),
     ):
+        if folding.given and not len(events):
+            continue
         marks = times[events[:, 1]], np.full(len(events), 0.94)
         label = f"{name} ({len(events):,})"
-        handles += ax.plot(*marks, marker, ms=5, mfc=face, mec=INK, mew=0.7, label=label)
+        handles += ax.plot(*marks, marker, ms=font(ax) / 2, mfc=face, mec=INK, mew=0.7, label=label)
     several = len(timeline.lengths) > 1
     if several and len(timeline.lengths) <= _MOST_FILE_LINES:
         ax.vlines(times[timeline.bounds[1:-1]], 0, 0.88, color=FAINT, lw=0.5, alpha=0.6)
-        handles.append(Line2D([], [], marker="|", ms=10, ls="", color=FAINT, label="next file"))
-    ax.legend(handles=handles, ncols=3, frameon=False, loc="lower right", bbox_to_anchor=(1, 0.96))
+        handles.append(
+            Line2D([], [], marker="|", ms=font(ax), ls="", color=FAINT, label="next file")
+        )
+    if handles:
+        legend(ax, handles, "above")
     ax.set_xlabel(f"time{', files end to end' if several else ''} ({unit})")
     return ax
 
 
-def event(results: CorrelationResults, ax: Axes | None = None, *, index: int = 0) -> Axes:
+def event_window(folding: FoldingPathways, index: int) -> tuple[int, int]:
+    """The frames around an event and its formation times, within its replica."""
+    forms, bounds = folding.formation_frames[index], folding.states.timeline.bounds
+    moments = np.append(forms[forms >= 0], folding.events[index])
+    margin, stretch = max(5, np.ptp(moments) // 3), folding.replicas[index]
+    return max(moments.min() - margin, bounds[stretch]), min(
+        moments.max() + margin + 1, bounds[stretch + 1]
+    )
+
+
+def event(results: HasFolding, ax: Axes | None = None, *, index: int = 0) -> Axes:
     """One folding event close up, with a dot where each cluster forms. ``index`` counts from 0."""
     ax = axes(ax, (7, 4))
-    folding, timeline = results.folding, results.timeline
-    if folding is None:
+    if (folding := folding_of(results)) is None:
         return message(ax, NO_STATES)
     if not len(folding.events):
         return message(ax, "No folding event")
     if not 0 <= index < len(folding.events):
         raise IndexError(f"There are {len(folding.events)} folding events, indexed from 0.")
     (start, end), forms = folding.events[index], folding.formation_frames[index]
-    moments = np.append(forms[forms >= 0], [start, end])
-    margin = max(5, np.ptp(moments) // 3)
-    stretch = np.searchsorted(timeline.bounds, start, side="right")
-    first = max(moments.min() - margin, timeline.bounds[stretch - 1])
-    stop = min(moments.max() + margin + 1, timeline.bounds[stretch])
+    timeline, (first, stop) = folding.states.timeline, event_window(folding, index)
     clock = timeline.clock[first : stop + 1] - timeline.clock[start]
     factor, unit = time_scale(np.ptp(clock), timeline.unit)
     times = (clock - (clock[-1] - clock[-2]) / 2) / factor  # each frame sits on its own time
-    _draw_states(ax, results, slice(first, stop), times)
+    _draw_states(ax, folding, slice(first, stop), times)
     ax.axvspan(0, clock[end - first] / factor, 0.5, 1, color=FAINT, alpha=0.15, lw=0)
     rows = _row_centres(len(forms))[forms >= 0]
-    size = min(6, 120 / max(len(forms), 1))
+    size = min(0.6 * font(ax), 0.5 * room(ax)[1] / max(len(forms), 1))
     ax.plot(clock[forms[forms >= 0] - first] / factor, rows, "o", ms=size, mfc="white", mec=INK)
     ax.set_xlabel(f"time since the event's start ({unit})")
-    ax.set_title(f"Folding event {index + 1} of {len(folding.events)}", fontsize="medium")
+    title(ax, f"Folding event {index + 1} of {len(folding.events)}")
     return ax
