@@ -8,6 +8,7 @@ _BASE = (
 # Later rounds of the palette are mixed with white (positive) or black (negative).
 _TINTS = (0.0, 0.45, -0.4, 0.22)
 NOISE_COLOUR = "#b8b8b8"
+LOST_COLOUR, GAINED_COLOUR = "#b2182b", "#2166ac"
 
 
 def cluster_rgb(cluster: int) -> tuple[float, ...]:

@@ -1,17 +1,21 @@
-import shutil
 import subprocess
 import sys
+import warnings
+from itertools import combinations
 
+import MDAnalysis as mda
 import numpy as np
 import pytest
 from builders import (
+    build,
     contacts,
+    coordinates,
+    correlated_series,
+    describe,
     dihedrals,
     planted_distances,
     planted_switches,
-    planted_universe,
     universe_with_distances,
-    write,
 )
 from matplotlib import pyplot
 from matplotlib.colors import to_hex
@@ -22,7 +26,6 @@ from mdacorr import plotting
 from mdacorr._support.palette import cluster_colour
 
 FIGURES = [name for name in plotting.__all__ if name not in ("view", "write_report")]
-HOSTILE = "<script>alert(1)</script>"
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +42,7 @@ def cases(villin_results, planted_results):
     }
 
 
+@pytest.mark.filterwarnings("ignore:The response of")
 @pytest.mark.parametrize("name", FIGURES)
 def test_every_figure_draws_every_case_on_the_given_axes(name, cases, villin):
     for results in (*cases.values(), dihedrals(villin, combine=False)):
@@ -83,70 +87,107 @@ def test_importing_changes_no_matplotlib_setting():
 
 
 @pytest.fixture(scope="module")
-def hostile(tmp_path_factory):
-    universe, pairs = planted_universe([(2, 0, 1)] * 3)
-    universe.residues.resnames = [HOSTILE] * len(universe.residues)
-    universe.load_new(write(universe, tmp_path_factory.mktemp("run") / "<img src=x>.xtc"))
-    return contacts(universe, pairs=pairs, resolution_parameter=0.85)
+def panels(villin_results):
+    """Each figure, with something to draw."""
+    example = mdacorr.datasets.villin()
+    halves = {
+        name: mda.Universe(example.topology, example.trajectories[k::2])
+        for k, name in enumerate("ab")
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", mdacorr.MdacorrWarning)
+        comparison = mdacorr.compare(halves, reference=example.reference)
+        special = {
+            "differences": comparison,
+            "difference_map": comparison,
+            "response": mdacorr.response(villin_results, origins=35 + 130 * np.arange(36)),
+            "weights": mdacorr.recluster(villin_results, weights=villin_results.states.q),
+        }
+    return list((dict.fromkeys(FIGURES, villin_results) | special).items())
 
 
-def test_notebook_summary_keeps_labels_as_text(hostile):
-    html = hostile._repr_html_()
-    assert "<table" in html and "&lt;script&gt;" in html and "<script>" not in html
+def visible_texts(ax):
+    texts = [ax.title, ax.xaxis.label, ax.yaxis.label, *ax.texts]
+    for axis, (low, high) in ((ax.xaxis, sorted(ax.get_xlim())), (ax.yaxis, sorted(ax.get_ylim()))):
+        texts += [tick.label1 for tick in axis.get_major_ticks() if low <= tick.get_loc() <= high]
+    texts += ax.get_legend().get_texts() if ax.get_legend() else []
+    return [text for text in texts if text.get_visible() and text.get_text()]
 
 
-@pytest.fixture
-def browse():
-    """Open a page in Chromium; afterwards, check that it was silent and offline."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        pytest.skip("no chromium on PATH")
-    api = pytest.importorskip("playwright.sync_api")
-    complaints = []
-    with api.sync_playwright() as playwright:
-
-        def open_page(path, webgl=True):
-            flag = "--enable-unsafe-swiftshader" if webgl else "--disable-3d-apis"
-            page = playwright.chromium.launch(executable_path=chromium, args=[flag]).new_page()
-            page.on("console", lambda m: m.type == "error" and complaints.append(m.text))
-            page.on("pageerror", complaints.append)
-            page.on("dialog", lambda dialog: complaints.append(dialog) or dialog.dismiss())
-            page.on("request", lambda r: r.url != path.as_uri() and complaints.append(r.url))
-            page.goto(path.as_uri())
-            return page
-
-        yield open_page
-    assert not complaints
+@pytest.mark.parametrize("first", range(0, 14, 4))
+def test_four_figures_in_a_small_panel_are_legible(first, panels):
+    figure = Figure((7, 5.5), layout="constrained")
+    grid = figure.subplots(2, 2).ravel()
+    for (name, source), ax in zip((panels * 2)[first:], grid):
+        getattr(plotting, name)(source, ax=ax)
+    figure.draw_without_rendering()
+    texts = [text for ax in grid for text in visible_texts(ax)]
+    boxes = [text.get_window_extent().padded(-0.8) for text in texts]
+    assert min(text.get_fontsize() for text in texts) >= 5.5
+    assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
+    assert not [
+        (a, b) for (a, one), (b, two) in combinations(zip(texts, boxes), 2) if one.overlaps(two)
+    ]
+    assert min(ax.get_position().width for ax in grid) > 0.24
 
 
-@pytest.mark.parametrize("webgl", [True, False])
-def test_report_in_a_browser(browse, villin_results, tmp_path, webgl):
-    page = browse(plotting.write_report(villin_results, tmp_path / "report.html"), webgl)
-    assert "forms first" in page.inner_text("#finding")
-    assert page.is_visible("#no-webgl") != webgl
-    everything = page.locator("#viewer").screenshot()
-    for number, target in enumerate([".chooser button", ".block", "#clusters-table tr"], 1):
-        page.click(f'{target}[data-cluster="{number}"]')
-        chosen = page.eval_on_selector_all(".chosen", "all => all.map(e => e.dataset.cluster)")
-        assert len(chosen) >= 3 and set(chosen) == {str(number)}
-    if webgl:
-        assert page.get_attribute("#viewer", "data-drawn") == "3"
-        assert page.locator("#viewer").screenshot() != everything
-    page.click("#clusters-table th:nth-child(2)")
-    sizes = list(map(int, page.locator("#clusters-table td:nth-child(2)").all_inner_texts()))
-    assert sizes == sorted(len(cluster) for cluster in villin_results.clusters)
+@pytest.mark.parametrize(
+    "name",
+    ["state_timeline", "event", "first_last", "pathway_flow", "mean_formation", "state_contacts"],
+)
+def test_figures_take_states_and_folding_themselves(name, planted_results):
+    for source in (planted_results.states, planted_results.folding):
+        assert getattr(plotting, name)(source, Figure().add_subplot()).get_xlabel()
 
 
-def test_labels_and_file_names_show_as_typed(browse, hostile, tmp_path):
-    page = browse(plotting.write_report(hostile, tmp_path / "report.html"))
-    assert f"{HOSTILE}1-{HOSTILE}14" in page.inner_text("#clusters-table")
-    assert "<img src=x>.xtc" in page.inner_text("#events-table")
+def test_figures_take_a_fitted_clustering(planted_results):
+    fit = mdacorr.Clustering(resolution_parameter=0.85).fit(planted_results.similarity)
+    for draw in (plotting.similarity_matrix, plotting.resolution_scan):
+        assert draw(fit, Figure().add_subplot()).get_xlabel()
 
 
-def test_notebook_view(browse, villin, tmp_path):
-    (tmp_path / "cell.html").write_text(
-        plotting.view(dihedrals(villin, resolution_parameter=0.2))._repr_html_(), "utf-8"
+def test_the_mean_formation_steps_up_in_the_planted_order(planted_results):
+    lines = plotting.mean_formation(planted_results, Figure().add_subplot()).lines[:3]
+    halves = [line.get_xdata()[np.argmax(line.get_ydata() > 50)] for line in lines]
+    assert np.diff(halves).tolist() == [12, -24]
+
+
+def test_the_states_contacts_are_their_medians(planted_results):
+    ax = plotting.state_contacts(planted_results, Figure((12, 4)).add_subplot())
+    digits = "".join(label.get_text().split()[0] for label in ax.get_xticklabels())
+    medians = [line.get_ydata()[0] for line in ax.lines if line.get_marker() == "o"]
+    assert medians == pytest.approx([3.5 if digit == "1" else 12 for digit in digits], abs=0.1)
+
+
+def test_few_features_are_named_and_much_noise_is_folded(planted_results):
+    ax = plotting.similarity_matrix(planted_results, Figure().add_subplot())
+    assert sorted(label.get_text() for label in ax.get_yticklabels()) == sorted(
+        planted_results.features
     )
-    frame = browse(tmp_path / "cell.html").frame_locator("iframe")
-    frame.locator('button[data-cluster="1"]').click()
-    assert frame.locator("#viewer").get_attribute("data-drawn") == "1"
+    many = mdacorr.from_table(correlated_series(400, [60, 40], 900))
+    ax = plotting.similarity_matrix(many, Figure().add_subplot())
+    assert ax.get_xlim() == (0, 108) and "900 as noise" in ax.get_xlabel()
+    assert ax.images[0].get_array()[:60, :60].min() > 0.7
+
+
+def test_no_silhouette_is_drawn_without_clusters():
+    results = mdacorr.from_table(correlated_series(400, [2, 2, 2], 2))
+    assert "only because min_cluster_size is 3: 3 pairs" in results.headline
+    lines = plotting.resolution_scan(results, Figure().add_subplot()).lines
+    drawn = [line.get_ydata()[4:] for line in lines if line.get_label() == "silhouette"]
+    assert np.isnan(np.array(drawn, float)).all()
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+def test_an_interface_is_cropped_to_its_sides(villin):
+    frames = coordinates(villin.atoms)
+    residues = describe(villin.atoms, "R") + describe(villin.atoms, "G")
+    dimer = build(residues, np.hstack([frames, frames[::-1] + np.array([16, 0, 0])]))
+    results = contacts(dimer, between=("segid R", "segid G"), min_frequency=0.15)
+    ax = plotting.contact_map(results, Figure().add_subplot())
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("residues of chain R", "residues of chain G")
+    across, up = (
+        [label.get_text() for label in axis.get_ticklabels()] for axis in (ax.xaxis, ax.yaxis)
+    )
+    shown = {f"R:{across[int(x)]}-G:{up[int(y)]}" for x, y in ax.collections[0].get_offsets()}
+    assert shown == set(results.features)

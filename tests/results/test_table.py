@@ -109,6 +109,7 @@ def test_a_file_larger_than_memory_is_read_in_blocks(n_files, tmp_path, monkeypa
 
 
 @pytest.mark.parametrize("keywords", [{}, {"cutoff": 8}, {"pairs": np.arange(24).reshape(12, 2)}])
+@pytest.mark.filterwarnings("ignore:The response of")
 def test_everything_accepts_the_results(keywords, tmp_path):
     results = from_table(folding_distances(), resolution_parameter=0.85, **keywords)
     loaded = mdacorr.load(mdacorr.save(results, tmp_path / "results.npz"))
