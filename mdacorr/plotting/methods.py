@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._support.messages import counted, listing
-from ..results import CorrelationResults
+from ..results import Comparison, CorrelationResults
 
 _METRICS = {
     "correlation": "the absolute Pearson coefficient",
@@ -104,3 +104,24 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
     return " ".join(
         [opening, *results.feature_kind.methods, *_clusters(results), *evidence, *states]
     )
+
+
+def comparison_methods(comparison: Comparison) -> str:
+    baseline = comparison.baseline
+    versions, measure = (
+        baseline.provenance["versions"],
+        "share of frames formed" if baseline.states else "mean",
+    )
+    sentences = [
+        f"We compared {listing(comparison.ensembles, 99)} with mdacorr {versions['mdacorr']} and "
+        f"MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel and Stock.",
+        *baseline.feature_kind.methods,
+        *_clusters(baseline),
+        "The similarity was pooled over the ensembles, each about its own mean.",
+        f"Differences in the {measure} were tested by Welch's method, with errors from the scatter "
+        "of three or more replicas, or else of blocks of at least three correlation times, and no "
+        "smaller than the autocorrelation implies. The q-values are Benjamini and Hochberg's.",
+    ]
+    if len(comparison.order_differences):
+        sentences += [*_states(baseline), "Shares of events were compared by Newcombe's method."]
+    return " ".join(sentences)

@@ -1,0 +1,108 @@
+"""Which figures say something about some results."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.style import context as style_context
+
+from .._support.atomic import PathLike
+from ..folding.cores import LEAST_FOLDING
+from ..inference.evidence import CHANCE, ROBUST, SHIFTING
+from ..results import Comparison, CorrelationResults
+from ..results.picking import main_states
+from . import comparisons, dynamics, maps, matrix, mechanism, pathways, scan, timelines
+
+# Text stays text, which a drawing program can edit.
+_STYLE = ["default", {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "mdacorr"}]
+_HALF, _LOW, _WIDE = (5.8, 4.8), (5.8, 4.0), (11.6, 4.2)
+_MOST_MOTIONS = 6
+
+
+@dataclass
+class Drawing:
+    """A figure that is yet to be drawn, and its size in inches."""
+
+    draw: Callable[[Axes], Axes]
+    size: tuple[float, float]
+
+    @contextmanager
+    def drawn(self, dpi: int = 150) -> Iterator[tuple[Figure, Axes]]:
+        with style_context(_STYLE):  # type: ignore[arg-type]
+            figure = Figure(self.size, dpi=dpi, layout="constrained")
+            FigureCanvasAgg(figure)
+            yield figure, self.draw(figure.add_subplot())
+
+    def save(self, path: PathLike, format: str) -> None:
+        with self.drawn(300) as (figure, _):
+            figure.savefig(path, format=format)
+
+
+def by_verdict(results: CorrelationResults, tested: bool) -> np.ndarray:
+    """The indices of the clusters, the robust ones first and those of chance last."""
+    if not tested:
+        return np.arange(len(results.clusters))
+    ranks = results.evidence["verdict"].map({ROBUST: 0, SHIFTING: 1, CHANCE: 2})
+    return np.argsort(ranks.to_numpy(), kind="stable")
+
+
+def _map_size(results: CorrelationResults) -> tuple[float, float]:
+    return _HALF if results.feature_kind.joins_residues else (5.8, 3.6)
+
+
+def _of_results(results: CorrelationResults, tested: bool) -> Iterator[tuple[str, Any, tuple]]:
+    folding = results.folding
+    yield "similarity_matrix", matrix.similarity_matrix, _HALF
+    yield "resolution_scan", scan.resolution_scan, _HALF
+    if results.feature_kind.residues is not None and (
+        results.clusters or results.feature_kind.joins_residues
+    ):
+        yield "contact_map", maps.contact_map, _map_size(results)
+    if results.weights is not None:
+        yield "weights", dynamics.weights, _LOW
+    if (motions := results.leading_motions) is not None:
+        shown = by_verdict(results, tested)[:_MOST_MOTIONS].tolist()
+        size = _WIDE[0], 1.2 + 0.6 * len(shown)
+        yield "motions", lambda _, ax: dynamics.motions(motions, ax, clusters=shown), size
+    # Where Q hardly moves, the digits of the state hardly do.
+    if folding is None or not (results.folds or np.ptp(folding.states.q) >= 2 * LEAST_FOLDING):
+        return
+    yield "state_timeline", timelines.state_timeline, _WIDE
+    if len(main_states(folding.states)) > 1:
+        yield "state_contacts", mechanism.state_contacts, _WIDE
+    if len(folding.events) and results.folds:
+        yield "event", timelines.event, _LOW
+    if folding.leaders:
+        yield "mean_formation", mechanism.mean_formation, _LOW
+        yield "first_last", pathways.first_last, _LOW
+        yield "pathway_flow", pathways.pathway_flow, _WIDE
+
+
+def _of_comparison(comparison: Comparison) -> Iterator[tuple[str, Any, tuple]]:
+    yield "similarity_matrix", matrix.similarity_matrix, _HALF
+    baseline = comparison.baseline
+    if baseline.feature_kind.residues is not None:
+        yield "contact_map", lambda _, ax: maps.contact_map(baseline, ax), _map_size(baseline)
+    for number, (name, results) in enumerate(comparison.ensembles.items(), 1):
+        if number > 1:
+            yield f"differences_{number}", partial(comparisons.differences, ensemble=name), _HALF
+        if number > 1 and baseline.feature_kind.residues is not None:
+            draw = partial(comparisons.difference_map, ensemble=name)
+            yield f"difference_map_{number}", draw, _map_size(baseline)
+        if results.folding and results.folding.leaders:
+            draw = partial(mechanism.mean_formation, results)
+            yield f"mean_formation_{number}", lambda _, ax, draw=draw: draw(ax), _LOW
+
+
+def drawings(results: CorrelationResults | Comparison, tested: bool = False) -> dict[str, Drawing]:
+    """By the name of their function; for a comparison, with the number of their ensemble."""
+    found = (
+        _of_comparison(results) if isinstance(results, Comparison) else _of_results(results, tested)
+    )
+    return {name: Drawing(partial(draw, results), size) for name, draw, size in found}

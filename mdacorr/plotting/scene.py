@@ -1,0 +1,134 @@
+"""The data that a page's script draws from: the structure, the matrix and the events."""
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from .._support.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour
+from .._support.timeline import time_scale
+from ..folding import FoldingPathways
+from ..io.viewers import shown_positions, structure_pdb
+from ..results import Comparison, CorrelationResults
+from ..results.comparison import SIGNIFICANT
+from ..results.places import has_several_chains, residue_labels
+from ..topology.secondary import secondary_elements
+from .canvas import bin_edges, bin_means
+from .matrix import MOST_PIXELS, layout_of
+from .timelines import event_window
+
+MOST_EVENTS = 500
+_EVENT_COLUMNS, _EVENT_ROWS = 120, 16
+# Pale, so that the clusters' colours stand out.
+_CHAIN_COLOURS = ("#b4b4b4", "#7fa6cc", "#d1a874", "#84b98b", "#c08ab8", "#c4bd62", "#6cb9b9")
+
+
+def _structure(results: CorrelationResults) -> dict[str, Any]:
+    structure, residues = results.structure, results.feature_kind.residues
+    if structure is None or residues is None:
+        return {}
+    chains = dict.fromkeys(structure.chains[structure.polymer].tolist())
+    runs = [np.flatnonzero(structure.chains == chain) for chain in chains]
+    return {
+        "pdb": structure_pdb(results),
+        "beads": bool(structure.is_beads),
+        "atomResidues": structure.atom_residues.tolist(),
+        "anchors": shown_positions(structure)[structure.anchors].astype(float).round(2).tolist(),
+        "residues": residue_labels(structure),
+        "elements": secondary_elements(structure).tolist(),
+        "chains": [
+            {
+                "name": str(structure.chain_names[run[0]]) * has_several_chains(structure),
+                "colour": _CHAIN_COLOURS[number % len(_CHAIN_COLOURS)],
+                "residues": run.tolist(),
+            }
+            for number, run in enumerate(runs)
+        ],
+        "marks": structure.slots(residues).tolist(),
+    }
+
+
+def scene_of(results: CorrelationResults) -> dict[str, Any]:
+    """``groups`` are what can be chosen, numbered from 1: here the clusters."""
+    groups = [
+        {
+            "name": str(index + 1),
+            "colour": cluster_colour(index),
+            "features": members.tolist(),
+            "shown": True,
+        }
+        for index, members in enumerate(results.clusters)
+    ]
+    return {
+        "features": results.features,
+        "labels": results.labels.tolist(),
+        "groups": groups,
+    } | _structure(results)
+
+
+def scene_of_comparison(comparison: Comparison) -> dict[str, Any]:
+    """After the clusters come the features that each ensemble has lost and gained."""
+    scene, changes = scene_of(comparison.baseline), []
+    words = ("lost", "gained") if comparison.baseline.states else ("lower", "higher")
+    for name, rows in comparison.differences.groupby("ensemble", sort=False):
+        for word, sign, colour in zip(words, (-1, 1), (LOST_COLOUR, GAINED_COLOUR)):
+            found = np.flatnonzero(
+                (rows["q_value"] < SIGNIFICANT) & (sign * rows["difference"] > 0)
+            )
+            if len(found):
+                changes.append(
+                    {
+                        "name": f"{word} in {name}",
+                        "colour": colour,
+                        "features": found.tolist(),
+                        "shown": True,
+                    }
+                )
+    for group in scene["groups"]:
+        group["shown"] = not changes
+    return scene | {"groups": scene["groups"] + changes}
+
+
+def matrix_cells(results: CorrelationResults | Comparison) -> dict[str, Any]:
+    """The feature in each column and, unless they are too many, the similarities in percent."""
+    layout = layout_of(results)
+    order, values = layout.order[: layout.n_single], ""
+    if len(order) <= MOST_PIXELS:
+        percent = np.rint(100 * results.similarity[np.ix_(order, order)]).astype(np.uint8)
+        values = base64.b64encode(percent.tobytes()).decode()
+    return {"order": order.tolist(), "width": layout.width, "values": values}
+
+
+def _event(folding: FoldingPathways, index: int, columns: np.ndarray) -> dict[str, Any]:
+    (first, stop), timeline = event_window(folding, index), folding.states.timeline
+    (start, end), forms = folding.events[index], folding.formation_frames[index, columns]
+    edges, clock = bin_edges(stop - first, _EVENT_COLUMNS), timeline.clock
+    factor, unit = time_scale(clock[stop] - clock[first], timeline.unit)
+
+    def times(frames: Any) -> Any:
+        return np.round((clock[frames] - clock[start]) / factor, 6).tolist()
+
+    shares = bin_means(folding.states.fraction[first:stop, columns], edges)
+    values = bin_means(folding.order_parameter[first:stop, None], edges)[:, 0]
+    return {
+        "unit": unit,
+        "times": times(first + (edges[:-1] + edges[1:] - 1) // 2),
+        "end": times(end),
+        "values": [float(f"{value:.4g}") for value in values],
+        # A digit for each column: ninths of the cluster.
+        "rows": ["".join(map(str, np.rint(9 * row).astype(int))) for row in shares.T],
+        "forms": [times(frame) if frame >= 0 else None for frame in forms],
+    }
+
+
+def events_of(folding: FoldingPathways) -> dict[str, Any]:
+    columns = np.sort(np.argsort(~folding.formation.takes_part, kind="stable")[:_EVENT_ROWS])
+    return {
+        "clusters": (folding.states.cluster_ids[columns] + 1).tolist(),
+        "name": "Q" if folding.on_q else "order parameter",
+        "cores": folding.cores or [],
+        "total": len(folding.events),
+        "events": [
+            _event(folding, k, columns) for k in range(min(len(folding.events), MOST_EVENTS))
+        ],
+    }

@@ -1,0 +1,198 @@
+"""The tables of a report, as text."""
+
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._support.timeline import time_scale
+from ..clustering.ordering import by_centrality
+from ..inference.evidence import ROBUST
+from ..results import Comparison, CorrelationResults
+from ..results.comparison import SIGNIFICANT
+from ..results.picking import main_states
+from .catalogue import by_verdict
+from .scene import MOST_EVENTS
+
+MOST_LEADING = 12
+_MOST_PATHWAYS = 25
+_MOST_NAMED, _FEW_NAMED = 6, 3
+
+
+@dataclass
+class Sheet:
+    columns: list[str]
+    rows: list[list[str]]
+    #: What a click on a row chooses: "cluster", "feature" or "event", and its number.
+    chooses: str = ""
+    keys: list[int] = field(default_factory=list)
+    left_out: int = 0
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """Two decimals; more in a column of small numbers."""
+    if column.dtype == bool:
+        return ["yes" if value else "no" for value in column]
+    if not pd.api.types.is_float_dtype(column):
+        return ["" if pd.isna(value) else str(value) for value in column]
+    largest = column.abs().max()
+    decimals = (
+        0 if largest >= 1e4 else 1 - int(np.floor(np.log10(largest))) if 0 < largest < 0.04 else 2
+    )
+    return ["" if np.isnan(value) else f"{value:z.{decimals}f}" for value in column]
+
+
+def _sheet(
+    frame: pd.DataFrame, chooses: str = "", keys: Any = None, most: int | None = None
+) -> Sheet:
+    shown = frame[:most]
+    keys = shown[chooses] if chooses and keys is None else keys
+    return Sheet(
+        [str(name).replace("_", " ") for name in frame.columns],
+        list(map(list, zip(*(_cells(column) for _, column in shown.items())))),
+        chooses,
+        [] if keys is None else list(map(int, keys)),
+        len(frame) - len(shown),
+    )
+
+
+def _with_intervals(table: pd.DataFrame, name: str, low: str, high: str) -> list[str]:
+    rows = table[[name, low, high]].to_numpy()
+    return [f"{100 * value:.0f} % ({100 * a:.0f}–{100 * b:.0f})" for value, a, b in rows]
+
+
+def leading_clusters(results: CorrelationResults, tested: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The indices of those to show at once, and of the rest."""
+    order = by_verdict(results, tested)
+    count = len(order)
+    if count > MOST_LEADING:
+        n_robust = int((results.evidence["verdict"] == ROBUST).sum()) if tested else count
+        count = int(np.clip(n_robust, MOST_LEADING // 2, MOST_LEADING))
+    return order[:count], order[count:]
+
+
+def _typical_features(results: CorrelationResults) -> list[str]:
+    texts = []
+    for members in results.clusters:
+        ranked = by_centrality(results.similarity, members)
+        count = len(ranked) if len(ranked) <= _MOST_NAMED else _FEW_NAMED
+        rest = [f"and {len(ranked) - count:,} more"] * (count < len(ranked))
+        texts.append(", ".join([*(results.features[index] for index in ranked[:count]), *rest]))
+    return texts
+
+
+def _cluster_sheets(
+    results: CorrelationResults, tested: bool, places: list[str]
+) -> dict[str, Sheet]:
+    table = results.overview(evidence=tested).drop(columns="features")
+    if any(places):
+        table["where"] = places
+    table = table.assign(typical_features=_typical_features(results)).reset_index()
+    leading, rest = leading_clusters(results, tested)
+    sheets = {
+        "clusters": _sheet(table.iloc[leading], "cluster"),
+        "other-clusters": _sheet(table.iloc[rest], "cluster"),
+    }
+    if (motions := results.leading_motions) is not None:
+        moving = motions.table.rename(columns={"two_state": "two states"})
+        if motions.has_signs:
+            moving["growing"], moving["shrinking"] = (
+                (s * motions.loadings > 0).sum() for s in (1, -1)
+            )
+        sheets["motions"] = _sheet(moving.reset_index().iloc[leading], "cluster")
+    return sheets
+
+
+def _folding_sheets(results: CorrelationResults) -> dict[str, Sheet]:
+    folding = results.folding
+    events = folding.table.reset_index().drop(columns=["start", "end", "end_file", "end_time"])
+    if len({PurePath(name).name for name in events["file"]}) == events["file"].nunique():
+        events["file"] = [PurePath(name).name for name in events["file"]]
+    for name in ("start_time", "duration", "waiting_time"):
+        factor, unit = time_scale(
+            np.abs(events[name].to_numpy()).max(initial=0), folding.states.time_unit
+        )
+        events[name] = [
+            np.format_float_positional(t / factor, 6, fractional=False, trim="-")
+            for t in events[name]
+        ]
+        events = events.rename(columns={name: f"{name} ({unit})"})
+    empty = [name for name in ("order", "preformed", "unformed") if not events[name].any()]
+    events = events.drop(columns=empty if folding.resolved else ["order", "preformed", "unformed"])
+    shares = folding.shares.reset_index()
+    for place in ("first", "last"):
+        shares[place] = _with_intervals(shares, place, f"{place}_low", f"{place}_high")
+    shares = shares.drop(columns=[name for name in shares if name.endswith(("_low", "_high"))])
+    return {
+        "states": _sheet(main_states(folding.states).reset_index()),
+        "shares": _sheet(shares, "cluster"),
+        "pathways": _sheet(folding.pathways.query("count > 1"), most=_MOST_PATHWAYS),
+        "events": _sheet(events, "event", most=MOST_EVENTS),
+    }
+
+
+def sheets_of(results: CorrelationResults, tested: bool, places: list[str]) -> dict[str, Sheet]:
+    features, unit = results.feature_table(), results.feature_kind.unit
+    features = features.dropna(axis=1, how="all").assign(
+        cluster=features["cluster"].astype(object).fillna("noise")
+    )
+    features = features.rename(
+        columns={name: f"{name} ({unit})" for name in ("mean", "spread") if unit}
+    )
+    features = features[["feature", "cluster", *features.columns.drop(["feature", "cluster"])]]
+    features = features.iloc[
+        np.argsort(np.where(results.labels < 0, np.inf, results.labels), kind="stable")
+    ]
+    sheets = {"features": _sheet(features, "feature", features.index)}
+    sheets |= _cluster_sheets(results, tested, places)
+    return sheets | (_folding_sheets(results) if results.folding else {})
+
+
+def _by_certainty(table: pd.DataFrame) -> pd.DataFrame:
+    ranked = table.assign(size=-table["difference"].abs()).sort_values(["q_value", "size"])
+    ranked["q_value"] = ["too short" if np.isnan(q) else f"{q:.2g}" for q in ranked["q_value"]]
+    return ranked.drop(columns="size")
+
+
+def sheets_of_comparison(comparison: Comparison, places: list[str]) -> dict[str, Sheet]:
+    n_features, labels = len(comparison.features), comparison.labels
+    features = comparison.differences.copy()
+    features.insert(
+        2,
+        "cluster",
+        [
+            str(labels[k % n_features] + 1) if labels[k % n_features] >= 0 else "noise"
+            for k in features.index
+        ],
+    )
+    features, clusters = _by_certainty(features), _by_certainty(comparison.cluster_differences)
+    if any(places):
+        clusters["where"] = [places[number - 1] for number in clusters["cluster"]]
+    cohesion = comparison.cohesion.pivot(index="cluster", columns="ensemble", values="inside")
+    inside = _sheet(
+        cohesion.reindex(columns=list(comparison.ensembles))
+        .set_axis(range(len(comparison.ensembles)), axis=1)
+        .reset_index(),
+        "cluster",
+    )
+    inside.columns = ["cluster", *comparison.ensembles]
+    order = comparison.order_differences
+    order = order[
+        (order["q_value"] < SIGNIFICANT)
+        | order["order"].astype(str).str.endswith(("first", "last"))
+        & (order[["baseline", "value"]].max(axis=1) > 0)
+    ]
+    ensembles = pd.DataFrame(
+        {"ensemble": name, "replicas": len(r.timeline.lengths), "frames": f"{len(r.frames):,}"}
+        | ({"folding events": len(r.folding.events)} if r.folding else {})
+        for name, r in comparison.ensembles.items()
+    )
+    return {
+        "ensembles": _sheet(ensembles),
+        "features": _sheet(features, "feature", features.index % n_features),
+        "clusters": _sheet(clusters, "cluster"),
+        "cohesion": inside,
+        "order": _sheet(_by_certainty(order)),
+    }
