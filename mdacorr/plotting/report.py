@@ -2,7 +2,6 @@
 
 import base64
 import io
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -10,22 +9,20 @@ from pathlib import Path, PurePath
 from typing import Any
 
 import jinja2
-import pandas as pd
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.style import context as style_context
+from matplotlib.transforms import Bbox
 
 from .._support.atomic import PathLike, write_text
-from .._support.palette import cluster_colour
+from .._support.messages import listing
 from ..io.mosaic import SIGNATURE
-from ..io.viewers import cluster_anchors, shown_positions, structure_pdb
-from ..results import CorrelationResults
-from . import maps, matrix, pathways, scan, timelines
-from .methods import methods_paragraph
+from ..results import Comparison, CorrelationResults
+from ..results.places import cluster_places, with_places
+from .catalogue import Drawing, drawings
+from .methods import comparison_methods, methods_paragraph
+from .scene import events_of, matrix_cells, scene_of, scene_of_comparison
+from .sheets import MOST_LEADING, leading_clusters, sheets_of, sheets_of_comparison
 
 _ASSETS = Path(__file__).with_name("assets")
-_MOST_ROWS = 500
-_MOST_PATHWAYS = 25
+_WIDE_INCHES = 8
 
 
 @cache
@@ -35,126 +32,96 @@ def _environment() -> jinja2.Environment:
     )
     environment.globals["asset"] = lambda name: (_ASSETS / name).read_text(encoding="utf-8")
     environment.globals["signature"] = SIGNATURE
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 
 
-def _picture(
-    draw: Callable[..., Any], results: CorrelationResults, width: float, height: float
-) -> dict[str, Any]:
-    """A figure as an image, and where its clusters' outlines are, in percent of the image."""
-    with style_context("default"):
-        figure = Figure((width, height), dpi=150, layout="constrained")
-        FigureCanvasAgg(figure)
-        ax = draw(results, figure.add_subplot())
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=150)
-    blocks = []
-    for patch in ax.patches:
-        if name := patch.get_gid():
-            box = patch.get_window_extent().transformed(figure.transFigure.inverted())
-            place = [round(100 * x, 2) for x in (box.x0, 1 - box.y1, box.width, box.height)]
-            blocks.append((int(name.removeprefix("cluster-")), *place))
-    return {"data": base64.b64encode(image.getvalue()).decode(), "blocks": blocks}
+def _picture(drawing: Drawing) -> dict[str, Any]:
+    """A figure as an image, and where its axes and its clusters' outlines are on it."""
+    image = io.BytesIO()
+    with drawing.drawn() as (figure, ax):
+        figure.savefig(image, format="png")
 
+    def place(extent: Bbox) -> str:
+        box = extent.transformed(figure.transFigure.inverted())
+        sides = zip(("left", "top", "width", "height"), (box.x0, 1 - box.y1, box.width, box.height))
+        return ";".join(f"{side}:{100 * share:.3f}%" for side, share in sides)
 
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if pd.isna(value) else f"{value:.2f}" if abs(value) < 1e4 else f"{value:.0f}"
-    return str(value)
-
-
-def _table(frame: pd.DataFrame, most: int = _MOST_ROWS) -> dict[str, Any]:
+    outlines = ((patch.get_gid(), patch) for patch in ax.patches if patch.get_gid())
     return {
-        "columns": [str(name).replace("_", " ") for name in frame.columns],
-        "rows": [list(map(_cell, row)) for row in frame.head(most).itertuples(index=False)],
-        "left_out": max(len(frame) - most, 0),
-    }
-
-
-def _scene(results: CorrelationResults) -> dict[str, Any]:
-    colours = [{"colour": cluster_colour(index)} for index in range(len(results.clusters))]
-    if (structure := results.structure) is None:
-        return {"clusters": colours}
-    positions = shown_positions(structure).astype(float).round(2)
-    return {
-        "pdb": structure_pdb(results),
-        "beads": bool(structure.is_beads),
-        "chains": [
-            positions[structure.anchors[structure.chains == chain]].tolist()
-            for chain in dict.fromkeys(structure.chains[structure.polymer])
-        ],
-        "clusters": [
-            colour | {"marks": positions[anchors].tolist()}
-            for colour, anchors in zip(colours, cluster_anchors(results))
+        "data": base64.b64encode(image.getvalue()).decode(),
+        "wide": drawing.size[0] > _WIDE_INCHES,
+        "axes": place(ax.get_window_extent()),
+        "blocks": [
+            (str(gid).removeprefix("cluster-"), place(p.get_window_extent())) for gid, p in outlines
         ],
     }
 
 
-def _folding_tables(results: CorrelationResults) -> dict[str, Any]:
-    folding, unit = results.folding, results.states.time_unit
-    events = folding.table.reset_index().drop(columns=["start", "end", "end_file", "end_time"])
-    if len({PurePath(name).name for name in events["file"]}) == events["file"].nunique():
-        events["file"] = [PurePath(name).name for name in events["file"]]
-    timed = {name: f"{name} ({unit})" for name in ("start_time", "duration", "waiting_time")}
-    for name in timed:
-        events[name] = [
-            f"{value:.7g}" if name == "start_time" else f"{value:.5g}" for value in events[name]
-        ]
-    return {
-        "states": _table(results.states.populations.reset_index(), _MOST_PATHWAYS),
-        "shares": _table(folding.shares.reset_index()),
-        "pathways": _table(folding.pathways, _MOST_PATHWAYS),
-        "events": _table(events.rename(columns=timed)),
-    }
+def _render_comparison(comparison: Comparison) -> str:
+    places, scene = cluster_places(comparison.baseline), scene_of_comparison(comparison)
+    n_clusters, (first, *others) = len(comparison.clusters), comparison.ensembles
+    return (
+        _environment()
+        .get_template("comparison.html.j2")
+        .render(
+            title=f"{listing(others)} against {first}",
+            comparison=comparison,
+            kind=comparison.baseline.feature_kind,
+            findings=[with_places(text, places, set()) for text in comparison.findings()],
+            pictures={name: _picture(drawing) for name, drawing in drawings(comparison).items()},
+            sheets=sheets_of_comparison(comparison, places),
+            scene=scene | {"matrix": matrix_cells(comparison)},
+            leading=[
+                *range(n_clusters, len(scene["groups"])),
+                *range(min(n_clusters, MOST_LEADING)),
+            ],
+            methods=comparison_methods(comparison),
+        )
+    )
 
 
-def _drawings(results: CorrelationResults) -> dict[str, tuple[Callable[..., Any], float, float]]:
-    """The figures that say something about these results, with their sizes in inches."""
-    kind, folding = results.feature_kind, results.folding
-    drawings: dict[str, tuple[Callable[..., Any], float, float]] = {
-        "matrix": (matrix.similarity_matrix, 5.8, 4.8),
-        "scan": (scan.resolution_scan, 5.8, 4.8),
-    }
-    if kind.residues is not None:
-        drawings["map"] = (maps.contact_map, 5.8, 4.8 if kind.joins_residues else 3.6)
-    if folding is None:
-        return drawings
-    drawings["timeline"] = (timelines.state_timeline, 11.6, 4)
-    if len(folding.events) and not folding.only_fluctuates:
-        drawings["event"] = (timelines.event, 5.8, 4)
-    if folding.leaders:
-        drawings["shares"] = (pathways.first_last, 5.8, 4)
-        drawings["flow"] = (pathways.pathway_flow, 11.6, 4.4)
-    return drawings
-
-
-def render_report(results: CorrelationResults, evidence: bool = True) -> str:
+def render_report(results: CorrelationResults | Comparison, evidence: bool = True) -> str:
+    if isinstance(results, Comparison):
+        return _render_comparison(results)
     source = results.provenance["topology"] or results.provenance["trajectories"][0]
-    tables = {"clusters": _table(results.overview(evidence=evidence).reset_index())}
-    tables |= _folding_tables(results) if results.folding else {}
-    pictures = {
-        name: _picture(draw, results, *size) for name, (draw, *size) in _drawings(results).items()
-    }
+    tested, places, named = (
+        evidence and results.can_weigh_evidence,
+        cluster_places(results),
+        set[int](),
+    )
+    found, figures = results.findings(evidence), drawings(results, tested)
+    scene: dict[str, Any] = scene_of(results) | {"matrix": matrix_cells(results)}
+    if figures.pop("event", None):  # the page draws whichever is chosen
+        scene["folding"] = events_of(results.folding)
+    leading = leading_clusters(results, tested)[0].tolist()
+    for index, group in enumerate(scene["groups"]):
+        group["shown"] = index in leading
+    has_order = results.folding and results.folding.leaders
+    topics = ("order", "events") if has_order else ("motions", "events", "order")
+    paragraphs = (found.get(name) for name in (*topics, "evidence"))
     return (
         _environment()
         .get_template("report.html.j2")
         .render(
             title="a trajectory" if source == "memory" else PurePath(source).name,
             kind=results.feature_kind,
-            headline=results.headline,
-            findings=results.findings(evidence).values(),
-            tested=evidence and results.can_weigh_evidence,
+            findings=[with_places(text, places, named) for text in paragraphs if text],
+            tested=tested,
             results=results,
-            pictures=pictures,
-            tables=tables,
-            scene=_scene(results),
-            methods=methods_paragraph(results, evidence and results.can_weigh_evidence),
+            pictures={name: _picture(drawing) for name, drawing in figures.items()},
+            sheets=sheets_of(results, tested, places),
+            scene=scene,
+            leading=leading,
+            methods=methods_paragraph(results, tested),
         )
     )
 
 
-def write_report(results: CorrelationResults, path: PathLike, *, evidence: bool = True) -> Path:
-    """Write the report, one HTML file that needs no network, and return its path.
+def write_report(
+    results: CorrelationResults | Comparison, path: PathLike, *, evidence: bool = True
+) -> Path:
+    """Write the report of results or a comparison, one offline HTML file, and return its path.
 
     ``evidence=False`` saves the time that testing the clusters takes.
     """
@@ -176,12 +143,17 @@ class StructureView:
         )
 
 
-def view(results: CorrelationResults, *, height: int = 520) -> StructureView:
+def view(results: CorrelationResults | Comparison, *, height: int = 520) -> StructureView:
     """The clusters on the structure in 3D, for display in a notebook; ``height`` is in pixels."""
-    if results.structure is None:
+    scene = scene_of_comparison(results) if isinstance(results, Comparison) else scene_of(results)
+    if "pdb" not in scene:
         raise ValueError(
             "These results hold no structure to draw on. For a table, give from_table its "
             "structure and pairs."
         )
-    page = _environment().get_template("view.html.j2").render(scene=_scene(results))
+    page = (
+        _environment()
+        .get_template("view.html.j2")
+        .render(scene=scene, leading=range(len(scene["groups"])))
+    )
     return StructureView(page, height)

@@ -65,9 +65,9 @@ def test_every_format_version_opens(version, tmp_path):
     assert results.folding.pathways.iloc[0].tolist() == ["3 > 1 > 2", 2, 1.0]
     np.testing.assert_allclose(results.similarity, np.abs(np.corrcoef(results.timeseries.T)))
     assert len(mdacorr.recluster(results, resolution_parameter=0.3).clusters) == 1
-    assert "Cluster 3 forms first" in mdacorr.plotting.write_report(
-        results, tmp_path / "r"
-    ).read_text("utf-8")
+    assert "forms first" in mdacorr.plotting.write_report(results, tmp_path / "r").read_text(
+        "utf-8"
+    )
 
 
 def test_a_large_series_is_mapped_and_survives_saving_over_it(

@@ -1,69 +1,33 @@
 "use strict";
 (() => {
-  const scene = JSON.parse(document.getElementById("scene").textContent);
-  const stage = document.getElementById("viewer");
-  const point = ([x, y, z]) => ({ x, y, z });
-  const GREY = "#c8c8c8";
-
-  function startViewer() {
-    try {
-      const probe = document.createElement("canvas");
-      if (probe.getContext("webgl2") || probe.getContext("webgl")) {
-        const viewer = $3Dmol.createViewer(stage, { backgroundColor: "white" });
-        viewer.addModel(scene.pdb, "pdb");
-        viewer.setStyle({}, scene.beads ? {} : { cartoon: { color: GREY, style: "oval", thickness: 0.5, width: 0.7 } });
-        viewer.setStyle({ hetflag: true }, { stick: {}, sphere: { scale: 0.25 } });
-        viewer.zoomTo();
-        viewer.zoom(1.1);
-        return viewer;
-      }
-    } catch (error) {
-      stage.querySelector("canvas")?.remove();
-    }
-    document.getElementById("no-webgl").hidden = false;
-    return null;
-  }
-
-  // One shape for each colour: a shape for each contact would be slow for thousands.
-  function addMarks(viewer, marks, color, radius) {
-    const shape = viewer.addShape({ color });
-    for (const mark of marks) {
-      if (mark.length === 2) {
-        const [start, end] = mark.map(point);
-        shape.addCylinder({ start, end, radius, color, fromCap: 1, toCap: 1 });
-      } else {
-        shape.addSphere({ center: point(mark[0]), radius: 5 * radius, color });
-      }
-    }
-  }
-
-  function draw(viewer, chosen) {
-    viewer.removeAllShapes();
-    if (scene.beads) {
-      const links = scene.chains.flatMap((beads) => beads.slice(1).map((to, i) => [beads[i], to]));
-      addMarks(viewer, links, GREY, 0.45);
-    }
-    scene.clusters.forEach((cluster, index) => {
-      const radius = chosen === 0 ? 0.18 : chosen === index + 1 ? 0.3 : 0.04;
-      addMarks(viewer, cluster.marks, cluster.colour, radius);
-    });
-    viewer.render();
-  }
-
-  const viewer = stage && startViewer();
+  const byId = (id) => document.getElementById(id);
+  const scene = JSON.parse(byId("scene").textContent);
+  const stage = byId("viewer");
+  const viewer = stage && startViewer(stage, scene);
+  if (stage && !viewer) byId("no-webgl").hidden = false;
   let current = 0;
 
-  function choose(number) {
-    current = number;
-    for (const element of document.querySelectorAll("[data-cluster]")) {
-      const chosen = Number(element.dataset.cluster) === number;
-      element.classList.toggle("chosen", chosen);
+  function mark(kind, number) {
+    for (const element of document.querySelectorAll(`tr[data-${kind}], button[data-${kind}], .block[data-${kind}]`)) {
+      const chosen = Number(element.dataset[kind]) === number;
+      element.classList.toggle(kind === "event" ? "current" : "chosen", chosen);
       if (element.tagName === "BUTTON") element.setAttribute("aria-pressed", chosen);
     }
-    if (viewer) {
-      draw(viewer, number);
-      stage.dataset.drawn = number;
-    }
+  }
+
+  function show(group, feature = null) {
+    current = group;
+    mark("cluster", feature === null ? group : null);
+    mark("feature", feature);
+    const caption = byId("shown-feature");
+    if (caption) caption.textContent = feature === null ? "" : `Showing ${scene.features[feature]}.`;
+    viewer?.draw(group, feature);
+    if (feature !== null && viewer) stage.parentNode.scrollIntoView({ block: "nearest" });
+  }
+
+  function showEvent(number) {
+    mark("event", number);
+    drawEvent(byId("event"), scene, number);
   }
 
   function sortBy(heading) {
@@ -72,15 +36,89 @@
     for (const other of heading.parentNode.children) other.removeAttribute("aria-sort");
     heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     const text = (row) => row.cells[heading.cellIndex].textContent;
-    const compare = (a, b) =>
-      isNaN(a - b) ? a.localeCompare(b, "en", { numeric: true }) : a - b;
-    body.append(...[...body.rows].sort((a, b) => sign * compare(text(a), text(b))));
+    const { compare } = new Intl.Collator("en", { numeric: true });
+    const order = (a, b) => (isNaN(a - b) ? compare(a, b) : a - b);
+    body.append(...[...body.rows].sort((a, b) => sign * order(text(a), text(b))));
   }
 
-  document.addEventListener("click", ({ target }) => {
-    const number = Number(target.closest("[data-cluster]")?.dataset.cluster);
-    if (!isNaN(number)) choose(number === current ? 0 : number);
+  // Every word must occur in the feature's name; "cluster 2" and "noise" go by the cluster.
+  function search(query) {
+    const text = query.toLowerCase();
+    const [phrase = "", number] = text.match(/\bcluster (\d+)\b|\bnoise\b/) ?? [];
+    const words = text.replace(phrase, " ").split(/\s+/);
+    const rows = [...byId("features-table").tBodies[0].rows];
+    for (const row of rows) {
+      const name = scene.features[row.dataset.feature].toLowerCase();
+      const inCluster = !phrase || scene.labels[row.dataset.feature] === (number ?? 0) - 1;
+      row.hidden = !(inCluster && words.every((word) => name.includes(word)));
+    }
+    byId("matches").textContent = `${rows.filter((row) => !row.hidden).length} of ${rows.length}`;
+  }
+
+  // An apostrophe keeps a spreadsheet from running a label as a formula.
+  function asCsv(table) {
+    const field = ({ textContent: text }) => {
+      const safe = /^\s*[=+\-@]/.test(text) && isNaN(text) ? `'${text}` : text;
+      return /[",\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+    };
+    return [...table.rows].map((row) => [...row.cells].map(field).join(",") + "\n").join("");
+  }
+
+  function download(button) {
+    const owner = button.closest("figure, .sheet");
+    const file = (text, type) => URL.createObjectURL(new Blob([text], { type }));
+    const makers = {
+      CSV: () => file("\ufeff" + asCsv(owner.querySelector("table")), "text/csv"),
+      SVG: () => file(new XMLSerializer().serializeToString(byId("event")), "image/svg+xml"),
+      PNG: () => owner.querySelector("img")?.src ?? viewer?.picture(),
+    };
+    const href = makers[button.textContent]();
+    const name = `${button.dataset.download}.${button.textContent.toLowerCase()}`;
+    if (href) Object.assign(document.createElement("a"), { href, download: name }).click();
+  }
+
+  const similarities = atob(scene.matrix?.values ?? "");
+
+  function cellAt(clientX, clientY) {
+    const { order, width } = scene.matrix;
+    const box = byId("cells").getBoundingClientRect();
+    const places = [(clientY - box.top) / box.height, (clientX - box.left) / box.width];
+    if (places.some((share) => share < 0 || share >= 1)) return "";
+    const [row, column] = places.map((share) => Math.floor(share * width));
+    const name = (k) => (k < order.length ? scene.features[order[k]] : "noise");
+    const hasValue = similarities && Math.max(row, column) < order.length;
+    const value = hasValue ? `: ${(similarities.charCodeAt(row * order.length + column) / 100).toFixed(2)}` : "";
+    return `${name(row)} with ${name(column)}${value}`;
+  }
+
+  function pointAt({ target, clientX, clientY, pageX, pageY }) {
+    const tip = byId("tip");
+    const overMatrix = target.closest?.("#similarity_matrix-figure");
+    const overViewer = viewer && target.closest?.("#viewer");
+    tip.textContent = overMatrix ? cellAt(clientX, clientY) : overViewer ? viewer.nameAt(pageX, pageY) : "";
+    tip.hidden = !tip.textContent;
+    tip.style.left = `${Math.max(0, Math.min(clientX + 12, innerWidth - tip.offsetWidth - 20))}px`;
+    tip.style.top = `${clientY - 34}px`;
+  }
+
+  function activate(target) {
+    const chosen = (kind) => Number(target.closest(`tr[data-${kind}], button[data-${kind}], .block[data-${kind}]`)?.dataset[kind]);
+    const [cluster, feature, event] = ["cluster", "feature", "event"].map(chosen);
+    if (!isNaN(cluster)) show(cluster === current ? 0 : cluster);
+    if (!isNaN(feature)) show(0, feature);
+    if (!isNaN(event)) showEvent(event);
     if (target.closest("th")) sortBy(target.closest("th"));
-  });
-  choose(0);
+    if (target.matches(".download")) download(target);
+  }
+
+  document.addEventListener("click", ({ target }) => activate(target));
+  document.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.matches("tr") && activate(target));
+  for (const type of ["pointermove", "pointerdown"]) document.addEventListener(type, pointAt, true);
+  document.addEventListener("scroll", () => (byId("tip").hidden = true));
+  byId("search")?.addEventListener("input", ({ target }) => search(target.value));
+  for (const { id, textContent } of document.querySelectorAll("h2")) {
+    document.querySelector("nav").append(Object.assign(document.createElement("a"), { href: `#${id}`, textContent }));
+  }
+  show(0);
+  if (scene.folding) showEvent(1);
 })();

@@ -1,0 +1,88 @@
+"use strict";
+// The 3D view. Returns null if the browser cannot draw it.
+function startViewer(stage, scene) {
+  const point = ([x, y, z]) => ({ x, y, z });
+  const anchor = (residue) => point(scene.anchors[residue]);
+  const MOST_LABELLED_CHAINS = 12;
+  const HOVER_PIXELS = 14;
+  let viewer;
+  try {
+    const probe = document.createElement("canvas");
+    if (!probe.getContext("webgl2") && !probe.getContext("webgl")) return null;
+    viewer = $3Dmol.createViewer(stage, { backgroundColor: "white", antialias: true });
+  } catch (error) {
+    stage.querySelector("canvas")?.remove();
+    return null;
+  }
+
+  const colours = new Map(scene.chains.flatMap((chain) => chain.residues.map((k) => [k, chain.colour])));
+  const model = viewer.addModel(scene.pdb, "pdb", { keepH: true, noComputeSecondaryStructure: true });
+  // The cartoon shows the helices and strands that the text names.
+  model.selectedAtoms({}).forEach((atom, index) => {
+    const residue = scene.atomResidues[index];
+    const element = scene.elements[residue];
+    atom.ss = element ? element[0] : "c"; // h or s
+    atom.ssbegin = Boolean(element) && scene.elements[residue - 1] !== element;
+    atom.ssend = Boolean(element) && scene.elements[residue + 1] !== element;
+    atom.tint = colours.get(residue);
+  });
+  // See-through, so that it hides no contact.
+  const cartoon = { colorfunc: (atom) => atom.tint, arrows: true, thickness: 0.3, opacity: 0.8 };
+  viewer.setStyle({}, scene.beads ? {} : { cartoon });
+  viewer.setStyle({ hetflag: true }, { stick: {}, sphere: { scale: 0.25 } });
+  const lettering = { fontSize: scene.chains.length > 2 ? 11 : 13, fontColor: "#222", backgroundColor: "white", backgroundOpacity: 0.7, inFront: true };
+  for (const { name, residues } of scene.chains.slice(0, MOST_LABELLED_CHAINS)) {
+    for (const [end, residue] of [["N", residues[0]], ["C", residues.at(-1)]]) {
+      viewer.addLabel(name ? `${end}-term ${name}` : `${end}-term`, { ...lettering, position: anchor(residue) });
+    }
+  }
+  viewer.zoomTo();
+  viewer.zoom(1.05);
+
+  const size = Math.max(...scene.anchors.map((place) => Math.hypot(...place)));
+  const thickness = Math.max(1, size / 28);
+
+  // One shape for each colour: a shape for each contact would be slow for thousands.
+  function addMarks(marks, color, radius) {
+    const shape = viewer.addShape({ color });
+    for (const mark of marks) {
+      if (mark.length === 2) {
+        const [start, end] = mark.map(anchor);
+        shape.addCylinder({ start, end, radius, color, fromCap: 1, toCap: 1 });
+      } else {
+        shape.addSphere({ center: anchor(mark[0]), radius: 5 * radius, color });
+      }
+    }
+  }
+
+  function draw(group, feature) {
+    viewer.removeAllShapes();
+    for (const { colour, residues } of scene.beads ? scene.chains : []) {
+      addMarks(residues.slice(1).map((to, i) => [residues[i], to]), colour, 0.3);
+    }
+    const isOverview = !group && feature === null;
+    scene.groups.forEach(({ colour, features, shown }, index) => {
+      const isChosen = group === index + 1;
+      const radius = isChosen ? 0.3 : isOverview ? 0.2 : 0.04;
+      if (shown || isChosen) addMarks(features.map((k) => scene.marks[k]), colour, radius * thickness);
+    });
+    if (feature !== null) {
+      const mark = scene.marks[feature];
+      const colour = scene.groups[scene.labels[feature]]?.colour ?? "#222222";
+      addMarks([mark], colour, (mark.length === 2 ? 0.45 : 0.3) * thickness);
+      addMarks(mark.map((residue) => [residue]), colour, 0.2 * thickness);
+    }
+    viewer.render();
+    Object.assign(stage.dataset, { drawn: group, shown: feature ?? "" });
+  }
+
+  function nameAt(pageX, pageY) {
+    const places = viewer.modelToScreen(scene.anchors.map(point));
+    const gaps = places.map(({ x, y }) => Math.hypot(x - pageX, y - pageY));
+    const residue = gaps.reduce((best, gap, k) => (gap < gaps[best] ? k : best), 0);
+    const element = scene.elements[residue];
+    return gaps[residue] < HOVER_PIXELS ? scene.residues[residue] + (element ? `, ${element}` : "") : "";
+  }
+
+  return { draw, nameAt, picture: () => viewer.pngURI() };
+}
