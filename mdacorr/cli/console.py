@@ -33,7 +33,8 @@ def say(text: str, err: bool = False) -> None:
 
 
 def show_table(table: Any, **options: Any) -> None:
-    click.echo(table.to_string(index=False, float_format="{:.3f}".format, na_rep="-", **options))
+    text = table.to_string(index=False, float_format="{:.3f}".format, na_rep="-", **options)
+    click.echo("\n".join(line.rstrip() for line in text.splitlines()))
 
 
 def _show_warning(message: Any, category: type, *details: Any, **more: Any) -> None:
@@ -44,6 +45,9 @@ def _show_warning(message: Any, category: type, *details: Any, **more: Any) -> N
 
 class FriendlyGroup(click.Group):
     """Turns bad input into a message and a non-zero exit status."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):

@@ -1,6 +1,6 @@
 """Printing results, and writing them to a directory."""
 
-from pathlib import Path
+from textwrap import shorten
 from typing import TYPE_CHECKING
 
 import click
@@ -9,23 +9,10 @@ from .console import say, show_table
 
 if TYPE_CHECKING:
     from .._support.atomic import Watch
-    from ..folding import FoldingPathways
-    from ..results import CorrelationResults
+    from ..results import Comparison, CorrelationResults
 
-_MOST_EVENTS = 10
-
-
-def _print_clusters(results: "CorrelationResults", evidence: bool) -> None:
-    say(f"{results.headline} {results.findings(evidence)['evidence']}")
-    if results.clusters:
-        table = results.overview(3, evidence).reset_index()
-        width = max(table["features"].str.len().max(), len("features"))
-        click.echo()
-        header = [*table.columns[:-1], "features".ljust(width)]
-        table["features"] = table["features"].str.ljust(width)
-        show_table(table.set_axis(header, axis=1))
-    if results.parameters["clustering"]["engine"] == "exact":
-        say(certificate(results.quality, results.upper_bound))
+_MOST_CLUSTERS = 8
+_WIDEST_PLACE = 60
 
 
 def certificate(quality: float, bound: float) -> str:
@@ -36,46 +23,69 @@ def certificate(quality: float, bound: float) -> str:
     return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
 
 
-def _print_folding(folding: "FoldingPathways", findings: dict[str, str]) -> None:
-    say(f"{findings['events']} {findings['order']}")
-    if not len(folding.events) or folding.only_fluctuates:
-        return
-    events = folding.table.reset_index().head(_MOST_EVENTS)
-    events["file"] = [Path(name).name for name in events["file"]]
+def _print_clusters(results: "CorrelationResults", tested: bool) -> None:
+    from ..plotting.catalogue import by_verdict
+    from ..results.places import cluster_places
+
+    table = results.overview(2, tested).drop(columns=["inside", "to_others"])
+    features, places = table.pop("features"), cluster_places(results)
+    heading, texts = ("residues", places) if any(places) else ("features", features)
+    texts = [
+        shorten(text.removeprefix("residues "), _WIDEST_PLACE, placeholder=" ...") for text in texts
+    ]
+    width = max(map(len, [*texts, heading]))
+    table[heading.ljust(width)] = [text.ljust(width) for text in texts]
     click.echo()
-    show_table(events[["event", "file", "start_frame", "end_frame", *["order"] * folding.resolved]])
-    if len(folding.events) > _MOST_EVENTS:
-        click.echo(f"   ... and {len(folding.events) - _MOST_EVENTS} more in events.csv")
-    shares = folding.shares.reset_index().drop(columns=["tied_first", "tied_last"])
-    if not any(folding.orders):
-        return
-    for name in ("first", "last"):
-        ends = zip(shares[name], shares.pop(f"{name}_low"), shares.pop(f"{name}_high"))
-        shares[name] = [f"{share:.2f} ({low:.2f}-{high:.2f})" for share, low, high in ends]
-    caution = "" if folding.resolved else "; not a finding, since the order is not resolved"
-    click.echo(f"\nShare of the events (95 % interval){caution}:")
-    show_table(shares)
+    show_table(table.iloc[by_verdict(results, tested)[:_MOST_CLUSTERS]].reset_index())
+    if len(table) > _MOST_CLUSTERS:
+        click.echo(f" ... and {len(table) - _MOST_CLUSTERS:,} more in the report")
+    click.echo()
+
+
+def _print_results(results: "CorrelationResults", evidence: bool) -> None:
+    for line in results.brief(evidence):
+        say(line)
+    if results.parameters["clustering"]["engine"] == "exact":
+        say(certificate(results.quality, results.upper_bound))
+    if results.clusters:
+        _print_clusters(results, evidence and results.can_weigh_evidence)
+
+
+def _print_comparison(comparison: "Comparison") -> None:
+    for line in (*comparison.findings(), comparison.baseline.headline):
+        say(line)
+    if len(table := comparison.cluster_differences):
+        click.echo()
+        show_table(table.sort_values("q_value", kind="stable")[:_MOST_CLUSTERS])
+        click.echo()
+    for name, results in comparison.ensembles.items():
+        for text in results.notes:
+            say(f"{name}: {text}")
 
 
 def present(
-    results: "CorrelationResults", directory: str, evidence: bool, quiet: bool, watch: "Watch"
+    results: "CorrelationResults | Comparison",
+    directory: str,
+    evidence: bool,
+    quiet: bool,
+    watch: "Watch",
 ) -> None:
-    """Write the output files, then print the tables."""
+    """Write the output files, then print the findings."""
     from ..io.directory import REPORT, write_directory
     from ..plotting.report import render_report
+    from ..results import Comparison
 
     report = None
     try:
-        if evidence and results.can_weigh_evidence:
+        if evidence and not isinstance(results, Comparison) and results.can_weigh_evidence:
             results.weigh_evidence(quiet)
         report = render_report(results, evidence)
     finally:  # whatever happens to the evidence or the report, the run is not lost
         folder = write_directory(results, directory, report, watch)
-    _print_clusters(results, evidence)
-    click.echo()
-    if results.folding:
-        _print_folding(results.folding, results.findings(evidence))
-        click.echo()
+    if isinstance(results, Comparison):
+        _print_comparison(results)
+    else:
+        _print_results(results, evidence)
     for text in results.notes:
         say(text)
     click.echo(f"The results are in {folder}; open {folder / REPORT}")

@@ -1,6 +1,8 @@
 """Opening the files named on the command line."""
 
 import os
+import warnings
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -52,3 +54,49 @@ def take_weights(options: dict[str, Any]) -> Any:
     if not paths and (bias or column):
         raise click.UsageError("Name the file that has this column with --weights.")
     return read_weights(paths, bias or column, temperature, unit) if paths else None
+
+
+def whole_numbers(path: str, count: int, what: str) -> Any:
+    values = read_columns(path, count, what)
+    if (values != values.round()).any():
+        raise ValueError(f"{path} should hold whole numbers: {what}.")
+    return values.astype(int)
+
+
+def load_results(path: str) -> Any:
+    """The results of one run."""
+    from ..io import load
+    from ..results import Comparison
+
+    if isinstance(results := load(path), Comparison):
+        raise ValueError(
+            f"{path} holds a comparison, and this needs the results of one run. In Python, save "
+            "one of its ensembles."
+        )
+    return results
+
+
+def archive_of(path: str) -> str:
+    from ..io.archive import ARCHIVE
+
+    return os.path.join(path, ARCHIVE) if os.path.isdir(path) else path
+
+
+def refuse_other_input(path: str, failed: bool = False) -> None:
+    """Name the right command for an archive; and, once it has ``failed`` to open, for a table."""
+    from ..io.archive import is_archive
+    from ..tables import Table
+    from ..trajectory.formats import format_of
+
+    if is_archive(archive_of(path)):
+        raise ValueError(
+            f"{path} holds saved results. Use 'mdacorr recluster {path} -o DIR' for other "
+            f"settings, or 'mdacorr report {path}'."
+        )
+    if failed and os.path.isfile(path) and format_of(path) is None:
+        n_columns = 0
+        with suppress(ValueError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            n_columns = next(Table(path).blocks()).shape[1]
+        if n_columns > 1:
+            raise ValueError(f"{path} is a table. Use 'mdacorr table {path} -o DIR'.")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 FILE = click.Path(exists=True, dir_okay=False)
 METRICS = click.Choice(["correlation", "NMI", "GY", "JS", "JSD"])
@@ -140,4 +141,72 @@ weights = together(
     click.option("--bias", metavar="NAME", help="The column of a bias V; weights are exp(V / kT)."),
     click.option("--temperature", type=float, help="Of the bias, in K."),
     click.option("--energy-unit", type=click.Choice(["kJ/mol", "kcal/mol"]), default="kJ/mol"),
+)
+
+output = together(
+    click.option(
+        "-o",
+        "--output",
+        required=True,
+        type=click.Path(file_okay=False),
+        help="The directory for the results.",
+    ),
+    force,
+)
+states = together(
+    click.option(
+        "--unfolded", type=NUMBER_OR_AUTO, default=0.3, help="The limit of the unfolded core."
+    ),
+    click.option(
+        "--folded", type=NUMBER_OR_AUTO, default=0.7, help="The limit of the folded core."
+    ),
+    click.option(
+        "--order-parameter", type=FILE, help="One value for each analysed frame, in place of Q."
+    ),
+    click.option("--events", type=FILE, help="Start and end frames, in place of the cores."),
+    click.option(
+        "--timing",
+        type=click.Choice(["change-point", "states"]),
+        default="change-point",
+        help="A cluster forms where its share steps up, or where its unbroken run of 1 starts.",
+    ),
+    click.option("--clusters", type=CLUSTERS, help="Those that make up the state, such as 1-7."),
+    click.option(
+        "--threshold", type=NUMBERS, default="0.5", help="Share of a formed cluster, or LOW,HIGH."
+    ),
+    click.option("--smoothing", default=0.0, help="σ of a Gaussian filter over time, in frames."),
+    click.option("--min-dwell", default=1, help="Frames that a cluster's change must last."),
+)
+clusters = together(
+    gamma(0.5, "γ: the least mean similarity within a cluster."), min_cluster_size(3), clustering
+)
+dt = click.option("--dt", type=float, help="The ps between frames, in place of the recorded times.")
+continuous = click.option(
+    "--continuous", is_flag=True, help="Each file continues the one before it."
+)
+store = together(
+    click.option(
+        "--store", metavar="FILE.npy", help="Keep the time series on disk, not in memory."
+    ),
+    click.option("--no-store", is_flag=True, help="Do not keep the time series."),
+)
+
+
+def was_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT
+
+
+figure_format = click.option(
+    "--format",
+    "figure_format",
+    type=click.Choice(["pdf", "svg", "png"]),
+    default="pdf",
+    help="Of figures.",
+)
+optional_output = together(
+    click.option(
+        "-o", "--output", type=click.Path(file_okay=False), help="For tables and a figure."
+    ),
+    force,
+    figure_format,
 )

@@ -4,6 +4,7 @@ import click
 
 from . import options
 from .console import say, show_table
+from .inputs import load_results
 
 
 @click.command(no_args_is_help=True)
@@ -13,9 +14,9 @@ from .console import say, show_table
 @options.seed
 def stability(archive: str, n_resamples: int, block_length: int | None, seed: int) -> None:
     """Check whether the clusters would survive another sample."""
-    from .. import cluster_stability, load
+    from .. import cluster_stability
 
-    results = load(archive)
+    results = load_results(archive)
     if not results.clusters:
         say(results.headline)
         return

@@ -1,10 +1,12 @@
 """The output directory of a run."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from .._support.atomic import (
     FileInUseError,
@@ -17,14 +19,14 @@ from .._support.atomic import (
 from .._support.claims import claim_directory
 from .._support.disks import require_disk
 from .._support.messages import listing, warn
-from ..results import CorrelationResults
+from ..results import Comparison, CorrelationResults
 from . import spreadsheets, viewers
 from .archive import ARCHIVE, is_archive, write_archive
 from .mosaic import SIGNATURE, clusters_text
 
 REPORT = "report.html"
 _LEAST_OUTPUT_BYTES = 3_000_000
-Writer = Callable[[CorrelationResults, Path], object]
+Writer = Callable[[Any, Path], object]
 
 
 def _text(make: Callable[[CorrelationResults], str]) -> Writer:
@@ -47,7 +49,22 @@ _WRITERS_OF_STRUCTURE: dict[str, Writer] = {
     "clusters.cxc": _text(viewers.chimerax_script),
 }
 FILES = (*_WRITERS, *_WRITERS_OF_STATES, *_WRITERS_OF_STRUCTURE, REPORT)
-_CSV_STARTS = (b"index,feature,cluster,", b"frame,file_number,file_frame,", b"event,start,end,")
+_WRITERS_OF_COMPARISON: dict[str, Writer] = {
+    ARCHIVE: write_archive,
+    "clusters.txt": _WRITERS["clusters.txt"],
+} | {
+    f"{name}.csv": partial(spreadsheets.write_comparison_table, name)
+    for name in ("differences", "cluster_differences", "order_differences", "cohesion")
+}
+_CSV_STARTS = (
+    b"index,feature,cluster,", b"frame,file_number,file_frame,", b"event,start,end,",
+    b"ensemble,feature,baseline,", b"ensemble,cluster,", b"ensemble,order,baseline,",
+)  # fmt: skip
+
+
+def files_of(kind: type) -> tuple[str, ...]:
+    """The names in the directory of such results."""
+    return (*_WRITERS_OF_COMPARISON, REPORT) if kind is Comparison else FILES
 
 
 def _is_own(path: Path) -> bool:
@@ -93,16 +110,25 @@ def set_aside_foreign(paths: Iterable[Path]) -> None:
 
 
 def write_directory(
-    results: CorrelationResults, directory: PathLike, report: str | None, watch: Watch | None = None
+    results: CorrelationResults | Comparison,
+    directory: PathLike,
+    report: str | None,
+    watch: Watch | None = None,
 ) -> Path:
     """Write every file before replacing any, so that a failure leaves earlier results whole.
 
     Returns where they went: beside the directory, if one of its files is in use.
     """
-    writers = _WRITERS | (_WRITERS_OF_STATES if results.states else {})
-    writers |= _WRITERS_OF_STRUCTURE if results.structure else {}
+    if isinstance(results, Comparison):
+        writers = dict(_WRITERS_OF_COMPARISON)
+    else:
+        writers = _WRITERS | (_WRITERS_OF_STATES if results.states else {})
+        writers |= _WRITERS_OF_STRUCTURE if results.structure else {}
     writers |= {} if report is None else {REPORT: _text(lambda _: report)}
-    paths = [Path(directory, name) for name in FILES]
+    paths = [Path(directory, name) for name in files_of(type(results))]
+    others = {Path(directory, name) for name in (*FILES, *_WRITERS_OF_COMPARISON)} - set(paths)
+    if is_archive(Path(directory, ARCHIVE)):  # these go with the archive that is being replaced
+        paths += [path for path in others if path.is_file() and _is_own(path)]
     # A link must go first, or the draft would replace the file that it points to.
     set_aside_foreign(path for path in paths if path.is_symlink())
     obsolete = [path for path in paths if path.name not in writers]  # they tell of other results
@@ -121,3 +147,18 @@ def write_directory(
         warn(f"{error} The new results go to {other}.")
         return write_directory(results, other, report)
     return Path(directory)
+
+
+def write_files(
+    directory: PathLike,
+    writers: Mapping[str, Callable[[Path], object]],
+    force: bool,
+    inputs: Iterable[PathLike],
+) -> None:
+    """Files of other names than a run's, all at once or not at all."""
+    paths = [Path(directory, name) for name in writers]
+    watch = check_outputs(paths, force, inputs)
+    with atomic_files(paths) as drafts:
+        for write, draft in zip(writers.values(), drafts):
+            write(draft)
+        watch.keep_newcomers()

@@ -6,7 +6,7 @@ import pandas as pd
 from .._support.atomic import PathLike
 from .._support.memory import blocks
 from ..folding.states import as_strings
-from ..results import CorrelationResults
+from ..results import Comparison, CorrelationResults
 
 _FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r\n])"
 
@@ -53,3 +53,13 @@ def write_states(results: CorrelationResults, path: PathLike) -> None:
 
 def write_events(results: CorrelationResults, path: PathLike) -> None:
     _write(results.folding.table.reset_index(), path, ["file", "end_file"])
+
+
+def write_table(table: pd.DataFrame, path: PathLike) -> None:
+    """Any table, whose columns of text are taken to be the user's."""
+    texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    _write(table.copy(), path, texts)
+
+
+def write_comparison_table(name: str, comparison: Comparison, path: PathLike) -> None:
+    write_table(getattr(comparison, name), path)

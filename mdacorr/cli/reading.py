@@ -1,0 +1,205 @@
+"""What the commands that read trajectories share."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click import option
+
+from . import options as shared
+from .console import show_table
+from .inputs import refuse_other_input
+from .keywords import with_estimators
+from .options import FILE, was_given
+from .sections import OF_CONTACTS, OF_STATES
+
+if TYPE_CHECKING:
+    from MDAnalysis import Universe
+
+    from ..topology.selection import Atoms, Selection
+
+#: For each kind of feature, its analysis and the options that not all kinds have.
+KINDS = {
+    "contacts": ("ContactCorrelation", (*OF_CONTACTS, *OF_STATES)),
+    "dihedrals": ("DihedralCorrelation", ("angles", "combine", "tolerance", *OF_STATES)),
+    "positions": ("PositionCorrelation", ("align",)),
+}
+_IN_OUTPUT = "OUTPUT/checkpoint"
+_MOST_CHAINS = 30
+
+options = shared.together(
+    option(
+        "--reference",
+        type=shared.Reference(),
+        help="The native structure, whose contacts or angles count; or a frame, from 0.",
+    ),
+    option("--select", help="An MDAnalysis selection.  [default: all protein and nucleic chains]"),
+    shared.clusters,
+    option(
+        "--workers",
+        type=click.IntRange(1),
+        default=1,
+        help="Threads or processes that read the frames.",
+    ),
+    option("--pairs", type=FILE, help="Contacts to analyse: two residue indices a line, from 0."),
+    option("--between", nargs=2, metavar="SEL SEL", help="Only contacts between two selections."),
+    option("--scheme", type=click.Choice(["heavy", "ca", "cb", "sidechain"]), default="heavy"),
+    option("--cutoff", type=float, help="In Å.  [default: 4.5, or 8 for one atom a residue]"),
+    option("--min-separation", default=4, help="Of a contact's residues along a chain."),
+    option(
+        "--min-frequency", default=0.3, help="Without a reference: least share of frames formed."
+    ),
+    option("--max-frequency", default=1.0, help="Without a reference: greatest such share."),
+    option(
+        "--native-factor", type=float, help="Formed below this multiple of the native distance."
+    ),
+    option(
+        "--atom-pairs",
+        type=click.Choice(["all", "frequent"]),
+        default="all",
+        help="Which pairs of atoms make up a contact.",
+    ),
+    option(
+        "--frequency-in",
+        type=click.Choice(["all", "each"]),
+        default="all",
+        help="Count in all frames together, or in each replica.",
+    ),
+    option("--angles", default="phi,psi", help="Of phi, psi, omega and chi1 to chi4."),
+    option("--combine/--no-combine", default=True, help="An angle is one feature, or cos and sin."),
+    option("--tolerance", default=40.0, help="Degrees within which an angle is formed."),
+    option("--pbc", type=click.Choice(["auto", "minimum-image", "none"]), default="auto"),
+    shared.similarity,
+    shared.states,
+    shared.continuous,
+    shared.dt,
+    option("--start", type=int, help="The first frame, from 0."),
+    option("--stop", type=int, help="The frame before which to stop."),
+    option("--step", type=int, help="Analyse every STEP-th frame."),
+    option(
+        "--format", "trajectory_format", help="Of the trajectories.  [default: by their content]"
+    ),
+    option("--topology-format", help="As MDAnalysis names it, such as PRMTOP or DATA."),
+    option("--reference-format", help="Such as PDB or INPCRD."),
+    option("--backend", type=click.Choice(["serial", "threads", "multiprocessing", "dask"])),
+    option("--scheduler", metavar="ADDRESS", help="Of a dask.distributed cluster to run on."),
+    shared.store,
+    option(
+        "--checkpoint",
+        metavar="[DIR]",
+        is_flag=False,
+        flag_value=_IN_OUTPUT,
+        help=f"Save finished parts, and resume from them; DIR defaults to {_IN_OUTPUT}.",
+    ),
+    shared.quiet,
+)
+
+
+class Reader:
+    """The options, sorted into those of the files, of ``run()`` and of the analysis."""
+
+    def __init__(self, features: str, output: str, given: dict[str, Any]) -> None:
+        from ..trajectory.files import NamedFile
+
+        given = dict(given)
+        for name in list(given):
+            owners = [kind for kind, (_, own) in KINDS.items() if name in own]
+            if owners and features not in owners:
+                if was_given(name):
+                    raise click.UsageError(
+                        f"--{name.replace('_', '-')} does not apply to {features}; it needs "
+                        f"--features {' or '.join(owners)}."
+                    )
+                del given[name]
+        if given["checkpoint"] == _IN_OUTPUT:
+            given["checkpoint"] = Path(output, "checkpoint")
+        if (of_reference := given.pop("reference_format")) and Path(
+            str(given["reference"])
+        ).is_file():
+            given["reference"] = NamedFile(given["reference"], of_reference)
+        #: What ``mdacorr extract`` needs to open the files again.
+        self.opening = {
+            name: given.pop(name) for name in ("select", "topology_format", "trajectory_format")
+        }
+        self._frames = {name: given.pop(name) for name in ("start", "stop", "step")}
+        self._backend, self._workers, self._scheduler = map(
+            given.pop, ("backend", "workers", "scheduler")
+        )
+        if self._scheduler and (self._backend or was_given("workers")):
+            raise click.UsageError(
+                "--scheduler brings its own workers; leave out --workers, --backend."
+            )
+        self.keywords = with_estimators(given)
+
+    def open(self, topology: str, trajectories: Any) -> "Atoms":
+        from ..features.choice import select_text
+
+        universe = open_files(topology, trajectories, **self.opening)
+        return (
+            select_text(universe, text)
+            if (text := self.opening["select"]) is not None
+            else universe
+        )
+
+    def run_keywords(self, stack: ExitStack, universes: list["Universe"]) -> dict[str, Any]:
+        from ..trajectory.direct_source import open_source
+
+        if self._scheduler:
+            return self._frames | {"backend": _cluster(stack, self._scheduler)}
+        backend = self._backend or "serial"
+        if self._backend is None and self._workers > 1:
+            is_direct = all(open_source(universe).is_direct for universe in universes)
+            backend = "threads" if is_direct else "multiprocessing"
+        return self._frames | {"backend": backend, "n_workers": self._workers}
+
+
+def open_files(
+    topology: str,
+    trajectories: Any,
+    select: str | None = None,
+    topology_format: str | None = None,
+    trajectory_format: str | None = None,
+) -> "Universe":
+    from ..trajectory.files import NamedFile, open_universe
+
+    refuse_other_input(topology)
+    named = [NamedFile(name, trajectory_format) for name in trajectories]
+    try:
+        return open_universe(NamedFile(topology, topology_format), named, select)
+    except ValueError:
+        refuse_other_input(topology, failed=topology_format is None)
+        raise
+
+
+def _cluster(stack: ExitStack, scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("--scheduler needs dask: install mdacorr's extra [dask].") from None
+    from .. import DistributedBackend
+
+    try:
+        return DistributedBackend(stack.enter_context(Client(scheduler)))
+    except OSError as error:
+        raise OSError(f"No dask scheduler answers at {scheduler} ({error}). Check it.") from None
+
+
+def show_chains(selection: "Selection") -> None:
+    """If there are several: the names that the labels have, and that ``chainID`` selects."""
+    import pandas as pd
+
+    chains = [chain for chain in selection.chains if chain[0].polymer]
+    rows = [
+        {"chainID": chain[0].chain_name, "residues": len(chain)}
+        | {
+            end: f"{r.name}{r.number}{r.icode}"
+            for end, r in (("from", chain[0]), ("to", chain[-1]))
+        }
+        | {"segid": chain[0].chain_ids[0]}
+        for chain in chains
+    ]
+    if len(rows) > 1:
+        table = pd.DataFrame(rows)
+        show_table(table.loc[:, table.astype(bool).any()], max_rows=_MOST_CHAINS)
+        click.echo()
