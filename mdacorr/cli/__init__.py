@@ -6,22 +6,34 @@ from .._version import __version__
 from .clustering import clustering
 from .console import FriendlyGroup
 from .demo import demo
+from .recluster import recluster
 from .report import report
 from .run import run
 from .scan import scan
 from .similarity import similarity
 from .stability import stability
+from .table import table
 
 
 @click.group(
     cls=FriendlyGroup,
-    commands=[run, demo, report, scan, stability, similarity, clustering],
+    commands=[
+        demo,
+        run,
+        table,
+        recluster,
+        scan,
+        stability,
+        report,
+        similarity,
+        clustering,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="mdacorr")
 @click.option("--debug", is_flag=True, help="Show tracebacks and the warnings of libraries.")
 def main(debug: bool) -> None:
-    """Find the contacts or dihedrals that move together, and the order in which they fold.
+    """Find the contacts or dihedrals that move together, how they fold, and what differs.
 
     Start with "mdacorr demo".
     """

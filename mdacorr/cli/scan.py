@@ -6,7 +6,7 @@ import click
 
 from . import options
 from .console import show_table
-from .inputs import read_matrix
+from .inputs import archive_of, read_matrix
 
 
 @click.command(no_args_is_help=True)
@@ -22,6 +22,7 @@ from .inputs import read_matrix
 def scan(source: str | None, named: str | None, labels: str | None, **settings: Any) -> None:
     """Compare the clusterings at several values of γ."""
     from .. import scan_resolution
+    from ..io.archive import is_archive
     from ..io.mosaic import read_names
 
     path = source or named
@@ -34,3 +35,5 @@ def scan(source: str | None, named: str | None, labels: str | None, **settings: 
     show_table(table.assign(silhouette=table["silhouette"].where(table["silhouette"] > -1)))
     click.echo("\nnoise: share of the features. inside, between: mean similarity. quality: Φ.")
     click.echo(f"The best silhouette is {best['silhouette']:.3f}, first at γ = {best['gamma']:g}.")
+    if is_archive(archive_of(path)):
+        click.echo(f"For all outputs at one γ: mdacorr recluster {path} --gamma VALUE -o DIR")

@@ -1,0 +1,43 @@
+"""``mdacorr recluster``."""
+
+from typing import Any
+
+import click
+
+from . import options as shared
+from .findings import present
+from .inputs import archive_of
+from .keywords import named_files, only_given
+from .sections import Sectioned
+
+
+@click.command(cls=Sectioned, no_args_is_help=True, context_settings={"show_default": False})
+@shared.archive
+@shared.output
+@shared.clusters
+@shared.states
+@shared.dt
+@shared.weights
+@shared.evidence
+@shared.quiet
+def recluster(
+    archive: str, output: str, force: bool, evidence: bool, quiet: bool, **options: Any
+) -> None:
+    """Saved results with another γ, cores, timing or filter. No frame is read.
+
+    Whatever is not given keeps its value.
+    """
+    from .. import compare, load
+    from .. import recluster as recluster_results
+    from ..io.directory import files_of, reserve_directory
+    from ..results import Comparison
+
+    saved, inputs = load(archive), [archive_of(archive), *named_files(options)]
+    with reserve_directory(output, force, inputs, files_of(type(saved))) as watch:
+        if isinstance(saved, Comparison):
+            renewed = compare(saved.ensembles, **only_given(options))
+            renewed.warnings[:0] = [text for text in saved.warnings if text not in renewed.warnings]
+            renewed.notes[:0] = [text for text in saved.notes if text not in renewed.notes]
+            present(renewed, output, evidence, quiet, watch)
+        else:
+            present(recluster_results(saved, **only_given(options)), output, evidence, quiet, watch)

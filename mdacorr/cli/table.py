@@ -1,0 +1,55 @@
+"""``mdacorr table``."""
+
+from typing import Any
+
+import click
+
+from . import options as shared
+from .findings import present
+from .inputs import refuse_other_input
+from .keywords import named_files, with_estimators
+from .sections import Sectioned
+
+
+@click.command(cls=Sectioned, no_args_is_help=True)
+@click.argument("tables", metavar="FILE...", type=shared.FILE, nargs=-1, required=True)
+@shared.output
+@click.option("--cutoff", type=float, help="A feature is formed below this, in the table's unit.")
+@click.option("--period", type=float, help="The features are angles, with 360 for degrees.")
+@click.option("--structure", type=shared.FILE, help="For the contact map and 3D; it needs --pairs.")
+@click.option("--pairs", type=shared.FILE, help="For each column, a line with two residue indices.")
+@click.option(
+    "--pairs-from", type=click.IntRange(0, 1), default=0, help="Where those start counting."
+)
+@shared.clusters
+@shared.similarity
+@shared.states
+@shared.continuous
+@shared.dt
+@shared.weights
+@shared.store
+@shared.evidence
+@shared.quiet
+def table(
+    tables: tuple[str, ...],
+    output: str,
+    force: bool,
+    pairs_from: int,
+    evidence: bool,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """As run, for tables of frames × features. Each file is a replica."""
+    from .. import from_table
+    from ..io.directory import check_outputs, reserve_directory
+
+    refuse_other_input(tables[0])
+    inputs, period = [*tables, *named_files(options)], options.pop("period")
+    with reserve_directory(output, force, inputs) as watch:
+        if options["store"]:
+            check_outputs([options["store"]], force, inputs)
+        keywords = with_estimators(options)
+        if keywords["pairs"] is not None:
+            keywords["pairs"] -= pairs_from
+        results = from_table(list(tables), period=period, **keywords, verbose=not quiet)
+        present(results, output, evidence, quiet, watch)
