@@ -8,6 +8,7 @@ from typing import Any
 
 from MDAnalysis import AtomGroup, Universe
 
+from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import about, listing, note, recording, warn
 from .._support.weights import refuse_weights
@@ -33,6 +34,10 @@ _OWN = (
 _MOST_NAMED = 30
 
 
+def store_of(store: PathLike, index: int) -> Path:
+    return Path(store).with_stem(f"{Path(store).stem}-{index + 1}")
+
+
 def _keywords_of(names: list[str], index: int, keywords: dict[str, Any]) -> dict[str, Any]:
     own = {}
     for key, value in keywords.items():
@@ -46,7 +51,7 @@ def _keywords_of(names: list[str], index: int, keywords: dict[str, Any]) -> dict
         elif names[index] in value:
             own[key] = value[names[index]]
     if isinstance(store := keywords.get("store"), str | os.PathLike):
-        own["store"] = Path(store).with_stem(f"{Path(store).stem}-{index + 1}")
+        own["store"] = store_of(store, index)
     if own.get("checkpoint") is not None:
         own["checkpoint"] = Path(own["checkpoint"], str(index + 1))
     if index:  # they are indices of the first ensemble

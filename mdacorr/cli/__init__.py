@@ -4,8 +4,10 @@ import click
 
 from .._version import __version__
 from .clustering import clustering
+from .compare import compare
 from .console import FriendlyGroup
 from .demo import demo
+from .dynamics import motions, response
 from .recluster import recluster
 from .report import report
 from .run import run
@@ -21,9 +23,12 @@ from .table import table
         demo,
         run,
         table,
+        compare,
         recluster,
         scan,
         stability,
+        motions,
+        response,
         report,
         similarity,
         clustering,

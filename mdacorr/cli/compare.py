@@ -1,0 +1,123 @@
+"""``mdacorr compare``."""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options as shared
+from . import reading
+from .findings import present
+from .inputs import archive_of, load_results
+from .keywords import named_files, only_given
+from .sections import OF_STATES, Sectioned
+
+_OF_SAVED = (
+    *OF_STATES, "resolution_parameter", "min_cluster_size", "mode", "engine", "time_limit",
+    "n_neighbors", "n_clusters", "seed", "dt",
+)  # fmt: skip
+
+
+def _groups(words: tuple[str, ...]) -> dict[str, list[str]]:
+    """``NAME=FILE`` starts an ensemble. Saved results may go without a name."""
+    from ..io.archive import is_archive
+
+    groups: list[tuple[str, list[str]]] = []
+    for word in words:
+        name, _, path = ("", "", word) if os.path.exists(word) else word.partition("=")
+        if not os.path.exists(path):
+            raise click.UsageError(f"The file {path or word} does not exist.")
+        if name or is_archive(archive_of(path)):
+            groups.append((name or path.rstrip("/").removesuffix(".npz"), []))
+        elif not groups:
+            raise click.UsageError(f"Name the ensemble that {word} starts, as in wild={word}.")
+        groups[-1][1].append(path)
+    if len(dict(groups)) < max(len(groups), 2):
+        raise click.UsageError(
+            "Give two or more ensembles with different names, each as NAME=TOPOLOGY."
+        )
+    return dict(groups)
+
+
+def _compare_saved(groups: dict[str, list[str]], options: dict[str, Any]) -> Any:
+    from .. import compare as compare_ensembles
+
+    if any(len(paths) > 1 for paths in groups.values()):
+        raise click.UsageError("Give either saved results for all ensembles, or for none.")
+    keywords = only_given(options)
+    if fixed := [
+        name
+        for name in (*keywords, "features", "match")
+        if shared.was_given(name) and name not in _OF_SAVED
+    ]:
+        raise click.UsageError(f"--{fixed[0].replace('_', '-')} cannot change for saved results.")
+    return compare_ensembles(
+        {name: load_results(path) for name, (path,) in groups.items()}, **keywords
+    )
+
+
+@click.command(cls=Sectioned, no_args_is_help=True)
+@click.argument(
+    "words", metavar="NAME=TOPOLOGY TRAJECTORY... NAME=TOPOLOGY TRAJECTORY...", nargs=-1
+)
+@shared.output
+@click.option("--features", type=click.Choice(["contacts", "dihedrals"]), default="contacts")
+@click.option(
+    "--match",
+    type=click.Choice(["sequence", "position"]),
+    default="sequence",
+    help="Pair residues by aligning the chains, or by their place in them.",
+)
+@reading.options
+def compare(
+    words: tuple[str, ...],
+    output: str,
+    force: bool,
+    features: str,
+    match: str,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """Which contacts and clusters differ between ensembles.
+
+    The first is the baseline. Each is a name, = and its files, or saved results:
+
+    \b
+    mdacorr compare wild=wt.gro wt*.xtc F10A=mutant.gro mutant*.xtc -o out
+    mdacorr compare apo=results-1 holo=results-2 -o out
+    """
+    from .. import compare as compare_ensembles
+    from ..analysis.checkpoint import wrote_store
+    from ..analysis.comparing import store_of
+    from ..io.archive import is_archive
+    from ..io.directory import check_outputs, files_of, reserve_directory
+    from ..results import Comparison
+
+    groups = _groups(words)
+    inputs = [
+        *(archive_of(path) for paths in groups.values() for path in paths),
+        *named_files(options),
+    ]
+    with ExitStack() as stack:
+        watch = stack.enter_context(reserve_directory(output, force, inputs, files_of(Comparison)))
+        if any(is_archive(archive_of(paths[0])) for paths in groups.values()):
+            present(_compare_saved(groups, options), output, False, quiet, watch)
+            return
+        reader = reading.Reader(features, output, options)
+        for index in range(len(groups) if options["store"] else 0):
+            store, checkpoint = store_of(options["store"], index), reader.keywords["checkpoint"]
+            is_own = checkpoint and wrote_store(Path(checkpoint, str(index + 1)), store)
+            check_outputs([store], force or bool(is_own), inputs)
+        ensembles = {name: reader.open(paths[0], paths[1:]) for name, paths in groups.items()}
+        engine = reader.run_keywords(stack, [atoms.universe for atoms in ensembles.values()])
+        found = compare_ensembles(
+            ensembles,
+            features=features,
+            match=match,
+            **reader.keywords,
+            **engine,
+            verbose=not quiet,
+        )
+        present(found, output, False, quiet, watch)
