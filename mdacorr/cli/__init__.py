@@ -8,6 +8,8 @@ from .compare import compare
 from .console import FriendlyGroup
 from .demo import demo
 from .dynamics import motions, response
+from .extract import extract
+from .figures import figures
 from .recluster import recluster
 from .report import report
 from .run import run
@@ -29,6 +31,8 @@ from .table import table
         stability,
         motions,
         response,
+        extract,
+        figures,
         report,
         similarity,
         clustering,

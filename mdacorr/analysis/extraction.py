@@ -1,0 +1,73 @@
+"""Writing some of the analysed frames to a file."""
+
+from pathlib import Path
+
+import MDAnalysis as mda
+import numpy as np
+
+from .._support.atomic import PathLike, atomic_file
+from ..results import CorrelationResults
+from ..topology.links import gatherer_for
+from ..topology.selection import select
+from ..trajectory.boxes import box_of
+from ..trajectory.frames import TrajectoryFiles
+
+_OTHER_FILES = "Give the analysed files with --topology and --trajectory."
+
+
+def frames_in(universe: mda.Universe, results: CorrelationResults, rows: np.ndarray) -> np.ndarray:
+    """The Universe's numbers of these analysed frames, after a check that it is the same run."""
+    timeline, files = results.timeline, TrajectoryFiles(universe.trajectory)
+    owners, local = timeline.file_index[rows], timeline.file_frames[rows]
+    lengths = np.array([len(reader) for reader in files.readers])
+    if len(lengths) != len(timeline.files) or (local >= lengths[owners]).any():
+        raise ValueError(
+            f"The trajectory has other files or frames than the results. {_OTHER_FILES}"
+        )
+    frames = files.starts[owners] + local
+    if timeline.unit == "ps" and results.parameters["dt"] is None:
+        time, expected = files.readers[owners[-1]][int(local[-1])].time, timeline.times[rows[-1]]
+        if not np.isclose(time, expected, rtol=1e-6, atol=1e-6):
+            raise ValueError(
+                f"A frame that was at {expected:g} ps is now at {time:g} ps. {_OTHER_FILES}"
+            )
+    return frames
+
+
+def analysed_atoms(universe: mda.Universe, results: CorrelationResults) -> mda.AtomGroup:
+    """The chains and other molecules of the results' structure, with their hydrogens."""
+    if (structure := results.structure) is None:
+        return universe.atoms
+    indices, residues = structure.resindices, universe.residues
+    if (
+        indices[-1] >= len(residues)
+        or (getattr(residues[indices], "resids", indices + 1) != structure.resids).any()
+    ):
+        raise ValueError(f"The topology has other residues than the results. {_OTHER_FILES}")
+    return residues[indices].atoms
+
+
+def write_frames(
+    atoms: mda.AtomGroup, whole: mda.AtomGroup | None, frames: np.ndarray, path: PathLike
+) -> None:
+    """``whole`` are the atoms whose molecules are put together across the box."""
+    universe, gatherer = atoms.universe, None
+    if whole is not None and universe.dimensions is not None:
+        universe.trajectory[frames[0]]
+        selection = select(whole, "auto")
+        known = whole.ix[np.isin(whole.resindices, list(selection.by_index))]
+        gatherer = gatherer_for(selection, known, assembled=True)
+    with atomic_file(path) as draft:
+        try:
+            writer = mda.Writer(str(draft), len(atoms), multiframe=len(frames) > 1 or None)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"MDAnalysis cannot write {len(frames):,} frames as {Path(path).suffix or path}. "
+                "End the name in .pdb, .xtc, .dcd or .trr."
+            ) from None
+        with writer:
+            for step in universe.trajectory[frames]:
+                if gatherer is not None:
+                    block = gatherer.block_of(step.positions, box_of(step.dimensions))
+                    step.positions[gatherer.atoms] = block.xyz[..., 0]
+                writer.write(atoms)

@@ -1,0 +1,100 @@
+"""``mdacorr extract``."""
+
+import os
+from typing import Any
+
+import click
+
+from . import options
+from .console import say, show_table
+from .inputs import archive_of, load_results
+from .reading import open_files
+
+
+def _universe(
+    results: Any, topology: str | None, trajectories: tuple[str, ...]
+) -> tuple[Any, list[str]]:
+    """Of the files that were analysed, unless the user says where they are now."""
+    recorded = results.provenance
+    paths = [topology or recorded["topology"], *(trajectories or results.timeline.files)]
+    if missing := [path for path in paths if not (path and os.path.isfile(path))]:
+        raise ValueError(
+            f"The run's {missing[0] or 'topology'} is no file here. Give the analysed files with "
+            "--topology and --trajectory."
+        )
+    opening = {
+        name: recorded.get(name) for name in ("select", "topology_format", "trajectory_format")
+    }
+    return open_files(paths[0], paths[1:], **opening), paths
+
+
+@click.command(no_args_is_help=True)
+@options.archive
+@click.option("-o", "--output", required=True, help="A .pdb, .xtc, .dcd or other such file.")
+@options.force
+@click.option("--state", metavar="DIGITS", help="All frames of this state; x stands for 0 or 1.")
+@click.option("--event", type=click.IntRange(1), help="The frames of this folding event, from 1.")
+@click.option(
+    "--typical", is_flag=True, help="The most typical frame of each main state, or of --state."
+)
+@click.option("--select", help="The atoms to write.  [default: the analysed molecules]")
+@click.option("--topology", type=options.FILE, help="If it has moved since the run.")
+@click.option(
+    "--trajectory",
+    "trajectories",
+    type=options.FILE,
+    multiple=True,
+    help="The same; repeat it for each file.",
+)
+def extract(
+    archive: str,
+    output: str,
+    force: bool,
+    state: str | None,
+    event: int | None,
+    typical: bool,
+    select: str | None,
+    topology: str | None,
+    trajectories: tuple[str, ...],
+) -> None:
+    """Write the frames of a state or event, or typical ones. Chains are made whole."""
+    import numpy as np
+    import pandas as pd
+
+    from .._support.messages import counted
+    from ..analysis.extraction import analysed_atoms, frames_in, write_frames
+    from ..features.choice import select_text
+    from ..io.directory import check_outputs
+    from ..results.picking import rows_in_state, rows_of_event, typical_rows
+
+    if (event is not None) == (typical or state is not None):
+        raise click.UsageError("Give --state, --typical or both; or else --event.")
+    results = load_results(archive)
+    found = typical_rows(results, None if state is None else [state]) if typical else {}
+    if event is not None:
+        rows = rows_of_event(results, event - 1)
+    else:
+        rows = np.array(list(found.values())) if typical else rows_in_state(results, str(state))
+    if not len(rows):
+        raise ValueError(
+            "No state is visited often enough to be a main one. Name one with --state."
+        )
+    universe, paths = _universe(results, topology, trajectories)
+    check_outputs([output], force, [archive_of(archive), *paths])
+    analysed, frames = analysed_atoms(universe, results), frames_in(universe, results, rows)
+    atoms = analysed if select is None else select_text(universe, select)
+    write_frames(
+        atoms,
+        analysed if results.structure and results.parameters.get("pbc") else None,
+        frames,
+        output,
+    )
+    if found:
+        shares = results.states.populations.reindex(found).to_numpy()
+        models = np.arange(1, len(rows) + 1)
+        show_table(
+            pd.DataFrame(
+                {"model": models, "state": list(found), "population": shares, "frame": frames}
+            )
+        )
+    say(f"Wrote {counted(len(rows), 'frame')} of {counted(len(atoms), 'atom')} to {output}")
