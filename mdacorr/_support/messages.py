@@ -72,7 +72,7 @@ def note(text: str) -> None:
 def listing(items: Iterable[object], most: int = 8) -> str:
     """``a, b and c``, cut short after ``most`` items."""
     words = [str(item) for item in items]
-    if len(words) > most:
+    if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 

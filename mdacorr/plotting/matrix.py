@@ -16,7 +16,7 @@ from .canvas import FAINT, axes, bin_edges, bin_means, colour_bar, font, room, s
 MOST_PIXELS = 900
 _MOST_NAMED = 40
 _LEAST_FONT = 4.5
-#: From so many features on, the noise is folded into a strip of this share of the clusters' width.
+#: Beyond so many features, or if most are noise, that is a strip this share of the clusters wide.
 _MANY, _STRIP = 200, 0.08
 
 
@@ -32,7 +32,8 @@ class Layout:
     def __post_init__(self) -> None:
         clustered = int(self.ends[-1]) if len(self.ends) else 0
         strip = max(round(_STRIP * clustered), 2)
-        is_folded = len(self.order) > _MANY and 0 < clustered < len(self.order) - strip
+        is_long = len(self.order) > min(_MANY, max(_MOST_NAMED, 4 * clustered))
+        is_folded = is_long and 0 < clustered < len(self.order) - strip
         #: The features with a column of their own, and all columns.
         self.n_single = clustered if is_folded else len(self.order)
         self.width = self.n_single + strip * is_folded
@@ -80,7 +81,7 @@ def similarity_matrix(
 ) -> Axes:
     """The block-ordered similarity matrix of results, a comparison or a fitted ``Clustering``.
 
-    Up to 40 features are named, if there is room. Of over 200, the noise is folded into a strip.
+    Up to 40 features are named, if there is room. Much noise is folded into a strip.
     """
     ax = axes(ax, (5.8, 4.8))
     if isinstance(results, Clustering):

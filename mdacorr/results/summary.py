@@ -43,7 +43,7 @@ def advise_on_noise(similarity: np.ndarray, gamma: float | None, min_size: int) 
         return "No two are that similar: try a lower resolution_parameter (--gamma)."
     return (
         f"That is only because min_cluster_size is {min_size}: {counted(n_pairs, 'pair')} "
-        f"{'is' if n_pairs == 1 else 'are'} more similar than γ. Try min_cluster_size=2 "
+        f"{'is' if n_pairs == 1 else 'are'} more similar than γ. Try a lower one "
         "(--min-cluster-size)."
     )
 
