@@ -27,6 +27,10 @@ class Ensemble(CorrelationAnalysis):
     own_index: dict[int, int]
 
     @property
+    def parameters(self) -> dict[str, Any]:
+        return self._parameters
+
+    @property
     def settings(self) -> Common:
         return self._common
 
@@ -62,7 +66,7 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
     def _own(self, pairs: np.ndarray) -> np.ndarray:
         return np.array([self.own_index[index] for index in pairs.ravel().tolist()]).reshape(-1, 2)
 
-    def _wanted(self) -> list[list[int]]:
+    def wanted(self) -> list[list[int]]:
         first = {own: index for index, own in self.own_index.items()}
         with about(self.name), self.reading.active():
             pairs = self._choose_pairs(self.reading.passes, self.reading.reference).tolist()
@@ -73,7 +77,7 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
         ends = atoms[pairs.slots].tolist()
         return [(row, names[a], names[b]) for row, (a, b) in zip(pairs.owners.tolist(), ends)]
 
-    def _frequent_atoms(self, shared: np.ndarray) -> set[tuple[int, str, str]]:
+    def frequent_atoms(self, shared: np.ndarray) -> set[tuple[int, str, str]]:
         own, choice = self._own(shared), self._choice
         with about(self.name), self.reading.active():
             groups = choice.groups(own)
@@ -86,23 +90,25 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
 
     @classmethod
     def agree(cls, ensembles: Sequence[Self]) -> None:
-        used = ensembles[0]._parameters
-        if len(cutoffs := {one._choice.cutoff for one in ensembles}) > 1:
+        used = ensembles[0].parameters
+        if len(cutoffs := {one.parameters["cutoff"] for one in ensembles}) > 1:
             raise ValueError(
                 f"The ensembles have different cutoffs ({listing(cutoffs)}). Give one."
             )
         is_given = used["contacts"] == "pairs"
-        wanted = [pair for one in ensembles[: 1 if is_given else None] for pair in one._wanted()]
+        wanted = [pair for one in ensembles[: 1 if is_given else None] for pair in one.wanted()]
         if not wanted:
             raise ValueError("No contact lies between residues that all ensembles have.")
         shared, named = (np.array(wanted) if is_given else np.unique(wanted, axis=0)), None
         if used["atom_pairs"] == "frequent":
-            named = set().union(*(one._frequent_atoms(shared) for one in ensembles))
+            named = set().union(*(one.frequent_atoms(shared) for one in ensembles))
             rows = {row: new for new, row in enumerate(sorted({row for row, _, _ in named}))}
             shared, named = shared[list(rows)], {(rows[row], a, b) for row, a, b in named}
         for one in ensembles:
-            one._shared, one._named_pairs = shared, named
-            one._parameters["contacts"] = used["contacts"]
+            one.adopt(shared, named, used["contacts"])
+
+    def adopt(self, shared: np.ndarray, named: set | None, source: str) -> None:
+        self._shared, self._named_pairs, self._parameters["contacts"] = shared, named, source
 
     def shared_kind(self, baseline: Contacts | None) -> Contacts:
         pairs, reference = self._own(self._shared), self.reading.reference
@@ -119,7 +125,7 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
 
 
 class DihedralEnsemble(Ensemble, DihedralCorrelation):
-    def _slots(self) -> dict[tuple[int, str, float], int]:
+    def angle_slots(self) -> dict[tuple[int, str, float], int]:
         first, angles = {own: index for index, own in self.own_index.items()}, self._angles
         keys = zip(angles.resindices.tolist(), angles.names, angles.periods.tolist())
         return {
@@ -128,16 +134,18 @@ class DihedralEnsemble(Ensemble, DihedralCorrelation):
 
     @classmethod
     def agree(cls, ensembles: Sequence[Self]) -> None:
-        slots = [one._slots() for one in ensembles]
+        slots = [one.angle_slots() for one in ensembles]
         shared = dict.fromkeys(key for key in slots[0] if all(key in other for other in slots))
         if not shared:
             raise ValueError("The ensembles have no dihedral in common.")
-        labels = ensembles[0]._labels
-        if lost := [labels[slot] for key, slot in slots[0].items() if key not in shared]:
-            warn(f"Left out {listing(lost)}: another ensemble lacks them, or has another symmetry.")
         for one, own in zip(ensembles, slots):
-            kept = np.array([own[key] for key in shared])
-            one._angles, one._labels = one._angles.only(kept), [one._labels[k] for k in kept]
+            one.adopt([own[key] for key in shared])
+
+    def adopt(self, slots: list[int]) -> None:
+        if lost := [self._labels[slot] for slot in np.setdiff1d(range(len(self._labels)), slots)]:
+            warn(f"Left out of {self.name}, with no like angle in every other: {listing(lost)}.")
+        self._angles = self._angles.only(np.array(slots))
+        self._labels = [self._labels[slot] for slot in slots]
 
     def shared_kind(self, baseline: Dihedrals | None) -> Dihedrals:
         passes, reference = self.reading.passes, self.reading.reference
