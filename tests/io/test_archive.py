@@ -118,3 +118,14 @@ def test_a_failed_save_leaves_the_earlier_file(planted_results, tmp_path, monkey
     with pytest.raises(OSError, match="No space"):
         save(planted_results, path)
     assert load(path) == planted_results and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_saved_comparison_opens():
+    """The planted clusters fold in the order 3, 1, 2 in one ensemble, and 2, 1, 3 in the other."""
+    comparison = load(ARCHIVES / "comparison-2.npz")
+    assert [r.folding.pathways["pathway"][0] for r in comparison.ensembles.values()] == [
+        "3 > 1 > 2",
+        "2 > 1 > 3",
+    ]
+    assert len(comparison.differences) == len(comparison.features) == 13
+    assert "b against a" in str(comparison)
