@@ -54,7 +54,7 @@ def _encoding(start: bytes, path: PathLike) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > 0.4 * len(start) and not min(even, odd):
         return "utf-16-le" if odd else "utf-16-be"
-    raise ValueError(f"{path} is a binary file. Save the table as .npy, CSV or plain text.")
+    raise ValueError(f"{path} is a binary file, or damaged. Save it as text, or a table as .npy.")
 
 
 @contextmanager

@@ -44,6 +44,8 @@ def _prepared(given: PathLike) -> tuple[str, str | None]:
     """The path to open and its format. It is absolute, so that workers find it from anywhere."""
     if not os.path.isfile(given):
         raise FileNotFoundError(f"The file {given} does not exist. Check the path.")
+    if not os.path.getsize(given):
+        raise ValueError(f"The file {given} is empty. Leave it out, or copy it again.")
     path = as_ascii(os.path.abspath(given))
     named = given.format.upper() if isinstance(given, NamedFile) and given.format else None
     found = _ALIASES.get(named, named) if named else format_of(path)

@@ -17,6 +17,7 @@ _TEXT_STRUCTURES = ("pdb", "ent", "gro", "pqr", "pdbqt", "psf", "mol2", "cif")
 _ATOM_RECORDS = ("ATOM  ", "HETATM")
 _NUMBER = slice(22, 26)
 _FIRST_OVERFLOW = 10_000
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")
 _AS_LETTERS = re.compile(r"[A-Z][0-9A-Z]{3}")
 
 
@@ -30,16 +31,16 @@ def _copy_of(path: str) -> Iterator[IO[str]]:
 
 
 def as_ascii(path: str) -> str:
-    """The file, or a plain copy: MDAnalysis drops an atom that follows a byte-order mark."""
+    """The file, or a plain copy: MDAnalysis drops an atom after a byte-order or colour mark."""
     if not extension_of(path).rstrip("0123456789").endswith(_TEXT_STRUCTURES):
         return path
     with open_bytes(path) as raw:
-        if all(line.isascii() and b"\0" not in line for line in raw):
+        if all(line.isascii() and b"\0" not in line and b"\x1b" not in line for line in raw):
             return path
     if format_of(path) in ("XTC", "TRR", "DCD", "NCDF"):
         return path
     with open_text(path) as text, _copy_of(path) as copy:
-        copy.writelines(line.replace("\xa0", " ") for line in text)
+        copy.writelines(_COLOUR_CODE.sub("", line).replace("\xa0", " ") for line in text)
     return copy.name
 
 

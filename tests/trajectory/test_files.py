@@ -6,6 +6,7 @@ import resource
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import MDAnalysis as mda
 import mdtraj
@@ -128,7 +129,7 @@ def hybrid36(number):
     "spell", [lambda n: f"{n - 10000 + 0xA000:X}", hybrid36, lambda n: f"{n:x}", lambda n: "****"]
 )
 def test_residue_numbers_beyond_9999(spell, first, tmp_path):
-    lines = [line for line in open(PDB).readlines() if line.startswith("ATOM")]  # noqa: SIM115
+    lines = [line for line in Path(PDB).read_text().splitlines(True) if line.startswith("ATOM")]
     numbers = [int(line[22:26]) + first for line in lines]
     fields = [f"{n:4d}" if n < 10000 else spell(n) for n in numbers]
     path = tmp_path / "large.pdb"
@@ -181,3 +182,12 @@ def test_more_files_than_may_be_open(hard, outcome, villin, tmp_path):
         text=True,
     )
     assert outcome in done.stdout + done.stderr and "Traceback" not in done.stderr
+
+
+def test_colour_codes_drop_no_atom_and_an_empty_file_is_named(tmp_path):
+    path = tmp_path / "grepped.pdb"
+    path.write_text(Path(PDB).read_text().replace("ATOM", "\x1b[01;31m\x1b[KATOM\x1b[m\x1b[K"))
+    assert len(open_universe(path).atoms) == 289
+    path.write_text("")
+    with pytest.raises(ValueError, match="grepped.pdb is empty"):
+        open_universe(path)
