@@ -1,5 +1,6 @@
 """What the recorded times say about how frames follow each other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -7,6 +8,8 @@ import numpy as np
 
 #: With more equal neighbours than this, the times are too coarse to tell a repeated frame.
 _MOST_TIES = 0.1
+#: Whether the frames at two positions of the arrays have the same coordinates.
+Alike = Callable[[int, int], bool]
 
 
 def _rounding(times: np.ndarray) -> np.ndarray:
@@ -52,33 +55,43 @@ class Joined:
     repeats: list[int] = field(default_factory=list)
 
 
-def _parts(times: np.ndarray, same_file: np.ndarray) -> list[np.ndarray]:
+def _parts(times: np.ndarray, same_file: np.ndarray, pace: float) -> list[np.ndarray]:
     """Stretches of one file in which the clock advances."""
     elapsed = np.diff(times)
-    tied = same_file & (elapsed == 0)
+    tied = same_file & (elapsed == 0) & (_rounding(times[1:]) < 2 * pace)
     is_coarse = tied.sum() > max(_MOST_TIES * same_file.sum(), 1)
     ends = ~same_file | (elapsed < 0) | (tied & ~is_coarse)
     return np.split(np.arange(len(times)), np.flatnonzero(ends) + 1)
 
 
-def _starts_again(before: np.ndarray, after: np.ndarray, pace: float) -> bool:
+def _starts_again(
+    times: np.ndarray, first: np.ndarray, second: np.ndarray, pace: float, alike: Alike
+) -> bool:
     """Whether the second part's clock was reset. Its first frame may be saved a step later."""
+    before, after = times[first], times[second]
+    if after[0] > before[-1] + pace / 2:
+        return False
     if abs(after[0] - before[0]) <= pace / 2:
-        return True
+        # Two restarts from one checkpoint start alike too, but not where the run does.
+        return bool(after[0] <= times.min() + 1.01 * pace) and not alike(first[0], second[0])
+    if not abs(after[0]) <= 1.01 * pace:
+        return False
     # md.xtc sorts after md.part0002.xtc: a part from zero that overlaps little is the first one.
     overlap, longer = after[-1] - before[0], max(np.ptp(before), np.ptp(after))
-    return bool(len(before) > 2 and abs(after[0]) <= 1.01 * pace and overlap > longer / 2)
+    return bool(len(before) > 2 and overlap > longer / 2) or alike(first[-1], second[0])
 
 
-def join_parts(times: np.ndarray, same_file: np.ndarray) -> Joined:
+def join_parts(
+    times: np.ndarray, same_file: np.ndarray, alike: Alike = lambda a, b: False
+) -> Joined:
     """Put the parts in the order of their clocks, and let each replace what it repeats."""
-    parts = _parts(times, same_file)
     elapsed = np.diff(times)
     advancing = elapsed[same_file & (elapsed > 0)] if same_file.any() else np.diff(np.unique(times))
     pace = float(np.median(advancing)) if len(advancing) else 0.0
+    parts = _parts(times, same_file, pace)
     by_start = sorted(parts, key=lambda part: times[part[0]])
     one_clock = not any(
-        _starts_again(times[a], times[b], pace)
+        _starts_again(times, a, b, pace, alike)
         for order in (parts, by_start)
         for a, b in pairwise(order)
     )
@@ -86,15 +99,15 @@ def join_parts(times: np.ndarray, same_file: np.ndarray) -> Joined:
     parts = by_start if one_clock else parts
     kept, resets, repeats = [], [], []
     for before, after in pairwise(parts):
-        is_reset, start = _starts_again(times[before], times[after], pace), times[after[0]]
+        is_reset, start = _starts_again(times, before, after, pace, alike), times[after[0]]
         is_new = times[before] < start - min(
             pace / 2, 0.5 * np.diff(times[before]).min(initial=pace)
         )
-        if not is_reset and is_new[0] and not is_new.all():
+        if not is_reset and not is_new.all() and (is_new[0] or one_clock):
             repeats += before[~is_new].tolist()
             before = before[is_new]
         kept.append(before)
-        resets += [False] * (len(before) - 1) + [is_reset]
+        resets += ([False] * (len(before) - 1) + [is_reset])[: len(before)]
     order = np.concatenate([*kept, parts[-1]])
     follows = ~np.array(resets + [False] * (len(parts[-1]) - 1), bool)
     steps = np.ones(len(follows))

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
-from .._support.messages import counted, listing, note, warn
+from .._support.messages import counted, listing, note, recording, warn
 from .._support.timeline import Timeline
 from . import clock
 from .frames import TrajectoryFiles, locate
 from .source import FrameSource
 from .times import is_placeholder
+
+_COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
 
 
 @dataclass
@@ -66,7 +68,7 @@ class FramePlan:
         #: The frames after which the run is interrupted.
         self._interruptions = np.empty(0, np.int64)
         if self._is_one_run:
-            order = self._join(order)
+            order = self._join(order, source, reader.n_atoms)
         frames = self._select(order, request, reader)
         if len(empty := np.intersect1d(source.without_positions(), order)):
             if n_skipped := int(np.isin(frames, empty).sum()):
@@ -79,6 +81,7 @@ class FramePlan:
                 cause = "there is only one. Give a trajectory after the topology."
             raise ValueError(f"A correlation needs at least two frames, but {cause}")
         self.frames, self._order = frames, order
+        self._note_uneven_cut(request, reader)
         self._ranks = self._ranks_in(order, len(reader))[frames]
 
     @staticmethod
@@ -98,20 +101,43 @@ class FramePlan:
         file_index, local = locate(self.files.starts, np.arange(total))
         return np.flatnonzero(local < np.array([extent.n_whole for extent in extents])[file_index])
 
+    def _note_uneven_cut(self, request: Request, reader: ProtoReader) -> None:
+        start, stop, step = request.span(reader)
+        if (
+            len(self.files.readers) > 1
+            and not self._is_one_run
+            and step
+            and step > 0
+            and (start or stop < len(reader))
+        ):
+            counts = np.bincount(
+                locate(self.files.starts, self.frames)[0], minlength=len(self.files.readers)
+            )
+            note(
+                f"start and stop count over all files together, which leaves them "
+                f"{listing(counts)} frames. To cut each replica alike, give frames=."
+            )
+
     def _places(self, frames: np.ndarray) -> str:
         file_index, local = locate(self.files.starts, frames)
         return listing(
             (f"frame {n} of {self.files.names[i]}" for i, n in zip(file_index, local)), 3
         )
 
-    def _join(self, order: np.ndarray) -> np.ndarray:
+    def _join(self, order: np.ndarray, source: FrameSource, n_atoms: int) -> np.ndarray:
         """The frames of one run, by its clock."""
         assert self._clock is not None
         timed = order[np.isfinite(self._clock[order])]  # a frame without positions has no time
         same_file = np.diff(locate(self.files.starts, timed)[0]) == 0
         if len(timed) < 2 or not clock.is_running(self._clock[timed], same_file):
             return order
-        joined = clock.join_parts(self._clock[timed], same_file)
+        some = np.arange(min(n_atoms, _COMPARED_ATOMS))
+
+        def alike(*places: int) -> bool:
+            first, second = (source.frame(some, int(timed[place]))[0] for place in places)
+            return bool(np.abs(first - second).max() < _SAME_PLACE)
+
+        joined = clock.join_parts(self._clock[timed], same_file, alike)
         if joined.was_sorted:
             warn(
                 "The parts are not in the order of their times, so they are analysed in that order."
@@ -194,9 +220,18 @@ class FramePlan:
         return np.array([0, *(np.flatnonzero(cuts) + 1), len(self.frames)])
 
     def early_timeline(self, dt: float | None) -> Timeline:
-        """Before the frames are read; it needs ``early_seams``."""
+        """With ``early_seams``, before any frame is read. Recorded times hold if they fit dt."""
         assert self._clock is not None
-        return self.timeline(self._clock[self.frames], dt)
+        with recording():  # the final timeline says the same
+            recorded = self.timeline(self._clock[self.frames], None)
+        counted_from_zero = self.timeline(self._clock[self.frames], dt)
+        if recorded.unit == "ps" and np.isclose(
+            recorded.clock[-1], counted_from_zero.clock[-1], rtol=1e-3
+        ):
+            return recorded
+        if dt is not None:
+            warn("For matching the weights, each file's first frame is taken to be at 0 ps.")
+        return counted_from_zero
 
     def timeline(self, times: np.ndarray, dt: float | None) -> Timeline:
         """``times`` are the reader's, and NaN where it has none. ``dt`` overrules them."""
@@ -210,5 +245,7 @@ class FramePlan:
             note(
                 "The files hold no real times, so times are in frames. dt= (--dt) gives them in ps."
             )
+        elif dt is None and 0 < np.isnan(times).sum() < len(times):
+            note("Some files hold no times, so times are in frames. dt= (--dt) gives them in ps.")
         numbers = self._numbers(file_index)
         return Timeline(lengths, file_index, local, numbers, self.files.names, "frames").with_dt(dt)

@@ -94,6 +94,11 @@ def _clock_before_memory(
             f"new replica is taken to start {guess}, so events may cross other seams. Open the "
             "files without in_memory, or say continuous=True if they are one run."
         )
+    else:
+        warn(
+            "The frames in memory come from several files, whose times MDAnalysis has forgotten, "
+            "so no overlap or gap between them can be found. Open the files without in_memory."
+        )
     numbers = np.arange(len(reader)) * stride
     return 1.0 * (
         numbers % len(origin) if is_multiple else numbers - len(origin) * (numbers >= len(origin))

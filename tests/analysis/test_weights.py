@@ -141,3 +141,11 @@ def test_replicas_need_a_file_each_and_every_frame_a_row(run, tmp_path):
 def test_plain_weights_from_a_file(run, tmp_path):
     np.savetxt(tmp_path / "w.txt", COUNTS)
     np.testing.assert_allclose(run("--weights", tmp_path / "w.txt"), COUNTS / COUNTS.max())
+
+
+def test_dt_does_not_shift_the_times_that_weights_are_matched_by(cli, tmp_path):
+    bias = np.random.default_rng(0).normal(size=781)
+    options = "--weights", colvar(tmp_path / "COLVAR", np.arange(781), bias), "--bias", "metad.bias"
+    line = "run", EXAMPLE.topology, EXAMPLE.trajectories[0], *options, "--temperature", 300
+    cli(*line, "--dt", 1, "-o", tmp_path / "o")
+    assert np.corrcoef(np.log(mdacorr.load(tmp_path / "o").weights), bias[1:])[0, 1] > 0.999

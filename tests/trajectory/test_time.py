@@ -146,7 +146,8 @@ def test_replicas_in_memory(parts):
     universe.transfer_to_memory()
     with pytest.warns(MdacorrWarning, match="in memory come from several files"):
         assert not len(contacts(universe, pairs=PAIRS).folding.events)
-    assert len(one_run(universe).folding.events) == 2
+    with pytest.warns(MdacorrWarning, match="no overlap or gap between them can be found"):
+        assert len(one_run(universe).folding.events) == 2
     joined = parts((range(304), [*range(36), *range(268)]))
     joined.transfer_to_memory()
     assert contacts(joined, pairs=PAIRS).folding.events.tolist() == EVENTS[1:]
@@ -216,3 +217,40 @@ def test_frames_without_positions_are_skipped(direct, first, tmp_path, monkeypat
             results.folding.events + first
         ).tolist() == EVENTS and "Skipped 608" in results.notes[0]
         assert results.folding.durations.tolist() == [125] * 4
+
+
+def saved_parts(tmp_path, spans, offsets=None):
+    """Files with these ranges of the example's frames, frame k at 10 k ps plus an offset."""
+    example = mdacorr.datasets.villin()
+    source = mda.Universe(example.topology, example.trajectories[0])
+    paths = [str(tmp_path / f"part{number}.xtc") for number in range(len(spans))]
+    for path, span, offset in zip(paths, spans, offsets or [0] * len(spans)):
+        with mda.Writer(path, len(source.atoms)) as writer:
+            for frame in range(*span):
+                source.trajectory[frame].time = 10.0 * frame + offset
+                writer.write(source.atoms)
+    return mda.Universe(example.topology, paths)
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+@pytest.mark.parametrize(
+    "spans",
+    [[(0, 30), (25, 40), (25, 78)], [(0, 30), (30, 78), (30, 78)], [(0, 30), (30, 31), (30, 78)],
+     [(0, 10), (0, 78)]],
+    ids=str,
+)  # fmt: skip
+def test_restarts_from_one_checkpoint_count_once(spans, tmp_path):
+    results = contacts(saved_parts(tmp_path, spans), continuous=True)
+    np.testing.assert_array_equal(results.times, 10 * np.arange(78))
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+def test_a_part_from_zero_that_starts_where_the_last_ended_follows_it(tmp_path):
+    results = contacts(saved_parts(tmp_path, [(0, 40), (39, 78)], [300, -390]), continuous=True)
+    np.testing.assert_array_equal(results.frames, np.arange(79))
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+def test_start_says_that_it_cuts_only_the_first_replica(tmp_path):
+    analysis = mdacorr.ContactCorrelation(saved_parts(tmp_path, [(0, 30), (30, 60)]))
+    assert any("leaves them 20 and 30 frames" in text for text in analysis.run(10).results.notes)
