@@ -70,7 +70,10 @@ def _place_beads(
 
 def _needs_beads(own: Residue, other: Residue) -> bool:
     is_atomistic = other.atoms.keys() >= {"N", "CA", "C"} or other.atoms.keys() >= {"C4'", "C3'"}
-    has_own_names = "BB" in own.atoms or not any(map(names.is_conventional, own.atoms))
+    n_unusual = sum(not names.is_conventional(name) for name in own.atoms)
+    has_own_names = "BB" in own.atoms or (
+        2 * n_unusual > len(own.atoms) and not own.atoms.keys() & {"CA", "C4'"}
+    )
     return bool(own.polymer and other.polymer) and is_atomistic and has_own_names
 
 

@@ -58,6 +58,13 @@ def kind_of(resname: str, atom_names: list[str]) -> str:
     return kind
 
 
+def kinds_by_letter(resnames: list[str]) -> list[str] | None:
+    """The amino acids, if the names are their letters and not only those of bases."""
+    letters = set(resnames)
+    is_protein = letters <= _BY_LETTER.keys() and not letters <= set("ACGT")
+    return [_BY_LETTER[name] for name in resnames] if is_protein else None
+
+
 def is_amino_acid(kind: str) -> bool:
     return kind in _VARIANTS
 
@@ -76,13 +83,15 @@ def is_calcium(kind: str, element: str) -> bool:
 
 def polymer_by_atoms(atoms: Set[str], kind: str, element: str) -> str:
     """``"protein"``, ``"nucleic"`` or ``""``, by the backbone atoms that a residue has."""
-    if "BB" in atoms or ("CA" in atoms and atoms & {"N", "C"}):
+    if "BB" in atoms or atoms >= {"N", "CA"}:
         return "protein"
     if atoms >= {"C4'", "C3'", "C5'"} or atoms >= {"BB2", "BB3"}:
         return "nucleic"
     if is_base(kind) and atoms & {"P", "C4'", "C1'", "BB1"}:
         return "nucleic"
-    if "CA" in atoms and (is_amino_acid(kind) or atoms - {"CB", "HB"} == {"CA", "O"}):
+    is_reduced = atoms <= {"CA", "C", "O", "CB", "HB"} and "O" in atoms
+    is_damaged = is_amino_acid(kind) and (atoms & {"C", "CB"} or all(map(is_conventional, atoms)))
+    if "CA" in atoms and (is_reduced or is_damaged):
         return "protein"
     if atoms == {"CA"} and not is_calcium(kind, element):
         return "protein"

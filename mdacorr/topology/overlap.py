@@ -10,22 +10,24 @@ from .residues import Residue
 
 #: No two heavy atoms or beads of different molecules come this close, in Å.
 OVERLAP = 1.5
-_FEWEST_OVERLAPS = 3
-_TOUCHING = 6.0
+#: A complex that is sound as given comes no nearer than this to its images: atoms, and beads.
+_CLASH = {False: 2.0, True: 3.0}
 _LONGEST_STEP = 12.0
 _MOST_ATOMS = 20_000
 _FRAMES = 5
 
 
-def _only_images_overlap(points: np.ndarray, owners: np.ndarray, dimensions: np.ndarray) -> bool:
+def _only_images_clash(
+    points: np.ndarray, owners: np.ndarray, dimensions: np.ndarray, clash: float
+) -> bool:
     """Whether the molecules are a sound complex as they are given, and clash through the box."""
     if box_of(dimensions)[0] >= OPEN_EDGE or not np.isfinite(points).all():
         return False
-    first, second = self_capped_distance(points, OVERLAP, box=dimensions)[0].reshape(-1, 2).T
+    first, second = self_capped_distance(points, clash, box=dimensions)[0].reshape(-1, 2).T
     apart = np.linalg.norm(points[first] - points[second], axis=1)[owners[first] != owners[second]]
-    if len(apart) < _FEWEST_OVERLAPS or apart.min() <= OVERLAP:
+    if not (apart > 2 * clash).any() or apart.min() <= OVERLAP:
         return False
-    touching = owners[self_capped_distance(points, _TOUCHING)[0].reshape(-1, 2)]
+    touching = owners[self_capped_distance(points, 3 * clash)[0].reshape(-1, 2)]
     return bool((touching[:, 0] != touching[:, 1]).any())
 
 
@@ -36,6 +38,7 @@ def frame_with_overlap(universe: Universe, chains: list[list[Residue]]) -> int |
         return None
     atoms, owners = np.array([(atom, r.chain) for r in residues for atom in r.atoms.values()]).T
     stride = 1 + len(atoms) // _MOST_ATOMS
+    clash = _CLASH[not any(residue.atoms.keys() >= {"N", "C"} for residue in residues)]
     anchors = {residue.index: residue.anchor for residue in residues}
     steps = [(r.anchor, anchors[r.previous]) for r in residues if r.previous is not None]
     ends = np.array(steps, int).reshape(-1, 2).T
@@ -50,6 +53,6 @@ def frame_with_overlap(universe: Universe, chains: list[list[Residue]]) -> int |
             lengths = np.linalg.norm(positions[ends[0]] - positions[ends[1]], axis=1)
             if (lengths > _LONGEST_STEP).any():
                 return None  # the box has split a molecule, and is needed to make it whole
-            if _only_images_overlap(positions[atoms[::stride]], owners[::stride], dimensions):
+            if _only_images_clash(positions[atoms[::stride]], owners[::stride], dimensions, clash):
                 return int(frame)
     return None

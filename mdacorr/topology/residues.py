@@ -149,7 +149,7 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> l
     # MDAnalysis writes X where there is no ID, but among other IDs it is one.
     named = {id_.strip() for key in ("segids", "chainIDs") for id_ in _attribute(heads, key, "")}
     unnamed = {*_UNNAMED_CHAINS, "X"} if named <= {*_UNNAMED_CHAINS, "X"} else _UNNAMED_CHAINS
-    beads = not {"N", "O3'"} & set(columns[1])
+    beads = not ({"N", "CA"} <= set(atom_names) or "O3'" in atom_names)
     residues, numbered = [], hasattr(heads, "resids")
     for start, stop, header in zip(starts, [*starts[1:], len(atoms)], headers):
         index, resname, number, icode, *ids = header
@@ -185,6 +185,8 @@ def _heavy_atoms(
     standard = [names.standard_atom_name(name, kind) for name in raw_names]
     # A hydrogen listed apart from its residue is read as a residue of its own.
     alone = len(indices) == 1 and (beads or not names.is_standard(kind))
+    # Drude particles come with their atoms; alone, such names are beads.
+    alone = alone or (beads and all(n[:1] == "D" for n in standard))
     heavy: dict[str, int] = {}
     for index, name, element, mass in zip(indices, standard, elements, masses):
         if names.is_heavy(name, element, mass, kind, alone):

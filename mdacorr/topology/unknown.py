@@ -21,7 +21,7 @@ _LIKE_BEADS, _SEQUENCE_BEADS = 4.8, 9.0
 #: A link between residues may be this much longer than the longest one inside them.
 _STRETCH = 1.35
 _LONGEST_COVALENT_BOND = 2.1
-_LONGEST_BEAD_BOND = 7.0
+_LONGEST_BEAD_BOND = 9.0
 _SAMPLED = 50
 
 Link = tuple[int, int, int, float]
@@ -70,6 +70,22 @@ def _mend_damaged(residues: list[Residue], positions: np.ndarray, box: np.ndarra
         gaps = (distances_between(own, positions[list(r.atoms.values())], box) for r in around)
         if is_inside or any(gap.min() < _LONGEST_COVALENT_BOND for gap in gaps):
             residue.polymer = polymer if all(map(names.is_conventional, residue.atoms)) else ""
+        if polymer == "nucleic" and any(residue.atoms.keys() < r.atoms.keys() for r in around):
+            residue.polymer = polymer  # the 5′ end of a bead model has no phosphate
+
+
+def _splice_in(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
+    """Whatever is bonded between two amino acids belongs to their chain, as a chromophore does."""
+    for before, residue, after in zip(residues, residues[1:], residues[2:]):
+        ends = [before.atoms.get("C", -1), after.atoms.get("N", -1)]
+        if residue.polymer or not before.polymer == after.polymer == "protein" or -1 in ends:
+            continue
+        own = list(residue.atoms.values())
+        gaps = distances_between(positions[ends], positions[own], box)
+        if gaps.min(axis=1).max() < _LONGEST_COVALENT_BOND:
+            head, tail = (own[slot] for slot in gaps.argmin(axis=1))
+            residue.polymer, residue.link = "protein", (before.index, ends[0], head, np.inf)
+            after.link = residue.index, tail, ends[1], np.inf
 
 
 def find_unknown_chains(
@@ -81,7 +97,14 @@ def find_unknown_chains(
     glycerol may be called GLYC, and argon ARG.
     """
     _mend_damaged(residues, positions, box)
+    _splice_in(residues, positions, box)
     unknown = [residue for residue in residues if not residue.polymer]
+    lettered = [r for r in unknown if len(r.atoms) == len(r.name) == 1]
+    if _is_sequence(lettered) and (
+        kinds_found := names.kinds_by_letter([r.name for r in lettered])
+    ):
+        for residue, kind in zip(lettered, kinds_found):
+            residue.kind = kind
     named_beads = [r for r in unknown if len(r.atoms) == 1 and names.is_standard(r.kind)]
     if _is_sequence(named_beads):
         for residue in named_beads:
@@ -103,6 +126,8 @@ def find_unknown_chains(
             return (first.index, tail, head, np.inf if bond else -1), bool(bond)
         reach = _STRETCH * max(inner[first.kind], inner[second.kind])
         reach = reach or (_SEQUENCE_BEADS if varied or names.is_base(first.kind) else _LIKE_BEADS)
+        if names.is_base(first.kind) and reach > _STRETCH * _LONGEST_COVALENT_BOND:
+            reach = max(reach, _SEQUENCE_BEADS)
         reach = reach if reach <= _STRETCH * _LONGEST_BEAD_BOND else -1
         tails, heads = list(first.atoms.values()), list(second.atoms.values())
         distances = distances_between(positions[tails], positions[heads], box)

@@ -3,7 +3,7 @@
 import MDAnalysis as mda
 import numpy as np
 import pytest
-from builders import build, contacts, describe, wrapped
+from builders import build, contacts, coordinates, describe, wrapped
 from MDAnalysis.lib.distances import distance_array
 from scipy.spatial.transform import Rotation
 
@@ -46,3 +46,10 @@ def test_an_overlap_in_other_frames_than_the_sampled_is_reported():
 def test_a_box_that_fits_is_kept(wrap):
     results = contacts(trimer([0] * 5, wrap))
     assert not says_box(results) and results.parameters["pbc"] == "auto"
+
+
+def test_beads_clash_from_further_away():
+    atoms = trimer([90] * 9).select_atoms("name CA")
+    residues = [(atom.resname, atom.resid, "CA", atom.segid) for atom in atoms]
+    results = contacts(build(residues, coordinates(atoms), atoms.dimensions))
+    assert results.parameters["pbc"] is False

@@ -100,3 +100,44 @@ def test_one_letter_names_of_beads_are_amino_acids(villin):
     beads = build([(a, k + 1, "CA") for k, a in enumerate(letters)], coordinates(alphas))
     expected = contacts(alphas, reference=NATIVE).pairs
     np.testing.assert_array_equal(contacts(beads, reference=NATIVE).pairs, expected)
+
+
+@pytest.mark.parametrize(("resname", "atoms"), [("MET", "CA OA"), ("ACT", "CA C O1 O2")])
+def test_an_atom_called_ca_makes_no_amino_acid(resname, atoms, native):
+    centres = native.atoms.center_of_geometry() + np.outer(range(3), [0, 4, 0])[:, None]
+    extra = (centres + np.outer(range(len(atoms.split())), [1.4, 0, 0])).reshape(-1, 3)
+    molecules = [(resname, 36 + k, atoms) for k in range(3)]
+    mixed = build(describe(native.atoms) + molecules, np.vstack([native.atoms.positions, extra]))
+    np.testing.assert_array_equal(native_contacts(mixed), native_contacts(native))
+
+
+def test_a_chromophore_is_part_of_its_chain(native):
+    residues = describe(native.atoms)
+    fused = " ".join(f"{name}{k}" for k in (1, 2, 3) for name in residues[15 + k][2].split())
+    universe = build([*residues[:16], ("CRO", 18, fused), *residues[19:]], native.atoms.positions)
+    assert chain_lengths(universe) == [33]
+    np.testing.assert_array_equal(native_contacts(universe), brute_contacts(universe.atoms))
+
+
+@pytest.mark.parametrize("resnames", ["letters", "names"])
+def test_beads_named_by_their_residues_letter_are_no_hydrogens(resnames, native):
+    letters = [mda.lib.util.convert_aa_code(name) for name in native.residues.resnames]
+    kinds = letters if resnames == "letters" else native.residues.resnames
+    centres = native.atoms.center_of_mass(compound="residues")
+    beads = build(
+        [(kind, k + 1, bead) for k, (kind, bead) in enumerate(zip(kinds, letters))], [centres] * 2
+    )
+    np.testing.assert_array_equal(native_contacts(beads), brute_contacts(beads.atoms, 8))
+    assert contacts(beads, reference=NATIVE).states.q[0] > 0.93
+
+
+@pytest.mark.parametrize("beads", ["P S B", "DP DS DB"])
+def test_bead_rna_keeps_its_first_nucleotide(beads):
+    xyz = (
+        np.outer(np.arange(1, 36), [2.0, 0, 0])
+        + np.tile([[0, 3, 0], [0, 7, 0], [0, 0, 0]], (12, 1))[:35]
+    )
+    residues = [
+        ("ACGU"[k % 4], k + 1, beads if k else beads.split(maxsplit=1)[1]) for k in range(12)
+    ]
+    assert chain_lengths(build(residues, xyz)) == [12]

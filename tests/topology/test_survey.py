@@ -42,7 +42,7 @@ def universes():
 def heavy_polymer_atoms(universe):
     """By MDAnalysis' own selections; one location of each atom."""
     odd = universe.select_atoms(
-        "same residue as (name CA and not resname CA CAL) or resname ACE NME NH2 NHE FOR"
+        "same residue as (name CA and not resname CA CAL) or resname ACE NME NH2 NHE FOR HAO"
     )
     atoms = (universe.select_atoms("protein or nucleic") | odd).atoms
     atoms = atoms[[not re.match(r"\d*[HDM]|LP|EP", name) for name in atoms.names]]
