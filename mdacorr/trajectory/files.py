@@ -12,6 +12,7 @@ from MDAnalysis.coordinates.core import get_reader_for
 
 from .._support.atomic import PathLike
 from .._support.messages import listing, warn
+from ..tables import open_text
 from .formats import ONLY_COORDINATES, extension_of, format_of
 from .mending import as_ascii, with_decimal_numbers
 from .netcdf import read_restart
@@ -22,6 +23,7 @@ from .xtc import find_damage
 _DECODED_ON_OPENING = 2
 _CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
 _OTHER_OPEN_FILES, _FEWEST_OTHER_OPEN_FILES = 256, 24
+_WITHOUT_RESIDUES = {"XYZ", "LAMMPSDUMP"}
 # MDAnalysis knows these only as the name of an extension.
 _ALIASES = {"LAMMPSTRJ": "LAMMPSDUMP", "NETCDF": "NCDF", "RST7": "INPCRD", "PDBX": "MMCIF"}
 
@@ -169,15 +171,29 @@ def _is_coordinates_only(file: tuple[str, str | None]) -> bool:
     return (file[1] or extension_of(file[0]).upper()) in ONLY_COORDINATES
 
 
+def _restart_box(path: str, n_atoms: int) -> np.ndarray | None:
+    """MDAnalysis skips it. It follows the positions, and any velocities, at two atoms a line."""
+    with open_text(path) as text:
+        lines = [line for line in list(text)[2:] if line.strip()]
+    if len(lines) - 1 not in ((n_atoms + 1) // 2, 2 * ((n_atoms + 1) // 2)):
+        return None
+    numbers = [float(lines[-1][at : at + 12]) for at in range(0, len(lines[-1].rstrip()), 12)]
+    return np.array([*numbers, 90, 90, 90][:6], np.float32)
+
+
 def bare_coordinates(given: PathLike, n_atoms: int) -> tuple[np.ndarray, np.ndarray | None] | None:
-    """The first frame and its box, if the file holds coordinates and names no atoms."""
-    if not _is_coordinates_only(file := _prepared(given)):
+    """The first frame and its box, if the file holds coordinates and names no residues."""
+    file = _prepared(given)
+    if (file[1] or extension_of(file[0]).upper()) not in ONLY_COORDINATES | _WITHOUT_RESIDUES:
         return None
     _refuse_damaged([file], _DECODED_ON_OPENING)
     try:
         if file[1] == "NCDF" and (restart := read_restart(file[0])):
             return restart
-        return _first_frame(*file, n_atoms)
+        positions, dimensions = _first_frame(*file, n_atoms)
+        return positions, _restart_box(file[0], len(positions)) if file[
+            1
+        ] == "INPCRD" else dimensions
     except Exception as error:
         raise _explain(error, [given]) from None
 

@@ -49,7 +49,7 @@ def _decoded(lines: Iterable[str], base: int) -> Iterator[int]:
     number, is_plain_hex, seen = 0, False, set[str]()
     for line in lines:
         field = line[_NUMBER].strip()
-        is_hex = bool(re.fullmatch(r"[0-9a-f]{4}", field))
+        is_hex = bool(re.fullmatch(r"[0-9a-f]{4}|\d[0-9A-F]{3}", field))
         if is_hex and not field.isdigit():
             is_plain_hex = True
         else:  # VMD goes from 9999 to 2710

@@ -10,13 +10,15 @@ from .boxes import box_of, nearest_images
 
 _WATER = "resname SOL WAT HOH H2O TIP* T3P T4P SPC* OPC* W"
 _POLYMER = "protein or nucleic or same residue as (name CA and not resname CA CAL)"
+_MAIN_CHAIN = "N CA C O O1 O2 OC1 OC2 OT1 OT2 OXT"
 _PARTS = {
     "the protein": "protein",
     "the protein and nucleic acids": _POLYMER,
     "all but the water": f"not {_WATER}",
     "the protein without hydrogens": f"({_POLYMER}) and not name H* [0-9]H*",
     "the backbone": "protein and name N CA C",
-    "the main chain": "protein and name N CA C O OC1 OC2 OT1 OT2 OXT",
+    "the main chain": f"protein and name {_MAIN_CHAIN}",
+    "the main chain and Cβ": f"protein and name CB {_MAIN_CHAIN}",
     "the Cα atoms": "protein and name CA",
 }
 _LONGEST_BOND, _LONGEST_BEAD_STEP = 2.5, 12.0

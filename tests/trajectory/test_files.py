@@ -126,7 +126,14 @@ def hybrid36(number):
 
 @pytest.mark.parametrize("first", [9980, 10020])
 @pytest.mark.parametrize(
-    "spell", [lambda n: f"{n - 10000 + 0xA000:X}", hybrid36, lambda n: f"{n:x}", lambda n: "****"]
+    "spell",
+    [
+        lambda n: f"{n - 10000 + 0xA000:X}",
+        hybrid36,
+        lambda n: f"{n:x}",
+        lambda n: f"{n:X}",
+        lambda n: "****",
+    ],
 )
 def test_residue_numbers_beyond_9999(spell, first, tmp_path):
     lines = [line for line in Path(PDB).read_text().splitlines(True) if line.startswith("ATOM")]
@@ -191,3 +198,18 @@ def test_colour_codes_drop_no_atom_and_an_empty_file_is_named(tmp_path):
     path.write_text("")
     with pytest.raises(ValueError, match="grepped.pdb is empty"):
         open_universe(path)
+
+
+@pytest.mark.parametrize("name", ["split.rst7", "split.ncrst"])
+def test_a_restart_file_brings_its_box(name, tmp_path):
+    universe = mda.Universe(datafiles.GRO, shutil.copy(datafiles.XTC, tmp_path))
+    reference = tmp_path / name
+    mdtraj.load_frame(datafiles.XTC, 0, top=datafiles.GRO).save(str(reference))
+    assert len(contacts(universe, reference=reference).pairs) == 422
+
+
+@pytest.mark.parametrize("name", ["native.xyz", "native.lammpstrj"])
+def test_a_reference_without_residues(name, frames, villin, tmp_path):
+    frames[29].save(str(tmp_path / name))
+    found, expected = (contacts(villin, reference=r).pairs for r in (tmp_path / name, 29))
+    np.testing.assert_array_equal(found, expected)
