@@ -9,11 +9,11 @@ import numpy as np
 from .._support.atomic import PathLike
 from .._support.messages import warn
 from .cells import MISSING, Dialect, guess_dialect, is_comment_or_blank
+from .headers import numeric_header
 from .text import open_text
 
 _SAMPLED_LINES = 100
 _SAMPLED_CHARACTERS = 1_000_000
-_FEWEST_TO_JUDGE = 5
 _UNIT = re.compile(r"(?i)-?|[(\[].*[)\]]|[fpnuµm]?[ms]|å|angstroms?|deg(rees?)?|°|rad")
 _XVG_LEGEND = re.compile(r'@\s*(?:s(\d+) legend|legend string (\d+))\s+"(.*)"')
 
@@ -91,43 +91,6 @@ def _names_in_rows(lines: list[str], dialect: Dialect, width: int) -> list[str]:
     return max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
 
 
-def _decimals(cell: str) -> int:
-    match = re.fullmatch(r"[+-]?\d*[.,](\d*)([eE].*)?", cell)
-    return len(match[1]) if match else 0
-
-
-def _numeric_header(rows: list[list[str]], dialect: Dialect) -> tuple[bool, bool]:
-    """Whether the first row names the columns by numbers, and whether that is in doubt."""
-    first, others = rows[0], [row for row in rows[1:] if len(row) == len(rows[0])]
-    if len(first) < 2 or not others:
-        return False, False
-    has_corner = dialect.number(first[0]) is None and not MISSING.match(first[0])
-    cells = first[has_corner:]
-    below = np.array([list(map(dialect.number, row[has_corner:])) for row in others], float)
-    values = np.array(list(map(dialect.number, cells)), float)
-    if np.isnan(values).any() or np.isnan(below).all() or len(set(cells)) < len(cells):
-        return False, False
-    if has_corner and dialect.number(others[0][0]) is None:  # a column of text
-        has_corner = False
-    usual = np.median([list(map(_decimals, row[-len(cells) :])) for row in others], axis=0)
-    counts = any(cells == [str(n) for n in range(k, k + len(cells))] for k in (0, 1))
-    if counts and (len(cells) > 2 or has_corner or cells[0] == "0"):  # pandas' own names
-        if usual.any() or has_corner:
-            return True, False
-        follows = len(cells) == 2 and (others[0] in (["0", "2"], ["1", "2"]) or first in others)
-        is_header = dialect.separator is not None and not follows
-        return is_header, is_header
-    own = np.array(list(map(_decimals, cells)))
-    is_short = (own == 0) & (usual > 0) | (own + 2 <= usual)
-    if not is_short[usual > 0].all() or is_short.sum() < 2 - has_corner:
-        return False, False
-    low, high = np.fmin.reduce(below), np.fmax.reduce(below)
-    is_far = np.abs(values - (low + high) / 2) > 1.5 * (high - low)
-    if has_corner or (len(others) >= _FEWEST_TO_JUDGE and is_far[is_short].mean() > 0.5):
-        return True, not has_corner
-    return False, not own.any() and len(others) >= _FEWEST_TO_JUDGE
-
-
 def _expected_columns(lines: list[str]) -> int | None:
     """In lines such as 3,871 only a header tells one number from two."""
     if (
@@ -137,6 +100,19 @@ def _expected_columns(lines: list[str]) -> int | None:
     ):
         return len(Dialect(",", ".").split(lines[0]))
     return None
+
+
+def _refuse_split_decimals(path: PathLike, lines: list[str], dialect: Dialect, width: int) -> None:
+    """``lines`` end with the first of data. Commas cannot both separate and mark decimals."""
+    *above, row = lines
+    if dialect.separator != "," or width < 4 or not re.fullmatch(r"[-\d,\s]+", row):
+        return
+    has_half = bool(above) and 2 * len(dialect.split(above[-1])) == width
+    if has_half or 2 * len(row.split()) == width:
+        raise ValueError(
+            f"{path}: the commas in {row.strip()[:60]!r} seem to mark decimals as well as columns. "
+            "Save it with decimal points, or with semicolons between the columns."
+        )
 
 
 def find_layout(path: PathLike, columns: int | None = None) -> Layout:
@@ -166,8 +142,10 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
         return words == 0 and 2 * numeric[index] >= usual  # a lone number is a title
 
     first = next((index for index in range(len(rows)) if is_data(index)), body[0])
-    has_names = first > 0 and len(rows[first - 1]) == width > 1
-    is_header, in_doubt = (False, False) if has_names else _numeric_header(rows[first:], dialect)
+    has_names = first > 0 and len(rows[first - 1]) == width
+    is_header, in_doubt = numeric_header(rows[first:], dialect)
+    if has_names and (width < 3 or not is_header):
+        is_header = in_doubt = False
     if in_doubt:
         start = f"{path}: the row {texts[first].strip()[:60]!r} is taken as"
         warn(
@@ -176,6 +154,7 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
             else f"{start} data. If it is a header, remove it or start it with #."
         )
     first += is_header
+    _refuse_split_decimals(path, texts[: first + 1], dialect, width)
     first_line = lines[first][0]
     above = [line for _, line in lines[:first]]
     remarks = [line for number, line in comments if number < first_line]

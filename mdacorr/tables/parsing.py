@@ -1,6 +1,7 @@
 """The rows of a text table, through pandas' parser, with every flaw traced to its line."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 
@@ -14,6 +15,7 @@ from .layout import Layout
 from .text import open_text
 
 _BLOCK_CHARACTERS = 16_000_000
+_LEAP, _FEWEST_BEFORE_LEAP = 100, 20
 # From pandas 3.1 on, floats are always read to the last bit and the option is deprecated.
 _EXACT_FLOATS = {} if NumpyVersion(pd.__version__) >= "3.1.0" else {"float_precision": "round_trip"}
 
@@ -63,6 +65,26 @@ def _parse_row(path: PathLike, layout: Layout, number: int, line: str) -> list[f
     return values
 
 
+def _refuse_leaps(
+    path: PathLike, layout: Layout, lines: list[tuple[int, str]], values: np.ndarray
+) -> None:
+    """A value that leaps by being read as grouped thousands has another decimal mark, in truth."""
+    columns = [column for column, kind in enumerate(layout.kinds) if kind == "number"]
+    largest = np.maximum.accumulate(np.abs(values), axis=0)
+    for row, slot in np.argwhere(np.abs(values[1:]) > _LEAP * largest[:-1]).tolist():
+        number, line = lines[row + 1]
+        cell = layout.dialect.split(line)[columns[slot]]
+        if (
+            row >= _FEWEST_BEFORE_LEAP
+            and re.fullmatch(r"[+-]?\d{1,3}[.,]\d{3}", cell)
+            and layout.dialect.plain_number(cell) is None
+        ):
+            raise ValueError(
+                f"{path}, line {number}: {cell!r} would be {values[row + 1, slot]:g}, far above "
+                "the rows before it. Save the table with decimal points and no grouped thousands."
+            )
+
+
 def _parse_block(path: PathLike, layout: Layout, lines: list[tuple[int, str]]) -> np.ndarray:
     kinds = np.array([*layout.kinds, "empty"])  # one more, to catch rows that are too long
     try:
@@ -85,7 +107,9 @@ def _parse_block(path: PathLike, layout: Layout, lines: list[tuple[int, str]]) -
             return np.ascontiguousarray(values, dtype=np.float64)
     except (ValueError, pd.errors.ParserWarning):
         pass
-    return np.array([_parse_row(path, layout, *line) for line in lines])
+    values = np.array([_parse_row(path, layout, *line) for line in lines])
+    _refuse_leaps(path, layout, lines, values)
+    return values
 
 
 def parse_blocks(path: PathLike, layout: Layout) -> Iterator[np.ndarray]:

@@ -81,3 +81,34 @@ def test_one_column_with_decimal_commas(decimals, path):
         read_table(path)
     path.write_text("\n".join(["rmsd", *rows]))
     np.testing.assert_allclose(read_table(path)["rmsd"], values)
+
+
+@pytest.mark.filterwarnings("ignore:.*taken as a header")
+@pytest.mark.parametrize(
+    ("values", "names", "sep"),
+    [(VALUES[:, :1], [0], ","), (VALUES, [112, 112, 115, 115], ","),
+     (VALUES, ["Q", "rg", 1, 2], ","),
+     (VALUES.round(2), [300.0, 310.5, 320.0, 330.0], ","), (1 * (VALUES > 7), [0, 1, 2, 3], " "),
+     (1 * (VALUES > 7), [12, 15, 21, 30], ","),
+     (VALUES, pd.MultiIndex.from_arrays([list("abcd"), [112, 115, 121, 130]]), ",")],
+)  # fmt: skip
+def test_other_headers_of_numbers(values, names, sep, path):
+    pd.DataFrame(values, columns=names).to_csv(path, index=False, sep=sep)
+    np.testing.assert_array_equal(read_table(path), values)
+
+
+@pytest.mark.parametrize(
+    ("before", "after"), [("3.871", "4,120"), ("3,871", "4.120"), ("0", "4,120")]
+)
+@pytest.mark.filterwarnings("ignore:.*could mean")
+def test_a_decimal_mark_that_changes_is_an_error(before, after, path):
+    path.write_text("a\tb\n" + f"{before}\t{before}\n" * 150 + f"{after}\t{after}\n" * 5)
+    with pytest.raises(ValueError, match=r"line 152: .* would be 4120"):
+        read_table(path)
+
+
+@pytest.mark.parametrize("text", ["a,b\n7,606,11,554\n", "7,606, 11,554\n"])
+def test_commas_for_both_purposes_are_refused(text, path):
+    path.write_text(text + text.splitlines(True)[-1] * 9)
+    with pytest.raises(ValueError, match="decimals as well as columns"):
+        read_table(path)
