@@ -89,6 +89,14 @@ def warn_of_distant_reference(
         finding = f"even where Q ≥ {_NEAR_NATIVE_Q}, its Cα distances differ by {100 * gap:.0f} %"
     else:
         return
+    if n_compared:
+        best = _evenly_spaced(frames[np.argsort(q)[-2 * (len(frames) // 100) :]], n_compared)
+        if 0 < _deviation(reference, source, best) < _OTHER_SHAPE:
+            note(
+                f"The run comes near its reference's shape, but {finding}. Check that the cores "
+                "suit these features, or give an RMSD as order_parameter."
+            )
+            return
     warn(
         f"The run hardly ever comes near its reference: {finding}. Check that the reference is "
         "the folded structure, or use reference='auto'."

@@ -5,6 +5,7 @@ from builders import assert_same_science, build, coordinates, describe, dihedral
 from MDAnalysis.analysis.dihedrals import Dihedral, Janin, Ramachandran
 from MDAnalysisTests.datafiles import GRO, XTC
 
+import mdacorr
 from mdacorr import MdacorrWarning, Similarity
 
 CHIS = ("chi1", "chi2", "chi3", "chi4")
@@ -129,3 +130,11 @@ def test_bad_input(villin):
     beads = villin.select_atoms("name CA")
     with pytest.raises(ValueError, match="No dihedrals found"):
         dihedrals(build(describe(beads), coordinates(beads)))
+
+
+def test_a_run_that_folds_does_not_blame_its_reference():
+    example = mdacorr.datasets.villin()
+    universe = mda.Universe(example.topology, example.trajectories)
+    results = dihedrals(universe, reference=example.reference)
+    assert not any("hardly ever" in t for t in results.warnings)
+    assert any("comes near its reference's shape" in text for text in results.notes)
