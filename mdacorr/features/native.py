@@ -85,12 +85,12 @@ def native_contacts(
     return sorted_pairs(pairs[far_enough(selection, pairs, min_separation)])
 
 
-def _like(own: Residue, other: Residue, one_bead: bool) -> Residue:
+def _like(own: Residue, other: Residue, one_bead: bool, renamed: bool) -> Residue:
     """The reference's residue, cut down to the atoms that the trajectory is measured with."""
     chosen = {name for name, atom in own.atoms.items() if atom in own.selected}
     nucleic = own.polymer == "nucleic"
     backbone_only = own.kind != "GLY" and all(names.is_backbone(n, nucleic) for n in chosen)
-    same_kind = own.kind == other.kind or not names.is_standard(own.kind)
+    same_kind = renamed or own.kind == other.kind or not names.is_standard(own.kind)
     partial = same_kind and chosen < other.atoms.keys() - {"OXT"}
     if own.polymer and (one_bead or backbone_only or partial):
         atoms = [other.atoms[name] for name in sorted(chosen) if name in other.atoms]
@@ -105,9 +105,12 @@ def _groups(reference: Reference, indices: Iterable[int], scheme: str) -> Residu
             f"The reference has one atom a residue, too few for scheme={scheme!r}. "
             "Use scheme='ca', or a reference with all heavy atoms."
         )
-    groups = {}
+    kinds = [(selection.by_index[i].kind, other.kind) for i, other in reference.partner.items()]
+    groups, renamed = {}, 2 * sum(own != other for own, other in kinds) > len(kinds)
     for index in (index for index in indices if index in reference.partner):
-        residue = _like(selection.by_index[index], reference.partner[index], selection.one_bead)
+        residue = _like(
+            selection.by_index[index], reference.partner[index], selection.one_bead, renamed
+        )
         atoms = residue.selected if selection.one_bead else scheme_atoms(residue, scheme)
         if atoms:
             groups[residue.index] = atoms

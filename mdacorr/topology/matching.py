@@ -45,7 +45,8 @@ def _gap_costs(chain: list[Residue]) -> np.ndarray:
 
 def _is_nameless(chain: list[Residue]) -> bool:
     """Whether a model has residue names of its own, or hardly any: SIRAH, AWSEM."""
-    is_uniform = len(chain) > 20 and {r.kind for r in chain} <= {"ALA", "GLY", "PRO"}
+    kinds = {residue.kind for residue in chain}
+    is_uniform = len(chain) > 20 and {"ALA"} < kinds <= {"ALA", "GLY", "PRO"}
     return is_uniform or 2 * sum(names.is_standard(r.kind) for r in chain) < len(chain)
 
 

@@ -95,12 +95,18 @@ def test_virtual_sites_are_no_second_chain(name, offset):
     np.testing.assert_array_equal(alone - 35, native_contacts(hosts))
 
 
+def as_alanine(name):
+    return name if name in ("GLY", "PRO") else "ALA"
+
+
 def awsem(name):
     return {"GLY": "IGL", "PRO": "IPR"}.get(name, "NGP")
 
 
 @pytest.mark.parametrize("atoms", ["N CA C O CB", "CA O CB", "CA"])
-@pytest.mark.parametrize("rename", [awsem, lambda name: f"s{name[::-1]}", lambda name: "UNK"])
+@pytest.mark.parametrize(
+    "rename", [awsem, as_alanine, lambda name: f"s{name[::-1]}", lambda name: "UNK"]
+)
 @pytest.mark.parametrize("kept", ["1:214", "8:200"])
 def test_a_model_with_names_of_its_own_matches_its_crystal_structure(kept, rename, atoms, adk):
     part = adk.select_atoms(f"resid {kept} and name {atoms}")
