@@ -24,6 +24,7 @@ def _mask(how: str) -> None:
 def _serve(pipe: Any, parents_ends: list, prepare: Callable[[], None]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the parent ends the pool
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.set_wakeup_fd(-1)
     _mask("SIG_UNBLOCK")
     for end in parents_ends:  # else the worker would outlive a killed parent
         end.close()

@@ -1,12 +1,16 @@
 """What the commands show: errors without tracebacks, warnings and tables."""
 
 import io
+import os
 import re
 import signal
+import socket
 import sys
 import textwrap
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -15,10 +19,12 @@ from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
+_SECONDS_TO_CLEAN_UP = 8
 _OUT_OF_MEMORY = "Out of memory. Use fewer features, or --no-store."
 # MDAnalysis' remarks on things that mdacorr handles itself.
 _HARMLESS = (
     "Element information is missing", "Unknown element", "Unknown masses", "Failed to guess",
+    "Found no information for attr", "Unit cell dimensions not found", "Found missing chainIDs",
     "Reload offsets", "Cannot write lock/offset", "Couldn't save offsets", "Reader has no dt",
     "1 A\\^3 CRYST1", "No coordinate reader found", "Empty box", "there is no reference attributes",
 )  # fmt: skip
@@ -43,6 +49,29 @@ def _show_warning(message: Any, category: type, *details: Any, **more: Any) -> N
         click.echo(f"Warning: {message}", err=True)
 
 
+@contextmanager
+def _ending_soon_after_sigterm() -> Iterator[None]:
+    """Python handles a signal only between calls, and one call of a kernel may last minutes."""
+    listener, speaker = socket.socketpair()
+    speaker.setblocking(False)
+    finished = threading.Event()
+
+    def watch() -> None:
+        with listener:
+            while number := listener.recv(1):
+                if number[0] == signal.SIGTERM and not finished.wait(_SECONDS_TO_CLEAN_UP):
+                    os._exit(128 + signal.SIGTERM)
+
+    previous = signal.set_wakeup_fd(speaker.fileno())
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        signal.set_wakeup_fd(previous)
+        finished.set()
+        speaker.close()
+
+
 class FriendlyGroup(click.Group):
     """Turns bad input into a message and a non-zero exit status."""
 
@@ -62,6 +91,7 @@ class FriendlyGroup(click.Group):
             # A batch system's time limit then cleans up as Ctrl-C does.
             previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
             ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, previous))
+            ctx.with_resource(_ending_soon_after_sigterm())
         # A reader that failed to open fails again when it is collected.
         hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
         ctx.call_on_close(lambda: setattr(sys, "unraisablehook", hook))

@@ -27,3 +27,22 @@ def test_help_prints_in_cp1252(command):
         capture_output=True,
     )
     assert done.returncode == 0 and b"Usage" in done.stdout and b"?" not in done.stdout
+
+
+def test_sigterm_ends_a_call_that_never_returns():
+    code = """
+import os, signal, threading, click, numba
+from mdacorr.cli import console, main
+console._SECONDS_TO_CLEAN_UP = 0.1
+@numba.njit("void(float64[:])", nogil=True)
+def spin(x):
+    while x[0] >= 0:
+        x[0] = abs(x[0] - 1.5)
+@main.command()
+def hang():
+    import numpy
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGTERM)).start()
+    spin(numpy.ones(1))
+main(["hang"])
+"""
+    assert subprocess.run([sys.executable, "-c", code], timeout=60).returncode == 143
