@@ -27,10 +27,13 @@ _subject: ContextVar[str] = ContextVar("subject", default="")
 
 @contextmanager
 def about(subject: str) -> Iterator[None]:
-    """Warnings inside the block start with the name of what they concern."""
+    """Warnings and errors of bad input inside the block start with what they concern."""
     token = _subject.set(f"{subject}: ")
     try:
         yield
+    except ValueError as error:
+        error.args = (f"{subject}: {error}",)
+        raise
     finally:
         _subject.reset(token)
 

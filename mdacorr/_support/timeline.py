@@ -95,3 +95,12 @@ def format_time(value: float, unit: str, digits: int = 4) -> str:
         else np.format_float_positional(scaled, digits, fractional=False, trim="-")
     )
     return "1 frame" if (number, name) == ("1", "frames") else f"{number} {name}"
+
+
+def rows_at(times: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The row of each wanted time, or −1. After a restart the later row holds, as a frame does."""
+    known, last = np.unique(times[::-1], return_index=True)
+    nearest = np.searchsorted((known[1:] + known[:-1]) / 2, wanted)
+    step = np.median(np.diff(known)) if len(known) > 1 else 0
+    is_there = np.abs(known[nearest] - wanted) <= 0.05 * step + 2.4e-7 * np.abs(wanted)
+    return np.where(is_there, len(times) - 1 - last[nearest], -1)

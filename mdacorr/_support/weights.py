@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .messages import note, warn
-from .timeline import Timeline
+from .timeline import Timeline, rows_at
 
 _FEW_FRAMES, _SMALL_SHARE = 200, 0.1
 
@@ -95,14 +95,10 @@ def _matched(
             f"The frames' clock starts again, so their times do not tell their rows in {name}. "
             "Give one file of weights for each trajectory."
         )
-    # After a restart the later row holds, as the later frame does.
-    known, last = np.unique(times[::-1], return_index=True)
-    nearest = np.searchsorted((known[1:] + known[:-1]) / 2, wanted)
-    step = np.median(np.diff(known)) if len(known) > 1 else 0
-    if (off := np.abs(known[nearest] - wanted) > 0.05 * step + 2.4e-7 * np.abs(wanted)).any():
+    if (off := (rows := rows_at(times, wanted)) < 0).any():
         raise ValueError(
             f"{name} has no row for the frame at {wanted[off][0]:g} ps, nor for {off.sum() - 1:,} "
-            f"more; it runs from {known[0]:g} to {known[-1]:g} in steps of {step:g}. Its times "
-            "must be in ps; leave out the other frames with --start, --stop or --step."
+            f"more; it has {len(times):,} from {times.min():g} to {times.max():g}. Its times must "
+            "be in ps; leave out the other frames with --start, --stop or --step."
         )
-    return logs[::-1][last][nearest]
+    return logs[rows]

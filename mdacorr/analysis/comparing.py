@@ -147,8 +147,8 @@ def compare(
         return compare_finished(dict(zip(names, inputs)), own)
     if not all(isinstance(one, Universe | AtomGroup) for one in inputs):
         raise TypeError(
-            "The ensembles must all be Universes or AtomGroups, or all be results. For replicas, "
-            "make one Universe of several trajectory files."
+            "The ensembles must all be Universes or AtomGroups, or all be results, as from_table "
+            "gives them. For replicas, make one Universe of several trajectory files."
         )
     check_choice("features, unless you compare finished results,", features, _KINDS)
     take = keywords.pop

@@ -89,6 +89,7 @@ def compare(
     mdacorr compare apo=results-1 holo=results-2 -o out
     """
     from .. import compare as compare_ensembles
+    from .._support.messages import about
     from ..analysis.checkpoint import wrote_store
     from ..analysis.comparing import store_of
     from ..io.archive import is_archive
@@ -110,7 +111,10 @@ def compare(
             store, checkpoint = store_of(options["store"], index), reader.keywords["checkpoint"]
             is_own = checkpoint and wrote_store(Path(checkpoint, str(index + 1)), store)
             check_outputs([store], force or bool(is_own), inputs)
-        ensembles = {name: reader.open(paths[0], paths[1:]) for name, paths in groups.items()}
+        ensembles = {}
+        for name, (topology, *trajectories) in groups.items():
+            with about(name):
+                ensembles[name] = reader.open(topology, trajectories)
         engine = reader.run_keywords(stack, [atoms.universe for atoms in ensembles.values()])
         found = compare_ensembles(
             ensembles,
@@ -120,4 +124,6 @@ def compare(
             **engine,
             verbose=not quiet,
         )
+        for results in found.ensembles.values():
+            reader.record_in(results)
         present(found, output, False, quiet, watch)

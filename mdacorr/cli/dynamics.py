@@ -8,7 +8,7 @@ import click
 
 from . import options
 from .console import say, show_table
-from .inputs import archive_of, load_results, read_columns, whole_numbers
+from .inputs import archive_of, load_results, read_observable, whole_numbers
 
 _MOST_ROWS = 20
 
@@ -39,22 +39,22 @@ def _write(
 
 
 @click.command(no_args_is_help=True)
-@options.archive
+@options.one_run
 @click.option(
     "--observable", type=options.FILE, help="A value for each frame, to rank the clusters by."
 )
 @options.optional_output
-def motions(archive: str, observable: str | None, **writing: Any) -> None:
+def motions(archive: str, ensemble: str | None, observable: str | None, **writing: Any) -> None:
     """Each cluster's coordinate, and whether it switches."""
     import pandas as pd
 
     from .. import cluster_motions, plotting
 
-    results = load_results(archive)
+    results = load_results(archive, ensemble)
     found = cluster_motions(results)
     table = found.table
     if observable:
-        table = found.correlate(read_columns(observable, 1, "one value a frame")).join(table)
+        table = found.correlate(read_observable(observable, results)).join(table)
     if not len(table):
         say(results.headline)
         return
@@ -84,7 +84,7 @@ def _origins(text: str, n_frames: int) -> Any:
 
 
 @click.command(no_args_is_help=True)
-@options.archive
+@options.one_run
 @click.option(
     "--origins",
     metavar="FIRST:STEP|LIST|FILE",
@@ -94,13 +94,18 @@ def _origins(text: str, n_frames: int) -> Any:
 @options.seed
 @options.optional_output
 def response(
-    archive: str, origins: str | None, length: int | None, seed: int, **writing: Any
+    archive: str,
+    ensemble: str | None,
+    origins: str | None,
+    length: int | None,
+    seed: int,
+    **writing: Any,
 ) -> None:
     """How fast each cluster responds to a perturbation."""
     from .. import plotting
     from .. import response as measure
 
-    results = load_results(archive)
+    results = load_results(archive, ensemble)
     starts = None if origins is None else _origins(origins, len(results.frames))
     found = measure(results, origins=starts, length=length, seed=seed)
     for line in found.sentences():

@@ -29,7 +29,7 @@ def _universe(
 
 
 @click.command(no_args_is_help=True)
-@options.archive
+@options.one_run
 @click.option("-o", "--output", required=True, help="A .pdb, .xtc, .dcd or other such file.")
 @options.force
 @click.option("--state", metavar="DIGITS", help="All frames of this state; x stands for 0 or 1.")
@@ -48,6 +48,7 @@ def _universe(
 )
 def extract(
     archive: str,
+    ensemble: str | None,
     output: str,
     force: bool,
     state: str | None,
@@ -69,7 +70,7 @@ def extract(
 
     if (event is not None) == (typical or state is not None):
         raise click.UsageError("Give --state, --typical or both; or else --event.")
-    results = load_results(archive)
+    results = load_results(archive, ensemble)
     found = typical_rows(results, None if state is None else [state]) if typical else {}
     if event is not None:
         rows = rows_of_event(results, event - 1)

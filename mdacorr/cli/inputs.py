@@ -63,17 +63,43 @@ def whole_numbers(path: str, count: int, what: str) -> Any:
     return values.astype(int)
 
 
-def load_results(path: str) -> Any:
-    """The results of one run."""
+def load_results(path: str, ensemble: str | None = None) -> Any:
+    """The results of one run, or of one ensemble of a comparison."""
+    from .._support.messages import listing
     from ..io import load
     from ..results import Comparison
 
-    if isinstance(results := load(path), Comparison):
+    if not isinstance(results := load(path), Comparison):
+        if ensemble is not None:
+            raise ValueError(f"{path} holds no comparison. Leave --ensemble out.")
+        return results
+    if ensemble is None or ensemble not in results.ensembles:
         raise ValueError(
-            f"{path} holds a comparison, and this needs the results of one run. In Python, save "
-            "one of its ensembles."
+            f"{path} holds a comparison of {listing(results.ensembles)}. Name one with --ensemble."
         )
-    return results
+    return results.ensembles[ensemble]
+
+
+def read_observable(path: str, results: Any) -> Any:
+    """A value for each analysed frame: by its time if the file has times, else row by row."""
+    import numpy as np
+
+    from .._support.messages import warn
+    from .._support.timeline import rows_at
+    from ..tables import Table
+    from ..tables.weights import recorded_times
+
+    values, timeline = read_columns(path, 1, "one value a frame")[:, 0], results.timeline
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # they were just given
+        times = recorded_times(Table(path, None, 1).read().index)
+    if times is None or timeline.unit != "ps" or (np.diff(timeline.times) <= 0).any():
+        return values
+    if ((rows := rows_at(times, timeline.times)) >= 0).all():
+        return values[rows]
+    if len(values) == len(timeline.times):
+        warn(f"The times in {path} are not those of the frames, so its rows are taken in order.")
+    return values
 
 
 def archive_of(path: str) -> str:

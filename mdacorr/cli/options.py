@@ -66,6 +66,7 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 
 archive = click.argument("archive", metavar="RESULTS.npz|DIR", type=click.Path(exists=True))
+one_run = together(archive, click.option("--ensemble", metavar="NAME", help="Of a comparison."))
 force = click.option("--force", is_flag=True, help="Replace earlier results.")
 seed = click.option("--seed", default=0, help="The same seed gives the same clusters.")
 evidence = click.option(

@@ -142,6 +142,9 @@ class Reader:
             else universe
         )
 
+    def record_in(self, results: Any) -> None:
+        results.provenance.update({name: value for name, value in self.opening.items() if value})
+
     def run_keywords(self, stack: ExitStack, universes: list["Universe"]) -> dict[str, Any]:
         from ..trajectory.direct_source import open_source
 

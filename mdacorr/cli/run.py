@@ -58,5 +58,5 @@ def run(
             analysis.run(**engine)
         finally:  # a choice of clusters can turn out wrong when the results are complete
             if analysis.results:
-                analysis.results.provenance.update({k: v for k, v in reader.opening.items() if v})
+                reader.record_in(analysis.results)
                 present(analysis.results, output, evidence, quiet, watch)

@@ -8,15 +8,17 @@ from .inputs import load_results
 
 
 @click.command(no_args_is_help=True)
-@options.archive
+@options.one_run
 @click.option("--n-resamples", default=50, help="How often to cluster again.")
 @click.option("--block-length", type=int, help="In frames.  [default: from the correlation time]")
 @options.seed
-def stability(archive: str, n_resamples: int, block_length: int | None, seed: int) -> None:
+def stability(
+    archive: str, ensemble: str | None, n_resamples: int, block_length: int | None, seed: int
+) -> None:
     """Check whether the clusters would survive another sample."""
     from .. import cluster_stability
 
-    results = load_results(archive)
+    results = load_results(archive, ensemble)
     if not results.clusters:
         say(results.headline)
         return

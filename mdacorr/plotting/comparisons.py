@@ -112,7 +112,8 @@ def differences(
     ax.set_yticks(heights, rows["name"], fontsize=0.85 * font(ax), parse_math=False)
     ax.set_xlabel(f"{heading}\n{_measure(comparison)}", parse_math=False)
     ax.margins(y=0.03)
-    marks = {f"q < {SIGNIFICANT}": INK, "not clear": "white"}
+    other = "not judged" if rows["q_value"].isna().all() else "not clear"
+    marks = {f"q < {SIGNIFICANT}": INK, other: "white"}
     legend(
         ax,
         [Line2D([], [], marker="o", ls="", mec=INK, mfc=c, label=n) for n, c in marks.items()],

@@ -292,7 +292,11 @@ class CorrelationResults(Results):
                 if evidence and self.can_weigh_evidence
                 else ()
             )
-            lines = [*describe_order(folding, brief=True), *doubts, *describe_events(folding)]
+            order, events = (
+                [*describe_order(folding, brief=True), *doubts],
+                [*describe_events(folding)],
+            )
+            lines = order + events if self._leaders else events + order
         return list(filter(None, [*lines, self.headline, found["evidence"]]))
 
     @property

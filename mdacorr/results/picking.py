@@ -17,7 +17,7 @@ _MOST_CANDIDATES = 4000
 
 def _states(results: Mapping[str, Any]) -> ProductStates:
     if (states := results["states"]) is None:
-        raise ValueError("These features are never formed, so there are no states. Give a cutoff.")
+        raise ValueError("These features are never formed, so there are no states to pick from.")
     if not len(states.cluster_ids):
         raise ValueError("There is no cluster, and so no state. Try a lower γ.")
     return states

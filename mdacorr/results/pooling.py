@@ -114,15 +114,19 @@ def _check_alike(ensembles: Mapping[str, CorrelationResults]) -> None:
         if results.timeseries is None and results.sample is None:
             raise ValueError(f"{name} holds no frames. Run its analysis again.")
     for name, results in others:
+        if unlike := [k for k in _DEFINING if results.parameters.get(k) != first.parameters.get(k)]:
+            raise ValueError(
+                f"{name} and {first_name} differ in {listing(unlike)}. Analyse both alike."
+            )
+        if results.features != first.features and set(results.features) == set(first.features):
+            raise ValueError(
+                f"{name} has the features of {first_name} in another order. Sort them alike."
+            )
         is_same = results.features == first.features or _places(results) == _places(first)
         if not is_same or bool(results.states) != bool(first.states):
             raise ValueError(
                 f"{name} and {first_name} have different features. Pass their Universes, so that "
                 "compare chooses shared ones; or analyse both with the same pairs or columns."
-            )
-        if unlike := [k for k in _DEFINING if results.parameters.get(k) != first.parameters.get(k)]:
-            raise ValueError(
-                f"{name} and {first_name} differ in {listing(unlike)}. Analyse both alike."
             )
     if any(results.parameters.get("centres") == "most populated" for results in ensembles.values()):
         warn(
@@ -137,8 +141,10 @@ def compare_finished(
     """``changes`` are the parameters of ``recluster`` for each; the first's clustering holds."""
     if not all(ensembles.values()):
         raise TypeError("compare needs the results of finished runs: analysis.run().results.")
+    parts = [revised(results, own, anew=True) for results, own in zip(ensembles.values(), changes)]
     with recording() as messages:
         _check_alike(ensembles)
-    parts = [revised(results, own, anew=True) for results, own in zip(ensembles.values(), changes)]
+        if len({part[1] for part in parts}) > 1:
+            note(f"The clustering's settings differ; those of {next(iter(ensembles))} are used.")
     observed = {name: part[0] for name, part in zip(ensembles, parts)}
     return conclude_together(observed, None, parts[0][1], [part[2] for part in parts], messages)

@@ -28,6 +28,12 @@ def _column(table: pd.DataFrame, path: PathLike, names: str | None) -> np.ndarra
     return table[wanted].to_numpy(np.float64).sum(axis=1)
 
 
+def recorded_times(index: pd.Index) -> np.ndarray | None:
+    """In ps, which PLUMED's and GROMACS' are without saying so."""
+    is_bare = str(index.name).lower().strip("# ") in ("time", "t")
+    return index.to_numpy(np.float64) if is_bare else times_of(index)
+
+
 def read_weights(
     paths: Sequence[PathLike],
     column: str | None = None,
@@ -46,9 +52,7 @@ def read_weights(
                 logs = np.log(checked_weights(values, len(values)))
         else:
             logs = values / (GAS_CONSTANT[unit] * temperature)
-        times = times_of(table.index)
-        if times is None and str(table.index.name).lower().strip("# ") in ("time", "t"):
-            times = table.index.to_numpy(np.float64)  # PLUMED's and GROMACS' are in ps
+        times = recorded_times(table.index)
         is_timed = is_timed and times is not None
         tables.append((str(path), np.empty(0) if times is None else times, logs))
     if is_timed:

@@ -6,6 +6,7 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.core.selection import is_keyword
 
+from .._support.messages import listing
 from ..trajectory.boxes import box_of
 from .chains import trace_chains
 from .residues import read_residues
@@ -27,13 +28,16 @@ def with_own_letters(text: str, universe: Universe) -> tuple[str, dict[str, Atom
     if "chainID" not in words:
         return text, {}
     known = set(getattr(universe.atoms, "chainIDs", ()))
-    own = {name: atoms for name, atoms in _chains_by_name(universe).items() if name not in known}
+    chains = _chains_by_name(universe)
+    own = {name: atoms for name, atoms in chains.items() if name not in known}
     result, groups, at = [], dict[str, AtomGroup](), 0
     while at < len(words):
         end = at + 1
         while words[at] == "chainID" and end < len(words) and not is_keyword(words[end]):
             end += 1
         names = words[at + 1 : end]
+        if names and not known and not own.keys() & names:
+            raise ValueError(f"There is no chain {names[0]}: the chains are {listing(chains, 30)}.")
         if own.keys() & names:
             groups |= {f"chain_{name}": own[name] for name in names if name in own}
             parts = [

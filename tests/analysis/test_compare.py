@@ -166,6 +166,7 @@ def test_bad_input(pair):
         ),
         (pair, {"weights": np.ones(780)}, "compare cannot honour weights"),
         (pair, {"cutoff": {"F10A": 5}}, "cutoff cannot be given like this"),
+        (pair, {"between": ("protein", "resid 1")}, "F10A: 'resid 1' is an empty selection"),
         (pair, {"dt": {"mutant": 5}}, "wild type and F10A"),
         (pair | {"c": results}, {}, "must all be"),
     ):

@@ -173,6 +173,8 @@ def test_the_letters_of_the_labels_select_chains(segids, cli, villin, tmp_path):
     )
     assert f"{a} 35 LEU1 PHE35" in said and f"{b} 35 LEU1 PHE35" in said
     assert all(f.startswith(f"{a}:") and f"-{b}:" in f for f in mdacorr.load("out").features)
+    if not segids[0]:
+        assert "the chains are A and B" in cli(*line, "--select", "chainID C", status=1)
     cli(*line, "--select", f"chainID {b}")
     assert mdacorr.load("out").pairs.min() >= 35
 
@@ -213,7 +215,8 @@ def test_compare_trajectories_and_saved_results(cli, tmp_path):
     assert set(table["ensemble"]) == {"'+b"} and len(found.ensembles["+b"].frames) == 1170
     cli("recluster", "out", "--gamma", 0.7, "-o", "again")
     assert mdacorr.load("again").baseline.resolution_parameter == 0.7
-    assert "holds a comparison" in cli("motions", "out", status=1)
+    assert "wild type and +b. Name one" in cli("motions", "out", status=1)
+    assert "Wrote" in cli("extract", "out", "--ensemble", "+b", "--typical", "-o", "b.pdb")
     assert "differences_2.pdf" in cli("figures", "out", "-o", "figures")
 
     cli("compare", "saved.npz", "same=saved.npz", "--gamma", 0.6, "-o", "saved")
@@ -229,3 +232,15 @@ def test_compare_trajectories_and_saved_results(cli, tmp_path):
 def test_a_state_that_never_occurs_is_an_error(planted_results):
     with pytest.raises(ValueError, match=r"No frame is in the state 010.* most populated are"):
         planted_results.state_frames("010")
+
+
+def test_an_observable_is_matched_by_time(cli, villin_results):
+    times, q = villin_results.times, villin_results.states.q
+    np.savetxt("q.txt", q)
+    np.savetxt("longer.xvg", np.c_[np.r_[0, times], np.r_[9, q]], header="time q")
+    np.savetxt("shifted.xvg", np.c_[times + 0.5, q], header="time q")
+    plain, longer, shifted = (
+        cli("motions", "saved.npz", "--observable", name)
+        for name in ("q.txt", "longer.xvg", "shifted.xvg")
+    )
+    assert longer == plain and "taken in order" in shifted
