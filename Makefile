@@ -3,14 +3,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # In this mode a checkout named mdacorr in the working directory does not hide the package.
 EDITABLE := --config-settings editable_mode=compat --editable
+ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
 
-.PHONY: demo test lint docs bench calibrate check-wheel
+.PHONY: demo dev test lint docs bench calibrate check-wheel
 
 demo: $(VENV)/.base
 	$(BIN)/mdacorr demo --force
 
+# All that test, lint and docs need, in one go.
+dev: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile $(EDITABLE) ".[test,lint,docs]"
+	touch $(VENV)/.base $(VENV)/.test $(VENV)/.lint $(VENV)/.docs
+
 test: $(VENV)/.test
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	$(ONE_THREAD) $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -21,17 +27,17 @@ docs: $(VENV)/.docs
 	$(BIN)/sphinx-build -W --keep-going -q -b html docs docs/_build/html
 
 bench: $(VENV)/.bench
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1 $(BIN)/python benchmarks/run.py $(ONLY)
+	$(ONE_THREAD) $(BIN)/python benchmarks/run.py $(ONLY)
 
 calibrate: $(VENV)/.base
 	$(BIN)/python -m calibration $(ONLY)
 
-# The wheel is built from the sdist, so this checks both.
-check-wheel: $(VENV)/.lint
+# The wheel is built from the sdist, so this checks both. A copy keeps it apart from other targets.
+check-wheel:
 	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
-	$(BIN)/python -m build --outdir "$$scratch/dist" . >"$$scratch/log" 2>&1 \
-		|| { cat "$$scratch/log"; exit 1; }; \
-	$(PYTHON) -m venv "$$scratch/env"; cd "$$scratch"; \
+	mkdir "$$scratch/source"; git ls-files -z | xargs -0 tar -cf - | tar -xf - -C "$$scratch/source"; \
+	cd "$$scratch"; $(PYTHON) -m venv env; env/bin/python -m pip install --quiet build; \
+	env/bin/python -m build --outdir dist source >log 2>&1 || { cat log; exit 1; }; \
 	env/bin/python -m pip install --quiet --no-compile dist/*.whl; \
 	env/bin/mdacorr demo --quiet; test -s mdacorr-demo/report.html
 

@@ -28,7 +28,7 @@ def demo(output: str, force: bool, evidence: bool, quiet: bool) -> None:
     from ..trajectory.files import open_universe
 
     watch = click.get_current_context().with_resource(reserve_directory(output, force))
-    say("Analysing villin HP35. The first run also compiles the kernels, which takes a moment.\n")
+    say("Analysing villin HP35. The first run also compiles the kernels, for half a minute.\n")
     villin = datasets.villin()
     results = (
         ContactCorrelation(

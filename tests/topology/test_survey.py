@@ -12,6 +12,7 @@ from MDAnalysisTests import datafiles
 
 import mdacorr
 
+N_PARTS = 6  # so that several cores can share it
 # Topologies without coordinates of their own, and the file that supplies them.
 COMPANIONS = {
     "PSF": "DCD", "PSF_TRICLINIC": "DCD_TRICLINIC", "PSF_NAMD": "PDB_NAMD", "RNA_PSF": "RNA_PDB",
@@ -22,13 +23,15 @@ COMPANIONS = {
 }  # fmt: skip
 
 
-def universes():
+def universes(part):
     seen = set()
     for name in sorted(datafiles.__all__):
         files = [getattr(datafiles, key, None) for key in (name, COMPANIONS.get(name)) if key]
         if files[0] in seen or not all(isinstance(f, str) and os.path.isfile(f) for f in files):
             continue
         seen.add(files[0])
+        if len(seen) % N_PARTS != part:
+            continue
         if re.search(r"\.(xtc|trr|dcd|nc|ncdf|h5md|tng|edr|xvg|npy)$", files[0]):
             continue
         try:
@@ -79,9 +82,10 @@ def disagreement(universe):
 
 
 @pytest.mark.filterwarnings("ignore:Alternate locations")
-def test_survey():
+@pytest.mark.parametrize("part", range(N_PARTS))
+def test_survey(part):
     outcomes, wrong = Counter(), {}
-    for name, universe in universes():
+    for name, universe in universes(part):
         try:
             if difference := disagreement(universe):
                 wrong[name] = [(len(a), a[:3], len(b), b[:3]) for a, b in difference]
@@ -91,4 +95,4 @@ def test_survey():
             outcomes["clear error"] += 1
     print(dict(outcomes))
     assert not wrong, "\n".join(map(str, wrong.items()))
-    assert outcomes["match"] > 50
+    assert outcomes["match"] > 50 / N_PARTS
