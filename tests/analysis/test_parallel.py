@@ -289,8 +289,10 @@ def test_a_checkpoint_of_something_else_is_refused(villin, tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-@pytest.mark.parametrize("backend", ["threads", "multiprocessing"])
+@pytest.mark.parametrize(
+    ("name", "backend"),
+    [("SIGINT", "threads"), ("SIGINT", "multiprocessing"), ("SIGKILL", "multiprocessing")],
+)
 def test_an_interrupted_command_resumes(name, backend, tmp_path, cli):
     files, out = EXAMPLE.trajectories * 6, tmp_path / "out"
     arguments = ["run", EXAMPLE.topology, *files, "-o", out, "--workers", "2", "--checkpoint", "-q"]

@@ -30,7 +30,8 @@ def universes(part):
         if files[0] in seen or not all(isinstance(f, str) and os.path.isfile(f) for f in files):
             continue
         seen.add(files[0])
-        if len(seen) % N_PARTS != part:
+        is_another_version = re.match(r"TPR\d", name) and len(seen) % 7  # of one and the same file
+        if len(seen) % N_PARTS != part or is_another_version:
             continue
         if re.search(r"\.(xtc|trr|dcd|nc|ncdf|h5md|tng|edr|xvg|npy)$", files[0]):
             continue

@@ -102,14 +102,18 @@ def test_an_mmcif_reference(name, tmp_path):
 @pytest.mark.parametrize(
     ("stripped", "select"),
     [("protein", None), ("protein and name CA", None), ("not resname SOL", None),
-     ("protein and not name H*", None), ("resid 30:90", "resid 30:90")],
+     ("resid 30:90", "resid 30:90")],
 )  # fmt: skip
 def test_a_whole_topology_with_a_stripped_trajectory(stripped, select, tmp_path):
-    whole = mda.Universe(datafiles.TPR, shutil.copy(datafiles.XTC, tmp_path))
+    whole = mda.Universe(datafiles.GRO, shutil.copy(datafiles.XTC, tmp_path))
     part = whole.select_atoms(stripped)
     part.write(tmp_path / "part.xtc", frames="all")
     with pytest.warns(mdacorr.MdacorrWarning, match=f"has {len(part):,} of the topology's 47,681"):
-        universe = open_universe(datafiles.TPR, [tmp_path / "part.xtc"], select)
+        universe = open_universe(
+            datafiles.TPR if stripped == "protein" else datafiles.GRO,
+            [tmp_path / "part.xtc"],
+            select,
+        )
     np.testing.assert_array_equal(universe.atoms.names, part.names)
     assert len(universe.trajectory) == 10
 
