@@ -136,7 +136,7 @@ def _folding_sheets(results: CorrelationResults) -> dict[str, Sheet]:
 def sheets_of(results: CorrelationResults, tested: bool, places: list[str]) -> dict[str, Sheet]:
     features, unit = results.feature_table(), results.feature_kind.unit
     features = features.dropna(axis=1, how="all").assign(
-        cluster=features["cluster"].astype(object).fillna("noise")
+        cluster=features["cluster"].to_numpy(object, na_value="noise")
     )
     features = features.rename(
         columns={name: f"{name} ({unit})" for name in ("mean", "spread") if unit}
