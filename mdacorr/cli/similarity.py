@@ -9,7 +9,7 @@ from . import options
 
 @click.command(no_args_is_help=True)
 @click.option(
-    "-i", "--input", "source", required=True, type=options.FILE, help="Frames × features."
+    "-i", "--input", "source", required=True, type=options.FILE, help="Frames by features."
 )
 @click.option("-o", "--output", required=True, help="The matrix, as text or as .npy.")
 @options.force

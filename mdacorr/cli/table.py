@@ -39,7 +39,7 @@ def table(
     quiet: bool,
     **options: Any,
 ) -> None:
-    """As run, for tables of frames × features. Each file is a replica."""
+    """As run, for tables with a row for each frame. Each file is a replica."""
     from .. import from_table
     from ..io.directory import check_outputs, reserve_directory
 

@@ -27,6 +27,7 @@ def test_help_prints_in_cp1252(command):
         capture_output=True,
     )
     assert done.returncode == 0 and b"Usage" in done.stdout and b"?" not in done.stdout
+    assert command or done.stdout.isascii()  # the overview reads the same in any encoding
 
 
 def test_sigterm_ends_a_call_that_never_returns():
