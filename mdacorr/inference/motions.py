@@ -1,5 +1,6 @@
 """One coordinate for a cluster: the first principal component of its standardised features."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,12 @@ from ..similarity.pearson import moment_columns
 from .series import Series
 
 _MOST_LAGGED_FRAMES = 16_384
+#: Decomposing a covariance matrix takes time with the cube of its width.
+_WIDEST_COVARIANCE = 2000
+
+_Reader = Callable[[slice], np.ndarray]
+#: The columns' means and scales, the variance along the principal axis, and that axis.
+_Component = tuple[np.ndarray, np.ndarray, float, np.ndarray]
 
 
 @dataclass(eq=False)
@@ -37,22 +44,65 @@ def _signs(axis: np.ndarray, mean: np.ndarray, is_angle: bool) -> np.ndarray:
     return np.where(axis[:, 0] < 0, -1, 1) if axis.shape[1] == 1 else np.ones(len(axis))
 
 
-def principal_motion(series: Series, members: np.ndarray, weights: np.ndarray | None) -> Motion:
+def _scales(variances: np.ndarray, n_features: int) -> np.ndarray:
+    """A feature's columns are scaled together, so that an angle's zero plays no part."""
+    spreads = np.sqrt(variances.reshape(n_features, -1).sum(axis=1))
+    return np.repeat(1 / np.where(spreads > 0, spreads, np.inf), len(variances) // n_features)
+
+
+def _by_covariance(
+    read: _Reader, pieces: list[slice], n_features: int, weights: np.ndarray | None
+) -> _Component:
     from scipy.linalg import eigh
 
-    width = _columns(series, slice(1), members).shape[1]
-    pieces, moments = list(blocks(len(series.values), 8 * width)), CorrelationAccumulator(width)
+    width = read(slice(1)).shape[1]
+    moments = CorrelationAccumulator(width)
     for rows in pieces:
-        moments.add_finite(
-            _columns(series, rows, members), None if weights is None else weights[rows]
-        )
+        moments.add_finite(read(rows), None if weights is None else weights[rows])
     covariance = moments.covariance()
-    # A feature's columns are scaled together, so that an angle's zero plays no part.
-    spreads = np.sqrt(covariance.diagonal().reshape(len(members), -1).sum(axis=1))
-    scale = np.repeat(1 / np.where(spreads > 0, spreads, np.inf), width // len(members))
+    scale = _scales(covariance.diagonal(), n_features)
     (variance,), axis = eigh(covariance * np.outer(scale, scale), subset_by_index=[width - 1] * 2)
+    return moments.mean, scale, variance, axis
+
+
+def _by_iteration(
+    read: _Reader, pieces: list[slice], n_features: int, weights: np.ndarray
+) -> _Component:
+    """Lanczos' method on the frames themselves, which needs no matrix."""
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    shares, first = weights / weights.sum(), read(slice(1))[0].astype(np.float64)
+    # From the first frame, so that a constant column has exactly no variance.
+    mean = first + sum(shares[rows] @ (read(rows) - first) for rows in pieces)
+    variances = np.sum([shares[rows] @ (read(rows) - mean) ** 2 for rows in pieces], axis=0)
+    scale = _scales(variances, n_features)
+
+    def correlate(axis: np.ndarray) -> np.ndarray:
+        total = np.zeros(len(mean))
+        for rows in pieces:
+            centred = read(rows) - mean
+            total += (shares[rows] * (centred @ (scale * axis.ravel()))) @ centred
+        return scale * total
+
+    operator = LinearOperator((len(mean),) * 2, correlate, dtype=np.float64)
+    start = np.random.default_rng(0).normal(size=len(mean))
+    (variance,), axis = eigsh(operator, 1, which="LA", v0=start, tol=1e-10)
+    return mean, scale, variance, axis
+
+
+def principal_motion(series: Series, members: np.ndarray, weights: np.ndarray | None) -> Motion:
+    def read(rows: slice) -> np.ndarray:
+        return _columns(series, rows, members)
+
+    n_frames, width = len(series.values), read(slice(1)).shape[1]
+    pieces = list(blocks(n_frames, 8 * width))
+    if width <= _WIDEST_COVARIANCE:
+        mean, scale, variance, axis = _by_covariance(read, pieces, len(members), weights)
+    else:
+        weights = np.ones(n_frames) if weights is None else weights
+        mean, scale, variance, axis = _by_iteration(read, pieces, len(members), weights)
     axis = axis.reshape(len(members), -1)
-    signs = _signs(axis, moments.mean.reshape(axis.shape), series.periods is not None)
+    signs = _signs(axis, mean.reshape(axis.shape), series.periods is not None)
     loadings = signs * np.linalg.norm(axis, axis=1)
     if axis.shape[1] == 3:
         turn = np.sign(axis.flat[np.abs(axis).argmax()])
@@ -60,7 +110,7 @@ def principal_motion(series: Series, members: np.ndarray, weights: np.ndarray | 
         turn = np.sign(signs.sum() or loadings.sum() or 1)
         loadings = loadings * turn
     direction = turn * axis.ravel() * scale
-    projected = [(_columns(series, rows, members) - moments.mean) @ direction for rows in pieces]
+    projected = [(read(rows) - mean) @ direction for rows in pieces]
     return Motion(np.concatenate(projected), loadings, float(variance) / len(members))
 
 

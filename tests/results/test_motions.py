@@ -101,3 +101,20 @@ def test_bad_input():
     for observable, words in ((state[1:], "each of the 1,200"), (0 * state, "must vary")):
         with pytest.raises(ValueError, match=words):
             cluster_motions(from_table(table)).correlate(observable)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_very_large_cluster_needs_no_covariance_matrix(weighted, monkeypatch):
+    random = np.random.default_rng(0)
+    table = 5 + random.normal(size=(60, 1)) * random.choice([-1, 2, 3], 2100)
+    table += 0.3 * random.normal(size=table.shape)
+    counts = random.integers(1, 4, 60) if weighted else np.ones(60, int)
+    results = from_table(table, weights=counts if weighted else None)
+    monkeypatch.delattr("mdacorr.inference.motions.CorrelationAccumulator")
+    motions = cluster_motions(results)
+    repeated = np.repeat(table, counts, axis=0)
+    standard = (repeated - repeated.mean(axis=0)) / repeated.std(axis=0)
+    left, singular, _ = np.linalg.svd(standard, full_matrices=False)
+    found = np.repeat(np.asarray(motions.coordinates)[:, 0], counts)
+    assert abs(np.corrcoef(found, left[:, 0])[0, 1]) == pytest.approx(1, abs=1e-9)
+    assert motions.table["explained"].iloc[0] == pytest.approx(singular[0] ** 2 / standard.size)
