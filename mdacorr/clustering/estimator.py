@@ -8,10 +8,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.memory import require_memory
 from .exact import TOLERANCE
-from .matrix import checked_similarity
+from .matrix import checked_similarity, silhouette
 from .options import ClusteringOptions
 from .ordering import arrange, as_object_array
-from .partition import count_neighbours, find_partition, silhouette
+from .partition import count_neighbours, find_partition
 
 
 class Clustering(ClusterMixin, BaseEstimator):

@@ -129,6 +129,33 @@ def cluster_qualities(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> n
     return _sums_by_cluster(matrix, labels, np.argsort(labels, kind="stable"), gamma)
 
 
+@kernel
+def _mean_silhouette(matrix: np.ndarray, groups: np.ndarray, sizes: np.ndarray) -> float:
+    total, distances = 0.0, np.empty(len(sizes))
+    for i, own in enumerate(groups):
+        if sizes[own] > 1:
+            distances[:] = 0
+            for j, group in enumerate(groups):
+                distances[group] += 1 - matrix[i, j]
+            inside, nearest = distances[own] / (sizes[own] - 1), np.inf
+            for group in range(len(sizes)):
+                if group != own:
+                    nearest = min(nearest, distances[group] / sizes[group])
+            if nearest != inside:
+                total += (nearest - inside) / max(nearest, inside)
+    return total / len(groups)
+
+
+def silhouette(matrix: np.ndarray, groups: np.ndarray) -> float:
+    """The paper's silhouette on 1 − S; −1 for one cluster, or for none with two features.
+
+    scikit-learn's would need 1 − S as a second matrix.
+    """
+    groups = compact(groups)
+    sizes = np.bincount(groups)
+    return -1.0 if len(sizes) in (1, len(groups)) else _mean_silhouette(matrix, groups, sizes)
+
+
 def groups_of(labels: np.ndarray) -> list[np.ndarray]:
     """The members of each group, in the order of the labels."""
     order = np.argsort(labels, kind="stable")

@@ -4,6 +4,8 @@ import numpy as np
 
 from .matrix import block_means, groups_of
 
+_ENTRIES_AT_ONCE = 1 << 18
+
 
 def rank_groups(groups: np.ndarray, min_size: int) -> np.ndarray:
     """Labels that number the groups by size (ties: lowest index), with −1 for small ones."""
@@ -40,7 +42,10 @@ def _block_order(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 def by_centrality(matrix: np.ndarray, members: np.ndarray) -> np.ndarray:
     """The members of a cluster, the one most similar to the others first."""
-    return members[np.argsort(-matrix[np.ix_(members, members)].sum(axis=1), kind="stable")]
+    # A few rows at a time, since one cluster may be most of the matrix.
+    pieces = np.array_split(members, 1 + len(members) ** 2 // _ENTRIES_AT_ONCE)
+    sums = np.concatenate([matrix[np.ix_(rows, members)].sum(axis=1) for rows in pieces])
+    return members[np.argsort(-sums, kind="stable")]
 
 
 def arrange(

@@ -9,7 +9,7 @@ from .._support.checks import check_range
 from .._support.messages import note
 from .cpm import maximise_cpm
 from .leiden import best_modularity
-from .matrix import compact, cpm_quality
+from .matrix import compact, cpm_quality, silhouette
 from .options import ClusteringOptions
 from .ordering import clusters_of, rank_groups
 
@@ -40,15 +40,6 @@ class Partition:
     @property
     def upper_bound(self) -> float | None:
         return None if self.gap is None else self.quality + self.gap
-
-
-def silhouette(matrix: np.ndarray, groups: np.ndarray) -> float:
-    """The paper's silhouette on 1 − S; −1 for one cluster, or for none with two features."""
-    from sklearn.metrics import silhouette_score
-
-    if len(np.unique(groups)) in (1, len(groups)):
-        return -1.0
-    return float(silhouette_score(1 - matrix, groups, metric="precomputed"))
 
 
 def count_neighbours(n_features: int, wanted: int | None) -> int:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .matrix import block_totals, checked_similarity
+from .matrix import block_totals, checked_similarity, silhouette
 from .options import ClusteringOptions
-from .partition import DEFAULT_GAMMAS, find_partition, silhouette
+from .partition import DEFAULT_GAMMAS, find_partition
 
 
 def _mean(total: float, count: float) -> float:

@@ -1,13 +1,16 @@
 import random
+import tracemalloc
 
 import igraph
 import numpy as np
 import pytest
 from builders import correlated_series, phi, random_similarity
-from sklearn.metrics import adjusted_rand_score
+from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from mdacorr import Clustering, MdacorrWarning, Similarity, scan_resolution
 from mdacorr.clustering import cpm
+from mdacorr.clustering.matrix import silhouette
+from mdacorr.clustering.ordering import by_centrality
 
 MODES = [
     {"mode": "CPM", "resolution_parameter": 0.5},
@@ -165,6 +168,28 @@ def test_scan_matches_the_definitions():
         }
     )
     assert (low["clusters"], high["clusters"], high["noise"]) == (1, 0, 1)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_silhouette_is_scikit_learns(seed):
+    random = np.random.default_rng(seed)
+    matrix = random_similarity(60, seed) if seed else np.ones((60, 60))
+    groups = 3 * random.integers(random.integers(2, 50), size=60)
+    expected = silhouette_score(1 - matrix, groups, metric="precomputed")
+    assert silhouette(matrix, groups) == pytest.approx(expected, abs=1e-12)
+
+
+def test_scoring_and_ranking_one_large_cluster_copy_no_matrix():
+    matrix, members = random_similarity(2000, 0), np.arange(1990)
+    groups = np.arange(2000) // 1990
+    silhouette(matrix, groups)  # compiles
+    tracemalloc.start()
+    silhouette(matrix, groups)
+    ranked = by_centrality(matrix, members)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < matrix.nbytes / 5
+    assert np.array_equal(ranked, np.argsort(-matrix[:1990, :1990].sum(axis=1)))
 
 
 def test_auto_picks_by_silhouette_and_says_so(caplog):
