@@ -1,16 +1,13 @@
 """What the commands show: errors without tracebacks, warnings and tables."""
 
 import io
-import os
 import re
-import signal
-import socket
 import sys
 import textwrap
-import threading
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from copy import copy
+from functools import wraps
 from typing import Any
 
 import click
@@ -19,7 +16,6 @@ from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
-_SECONDS_TO_CLEAN_UP = 8
 _OUT_OF_MEMORY = "Out of memory. Use fewer features, or --no-store."
 # MDAnalysis' remarks on things that mdacorr handles itself.
 _HARMLESS = (
@@ -49,27 +45,15 @@ def _show_warning(message: Any, category: type, *details: Any, **more: Any) -> N
         click.echo(f"Warning: {message}", err=True)
 
 
-@contextmanager
-def _ending_soon_after_sigterm() -> Iterator[None]:
-    """Python handles a signal only between calls, and one call of a kernel may last minutes."""
-    listener, speaker = socket.socketpair()
-    speaker.setblocking(False)
-    finished = threading.Event()
+def _ending_on_sigterm(callback: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(callback)
+    def guarded(*arguments: Any, **keywords: Any) -> Any:
+        from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 
-    def watch() -> None:
-        with listener:
-            while number := listener.recv(1):
-                if number[0] == signal.SIGTERM and not finished.wait(_SECONDS_TO_CLEAN_UP):
-                    os._exit(128 + signal.SIGTERM)
+        with ending_on_sigterm():
+            return callback(*arguments, **keywords)
 
-    previous = signal.set_wakeup_fd(speaker.fileno())
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        signal.set_wakeup_fd(previous)
-        finished.set()
-        speaker.close()
+    return guarded
 
 
 class FriendlyGroup(click.Group):
@@ -77,6 +61,12 @@ class FriendlyGroup(click.Group):
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the order of use
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        command = copy(super().get_command(ctx, name))
+        if command and command.callback:
+            command.callback = _ending_on_sigterm(command.callback)
+        return command
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
@@ -87,11 +77,6 @@ class FriendlyGroup(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if ctx.params["debug"]:
             return super().invoke(ctx)
-        if threading.current_thread() is threading.main_thread():
-            # A batch system's time limit then cleans up as Ctrl-C does.
-            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, previous))
-            ctx.with_resource(_ending_soon_after_sigterm())
         # A reader that failed to open fails again when it is collected.
         hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
         ctx.call_on_close(lambda: setattr(sys, "unraisablehook", hook))

@@ -1,13 +1,16 @@
-"""Output on consoles that lack Greek letters."""
+"""Output on consoles that lack Greek letters, and ending on SIGTERM."""
 
 import io
 import os
+import signal
 import subprocess
 import sys
+import threading
+import time
 
 import pytest
 
-from mdacorr.cli import main
+from mdacorr.cli import main, termination
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii", "cp437"])
@@ -30,20 +33,37 @@ def test_help_prints_in_cp1252(command):
     assert command or done.stdout.isascii()  # the overview reads the same in any encoding
 
 
-def test_sigterm_ends_a_call_that_never_returns():
-    code = """
-import os, signal, threading, click, numba
-from mdacorr.cli import console, main
-console._SECONDS_TO_CLEAN_UP = 0.1
-@numba.njit("void(float64[:])", nogil=True)
+SPINNING = """
+import sys, numba, numpy
+from mdacorr.cli import main, termination
+termination._SECONDS_TO_CLEAN_UP = 0.1
+@numba.njit("void(float64[:])", nogil=sys.argv[1] == "free")
 def spin(x):
+    print("busy")
     while x[0] >= 0:
         x[0] = abs(x[0] - 1.5)
 @main.command()
 def hang():
-    import numpy
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGTERM)).start()
     spin(numpy.ones(1))
 main(["hang"])
 """
-    assert subprocess.run([sys.executable, "-c", code], timeout=60).returncode == 143
+
+
+@pytest.mark.parametrize("gil", ["free", "held"])
+def test_sigterm_ends_a_call_that_never_returns(gil):
+    with subprocess.Popen([sys.executable, "-uc", SPINNING, gil], stdout=subprocess.PIPE) as run:
+        try:
+            assert run.stdout.readline() == b"busy\n"
+            time.sleep(0.2)
+            run.terminate()
+            assert run.wait(20) == 143
+        finally:
+            run.kill()
+
+
+def test_a_command_that_cleans_up_in_time_leaves_its_caller_alive(monkeypatch):
+    monkeypatch.setattr(termination, "_SECONDS_TO_CLEAN_UP", 0.5)
+    before = signal.getsignal(signal.SIGTERM), threading.active_count()
+    with pytest.raises(KeyboardInterrupt), termination.ending_on_sigterm():
+        signal.raise_signal(signal.SIGTERM)
+    assert (signal.getsignal(signal.SIGTERM), threading.active_count()) == before
