@@ -23,6 +23,8 @@ from . import comparisons, dynamics, maps, matrix, mechanism, pathways, scan, ti
 _STYLE = ["default", {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "mdacorr"}]
 _HALF, _LOW, _WIDE = (5.8, 4.8), (5.8, 4.0), (11.6, 4.2)
 _MOST_MOTIONS = 6
+#: Beyond so many features, the clusterings of a scan take minutes.
+_MOST_SCANNED = 8000
 
 
 @dataclass
@@ -59,7 +61,8 @@ def _map_size(results: CorrelationResults) -> tuple[float, float]:
 def _of_results(results: CorrelationResults, tested: bool) -> Iterator[tuple[str, Any, tuple]]:
     folding = results.folding
     yield "similarity_matrix", matrix.similarity_matrix, _HALF
-    yield "resolution_scan", scan.resolution_scan, _HALF
+    if len(results.features) <= _MOST_SCANNED:
+        yield "resolution_scan", scan.resolution_scan, _HALF
     if results.feature_kind.residues is not None and (
         results.clusters or results.feature_kind.joins_residues
     ):

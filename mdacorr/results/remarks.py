@@ -16,6 +16,7 @@ from .parts import Clusters, Measurements, Observations
 _WORRYING_CHANCE = 0.01
 _UNCORRELATED = 0.2
 _DOMINANT = 0.7
+_MOST_TRIED = 3000
 _HIGHER_GAMMAS = np.array([0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
 
 
@@ -63,10 +64,19 @@ def _advise_higher_gamma(
     gamma, members = clusters.resolution_parameter, clusters.labels == 0
     if gamma is None or members.mean() <= _DOMINANT:
         return
-    for higher in _HIGHER_GAMMAS[gamma + 0.02 < _HIGHER_GAMMAS]:
+
+    def splits(similarity: np.ndarray, rows: np.ndarray | slice, higher: float) -> bool:
         trial = replace(options, resolution_parameter=higher)
-        labels = find_partition(matrix, trial, quick=True).labels[members]
-        if (np.bincount(labels[labels >= 0]) >= max(options.min_cluster_size, 2)).sum() > 1:
+        labels = find_partition(similarity, trial, quick=True).labels[rows]
+        return (np.bincount(labels[labels >= 0]) >= max(options.min_cluster_size, 2)).sum() > 1
+
+    # Each try on a very large matrix takes seconds, so a sample rules most of them out.
+    stride = 1 + members.sum() // _MOST_TRIED
+    some = np.flatnonzero(members)[::stride]
+    sample = matrix[np.ix_(some, some)] if stride > 1 and options.n_neighbors is None else None
+    for higher in _HIGHER_GAMMAS[gamma + 0.02 < _HIGHER_GAMMAS]:
+        is_likely = sample is None or splits(sample, slice(None), higher)
+        if is_likely and splits(matrix, members, higher):
             note(
                 f"Cluster 1 holds {100 * members.mean():.0f} % of the features. A higher "
                 f"resolution_parameter (--gamma), such as {higher:g}, would split it."

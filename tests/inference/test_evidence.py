@@ -4,7 +4,14 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from builders import ARCHIVES, contacts, correlated_series, dihedrals, universe_with_distances
+from builders import (
+    ARCHIVES,
+    contacts,
+    correlated_series,
+    dihedrals,
+    planted_universe,
+    universe_with_distances,
+)
 
 import mdacorr
 from calibration.planted import NULLS, unrelated
@@ -137,8 +144,11 @@ def test_the_command_shows_the_evidence_unless_told_not_to(cli, tmp_path):
     assert "verdict" in (tmp_path / "report.html").read_text("utf-8")
 
 
-def test_a_higher_gamma_is_advised_only_if_it_splits_the_cluster(planted_results):
-    merged = mdacorr.recluster(planted_results, resolution_parameter=0.3)
+@pytest.mark.parametrize("most_tried", [3000, 15])
+def test_a_higher_gamma_is_advised_only_if_it_splits_the_cluster(most_tried, monkeypatch):
+    monkeypatch.setattr("mdacorr.results.remarks._MOST_TRIED", most_tried)
+    universe, pairs = planted_universe([(2, 0, 1)] * 6, sizes=(10, 8, 6))
+    merged = contacts(universe, pairs=pairs, resolution_parameter=0.3)
     gamma = float(re.search(r"such as ([\d.]+), would split it", merged.notes[-1])[1])
     assert len(mdacorr.recluster(merged, resolution_parameter=gamma).clusters) > 1
-    assert not any("split" in text for text in analysed(correlated_series(5000, [12], 1)).notes)
+    assert not any("split" in text for text in analysed(correlated_series(5000, [20], 1)).notes)

@@ -29,6 +29,13 @@ def test_notebook_summary_keeps_labels_as_text(hostile):
     assert "<table" in html and "&lt;script&gt;" in html and "<script>" not in html
 
 
+def test_the_report_of_very_many_features_leaves_the_scan_to_its_command(hostile, monkeypatch):
+    assert "mdacorr scan" not in render_report(hostile, evidence=False)
+    monkeypatch.setattr("mdacorr.plotting.catalogue._MOST_SCANNED", 5)
+    page = render_report(hostile, evidence=False)
+    assert "mdacorr scan" in page and "depends on γ" not in page
+
+
 @pytest.fixture
 def browse():
     """Open a page in Chromium; afterwards, check that it was silent and offline."""
