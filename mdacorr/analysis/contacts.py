@@ -11,7 +11,7 @@ from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, note, recording
 from ..features.atom_pairs import AtomPairs
 from ..features.choice import Between, ContactChoice
-from ..features.contacts import Contacts, describe_contacts, warn_of_overlap
+from ..features.contacts import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
 from ..features.groups import ResidueGroups
 from ..features.native import distances_in
 from ..results.parts import Measurements
@@ -257,5 +257,8 @@ class ContactCorrelation(CorrelationAnalysis):
 
     def _check(self, kind: Contacts, measured: Measurements, passes: Passes) -> None:
         warn_of_mixed_units(measured.values[:: 1 + len(measured.values) // 16], kind.cutoffs)
-        if self._choice.selection.box[0] < OPEN_EDGE:
-            warn_of_overlap(kind, measured.values)
+        selection = self._choice.selection
+        if selection.box[0] >= OPEN_EDGE or warn_of_overlap(kind, measured.values):
+            return
+        if selection.pbc == "auto":
+            warn_of_own_image(kind, selection, passes.source, passes.frames)

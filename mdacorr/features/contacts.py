@@ -8,13 +8,19 @@ import numpy as np
 
 from .._support.bits import pack_below
 from .._support.messages import listing, warn
-from ..topology.overlap import OVERLAP
+from ..topology.overlap import OVERLAP, pairs_round_the_box
+from ..topology.selection import Selection
 from ..trajectory.blocks import Block
+from ..trajectory.source import FrameSource
 from .atom_pairs import AtomPairs
 from .groups import ResidueGroups
 from .kind import BlockKind, FeatureKind, Measured
 
 _CHECKED_FRAMES = 2000
+_IF_FITTED = (
+    "If the frames were fitted, their box no longer holds: use pbc=False (--pbc none), or the "
+    "frames from before the fit."
+)
 _ATOMS = {
     "heavy": "least distances between non-hydrogen atoms",
     "ca": "Cα distances",
@@ -88,7 +94,7 @@ class Contacts(BlockKind):
         return distances, pack_below(distances, self.cutoffs)
 
 
-def warn_of_overlap(contacts: Contacts, distances: np.ndarray) -> None:
+def warn_of_overlap(contacts: Contacts, distances: np.ndarray) -> bool:
     """Atoms do not overlap, so where images do, the box does not belong to the coordinates."""
     columns = np.flatnonzero(contacts.groups.by_image(contacts.arrays["pairs"]))
     least = distances[:: 1 + len(distances) // _CHECKED_FRAMES, columns].min(axis=0)
@@ -96,6 +102,20 @@ def warn_of_overlap(contacts: Contacts, distances: np.ndarray) -> None:
         warn(
             f"Atoms come within {least.min():.1f} Å of each other in "
             f"{listing((contacts.labels[k] for k in overlapping), 3)}, measured to the nearest "
-            "image. If the frames were fitted, their box no longer holds: use pbc=False "
-            "(--pbc none), or the frames from before the fit."
+            f"image. {_IF_FITTED}"
+        )
+    return len(overlapping) > 0
+
+
+def warn_of_own_image(
+    contacts: Contacts, selection: Selection, source: FrameSource, frames: np.ndarray
+) -> None:
+    """A box that a fit has left behind may bring images near without any clash."""
+    found = pairs_round_the_box(selection.chains, contacts.arrays["pairs"], source, frames)
+    if found.any():
+        warn(
+            "The complex is whole as given, yet a periodic image of it is nearer for "
+            f"{listing((contacts.labels[k] for k in np.flatnonzero(found)), 3)}, and that distance "
+            f"is used. It is right for a fibril, crystal or condensate that spans the box. "
+            + _IF_FITTED
         )

@@ -1,58 +1,123 @@
 """Whether a box still belongs to its coordinates. A fit turns the molecules, but not the box."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.lib.distances import self_capped_distance
 
-from ..trajectory.boxes import OPEN_EDGE, box_of
+from ..trajectory.boxes import OPEN_EDGE, box_of, nearest_images
 from ..trajectory.direct_source import open_source
+from ..trajectory.source import FrameSource
 from .residues import Residue
 
 #: No two heavy atoms or beads of different molecules come this close, in Å.
 OVERLAP = 1.5
 #: A complex that is sound as given comes no nearer than this to its images: atoms, and beads.
 _CLASH = {False: 2.0, True: 3.0}
+#: Molecules touch within so many times that.
+_TOUCH = 3
 _LONGEST_STEP = 12.0
 _MOST_ATOMS = 20_000
-_FRAMES = 5
+_FRAMES, _FRAMES_FOR_CONTACTS = 5, 16
 
 
-def _only_images_clash(
-    points: np.ndarray, owners: np.ndarray, dimensions: np.ndarray, clash: float
-) -> bool:
-    """Whether the molecules are a sound complex as they are given, and clash through the box."""
-    if box_of(dimensions)[0] >= OPEN_EDGE or not np.isfinite(points).all():
-        return False
-    first, second = self_capped_distance(points, clash, box=dimensions)[0].reshape(-1, 2).T
-    apart = np.linalg.norm(points[first] - points[second], axis=1)[owners[first] != owners[second]]
-    if not (apart > 2 * clash).any() or apart.min() <= OVERLAP:
-        return False
-    touching = owners[self_capped_distance(points, 3 * clash)[0].reshape(-1, 2)]
-    return bool((touching[:, 0] != touching[:, 1]).any())
+class _Molecules:
+    """Some chains as the file gives them, by a sample of their atoms."""
+
+    def __init__(self, chains: list[list[Residue]]) -> None:
+        residues = [residue for chain in chains for residue in chain]
+        atoms = np.array([(atom, r.chain) for r in residues for atom in r.atoms.values()])
+        self._atoms, self._owners = atoms[:: 1 + len(atoms) // _MOST_ATOMS].T
+        self._clash = _CLASH[not any(residue.atoms.keys() >= {"N", "C"} for residue in residues)]
+        self._polymers = [chain[0].chain for chain in chains if chain[0].polymer]
+        self.anchors = {residue.index: residue.anchor for residue in residues}
+        steps = [(r.anchor, self.anchors[r.previous]) for r in residues if r.previous is not None]
+        self._ends = np.array(steps, int).reshape(-1, 2).T
+
+    def sample(
+        self, source: FrameSource, frames: np.ndarray, count: int
+    ) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """The number, positions and dimensions of so many evenly spaced frames."""
+        read = np.union1d(self._atoms, list(self.anchors.values()))
+        for frame in frames[np.unique(np.linspace(0, len(frames) - 1, count).astype(int))]:
+            positions = np.zeros((read[-1] + 1, 3), np.float32)
+            try:
+                positions[read], dimensions = source.frame(read, int(frame))
+            except (OSError, ValueError):  # the run reports such a frame, if it is analysed
+                continue
+            if np.isfinite(positions).all():
+                yield int(frame), positions, dimensions
+
+    def are_split(self, positions: np.ndarray) -> bool:
+        """Whether the box cuts through a molecule, and so is needed to make it whole."""
+        lengths = np.linalg.norm(positions[self._ends[0]] - positions[self._ends[1]], axis=1)
+        return bool((lengths > _LONGEST_STEP).any())
+
+    def _touching(self, positions: np.ndarray) -> np.ndarray:
+        """Pairs of different chains that touch without the box."""
+        close = self_capped_distance(positions[self._atoms], _TOUCH * self._clash)[0]
+        chains = self._owners[close.reshape(-1, 2)]
+        return chains[chains[:, 0] != chains[:, 1]]
+
+    def only_images_clash(self, positions: np.ndarray, dimensions: np.ndarray) -> bool:
+        """Whether the molecules are a sound complex as they are given, and clash through the box."""
+        if box_of(dimensions)[0] >= OPEN_EDGE:
+            return False
+        points, owners = positions[self._atoms], self._owners
+        first, second = (
+            self_capped_distance(points, self._clash, box=dimensions)[0].reshape(-1, 2).T
+        )
+        apart = np.linalg.norm(points[first] - points[second], axis=1)
+        apart = apart[owners[first] != owners[second]]
+        is_sound = (apart > 2 * self._clash).any() and apart.min() > OVERLAP
+        return bool(is_sound and len(self._touching(positions)))
+
+    def joined(self, positions: np.ndarray, chains: np.ndarray) -> np.ndarray:
+        """Which pairs of chains hang together without the box; none unless all polymers do."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        touching, size = self._touching(positions), max(self._owners.max(), chains.max()) + 1
+        graph = coo_array((np.ones(len(touching), bool), touching.T), (size, size))
+        parts = connected_components(graph, directed=False)[1]
+        is_one = len(set(parts[self._polymers])) <= 1
+        return (parts[chains[:, 0]] == parts[chains[:, 1]]) & is_one
 
 
 def frame_with_overlap(universe: Universe, chains: list[list[Residue]]) -> int | None:
     """One of a few frames in which whole molecules run into each other's periodic images."""
-    residues = [residue for chain in chains for residue in chain]
-    if not 1 < len(chains) < len(residues) or box_of(universe.dimensions)[0] >= OPEN_EDGE:
+    if not 1 < len(chains) < sum(map(len, chains)) or box_of(universe.dimensions)[0] >= OPEN_EDGE:
         return None
-    atoms, owners = np.array([(atom, r.chain) for r in residues for atom in r.atoms.values()]).T
-    stride = 1 + len(atoms) // _MOST_ATOMS
-    clash = _CLASH[not any(residue.atoms.keys() >= {"N", "C"} for residue in residues)]
-    anchors = {residue.index: residue.anchor for residue in residues}
-    steps = [(r.anchor, anchors[r.previous]) for r in residues if r.previous is not None]
-    ends = np.array(steps, int).reshape(-1, 2).T
-    read, source = np.union1d(atoms[::stride], ends), open_source(universe)
-    positions = np.zeros((len(universe.atoms), 3), np.float32)
+    molecules, source = _Molecules(chains), open_source(universe)
     with source.leaving_as_found():
-        for frame in np.unique(np.linspace(0, len(universe.trajectory) - 1, _FRAMES).astype(int)):
-            try:
-                positions[read], dimensions = source.frame(read, frame)
-            except (OSError, ValueError):  # the run reports such a frame, if it is analysed
-                continue
-            lengths = np.linalg.norm(positions[ends[0]] - positions[ends[1]], axis=1)
-            if (lengths > _LONGEST_STEP).any():
-                return None  # the box has split a molecule, and is needed to make it whole
-            if _only_images_clash(positions[atoms[::stride]], owners[::stride], dimensions, clash):
-                return int(frame)
+        frames = np.arange(len(universe.trajectory))
+        for frame, positions, dimensions in molecules.sample(source, frames, _FRAMES):
+            if molecules.are_split(positions):
+                return None
+            if molecules.only_images_clash(positions, dimensions):
+                return frame
     return None
+
+
+def pairs_round_the_box(
+    chains: list[list[Residue]], pairs: np.ndarray, source: FrameSource, frames: np.ndarray
+) -> np.ndarray:
+    """Which pairs of residues join a complex that is whole as given to one of its own images."""
+    owner = {residue.index: residue.chain for chain in chains for residue in chain}
+    owners = np.vectorize(owner.__getitem__)(pairs)
+    found = np.zeros(len(pairs), bool)
+    if not len(between := np.flatnonzero(owners[:, 0] != owners[:, 1])):
+        return found
+    molecules = _Molecules(chains)
+    first, second = np.vectorize(molecules.anchors.__getitem__)(pairs[between]).T
+    for _, positions, dimensions in molecules.sample(source, frames, _FRAMES_FOR_CONTACTS):
+        vectors = positions[first] - positions[second]
+        shifts = nearest_images(vectors, box_of(dimensions)) - vectors
+        wrapped = between[np.abs(shifts).max(axis=1) > OVERLAP]
+        if molecules.are_split(positions) or (
+            len(wrapped) and not molecules.joined(positions, owners[wrapped]).all()
+        ):
+            return np.zeros(len(pairs), bool)  # the box is needed, so it was not left by a fit
+        found[wrapped] = True
+    return found

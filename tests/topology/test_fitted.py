@@ -48,6 +48,36 @@ def test_a_box_that_fits_is_kept(wrap):
     assert not says_box(results) and results.parameters["pbc"] == "auto"
 
 
+def row_near_its_image(gap, shift=0.0):
+    """The trimer in a box so short that its ends come within ``gap`` through it."""
+    universe = trimer([0] * 6)
+    first, last = (universe.select_atoms(f"segid {name}").positions for name in "AC")
+    edges = np.arange(universe.dimensions[0], 0, -0.05)
+    edge = next(x for x in edges if distance_array(first + [x, 0, 0], last).min() < gap)
+    frames = coordinates(universe.atoms)
+    frames[:, : len(first), 0] += shift * edge
+    residues = [residue for s in universe.segments for residue in describe(s.atoms, s.segid)]
+    return build(residues, frames, [edge, *universe.dimensions[1:]])
+
+
+@pytest.mark.parametrize("gap", [2.3, 3.0, 4.2])
+@pytest.mark.parametrize("between", [None, ("segid A B", "segid C")])
+def test_contacts_with_the_own_image_are_named(gap, between):
+    results = contacts(row_near_its_image(gap), between=between)
+    plain = contacts(row_near_its_image(gap), between=between, pbc=False)
+    added = [label for label in results.features if label not in plain.features]
+    (text,) = (text for text in results.warnings if "periodic image" in text)
+    assert added[0] in text and not any(label + "," in text for label in plain.features)
+    assert not says_box(plain)
+    assert not says_box(contacts(row_near_its_image(gap), pbc="minimum-image"))
+
+
+def test_a_complex_that_the_box_has_parted_needs_its_images():
+    results = contacts(row_near_its_image(20, shift=1))
+    np.testing.assert_array_equal(results.pairs, contacts(trimer([0] * 6)).pairs)
+    assert not says_box(results)
+
+
 def test_beads_clash_from_further_away():
     atoms = trimer([90] * 9).select_atoms("name CA")
     residues = [(atom.resname, atom.resid, "CA", atom.segid) for atom in atoms]
