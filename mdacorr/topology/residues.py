@@ -153,7 +153,7 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> l
     residues, numbered = [], hasattr(heads, "resids")
     for start, stop, header in zip(starts, [*starts[1:], len(atoms)], headers):
         index, resname, number, icode, *ids = header
-        resname = str(resname)  # HOOMD's are numbers
+        resname = resname if isinstance(resname, str) else "UNK"  # HOOMD's repeat the number
         kind = names.kind_of(resname, atom_names[start:stop])
         heavy = _heavy_atoms(kind, beads, *(column[start:stop] for column in columns))
         if heavy:
