@@ -258,7 +258,7 @@ class ContactCorrelation(CorrelationAnalysis):
     def _check(self, kind: Contacts, measured: Measurements, passes: Passes) -> None:
         warn_of_mixed_units(measured.values[:: 1 + len(measured.values) // 16], kind.cutoffs)
         selection = self._choice.selection
-        if selection.box[0] >= OPEN_EDGE or warn_of_overlap(kind, measured.values):
+        if selection.box[0] >= OPEN_EDGE or not selection.is_in_angstrom:
             return
-        if selection.pbc == "auto":
+        if not warn_of_overlap(kind, measured.values) and selection.pbc == "auto":
             warn_of_own_image(kind, selection, passes.source, passes.frames)

@@ -15,6 +15,8 @@ from .kernels import least_distances
 from .neighbours import BOTH_SIDES, bounding_spheres, candidate_pairs, count_formed
 
 SCHEMES = ("heavy", "ca", "cb", "sidechain")
+#: In Å, a cutoff reaches two to four times as far as the next atom or bead.
+_MOST_SPACINGS = 5
 
 
 def scheme_atoms(residue: Residue, scheme: str) -> list[int]:
@@ -66,9 +68,18 @@ def contact_atoms(selection: Selection, scheme: str) -> dict[int, list[int]]:
 
 
 def choose_cutoff(selection: Selection, scheme: str, cutoff: float | None) -> float:
-    if cutoff is not None:
-        check_range("cutoff", cutoff, 1e-3, 1e4)
-        return float(cutoff)
+    chosen = _default_cutoff(selection, scheme) if cutoff is None else cutoff
+    check_range("cutoff", chosen, 1e-3, 1e4)
+    if not selection.is_in_angstrom and chosen > _MOST_SPACINGS * selection.spacing:
+        warn(
+            f"Neighbouring atoms or beads lie only {selection.spacing:.2g} Å apart, so the file is "
+            f"probably in nm or reduced units, and a cutoff of {chosen:g} reaches far too many. "
+            "Give the cutoff in the file's unit, or scale the coordinates to Å."
+        )
+    return float(chosen)
+
+
+def _default_cutoff(selection: Selection, scheme: str) -> float:
     if scheme in ("ca", "cb") or selection.one_bead:
         return 8.0
     if any(r.polymer == "beads" or r.atoms.keys() & {"BB", "BB1"} for r in selection.residues):

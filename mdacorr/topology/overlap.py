@@ -61,7 +61,7 @@ class _Molecules:
         return chains[chains[:, 0] != chains[:, 1]]
 
     def only_images_clash(self, positions: np.ndarray, dimensions: np.ndarray) -> bool:
-        """Whether the molecules are a sound complex as they are given, and clash through the box."""
+        """Whether the molecules are a sound complex as given, and clash through the box."""
         if box_of(dimensions)[0] >= OPEN_EDGE:
             return False
         points, owners = positions[self._atoms], self._owners

@@ -4,13 +4,14 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import TypeAlias
 
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.core.groups import ResidueGroup, SegmentGroup, UpdatingAtomGroup
+from scipy.spatial import KDTree
 
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
@@ -26,6 +27,9 @@ from .sites import without_sites
 Atoms: TypeAlias = Universe | AtomGroup
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")
 _LONGEST_STEP = 9.0
+_ATOMS_FOR_SPACING = 2000
+#: No heavy atoms lie closer than this in Å, but beads do in nm and in reduced units.
+_LEAST_SPACING = 1.15
 
 
 @dataclass(eq=False)
@@ -53,6 +57,19 @@ class Selection:
         """Whether each residue of the chains is a single atom."""
         polymers = [residue for residue in self.residues if residue.polymer]
         return all(len(residue.selected) == 1 for residue in polymers or self.residues)
+
+    @cached_property
+    def spacing(self) -> float:
+        """How far a typical atom is from the next one."""
+        atoms = (atom for residue in self.residues for atom in residue.atoms.values())
+        points = self.positions[list(islice(atoms, _ATOMS_FOR_SPACING))]
+        points = np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
+        return float(np.median(KDTree(points).query(points, [2])[0])) if len(points) else np.inf
+
+    @property
+    def is_in_angstrom(self) -> bool:
+        """MDAnalysis converts no lengths of formats without units, such as GSD and LAMMPS'."""
+        return self.spacing >= _LEAST_SPACING
 
     def pair_labels(self, pairs: np.ndarray) -> list[str]:
         return [f"{self.by_index[i].label}-{self.by_index[j].label}" for i, j in pairs.tolist()]
@@ -150,16 +167,14 @@ def select(
         )
     if pbc == "auto" and _is_crystal(universe.trajectory, chains, positions):
         pbc = False
-    stale = frame_with_overlap(universe, chains) if pbc == "auto" and name == "atoms" else None
-    if stale is not None:
+    selection = Selection(universe, chains, positions, box if pbc else OPEN_BOX, pbc)
+    is_checked = pbc == "auto" and name == "atoms" and selection.is_in_angstrom
+    if is_checked and (stale := frame_with_overlap(universe, chains)) is not None:
         warn(
             f"The box is ignored: in frame {stale} the molecules overlap with their "
             "periodic images, as after a fit that turned them but not the box."
         )
-        pbc = False
-    selection = Selection(
-        universe, chains, positions, box if pbc else OPEN_BOX, pbc, stale is not None
-    )
+        selection = replace(selection, box=OPEN_BOX, pbc=False, has_stale_box=True)
     label_residues(selection.residues)
     _report_guesses(selection, name)
     return selection

@@ -121,3 +121,15 @@ def test_another_protein_is_still_refused(adk):
     residues = [(f"s{name[::-1]}", *rest) for name, *rest in describe(part)]
     with pytest.raises(ValueError, match="does not match"):
         contacts(build(residues, [part.positions] * 2), reference=NATIVE)
+
+
+@pytest.mark.parametrize("beads_of", [alpha, martini])
+@pytest.mark.parametrize("unit", [10, 3.8], ids=["nm", "reduced"])
+def test_lengths_in_another_unit_are_pointed_out(unit, beads_of):
+    atoms = mda.Universe(NATIVE).atoms
+    scaled = model(atoms, lambda r: {name: xyz / unit for name, xyz in beads_of(r).items()})
+    assert any("probably in nm" in text for text in contacts(scaled).warnings)
+    for universe, cutoff in (scaled, 7 / unit), (model(atoms, beads_of), 7):
+        results = contacts(universe, cutoff=cutoff)
+        np.testing.assert_array_equal(results.pairs, brute_contacts(universe.atoms, cutoff))
+        assert not any("probably in nm" in text for text in results.warnings)
