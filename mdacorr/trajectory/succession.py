@@ -1,0 +1,110 @@
+"""How the frames of some files follow each other, by their clock, and what is said about it."""
+
+import numpy as np
+
+from .._support.messages import counted, listing, note, warn
+from . import clock
+from .frames import locate
+
+
+class Succession:
+    """The usable frames of some files, which start at ``starts`` in one numbering."""
+
+    def __init__(
+        self, starts: np.ndarray, names: list[str], usable: np.ndarray, is_one_run: bool
+    ) -> None:
+        self._starts, self._names, self.is_one_run = starts, names, is_one_run
+        #: The frames as they follow each other.
+        self.order = usable
+        #: The frames after which the one run is interrupted.
+        self._interruptions = np.empty(0, np.int64)
+
+    def ranks(self, frames: np.ndarray) -> np.ndarray:
+        """Each frame's place in the order, or −1."""
+        ranks = np.full(max(self.order.max(initial=0), frames.max(initial=0)) + 1, -1)
+        ranks[self.order] = np.arange(len(self.order))
+        return ranks[frames]
+
+    def same_file(self, frames: np.ndarray) -> np.ndarray:
+        """Whether each frame lies in one file with the next."""
+        return np.diff(locate(self._starts, frames)[0]) == 0
+
+    def _places(self, frames: np.ndarray) -> str:
+        file_index, local = locate(self._starts, frames)
+        return listing((f"frame {n} of {self._names[i]}" for i, n in zip(file_index, local)), 3)
+
+    def _warn_of_gaps(self, frames: np.ndarray) -> None:
+        if len(frames):
+            warn(f"There is a gap in time after {self._places(frames)}, and no event crosses it.")
+
+    def join(self, times: np.ndarray, alike: clock.Alike) -> None:
+        """Order the parts of the one run by the ``times`` of all frames, and drop the repeats."""
+        timed = self.order[np.isfinite(times[self.order])]  # one without positions has no time
+        same_file = self.same_file(timed)
+        if len(timed) < 2 or not clock.is_running(times[timed], same_file):
+            return
+        joined = clock.join_parts(
+            times[timed], same_file, lambda a, b: alike(int(timed[a]), int(timed[b]))
+        )
+        if joined.was_sorted:
+            warn(
+                "The parts are not in the order of their times, so they are analysed in that order."
+            )
+        if joined.repeats:
+            note(
+                f"Dropped {counted(len(joined.repeats), 'frame')} that a later part repeats, "
+                f"starting with {self._places(timed[joined.repeats[:1]])}."
+            )
+        kept = timed[joined.order]
+        self._interruptions = kept[:-1][joined.gaps | joined.disorder]
+        self._warn_of_gaps(kept[:-1][joined.gaps])
+        if joined.disorder.any():
+            warn(
+                f"The clock goes back after {self._places(kept[:-1][joined.disorder])}, and no "
+                "event crosses there. Give the parts in their order."
+            )
+        if joined.repeats or joined.was_sorted:
+            self.order = kept
+
+    def _cuts(self, frames: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """After which of these frames a stretch ends."""
+        ranks, same_file = self.ranks(frames), self.same_file(frames)
+        steps = np.diff(ranks)
+        cuts = steps * (-1 if (steps <= 0).all() else 1) < 0
+        if cuts.any():
+            warn(
+                "The frames are not in time order. They are analysed as given, and no event, "
+                "filter or transition crosses a step back in time. Sort them to study folding."
+            )
+        if self.is_one_run:
+            ends = np.flatnonzero(np.isin(self.order, self._interruptions))
+            return cuts | (np.diff(np.searchsorted(ends, ranks)) != 0)
+        cuts |= ~same_file
+        if len(self._names) > 1 and not self.same_file(self.order).any():
+            warn(
+                "Each file holds one frame, and no event crosses from one file to the next. "
+                "If the files are one run, say continuous=True (--continuous)."
+            )
+        if not clock.is_running(times, same_file):
+            return cuts
+        seams = ~cuts & clock.goes_back(times, steps)
+        if seams.any():
+            note(
+                f"The clock goes back after {self._places(frames[:-1][seams])}, so a new "
+                "replica is taken to start there. If it is one restarted run, say continuous=True "
+                "(--continuous)."
+            )
+        gaps = clock.leaps(times, steps, ~(cuts | seams))
+        self._warn_of_gaps(frames[:-1][gaps])
+        return cuts | seams | gaps
+
+    def bounds(self, frames: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """Where each stretch starts among these frames with these times, then their number."""
+        return np.array([0, *(np.flatnonzero(self._cuts(frames, times)) + 1), len(frames)])
+
+    def numbers(self, frames: np.ndarray) -> np.ndarray:
+        """Each frame's number among the usable frames of its file."""
+        owners = locate(self._starts, self.order)[0]
+        firsts = np.zeros(len(self._starts), np.int64)
+        firsts[owners[::-1]] = np.arange(len(owners))[::-1]
+        return (self.ranks(frames) - firsts[locate(self._starts, frames)[0]]).astype(np.float64)
