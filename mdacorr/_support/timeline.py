@@ -50,8 +50,24 @@ class Timeline:
         check_dt(dt)
         if dt is None:
             return self
-        numbers = self.times if self.unit == "frames" else self.file_frames
+        numbers = self.times if self.unit == "frames" else self._frame_numbers()
         return replace(self, times=numbers * float(dt), unit="ps")
+
+    def _frame_numbers(self) -> np.ndarray:
+        """Those in the files, but running on through a stretch that joins several parts."""
+        steps, files = np.diff(self.file_frames), np.diff(self.file_index)
+        inside = np.ones(len(steps), bool)
+        inside[self.bounds[1:-1] - 1] = False
+        if (plain := inside & (files == 0)).any():
+            elapsed = np.diff(self.times)
+            usual, pace = np.median(steps[plain]), np.median(elapsed[plain])
+            skips_repeats = (np.abs(steps) > abs(usual)) & np.isclose(elapsed, pace, rtol=0.1)
+            steps = np.where(inside & ((files != 0) | skips_repeats), usual, steps)
+        else:  # a file for each frame
+            steps = np.where(inside, files, steps)
+        counted = np.append(0, np.cumsum(steps))
+        firsts = np.repeat(self.bounds[:-1], self.lengths)
+        return self.file_frames[firsts] + counted - counted[firsts]
 
     @cached_property
     def bounds(self) -> np.ndarray:

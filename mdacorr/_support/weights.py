@@ -75,8 +75,17 @@ class TimedWeights:
         owners = timeline.file_index * (len(self.tables) > 1)
         for index, table in enumerate(self.tables):
             if (rows := owners == index).any():
-                logs[rows] = _matched(*table, timeline.times[rows], timeline.unit)
+                wanted = timeline.times[rows]
+                if index and wanted.max() > table[1].max():
+                    wanted = _within_file(wanted, timeline.file_frames[rows], table[1])
+                logs[rows] = _matched(*table, wanted, timeline.unit)
         return np.exp(logs - logs.max())
+
+
+def _within_file(wanted: np.ndarray, frames: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The times since the start of a part, if its table counts them so while the run goes on."""
+    own = frames * np.ptp(wanted) / max(np.ptp(frames), 1)
+    return own if times.min() == 0 and (rows_at(times, own) >= 0).all() else wanted
 
 
 def _matched(

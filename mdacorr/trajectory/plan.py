@@ -146,7 +146,8 @@ class FramePlan:
         ):
             return recorded
         if dt is not None:
-            warn("For matching the weights, each file's first frame is taken to be at 0 ps.")
+            whose = "the run's" if self._run.is_one_run else "each file's"
+            warn(f"For matching times with rows, {whose} first frame is taken to be at 0 ps.")
         return counted_from_zero
 
     def timeline(self, times: np.ndarray, dt: float | None) -> Timeline:

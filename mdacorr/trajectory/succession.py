@@ -103,7 +103,9 @@ class Succession:
         return np.array([0, *(np.flatnonzero(self._cuts(frames, times)) + 1), len(frames)])
 
     def numbers(self, frames: np.ndarray) -> np.ndarray:
-        """Each frame's number among the usable frames of its file."""
+        """Each frame's number among the usable frames of the one run, or else of its file."""
+        if self.is_one_run:
+            return self.ranks(frames).astype(np.float64)
         owners = locate(self._starts, self.order)[0]
         firsts = np.zeros(len(self._starts), np.int64)
         firsts[owners[::-1]] = np.arange(len(owners))[::-1]

@@ -138,6 +138,18 @@ def test_replicas_need_a_file_each_and_every_frame_a_row(run, tmp_path):
     assert "--temperature" in run("--weights", first, "--bias", "metad.bias", status=2)
 
 
+@pytest.mark.parametrize("offset", [0, 300])
+def test_the_parts_of_a_run_may_each_count_their_times_from_zero(offset, cli, pair, tmp_path):
+    bias, arguments = np.random.default_rng(0).normal(size=(2, 150)), []
+    for k in (0, 1):
+        part = write(pair[0], tmp_path / f"{k}.dcd", slice(150 * k, 150 * k + 150))
+        table = colvar(tmp_path / f"{k}", 2 * np.arange(150) + k * offset, bias[k])
+        arguments += [part, "--weights", table]
+    options = "--bias", "metad.bias", "--temperature", 300, "--continuous", "--dt", 2
+    cli("run", EXAMPLE.topology, *arguments, *options, "-o", tmp_path / "o")
+    assert np.corrcoef(np.log(mdacorr.load(tmp_path / "o").weights), bias.ravel())[0, 1] > 0.999
+
+
 def test_plain_weights_from_a_file(run, tmp_path):
     np.savetxt(tmp_path / "w.txt", COUNTS)
     np.testing.assert_allclose(run("--weights", tmp_path / "w.txt"), COUNTS / COUNTS.max())

@@ -64,6 +64,22 @@ def test_repeated_frames_are_dropped(parts, pieces, no_warning):
     assert "that a later part repeats" in found.notes[0]
     timed = contacts(restarted, pairs=PAIRS, continuous=True, dt=2)
     assert timed.folding.durations.tolist() == [50] * 4
+    for results in (timed, mdacorr.recluster(one_run(restarted), dt=2)):
+        np.testing.assert_array_equal(results.times, 2 * np.arange(304))
+
+
+@pytest.mark.parametrize("step", [1, 2])
+@pytest.mark.parametrize("suffix", ["xtc", "pdb"])
+def test_a_run_with_a_file_for_each_frame_has_durations(suffix, step, tmp_path):
+    files = [str(tmp_path / f"{frame}.{suffix}") for frame in range(60)]
+    for frame, path in enumerate(files):
+        SOURCE.trajectory[frame].time = 10.0 * frame
+        SOURCE.atoms.write(path)
+    universe = SOURCE.copy().load_new(files)
+    timed = ContactCorrelation(universe, pairs=PAIRS, continuous=True, dt=3).run(step=step).results
+    for results in (timed, mdacorr.recluster(one_run(universe, step=step), dt=3)):
+        ((start, end),) = results.folding.events
+        assert results.folding.durations.tolist() == [3 * step * (end - start)]
 
 
 def test_the_same_frames_go_as_in_a_continuous_universe(parts):
