@@ -121,6 +121,8 @@ class FramePlan:
         order, ranks = self._run.order, self._run.ranks(np.arange(len(reader)))
         if request.frames is None:
             start, stop, step = request.span(reader)
+            if self._run.was_sorted:  # a range of the frames as given would have holes
+                return order[request.start : request.stop : request.step]
             inside = np.arange(start, stop, 1 if step > 0 else -1)
             if self._run.is_one_run:  # the step counts frames of the joined run
                 return order[np.sort(ranks[inside][ranks[inside] >= 0])][::step]

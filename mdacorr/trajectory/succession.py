@@ -16,6 +16,7 @@ class Succession:
         self._starts, self._names, self.is_one_run = starts, names, is_one_run
         #: The frames as they follow each other.
         self.order = usable
+        self.was_sorted = False
         #: The frames after which the one run is interrupted.
         self._interruptions = np.empty(0, np.int64)
 
@@ -46,6 +47,7 @@ class Succession:
         joined = clock.join_parts(
             times[timed], same_file, lambda a, b: alike(int(timed[a]), int(timed[b]))
         )
+        self.was_sorted = joined.was_sorted
         if joined.was_sorted:
             warn(
                 "The parts are not in the order of their times, so they are analysed in that order."

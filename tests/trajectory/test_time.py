@@ -111,6 +111,11 @@ def test_parts_out_of_order_are_sorted(parts, order):
         found = one_run(parts(*(pieces[n] for n in order)))
     assert found.folding.events.tolist() == EVENTS
     assert found.times.tolist() == list(range(0, 3040, 10))
+    for cut in (slice(30, None), slice(None, 200, 3), slice(-100, -10), slice(250, 20, -2)):
+        with pytest.warns(MdacorrWarning):
+            universe = parts(*(pieces[n] for n in order))
+            found = one_run(universe, start=cut.start, stop=cut.stop, step=cut.step)
+        assert found.times.tolist() == list(range(0, 3040, 10))[cut]
 
 
 @pytest.mark.parametrize("missing", [1, 30])
