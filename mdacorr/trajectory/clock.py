@@ -53,6 +53,8 @@ class Joined:
     disorder: np.ndarray
     was_sorted: bool = False
     repeats: list[int] = field(default_factory=list)
+    #: Those that a later part cuts off, and no part makes up for.
+    abandoned: list[int] = field(default_factory=list)
 
 
 def _parts(times: np.ndarray, same_file: np.ndarray, pace: float) -> list[np.ndarray]:
@@ -98,8 +100,12 @@ def join_parts(
     was_sorted = one_clock and any(a is not b for a, b in zip(parts, by_start))
     parts = by_start if one_clock else parts
     kept, resets, repeats = [], [], []
-    for before, after in pairwise(parts):
-        is_reset, start = _starts_again(times, before, after, pace, alike), times[after[0]]
+    for count, (before, after) in enumerate(pairwise(parts)):
+        start = times[after[0]]
+        # The clock may also be reset after several parts that ran on.
+        rivals = parts[:count] if start < times[before[0]] else []
+        rivals = [part for part in rivals if abs(times[part[0]] - start) <= 1.01 * pace]
+        is_reset = any(_starts_again(times, part, after, pace, alike) for part in [before, *rivals])
         is_new = times[before] < start - min(
             pace / 2, 0.5 * np.diff(times[before]).min(initial=pace)
         )
@@ -112,6 +118,11 @@ def join_parts(
     follows = ~np.array(resets + [False] * (len(parts[-1]) - 1), bool)
     steps = np.ones(len(follows))
     disorder = follows & goes_back(times[order], steps)
+    gaps, dropped = leaps(times[order], steps, follows & ~disorder), np.array(repeats, int)
+    # Times that lie in a gap, or after the end, are in no other part.
+    lost = times[dropped] > times[order].max() + pace / 2
+    for last, following in zip(times[order[:-1][gaps]], times[order[1:][gaps]]):
+        lost |= (last + pace / 2 < times[dropped]) & (times[dropped] < following - pace / 2)
     return Joined(
-        order, leaps(times[order], steps, follows & ~disorder), disorder, was_sorted, repeats
+        order, gaps, disorder, was_sorted, dropped[~lost].tolist(), dropped[lost].tolist()
     )

@@ -57,6 +57,12 @@ class Succession:
                 f"Dropped {counted(len(joined.repeats), 'frame')} that a later part repeats, "
                 f"starting with {self._places(timed[joined.repeats[:1]])}."
             )
+        if joined.abandoned:
+            warn(
+                f"{counted(len(joined.abandoned), 'frame')} from "
+                f"{self._places(timed[joined.abandoned[:1]])} on had to be left out: a later part "
+                "starts before them and does not get so far. Without that part, they are kept."
+            )
         kept = timed[joined.order]
         self._interruptions = kept[:-1][joined.gaps | joined.disorder]
         self._warn_of_gaps(kept[:-1][joined.gaps])
@@ -65,7 +71,7 @@ class Succession:
                 f"The clock goes back after {self._places(kept[:-1][joined.disorder])}, and no "
                 "event crosses there. Give the parts in their order."
             )
-        if joined.repeats or joined.was_sorted:
+        if len(kept) < len(timed) or joined.was_sorted:
             self.order = kept
 
     def _cuts(self, frames: np.ndarray, times: np.ndarray) -> np.ndarray:

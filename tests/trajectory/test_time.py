@@ -104,6 +104,19 @@ def test_clocks_that_start_again_are_no_overlap(parts, first_time, in_one_file, 
     assert apart.folding.events.tolist() == [EVENTS[1], EVENTS[3]]
 
 
+def test_a_clock_may_start_again_after_parts_that_ran_on(parts, no_warning):
+    universe = parts(range(100), range(100, 190), (range(190, 304), 10.0 * np.arange(114)))
+    assert one_run(universe).folding.events.tolist() == EVENTS
+
+
+@pytest.mark.parametrize(("more", "lost"), [([], 204), ([range(150, 304)], 50)])
+def test_frames_that_no_part_makes_up_for_are_not_called_repeats(parts, more, lost):
+    with pytest.warns(MdacorrWarning):
+        found = one_run(parts(range(304), range(60, 100), *more))
+    assert f"Dropped {304 - 60 - lost} frames that a later part repeats" in found.notes[0]
+    assert found.warnings[0].startswith(f"{lost} frames from frame 100 of")
+
+
 @pytest.mark.parametrize("order", [[0, 2, 1], [2, 0, 1], [1, 2, 0]])
 def test_parts_out_of_order_are_sorted(parts, order):
     pieces = [range(37), range(36, 190), range(190, 304)]
