@@ -61,7 +61,9 @@ class Selection:
     @cached_property
     def spacing(self) -> float:
         """How far a typical atom is from the next one."""
-        atoms = (atom for residue in self.residues for atom in residue.atoms.values())
+        longest = max(self.chains, key=len)  # alone, since copies of it may lie on top
+        residues = longest if len(longest) > 1 else self.residues
+        atoms = (atom for residue in residues for atom in residue.atoms.values())
         points = self.positions[list(islice(atoms, _ATOMS_FOR_SPACING))]
         points = np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
         return float(np.median(KDTree(points).query(points, [2])[0])) if len(points) else np.inf
