@@ -42,6 +42,17 @@ def leaps(times: np.ndarray, steps: np.ndarray, joined: np.ndarray) -> np.ndarra
     return joined & (around > 0) & (elapsed > allowed)
 
 
+def respaced(numbered: np.ndarray, recorded: np.ndarray, joined: np.ndarray) -> np.ndarray | None:
+    """The ``recorded`` times, at the pace of evenly ``numbered`` ones, if their spacing differs."""
+    steps, elapsed = np.diff(numbered), np.diff(recorded)
+    if not (advancing := joined & (elapsed > 0)).any():
+        return None
+    steps, elapsed, slack = steps[advancing], elapsed[advancing], _rounding(recorded[1:][advancing])
+    scale = steps[0] / elapsed[0] if elapsed[0] > 100 * slack[0] else np.median(steps / elapsed)
+    differs = np.abs(steps / scale - elapsed) > 0.05 * elapsed + 4 * slack
+    return recorded * scale if scale and differs.any() else None
+
+
 @dataclass
 class Joined:
     """The parts of one run, in order and without repeats."""

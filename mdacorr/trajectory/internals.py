@@ -66,6 +66,10 @@ def end_of_frames(reader: ProtoReader) -> int | None:
     return None if None in (header, first, later) else header + first + (len(reader) - 1) * later
 
 
+def dcd_title(reader: ProtoReader) -> str:
+    return (_private(reader, "_file.header") or {}).get("remarks", "")
+
+
 def own_descriptor(reader: ProtoReader) -> int | None:
     """The file descriptor of a reader that is written in Python."""
     fileno = _private(reader, "trjfile.fp.fileno")

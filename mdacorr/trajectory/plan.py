@@ -17,6 +17,7 @@ from .succession import Succession
 from .times import is_placeholder
 
 _COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
+_IN_FRAMES = "so times are in frames. dt= (--dt) gives them in ps."
 
 
 @dataclass
@@ -160,11 +161,13 @@ class FramePlan:
         lengths = np.diff(self._run.bounds(self.frames, recorded))
         if dt is None and clock.is_running(times, same_file):
             if not any(map(is_placeholder, self.files.readers)):
+                joined = same_file & ~np.isin(np.arange(1, len(times)), np.cumsum(lengths))
+                if (uneven := clock.respaced(times, recorded, joined)) is not None:
+                    note("The Universe has lost the spacing of its frames, so the file's is used.")
+                    times = uneven
                 return Timeline(lengths, file_index, local, times, self.files.names, "ps")
-            note(
-                "The files hold no real times, so times are in frames. dt= (--dt) gives them in ps."
-            )
+            note(f"The files hold no real times, {_IN_FRAMES}")
         elif dt is None and 0 < np.isnan(times).sum() < len(times):
-            note("Some files hold no times, so times are in frames. dt= (--dt) gives them in ps.")
+            note(f"Some files hold no times, {_IN_FRAMES}")
         numbers = self._run.numbers(self.frames)
         return Timeline(lengths, file_index, local, numbers, self.files.names, "frames").with_dt(dt)

@@ -1,6 +1,5 @@
 """Frames through MDAnalysis' reader: any format, with any transformations."""
 
-import math
 import os
 import pickle
 import warnings
@@ -15,16 +14,16 @@ from MDAnalysis.coordinates.memory import MemoryReader
 from MDAnalysis.coordinates.timestep import Timestep
 
 from .._support.jit import kernel
-from .._support.messages import counted, warn
 from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
 from .frames import Extent, TrajectoryFiles, along_chain, in_chain
 from .lanes import TILE, fill_lanes
 from .opened import OpenFile, OpenFiles
 from .openers import keeps_its_times, open_directly
+from .origins import Origin, clock_of_one_file, clock_of_several_files, origin_of
 from .position import left_as_found
 from .source import FrameSource
-from .times import origin_of, time_of
+from .times import time_of
 from .trr import NO_POSITIONS
 
 _READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
@@ -62,8 +61,9 @@ def _extent(reader: ProtoReader, open_files: OpenFiles) -> Extent:
     return Extent(count, file is not None and end is not None and end < file.size)
 
 
-def _times_in(reader: ProtoReader, open_files: OpenFiles) -> np.ndarray:
-    if keeps_its_times(reader) and (direct := open_directly(reader, open_files)):
+def _times_in(reader: ProtoReader, open_files: OpenFiles, own: bool = False) -> np.ndarray:
+    """With ``own``, the file's times even if the reader was told another step."""
+    if (own or keeps_its_times(reader)) and (direct := open_directly(reader, open_files)):
         return direct.times()
     times = np.full(len(reader), np.nan)
     if not np.isnan(time_of(reader[0])):
@@ -75,34 +75,12 @@ def _times_in(reader: ProtoReader, open_files: OpenFiles) -> np.ndarray:
     return times
 
 
-def _clock_before_memory(
-    reader: ProtoReader, origin: ProtoReader, is_one_run: bool
-) -> np.ndarray | None:
+def _clock_before_memory(origin: Origin, is_one_run: bool) -> np.ndarray | None:
     """Frames in memory are numbered anew, so the clock comes from their file."""
-    step = origin.ts.data.get("dt") or 1
-    stride = round(abs(reader.dt / step)) or 1
-    per_file = len(origin) / stride
-    if len(reader) == math.ceil(per_file):
-        return _times_in(origin, OpenFiles())[::stride]
-    if len(reader) < per_file:
-        return None
-    is_multiple = abs(len(reader) - round(len(reader) / per_file) * per_file) < 1
-    if not is_one_run:
-        guess = f"every {counted(len(origin), 'frame')}" if is_multiple else "only after the first"
-        warn(
-            f"The frames in memory come from several files, whose ends MDAnalysis has forgotten. A "
-            f"new replica is taken to start {guess}, so events may cross other seams. Open the "
-            "files without in_memory, or say continuous=True if they are one run."
-        )
-    else:
-        warn(
-            "The frames in memory come from several files, whose times MDAnalysis has forgotten, "
-            "so no overlap or gap between them can be found. Open the files without in_memory."
-        )
-    numbers = np.arange(len(reader)) * stride
-    return 1.0 * (
-        numbers % len(origin) if is_multiple else numbers - len(origin) * (numbers >= len(origin))
-    )
+    if not origin.inside.all():
+        return clock_of_several_files(origin, is_one_run)
+    times = _times_in(origin.reader, OpenFiles())
+    return clock_of_one_file(origin, along_chain(np.array([0]), len(origin.reader), [times]))
 
 
 class ReaderSource(FrameSource):
@@ -179,15 +157,14 @@ class ReaderSource(FrameSource):
 
     def recorded_times(self, total: int, is_one_run: bool, required: bool) -> np.ndarray | None:
         reader = self.owner.trajectory
-        if (origin := origin_of(reader)) is not None:
-            with origin:
-                if (times := _clock_before_memory(reader, origin, is_one_run)) is not None:
-                    return times
+        with origin_of(reader) as origin:
+            if origin and (times := _clock_before_memory(origin, is_one_run)) is not None:
+                return times
         if not required:
             return None
         files, open_files = TrajectoryFiles(reader), OpenFiles()
         return along_chain(
-            files.starts, total, [_times_in(part, open_files) for part in files.readers]
+            files.starts, total, [_times_in(part, open_files, is_one_run) for part in files.readers]
         )
 
     def without_positions(self) -> np.ndarray:

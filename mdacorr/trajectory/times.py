@@ -1,18 +1,20 @@
-"""Which readers invent their times, and what a copy in memory has forgotten."""
+"""Which readers invent their times."""
 
-import os
 import warnings
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
-from MDAnalysis.coordinates.core import reader as open_reader
+from MDAnalysis.coordinates.DCD import DCDReader
 from MDAnalysis.coordinates.memory import MemoryReader
 from MDAnalysis.coordinates.timestep import Timestep
 
 from . import internals
+from .origins import origin_of
 
 #: One AKMA unit of time, which MDTraj, VMD and catdcd write into a DCD file in place of a step.
 _AKMA = 0.04888821
+#: In ps. No integrator takes a shorter step, but cpptraj writes one.
+_SHORTEST_STEP = 5e-5
 
 
 def time_of(step: Timestep) -> float:
@@ -20,26 +22,25 @@ def time_of(step: Timestep) -> float:
     return step.time if "time" in step.data or step.data.get("dt") else np.nan
 
 
-def origin_of(reader: ProtoReader) -> ProtoReader | None:
-    """For frames that were moved into memory, a reader of the first file that they came from."""
-    name = reader.filename
-    if not (isinstance(reader, MemoryReader) and isinstance(name, str) and os.path.isfile(name)):
-        return None
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            origin = open_reader(name)
-    except (OSError, ValueError, TypeError, EOFError):  # it needs keywords that are forgotten
-        return None
-    return origin if origin.n_atoms == reader.n_atoms else None
+def _has_inherited_placeholder(reader: MemoryReader) -> bool:
+    with origin_of(reader) as origin, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if origin is None:
+            return bool(abs(reader.dt - _AKMA) < 1e-6)
+        # Untraced, a step that the user gave cannot be told from a stride.
+        file, stride = origin.reader, origin.stride if origin.is_traced else 1
+        is_invented = np.isnan(time_of(file.ts)) or is_placeholder(file)
+        return bool(is_invented and np.isclose(reader.dt, file.dt * stride))
 
 
 def is_placeholder(reader: ProtoReader) -> bool:
     """Whether the times that the reader gives as ps are something else."""
-    step = reader.ts.data.get("dt") or 0
-    if reader.format == "LAMMPSDUMP":  # they are step numbers, unless the length of a step is given
-        return (internals.opening_keywords(reader) or {}).get("dt") is None
-    if step == 1 and (origin := origin_of(reader)) is not None:
-        with origin:
-            return bool(np.isnan(time_of(origin.ts))) or is_placeholder(origin)
-    return abs(step - _AKMA) < 1e-6
+    if isinstance(reader, MemoryReader):
+        return _has_inherited_placeholder(reader)
+    if (internals.opening_keywords(reader) or {}).get("dt") is not None:
+        return False
+    if type(reader) is DCDReader:
+        # LAMMPS writes its step in the units of the run, which the file does not name.
+        is_foreign = "LAMMPS" in internals.dcd_title(reader)
+        return is_foreign or reader.dt < _SHORTEST_STEP or abs(reader.dt - _AKMA) < 1e-6
+    return reader.format == "LAMMPSDUMP"  # they are step numbers

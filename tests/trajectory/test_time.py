@@ -1,10 +1,13 @@
 """The recorded times decide how frames follow each other."""
 
+from pathlib import Path
+
 import MDAnalysis as mda
 import numpy as np
 import pytest
-from builders import assert_same_science, contacts, planted_universe
+from builders import assert_same_science, contacts, planted_universe, write
 from MDAnalysis.lib.formats.libmdaxdr import TRRFile
+from scipy.spatial.transform import Rotation
 
 import mdacorr
 from mdacorr import ContactCorrelation, MdacorrWarning
@@ -187,6 +190,69 @@ def test_replicas_in_memory(parts):
     assert contacts(joined, pairs=PAIRS).folding.events.tolist() == EVENTS[1:]
 
 
+def moved_into_memory(universe, fitted=False, **cut):
+    universe.transfer_to_memory(**cut)
+    if fitted:
+        xyz = universe.trajectory.coordinate_array
+        xyz[:] = np.einsum("fij,faj->fai", Rotation.random(len(xyz), 0).as_matrix(), xyz) + 5
+    return universe
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+@pytest.mark.parametrize("fitted", [False, True])
+@pytest.mark.parametrize(
+    "cut",
+    [{}, {"start": 10}, {"stop": 200}, {"start": 25, "step": 3}, {"start": 200, "step": -2}],
+    ids=str,
+)
+@pytest.mark.parametrize(
+    "piece",
+    [
+        (range(304), [*range(36), *range(268)]),
+        [*range(110), *range(140, 304)],
+        [*range(200), *range(200, 304, 2)],
+    ],
+    ids=["replicas", "gap", "slower pace"],
+)
+def test_a_cut_in_memory_reads_as_the_same_cut_on_disk(parts, piece, cut, fitted):
+    expected = ContactCorrelation(parts(piece), pairs=PAIRS).run(**cut).results
+    found = contacts(moved_into_memory(parts(piece), fitted, **cut), pairs=PAIRS)
+    assert found.states.lengths.tolist() == expected.states.lengths.tolist()
+    np.testing.assert_allclose(found.folding.durations, expected.folding.durations)
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+@pytest.mark.parametrize("lengths", [(36, 268), (268, 36)])
+def test_unequal_replicas_in_memory_are_parted_where_they_meet(parts, lengths):
+    pieces = [(range(a, a + n), range(n)) for a, n in zip((0, lengths[0]), lengths)]
+    found = contacts(moved_into_memory(parts(*pieces)), pairs=PAIRS)
+    assert tuple(found.states.lengths) == lengths
+
+
+def test_a_cut_that_cannot_be_traced_is_warned_of(parts):
+    universe = moved_into_memory(parts([*range(110), *range(140, 304)]), start=10)
+    universe.trajectory.coordinate_array[:] *= 1.01
+    with pytest.warns(MdacorrWarning, match="cannot be told which of its frames"):
+        contacts(universe, pairs=PAIRS)
+
+
+def test_netcdf_in_memory_is_one_run(tmp_path, no_warning):
+    with mda.Writer(path := str(tmp_path / "run.ncdf"), len(SOURCE.atoms)) as writer:
+        for step in SOURCE.trajectory:
+            step.time = 10.0 * step.frame
+            writer.write(SOURCE.atoms)
+    found = contacts(SOURCE.copy().load_new(path, in_memory=True), pairs=PAIRS)
+    assert found.folding.durations.tolist() == [250] * 4
+
+
+@pytest.mark.parametrize("in_one_file", [False, True])
+def test_repeats_are_found_where_the_reader_numbers_the_frames(parts, in_one_file):
+    pieces = [[*range(110), *range(100, 304)]] if in_one_file else [range(110), range(100, 304)]
+    assert one_run(parts(*pieces, dt=2)).folding.durations.tolist() == [50] * 4
+    if in_one_file:
+        assert one_run(moved_into_memory(parts(*pieces))).folding.durations.tolist() == [250] * 4
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_any_restarts_in_any_order_give_each_time_once(seed):
     random = np.random.default_rng(seed)
@@ -223,6 +289,27 @@ def test_placeholders_are_not_called_picoseconds(suffix, in_memory, tmp_path):
         assert "takes 100 ps" in str(timed.folding)
     assert mdacorr.folding_pathways(results.states, dt=4).durations.tolist() == [100] * 4
     assert contacts(SOURCE.copy().load_new(path, dt=0.5), pairs=PAIRS).states.time_unit == "ps"
+
+
+@pytest.mark.parametrize(
+    ("interval", "step", "title"), [(1, 0.001, b"Cpptraj"), (250, 2.0, b"Written by LAMMPS")]
+)
+def test_other_programs_placeholders_in_a_dcd(interval, step, title, tmp_path):
+    raw = bytearray(Path(write(SOURCE, tmp_path / "run.dcd")).read_bytes())
+    raw[16:20], raw[44:48] = np.int32(interval).tobytes(), np.float32(step).tobytes()
+    raw[100:180] = title.ljust(80)
+    (path := tmp_path / "run.dcd").write_bytes(raw)
+    for keywords, unit in (({}, "frames"), ({"dt": 0.5}, "ps")):
+        universe = SOURCE.copy().load_new(str(path), **keywords)
+        assert contacts(universe, pairs=PAIRS).timeline.unit == unit
+
+
+def test_a_stride_into_memory_is_no_time_step(tmp_path):
+    path = write(SOURCE, tmp_path / "run.xyz")
+    thinned = moved_into_memory(SOURCE.copy().load_new(path), step=2)
+    assert contacts(thinned, pairs=PAIRS).timeline.unit == "frames"
+    timed = moved_into_memory(SOURCE.copy().load_new(path, dt=2))
+    assert contacts(timed, pairs=PAIRS).folding.durations.tolist() == [50] * 4
 
 
 @pytest.mark.parametrize("suffix", ["xtc", "dcd", "xyz"])
