@@ -16,9 +16,10 @@ from .parsing import parse_blocks
 from .text import open_bytes
 
 _NPY_MAGIC = b"\x93NUMPY"
+_INDEX_NAME = re.compile(r"(?i)|index|level_\d|unnamed: \d+(\.\d+)*")
 _TIME_NAME = re.compile(
-    r"(?i)#?\s*(time|frames?|(time ?)?steps?|index|unnamed: 0|(?-i:t))"
-    r"([ _/]?([fpnuμm]?s|no\.?|number|index|id)|\s*[(\[].*[)\]])?"
+    r"(?i)#?\s*((sim(ulation)?|md)?[ _.]?time|frames?|(time ?)?steps?|index|unnamed: 0[.\d]*|(?-i:t))"
+    r"([ _/.]*([fpnuμm]?s|no|number|index|id)\.?|\s*[(\[].*[)\]])?"
 )
 _FAR_MORE_COLUMNS = 4
 
@@ -33,6 +34,12 @@ def _counts_up(column: np.ndarray) -> bool:
     if len(steps) < 3 or (step := np.median(steps)) <= 0:
         return False
     return bool(np.mean(np.abs(steps - step) <= 0.01 * step) >= 0.9)
+
+
+def _is_index(name: str, column: np.ndarray) -> bool:
+    """As pandas writes one: rows may have been filtered, sorted or given the key of a replica."""
+    is_whole = bool((column == np.rint(column)).all())
+    return bool(_INDEX_NAME.fullmatch(name)) and (is_whole or _counts_up(column))
 
 
 def _load_npy(path: PathLike) -> np.ndarray | None:
@@ -102,16 +109,21 @@ class Table:
         if wanted is False:
             return []
         named = [column for column, name in enumerate(names) if is_time_name(name)]
-        unnamed_index = names and not names[0] and _counts_up(sample[:, 0])
-        if wanted or unnamed_index or (self._array is None and self._layout.is_xvg):
+        if wanted or (self._array is None and self._layout.is_xvg):
             return sorted({0, *named})
-        if not named and _counts_up(sample[:, 0]):
+        n_indices = 0
+        while n_indices < len(names) - 1 and _is_index(names[n_indices], sample[:, n_indices]):
+            n_indices += 1
+        found = sorted({*range(n_indices), *named})
+        has_more = n_indices < sample.shape[1] - 1
+        if len(found) == n_indices and has_more and _counts_up(sample[:, n_indices]):
+            which = f"column {n_indices + 1}" if n_indices else "the first column"
             warn(
-                f"{self._path}: the first column rises in equal steps, so it is taken as the time "
+                f"{self._path}: {which} rises in equal steps, so it is taken as the time "
                 "or frame. If it is a feature, use time_column=False (--no-time-column)."
             )
-            return [0]
-        return named
+            return [*found, n_indices]
+        return found
 
     def _frame(self, values: np.ndarray) -> pd.DataFrame:
         index = pd.Index(values[:, self._times[0]], name=self._time_name) if self._times else None

@@ -1,5 +1,7 @@
 """Headers of numbers, and commas that may mean several things."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -112,3 +114,27 @@ def test_commas_for_both_purposes_are_refused(text, path):
     path.write_text(text + text.splitlines(True)[-1] * 9)
     with pytest.raises(ValueError, match="decimals as well as columns"):
         read_table(path)
+
+
+def saved_again(text):
+    return pd.read_csv(io.StringIO(text)).to_csv()
+
+
+NAMED = pd.DataFrame(VALUES, columns=list("abcd"))
+INDEXED = {
+    "filtered": NAMED.set_axis(np.cumsum(1 + (VALUES[:, 0] > 7))).to_csv(),
+    "shuffled": NAMED.set_axis(VALUES[:, 0].argsort()).to_csv(),
+    "keys": pd.concat([NAMED[:30], NAMED[30:]], keys=[0, 1]).to_csv(),
+    "thrice": saved_again(saved_again(NAMED.to_csv())),
+    **{
+        name: NAMED.set_axis(pd.Index(2.5 * NAMED.index, name=name)).reset_index().to_csv()
+        for name in ("Time..ps.", "sim_time", "elapsed")
+    },
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*column 2 rises in equal steps")
+@pytest.mark.parametrize("name", INDEXED)
+def test_no_index_or_time_becomes_a_feature(name, path):
+    path.write_text(INDEXED[name])
+    pd.testing.assert_frame_equal(read_table(path).reset_index(drop=True), NAMED)
