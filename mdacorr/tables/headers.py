@@ -43,7 +43,7 @@ def numeric_header(rows: list[list[str]], dialect: Dialect) -> tuple[bool, bool]
         np.isnan(values[k]) and (first[k] or not k) for k in np.flatnonzero(has_numbers)
     )
     cells, values, below = [first[k] for k in columns], values[columns], below[:, columns]
-    if not cells or (len(cells) > 1 and len(set(cells)) == 1):
+    if not cells or (len(cells) > 1 and len(set(cells)) == 1 and values[0] in (0, 1)):
         return False, False
     usual = np.median([[_decimals(row[k]) for k in columns] for row in others], axis=0)
     counts = any(cells == [str(n) for n in range(k, k + len(cells))] for k in (0, 1))
@@ -57,11 +57,34 @@ def numeric_header(rows: list[list[str]], dialect: Dialect) -> tuple[bool, bool]
         len(others) >= _FEWEST_TO_JUDGE
     )
     if not usual.any():  # whole numbers, such as contacts as 0 and 1
-        is_header = len(cells) > 2 and bool(is_far.all())
+        is_new = np.isin(below, (0, 1)).all() and not np.isin(values, (0, 1)).all()
+        is_header = len(cells) > 2 and bool(is_far.all() or (is_new and is_far.any()))
         return is_header, is_header and not has_names
     is_short = (own < usual) & ((own == 0) | (own + 2 <= usual) | (is_far & (own == 1)))
-    if not is_short[usual > 0].all() or is_short.sum() < 2 - has_names:
+    if not is_short[usual > 0].all() or not is_short.any():
+        return False, False
+    # A lone 0 or 1 is how an RMSD or Q starts, and a lone short number beside a count is chance.
+    if is_short.sum() == 1 and not has_names and (len(cells) > 1 or own[0] or values[0] in (0, 1)):
         return False, False
     if has_names or is_far[is_short].mean() > 0.5:
         return True, not has_names
-    return False, not own.any() and len(others) >= _FEWEST_TO_JUDGE
+    is_whole = (values == np.rint(values)).all()
+    return False, bool(is_whole) and len(others) >= _FEWEST_TO_JUDGE
+
+
+def heads_an_index(row: list[str], body: list[list[str]], dialect: Dialect) -> bool:
+    """Whether the row names all columns but a first one that counts, as pandas and R write it."""
+    index = np.array([dialect.number(cells[0]) for cells in body], float)
+    if len(index) < 3 or not np.mean(np.diff(index) > 0) > 0.7:
+        return False
+    names = row if len(row) == len(body[0]) - 1 else row[1:]
+    if len(names) != len(body[0]) - 1 or not any(row):
+        return False
+    values = [value for value in map(dialect.number, names) if value is not None]
+    if any(value != round(value) for value in np.nan_to_num(values, nan=0.5)):
+        return False
+    if names is not row:
+        return dialect.number(row[0]) is None and not MISSING.match(row[0])
+    # Else it could be the first row of data, short of a value.
+    counts = values == list(range(len(row))) and len(row) > 2
+    return bool(counts or dialect.number(row[0]) != 2 * index[0] - index[1])

@@ -9,7 +9,7 @@ import numpy as np
 from .._support.atomic import PathLike
 from .._support.messages import warn
 from .cells import MISSING, Dialect, guess_dialect, is_comment_or_blank
-from .headers import numeric_header
+from .headers import heads_an_index, numeric_header
 from .text import open_text
 
 _SAMPLED_LINES = 100
@@ -81,14 +81,27 @@ def _names_in_comments(comments: list[str], dialect: Dialect, width: int) -> lis
     return []
 
 
-def _names_in_rows(lines: list[str], dialect: Dialect, width: int) -> list[str]:
-    """Of several rows above the data (title, groups, names, units), the fullest that names."""
-    rows = [cells for line in lines if (cells := _header_cells(line, dialect, width))]
-    rows = [row for row in rows if not all(map(_UNIT.fullmatch, row))]
+def _names_in_rows(
+    lines: list[str], dialect: Dialect, width: int, body: list[list[str]]
+) -> list[str]:
+    """Of several rows above the data (title, groups, names, units), the fullest that names.
+
+    Where that is not enough, as with pairs of residues in pandas' MultiIndex, they are joined.
+    """
+    full = [cells for line in lines if (cells := _header_cells(line, dialect, width))]
+    rows = [row for row in full if not all(map(_UNIT.fullmatch, row))]
     rows = [row for row in rows if 2 * sum(map(bool, row)) >= width]
-    if not rows and lines and '"' in lines[-1] and len(dialect.split(lines[-1])) == width - 1:
-        return ["", *dialect.split(lines[-1])]  # R leaves out the header of its row names
-    return max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
+    if not rows and lines and len(last := dialect.split(lines[-1])) == width - 1:
+        # R, and pandas with spaces, leave out the header of the index.
+        return ["", *last] if '"' in lines[-1] or heads_an_index(last, body, dialect) else []
+    names = max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
+    levels = [row for row in rows if all(row[1:])]
+    are_numbers = all(dialect.number(cell) is not None for row in levels for cell in row[1:])
+    if len(levels) > 1 and (are_numbers or len(set(names)) < width):
+        names = ["-".join(filter(None, cells)) for cells in zip(*levels)]
+        if not any(full[-1][1:]):  # the index has its name in a row of its own
+            names[0] = full[-1][0]
+    return names
 
 
 def _expected_columns(lines: list[str]) -> int | None:
@@ -141,10 +154,16 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
             return 2 * numeric[index] >= usual or (words == 0 and numeric[index] != 1)
         return words == 0 and 2 * numeric[index] >= usual  # a lone number is a title
 
-    first = next((index for index in range(len(rows)) if is_data(index)), body[0])
+    def regular_after(start: int) -> list[list[str]]:
+        later = (row for row in rows[start + 1 :] if len(row) == width)
+        return [row for row in later if dialect.number(row[0]) is not None]
+
+    first = top = next((index for index in range(len(rows)) if is_data(index)), body[0])
+    while heads_an_index(rows[first], regular_after(first), dialect):
+        first += 1
     has_names = first > 0 and len(rows[first - 1]) == width
     is_header, in_doubt = numeric_header(rows[first:], dialect)
-    if has_names and (width < 3 or not is_header):
+    if first > top or (has_names and (width < 3 or not is_header)):
         is_header = in_doubt = False
     if in_doubt:
         start = f"{path}: the row {texts[first].strip()[:60]!r} is taken as"
@@ -158,7 +177,8 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
     first_line = lines[first][0]
     above = [line for _, line in lines[:first]]
     remarks = [line for number, line in comments if number < first_line]
-    names = _names_in_rows(above, dialect, width) or _names_in_comments(remarks, dialect, width)
+    names = _names_in_rows(above, dialect, width, regular_after(first - 1))
+    names = names or _names_in_comments(remarks, dialect, width)
 
     whole = [index for index in range(first, len(rows)) if len(rows[index]) == width]
     sample = np.array([numbers[index] for index in whole], dtype=np.float64).reshape(-1, width)

@@ -18,8 +18,8 @@ from .text import open_bytes
 _NPY_MAGIC = b"\x93NUMPY"
 _INDEX_NAME = re.compile(r"(?i)|index|level_\d|unnamed: \d+(\.\d+)*")
 _TIME_NAME = re.compile(
-    r"(?i)#?\s*((sim(ulation)?|md)?[ _.]?time|frames?|(time ?)?steps?|index|unnamed: 0[.\d]*|(?-i:t))"
-    r"([ _/.]*([fpnuμm]?s|no|number|index|id)\.?|\s*[(\[].*[)\]])?"
+    r"(?i)#?\s*((sim(ulation)?|md)?[ _.]?time|frames?|(time ?)?steps?|index|unnamed: 0[.\d]*"
+    r"|(?-i:t))([ _/.]*([fpnuμm]?s|no|number|index|id)\.?|\s*[(\[].*[)\]])?"
 )
 _FAR_MORE_COLUMNS = 4
 

@@ -138,3 +138,51 @@ INDEXED = {
 def test_no_index_or_time_becomes_a_feature(name, path):
     path.write_text(INDEXED[name])
     pd.testing.assert_frame_equal(read_table(path).reset_index(drop=True), NAMED)
+
+
+@pytest.mark.parametrize(
+    ("values", "names", "is_header"),
+    [(VALUES, [42] * 4, True), (VALUES[:, :1], [42], True), (1 * (VALUES > 7), [1, 2, 7, 9], True),
+     (VALUES, [3.0, 7.0, 9.0, 12.0], False), (VALUES[:, :1], [7], False)],
+)  # fmt: skip
+def test_a_doubtful_header_is_never_read_silently(values, names, is_header, path):
+    pd.DataFrame(values, columns=names).to_csv(path, index=False)
+    with pytest.warns(MdacorrWarning, match="taken as a header" if is_header else "taken as data"):
+        assert len(read_table(path)) == 61 - is_header
+
+
+@pytest.mark.parametrize("names", [[0, 1, 2, 3], [1, 5, 7, 9], list("abcd")], ids=str)
+@pytest.mark.parametrize("values", [VALUES.round(3), 1 * (VALUES > 7)], ids=["real", "whole"])
+@pytest.mark.parametrize("writer", ["csv", "spaces", "to_string", "R"])
+def test_a_header_above_an_index(writer, values, names, path, no_warning):
+    frame = pd.DataFrame(values, columns=names)
+    quoted = frame.set_axis([f'"{k + 1}"' for k in frame.index])
+    texts = {
+        "csv": frame.to_csv(),
+        "spaces": frame.to_csv(sep=" "),
+        "to_string": frame.to_string(),
+        "R": quoted.set_axis([f'"{name}"' for name in names], axis=1).to_string(),
+    }
+    path.write_text(texts[writer])
+    table = read_table(path)
+    np.testing.assert_array_equal(table, values)
+    assert list(map(str, table)) == list(map(str, names))
+
+
+@pytest.mark.filterwarnings("ignore:.*rises in equal steps")
+def test_a_first_frame_that_lacks_a_value_is_no_header(path):
+    path.write_text("0 3 4\n" + "".join(f"{k} 3 4 5\n" for k in range(1, 9)))
+    with pytest.raises(ValueError, match="line 1"):
+        read_table(path)
+
+
+@pytest.mark.parametrize("index", [None, "Frame"])
+@pytest.mark.parametrize(
+    "pairs", [PAIRS[:4].tolist(), [("LIG", r, kind) for r in ("D12", "F33") for kind in "HV"]]
+)
+def test_the_levels_of_a_multiindex_are_joined(pairs, index, path, no_warning):
+    columns = pd.MultiIndex.from_tuples(map(tuple, pairs))
+    pd.DataFrame(VALUES, columns=columns).rename_axis(index).to_csv(path)
+    table = read_table(path)
+    np.testing.assert_array_equal(table, VALUES)
+    assert list(table) == ["-".join(map(str, pair)) for pair in pairs]
