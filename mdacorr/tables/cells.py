@@ -17,6 +17,7 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. ']\d{3})+(?:,\d*)?"),
 }
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[+-]\d)")
+_TRUTHS = {"false": 0.0, "true": 1.0}
 MISSING = re.compile(rf"(?i)(?:n/?a|null|none|\*+|{_SPREADSHEET_ERROR}.?)$")
 
 
@@ -29,6 +30,8 @@ class Dialect:
     #: ``None`` stands for any run of white space.
     separator: str | None
     decimal: str
+    #: Whether the features are True and False, which are read as 1 and 0.
+    has_truths: bool = False
 
     def split(self, line: str) -> list[str]:
         if self.separator is None:
@@ -39,6 +42,8 @@ class Dialect:
         return [cell.strip() for cell in next(rows, [])]
 
     def plain_number(self, cell: str) -> float | None:
+        if self.has_truths and cell.lower() in _TRUTHS:
+            return _TRUTHS[cell.lower()]
         if "_" in cell or (self.decimal == "," and "." in cell):
             return None
         try:
@@ -93,8 +98,25 @@ class _Reading:
         return listing((f"{value:g}" for value in self.values[line] if value is not None), 4)
 
 
+def _truth_dialect(lines: list[str]) -> Dialect | None:
+    """For lines that hold nothing but True and False, after any index or time."""
+    for separator in (",", ";", "\t", None):
+        dialect = Dialect(separator, ".", True)
+        rows = [dialect.split(line) for line in lines]
+        columns = [list(cells) for cells in zip(*rows)]
+        while columns and not {cell.lower() for cell in columns[0]} <= _TRUTHS.keys():
+            if not (np.diff(np.array(list(map(dialect.number, columns[0])), float)) > 0).all():
+                break
+            del columns[0]
+        if columns and {cell.lower() for cell in chain(*columns)} <= _TRUTHS.keys():
+            return dialect
+    return None
+
+
 def guess_dialect(lines: list[str], columns: int | None = None) -> tuple[Dialect, str]:
     """The best reading, and a remark if another is as good. ``columns`` settles that if it can."""
+    if found := _truth_dialect(lines[-6:]):
+        return found, ""
     dialects = [Dialect(",", "."), Dialect(";", ","), Dialect(";", ".")]
     dialects += [Dialect(separator, point) for separator in ("\t", None) for point in ".,"]
     dialects.append(Dialect(",", ","))  # each number in quotes

@@ -101,7 +101,10 @@ def _parse_block(path: PathLike, layout: Layout, lines: list[tuple[int, str]]) -
                 low_memory=False,
                 **_EXACT_FLOATS,
             )
-        values = table.loc[:, kinds == "number"].to_numpy()
+        numbers = table.loc[:, kinds == "number"]
+        if layout.dialect.has_truths:
+            numbers = numbers.astype(dict.fromkeys(numbers.select_dtypes(bool), np.float64))
+        values = numbers.to_numpy()
         sound = len(table) == len(lines) and table.loc[:, kinds == "empty"].isna().to_numpy().all()
         if sound and values.dtype.kind in "fiu" and np.isfinite(values).all():
             return np.ascontiguousarray(values, dtype=np.float64)

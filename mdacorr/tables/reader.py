@@ -91,6 +91,11 @@ class Table:
         self._time_name = names[self._times[0]] if names and self._times else None
         self._features = np.delete(np.arange(width), self._times)
         self.n_features = len(self._features)
+        self._has_truths = (
+            self._array is None
+            and self._layout.dialect.has_truths
+            and np.isin(sample[:, self._features], (0, 1)).all()
+        )
         kept = [names[column] for column in self._features] if names else []
         counts = any(kept == [str(n) for n in range(k, k + len(kept))] for k in (0, 1))
         self._names = unique_names(kept) if any(kept) and not counts else None
@@ -130,6 +135,8 @@ class Table:
         # A slice keeps a memory map on disk.
         at_front = self._times == list(range(len(self._times)))
         features = values[:, len(self._times) :] if at_front else values[:, self._features]
+        if self._has_truths:
+            features = features.astype(bool)
         return pd.DataFrame(features, index, self._names, copy=False)
 
     def _check_shape(self, n_rows: int) -> None:

@@ -186,3 +186,18 @@ def test_the_levels_of_a_multiindex_are_joined(pairs, index, path, no_warning):
     table = read_table(path)
     np.testing.assert_array_equal(table, VALUES)
     assert list(table) == ["-".join(map(str, pair)) for pair in pairs]
+
+
+@pytest.mark.parametrize("index", [False, True])
+@pytest.mark.parametrize("sep", [",", ";", "\t", " "])
+@pytest.mark.parametrize("spelling", [str, str.upper])
+def test_true_and_false_make_a_boolean_table(spelling, sep, index, path, no_warning):
+    expected = (NAMED > 7).rename(columns=spelling)
+    path.write_text(spelling(expected.to_csv(sep=sep, index=index)))
+    pd.testing.assert_frame_equal(read_table(path).reset_index(drop=True), expected)
+
+
+def test_a_flag_beside_numbers_is_text(path):
+    NAMED[["a", "b"]].assign(formed=NAMED["a"] < 7).to_csv(path, sep=";", decimal=",", index=False)
+    with pytest.warns(MdacorrWarning, match="text, not numbers: formed"):
+        np.testing.assert_array_equal(read_table(path), VALUES[:, :2])
