@@ -87,12 +87,12 @@ def read_observable(path: str, results: Any) -> Any:
     from .._support.messages import warn
     from .._support.timeline import rows_at
     from ..tables import Table
-    from ..tables.weights import recorded_times
+    from ..tables.times import recorded_times
 
     values, timeline = read_columns(path, 1, "one value a frame")[:, 0], results.timeline
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # they were just given
-        times = recorded_times(Table(path, None, 1).read().index)
+        times = recorded_times(Table(path, None, 1, timed=True).read().index)
     if times is None or timeline.unit != "ps" or (np.diff(timeline.times) <= 0).any():
         return values
     if ((rows := rows_at(times, timeline.times)) >= 0).all():

@@ -16,6 +16,7 @@ _SAMPLED_LINES = 100
 _SAMPLED_CHARACTERS = 1_000_000
 _UNIT = re.compile(r"(?i)-?|[(\[].*[)\]]|[fpnuµm]?[ms]|å|angstroms?|deg(rees?)?|°|rad")
 _XVG_LEGEND = re.compile(r'@\s*(?:s(\d+) legend|legend string (\d+))\s+"(.*)"')
+_XVG_LABEL = re.compile(r'@\s*xaxis\s+label\s+"(.+)"')
 
 
 @dataclass
@@ -31,7 +32,8 @@ class Layout:
     sample: np.ndarray
     #: The lines above the data, which concatenated files repeat.
     preamble: set[str]
-    is_xvg: bool
+    #: For an xvg file, what its first column is; else empty.
+    x_label: str
 
 
 def _read_head(path: PathLike) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
@@ -191,4 +193,5 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
             kinds[column] = "text"
     is_xvg = any(line.startswith("@") for line in remarks) or ".xvg" in str(path).lower()[-8:]
     preamble = {line.strip() for line in above + remarks}
-    return Layout(dialect, first_line, names, kinds, sample, preamble, is_xvg)
+    x_label = next((m[1] for m in map(_XVG_LABEL.match, remarks) if m), "time") if is_xvg else ""
+    return Layout(dialect, first_line, names, kinds, sample, preamble, x_label)

@@ -1,7 +1,6 @@
 """Tables of frames and features."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 
@@ -14,18 +13,11 @@ from .._support.messages import listing, warn
 from .layout import Layout, find_layout
 from .parsing import parse_blocks
 from .text import open_bytes
+from .times import best_time, is_time_name
 
 _NPY_MAGIC = b"\x93NUMPY"
 _INDEX_NAME = re.compile(r"(?i)|index|level_\d|unnamed: \d+(\.\d+)*")
-_TIME_NAME = re.compile(
-    r"(?i)#?\s*((sim(ulation)?|md)?[ _.]?time|frames?|(time ?)?steps?|index|unnamed: 0[.\d]*"
-    r"|(?-i:t))([ _/.]*([fpnuμm]?s|no|number|index|id)\.?|\s*[(\[].*[)\]])?"
-)
 _FAR_MORE_COLUMNS = 4
-
-
-def is_time_name(name: str) -> bool:
-    return bool(_TIME_NAME.fullmatch(unicodedata.normalize("NFKC", name)))
 
 
 def _counts_up(column: np.ndarray) -> bool:
@@ -76,8 +68,13 @@ class Table:
     """A table file whose columns are known, and whose rows are read on demand."""
 
     def __init__(
-        self, path: PathLike, time_column: bool | None = None, columns: int | None = None
+        self,
+        path: PathLike,
+        time_column: bool | None = None,
+        columns: int | None = None,
+        timed: bool = False,
     ) -> None:
+        """The index is the first column of times or frames; if ``timed``, the one that tells most."""
         self._path = path
         self._array = _load_npy(path)
         names: list[str] = []
@@ -88,7 +85,11 @@ class Table:
             sample = np.asarray(self._array[:100, :2], dtype=np.float64)
         width = sample.shape[1] if self._array is None else self._array.shape[1]
         self._times = self._find_times(names, sample, time_column) if width > 1 else []
-        self._time_name = names[self._times[0]] if names and self._times else None
+        titles: list = [names[column] if names else None for column in self._times]
+        if timed and self._times and self._array is None and self._layout.x_label:
+            titles[0] = self._layout.x_label
+        best = best_time(titles) if timed and titles else 0
+        self._index = (self._times[best], titles[best]) if titles else None
         self._features = np.delete(np.arange(width), self._times)
         self.n_features = len(self._features)
         self._has_truths = (
@@ -114,7 +115,7 @@ class Table:
         if wanted is False:
             return []
         named = [column for column, name in enumerate(names) if is_time_name(name)]
-        if wanted or (self._array is None and self._layout.is_xvg):
+        if wanted or (self._array is None and self._layout.x_label):
             return sorted({0, *named})
         n_indices = 0
         while n_indices < len(names) - 1 and _is_index(names[n_indices], sample[:, n_indices]):
@@ -131,7 +132,7 @@ class Table:
         return found
 
     def _frame(self, values: np.ndarray) -> pd.DataFrame:
-        index = pd.Index(values[:, self._times[0]], name=self._time_name) if self._times else None
+        index = pd.Index(values[:, self._index[0]], name=self._index[1]) if self._index else None
         # A slice keeps a memory map on disk.
         at_front = self._times == list(range(len(self._times)))
         features = values[:, len(self._times) :] if at_front else values[:, self._features]

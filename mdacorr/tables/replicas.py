@@ -1,7 +1,6 @@
 """The tables that a user gives, in memory or in files, as arrays with the same columns."""
 
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -12,11 +11,10 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.messages import listing, note, warn
-from .reader import Table, is_time_name, unique_names
+from .reader import Table, unique_names
+from .times import best_time, is_time_name, times_of
 
 TableLike: TypeAlias = pd.DataFrame | ArrayLike | PathLike
-_PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e9}
-_UNIT = re.compile(r"(?:^|[\s_/(\[])([fpnuµμm]s)[)\]]?\s*$")
 
 
 @dataclass(eq=False)
@@ -28,13 +26,6 @@ class Replica:
     labels: list[str] | None = None
     #: In ps, if the table names its unit of time.
     times: np.ndarray | None = None
-
-
-def times_of(index: pd.Index) -> np.ndarray | None:
-    unit = _UNIT.search(str(index.name or ""))
-    if unit is None or not pd.api.types.is_numeric_dtype(index):
-        return None
-    return index.to_numpy(np.float64) * _PICOSECONDS[unit[1]]
 
 
 def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
@@ -58,7 +49,10 @@ def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:
         warn(f"{name}: left out what holds text, not numbers: {listing(frame.columns[is_text])}.")
     if is_time.any():
         note(f"{name}: {listing(frame.columns[is_time])} is taken as the time, not as a feature.")
-        frame = frame.set_axis(pd.Index(frame.iloc[:, int(is_time.argmax())]))
+        columns = np.flatnonzero(is_time)
+        frame = frame.set_axis(
+            pd.Index(frame.iloc[:, columns[best_time(list(frame.columns[columns]))]])
+        )
     return frame.loc[:, ~(is_time | is_text)] if (is_time | is_text).any() else frame
 
 
@@ -66,7 +60,7 @@ def _open(table: TableLike, name: str) -> Replica:
     if isinstance(table, str | os.PathLike):
         if not os.path.isfile(table):
             raise FileNotFoundError(f"The table {table} does not exist. Check the path.")
-        return _from_frame(os.fspath(table), Table(table).read())
+        return _from_frame(os.fspath(table), Table(table, timed=True).read())
     if isinstance(table, pd.DataFrame):
         return _from_frame(name, _features_of(name, table))
     return Replica(name, np.asanyarray(table))

@@ -10,7 +10,7 @@ from .._support.checks import check_range
 from .._support.messages import listing
 from .._support.weights import TimedWeights, checked_weights
 from .reader import Table
-from .replicas import times_of
+from .times import recorded_times
 
 #: The gas constant, for each unit of energy.
 GAS_CONSTANT = {"kJ/mol": 8.314462618e-3, "kcal/mol": 8.314462618e-3 / 4.184}
@@ -28,12 +28,6 @@ def _column(table: pd.DataFrame, path: PathLike, names: str | None) -> np.ndarra
     return table[wanted].to_numpy(np.float64).sum(axis=1)
 
 
-def recorded_times(index: pd.Index) -> np.ndarray | None:
-    """In ps, which PLUMED's and GROMACS' are without saying so."""
-    is_bare = str(index.name).lower().strip("# ") in ("time", "t")
-    return index.to_numpy(np.float64) if is_bare else times_of(index)
-
-
 def read_weights(
     paths: Sequence[PathLike],
     column: str | None = None,
@@ -45,7 +39,7 @@ def read_weights(
         check_range("temperature", temperature, 1e-6, 1e6)
     tables, is_timed = [], True
     for path in paths:
-        table = Table(path, columns=None if column else 1).read()
+        table = Table(path, columns=None if column else 1, timed=True).read()
         values = _column(table, path, column)
         if temperature is None:
             with np.errstate(divide="ignore"):

@@ -159,3 +159,18 @@ def test_t4l_with_its_structure(data, tmp_path):
 def test_bad_input(table, keywords, message):
     with pytest.raises(ValueError, match=message):
         from_table(table, **keywords)
+
+
+@pytest.mark.parametrize("form", ["xvg", "csv", "R", "frame"])
+def test_the_unit_of_time_is_found_wherever_the_table_names_it(form, tmp_path):
+    frame, table = pd.DataFrame(SERIES, columns=NAMES), tmp_path / "table"
+    frame.insert(0, "Time..ns." if form == "R" else "Time (ns)", 0.25 * frame.index)
+    if form == "xvg":
+        np.savetxt(table, frame, header='@    xaxis  label "Time (ns)"', comments="")
+    elif form == "frame":
+        table = frame.rename_axis("Frame").reset_index()
+    else:
+        frame.rename_axis("Frame").to_csv(table)
+    results = from_table(table)
+    assert results.timeline.unit == "ps" and len(results.features) == 10
+    np.testing.assert_array_equal(results.times, 250 * np.arange(600))

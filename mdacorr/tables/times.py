@@ -1,0 +1,44 @@
+"""Which names of columns stand for the time, and in which unit."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+_TIME_NAME = re.compile(
+    r"(?i)#?\s*((sim(ulation)?|md)?[ _.]?time|frames?|(time ?)?steps?|index|unnamed: 0[.\d]*"
+    r"|(?-i:t))([ _/.]*([fpnuμm]?s|no|number|index|id)\.?|\s*[(\[].*[)\]])?"
+)
+_PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e9}
+_UNIT = re.compile(r"(?:^|[\s_/.(\[])([fpnuµμm]s)[.)\]]?\s*$")
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAME.fullmatch(unicodedata.normalize("NFKC", name)))
+
+
+def _is_bare(name: object) -> bool:
+    return str(name).lower().strip("# ") in ("time", "t")
+
+
+def best_time(names: list) -> int:
+    """Which of these columns tells the time best: one with a unit, and an index last."""
+    ranks = [
+        (bool(_UNIT.search(name)), _is_bare(name), bool(re.search("(?i)time|frame|step", name)))
+        for name in map(str, names)
+    ]
+    return ranks.index(max(ranks))
+
+
+def times_of(index: pd.Index) -> np.ndarray | None:
+    """In ps, if the index names its unit."""
+    unit = _UNIT.search(str(index.name or ""))
+    if unit is None or not pd.api.types.is_numeric_dtype(index):
+        return None
+    return index.to_numpy(np.float64) * _PICOSECONDS[unit[1]]
+
+
+def recorded_times(index: pd.Index) -> np.ndarray | None:
+    """In ps, which PLUMED's and GROMACS' are without saying so."""
+    return index.to_numpy(np.float64) if _is_bare(index.name) else times_of(index)
