@@ -12,7 +12,6 @@ from .._support.atomic import PathLike
 from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
 from .._support.messages import note, recording
-from .._support.timeline import Timeline
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.kind import FeatureKind
 from ..features.placing import as_contacts, select_pairs, warn_of_pairs_from_one
@@ -28,6 +27,7 @@ from .container import CorrelationResults
 from .parts import Measurements, Observations
 from .pipeline import conclude
 from .provenance import provenance_of
+from .rows import follow_rows, pieces_of
 from .settings import Common, plain
 from .storage import Store
 
@@ -36,21 +36,11 @@ if TYPE_CHECKING:
     from ..similarity import Similarity
 
 
-def _timeline(
-    replicas: list[Replica], lengths: ArrayLike | None, dt: float | None, continuous: bool
-) -> Timeline:
-    sizes = [len(replica.values) for replica in replicas]
-    if lengths is not None and len(replicas) > 1:
-        raise ValueError("Give either a list of tables, or one table with lengths; not both.")
-    if sum(sizes) < 2:
-        raise ValueError("A correlation needs at least two frames, but the table has one row.")
-    timeline = Timeline.of_lengths(sum(sizes), sizes if lengths is None else lengths, dt)
-    if lengths is None:
-        timeline = replace(timeline, files=[replica.name for replica in replicas])
-    recorded = [replica.times for replica in replicas if replica.times is not None]
-    if dt is None and len(recorded) == len(replicas):
-        timeline = replace(timeline, times=np.concatenate(recorded), unit="ps")
-    return replace(timeline, lengths=np.array([sum(sizes)])) if continuous else timeline
+def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
+    """What was given for each row of the tables is dropped and sorted with the rows."""
+    given = {name: getattr(common, name) for name in ("weights", "order_parameter")}
+    kept = {name: np.asarray(own)[rows] for name, own in given.items() if np.shape(own) == (total,)}
+    return replace(common, **kept)  # type: ignore[arg-type]
 
 
 def _require_finite(block: np.ndarray, first_row: int, replica: Replica, labels: list[str]) -> None:
@@ -93,7 +83,7 @@ def _measure(
         for replica in replicas:
             for rows in blocks(len(replica.values), 1, rows_per_update(kind.n_columns)):
                 block = np.ascontiguousarray(replica.values[rows], precision)
-                _require_finite(block, rows.start, replica, kind.labels)
+                _require_finite(block, replica.first_row + rows.start, replica, kind.labels)
                 if collector.moments:
                     own = None if weights is None else weights[done : done + len(block)]
                     collector.moments.update(moment_columns(block, kind.periods), own)
@@ -197,7 +187,8 @@ def from_table(
         )
     with recording() as messages:
         replicas = open_replicas(table)
-        timeline = _timeline(replicas, lengths, dt, continuous)
+        rows, timeline = follow_rows(replicas, lengths, dt, continuous)
+        common = _for_rows(common, rows, sum(len(replica.values) for replica in replicas))
         n_features = replicas[0].values.shape[1]
         names = next((replica.labels for replica in replicas if replica.labels), None)
         is_boolean = all(replica.values.dtype == bool for replica in replicas)
@@ -215,7 +206,7 @@ def from_table(
             selection, pairs = select_pairs(structure, pairs, n_features)
             kind = as_contacts(kind, pairs, selection, keep_labels=names is not None)
             picture = take_structure(selection, pairs) if selection else None
-        measured = _measure(replicas, kind, cutoffs, common, frame_weights)
+        measured = _measure(pieces_of(replicas, rows), kind, cutoffs, common, frame_weights)
         some = np.asarray(measured.values[:: 1 + len(measured.values) // 100], np.float64)
         # Only distances have a typical size; other features are judged by the outcome.
         if cutoffs is not None and (pairs is not None or np.mean(some < cutoffs) in (0, 1)):
@@ -225,7 +216,7 @@ def from_table(
     observed = Observations(
         kind=kind,
         measurements=measured,
-        frames=np.arange(len(timeline.times)),
+        frames=rows,
         timeline=timeline,
         structure=picture,
         parameters=plain({"cutoff": cutoff, "period": period}) | common.as_input_parameters(),

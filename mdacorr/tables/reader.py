@@ -74,7 +74,7 @@ class Table:
         columns: int | None = None,
         timed: bool = False,
     ) -> None:
-        """The index is the first column of times or frames; if ``timed``, the one that tells most."""
+        """The index is the first column of times or frames, or with ``timed`` the best."""
         self._path = path
         self._array = _load_npy(path)
         names: list[str] = []

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -15,6 +15,7 @@ from .reader import Table, unique_names
 from .times import best_time, is_time_name, times_of
 
 TableLike: TypeAlias = pd.DataFrame | ArrayLike | PathLike
+_MOST_RESETS = 0.2
 
 
 @dataclass(eq=False)
@@ -26,6 +27,23 @@ class Replica:
     labels: list[str] | None = None
     #: In ps, if the table names its unit of time.
     times: np.ndarray | None = None
+    #: Its times or frame numbers in any unit, if they mostly rise.
+    clock: np.ndarray | None = None
+    #: Whether that has a name, and so is more than pandas' index.
+    is_clock_named: bool = False
+    #: Where ``values`` start in the table, if they are a piece of it.
+    first_row: int = 0
+
+
+def _clock_of(index: pd.Index) -> np.ndarray | None:
+    if (isinstance(index, pd.RangeIndex) and not index.name) or not pd.api.types.is_numeric_dtype(
+        index
+    ):
+        return None
+    values = index.to_numpy(np.float64)
+    n_resets = (np.diff(values) < 0).sum()
+    is_clock = np.isfinite(values).all() and n_resets <= _MOST_RESETS * len(index)
+    return values if is_clock else None
 
 
 def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
@@ -37,7 +55,8 @@ def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
         values = frame.to_numpy()  # no copy, so a memory map stays on disk
     else:
         values = frame.to_numpy(np.float64, na_value=np.nan)
-    return Replica(name, values, unique_names(names) if is_named else None, times_of(frame.index))
+    index, labels = frame.index, unique_names(names) if is_named else None
+    return Replica(name, values, labels, times_of(index), _clock_of(index), bool(index.name))
 
 
 def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:
@@ -84,7 +103,7 @@ def _with_columns(replica: Replica, labels: list[str]) -> Replica:
         return replica
     values = np.zeros((len(replica.values), len(labels)), replica.values.dtype)
     values[:, pd.Index(labels).get_indexer(replica.labels)] = replica.values
-    return Replica(replica.name, values, labels, replica.times)
+    return replace(replica, values=values, labels=labels)
 
 
 def _aligned(replicas: list[Replica]) -> list[Replica]:

@@ -8,6 +8,7 @@ import numpy as np
 
 #: With more equal neighbours than this, the times are too coarse to tell a repeated frame.
 _MOST_TIES = 0.1
+_MOST_SLIGHT_LEAPS = 0.02
 #: Whether the frames at two positions of the arrays have the same coordinates.
 Alike = Callable[[int, int], bool]
 
@@ -39,7 +40,10 @@ def leaps(times: np.ndarray, steps: np.ndarray, joined: np.ndarray) -> np.ndarra
     pace = np.where(joined & (counts > 0), elapsed / np.maximum(counts, 1), 0)
     around = np.maximum(np.append(0, pace[:-1]), np.append(pace[1:], 0))
     allowed = (counts + 0.5) * around + 2 * (counts + 1) * _rounding(times[1:])
-    return joined & (around > 0) & (elapsed > allowed)
+    found = joined & (around > 0) & (elapsed > allowed)
+    # Times that are written with few digits advance by one last digit or two, all along.
+    slight = found & (elapsed <= (counts + 1.01) * around)
+    return found & ~slight if slight.sum() > max(_MOST_SLIGHT_LEAPS * len(found), 3) else found
 
 
 def respaced(numbered: np.ndarray, recorded: np.ndarray, joined: np.ndarray) -> np.ndarray | None:

@@ -174,3 +174,52 @@ def test_the_unit_of_time_is_found_wherever_the_table_names_it(form, tmp_path):
     results = from_table(table)
     assert results.timeline.unit == "ps" and len(results.features) == 10
     np.testing.assert_array_equal(results.times, 250 * np.arange(600))
+
+
+def timed(name="Time (ps)"):
+    """Four cycles of 76 rows, with an event from row 19 to 44 of each."""
+    frame = pd.DataFrame(folding_distances()).add_prefix("d")
+    return frame.set_axis(pd.Index(10.0 * frame.index, name=name))
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+@pytest.mark.parametrize("name", ["Time (ps)", "time", "#Frame"])
+@pytest.mark.parametrize("saved", [False, True])
+@pytest.mark.parametrize(
+    "spans",
+    [[[(0, 130), (100, 304)]], [[(0, 41)], [(40, 304)]], [[(110, 304)], [(0, 110)]]],
+    ids=["restart in one table", "shared row", "out of order"],
+)
+def test_the_parts_of_a_table_are_joined_by_their_clock(spans, saved, name, tmp_path):
+    whole = timed(name)
+    tables = [pd.concat(whole.iloc[a:b] for a, b in own) for own in spans]
+    q = (pd.concat(tables) < 4.5).mean(axis=1)
+    if saved:
+        for number, table in enumerate(tables):
+            table.to_csv(tmp_path / f"{number}.csv")
+        tables = sorted(tmp_path.iterdir())
+    found = from_table(tables, cutoff=4.5, continuous=True, order_parameter=q)
+    expected = from_table(whole, cutoff=4.5)
+    np.testing.assert_array_equal(found.timeseries, whole)
+    np.testing.assert_array_equal(found.times, expected.times)
+    np.testing.assert_array_equal(found.folding.events, expected.folding.events)
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+@pytest.mark.parametrize("name", ["Time (ps)", "time", None])
+def test_no_event_crosses_a_gap_or_a_new_start_in_a_table(name):
+    whole = timed(name)
+    first, second = whole.iloc[:95], whole.iloc[125:]
+    gap = from_table(pd.concat([first, second]), cutoff=4.5)
+    anew = from_table(pd.concat([first, second.set_axis(whole.index[:179])]), cutoff=4.5)
+    for results in (gap, anew):
+        assert results.states.lengths.tolist() == [95, 179] and len(results.folding.events) == 3
+    assert "gap in time" in gap.warnings[0] and "clock goes back" in anew.notes[0]
+
+
+@pytest.mark.filterwarnings("ignore:The clustered features are slow")
+@pytest.mark.parametrize("pace", [0.002, 0.0125, 0.018])
+@pytest.mark.parametrize("continuous", [False, True])
+def test_rounded_times_are_neither_gaps_nor_repeats(pace, continuous, no_warning):
+    table = timed().set_axis(pd.Index((pace * np.arange(304)).round(2), name="time"))
+    assert from_table(table, cutoff=4.5, continuous=continuous).states.lengths.tolist() == [304]

@@ -1,0 +1,80 @@
+"""How the rows of tables follow each other: by the rules for the frames of a trajectory."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support.timeline import Timeline
+from ..tables.replicas import Replica
+from ..trajectory.frames import locate
+from ..trajectory.succession import Succession
+
+
+def _starts(replicas: list[Replica]) -> np.ndarray:
+    return np.cumsum([0, *(len(replica.values) for replica in replicas[:-1])])
+
+
+def _are_alike(replicas: list[Replica], *rows: int) -> bool:
+    owners, local = locate(_starts(replicas), np.array(rows))
+    first, second = (replicas[owner].values[row] for owner, row in zip(owners, local))
+    # Whole numbers, such as contacts as 0 and 1, are alike by chance too.
+    return first.dtype.kind == "f" and np.array_equal(first, second) and bool((first % 1).any())
+
+
+def _clock_of(replicas: list[Replica], continuous: bool) -> np.ndarray | None:
+    """Over all tables. No rows are dropped or sorted on the word of a nameless index."""
+    known = [replica.clock is not None for replica in replicas]
+    is_trusted = all(known) and all(replica.is_clock_named for replica in replicas)
+    if not (is_trusted if continuous else any(known)):
+        return None
+    return np.concatenate(
+        [np.arange(len(one.values)) if one.clock is None else one.clock for one in replicas]
+    )
+
+
+def follow_rows(
+    replicas: list[Replica], lengths: ArrayLike | None, dt: float | None, continuous: bool
+) -> tuple[np.ndarray, Timeline]:
+    """The rows to analyse, counted over all tables, and their timeline."""
+    sizes = [len(replica.values) for replica in replicas]
+    if lengths is not None and len(replicas) > 1:
+        raise ValueError("Give either a list of tables, or one table with lengths; not both.")
+    if sum(sizes) < 2:
+        raise ValueError("A correlation needs at least two frames, but the table has one row.")
+    given = Timeline.of_lengths(sum(sizes), sizes if lengths is None else lengths, None)
+    names = [replica.name for replica in replicas] if lengths is None else given.files
+    recorded = [replica.times for replica in replicas if replica.times is not None]
+    times = np.concatenate(recorded) if len(recorded) == len(replicas) else None
+    rows = np.arange(sum(sizes))
+    if (clock := _clock_of(replicas, continuous)) is None:
+        timeline = replace(given, files=names)
+        if continuous:
+            timeline = replace(timeline, lengths=np.array([len(rows)]), times=1.0 * rows)
+    else:
+        clock = clock if times is None else times
+        run = Succession(given.bounds[:-1], names, rows, continuous)
+        if continuous:
+            run.join(clock, partial(_are_alike, replicas))
+        rows, places = run.order, (given.file_index[run.order], given.file_frames[run.order])
+        stretches = np.diff(run.bounds(rows, clock[rows]))
+        timeline = Timeline(stretches, *places, run.numbers(rows), names, "frames")
+    if times is None or dt is not None:
+        return rows, timeline.with_dt(dt)
+    return rows, replace(timeline, times=times[rows], unit="ps")
+
+
+def pieces_of(replicas: list[Replica], rows: np.ndarray) -> list[Replica]:
+    """These rows, as views of the tables."""
+    if len(rows) == sum(len(one.values) for one in replicas) and (rows[1:] > rows[:-1]).all():
+        return replicas
+    owners, local = locate(_starts(replicas), rows)
+    cuts = np.flatnonzero((np.diff(owners) != 0) | (np.diff(local) != 1)) + 1
+    pieces = []
+    for start, stop in pairwise([0, *cuts, len(rows)]):
+        table, first = replicas[owners[start]], int(local[start])
+        values = table.values[first : first + stop - start]
+        pieces.append(replace(table, values=values, first_row=first))
+    return pieces
