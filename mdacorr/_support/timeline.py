@@ -8,6 +8,8 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .messages import warn
+
 
 def check_dt(dt: float | None) -> None:
     if dt is not None and not (isinstance(dt, Real) and 0 < dt < np.inf):
@@ -120,3 +122,28 @@ def rows_at(times: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     step = np.median(np.diff(known)) if len(known) > 1 else 0
     is_there = np.abs(known[nearest] - wanted) <= 0.05 * step + 2.4e-7 * np.abs(wanted)
     return np.where(is_there, len(times) - 1 - last[nearest], -1)
+
+
+@dataclass(eq=False)
+class TimedValues:
+    """A value for each frame, from a file whose times in ps say to which frame it belongs."""
+
+    name: str
+    times: np.ndarray
+    values: np.ndarray
+
+    def at(self, timeline: Timeline) -> np.ndarray:
+        """By time where the frames have one clock; else the rows in order."""
+        steps = np.diff(timeline.times)
+        if timeline.unit != "ps" or not ((steps > 0).all() or (steps < 0).all()):
+            return self.values
+        if ((rows := rows_at(self.times, timeline.times)) >= 0).all():
+            return self.values[rows]
+        if len(self.values) != len(rows):
+            raise ValueError(
+                f"{self.name} has no row for the frame at {timeline.times[rows < 0][0]:g} ps; its "
+                f"{len(self.values):,} rows run from {self.times.min():g} to {self.times.max():g} "
+                f"ps. Give one for each of the {len(rows):,} analysed frames."
+            )
+        warn(f"The times in {self.name} are not the frames', so its rows are taken in order.")
+        return self.values

@@ -13,6 +13,7 @@ from MDAnalysis.analysis.base import AnalysisBase
 from .._support.atomic import PathLike
 from .._support.bits import share_set
 from .._support.messages import Messages, logger, recording
+from .._support.timeline import TimedValues
 from .._support.weights import TimedWeights, refuse_weights
 from .._version import __version__
 from ..features.kind import MeasuredKind
@@ -166,9 +167,10 @@ class CorrelationAnalysis(AnalysisBase):
         with source.leaving_as_found(), recording(self._messages) as messages:
             early = self._needs_replicas_first or common.events is not None
             early = early or isinstance(common.weights, TimedWeights)
+            early = early or isinstance(common.order_parameter, TimedValues)
             plan = FramePlan(reader, source, request, common.continuous, early)
             bounds = plan.outline()
-            common.check_against(bounds)
+            common.check_against(bounds, lambda: plan.timeline_ahead(common.dt))
             weights = common.weights_for(len(plan.frames), lambda: plan.early_timeline(common.dt))
             passes = Passes(
                 source,

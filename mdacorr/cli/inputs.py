@@ -31,6 +31,12 @@ def read_matrix(path: str) -> tuple[Any, list[str] | None]:
     return np.abs(table.to_numpy()), names  # as in MoSAIC, signed correlations are fine
 
 
+def _values_of(table: Any, path: str, count: int, what: str) -> Any:
+    if table.shape[1] != count:
+        raise ValueError(f"{path} has {table.shape[1]} columns; it should hold {what}.")
+    return table.to_numpy()
+
+
 def read_columns(path: str, count: int, what: str) -> Any:
     """The numbers of a small table that must have ``count`` columns, apart from a time."""
     from ..tables import Table
@@ -38,9 +44,7 @@ def read_columns(path: str, count: int, what: str) -> Any:
     table = Table(path, None if count == 1 else False, count).read()
     if count > 1 and list(table.columns[:1]) == ["column1"] and table.shape[1] == count + 1:
         table = table.iloc[:, 1:]  # pandas' index
-    if table.shape[1] != count:
-        raise ValueError(f"{path} has {table.shape[1]} columns; it should hold {what}.")
-    return table.to_numpy()
+    return _values_of(table, path, count, what)
 
 
 def take_weights(options: dict[str, Any]) -> Any:
@@ -80,26 +84,24 @@ def load_results(path: str, ensemble: str | None = None) -> Any:
     return results.ensembles[ensemble]
 
 
-def read_observable(path: str, results: Any) -> Any:
-    """A value for each analysed frame: by its time if the file has times, else row by row."""
-    import numpy as np
-
-    from .._support.messages import warn
-    from .._support.timeline import rows_at
+def read_series(path: str) -> Any:
+    """A value for each frame, with its time if the file has times."""
+    from .._support.timeline import TimedValues
     from ..tables import Table
     from ..tables.times import recorded_times
 
-    values, timeline = read_columns(path, 1, "one value a frame")[:, 0], results.timeline
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # they were just given
-        times = recorded_times(Table(path, None, 1, timed=True).read().index)
-    if times is None or timeline.unit != "ps" or (np.diff(timeline.times) <= 0).any():
-        return values
-    if ((rows := rows_at(times, timeline.times)) >= 0).all():
-        return values[rows]
-    if len(values) == len(timeline.times):
-        warn(f"The times in {path} are not those of the frames, so its rows are taken in order.")
-    return values
+    table = Table(path, None, 1, timed=True).read()
+    values, times = (
+        _values_of(table, path, 1, "one value a frame")[:, 0],
+        recorded_times(table.index),
+    )
+    return values if times is None else TimedValues(path, times, values)
+
+
+def read_observable(path: str, results: Any) -> Any:
+    """A value for each analysed frame: by its time if the file has times, else row by row."""
+    series = read_series(path)
+    return series.at(results.timeline) if hasattr(series, "at") else series
 
 
 def archive_of(path: str) -> str:

@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from .inputs import read_columns, take_weights, whole_numbers
+from .inputs import read_series, take_weights, whole_numbers
 from .options import take, was_given
 
 _READERS: dict[str, Callable[[str], Any]] = {
     "pairs": lambda path: whole_numbers(path, 2, "two residue indices a line"),
     "events": lambda path: whole_numbers(path, 2, "a start and an end frame a line"),
-    "order_parameter": lambda path: read_columns(path, 1, "one value a frame")[:, 0],
+    "order_parameter": read_series,
 }
 
 

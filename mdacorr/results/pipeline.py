@@ -41,7 +41,7 @@ def _find_folding(
         ),
         unfolded=settings.unfolded,
         folded=settings.folded,
-        order_parameter=settings.order_parameter,
+        order_parameter=settings.order_parameter_at(lambda: observed.timeline),
         events=settings.events,
         timing=settings.timing,
         weights=observed.measurements.weights,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing
-from .._support.timeline import Timeline, check_dt
+from .._support.timeline import TimedValues, Timeline, check_dt
 from .._support.weights import TimedWeights, relative_weights, remark_on_weights
 from ..clustering.options import ClusteringOptions, choose_clustering
 from ..folding.cores import check_cores
@@ -50,7 +50,7 @@ class FoldingSettings:
     min_dwell: int = 1
     unfolded: float | str = 0.3
     folded: float | str = 0.7
-    order_parameter: ArrayLike | None = None
+    order_parameter: ArrayLike | TimedValues | None = None
     events: ArrayLike | None = None
     timing: str = "change-point"
 
@@ -80,10 +80,14 @@ class FoldingSettings:
         values["order_parameter"] = "Q" if self.order_parameter is None else "given"
         return plain(values)
 
-    def check_against(self, bounds: np.ndarray) -> None:
+    def order_parameter_at(self, timeline: Callable[[], Timeline]) -> ArrayLike | None:
+        given = self.order_parameter
+        return given.at(timeline()) if isinstance(given, TimedValues) else given
+
+    def check_against(self, bounds: np.ndarray, timeline: Callable[[], Timeline]) -> None:
         """Refuse an order parameter or events that do not fit the frames, before those are read."""
-        if self.order_parameter is not None:
-            checked_order_parameter(self.order_parameter, int(bounds[-1]))
+        if (values := self.order_parameter_at(timeline)) is not None:
+            checked_order_parameter(values, int(bounds[-1]))
         if self.events is not None:
             given_transitions(self.events, np.empty((0, 4)), bounds)
 

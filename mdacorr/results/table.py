@@ -40,7 +40,7 @@ def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
     """What was given for each row of the tables is dropped and sorted with the rows."""
     given = {name: getattr(common, name) for name in ("weights", "order_parameter")}
     kept = {name: np.asarray(own)[rows] for name, own in given.items() if np.shape(own) == (total,)}
-    return replace(common, **kept)  # type: ignore[arg-type]
+    return replace(common, **kept)
 
 
 def _require_finite(block: np.ndarray, first_row: int, replica: Replica, labels: list[str]) -> None:
@@ -199,7 +199,7 @@ def from_table(
         kind = describe_columns(labels, "were given as a table", period, cutoffs, is_boolean)
         if not kind.can_form:
             common.refuse_without_states("Give a cutoff.")
-        common.check_against(timeline.bounds)
+        common.check_against(timeline.bounds, lambda: timeline)
         frame_weights = common.weights_for(len(timeline.times), lambda: timeline)
         selection = picture = None
         if pairs is not None:

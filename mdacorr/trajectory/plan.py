@@ -138,12 +138,16 @@ class FramePlan:
         times = np.zeros(len(self.frames)) if self._clock is None else self._clock[self.frames]
         return self._run.bounds(self.frames, times)
 
-    def early_timeline(self, dt: float | None) -> Timeline:
-        """With ``early_seams``, before any frame is read. Recorded times hold if they fit dt."""
+    def timeline_ahead(self, dt: float | None) -> Timeline:
+        """With ``early_seams``, before any frame is read."""
         assert self._clock is not None
+        return self.timeline(self._clock[self.frames], dt)
+
+    def early_timeline(self, dt: float | None) -> Timeline:
+        """The same, but recorded times hold if they fit dt."""
         with recording():  # the final timeline says the same
-            recorded = self.timeline(self._clock[self.frames], None)
-        counted_from_zero = self.timeline(self._clock[self.frames], dt)
+            recorded = self.timeline_ahead(None)
+        counted_from_zero = self.timeline_ahead(dt)
         if recorded.unit == "ps" and np.isclose(
             recorded.clock[-1], counted_from_zero.clock[-1], rtol=1e-3
         ):

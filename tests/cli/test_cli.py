@@ -290,3 +290,21 @@ def test_an_analysis_imports_no_estimator():
         "print(*{'sklearn', 'scipy.stats', 'igraph', 'matplotlib'} & sys.modules.keys(), end='.')"
     )
     assert python(code).stdout == "."
+
+
+@pytest.mark.parametrize("step", [1, 2])
+@pytest.mark.parametrize(("unit", "scale"), [("ps", 1), ("ns", 1000)])
+def test_an_order_parameter_is_matched_by_its_times(unit, scale, step, cli, tmp_path):
+    example = mdacorr.datasets.villin()
+    line = "run", example.topology, example.trajectories[0], "--no-evidence", "--force"
+    line += "--reference", example.reference
+    cli(*line, "-o", tmp_path / "q")
+    first = mdacorr.load(tmp_path / "q")
+    rows = np.roll(np.c_[first.times / scale, first.states.q], 330, axis=0)
+    np.savetxt(tmp_path / "q.xvg", rows, header=f'@ xaxis label "Time ({unit})"', comments="")
+    line += "--order-parameter", tmp_path / "q.xvg", "--unfolded", 0.3, "--folded", 0.7
+    cli(*line, "--step", step, "-o", tmp_path / "o")
+    found = mdacorr.load(tmp_path / "o").folding.order_parameter
+    np.testing.assert_allclose(found, first.states.q[::step])
+    np.savetxt(tmp_path / "q.xvg", rows[:300], header=f'@ xaxis label "Time ({unit})"', comments="")
+    assert "has no row for the frame at" in cli(*line, "-o", tmp_path / "o", status=1)
