@@ -1,7 +1,8 @@
 """What the analyses of all kinds of feature share."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.backends import BackendBase
 from MDAnalysis.analysis.base import AnalysisBase
 
-from .._support.atomic import PathLike
+from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
 from .._support.messages import Messages, logger, recording
 from .._support.timeline import TimedValues
@@ -24,6 +25,7 @@ from ..results.parts import Measurements, Observations
 from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
+from ..results.storage import claim_store
 from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference import PendingReference, Reference
 from ..topology.secondary import codes_in
@@ -50,6 +52,7 @@ class CorrelationAnalysis(AnalysisBase):
 
     _analysis_algorithm_is_parallelizable = True
     results: CorrelationResults
+    _store_watch: Watch
     # Where a command will write the results, so that the run can check for room there.
     output_directory: PathLike | None = None
 
@@ -130,7 +133,7 @@ class CorrelationAnalysis(AnalysisBase):
         """
         engine = choose_backend(backend, n_workers, unsupported_backend)
         common, bar = self._common, progressbar_kwargs or {}
-        with claim_checkpoint(common.checkpoint):
+        with claim_checkpoint(common.checkpoint), self._claiming_store():
             reading = self._begin(Request(start, stop, step, frames), engine, n_parts, verbose, bar)
             with reading.active():
                 kind = self._choose_features(reading.passes, reading.reference)
@@ -151,6 +154,11 @@ class CorrelationAnalysis(AnalysisBase):
     def cluster_atoms(self, cluster: int) -> AtomGroup:
         """The residues of the cluster with this index, as an AtomGroup."""
         return self.results.cluster_atoms(cluster, self._universe)
+
+    @contextmanager
+    def _claiming_store(self) -> Iterator[None]:
+        with claim_store(self._common.store) as self._store_watch:
+            yield
 
     def _begin(
         self,
@@ -258,7 +266,7 @@ class CorrelationAnalysis(AnalysisBase):
             kind, n_frames, self._common.similarity_options, store, weights=passes.weights
         )
         times = np.empty(n_frames)
-        with collector.writing() as append:
+        with collector.writing(self._store_watch) as append:
 
             def collect(part: Part, result: PartResult) -> None:
                 rows = slice(part.offset, part.offset + len(part.frames))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -163,7 +164,10 @@ def compare(
         with about(name):
             members.append(_KINDS[features](atoms, **own_keywords))
         members[-1].name = name
-    with recording() as messages, claim_checkpoint(keywords.get("checkpoint")):
+    with recording() as messages, ExitStack() as claims:
+        claims.enter_context(claim_checkpoint(keywords.get("checkpoint")))
+        for one in members:
+            claims.enter_context(one.claiming_store())
         _pair(members, match)
         for one, request in zip(members, requests):
             with about(one.name):

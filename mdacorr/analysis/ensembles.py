@@ -1,6 +1,7 @@
 """The analysis of one ensemble of a comparison, on features that it shares with the others."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from typing import Any, Self
 
 import numpy as np
@@ -37,6 +38,9 @@ class Ensemble(CorrelationAnalysis):
     @property
     def measurable(self) -> set[int]:
         return {residue.index for residue in self.selection.residues}
+
+    def claiming_store(self) -> AbstractContextManager[None]:
+        return self._claiming_store()
 
     def begin(self, *arguments: Any) -> None:
         self.reading = self._begin(*arguments)

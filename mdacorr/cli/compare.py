@@ -90,10 +90,9 @@ def compare(
     """
     from .. import compare as compare_ensembles
     from .._support.messages import about
-    from ..analysis.checkpoint import wrote_store
     from ..analysis.comparing import store_of
     from ..io.archive import is_archive
-    from ..io.directory import check_outputs, files_of, reserve_directory
+    from ..io.directory import files_of, reserve_directory
     from ..results import Comparison
 
     groups = _groups(words)
@@ -107,15 +106,20 @@ def compare(
             present(_compare_saved(groups, options), output, False, quiet, watch)
             return
         reader = reading.Reader(features, output, options)
-        for index in range(len(groups) if options["store"] else 0):
-            store, checkpoint = store_of(options["store"], index), reader.keywords["checkpoint"]
-            is_own = checkpoint and wrote_store(Path(checkpoint, str(index + 1)), store)
-            check_outputs([store], force or bool(is_own), inputs)
+
+        def check_stores() -> None:
+            checkpoint = reader.keywords["checkpoint"]
+            for index in range(len(groups) if options["store"] else 0):
+                own = checkpoint and Path(checkpoint, str(index + 1))
+                reading.check_store(store_of(options["store"], index), own, force, inputs)
+
+        check_stores()
         ensembles = {}
         for name, (topology, *trajectories) in groups.items():
             with about(name):
                 ensembles[name] = reader.open(topology, trajectories)
         engine = reader.run_keywords(stack, [atoms.universe for atoms in ensembles.values()])
+        check_stores()  # opening the files may have taken minutes
         found = compare_ensembles(
             ensembles,
             features=features,

@@ -206,3 +206,12 @@ def show_chains(selection: "Selection") -> None:
         table = pd.DataFrame(rows)
         show_table(table.loc[:, table.astype(bool).any()], max_rows=_MOST_CHAINS)
         click.echo()
+
+
+def check_store(store: Any, checkpoint: Any, force: bool, inputs: list[str]) -> None:
+    """A run that was killed after reading has left its own store behind, which may be replaced."""
+    from ..analysis.checkpoint import wrote_store
+    from ..io.directory import check_outputs
+
+    if store:
+        check_outputs([store], force or bool(checkpoint and wrote_store(checkpoint, store)), inputs)

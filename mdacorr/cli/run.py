@@ -1,6 +1,7 @@
 """``mdacorr run``."""
 
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import click
@@ -35,18 +36,16 @@ def run(
 ) -> None:
     """From a trajectory to clusters, motions and the folding order."""
     from .. import analysis as analyses
-    from ..analysis.checkpoint import wrote_store
-    from ..io.directory import check_outputs, reserve_directory
+    from ..io.directory import reserve_directory
 
     inputs = [topology, *trajectories, *named_files(options)]
     with ExitStack() as stack:
         watch = stack.enter_context(reserve_directory(output, force, inputs))
         reader = reading.Reader(features, output, options)
-        if store := options["store"]:  # a run that was killed after reading has left it behind
-            checkpoint = reader.keywords["checkpoint"]
-            check_outputs(
-                [store], force or bool(checkpoint and wrote_store(checkpoint, store)), inputs
-            )
+        check_store = partial(
+            reading.check_store, options["store"], reader.keywords["checkpoint"], force, inputs
+        )
+        check_store()
         atoms = reader.open(topology, trajectories)
         engine = reader.run_keywords(stack, [atoms.universe])
         analysis = getattr(analyses, reading.KINDS[features][0])(
@@ -54,6 +53,7 @@ def run(
         )
         analysis.output_directory = output
         reading.show_chains(analysis.selection)
+        check_store()  # opening the files may have taken minutes; from here on it is locked
         try:
             analysis.run(**engine)
         finally:  # a choice of clusters can turn out wrong when the results are complete

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._support.atomic import Watch
 from .._support.bits import empty_bits
 from ..features.kind import FeatureKind
 from ..similarity.accumulator import CorrelationAccumulator
@@ -46,9 +47,9 @@ class Collector:
         self.bits = empty_bits(n_frames, len(kind)) if kind.can_form else None
 
     @contextmanager
-    def writing(self) -> Iterator[Callable[[np.ndarray], object]]:
+    def writing(self, watch: Watch) -> Iterator[Callable[[np.ndarray], object]]:
         """Yield the function that appends values."""
-        with self._series.writing() as append:
+        with self._series.writing(watch) as append:
             yield append
 
     @property

@@ -1,7 +1,7 @@
 """Where the time series goes."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -23,6 +23,19 @@ def check_store(store: Store) -> None:
     require_writable(Path(store).parent)
 
 
+@contextmanager
+def claim_store(store: Store, inputs: Iterable[object] = ()) -> Iterator[Watch]:
+    """Keep other runs away from the file, from the start of this one."""
+    if not isinstance(store, str | os.PathLike):
+        yield Watch([])
+        return
+    files = [path for path in inputs if isinstance(path, str | os.PathLike) and Path(path).exists()]
+    if Path(store).exists() and any(map(Path(store).samefile, files)):
+        raise FileExistsError(f"{store} is an input, and cannot be replaced. Change the store.")
+    with claim_file(store):
+        yield Watch([store])
+
+
 class SeriesStore:
     """Takes the rows of a time series in order."""
 
@@ -37,19 +50,20 @@ class SeriesStore:
         self._filled += len(rows)
 
     @contextmanager
-    def writing(self) -> Iterator[Callable[[np.ndarray], object]]:
-        """Yield the function that appends rows. Afterwards ``array`` is complete."""
+    def writing(self, watch: Watch) -> Iterator[Callable[[np.ndarray], object]]:
+        """Yield the function that appends rows. Afterwards ``array`` is complete.
+
+        ``watch`` comes from ``claim_store``.
+        """
         if not isinstance(self._store, str | os.PathLike):
             allocate = np.empty if self._store else scratch_array
             self.array = allocate(self._shape, self._dtype)
             yield self._fill
             return
         # Plain writes: through a memory map a full disk would be a crash, not an error.
-        watch = Watch([self._store])
-        with claim_file(self._store):
-            with atomic_file(self._store) as draft, open(draft, "wb") as stream:
-                header = {"descr": self._dtype.str, "fortran_order": False}
-                np.lib.format.write_array_header_1_0(stream, header | {"shape": self._shape})
-                yield lambda rows: stream.write(np.ascontiguousarray(rows, self._dtype).data)
-                watch.keep_newcomers()
-            self.array = np.load(self._store, mmap_mode="r")
+        with atomic_file(self._store) as draft, open(draft, "wb") as stream:
+            header = {"descr": self._dtype.str, "fortran_order": False}
+            np.lib.format.write_array_header_1_0(stream, header | {"shape": self._shape})
+            yield lambda rows: stream.write(np.ascontiguousarray(rows, self._dtype).data)
+            watch.keep_newcomers()
+        self.array = np.load(self._store, mmap_mode="r")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm.auto import tqdm
 
-from .._support.atomic import PathLike
+from .._support.atomic import PathLike, Watch
 from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
 from .._support.messages import note, recording
@@ -29,7 +29,7 @@ from .pipeline import conclude
 from .provenance import provenance_of
 from .rows import follow_rows, pieces_of
 from .settings import Common, plain
-from .storage import Store
+from .storage import Store, claim_store
 
 if TYPE_CHECKING:
     from ..clustering import Clustering
@@ -68,6 +68,7 @@ def _measure(
     cutoffs: np.ndarray | None,
     common: Common,
     weights: np.ndarray | None,
+    watch: Watch,
 ) -> Measurements:
     n_frames = sum(len(replica.values) for replica in replicas)
     precision = np.result_type(np.float32, *(replica.values.dtype for replica in replicas))
@@ -79,7 +80,7 @@ def _measure(
         0,
     )
     bar = tqdm(desc="Reading", unit=" frames", total=n_frames, disable=not common.verbose)
-    with bar, collector.writing() as append:
+    with bar, collector.writing(watch) as append:
         for replica in replicas:
             for rows in blocks(len(replica.values), 1, rows_per_update(kind.n_columns)):
                 block = np.ascontiguousarray(replica.values[rows], precision)
@@ -185,7 +186,9 @@ def from_table(
         raise ValueError(
             "structure needs pairs, which say between which residues each column lies."
         )
-    with recording() as messages:
+    tables = table if isinstance(table, list | tuple) else [table]
+    files = (one.filename if isinstance(one, np.memmap) else one for one in tables)
+    with recording() as messages, claim_store(store, files) as watch:
         replicas = open_replicas(table)
         rows, timeline = follow_rows(replicas, lengths, dt, continuous)
         common = _for_rows(common, rows, sum(len(replica.values) for replica in replicas))
@@ -206,7 +209,7 @@ def from_table(
             selection, pairs = select_pairs(structure, pairs, n_features)
             kind = as_contacts(kind, pairs, selection, keep_labels=names is not None)
             picture = take_structure(selection, pairs) if selection else None
-        measured = _measure(pieces_of(replicas, rows), kind, cutoffs, common, frame_weights)
+        measured = _measure(pieces_of(replicas, rows), kind, cutoffs, common, frame_weights, watch)
         some = np.asarray(measured.values[:: 1 + len(measured.values) // 100], np.float64)
         # Only distances have a typical size; other features are judged by the outcome.
         if cutoffs is not None and (pairs is not None or np.mean(some < cutoffs) in (0, 1)):

@@ -6,6 +6,7 @@ import resource
 import shutil
 import subprocess
 import sys
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 from types import SimpleNamespace
@@ -21,6 +22,8 @@ from mdacorr._support import atomic, jit, memory
 from mdacorr._support.claims import claim_directory
 from mdacorr.analysis.checkpoint import Checkpoint
 from mdacorr.analysis.jobs import Measure
+from mdacorr.cli.reading import Reader
+from mdacorr.features.choice import ContactChoice
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 EXAMPLE = mdacorr.datasets.villin()
@@ -92,6 +95,35 @@ def test_a_second_run_is_kept_out(shared, run, monkeypatch):
         all("offsets" in path.name for path in Path().rglob("*.lock"))
         and not Path("other").exists()
     )
+
+
+@pytest.mark.parametrize("owner", [Reader, ContactChoice], ids=["opening", "searching"])
+def test_a_store_is_safe_before_the_features_are_measured(
+    owner, cli, villin, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    line, second = ("run", PDB, write(villin, "md.xtc"), "--store", "s.npy", "--no-evidence"), []
+    name = "open" if owner is Reader else "require_some"
+    step = getattr(owner, name)
+
+    def after_another_run(*arguments):
+        other = [sys.executable, "-m", "mdacorr", *line, "--stop", "20", "-o", "other"]
+        second.append(subprocess.run(other, capture_output=True))
+        return step(*arguments)
+
+    monkeypatch.setattr(owner, name, after_another_run)
+    is_first = owner is ContactChoice
+    cli(*line, "-o", "out", status=0 if is_first else 1)
+    assert second[0].returncode == is_first
+    assert len(np.load("s.npy")) == (len(villin.trajectory) if is_first else 20)
+
+
+@pytest.mark.parametrize("opened", [str, partial(np.load, mmap_mode="r")], ids=["path", "map"])
+def test_a_table_is_not_replaced_by_the_store(opened, tmp_path):
+    np.save(path := tmp_path / "a.npy", values := np.random.default_rng(0).random((50, 4)))
+    with pytest.raises(FileExistsError, match="is an input"):
+        mdacorr.from_table([opened(path), values], store=path)
+    np.testing.assert_array_equal(np.load(path), values)
 
 
 def test_a_killed_run_leaves_no_lock_or_draft_in_the_way(tmp_path):
