@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from . import options
+from .inputs import archive_of
 
 
 @click.command(no_args_is_help=True)
@@ -14,14 +15,18 @@ from . import options
 @options.evidence
 def report(archive: str, output: str | None, force: bool, evidence: bool) -> None:
     """Write the HTML report for saved results."""
+    from .._support.atomic import write_text
     from ..io import load
     from ..io.directory import REPORT, check_outputs, set_aside_foreign
-    from ..plotting import write_report
+    from ..plotting.report import render_report
 
     source = Path(archive)
     target = Path(output or (source if source.is_dir() else source.parent))
     target = target / REPORT if target.is_dir() else target
     results = load(archive)
-    check_outputs([target], force, [archive])
+    watch = check_outputs([target], force, [archive_of(archive)])
+    page = render_report(results, evidence)
+    watch.keep_newcomers()
     set_aside_foreign([target])
-    click.echo(f"Wrote {write_report(results, target, evidence=evidence)}")
+    write_text(target, page)
+    click.echo(f"Wrote {target}")

@@ -91,13 +91,22 @@ def check_outputs(paths: Iterable[PathLike], force: bool, inputs: Iterable[PathL
     return Watch(paths)
 
 
+def _companions(directory: PathLike) -> list[Path]:
+    """The files that go with the archive in the directory, and so go when it is replaced."""
+    paths = [Path(directory, name) for name in {*FILES, *_WRITERS_OF_COMPARISON}]
+    has_archive = is_archive(Path(directory, ARCHIVE))
+    return [path for path in paths if has_archive and path.is_file() and _is_own(path)]
+
+
 @contextmanager
 def reserve_directory(
     directory: PathLike, force: bool, inputs: Iterable[PathLike] = (), names: Iterable[str] = FILES
 ) -> Iterator[Watch]:
     """Check the outputs, and keep other runs out of the directory."""
     with claim_directory(directory, "output"):
-        watch = check_outputs([Path(directory, name) for name in names], force, inputs)
+        inputs, paths = list(inputs), [Path(directory, name) for name in names]
+        watch = check_outputs(paths, force, inputs)
+        check_outputs(_companions(directory), True, inputs)
         require_disk({directory: _LEAST_OUTPUT_BYTES})
         yield watch
 
@@ -126,9 +135,7 @@ def write_directory(
         writers |= _WRITERS_OF_STRUCTURE if results.structure else {}
     writers |= {} if report is None else {REPORT: _text(lambda _: report)}
     paths = [Path(directory, name) for name in files_of(type(results))]
-    others = {Path(directory, name) for name in (*FILES, *_WRITERS_OF_COMPARISON)} - set(paths)
-    if is_archive(Path(directory, ARCHIVE)):  # these go with the archive that is being replaced
-        paths += [path for path in others if path.is_file() and _is_own(path)]
+    paths += [path for path in _companions(directory) if path not in paths]
     # A link must go first, or the draft would replace the file that it points to.
     set_aside_foreign(path for path in paths if path.is_symlink())
     obsolete = [path for path in paths if path.name not in writers]  # they tell of other results

@@ -227,3 +227,12 @@ def test_a_limit_on_the_address_space_is_heeded(tmp_path):
         cwd=tmp_path,
     )
     assert "18,000 features needs about" in done.stderr
+
+
+def test_no_command_replaces_or_removes_its_input(run, cli):
+    run()
+    before = contents("out")
+    both = f"a={PDB}", "md.xtc", f"b={PDB}", "md.xtc", "--reference", "out/clusters.pdb"
+    for line in (("compare", *both, "-o", "out"), ("report", "out", "-o", "out/results.npz")):
+        assert "is an input" in cli(*line, "--force", status=1)
+        assert contents("out") == before
