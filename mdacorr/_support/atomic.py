@@ -121,7 +121,7 @@ def atomic_files(
                 os.fsync(stream.fileno())
         _replace_all(drafts, targets, [Path(path) for path in obsolete])
     except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
         raise OSError(
             error.errno,

@@ -1,17 +1,23 @@
 """Writing some of the analysed frames to a file."""
 
+import errno
 from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
+from MDAnalysis.lib.formats.libdcd import DCDFile
+from MDAnalysis.lib.formats.libmdaxdr import TRRFile, XTCFile
 
-from .._support.atomic import PathLike, atomic_file
+from .._support.atomic import PathLike, Watch, atomic_file
+from .._support.disks import require_disk
 from ..results import CorrelationResults
 from ..topology.links import gatherer_for
 from ..topology.selection import select
 from ..trajectory.boxes import box_of
 from ..trajectory.frames import TrajectoryFiles
 
+_UNCHECKED = {".dcd": DCDFile, ".trr": TRRFile, ".xtc": XTCFile}
+_LEAST_BYTES_PER_ATOM = 3
 _OTHER_FILES = "Give the analysed files with --topology and --trajectory."
 
 
@@ -47,8 +53,23 @@ def analysed_atoms(universe: mda.Universe, results: CorrelationResults) -> mda.A
     return residues[indices].atoms
 
 
+def _holds(draft: Path, n_frames: int) -> bool:
+    """The writers of these formats say nothing when the disk is full."""
+    if (opener := _UNCHECKED.get(draft.suffix.lower())) is None:
+        return True
+    try:
+        with opener(str(draft)) as file:
+            return sum(1 for _ in file) == n_frames
+    except (OSError, EOFError):
+        return False
+
+
 def write_frames(
-    atoms: mda.AtomGroup, whole: mda.AtomGroup | None, frames: np.ndarray, path: PathLike
+    atoms: mda.AtomGroup,
+    whole: mda.AtomGroup | None,
+    frames: np.ndarray,
+    path: PathLike,
+    watch: Watch,
 ) -> None:
     """``whole`` are the atoms whose molecules are put together across the box."""
     universe, gatherer = atoms.universe, None
@@ -57,6 +78,7 @@ def write_frames(
         selection = select(whole, "auto")
         known = whole.ix[np.isin(whole.resindices, list(selection.by_index))]
         gatherer = gatherer_for(selection, known, assembled=True)
+    require_disk({path: _LEAST_BYTES_PER_ATOM * len(atoms) * len(frames)})
     with atomic_file(path) as draft:
         try:
             writer = mda.Writer(str(draft), len(atoms), multiframe=len(frames) > 1 or None)
@@ -71,3 +93,6 @@ def write_frames(
                     block = gatherer.block_of(step.positions, box_of(step.dimensions))
                     step.positions[gatherer.atoms] = block.xyz[..., 0]
                 writer.write(atoms)
+        if not _holds(draft, len(frames)):
+            raise OSError(errno.ENOSPC, "The file is cut off")
+        watch.keep_newcomers()

@@ -81,7 +81,7 @@ def extract(
             "No state is visited often enough to be a main one. Name one with --state."
         )
     universe, paths = _universe(results, topology, trajectories)
-    check_outputs([output], force, [archive_of(archive), *paths])
+    watch = check_outputs([output], force, [archive_of(archive), *paths])
     analysed, frames = analysed_atoms(universe, results), frames_in(universe, results, rows)
     atoms = analysed if select is None else select_text(universe, select)
     write_frames(
@@ -89,6 +89,7 @@ def extract(
         analysed if results.structure and results.parameters.get("pbc") else None,
         frames,
         output,
+        watch,
     )
     if found:
         shares = results.states.populations.reindex(found).to_numpy()

@@ -236,3 +236,31 @@ def test_no_command_replaces_or_removes_its_input(run, cli):
     for line in (("compare", *both, "-o", "out"), ("report", "out", "-o", "out/results.npz")):
         assert "is an input" in cli(*line, "--force", status=1)
         assert contents("out") == before
+
+
+def extraction(name):
+    state = "x" * len(mdacorr.load("out").states.cluster_ids)
+    return "extract", "out", "--state", state, "-o", name
+
+
+@pytest.mark.parametrize("name", ["all.dcd", "all.xtc", "all.trr", "all.pdb"])
+def test_frames_that_do_not_fit_on_the_disk_replace_nothing(name, run, cli):
+    run("--step", 10)
+    cli(*extraction(name))
+    whole = Path(name).read_bytes()
+    done = subprocess.run(
+        [sys.executable, "-m", "mdacorr", *extraction(name), "--force"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (len(whole) - 100,) * 2),
+        capture_output=True,
+    )
+    assert done.returncode == 1 and b"No space is left" in done.stderr
+    assert Path(name).read_bytes() == whole
+
+
+def test_a_file_that_appears_while_frames_are_extracted_is_kept(run, cli, monkeypatch):
+    run()
+    monkeypatch.setattr(
+        "mdacorr.analysis.extraction.require_disk", lambda _: Path("all.xtc").write_text("mine")
+    )
+    cli(*extraction("all.xtc"))
+    assert Path("all.xtc.1.bak").read_text() == "mine"
