@@ -17,7 +17,8 @@ def read_matrix(path: str) -> tuple[Any, list[str] | None]:
     from ..io.mosaic import names_in_matrix
     from ..tables import read_table
 
-    if os.path.isdir(path) or zipfile.is_zipfile(path) or path.endswith(".npz"):
+    is_zip = os.path.isfile(path) and zipfile.is_zipfile(path)
+    if os.path.isdir(path) or is_zip or path.endswith(".npz"):
         from ..io import load
 
         results = load(path)

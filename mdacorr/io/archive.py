@@ -81,6 +81,8 @@ def load(path: PathLike) -> CorrelationResults | Any:
 
 def is_archive(path: PathLike) -> bool:
     """Whether the file looks like a results archive, of any version."""
+    if not os.path.isfile(path):  # opening a pipe would wait for its writer
+        return False
     try:
         with zipfile.ZipFile(path) as archive:
             return {"format_version.npy", "metadata.npy"} <= set(archive.namelist())

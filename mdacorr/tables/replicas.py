@@ -77,8 +77,6 @@ def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _open(table: TableLike, name: str) -> Replica:
     if isinstance(table, str | os.PathLike):
-        if not os.path.isfile(table):
-            raise FileNotFoundError(f"The table {table} does not exist. Check the path.")
         return _from_frame(os.fspath(table), Table(table, timed=True).read())
     if isinstance(table, pd.DataFrame):
         return _from_frame(name, _features_of(name, table))

@@ -31,11 +31,24 @@ def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("mdacorr-cp1252", _as_windows_text)
 
 
+def require_file(path: PathLike) -> None:
+    if not os.path.exists(path):
+        raise FileNotFoundError(f"The file {path} does not exist. Check the path.")
+    if os.path.isdir(path):
+        raise IsADirectoryError(f"{path} is a directory. Name a file in it.")
+    if not os.path.isfile(path):
+        raise ValueError(f"{path} is a pipe or device, which can be read only once. Save it first.")
+
+
+def is_compressed(path: PathLike) -> bool:
+    with open(path, "rb") as raw:
+        return raw.read(8).startswith(tuple(_COMPRESSIONS))
+
+
 @contextmanager
 def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
     """The file's content, decompressed if need be."""
-    if not os.path.exists(path):
-        raise FileNotFoundError(f"The file {path} does not exist. Check the path.")
+    require_file(path)
     with open(path, "rb") as raw:
         start = raw.peek(8)
         codec = next((c for magic, c in _COMPRESSIONS.items() if start.startswith(magic)), None)

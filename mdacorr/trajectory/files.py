@@ -12,7 +12,7 @@ from MDAnalysis.coordinates.core import get_reader_for
 
 from .._support.atomic import PathLike
 from .._support.messages import listing, warn
-from ..tables import open_text
+from ..tables.text import is_compressed, open_text, require_file
 from .formats import ONLY_COORDINATES, extension_of, format_of
 from .mending import as_ascii, with_decimal_numbers
 from .netcdf import read_restart
@@ -23,6 +23,7 @@ from .xtc import find_damage
 _DECODED_ON_OPENING = 2
 _CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
 _OTHER_OPEN_FILES, _FEWEST_OTHER_OPEN_FILES = 256, 24
+_BINARY = {"XTC", "TRR", "DCD", "NCDF", "GSD"}
 _WITHOUT_RESIDUES = {"XYZ", "LAMMPSDUMP"}
 # MDAnalysis knows these only as the name of an extension.
 _ALIASES = {"LAMMPSTRJ": "LAMMPSDUMP", "NETCDF": "NCDF", "RST7": "INPCRD", "PDBX": "MMCIF"}
@@ -44,13 +45,14 @@ class NamedFile(os.PathLike):
 
 def _prepared(given: PathLike) -> tuple[str, str | None]:
     """The path to open and its format. It is absolute, so that workers find it from anywhere."""
-    if not os.path.isfile(given):
-        raise FileNotFoundError(f"The file {given} does not exist. Check the path.")
+    require_file(given)
     if not os.path.getsize(given):
         raise ValueError(f"The file {given} is empty. Leave it out, or copy it again.")
     path = as_ascii(os.path.abspath(given))
     named = given.format.upper() if isinstance(given, NamedFile) and given.format else None
     found = _ALIASES.get(named, named) if named else format_of(path)
+    if found in _BINARY and is_compressed(path):
+        raise ValueError(f"{given} is a compressed {found} file. Decompress it first.")
     if found == "MMCIF" and not find_spec("MDAnalysis.topology.MMCIFParser"):
         raise ValueError(f"{given} is an mmCIF file, which needs MDAnalysis 2.11. Upgrade it.")
     return path, found

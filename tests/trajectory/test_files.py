@@ -217,3 +217,21 @@ def test_a_reference_without_residues(name, frames, villin, tmp_path):
     frames[29].save(str(tmp_path / name))
     found, expected = (contacts(villin, reference=r).pairs for r in (tmp_path / name, 29))
     np.testing.assert_array_equal(found, expected)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["table"], ["similarity", "-i"], ["clustering", "-i"], ["run"], ["run", PDB]],
+    ids=str,
+)
+def test_a_pipe_is_called_a_pipe(command, cli, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    assert "is a pipe" in cli(*command, tmp_path / "pipe", "-o", tmp_path / "o", status=1)
+
+
+def test_a_compressed_xtc_is_to_be_decompressed(tmp_path):
+    (path := tmp_path / "md.xtc.gz").write_bytes(
+        gzip.compress(Path(EXAMPLE.trajectories[0]).read_bytes())
+    )
+    with pytest.raises(ValueError, match="Decompress it"):
+        open_universe(PDB, [path])
