@@ -1,5 +1,6 @@
 """What the commands show: errors without tracebacks, warnings and tables."""
 
+import gc
 import io
 import re
 import sys
@@ -91,10 +92,9 @@ class FriendlyGroup(click.Group):
                 raise
             except _USER_ERRORS as error:
                 text = re.sub(r"^\[Errno \d+\] ", "", str(error)) or _OUT_OF_MEMORY
-                raise click.ClickException(text) from None
             except (click.ClickException, click.Abort, click.exceptions.Exit):
                 raise
             except Exception as error:
-                raise click.ClickException(
-                    f"Unexpected {type(error).__name__}: {error}. 'mdacorr --debug' shows where."
-                ) from None
+                text = f"Unexpected {type(error).__name__}: {error}. 'mdacorr --debug' shows where."
+        gc.collect()  # such readers, now that no exception refers to them
+        raise click.ClickException(text)

@@ -12,7 +12,7 @@ from .._support.atomic import PathLike
 from ..trajectory.boxes import box_of
 from ..trajectory.direct_source import open_source
 from ..trajectory.files import bare_coordinates, file_of
-from ..trajectory.subsets import fits, part_with
+from ..trajectory.subsets import fits, own_positions, part_with
 from .beads import as_beads
 from .matching import match_residues
 from .residues import Residue
@@ -52,7 +52,7 @@ def _with_positions(
     if len(positions) < len(atoms):
         part = part_with(selection.universe, positions, dimensions, None)
         atoms = part[1] if part else atoms[:0]
-    positions = positions[: len(atoms)]  # solvent follows the solute
+    positions = own_positions(selection.universe, positions)[: len(atoms)]
     needed = [atom for residue in selection.by_index.values() for atom in residue.atoms.values()]
     if not (np.isin(needed, atoms.ix).all() and fits(atoms, positions, dimensions)):
         raise ValueError(

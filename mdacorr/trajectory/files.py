@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
+from itertools import islice
 
 import MDAnalysis as mda
 import numpy as np
@@ -16,14 +17,17 @@ from ..tables.text import is_compressed, open_text, require_file
 from .formats import ONLY_COORDINATES, extension_of, format_of
 from .mending import as_ascii, with_decimal_numbers
 from .netcdf import read_restart
-from .subsets import part_with
+from .subsets import likely_sizes, part_with, stripped_to
 from .xtc import find_damage
 
 #: Damage in these first frames would abort the process inside MDAnalysis.
 _DECODED_ON_OPENING = 2
 _CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
+_MISMATCHES = (ValueError, TypeError, IndexError, EOFError)
 _OTHER_OPEN_FILES, _FEWEST_OTHER_OPEN_FILES = 256, 24
 _BINARY = {"XTC", "TRR", "DCD", "NCDF", "GSD"}
+#: Their readers count the atoms, and refuse another number.
+_COUNTING = {"NCDF", "PDB", "GRO"}
 _WITHOUT_RESIDUES = {"XYZ", "LAMMPSDUMP"}
 # MDAnalysis knows these only as the name of an extension.
 _ALIASES = {"LAMMPSTRJ": "LAMMPSDUMP", "NETCDF": "NCDF", "RST7": "INPCRD", "PDBX": "MMCIF"}
@@ -102,7 +106,7 @@ def _first_frame(
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """``n_atoms`` serves only the formats that do not say how many they hold."""
     reader_type = get_reader_for(path, format=found)
-    with reader_type(path, n_atoms=None if found == "NCDF" else n_atoms) as reader:
+    with reader_type(path, **({} if found in _COUNTING else {"n_atoms": n_atoms})) as reader:
         ts = next(ts for ts in reader if ts.has_positions)
         return ts.positions.copy(), None if ts.dimensions is None else ts.dimensions.copy()
 
@@ -125,24 +129,46 @@ def _open_topology(path: str, found: str | None) -> mda.Universe:
     return universe
 
 
+def _stripped_part(
+    universe: mda.Universe, file: tuple[str, str | None], select: str | None
+) -> tuple[str, mda.AtomGroup] | None:
+    total = len(universe.atoms)
+    # Amber's text format does not say how many atoms it holds, so each likely number is tried.
+    for count in likely_sizes(universe, select) if file[1] == "TRJ" else [total]:
+        with suppress(*_MISMATCHES):
+            positions, dimensions = _first_frame(*file, count)
+            part = len(positions) < total and part_with(universe, positions, dimensions, select)
+            if part and (file[1] != "TRJ" or _is_mdcrd_of(file[0], count)):
+                return part
+    return None
+
+
+def _is_mdcrd_of(path: str, n_atoms: int) -> bool:
+    """Whether the first two frames end where they must, at ten numbers a line and any box."""
+    lengths = [10] * (3 * n_atoms // 10) + [3 * n_atoms % 10] * bool(3 * n_atoms % 10)
+    with open_text(path) as text:
+        lines = islice(text, 1, 2 * len(lengths) + 3)
+        found = [len(line.rstrip()) // 8 for line in lines if line.strip()]
+    return any(found == (3 * (lengths + box))[: len(found)] for box in ([], [3], [6]))
+
+
 def _with_frames(
     universe: mda.Universe, files: list[tuple[str, str | None]], select: str | None
 ) -> mda.Universe:
-    total = len(universe.atoms)
+    total, (path, found) = len(universe.atoms), files[0]
     try:
+        if found == "TRJ" and not _is_mdcrd_of(path, total):
+            raise ValueError(f"Its frames do not have the same number of atoms as the {total:,}")
         return _load(universe, files)
-    except ValueError:
-        positions, dimensions = _first_frame(*files[0], total)
-        if len(positions) >= total or not (
-            part := part_with(universe, positions, dimensions, select)
-        ):
+    except _MISMATCHES:
+        if not (part := _stripped_part(universe, files[0], select)):
             raise
     warn(
-        f"The trajectory has {len(positions):,} of the topology's {total:,} atoms, which are "
+        f"The trajectory has {len(part[1]):,} of the topology's {total:,} atoms, which are "
         f"taken to be {part[0]}. Indices count within that part."
     )
     universe.trajectory = None  # Merge would take positions from the reader that has failed
-    return _load(mda.Merge(part[1]), files)
+    return _load(stripped_to(part[1]), files)
 
 
 def open_universe(

@@ -1,9 +1,10 @@
 """Which atoms of a whole system a file with fewer atoms holds."""
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
-from MDAnalysis import AtomGroup, Universe
+from MDAnalysis import AtomGroup, Merge, Universe
 from MDAnalysis.exceptions import SelectionError
 
 from .boxes import box_of, nearest_images
@@ -22,6 +23,8 @@ _PARTS = {
     "the Cα atoms": "protein and name CA",
 }
 _LONGEST_BOND, _LONGEST_BEAD_STEP = 2.5, 12.0
+#: For a Universe that was cut out of a system: that system's size, and its atoms there.
+_cut_from: WeakKeyDictionary[Universe, tuple[int, np.ndarray]] = WeakKeyDictionary()
 
 
 def _candidates(
@@ -54,7 +57,11 @@ def fits(atoms: AtomGroup, positions: np.ndarray, dimensions: np.ndarray | None)
     steps = nearest_images(
         np.nan_to_num(positions[ends[0]] - positions[ends[1]]), box_of(dimensions)
     )
-    return not len(steps) or bool(np.mean(np.linalg.norm(steps, axis=1) < limit) > 0.95)
+    if not len(lengths := np.linalg.norm(steps, axis=1)):
+        return True
+    # Neighbouring atoms lie closer than beads do.
+    are_atoms = not len(first) and 0.9 < np.median(lengths) < _LONGEST_BOND
+    return bool(np.mean(lengths < limit) > 0.95 and not are_atoms)
 
 
 def part_with(
@@ -65,3 +72,22 @@ def part_with(
         if len(atoms) == len(positions) and fits(atoms, positions, dimensions):
             return what, atoms
     return None
+
+
+def likely_sizes(universe: Universe, select: str | None) -> list[int]:
+    """Those of the usual parts of the system."""
+    sizes = (len(atoms) for _, atoms in _candidates(universe, select, len(universe.atoms)))
+    return [size for size in dict.fromkeys(sizes) if size]
+
+
+def stripped_to(atoms: AtomGroup) -> Universe:
+    """A Universe of these atoms, which remembers where they were."""
+    universe = Merge(atoms)
+    _cut_from[universe] = len(atoms.universe.atoms), atoms.ix
+    return universe
+
+
+def own_positions(universe: Universe, positions: np.ndarray) -> np.ndarray:
+    """Of more positions than the Universe has atoms, its own; usually solvent follows them."""
+    total, indices = _cut_from.get(universe, (0, None))
+    return positions[indices] if total == len(positions) else positions[: len(universe.atoms)]

@@ -235,3 +235,31 @@ def test_a_compressed_xtc_is_to_be_decompressed(tmp_path):
     )
     with pytest.raises(ValueError, match="Decompress it"):
         open_universe(PDB, [path])
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("written_as", ["nc", "pdb", "mdcrd", "dcd"])
+@pytest.mark.parametrize("kept", ["name CA", "name N CA C"])
+def test_stripped_frames_in_any_format(kept, written_as, count, frames, tmp_path):
+    part = frames.atom_slice(frames.topology.select(kept))
+    universe = open_universe(PDB, [save(part, tmp_path / "part", written_as)] * count)
+    assert len(universe.trajectory) == 30 * count
+    universe.trajectory[-1]
+    np.testing.assert_allclose(universe.atoms.positions, 10 * part.xyz[-1], atol=2e-3)
+
+
+def test_whole_coordinates_as_the_reference_of_a_stripped_run(frames, tmp_path):
+    part = frames.atom_slice(frames.topology.select("name CA"))
+    mdtraj.load(PDB).save(native := str(tmp_path / "native.rst7"))
+    universe = open_universe(PDB, [save(part, tmp_path / "part", "xtc")])
+    expected = contacts(universe, reference=PDB).pairs
+    np.testing.assert_array_equal(contacts(universe, reference=native).pairs, expected)
+    with pytest.raises(ValueError, match="do not fit"):  # a Universe that does not know the whole
+        contacts(mda.Merge(universe.atoms), reference=native)
+
+
+def test_a_reader_that_fails_to_open_leaves_no_traceback(frames, tmp_path):
+    files = [save(frames.atom_slice(range(100, 150)), tmp_path / "part", "nc")] * 2
+    line = [sys.executable, "-m", "mdacorr", "run", PDB, *files, "-o", tmp_path / "out"]
+    done = subprocess.run(line, capture_output=True, text=True)
+    assert done.returncode == 1 and "Traceback" not in done.stderr
