@@ -31,7 +31,7 @@ TERMINAL_OXYGENS = {
 _OLD_NUCLEIC_NAMES = {"O1P": "OP1", "O2P": "OP2", "C5M": "C7"}
 _VIRTUAL_SITE = re.compile(r"MW\d?|LP\w*|EP\w*|OM|MN[A-Z]*\d|MC\w*\d|MTRP|VS\d*")
 _PROTEIN_BACKBONE = frozenset({"N", "CA", "C", "O", "OXT", "BB"})
-_NUCLEIC_BACKBONE = re.compile(r".*'|O?P\d?|BB\d")
+_NUCLEIC_BACKBONE = re.compile(r".*'|O?P\d?|O\dP|BB\d")
 _CONVENTIONAL = re.compile(r"N|CA?|O|OXT|[CNOS][BGDEZH]\d?|[CO]\d'|OP\d|P")
 _MARTINI_TAIL = re.compile(r"D\d[AB]")
 

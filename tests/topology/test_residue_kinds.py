@@ -4,6 +4,7 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from builders import brute_contacts, build, contacts, coordinates, describe, dihedrals
+from MDAnalysisTests.datafiles import RNA_PDB, RNA_PSF
 
 import mdacorr
 from mdacorr import native_contacts
@@ -141,3 +142,15 @@ def test_bead_rna_keeps_its_first_nucleotide(beads):
         ("ACGU"[k % 4], k + 1, beads if k else beads.split(maxsplit=1)[1]) for k in range(12)
     ]
     assert chain_lengths(build(residues, xyz)) == [12]
+
+
+@pytest.mark.parametrize("name", ["5MC", "PSU"])
+def test_the_phosphate_of_a_modified_nucleotide_is_not_its_base(name):
+    rna = mda.Universe(RNA_PSF, RNA_PDB).select_atoms("nucleic")
+    residues, pairs = describe(rna), [(4, other) for other in range(9, 20)]
+    found = []
+    for resname in (residues[4][0], name):
+        residues[4] = (resname, *residues[4][1:])
+        universe = build(residues, [rna.positions] * 2)
+        found.append(contacts(universe, pairs=pairs, scheme="sidechain").timeseries)
+    np.testing.assert_array_equal(*found)
