@@ -1,6 +1,7 @@
 """Which residues are bonded, where loops are missing and where one chain ends."""
 
 from collections import Counter
+from functools import cached_property
 from itertools import count, pairwise, product
 from string import ascii_uppercase
 
@@ -23,6 +24,8 @@ _CENTRE_STEP = 11.5
 _UNLIKE_ALPHA_STEP = 4.5
 _LONGEST_UNNAMED_LOOP = 30
 _LAST_PDB_NUMBER = 9999
+#: Disulfides and other cross-links for each residue.
+_MOST_CROSS_LINKS = 0.15
 
 
 def _link_atoms(first: Residue, second: Residue) -> tuple[int, int, float]:
@@ -61,8 +64,26 @@ def _between_centres(steps: list[tuple[Residue, Residue]], lengths: np.ndarray) 
     return possible & (long[11:] - long[:-11] >= 3)
 
 
-def _bonded(universe: Universe, first: int, second: int) -> bool:
-    return hasattr(universe, "bonds") and second in universe.atoms[[first]].bonds.indices
+class _Bonds:
+    """The topology's bonds, as far as they say that two residues are neighbours."""
+
+    def __init__(self, universe: Universe, residues: list[Residue]) -> None:
+        self._universe, self._residues = universe, residues
+
+    @cached_property
+    def _has_network(self) -> bool:
+        """Whether many backbone beads are tied to distant ones, as by elastic or Gō bonds."""
+        anchors = np.unique([residue.anchor for residue in self._residues if residue.polymer])
+        if not len(anchors):
+            return False
+        ends = self._universe.atoms[anchors].bonds.indices.reshape(-1, 2)
+        slots = np.searchsorted(anchors, ends[np.isin(ends, anchors).all(axis=1)])
+        return bool((np.abs(np.diff(slots)) > 1).sum() > max(_MOST_CROSS_LINKS * len(anchors), 3))
+
+    def join(self, tail: int, head: int, is_near: bool) -> bool:
+        universe = self._universe
+        is_bonded = hasattr(universe, "bonds") and head in universe.atoms[[tail]].bonds.indices
+        return is_bonded and (is_near or not self._has_network)
 
 
 def _numbering_restarts(first: Residue, second: Residue) -> bool:
@@ -70,11 +91,11 @@ def _numbering_restarts(first: Residue, second: Residue) -> bool:
     return not wraps and second.number <= first.number and not (second.icode or first.icode)
 
 
-def _is_chain_end(first: Residue, second: Residue) -> bool:
+def _is_terminus(first: Residue, second: Residue) -> bool:
     capped = first.kind in names.CAPS - {"ACE", "FOR"} or second.kind in ("ACE", "FOR")
     capped = capped or "+N" in first.stand_ins or "-C" in second.stand_ins
     no_phosphate = "O5'" in second.atoms and "P" not in second.atoms
-    return capped or "OXT" in first.atoms or no_phosphate or _numbering_restarts(first, second)
+    return capped or "OXT" in first.atoms or no_phosphate
 
 
 def _may_follow(first: Residue, second: Residue) -> bool:
@@ -83,7 +104,7 @@ def _may_follow(first: Residue, second: Residue) -> bool:
 
 
 def _split(
-    universe: Universe, residues: list[Residue], positions: np.ndarray, box: np.ndarray
+    bonds: _Bonds, residues: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> list[list[Residue]]:
     """Walk along the residues; set their neighbours and positions, and return the chains."""
     steps = [(a, b) for a, b in pairwise(residues) if _may_follow(a, b)]
@@ -93,14 +114,23 @@ def _split(
     # Toy models and lattices have no realistic bond lengths: only their numbering counts.
     regular = [near for (a, b), near in zip(steps, close) if a.polymer and b.number == a.number + 1]
     realistic = np.mean(regular or [1]) >= 0.75
-    continues = set()
+    continues: set[int] = set()
+    numbers: set[int] = set()  # of the chain so far
     for (first, second), (tail, head, reach), near in zip(steps, links, close):
         missing = second.number - first.number - 1
+        numbers = numbers if first.index in continues else set()
+        numbers.add(first.number)
         # A real bond overrules the topology's names, which may mark domains and not chains.
-        renamed = first.chain_ids != second.chain_ids
-        if (renamed or _is_chain_end(first, second)) and not (reach == _BOND and near):
-            continue
-        if near or (not realistic and missing == 0) or _bonded(universe, tail, head):
+        if not (reach == _BOND and near):
+            if first.chain_ids != second.chain_ids or _is_terminus(first, second):
+                continue
+            # Numbers also step back after a fused domain, but to ones that are still free.
+            is_fused = near and realistic and first.polymer and second.number not in numbers
+            if _numbering_restarts(first, second) and not (
+                is_fused or bonds.join(tail, head, near)
+            ):
+                continue
+        if near or (not realistic and missing == 0) or bonds.join(tail, head, near):
             first.following, second.previous = second.index, first.index
             missing = 0
         elif "OXT" in second.atoms:  # a free amino acid
@@ -119,16 +149,13 @@ def _split(
 
 
 def _close_ring(
-    universe: Universe, chain: list[Residue], positions: np.ndarray, box: np.ndarray
+    bonds: _Bonds, chain: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> None:
     first, last = chain[0], chain[-1]
     link = _link_atoms(last, first)
+    near = _in_reach([link], positions, box)[0]
     # The end beads of an open chain may touch, so beads need a bond in the topology.
-    if link[2] == _BOND:
-        closed = _in_reach([link], positions, box)[0]
-    else:
-        closed = _bonded(universe, link[0], link[1])
-    if closed:
+    if near if link[2] == _BOND else bonds.join(link[0], link[1], near):
         last.following, first.previous = first.index, last.index
         for residue in chain:
             residue.ring = last.position + 1
@@ -182,17 +209,19 @@ def trace_chains(
     find_unknown_chains(universe, residues, positions, box)
     read_patches(residues, positions, box)
     members = _in_chain_order([r for r in residues if r.polymer], positions, box)
-    chains = _split(universe, members, positions, box)
+    bonds = _Bonds(universe, members)
+    chains = _split(bonds, members, positions, box)
     if ligands := [residue for residue in members if _is_ligand(residue)]:
         for residue in ligands:
             residue.polymer = ""
         for residue in members:
             residue.position, residue.starts_by_guess = 0, False
-        chains = _split(universe, [r for r in members if r.polymer], positions, box)
+        chains = _split(bonds, [r for r in members if r.polymer], positions, box)
     for chain in chains:
         if len(chain) > 3:
-            _close_ring(universe, chain, positions, box)
-    chains += _split(universe, [r for r in residues if not r.polymer], positions, box)
+            _close_ring(bonds, chain, positions, box)
+    others = [residue for residue in residues if not residue.polymer]
+    chains += _split(_Bonds(universe, others), others, positions, box)
     chains.sort(key=lambda chain: chain[0].index)
     _name_chains(chains)
     return chains

@@ -4,6 +4,7 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from builders import brute_contacts, build, contacts, describe, wrapped
+from MDAnalysis.lib.distances import distance_array
 
 import mdacorr
 from mdacorr import native_contacts
@@ -133,3 +134,43 @@ def test_lengths_in_another_unit_are_pointed_out(unit, beads_of):
         results = contacts(universe, cutoff=cutoff)
         np.testing.assert_array_equal(results.pairs, brute_contacts(universe.atoms, cutoff))
         assert not any("probably in nm" in text for text in results.warnings)
+
+
+def with_backbone_bonds(beads, reach=0.0):
+    """Bonds along the chain, and an elastic network within ``reach``."""
+    backbone = beads.select_atoms("name BB CA")
+    bonded = np.triu(distance_array(backbone, backbone) < reach, 1)
+    bonded |= np.diag(np.diff(backbone.resids) != 11, 1)  # but not across a loop of ten
+    beads.add_TopologyAttr("bonds", backbone.ix[np.argwhere(bonded)].tolist())
+    return beads
+
+
+@pytest.mark.parametrize("beads_of", [alpha, martini])
+def test_an_elastic_network_closes_no_ring_and_fills_no_loop(beads_of, adk):
+    for kept in ("1:105", "1:122 133:160"):
+        atoms = adk.select_atoms(f"resid {kept}")
+        expected = native_contacts(model(atoms, beads_of), cutoff=7)
+        tied = with_backbone_bonds(model(atoms, beads_of), reach=12)
+        np.testing.assert_array_equal(native_contacts(tied, cutoff=7), expected)
+
+
+@pytest.mark.parametrize(
+    ("beads_of", "bonded"), [(alpha, False), (alpha, True), (martini, False), (centre, True)]
+)
+@pytest.mark.parametrize(
+    "numbers",
+    [np.r_[1:121, 1021:1061, 161:215], np.r_[101:215, 1:101]],
+    ids=["fusion", "permutant"],
+)
+def test_numbers_that_step_back_break_no_chain_of_beads(numbers, beads_of, bonded, adk):
+    beads = model(adk.atoms, beads_of)
+    expected = native_contacts(beads, cutoff=8)
+    beads.residues.resids = numbers
+    found = native_contacts(with_backbone_bonds(beads) if bonded else beads, cutoff=8)
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_copies_that_touch_end_to_end_stay_two_chains(adk):
+    beads = model(adk.atoms, alpha)
+    beads.residues.resids = np.r_[1:108, 1:108]
+    assert [106, 107] in native_contacts(beads).tolist()
