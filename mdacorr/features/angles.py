@@ -53,9 +53,18 @@ def _alpha_carbon(residue: Residue) -> str:
     return "CH3" if "CH3" in residue.atoms and "CA" not in residue.atoms else "CA"
 
 
+def _in_peptide_bond(first: Residue, second: Residue) -> bool:
+    ends = first.atoms.get("C"), second.atoms.get("N")
+    return second.link is None or second.link[1:3] == ends
+
+
 def angle_atoms(selection: Selection, residue: Residue, angle: str) -> list[int] | None:
     """The four atoms of a residue's angle, if it has that angle."""
     own, previous, following = residue.atoms, residue.previous, residue.following
+    if previous is not None and not _in_peptide_bond(selection.by_index[previous], residue):
+        previous = None
+    if following is not None and not _in_peptide_bond(residue, selection.by_index[following]):
+        following = None
     backbone = [own.get("N"), own.get(_alpha_carbon(residue)), own.get("C")]
     if angle.startswith("chi"):
         first = int(angle[3]) - 1

@@ -12,10 +12,9 @@ from ..trajectory.boxes import nearest_images
 from . import names
 from .patches import read_patches
 from .residues import Residue
-from .unknown import find_unknown_chains
+from .unknown import BOND, find_unknown_chains
 
 # Longest distances, in Å, that still mean "next in the chain".
-_BOND = 2.5
 _BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "beads": 9.0, "": 4.8}
 # Soft bonds, as in Martini, stretch this far; only unbroken numbering vouches for such a step.
 _STRETCHED_BEAD_STEP = 6.5
@@ -34,7 +33,7 @@ def _link_atoms(first: Residue, second: Residue) -> tuple[int, int, float]:
         return second.link[1:]
     tail, head = ("O3'", "P") if first.polymer == "nucleic" else ("C", "N")
     if tail in first.atoms and head in second.atoms:
-        return first.atoms[tail], second.atoms[head], _BOND
+        return first.atoms[tail], second.atoms[head], BOND
     stretched = _STRETCHED_BEAD_STEP if first.polymer and second.number == first.number + 1 else 0
     return first.anchor, second.anchor, max(_BEAD_STEP[first.polymer], stretched)
 
@@ -121,7 +120,7 @@ def _split(
         numbers = numbers if first.index in continues else set()
         numbers.add(first.number)
         # A real bond overrules the topology's names, which may mark domains and not chains.
-        if not (reach == _BOND and near):
+        if not (reach == BOND and near):
             if first.chain_ids != second.chain_ids or _is_terminus(first, second):
                 continue
             # Numbers also step back after a fused domain, but to ones that are still free.
@@ -155,7 +154,7 @@ def _close_ring(
     link = _link_atoms(last, first)
     near = _in_reach([link], positions, box)[0]
     # The end beads of an open chain may touch, so beads need a bond in the topology.
-    if near if link[2] == _BOND else bonds.join(link[0], link[1], near):
+    if near if link[2] == BOND else bonds.join(link[0], link[1], near):
         last.following, first.previous = first.index, last.index
         for residue in chain:
             residue.ring = last.position + 1

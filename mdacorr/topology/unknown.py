@@ -7,7 +7,7 @@ from statistics import mode
 import numpy as np
 from MDAnalysis import Universe
 
-from ..trajectory.boxes import distances_between
+from ..trajectory.boxes import distances_between, nearest_images
 from . import names
 from .residues import Residue
 
@@ -21,6 +21,9 @@ _LIKE_BEADS, _SEQUENCE_BEADS = 4.8, 9.0
 #: A link between residues may be this much longer than the longest one inside them.
 _STRETCH = 1.35
 _LONGEST_COVALENT_BOND = 2.1
+#: The longest distance that still means a bond of the backbone, and the range of an amide's.
+BOND, _AMIDE = 2.5, (1.1, 1.7)
+_SHORTEST_ALPHA_STEP = 2.7
 _LONGEST_BEAD_BOND = 9.0
 _SAMPLED = 50
 
@@ -88,6 +91,42 @@ def _splice_in(residues: list[Residue], positions: np.ndarray, box: np.ndarray) 
             after.link = residue.index, tail, ends[1], np.inf
 
 
+def _link_isopeptides(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
+    """The backbone may run through a side chain, as in isoaspartate or glutathione."""
+    steps = [
+        (a, b)
+        for a, b in pairwise(residues)
+        if a.polymer == b.polymer == "protein" and "C" in a.atoms and "N" in b.atoms and not b.link
+    ]
+    ends = np.array([(a.atoms["C"], b.atoms["N"]) for a, b in steps], int).reshape(-1, 2)
+    vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
+    for slot in np.flatnonzero(np.linalg.norm(nearest_images(vectors, box), axis=1) > _AMIDE[1]):
+        first, second = steps[slot]
+        tails = [atom for name, atom in first.atoms.items() if name[0] == "C"]
+        heads = [atom for name, atom in second.atoms.items() if name[0] == "N"]
+        gaps = distances_between(positions[tails], positions[heads], box)
+        if _AMIDE[0] < gaps.min() < _AMIDE[1]:
+            tail, head = divmod(int(gaps.argmin()), len(heads))
+            second.link = first.index, tails[tail], heads[head], BOND
+
+
+def _promote_alpha_beads(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
+    """A Cα bead with side beads of any name is an amino acid, if such beads line up as a chain."""
+    having = [r for r in residues if "CA" in r.atoms and "BB" not in r.atoms]
+    doubtful = [residue for residue in having if not residue.polymer and len(residue.atoms) > 1]
+    if len(doubtful) < _SHORTEST_CHAIN:
+        return
+    points = np.nan_to_num(positions[[r.atoms["CA"] for r in having]], posinf=0, neginf=0)
+    steps = np.linalg.norm(nearest_images(np.diff(points, axis=0), box), axis=1)
+    pieces = np.cumsum(np.append(0, (steps < _SHORTEST_ALPHA_STEP) | (steps > _LIKE_BEADS)))
+    long = {r.index for r, n in zip(having, np.bincount(pieces)[pieces]) if n >= _SHORTEST_SEQUENCE}
+    totals = Counter(residue.kind for residue in doubtful)
+    lined_up = Counter(residue.kind for residue in doubtful if residue.index in long)
+    for residue in doubtful:
+        if lined_up[residue.kind] >= _MOSTLY * totals[residue.kind]:
+            residue.polymer = "protein"
+
+
 def find_unknown_chains(
     universe: Universe, residues: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> None:
@@ -96,8 +135,10 @@ def find_unknown_chains(
     Beads and residues with standard names then count as a polymer. A name alone makes none:
     glycerol may be called GLYC, and argon ARG.
     """
+    _promote_alpha_beads(residues, positions, box)
     _mend_damaged(residues, positions, box)
     _splice_in(residues, positions, box)
+    _link_isopeptides(residues, positions, box)
     unknown = [residue for residue in residues if not residue.polymer]
     lettered = [r for r in unknown if len(r.atoms) == len(r.name) == 1]
     if _is_sequence(lettered) and (

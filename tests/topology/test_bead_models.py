@@ -44,6 +44,11 @@ def alpha(residue):
     return {"CA": residue.atoms.select_atoms("name CA").positions[0]}
 
 
+def side_of(residue, name):
+    side = residue.atoms.select_atoms("not name H* N CA C O OT1 OT2 OXT")
+    return {name: side.center_of_geometry()} if side else {}
+
+
 def half_ordered(residue):
     return centre(residue) if 60 < residue.resid < 100 else alpha(residue)
 
@@ -174,3 +179,11 @@ def test_copies_that_touch_end_to_end_stay_two_chains(adk):
     beads = model(adk.atoms, alpha)
     beads.residues.resids = np.r_[1:108, 1:108]
     assert [106, 107] in native_contacts(beads).tolist()
+
+
+@pytest.mark.parametrize("rename", [str, lambda name: f"s{name[::-1]}"], ids=["standard", "own"])
+@pytest.mark.parametrize("side", ["SC", "SC1", "CS", "S"])
+def test_alpha_beads_with_side_beads_of_any_name_are_one_chain(side, rename, adk):
+    beads = model(adk.atoms, lambda residue: {"CA": alpha(residue)["CA"]} | side_of(residue, side))
+    beads.residues.resnames = list(map(rename, beads.residues.resnames))
+    np.testing.assert_array_equal(native_contacts(beads, cutoff=6), brute_contacts(beads.atoms, 6))

@@ -154,3 +154,17 @@ def test_the_phosphate_of_a_modified_nucleotide_is_not_its_base(name):
         universe = build(residues, [rna.positions] * 2)
         found.append(contacts(universe, pairs=pairs, scheme="sidechain").timeseries)
     np.testing.assert_array_equal(*found)
+
+
+def test_a_backbone_may_run_through_a_side_chain(adk):
+    heavy = adk.select_atoms("not name H*")
+    residues, swap = describe(heavy), {"C": "CG", "O": "OD1", "CG": "C", "OD1": "O", "OD2": "OXT"}
+    residues[60] = "IAS", 61, " ".join(swap.get(name, name) for name in residues[60][2].split())
+    noise = np.random.default_rng(0).normal(0, 1e-2, (5, len(heavy), 3))
+    plain, iso = (build(own, heavy.positions + noise) for own in (describe(heavy), residues))
+    np.testing.assert_array_equal(native_contacts(iso), native_contacts(plain))
+    angles = [
+        {label.replace("IAS", "ASP") for label in dihedrals(u, combine=False).features}
+        for u in (plain, iso)
+    ]
+    assert {label[4:] for label in angles[0] ^ angles[1]} == {"psi:ASP61", "phi:GLU62"}
