@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._support.atomic import PathLike
 from ..topology import names
+from ..topology.beads import has_coarser_beads
 from ..topology.links import own_block
 from ..topology.reference import Reference
 from ..topology.residues import Residue
@@ -104,6 +105,15 @@ def _groups(reference: Reference, indices: Iterable[int], scheme: str) -> Residu
         raise ValueError(
             f"The reference has one atom a residue, too few for scheme={scheme!r}. "
             "Use scheme='ca', or a reference with all heavy atoms."
+        )
+    if (
+        scheme != "ca"
+        and not selection.one_bead
+        and has_coarser_beads(selection, reference.partner)
+    ):
+        raise ValueError(
+            f"The reference has beads where the trajectory has atoms, too few for "
+            f"scheme={scheme!r}. Use scheme='ca', or a reference with all heavy atoms."
         )
     kinds = [(selection.by_index[i].kind, other.kind) for i, other in reference.partner.items()]
     groups, renamed = {}, 2 * sum(own != other for own, other in kinds) > len(kinds)

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from builders import brute_contacts, build, contacts, describe, wrapped
 from MDAnalysis.lib.distances import distance_array
+from MDAnalysisTests.datafiles import CONECT, RNA_PDB, RNA_PSF
+from sklearn.cluster import KMeans
 
 import mdacorr
 from mdacorr import native_contacts
@@ -187,3 +189,57 @@ def test_alpha_beads_with_side_beads_of_any_name_are_one_chain(side, rename, adk
     beads = model(adk.atoms, lambda residue: {"CA": alpha(residue)["CA"]} | side_of(residue, side))
     beads.residues.resnames = list(map(rename, beads.residues.resnames))
     np.testing.assert_array_equal(native_contacts(beads, cutoff=6), brute_contacts(beads.atoms, 6))
+
+
+def atoms_and_side(*kept):
+    def beads_of(residue):
+        places = dict(zip(residue.atoms.names, residue.atoms.positions))
+        places["CO"] = residue.atoms.select_atoms("name C O OT1").center_of_geometry()
+        return {name: places[name] for name in kept if name in places} | side_of(residue, "SC")
+
+    return beads_of
+
+
+@pytest.mark.parametrize("kept", ["CA", "CA CB", "N CA CO", "N CA C O"])
+def test_models_of_some_atoms_and_a_side_bead_are_folded_in_their_reference(kept, adk):
+    beads = model(adk.atoms, atoms_and_side(*kept.split()))
+    results = contacts(beads, reference=adk, cutoff=6)
+    assert results.states.q[0] > 0.97
+    assert len(results.pairs) > 0.95 * len(native_contacts(beads, cutoff=6))
+
+
+@pytest.mark.parametrize("kept", ["B", "P N", "P S B", "P", "S"])
+def test_bead_rna_is_folded_in_its_reference(kept):
+    rna = mda.Universe(RNA_PSF, RNA_PDB).select_atoms("nucleic and not name H*")
+    parts = {"P": "P", "S": "C?' O4'", "B": "N? C? O2 O4 O6", "N": "N? C? O2 O4 O6"}
+
+    def beads_of(residue):
+        groups = {
+            name: (residue.atoms & rna).select_atoms(f"name {parts[name]}") for name in kept.split()
+        }
+        return {name: group.center_of_geometry() for name, group in groups.items()}
+
+    beads = model(rna[rna.resindices > 0], beads_of)  # the first has no phosphate
+    results = contacts(beads, reference=rna, cutoff=16 if len(kept) == 1 else 8)
+    assert results.states.q[0] > 0.85
+
+
+def test_the_ligand_of_a_reference_is_reduced_too():
+    crystal = mda.Universe(CONECT)
+    ligand = crystal.select_atoms("resname XK2")
+    centres = KMeans(12, random_state=0).fit(ligand.positions).cluster_centers_
+    protein = model(crystal.select_atoms("not resname XK2 HOH"), martini).atoms
+    residues = [*describe(protein), ("XK2", 263, " ".join(f"R{k}" for k in range(12)))]
+    beads = build(residues, [np.vstack([protein.positions, centres])] * 2)
+    sides = "resname XK2", "not resname XK2"
+    results = contacts(beads.atoms, reference=crystal, cutoff=6, native_factor=1.2, between=sides)
+    assert results.states.q[0] > 0.9
+
+
+def test_a_reference_of_other_beads_is_named_as_the_cause(adk):
+    for own, other in (alpha, centre), (centre, alpha):
+        results = contacts(model(adk.atoms, own), reference=model(adk.atoms, other))
+        assert any("at centres of mass" in text for text in results.warnings)
+    with pytest.raises(ValueError, match="beads where the trajectory has atoms"):
+        contacts(adk, reference=model(adk.atoms, martini))
+    assert contacts(adk, reference=model(adk.atoms, martini), scheme="ca").states.q[0] > 0.85
