@@ -13,10 +13,9 @@ from ..features.kind import FeatureKind
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions
-from ..similarity.pearson import linear_similarity
+from ..similarity.pearson import column_moments, linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
 from .parts import Measurements
-from .statistics import column_moments
 from .storage import SeriesStore, Store
 
 

@@ -7,20 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._support.memory import blocks
-from ..similarity.pearson import moment_columns
-
-
-def column_moments(
-    values: np.ndarray, periods: np.ndarray | None, weights: np.ndarray | None
-) -> np.ndarray:
-    """The mean and the variance of each column that enters the similarity."""
-    origin = moment_columns(np.asarray(values[:1]), periods)[0].astype(np.float64)
-    shares = np.full(len(values), 1 / len(values)) if weights is None else weights / weights.sum()
-    mean, square = np.zeros((2, len(origin)))
-    for rows in blocks(len(values), 16 * len(origin)):
-        columns = moment_columns(np.asarray(values[rows]), periods) - origin
-        mean, square = mean + shares[rows] @ columns, square + shares[rows] @ columns**2
-    return np.array([origin + mean, np.maximum(square - mean**2, 0)])
+from ..similarity.pearson import column_moments
 
 
 def _frequencies(bits: np.ndarray, n_features: int, weights: np.ndarray | None) -> np.ndarray:

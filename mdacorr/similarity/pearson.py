@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.memory import blocks
 from .accumulator import CorrelationAccumulator
 from .triangles import lower_block_norms, mirror_lower, scale_to_similarity
 
@@ -48,3 +49,16 @@ def linear_similarity(
         products = lower_block_norms(products, width)
     scale_to_similarity(products, 1 / np.sqrt(np.where(constant, np.inf, products.diagonal())))
     return mirror_lower(products), constant
+
+
+def column_moments(
+    values: np.ndarray, periods: np.ndarray | None, weights: np.ndarray | None
+) -> np.ndarray:
+    """The mean and the variance of each column that enters the similarity."""
+    origin = moment_columns(np.asarray(values[:1]), periods)[0].astype(np.float64)
+    shares = np.full(len(values), 1 / len(values)) if weights is None else weights / weights.sum()
+    mean, square = np.zeros((2, len(origin)))
+    for rows in blocks(len(values), 16 * len(origin)):
+        columns = moment_columns(np.asarray(values[rows]), periods) - origin
+        mean, square = mean + shares[rows] @ columns, square + shares[rows] @ columns**2
+    return np.array([origin + mean, np.maximum(square - mean**2, 0)])
