@@ -12,7 +12,7 @@ from .._support.weights import effective_frames
 from ..folding.cores import Distribution
 from ..folding.stays import find_stays
 from ..similarity.accumulator import CorrelationAccumulator
-from ..similarity.pearson import moment_columns
+from ..similarity.pearson import column_moments, columns_of
 from .series import Series
 
 _MOST_LAGGED_FRAMES = 16_384
@@ -30,11 +30,6 @@ class Motion:
     #: For each of the cluster's features. Their squares add up to 1.
     loadings: np.ndarray
     explained: float
-
-
-def _columns(series: Series, rows: slice, members: np.ndarray) -> np.ndarray:
-    periods = None if series.periods is None else series.periods[members]
-    return moment_columns(np.asarray(series.values[rows])[:, members], periods)
 
 
 def _signs(axis: np.ndarray, mean: np.ndarray, is_angle: bool) -> np.ndarray:
@@ -66,15 +61,12 @@ def _by_covariance(
 
 
 def _by_iteration(
-    read: _Reader, pieces: list[slice], n_features: int, weights: np.ndarray
+    read: _Reader, pieces: list[slice], n_features: int, weights: np.ndarray, moments: np.ndarray
 ) -> _Component:
     """Lanczos' method on the frames themselves, which needs no matrix."""
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    shares, first = weights / weights.sum(), read(slice(1))[0].astype(np.float64)
-    # From the first frame, so that a constant column has exactly no variance.
-    mean = first + sum(shares[rows] @ (read(rows) - first) for rows in pieces)
-    variances = np.sum([shares[rows] @ (read(rows) - mean) ** 2 for rows in pieces], axis=0)
+    shares, (mean, variances) = weights / weights.sum(), moments
     scale = _scales(variances, n_features)
 
     def correlate(axis: np.ndarray) -> np.ndarray:
@@ -92,7 +84,7 @@ def _by_iteration(
 
 def principal_motion(series: Series, members: np.ndarray, weights: np.ndarray | None) -> Motion:
     def read(rows: slice) -> np.ndarray:
-        return _columns(series, rows, members)
+        return columns_of(series.values, series.periods, rows, members)
 
     n_frames, width = len(series.values), read(slice(1)).shape[1]
     pieces = list(blocks(n_frames, 8 * width))
@@ -100,7 +92,8 @@ def principal_motion(series: Series, members: np.ndarray, weights: np.ndarray | 
         mean, scale, variance, axis = _by_covariance(read, pieces, len(members), weights)
     else:
         weights = np.ones(n_frames) if weights is None else weights
-        mean, scale, variance, axis = _by_iteration(read, pieces, len(members), weights)
+        moments = column_moments(series.values, series.periods, weights, members)
+        mean, scale, variance, axis = _by_iteration(read, pieces, len(members), weights, moments)
     axis = axis.reshape(len(members), -1)
     signs = _signs(axis, mean.reshape(axis.shape), series.periods is not None)
     loadings = signs * np.linalg.norm(axis, axis=1)

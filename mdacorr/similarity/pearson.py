@@ -51,14 +51,30 @@ def linear_similarity(
     return mirror_lower(products), constant
 
 
-def column_moments(
-    values: np.ndarray, periods: np.ndarray | None, weights: np.ndarray | None
+def columns_of(
+    values: np.ndarray, periods: np.ndarray | None, rows: slice, features: np.ndarray | slice
 ) -> np.ndarray:
-    """The mean and the variance of each column that enters the similarity."""
-    origin = moment_columns(np.asarray(values[:1]), periods)[0].astype(np.float64)
+    """The ``moment_columns`` of some frames and features."""
+    own = None if periods is None else periods[features]
+    return moment_columns(np.asarray(values[rows])[:, features], own)
+
+
+def column_moments(
+    values: np.ndarray,
+    periods: np.ndarray | None,
+    weights: np.ndarray | None,
+    features: np.ndarray | slice = slice(None),
+) -> np.ndarray:
+    """The mean and the variance of each column with which these features enter the similarity."""
+
+    def read(rows: slice) -> np.ndarray:
+        return columns_of(values, periods, rows, features)
+
+    # From the first frame, so that a constant column has exactly no variance.
+    origin = read(slice(1))[0].astype(np.float64)
     shares = np.full(len(values), 1 / len(values)) if weights is None else weights / weights.sum()
     mean, square = np.zeros((2, len(origin)))
     for rows in blocks(len(values), 16 * len(origin)):
-        columns = moment_columns(np.asarray(values[rows]), periods) - origin
+        columns = read(rows) - origin
         mean, square = mean + shares[rows] @ columns, square + shares[rows] @ columns**2
     return np.array([origin + mean, np.maximum(square - mean**2, 0)])
