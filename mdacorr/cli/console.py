@@ -15,6 +15,7 @@ import click
 
 from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning
+from .limits import fit_libraries_into_limit
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
 _OUT_OF_MEMORY = "Out of memory. Use fewer features, or --no-store."
@@ -46,9 +47,10 @@ def _show_warning(message: Any, category: type, *details: Any, **more: Any) -> N
         click.echo(f"Warning: {message}", err=True)
 
 
-def _ending_on_sigterm(callback: Callable[..., Any]) -> Callable[..., Any]:
+def _guarded(callback: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(callback)
     def guarded(*arguments: Any, **keywords: Any) -> Any:
+        fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 
         with ending_on_sigterm():
@@ -66,7 +68,7 @@ class FriendlyGroup(click.Group):
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         command = copy(super().get_command(ctx, name))
         if command and command.callback:
-            command.callback = _ending_on_sigterm(command.callback)
+            command.callback = _guarded(command.callback)
         return command
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:

@@ -229,6 +229,18 @@ def test_a_limit_on_the_address_space_is_heeded(tmp_path):
     assert "18,000 features needs about" in done.stderr
 
 
+@pytest.mark.parametrize(("limit", "said"), [(4e8, "allows 400 MB"), (1.2e9, "The results are in")])
+def test_a_tight_limit_is_refused_or_met_with_fewer_threads(limit, said, tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-m", "mdacorr", "run", PSF, DCD, "--no-evidence", "-o", tmp_path],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (int(limit),) * 2),
+        capture_output=True,
+        text=True,
+        timeout=200,
+    )
+    assert said in done.stdout + done.stderr
+
+
 def test_no_command_replaces_or_removes_its_input(run, cli):
     run()
     before = contents("out")
