@@ -46,15 +46,21 @@ def leaps(times: np.ndarray, steps: np.ndarray, joined: np.ndarray) -> np.ndarra
     return found & ~slight if slight.sum() > max(_MOST_SLIGHT_LEAPS * len(found), 3) else found
 
 
-def respaced(numbered: np.ndarray, recorded: np.ndarray, joined: np.ndarray) -> np.ndarray | None:
-    """The ``recorded`` times, at the pace of evenly ``numbered`` ones, if their spacing differs."""
+def respaced(
+    numbered: np.ndarray, recorded: np.ndarray, joined: np.ndarray, scale: float | None
+) -> np.ndarray | None:
+    """The ``recorded`` times by ``scale``, if the evenly ``numbered`` ones are spaced otherwise.
+
+    Without a ``scale``, the usual step of both is taken to be the same.
+    """
     steps, elapsed = np.diff(numbered), np.diff(recorded)
     if not (advancing := joined & (elapsed > 0)).any():
         return None
     steps, elapsed, slack = steps[advancing], elapsed[advancing], _rounding(recorded[1:][advancing])
-    scale = steps[0] / elapsed[0] if elapsed[0] > 100 * slack[0] else np.median(steps / elapsed)
+    if not (scale := scale or float(np.median(steps / elapsed))):
+        return None
     differs = np.abs(steps / scale - elapsed) > 0.05 * elapsed + 4 * slack
-    return recorded * scale if scale and differs.any() else None
+    return recorded * scale if differs.any() else None
 
 
 @dataclass
@@ -81,17 +87,25 @@ def _parts(times: np.ndarray, same_file: np.ndarray, pace: float) -> list[np.nda
     return np.split(np.arange(len(times)), np.flatnonzero(ends) + 1)
 
 
+def _is_from_zero(times: np.ndarray, pace: float) -> bool:
+    """A part's first frame may be saved one step after 0, and parts may differ in their steps."""
+    own = np.median(np.diff(times)) if len(times) > 2 else 0
+    return bool(abs(times[0]) <= 1.01 * (own or pace))
+
+
 def _starts_again(
     times: np.ndarray, first: np.ndarray, second: np.ndarray, pace: float, alike: Alike
 ) -> bool:
-    """Whether the second part's clock was reset. Its first frame may be saved a step later."""
+    """Whether the second part's clock was reset."""
     before, after = times[first], times[second]
     if after[0] > before[-1] + pace / 2:
         return False
+    if _is_from_zero(before, pace) and _is_from_zero(after, pace):
+        return not alike(first[0], second[0])
     if abs(after[0] - before[0]) <= pace / 2:
         # Two restarts from one checkpoint start alike too, but not where the run does.
         return bool(after[0] <= times.min() + 1.01 * pace) and not alike(first[0], second[0])
-    if not abs(after[0]) <= 1.01 * pace:
+    if not _is_from_zero(after, pace):
         return False
     # md.xtc sorts after md.part0002.xtc: a part from zero that overlaps little is the first one.
     overlap, longer = after[-1] - before[0], max(np.ptp(before), np.ptp(after))

@@ -14,7 +14,7 @@ from . import clock
 from .frames import TrajectoryFiles, locate
 from .source import FrameSource
 from .succession import Succession
-from .times import is_placeholder
+from .times import is_placeholder, scale_in_memory
 
 _COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
 _IN_FRAMES = "so times are in frames. dt= (--dt) gives them in ps."
@@ -166,7 +166,8 @@ class FramePlan:
         if dt is None and clock.is_running(times, same_file):
             if not any(map(is_placeholder, self.files.readers)):
                 joined = same_file & ~np.isin(np.arange(1, len(times)), np.cumsum(lengths))
-                if (uneven := clock.respaced(times, recorded, joined)) is not None:
+                scale = scale_in_memory(self.files.readers[0])
+                if (uneven := clock.respaced(times, recorded, joined, scale)) is not None:
                     note("The Universe has lost the spacing of its frames, so the file's is used.")
                     times = uneven
                 return Timeline(lengths, file_index, local, times, self.files.names, "ps")

@@ -44,3 +44,12 @@ def is_placeholder(reader: ProtoReader) -> bool:
         is_foreign = "LAMMPS" in internals.dcd_title(reader)
         return is_foreign or reader.dt < _SHORTEST_STEP or abs(reader.dt - _AKMA) < 1e-6
     return reader.format == "LAMMPSDUMP"  # they are step numbers
+
+
+def scale_in_memory(reader: ProtoReader) -> float | None:
+    """The time in memory for each ps of the one file that the frames came from: 1 without a dt."""
+    with origin_of(reader) as origin, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if origin and origin.is_traced and origin.inside.all() and origin.reader.dt:
+            return float(reader.dt / abs(origin.reader.dt * origin.stride))
+    return None

@@ -107,6 +107,15 @@ def test_clocks_that_start_again_are_no_overlap(parts, first_time, in_one_file, 
     assert apart.folding.events.tolist() == [EVENTS[1], EVENTS[3]]
 
 
+@pytest.mark.parametrize("paces", [(1, 10), (10, 1)])
+def test_parts_that_start_again_may_differ_in_pace(parts, paces, no_warning):
+    frames = np.split(np.arange(304), [210])
+    universe = parts(
+        *((own, pace * np.arange(1, len(own) + 1)) for own, pace in zip(frames, paces))
+    )
+    assert one_run(universe).folding.events.tolist() == EVENTS
+
+
 def test_a_clock_may_start_again_after_parts_that_ran_on(parts, no_warning):
     universe = parts(range(100), range(100, 190), (range(190, 304), 10.0 * np.arange(114)))
     assert one_run(universe).folding.events.tolist() == EVENTS
@@ -211,8 +220,9 @@ def moved_into_memory(universe, fitted=False, **cut):
         (range(304), [*range(36), *range(268)]),
         [*range(110), *range(140, 304)],
         [*range(200), *range(200, 304, 2)],
+        (range(304), [0, *range(1000, 4030, 10)]),
     ],
-    ids=["replicas", "gap", "slower pace"],
+    ids=["replicas", "gap", "slower pace", "a first frame long before"],
 )
 def test_a_cut_in_memory_reads_as_the_same_cut_on_disk(parts, piece, cut, fitted):
     expected = ContactCorrelation(parts(piece), pairs=PAIRS).run(**cut).results
