@@ -29,6 +29,19 @@ def _counts_columns(
     return len(cells) > 2 or dialect.separator is not None, True
 
 
+def _continues(value: float, column: np.ndarray) -> bool:
+    """Whether the value comes just before a column of times or frames."""
+    steps = np.diff([value, *column[:_FEWEST_TO_JUDGE]])
+    return len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01)
+
+
+def is_second_level(rows: list[list[str]]) -> bool:
+    """Below a header of words, only whole numbers above fractions can be more names."""
+    first, below = rows[0], [cell for row in rows[1:] for cell in row]
+    are_names = len(set(first)) > 2 and all(cell.isdigit() or not cell for cell in first)
+    return are_names and any(map(_decimals, below))
+
+
 def numeric_header(rows: list[list[str]], dialect: Dialect) -> tuple[bool, bool]:
     """Whether the first row names the columns by numbers, and whether that is in doubt."""
     first, others = rows[0], [row for row in rows[1:] if len(row) == len(rows[0])]
@@ -43,7 +56,7 @@ def numeric_header(rows: list[list[str]], dialect: Dialect) -> tuple[bool, bool]
         np.isnan(values[k]) and (first[k] or not k) for k in np.flatnonzero(has_numbers)
     )
     cells, values, below = [first[k] for k in columns], values[columns], below[:, columns]
-    if not cells or (len(cells) > 1 and len(set(cells)) == 1 and values[0] in (0, 1)):
+    if not cells or (len(cells) > 1 and len(set(values)) == 1 and values[0] in (0, 1)):
         return False, False
     usual = np.median([[_decimals(row[k]) for k in columns] for row in others], axis=0)
     counts = any(cells == [str(n) for n in range(k, k + len(cells))] for k in (0, 1))
@@ -51,6 +64,8 @@ def numeric_header(rows: list[list[str]], dialect: Dialect) -> tuple[bool, bool]
         return True, False
     if counts and (len(cells) > 2 or cells[0] == "0"):
         return _counts_columns(cells, others, dialect, not usual.any())
+    if not has_names and columns[0] == 0 and _continues(values[0], below[:, 0]):
+        return False, False
     own = np.array(list(map(_decimals, cells)))
     low, high = np.fmin.reduce(below), np.fmax.reduce(below)
     is_far = (np.abs(values - (low + high) / 2) > 1.5 * (high - low)) & (

@@ -9,12 +9,13 @@ import numpy as np
 from .._support.atomic import PathLike
 from .._support.messages import warn
 from .cells import MISSING, Dialect, guess_dialect, is_comment_or_blank
-from .headers import heads_an_index, numeric_header
+from .headers import heads_an_index, is_second_level, numeric_header
 from .text import open_text
 
 _SAMPLED_LINES = 100
 _SAMPLED_CHARACTERS = 1_000_000
 _UNIT = re.compile(r"(?i)-?|[(\[].*[)\]]|[fpnuµm]?[ms]|å|angstroms?|deg(rees?)?|°|rad")
+_MARK = re.compile(r"\d([.,])\d")
 _XVG_LEGEND = re.compile(r'@\s*(?:s(\d+) legend|legend string (\d+))\s+"(.*)"')
 _XVG_LABEL = re.compile(r'@\s*xaxis\s+label\s+"(.+)"')
 
@@ -130,6 +131,13 @@ def _refuse_split_decimals(path: PathLike, lines: list[str], dialect: Dialect, w
         )
 
 
+def _later_decimal_mark(path: PathLike) -> str | None:
+    """For a table that starts with whole numbers."""
+    with open_text(path) as stream:
+        marks = (_MARK.search(line) for line in stream if not is_comment_or_blank(line))
+        return next((mark[1] for mark in marks if mark), None)
+
+
 def find_layout(path: PathLike, columns: int | None = None) -> Layout:
     """``columns`` is the number that the caller expects, which can settle what a comma means."""
     comments, lines = _read_head(path)
@@ -137,6 +145,8 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
     dialect, doubt = guess_dialect(
         texts[len(texts) // 2 :][-20:], _expected_columns(texts) or columns
     )
+    if dialect.separator == ";" and not dialect.has_truths and not _MARK.search("".join(texts)):
+        dialect = Dialect(";", _later_decimal_mark(path) or dialect.decimal)
     if doubt:
         warn(f"{path}: {doubt}.")
     rows = [dialect.split(line) for _, line in lines]
@@ -163,9 +173,16 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
     first = top = next((index for index in range(len(rows)) if is_data(index)), body[0])
     while heads_an_index(rows[first], regular_after(first), dialect):
         first += 1
+    remarks = [line for number, line in comments if number < lines[min(first, len(lines) - 1)][0]]
     has_names = first > 0 and len(rows[first - 1]) == width
     is_header, in_doubt = numeric_header(rows[first:], dialect)
-    if first > top or (has_names and (width < 3 or not is_header)):
+    is_xvg = any(line.startswith("@") for line in remarks) or ".xvg" in str(path).lower()[-8:]
+    has_own_header = is_xvg or any(line.startswith("#! FIELDS") for line in remarks)
+    if (
+        first > top
+        or has_own_header
+        or (has_names and not (is_header and is_second_level(rows[first:])))
+    ):
         is_header = in_doubt = False
     if in_doubt:
         start = f"{path}: the row {texts[first].strip()[:60]!r} is taken as"
@@ -178,7 +195,6 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
     _refuse_split_decimals(path, texts[: first + 1], dialect, width)
     first_line = lines[first][0]
     above = [line for _, line in lines[:first]]
-    remarks = [line for number, line in comments if number < first_line]
     names = _names_in_rows(above, dialect, width, regular_after(first - 1))
     names = names or _names_in_comments(remarks, dialect, width)
 
@@ -191,7 +207,6 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
             kinds[column] = "number" if names and names[column] else "empty"
         elif not any(MISSING.match(cell) or "nan" in cell.lower()[:4] for cell in cells[:1]):
             kinds[column] = "text"
-    is_xvg = any(line.startswith("@") for line in remarks) or ".xvg" in str(path).lower()[-8:]
     preamble = {line.strip() for line in above + remarks}
     x_label = next((m[1] for m in map(_XVG_LABEL.match, remarks) if m), "time") if is_xvg else ""
     return Layout(dialect, first_line, names, kinds, sample, preamble, x_label)

@@ -1,6 +1,7 @@
 """Headers of numbers, and commas that may mean several things."""
 
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -201,3 +202,31 @@ def test_a_flag_beside_numbers_is_text(path):
     NAMED[["a", "b"]].assign(formed=NAMED["a"] < 7).to_csv(path, sep=";", decimal=",", index=False)
     with pytest.warns(MdacorrWarning, match="text, not numbers: formed"):
         np.testing.assert_array_equal(read_table(path), VALUES[:, :2])
+
+
+@pytest.mark.parametrize("first", [0.0, 1.0, -57.0])
+@pytest.mark.parametrize("form", ["csv", "no index", "xvg", "bare"])
+def test_a_round_first_frame_is_data(form, first, path, no_warning):
+    frame = NAMED.copy()
+    frame.iloc[0] = first
+    if form in ("xvg", "bare"):
+        np.savetxt(
+            path, frame.reset_index(), "%g", header="@TYPE xy" * (form == "xvg"), comments=""
+        )
+    else:
+        frame.to_csv(path, index=form == "csv")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*rises in equal steps")
+        np.testing.assert_allclose(read_table(path), frame, rtol=1e-5)
+
+
+def test_a_pair_below_its_header_is_a_pair(path):
+    pairs = pd.DataFrame([(1, 2), *PAIRS], columns=["i", "j"])
+    pairs.to_csv(path)
+    np.testing.assert_array_equal(read_columns(path, 2, "pairs"), pairs)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_semicolons_with_fractions_that_start_late(mark, path):
+    path.write_text("a;b\n" + "1;0\n" * 150 + f"0{mark}64;1\n")
+    assert read_table(path).iloc[-1].tolist() == [0.64, 1]
