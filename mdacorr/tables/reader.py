@@ -13,7 +13,7 @@ from .._support.messages import listing, warn
 from .layout import Layout, find_layout
 from .parsing import parse_blocks
 from .text import open_bytes
-from .times import best_time, is_time_name
+from .times import best_time, is_key_name, is_time_name
 
 _NPY_MAGIC = b"\x93NUMPY"
 _INDEX_NAME = re.compile(r"(?i)|index|level_\d|unnamed: \d+(\.\d+)*")
@@ -31,7 +31,9 @@ def _counts_up(column: np.ndarray) -> bool:
 def _is_index(name: str, column: np.ndarray) -> bool:
     """As pandas writes one: rows may have been filtered, sorted or given the key of a replica."""
     is_whole = bool((column == np.rint(column)).all())
-    return bool(_INDEX_NAME.fullmatch(name)) and (is_whole or _counts_up(column))
+    return bool(_INDEX_NAME.fullmatch(name) or is_key_name(name)) and (
+        is_whole or _counts_up(column)
+    )
 
 
 def _load_npy(path: PathLike) -> np.ndarray | None:
@@ -52,6 +54,11 @@ def _load_npy(path: PathLike) -> np.ndarray | None:
             "Save numbers in the shape (frames, features)."
         )
     return array.reshape(len(array), -1)
+
+
+def counts_columns(names: list[str]) -> bool:
+    """Whether these are no names, but the numbers that pandas gives the columns of an array."""
+    return any(names == [str(n) for n in range(k, k + len(names))] for k in (0, 1))
 
 
 def unique_names(names: list[str]) -> list[str]:
@@ -86,6 +93,8 @@ class Table:
         width = sample.shape[1] if self._array is None else self._array.shape[1]
         self._times = self._find_times(names, sample, time_column) if width > 1 else []
         titles: list = [names[column] if names else None for column in self._times]
+        if timed and titles and not names:
+            titles[0] = "column 1"  # a clock, unlike an index without a name
         if timed and self._times and self._array is None and self._layout.x_label:
             titles[0] = self._layout.x_label
         best = best_time(titles) if timed and titles else 0
@@ -98,8 +107,7 @@ class Table:
             and np.isin(sample[:, self._features], (0, 1)).all()
         )
         kept = [names[column] for column in self._features] if names else []
-        counts = any(kept == [str(n) for n in range(k, k + len(kept))] for k in (0, 1))
-        self._names = unique_names(kept) if any(kept) and not counts else None
+        self._names = unique_names(kept) if any(kept) and not counts_columns(kept) else None
 
     def _numeric_columns(self, layout: Layout) -> tuple[list[str], np.ndarray]:
         names = layout.names or [""] * len(layout.kinds)

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.messages import listing, note, warn
-from .reader import Table, unique_names
-from .times import best_time, is_time_name, times_of
+from .reader import Table, counts_columns, unique_names
+from .times import best_time, is_key_name, is_time_name, times_of
 
 TableLike: TypeAlias = pd.DataFrame | ArrayLike | PathLike
 _MOST_RESETS = 0.2
@@ -48,14 +48,15 @@ def _clock_of(index: pd.Index) -> np.ndarray | None:
 
 def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
     names = ["-".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
-    is_named = not all(name.isdigit() for name in names)
+    is_named = not counts_columns(names)
     if all(map(pd.api.types.is_bool_dtype, frame.dtypes)):
         values = frame.to_numpy(bool, na_value=False)
     elif len(set(frame.dtypes)) == 1 and isinstance(frame.dtypes.iloc[0], np.dtype):
         values = frame.to_numpy()  # no copy, so a memory map stays on disk
     else:
         values = frame.to_numpy(np.float64, na_value=np.nan)
-    index, labels = frame.index, unique_names(names) if is_named else None
+    index = frame.index.get_level_values(best_time(frame.index.names))
+    labels = unique_names(names) if is_named else None
     return Replica(name, values, labels, times_of(index), _clock_of(index), bool(index.name))
 
 
@@ -64,6 +65,10 @@ def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.infer_objects()
     is_time = np.array([is_time_name(str(column)) for column in frame.columns], bool)
     is_text = ~np.array([pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], bool)
+    keys = [column for column in frame.columns[:1] if is_key_name(str(column))]
+    if keys and is_time.any():
+        note(f"{name}: {keys[0]} is taken to number the replicas, not as a feature.")
+        return _features_of(name, frame.iloc[:, 1:])
     if is_text.any():
         warn(f"{name}: left out what holds text, not numbers: {listing(frame.columns[is_text])}.")
     if is_time.any():

@@ -10,6 +10,7 @@ _TIME_NAME = re.compile(
     r"(?i)#?\s*((sim(ulation)?|md)?[ _.]?time|frames?|(time ?)?steps?|index|unnamed: 0[.\d]*"
     r"|(?-i:t))([ _/.]*([fpnuμm]?s|no|number|index|id)\.?|\s*[(\[].*[)\]])?"
 )
+_KEY_NAME = re.compile(r"(?i)(replica|rep|run|traj(ectory)?|walker|clone|key)[ _]?(id|no|index)?")
 _PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e9}
 _UNIT = re.compile(r"(?:^|[\s_/.(\[])([fpnuµμm]s)[.)\]]?\s*$")
 
@@ -18,17 +19,25 @@ def is_time_name(name: str) -> bool:
     return bool(_TIME_NAME.fullmatch(unicodedata.normalize("NFKC", name)))
 
 
+def is_key_name(name: str) -> bool:
+    """Whether a column of this name says to which replica a row belongs."""
+    return bool(_KEY_NAME.fullmatch(name))
+
+
 def _is_bare(name: object) -> bool:
     return str(name).lower().strip("# ") in ("time", "t")
 
 
 def best_time(names: list) -> int:
-    """Which of these columns tells the time best: one with a unit, and an index last."""
+    """Which of these columns tells the time best: one with a unit, and an index last.
+
+    Of equals the last counts, since the keys of replicas stand before their frames.
+    """
     ranks = [
         (bool(_UNIT.search(name)), _is_bare(name), bool(re.search("(?i)time|frame|step", name)))
         for name in map(str, names)
     ]
-    return ranks.index(max(ranks))
+    return max(reversed(range(len(ranks))), key=ranks.__getitem__)
 
 
 def times_of(index: pd.Index) -> np.ndarray | None:

@@ -223,3 +223,32 @@ def test_no_event_crosses_a_gap_or_a_new_start_in_a_table(name):
 def test_rounded_times_are_neither_gaps_nor_repeats(pace, continuous, no_warning):
     table = timed().set_axis(pd.Index((pace * np.arange(304)).round(2), name="time"))
     assert from_table(table, cutoff=4.5, continuous=continuous).states.lengths.tolist() == [304]
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+@pytest.mark.parametrize("names", [None, ["replica", "frame"]], ids=str)
+@pytest.mark.parametrize("form", ["frame", "csv", "columns"])
+def test_replicas_under_keys_stay_apart(form, names, tmp_path):
+    parts = [part.reset_index(drop=True) for part in (timed().iloc[:95], timed().iloc[125:])]
+    table = pd.concat(
+        parts, keys=[1, 2], names=["replica", "frame"] if form == "columns" else names
+    )
+    table.to_csv(tmp_path / "all.csv")
+    given = {"frame": table, "csv": tmp_path / "all.csv", "columns": table.reset_index()}[form]
+    results = from_table(given, cutoff=4.5)
+    assert results.states.lengths.tolist() == [95, 179] and results.features == list(table)
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+def test_a_time_column_without_a_header_is_a_clock(tmp_path):
+    rows = timed().reset_index().to_numpy()
+    np.savetxt(tmp_path / "b", rows[:130]), np.savetxt(tmp_path / "a", rows[100:])
+    results = from_table(sorted(tmp_path.iterdir()), cutoff=4.5, continuous=True)
+    np.testing.assert_array_equal(results.timeseries, rows[:, 1:])
+
+
+def test_columns_that_numbers_name_are_matched_by_them():
+    first, second = (pd.DataFrame(part, columns=range(10, 60, 5)) for part in np.split(SERIES, 2))
+    results = from_table([first, second.iloc[:, ::-1]])
+    np.testing.assert_array_equal(results.timeseries, SERIES)
+    assert results.features[:2] == ["10", "15"]
