@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
-from itertools import islice
 
 import MDAnalysis as mda
 import numpy as np
@@ -14,6 +13,7 @@ from MDAnalysis.coordinates.core import get_reader_for
 from .._support.atomic import PathLike
 from .._support.messages import listing, warn
 from ..tables.text import is_compressed, open_text, require_file
+from . import mdcrd
 from .formats import ONLY_COORDINATES, extension_of, format_of
 from .mending import as_ascii, with_decimal_numbers
 from .netcdf import read_restart
@@ -138,18 +138,9 @@ def _stripped_part(
         with suppress(*_MISMATCHES):
             positions, dimensions = _first_frame(*file, count)
             part = len(positions) < total and part_with(universe, positions, dimensions, select)
-            if part and (file[1] != "TRJ" or _is_mdcrd_of(file[0], count)):
+            if part and (file[1] != "TRJ" or mdcrd.holds(file[0], count)):
                 return part
     return None
-
-
-def _is_mdcrd_of(path: str, n_atoms: int) -> bool:
-    """Whether the first two frames end where they must, at ten numbers a line and any box."""
-    lengths = [10] * (3 * n_atoms // 10) + [3 * n_atoms % 10] * bool(3 * n_atoms % 10)
-    with open_text(path) as text:
-        lines = islice(text, 1, 2 * len(lengths) + 3)
-        found = [len(line.rstrip()) // 8 for line in lines if line.strip()]
-    return any(found == (3 * (lengths + box))[: len(found)] for box in ([], [3], [6]))
 
 
 def _with_frames(
@@ -157,7 +148,7 @@ def _with_frames(
 ) -> mda.Universe:
     total, (path, found) = len(universe.atoms), files[0]
     try:
-        if found == "TRJ" and not _is_mdcrd_of(path, total):
+        if found == "TRJ" and not mdcrd.holds(path, total):
             raise ValueError(f"Its frames do not have the same number of atoms as the {total:,}")
         return _load(universe, files)
     except _MISMATCHES:

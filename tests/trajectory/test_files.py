@@ -263,3 +263,15 @@ def test_a_reader_that_fails_to_open_leaves_no_traceback(frames, tmp_path):
     line = [sys.executable, "-m", "mdacorr", "run", PDB, *files, "-o", tmp_path / "out"]
     done = subprocess.run(line, capture_output=True, text=True)
     assert done.returncode == 1 and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("box", [None, " 200.000" * 3, " 200.000" * 3 + "  90.000" * 3])
+def test_the_box_of_an_mdcrd_is_read_or_named(box, frames, tmp_path):
+    frames[:5].save(path := str(tmp_path / "md.mdcrd"))
+    if box:  # in place of MDTraj's own spacing
+        Path(path).write_text(Path(path).read_text().replace(" 200.000  200.000  200.000", box))
+    if box and len(box) == 24:
+        assert open_universe(PDB, [path]).dimensions[0] == 200
+    else:
+        with pytest.raises(ValueError, match="cannot read its box"):
+            open_universe(PDB, [path])
