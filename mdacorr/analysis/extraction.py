@@ -17,7 +17,7 @@ from ..trajectory.boxes import box_of
 from ..trajectory.frames import TrajectoryFiles
 
 _UNCHECKED = {".dcd": DCDFile, ".trr": TRRFile, ".xtc": XTCFile}
-_LEAST_BYTES_PER_ATOM = 3
+_LEAST_BYTES_PER_ATOM, _SPARE_BYTES = 3, 2**16
 _OTHER_FILES = "Give the analysed files with --topology and --trajectory."
 
 
@@ -54,7 +54,12 @@ def analysed_atoms(universe: mda.Universe, results: CorrelationResults) -> mda.A
 
 
 def _holds(draft: Path, n_frames: int) -> bool:
-    """The writers of these formats say nothing when the disk is full."""
+    """Writers that are not written in Python say nothing when the disk is full."""
+    with open(draft, "ab") as stream:  # if it still is, this fails
+        size = stream.tell()
+        stream.write(bytes(_SPARE_BYTES))
+        stream.flush()
+        stream.truncate(size)
     if (opener := _UNCHECKED.get(draft.suffix.lower())) is None:
         return True
     try:

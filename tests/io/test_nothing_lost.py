@@ -255,7 +255,7 @@ def extraction(name):
     return "extract", "out", "--state", state, "-o", name
 
 
-@pytest.mark.parametrize("name", ["all.dcd", "all.xtc", "all.trr", "all.pdb"])
+@pytest.mark.parametrize("name", ["all.dcd", "all.xtc", "all.trr", "all.pdb", "all.lammps"])
 def test_frames_that_do_not_fit_on_the_disk_replace_nothing(name, run, cli):
     run("--step", 10)
     cli(*extraction(name))
