@@ -111,7 +111,8 @@ def warn_of_own_image(
     contacts: Contacts, selection: Selection, source: FrameSource, frames: np.ndarray
 ) -> None:
     """A box that a fit has left behind may bring images near without any clash."""
-    found = pairs_round_the_box(selection.chains, contacts.arrays["pairs"], source, frames)
+    pairs = contacts.arrays["pairs"]
+    found = pairs_round_the_box(selection.chains, selection.spacing, pairs, source, frames)
     if found.any():
         warn(
             "The complex is whole as given, yet a periodic image of it is nearer for "

@@ -17,7 +17,9 @@ OVERLAP = 1.5
 _CLASH = {False: 2.0, True: 3.0}
 #: Molecules touch within so many times that.
 _TOUCH = 3
-_LONGEST_STEP = 12.0
+_LONGEST_BOND, _LONGEST_STEP = 1.8, 12.0
+#: A fitted chain's residues stray less than this share of its radius of gyration.
+_HELD = 0.7
 _MOST_ATOMS = 20_000
 _FRAMES, _FRAMES_FOR_CONTACTS = 5, 16
 
@@ -25,12 +27,12 @@ _FRAMES, _FRAMES_FOR_CONTACTS = 5, 16
 class _Molecules:
     """Some chains as the file gives them, by a sample of their atoms."""
 
-    def __init__(self, chains: list[list[Residue]]) -> None:
+    def __init__(self, chains: list[list[Residue]], spacing: float) -> None:
         residues = [residue for chain in chains for residue in chain]
         atoms = np.array([(atom, r.chain) for r in residues for atom in r.atoms.values()])
         self._atoms, self._owners = atoms[:: 1 + len(atoms) // _MOST_ATOMS].T
-        self._clash = _CLASH[not any(residue.atoms.keys() >= {"N", "C"} for residue in residues)]
-        self._polymers = [chain[0].chain for chain in chains if chain[0].polymer]
+        self._clash = _CLASH[spacing > _LONGEST_BOND]
+        self._n_chains = max(chain[0].chain for chain in chains) + 1
         self.anchors = {residue.index: residue.anchor for residue in residues}
         steps = [(r.anchor, self.anchors[r.previous]) for r in residues if r.previous is not None]
         self._ends = np.array(steps, int).reshape(-1, 2).T
@@ -54,42 +56,38 @@ class _Molecules:
         lengths = np.linalg.norm(positions[self._ends[0]] - positions[self._ends[1]], axis=1)
         return bool((lengths > _LONGEST_STEP).any())
 
-    def _touching(self, positions: np.ndarray) -> np.ndarray:
-        """Pairs of different chains that touch without the box."""
-        close = self_capped_distance(positions[self._atoms], _TOUCH * self._clash)[0]
-        chains = self._owners[close.reshape(-1, 2)]
-        return chains[chains[:, 0] != chains[:, 1]]
-
-    def only_images_clash(self, positions: np.ndarray, dimensions: np.ndarray) -> bool:
-        """Whether the molecules are a sound complex as given, and clash through the box."""
-        if box_of(dimensions)[0] >= OPEN_EDGE:
-            return False
-        points, owners = positions[self._atoms], self._owners
-        first, second = (
-            self_capped_distance(points, self._clash, box=dimensions)[0].reshape(-1, 2).T
-        )
-        apart = np.linalg.norm(points[first] - points[second], axis=1)
-        apart = apart[owners[first] != owners[second]]
-        is_sound = (apart > 2 * self._clash).any() and apart.min() > OVERLAP
-        return bool(is_sound and len(self._touching(positions)))
-
-    def joined(self, positions: np.ndarray, chains: np.ndarray) -> np.ndarray:
-        """Which pairs of chains hang together without the box; none unless all polymers do."""
+    def parts(self, positions: np.ndarray) -> np.ndarray:
+        """For each chain's number, the set of chains that it hangs together with as given."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        touching, size = self._touching(positions), max(self._owners.max(), chains.max()) + 1
-        graph = coo_array((np.ones(len(touching), bool), touching.T), (size, size))
-        parts = connected_components(graph, directed=False)[1]
-        is_one = len(set(parts[self._polymers])) <= 1
-        return (parts[chains[:, 0]] == parts[chains[:, 1]]) & is_one
+        close = self_capped_distance(positions[self._atoms], _TOUCH * self._clash)[0]
+        touching = self._owners[close.reshape(-1, 2)]
+        graph = coo_array((np.ones(len(touching), bool), touching.T), (self._n_chains,) * 2)
+        return connected_components(graph, directed=False)[1]
+
+    def only_images_clash(self, positions: np.ndarray, dimensions: np.ndarray) -> bool:
+        """Whether molecules that are a sound complex as given clash through the box."""
+        if box_of(dimensions)[0] >= OPEN_EDGE:
+            return False
+        points = positions[self._atoms]
+        close = self_capped_distance(points, self._clash, box=dimensions)[0].reshape(-1, 2)
+        close = close[self._owners[close[:, 0]] != self._owners[close[:, 1]]]
+        apart = np.linalg.norm(points[close[:, 0]] - points[close[:, 1]], axis=1)
+        if not (apart > 2 * self._clash).any() or apart.min() <= OVERLAP:
+            return False
+        # A bond to a metal or a disulfide is as short, but may be all that joins its ends.
+        first, second = self.parts(positions)[self._owners[close[apart > 2 * self._clash]]].T
+        return bool((first == second).any())
 
 
-def frame_with_overlap(universe: Universe, chains: list[list[Residue]]) -> int | None:
+def frame_with_overlap(
+    universe: Universe, chains: list[list[Residue]], spacing: float
+) -> int | None:
     """One of a few frames in which whole molecules run into each other's periodic images."""
     if not 1 < len(chains) < sum(map(len, chains)) or box_of(universe.dimensions)[0] >= OPEN_EDGE:
         return None
-    molecules, source = _Molecules(chains), open_source(universe)
+    molecules, source = _Molecules(chains, spacing), open_source(universe)
     with source.leaving_as_found():
         frames = np.arange(len(universe.trajectory))
         for frame, positions, dimensions in molecules.sample(source, frames, _FRAMES):
@@ -100,24 +98,36 @@ def frame_with_overlap(universe: Universe, chains: list[list[Residue]]) -> int |
     return None
 
 
+def _is_held(points: np.ndarray) -> bool:
+    """Whether a chain's ``(frames, residues, 3)`` positions keep their place, as after a fit."""
+    mean = points.mean(axis=0)
+    return bool(np.mean((points - mean) ** 2) < _HELD**2 * np.mean((mean - mean.mean(axis=0)) ** 2))
+
+
 def pairs_round_the_box(
-    chains: list[list[Residue]], pairs: np.ndarray, source: FrameSource, frames: np.ndarray
+    chains: list[list[Residue]],
+    spacing: float,
+    pairs: np.ndarray,
+    source: FrameSource,
+    frames: np.ndarray,
 ) -> np.ndarray:
-    """Which pairs of residues join a complex that is whole as given to one of its own images."""
+    """Which pairs of residues join a complex that may have been fitted to one of its own images."""
+    chains = [chain for chain in chains if chain[0].polymer]  # lipids and ions fill any box
     owner = {residue.index: residue.chain for chain in chains for residue in chain}
-    owners = np.vectorize(owner.__getitem__)(pairs)
+    owners = np.vectorize(lambda index: owner.get(index, -1))(pairs)
     found = np.zeros(len(pairs), bool)
-    if not len(between := np.flatnonzero(owners[:, 0] != owners[:, 1])):
+    if not len(between := np.flatnonzero((owners[:, 0] != owners[:, 1]) & (owners.min(1) >= 0))):
         return found
-    molecules = _Molecules(chains)
+    molecules, seen = _Molecules(chains, spacing), []
     first, second = np.vectorize(molecules.anchors.__getitem__)(pairs[between]).T
     for _, positions, dimensions in molecules.sample(source, frames, _FRAMES_FOR_CONTACTS):
         vectors = positions[first] - positions[second]
         shifts = nearest_images(vectors, box_of(dimensions)) - vectors
         wrapped = between[np.abs(shifts).max(axis=1) > OVERLAP]
         if molecules.are_split(positions) or (
-            len(wrapped) and not molecules.joined(positions, owners[wrapped]).all()
+            len(wrapped) and np.ptp(molecules.parts(positions)[list(owner.values())])
         ):
             return np.zeros(len(pairs), bool)  # the box is needed, so it was not left by a fit
         found[wrapped] = True
-    return found
+        seen.append([positions[[residue.anchor for residue in chain]] for chain in chains])
+    return found & any(_is_held(np.array(points)) for points in zip(*seen))

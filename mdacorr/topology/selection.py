@@ -171,7 +171,10 @@ def select(
         pbc = False
     selection = Selection(universe, chains, positions, box if pbc else OPEN_BOX, pbc)
     is_checked = pbc == "auto" and name == "atoms" and selection.is_in_angstrom
-    if is_checked and (stale := frame_with_overlap(universe, chains)) is not None:
+    if (
+        is_checked
+        and (stale := frame_with_overlap(universe, chains, selection.spacing)) is not None
+    ):
         warn(
             f"The box is ignored: in frame {stale} the molecules overlap with their "
             "periodic images, as after a fit that turned them but not the box."

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from builders import build, contacts, coordinates, describe, wrapped
 from MDAnalysis.lib.distances import distance_array
+from MDAnalysisTests.datafiles import GRO_MEMPROT, RNA_PDB, RNA_PSF, XTC_MEMPROT
 from scipy.spatial.transform import Rotation
 
 import mdacorr
@@ -83,3 +84,28 @@ def test_beads_clash_from_further_away():
     residues = [(atom.resname, atom.resid, "CA", atom.segid) for atom in atoms]
     results = contacts(build(residues, coordinates(atoms), atoms.dimensions))
     assert results.parameters["pbc"] is False
+
+
+def bound_across_the_box(atoms, gap):
+    """A chain with two ions at ``gap`` from its outermost atoms, one of them in the next image."""
+    xyz, box = atoms.positions, [90, 90, 90, 90, 90, 90]
+    ends = xyz[[xyz[:, 0].argmin(), xyz[:, 0].argmax()]] + np.outer([-gap, gap - 90], [1, 0, 0])
+    residues = [*describe(atoms), ("ZN", 901, "ZN"), ("ZN", 902, "ZN")]
+    return build(residues, [np.vstack([xyz, ends])] * 2, box).atoms
+
+
+@pytest.mark.parametrize("gap", [1.9, 2.7])
+@pytest.mark.parametrize("kind", ["protein", "nucleic"])
+def test_a_short_bond_through_the_box_is_no_clash(kind, gap):
+    files = [mdacorr.datasets.villin().reference] if kind == "protein" else [RNA_PSF, RNA_PDB]
+    atoms = bound_across_the_box(mda.Universe(*files).select_atoms(f"{kind} and not name H*"), gap)
+    results = contacts(atoms)
+    assert not says_box(results) and len(atoms.residues) - 1 in results.pairs
+
+
+def test_a_membrane_and_a_complex_that_drifts_are_not_taken_for_fitted():
+    membrane = mda.Universe(GRO_MEMPROT, XTC_MEMPROT).select_atoms("resname POPE and name P C2?")
+    assert not says_box(contacts(membrane, cutoff=6))
+    drifting = row_near_its_image(3.0)
+    drifting.trajectory.coordinate_array[..., 1] += 15 * np.arange(6)[:, None]
+    assert not says_box(contacts(drifting))
