@@ -21,6 +21,7 @@ _NORMALISERS: dict[str, Callable[..., np.ndarray]] = {
 _BINS_PER_BANDWIDTH = 2.0
 # Batches of about a millisecond for the histogram keep the threads and the progress bar busy.
 _SAMPLES_PER_BATCH = 1_200_000
+_LEAST_BATCHES_FOR_A_THREAD = 4
 _RELATIVE_EFFORT = {"histogram": 1, "kde": 1, "knn": 20}
 
 
@@ -95,7 +96,7 @@ def information_similarity(
         matrix[first, second] = matrix[second, first] = values
 
     n_jobs = usable_cores() if options.n_jobs in (None, -1) else options.n_jobs
-    n_threads = min(n_jobs, max(len(batches), 1))
+    n_threads = min(n_jobs, max(len(batches) // _LEAST_BATCHES_FOR_A_THREAD, 1))
     progress = "Feature pairs" if options.verbose else None
     run_threaded(fill, [len(batch) for batch in batches], n_threads, progress)
     return matrix, constant
