@@ -99,16 +99,16 @@ class _Reading:
 
 
 def _truth_dialect(lines: list[str]) -> Dialect | None:
-    """For lines that hold nothing but True and False, after any index or time."""
+    """For lines that hold True and False, and no numbers but those of an index or time."""
     for separator in (",", ";", "\t", None):
         dialect = Dialect(separator, ".", True)
-        rows = [dialect.split(line) for line in lines]
-        columns = [list(cells) for cells in zip(*rows)]
-        while columns and not {cell.lower() for cell in columns[0]} <= _TRUTHS.keys():
-            if not (np.diff(np.array(list(map(dialect.number, columns[0])), float)) > 0).all():
-                break
-            del columns[0]
-        if columns and {cell.lower() for cell in chain(*columns)} <= _TRUTHS.keys():
+        columns = list(zip(*map(dialect.split, lines)))
+        others = [cells for cells in columns if not set(map(str.lower, cells)) <= _TRUTHS.keys()]
+        if len(others) < len(columns) and all(
+            not any(cell[:1].isdigit() or cell[:1] in tuple("+-.") for cell in cells)
+            or (np.diff(np.array(list(map(dialect.number, cells)), float)) > 0).all()
+            for cells in others
+        ):
             return dialect
     return None
 

@@ -35,11 +35,15 @@ def _continues(value: float, column: np.ndarray) -> bool:
     return len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01)
 
 
+def has_fractions(rows: list[list[str]]) -> bool:
+    return any(_decimals(cell) for row in rows for cell in row)
+
+
 def is_second_level(rows: list[list[str]]) -> bool:
     """Below a header of words, only whole numbers above fractions can be more names."""
-    first, below = rows[0], [cell for row in rows[1:] for cell in row]
+    first = rows[0]
     are_names = len(set(first)) > 2 and all(cell.isdigit() or not cell for cell in first)
-    return are_names and any(map(_decimals, below))
+    return are_names and has_fractions(rows[1:])
 
 
 def numeric_header(rows: list[list[str]], dialect: Dialect) -> tuple[bool, bool]:
@@ -99,7 +103,8 @@ def heads_an_index(row: list[str], body: list[list[str]], dialect: Dialect) -> b
     if any(value != round(value) for value in np.nan_to_num(values, nan=0.5)):
         return False
     if names is not row:
-        return dialect.number(row[0]) is None and not MISSING.match(row[0])
+        is_name = dialect.number(row[0]) is None and not MISSING.match(row[0])
+        return is_name and (len(row) > 2 or has_fractions(body))
     # Else it could be the first row of data, short of a value.
     counts = values == list(range(len(row))) and len(row) > 2
     return bool(counts or dialect.number(row[0]) != 2 * index[0] - index[1])

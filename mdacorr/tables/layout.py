@@ -9,7 +9,7 @@ import numpy as np
 from .._support.atomic import PathLike
 from .._support.messages import warn
 from .cells import MISSING, Dialect, guess_dialect, is_comment_or_blank
-from .headers import heads_an_index, is_second_level, numeric_header
+from .headers import has_fractions, heads_an_index, is_second_level, numeric_header
 from .text import open_text
 
 _SAMPLED_LINES = 100
@@ -171,7 +171,9 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
         return [row for row in later if dialect.number(row[0]) is not None]
 
     first = top = next((index for index in range(len(rows)) if is_data(index)), body[0])
-    while heads_an_index(rows[first], regular_after(first), dialect):
+    # Below a header of words, whole numbers that are like the rest are a row with a flaw.
+    may_be_names = not (top and len(rows[top - 1]) == width) or has_fractions(rows[top:])
+    while may_be_names and heads_an_index(rows[first], regular_after(first), dialect):
         first += 1
     remarks = [line for number, line in comments if number < lines[min(first, len(lines) - 1)][0]]
     has_names = first > 0 and len(rows[first - 1]) == width

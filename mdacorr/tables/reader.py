@@ -128,7 +128,8 @@ class Table:
         n_indices = 0
         while n_indices < len(names) - 1 and _is_index(names[n_indices], sample[:, n_indices]):
             n_indices += 1
-        found = sorted({*range(n_indices), *named})
+        blank = (k for k, name in enumerate(names) if not name and _counts_up(sample[:, k]))
+        found = sorted({*range(n_indices), *named, *(blank if any(names) else ())})
         has_more = n_indices < sample.shape[1] - 1
         if len(found) == n_indices and has_more and _counts_up(sample[:, n_indices]):
             which = f"column {n_indices + 1}" if n_indices else "the first column"

@@ -230,3 +230,22 @@ def test_a_pair_below_its_header_is_a_pair(path):
 def test_semicolons_with_fractions_that_start_late(mark, path):
     path.write_text("a;b\n" + "1;0\n" * 150 + f"0{mark}64;1\n")
     assert read_table(path).iloc[-1].tolist() == [0.64, 1]
+
+
+@pytest.mark.parametrize("flawed", [",4", "about 0,4"])
+def test_a_first_pair_with_a_flaw_is_no_header(flawed, path):
+    path.write_text("\n".join(["i,j", flawed, *(f"{i},{j}" for i, j in PAIRS[1:])]))
+    with pytest.raises(ValueError, match="line 2"):
+        read_columns(path, 2, "pairs")
+
+
+@pytest.mark.filterwarnings("ignore:.*holds text")
+@pytest.mark.parametrize("end", [",", ",remark"])
+def test_a_boolean_table_may_have_an_empty_or_a_text_column(end, path):
+    path.write_text((NAMED > 7).to_csv().replace("\n", f"{end}\n"))
+    np.testing.assert_array_equal(read_table(path), VALUES > 7)
+
+
+def test_an_index_that_was_moved_to_the_end_is_no_feature(path):
+    NAMED.assign(**{"": NAMED.index}).to_csv(path, index=False)
+    np.testing.assert_array_equal(read_table(path), VALUES)
