@@ -10,13 +10,12 @@ from .._support.atomic import PathLike
 from .._support.messages import warn
 from .cells import MISSING, Dialect, guess_dialect, is_comment_or_blank
 from .headers import has_fractions, heads_an_index, is_second_level, numeric_header
+from .names import names_in_comments, names_in_rows
 from .text import open_text
 
 _SAMPLED_LINES = 100
 _SAMPLED_CHARACTERS = 1_000_000
-_UNIT = re.compile(r"(?i)-?|[(\[].*[)\]]|[fpnuµm]?[ms]|å|angstroms?|deg(rees?)?|°|rad")
 _MARK = re.compile(r"\d([.,])\d")
-_XVG_LEGEND = re.compile(r'@\s*(?:s(\d+) legend|legend string (\d+))\s+"(.*)"')
 _XVG_LABEL = re.compile(r'@\s*xaxis\s+label\s+"(.+)"')
 
 
@@ -52,59 +51,6 @@ def _read_head(path: PathLike) -> tuple[list[tuple[int, str]], list[tuple[int, s
             if len(lines) >= _SAMPLED_LINES or (size > _SAMPLED_CHARACTERS and len(lines) > 5):
                 break
     return comments, lines
-
-
-def _header_cells(line: str, dialect: Dialect, width: int) -> list[str] | None:
-    """The line as a name for each column, if it has as many."""
-    cells = dialect.split(line)
-    options = [cells, dialect.split(line.lstrip("# "))] if line.startswith("#") else [cells]
-    if dialect.separator is None:  # names may hold spaces, as in "Time (ps)"
-        bare = line.lstrip("# ").strip()
-        options += [re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", bare), re.split(r"\s{2,}|\t", bare)]
-    else:
-        options.append(line.lstrip("# ").split() if line.startswith("#") else [*cells, ""])
-    for option in options[line.startswith("#") :]:
-        if len(option) >= width and not any(option[width:]):
-            return option[:width]
-    return None
-
-
-def _names_in_comments(comments: list[str], dialect: Dialect, width: int) -> list[str]:
-    for line in comments:
-        if line.startswith("#! FIELDS"):
-            return line.split()[2:] if len(line.split()) == width + 2 else []
-    legends = {int(m[1] or m[2]): m[3] for m in map(_XVG_LEGEND.match, comments) if m}
-    if legends:
-        return ["time", *(legends.get(column, "") for column in range(width - 1))]
-    for line in reversed(comments[-3:]):
-        is_prose = line.endswith(".") or ": " in line or not line.startswith("#")
-        cells = None if is_prose else _header_cells(line, dialect, width)
-        if cells and all(dialect.number(cell) is None for cell in cells):
-            return cells
-    return []
-
-
-def _names_in_rows(
-    lines: list[str], dialect: Dialect, width: int, body: list[list[str]]
-) -> list[str]:
-    """Of several rows above the data (title, groups, names, units), the fullest that names.
-
-    Where that is not enough, as with pairs of residues in pandas' MultiIndex, they are joined.
-    """
-    full = [cells for line in lines if (cells := _header_cells(line, dialect, width))]
-    rows = [row for row in full if not all(map(_UNIT.fullmatch, row))]
-    rows = [row for row in rows if 2 * sum(map(bool, row)) >= width]
-    if not rows and lines and len(last := dialect.split(lines[-1])) == width - 1:
-        # R, and pandas with spaces, leave out the header of the index.
-        return ["", *last] if '"' in lines[-1] or heads_an_index(last, body, dialect) else []
-    names = max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
-    levels = [row for row in rows if all(row[1:])]
-    are_numbers = all(dialect.number(cell) is not None for row in levels for cell in row[1:])
-    if len(levels) > 1 and (are_numbers or len(set(names)) < width):
-        names = ["-".join(filter(None, cells)) for cells in zip(*levels)]
-        if not any(full[-1][1:]):  # the index has its name in a row of its own
-            names[0] = full[-1][0]
-    return names
 
 
 def _expected_columns(lines: list[str]) -> int | None:
@@ -197,8 +143,8 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
     _refuse_split_decimals(path, texts[: first + 1], dialect, width)
     first_line = lines[first][0]
     above = [line for _, line in lines[:first]]
-    names = _names_in_rows(above, dialect, width, regular_after(first - 1))
-    names = names or _names_in_comments(remarks, dialect, width)
+    names = names_in_rows(above, dialect, width, regular_after(first - 1))
+    names = names or names_in_comments(remarks, dialect, width)
 
     whole = [index for index in range(first, len(rows)) if len(rows[index]) == width]
     sample = np.array([numbers[index] for index in whole], dtype=np.float64).reshape(-1, width)
