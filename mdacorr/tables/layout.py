@@ -84,20 +84,20 @@ def _later_decimal_mark(path: PathLike) -> str | None:
         return next((mark[1] for mark in marks if mark), None)
 
 
-def find_layout(path: PathLike, columns: int | None = None) -> Layout:
-    """``columns`` is the number that the caller expects, which can settle what a comma means."""
-    comments, lines = _read_head(path)
-    texts = [line for _, line in lines]
+def _dialect_of(path: PathLike, texts: list[str], columns: int | None) -> Dialect:
     dialect, doubt = guess_dialect(
         texts[len(texts) // 2 :][-20:], _expected_columns(texts) or columns
     )
-    if dialect.separator == ";" and not dialect.has_truths and not _MARK.search("".join(texts)):
-        dialect = Dialect(";", _later_decimal_mark(path) or dialect.decimal)
     if doubt:
         warn(f"{path}: {doubt}.")
-    rows = [dialect.split(line) for _, line in lines]
-    numbers = [[dialect.number(cell) for cell in row] for row in rows]
-    numeric = [sum(value is not None for value in row) for row in numbers]
+    if dialect.separator == ";" and not dialect.has_truths and not _MARK.search("".join(texts)):
+        return Dialect(";", _later_decimal_mark(path) or dialect.decimal)
+    return dialect
+
+
+def _first_numbers(path: PathLike, rows: list[list[str]], dialect: Dialect) -> tuple[int, int]:
+    """The first row that looks like data, and the number of columns."""
+    numeric = [sum(dialect.number(cell) is not None for cell in row) for row in rows]
     if not any(numeric):
         raise ValueError(f"{path} holds no rows of numbers. Check that it is the right file.")
     body = [index for index, count in enumerate(numeric) if count]
@@ -112,49 +112,66 @@ def find_layout(path: PathLike, columns: int | None = None) -> Layout:
             return 2 * numeric[index] >= usual or (words == 0 and numeric[index] != 1)
         return words == 0 and 2 * numeric[index] >= usual  # a lone number is a title
 
-    def regular_after(start: int) -> list[list[str]]:
-        later = (row for row in rows[start + 1 :] if len(row) == width)
-        return [row for row in later if dialect.number(row[0]) is not None]
+    return next((index for index in range(len(rows)) if is_data(index)), body[0]), width
 
-    first = top = next((index for index in range(len(rows)) if is_data(index)), body[0])
+
+def _regular(rows: list[list[str]], dialect: Dialect, width: int) -> list[list[str]]:
+    return [row for row in rows if len(row) == width and dialect.number(row[0]) is not None]
+
+
+def _rows_of_names(
+    rows: list[list[str]], dialect: Dialect, width: int, has_words: bool
+) -> tuple[int, bool]:
+    """How many of these rows of numbers are a header, and whether that is in doubt."""
+    count = 0
     # Below a header of words, whole numbers that are like the rest are a row with a flaw.
-    may_be_names = not (top and len(rows[top - 1]) == width) or has_fractions(rows[top:])
-    while may_be_names and heads_an_index(rows[first], regular_after(first), dialect):
-        first += 1
-    remarks = [line for number, line in comments if number < lines[min(first, len(lines) - 1)][0]]
-    has_names = first > 0 and len(rows[first - 1]) == width
-    is_header, in_doubt = numeric_header(rows[first:], dialect)
-    is_xvg = any(line.startswith("@") for line in remarks) or ".xvg" in str(path).lower()[-8:]
-    has_own_header = is_xvg or any(line.startswith("#! FIELDS") for line in remarks)
-    if (
-        first > top
-        or has_own_header
-        or (has_names and not (is_header and is_second_level(rows[first:])))
-    ):
-        is_header = in_doubt = False
-    if in_doubt:
-        start = f"{path}: the row {texts[first].strip()[:60]!r} is taken as"
-        warn(
-            f"{start} a header. If it is data, put a header of words above it."
-            if is_header
-            else f"{start} data. If it is a header, remove it or start it with #."
-        )
-    first += is_header
-    _refuse_split_decimals(path, texts[: first + 1], dialect, width)
-    first_line = lines[first][0]
-    above = [line for _, line in lines[:first]]
-    names = names_in_rows(above, dialect, width, regular_after(first - 1))
-    names = names or names_in_comments(remarks, dialect, width)
+    if not has_words or has_fractions(rows):
+        while heads_an_index(rows[count], _regular(rows[count + 1 :], dialect, width), dialect):
+            count += 1
+    if count:
+        return count, False
+    is_header, in_doubt = numeric_header(rows, dialect)
+    if has_words and not (is_header and is_second_level(rows)):
+        return 0, False
+    return int(is_header), in_doubt
 
-    whole = [index for index in range(first, len(rows)) if len(rows[index]) == width]
-    sample = np.array([numbers[index] for index in whole], dtype=np.float64).reshape(-1, width)
-    kinds = ["number"] * width
+
+def _kinds_of(rows: list[list[str]], sample: np.ndarray, names: list[str]) -> list[str]:
+    kinds = ["number"] * sample.shape[1]
     for column in np.flatnonzero(np.isnan(sample).all(axis=0)):
-        cells = [rows[index][column] for index in whole]
+        cells = [row[column] for row in rows]
         if not any(cells):
             kinds[column] = "number" if names and names[column] else "empty"
-        elif not any(MISSING.match(cell) or "nan" in cell.lower()[:4] for cell in cells[:1]):
+        elif not (MISSING.match(cells[0]) or "nan" in cells[0].lower()[:4]):
             kinds[column] = "text"
-    preamble = {line.strip() for line in above + remarks}
+    return kinds
+
+
+def find_layout(path: PathLike, columns: int | None = None) -> Layout:
+    """``columns`` is the number that the caller expects, which can settle what a comma means."""
+    comments, lines = _read_head(path)
+    texts = [line for _, line in lines]
+    dialect = _dialect_of(path, texts, columns)
+    rows = list(map(dialect.split, texts))
+    first, width = _first_numbers(path, rows, dialect)
+    remarks = [line for number, line in comments if number < lines[first][0]]
+    is_xvg = any(line.startswith("@") for line in remarks) or ".xvg" in str(path).lower()[-8:]
+    if not (is_xvg or any(line.startswith("#! FIELDS") for line in remarks)):
+        has_words = first > 0 and len(rows[first - 1]) == width
+        n_names, in_doubt = _rows_of_names(rows[first:], dialect, width, has_words)
+        if in_doubt:
+            start = f"{path}: the row {texts[first].strip()[:60]!r} is taken as"
+            warn(
+                f"{start} a header. If it is data, put a header of words above it."
+                if n_names
+                else f"{start} data. If it is a header, remove it or start it with #."
+            )
+        first += n_names
+    _refuse_split_decimals(path, texts[: first + 1], dialect, width)
+    above, whole = texts[:first], [row for row in rows[first:] if len(row) == width]
+    names = names_in_rows(above, dialect, width, _regular(whole, dialect, width))
+    names = names or names_in_comments(remarks, dialect, width)
+    sample = np.array([list(map(dialect.number, row)) for row in whole], float).reshape(-1, width)
+    kinds, preamble = _kinds_of(whole, sample, names), {line.strip() for line in above + remarks}
     x_label = next((m[1] for m in map(_XVG_LABEL.match, remarks) if m), "time") if is_xvg else ""
-    return Layout(dialect, first_line, names, kinds, sample, preamble, x_label)
+    return Layout(dialect, lines[first][0], names, kinds, sample, preamble, x_label)
