@@ -1,3 +1,4 @@
+import gc
 import os
 import warnings
 from pathlib import Path
@@ -14,6 +15,10 @@ from mdacorr.cli import main
 
 matplotlib.use("Agg")
 REFERENCE_DATA = Path(os.environ.get("MDACORR_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks through all that has been imported
 
 
 @pytest.fixture(scope="session")
@@ -90,3 +95,9 @@ def cli():
         return " ".join(result.output.split())
 
     return invoke
+
+
+@pytest.fixture
+def without_figures(monkeypatch):
+    """Drawing the report's figures is most of a small command's time."""
+    monkeypatch.setattr("mdacorr.plotting.report.drawings", lambda *_: {})

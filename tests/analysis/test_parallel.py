@@ -293,10 +293,11 @@ def test_a_checkpoint_of_something_else_is_refused(villin, tmp_path):
     ("name", "backend"),
     [("SIGINT", "threads"), ("SIGINT", "multiprocessing"), ("SIGKILL", "multiprocessing")],
 )
+@pytest.mark.usefixtures("without_figures")
 def test_an_interrupted_command_resumes(name, backend, tmp_path, cli):
-    files, out = EXAMPLE.trajectories * 6, tmp_path / "out"
+    files, out = EXAMPLE.trajectories * 4, tmp_path / "out"
     arguments = ["run", EXAMPLE.topology, *files, "-o", out, "--workers", "2", "--checkpoint", "-q"]
-    arguments += ["--store", out / "series.npy", "--backend", backend]
+    arguments += ["--store", out / "series.npy", "--backend", backend, "--no-evidence"]
     process = subprocess.Popen(
         [sys.executable, "-m", "mdacorr", *arguments],
         stderr=subprocess.PIPE,

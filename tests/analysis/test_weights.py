@@ -8,7 +8,10 @@ from builders import build, contacts, coordinates, describe, write
 import mdacorr
 from mdacorr import ContactCorrelation, DihedralCorrelation, PositionCorrelation, from_table
 
-pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning"),
+    pytest.mark.usefixtures("without_figures"),
+]
 EXAMPLE = mdacorr.datasets.villin()
 COUNTS = np.random.default_rng(0).integers(0, 3, 300) * np.repeat([1, 0, 4], 100)
 COUNTS[0] = 1

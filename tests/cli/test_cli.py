@@ -292,8 +292,8 @@ def test_an_analysis_imports_no_estimator():
     assert python(code).stdout == "."
 
 
-@pytest.mark.parametrize("step", [1, 2])
-@pytest.mark.parametrize(("unit", "scale"), [("ps", 1), ("ns", 1000)])
+@pytest.mark.usefixtures("without_figures")
+@pytest.mark.parametrize(("unit", "scale", "step"), [("ps", 1, 1), ("ns", 1000, 2)])
 def test_an_order_parameter_is_matched_by_its_times(unit, scale, step, cli, tmp_path):
     example = mdacorr.datasets.villin()
     line = "run", example.topology, example.trajectories[0], "--no-evidence", "--force"

@@ -25,7 +25,10 @@ from mdacorr.analysis.jobs import Measure
 from mdacorr.cli.reading import Reader
 from mdacorr.features.choice import ContactChoice
 
-pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning"),
+    pytest.mark.usefixtures("without_figures"),
+]
 EXAMPLE = mdacorr.datasets.villin()
 PDB = EXAMPLE.reference
 
@@ -104,17 +107,16 @@ def test_a_store_is_safe_before_the_features_are_measured(
     monkeypatch.chdir(tmp_path)
     line, second = ("run", PDB, write(villin, "md.xtc"), "--store", "s.npy", "--no-evidence"), []
     name = "open" if owner is Reader else "require_some"
-    step = getattr(owner, name)
+    step, is_first = getattr(owner, name), owner is ContactChoice
 
     def after_another_run(*arguments):
-        other = [sys.executable, "-m", "mdacorr", *line, "--stop", "20", "-o", "other"]
-        second.append(subprocess.run(other, capture_output=True))
+        monkeypatch.setattr(owner, name, step)
+        second.append(cli(*line, "--stop", 20, "-o", "other", status=int(is_first)))
         return step(*arguments)
 
     monkeypatch.setattr(owner, name, after_another_run)
-    is_first = owner is ContactChoice
     cli(*line, "-o", "out", status=0 if is_first else 1)
-    assert second[0].returncode == is_first
+    assert ("Another run is using" in second[0]) == is_first
     assert len(np.load("s.npy")) == (len(villin.trajectory) if is_first else 20)
 
 
@@ -232,7 +234,7 @@ def test_a_limit_on_the_address_space_is_heeded(tmp_path):
 @pytest.mark.parametrize(("limit", "said"), [(4e8, "allows 400 MB"), (1.2e9, "The results are in")])
 def test_a_tight_limit_is_refused_or_met_with_fewer_threads(limit, said, tmp_path):
     done = subprocess.run(
-        [sys.executable, "-m", "mdacorr", "run", PSF, DCD, "--no-evidence", "-o", tmp_path],
+        [sys.executable, "-m", "mdacorr", "demo", "--no-evidence", "-o", tmp_path],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (int(limit),) * 2),
         capture_output=True,
         text=True,
@@ -260,12 +262,13 @@ def test_frames_that_do_not_fit_on_the_disk_replace_nothing(name, run, cli):
     run("--step", 10)
     cli(*extraction(name))
     whole = Path(name).read_bytes()
-    done = subprocess.run(
-        [sys.executable, "-m", "mdacorr", *extraction(name), "--force"],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (len(whole) - 100,) * 2),
-        capture_output=True,
-    )
-    assert done.returncode == 1 and b"No space is left" in done.stderr
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(whole) - 100, before[1]))
+    try:
+        said = cli(*extraction(name), "--force", status=1)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert "No space is left" in said
     assert Path(name).read_bytes() == whole
 
 

@@ -19,7 +19,7 @@ import mdacorr
 from mdacorr.trajectory.files import open_universe
 from mdacorr.trajectory.formats import format_of
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.filterwarnings("ignore"), pytest.mark.usefixtures("without_figures")]
 EXAMPLE = mdacorr.datasets.villin()
 PDB = EXAMPLE.reference
 

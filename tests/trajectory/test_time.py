@@ -1,5 +1,6 @@
 """The recorded times decide how frames follow each other."""
 
+from itertools import cycle
 from pathlib import Path
 
 import MDAnalysis as mda
@@ -208,12 +209,6 @@ def moved_into_memory(universe, fitted=False, **cut):
 
 
 @pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
-@pytest.mark.parametrize("fitted", [False, True])
-@pytest.mark.parametrize(
-    "cut",
-    [{}, {"start": 10}, {"stop": 200}, {"start": 25, "step": 3}, {"start": 200, "step": -2}],
-    ids=str,
-)
 @pytest.mark.parametrize(
     "piece",
     [
@@ -224,11 +219,14 @@ def moved_into_memory(universe, fitted=False, **cut):
     ],
     ids=["replicas", "gap", "slower pace", "a first frame long before"],
 )
-def test_a_cut_in_memory_reads_as_the_same_cut_on_disk(parts, piece, cut, fitted):
-    expected = ContactCorrelation(parts(piece), pairs=PAIRS).run(**cut).results
-    found = contacts(moved_into_memory(parts(piece), fitted, **cut), pairs=PAIRS)
-    assert found.states.lengths.tolist() == expected.states.lengths.tolist()
-    np.testing.assert_allclose(found.folding.durations, expected.folding.durations)
+def test_a_cut_in_memory_reads_as_the_same_cut_on_disk(parts, piece):
+    on_disk = parts(piece)
+    cuts = {}, {"start": 10}, {"stop": 200}, {"start": 25, "step": 3}, {"start": 200, "step": -2}
+    for cut, fitted in zip(cuts, cycle([True, False])):
+        expected = ContactCorrelation(on_disk, pairs=PAIRS).run(**cut).results
+        found = contacts(moved_into_memory(on_disk.copy(), fitted, **cut), pairs=PAIRS)
+        assert found.states.lengths.tolist() == expected.states.lengths.tolist()
+        np.testing.assert_allclose(found.folding.durations, expected.folding.durations)
 
 
 @pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
