@@ -22,7 +22,7 @@ _BINS_PER_BANDWIDTH = 2.0
 # Batches of about a millisecond for the histogram keep the threads and the progress bar busy.
 _SAMPLES_PER_BATCH = 1_200_000
 _LEAST_BATCHES_FOR_A_THREAD = 4
-_RELATIVE_EFFORT = {"histogram": 1, "kde": 1, "knn": 20}
+_RELATIVE_EFFORT = {"histogram": 1, "kde": 5, "knn": 20}
 
 
 def _as_correlation(information: np.ndarray) -> np.ndarray:
