@@ -256,7 +256,9 @@ def test_netcdf_in_memory_is_one_run(tmp_path, no_warning):
 @pytest.mark.parametrize("in_one_file", [False, True])
 def test_repeats_are_found_where_the_reader_numbers_the_frames(parts, in_one_file):
     pieces = [[*range(110), *range(100, 304)]] if in_one_file else [range(110), range(100, 304)]
-    assert one_run(parts(*pieces, dt=2)).folding.durations.tolist() == [50] * 4
+    universe = parts(*pieces, dt=2)
+    step = universe.trajectory[1].time  # older versions of MDAnalysis keep the file's
+    assert one_run(universe).folding.durations.tolist() == [25 * step] * 4
     if in_one_file:
         assert one_run(moved_into_memory(parts(*pieces))).folding.durations.tolist() == [250] * 4
 
