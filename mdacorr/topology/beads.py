@@ -93,9 +93,8 @@ def _warn_of_other_beads(
     """Beads cannot be turned into other beads."""
     single = [(own, other) for own, other in pairs if len(own.atoms) == len(other.atoms) == 1]
     theirs = _at_centres(structure) if single else set()
-    if 2 * sum((own.index in centres) != (other.index in theirs) for own, other in single) > len(
-        pairs
-    ):
+    n_unlike = sum((own.index in centres) != (other.index in theirs) for own, other in single)
+    if 2 * n_unlike > len(pairs):
         warn(
             "Of the trajectory and the reference, one has beads at Cα and the other at centres of "
             "mass, so Q stays below 1 even in the native state. Give an atomistic reference, or "

@@ -109,7 +109,8 @@ def clock_of_several_files(origin: Origin, is_one_run: bool) -> np.ndarray | Non
         f"replica is taken to start {guess}, so events may cross other seams. Open the files "
         "without in_memory, or say continuous=True if they are one run."
     )
-    return np.arange(len(frames)) - 2.0 * np.cumsum(np.diff(files, prepend=files[0]) != 0)
+    # So far back that no step can leap over it.
+    return np.arange(len(frames)) - float(len(frames)) * np.abs(files - files[0])
 
 
 def clock_of_one_file(origin: Origin, times: np.ndarray) -> np.ndarray | None:

@@ -233,8 +233,9 @@ def test_a_cut_in_memory_reads_as_the_same_cut_on_disk(parts, piece):
 @pytest.mark.parametrize("lengths", [(36, 268), (268, 36)])
 def test_unequal_replicas_in_memory_are_parted_where_they_meet(parts, lengths):
     pieces = [(range(a, a + n), range(n)) for a, n in zip((0, lengths[0]), lengths)]
-    found = contacts(moved_into_memory(parts(*pieces)), pairs=PAIRS)
-    assert tuple(found.states.lengths) == lengths
+    analysis = ContactCorrelation(moved_into_memory(parts(*pieces)), pairs=PAIRS)
+    for step in (1, 4):
+        assert tuple(step * analysis.run(step=step).results.states.lengths) == lengths
 
 
 def test_a_cut_that_cannot_be_traced_is_warned_of(parts):
