@@ -47,7 +47,7 @@ def _marks(positions: np.ndarray) -> np.ndarray:
 
 
 def _trace(memory: MemoryReader, file: ProtoReader, likely_stride: int) -> tuple[int, int] | None:
-    """The file's number of the first frame in memory, and the stride, from two frames in both."""
+    """The file's number of the first frame in memory, and the stride, from three frames in both."""
     frames_first = [memory.stored_order.index(axis) for axis in "fac"]
     marks = _marks(memory.coordinate_array.transpose(frames_first))
     if not marks.size:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from . import clock
 from .frames import TrajectoryFiles, locate
 from .source import FrameSource
 from .succession import Succession
-from .times import is_placeholder, scale_in_memory
+from .times import judge_times
 
 _COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
 _IN_FRAMES = "so times are in frames. dt= (--dt) gives them in ps."
@@ -54,6 +54,15 @@ def _are_alike(source: FrameSource, n_atoms: int, *frames: int) -> bool:
     some = np.arange(min(n_atoms, _COMPARED_ATOMS))
     first, second = (source.frame(some, frame)[0] for frame in frames)
     return bool(np.abs(first - second).max() < _SAME_PLACE)
+
+
+def _with_spacing(
+    times: np.ndarray, recorded: np.ndarray, joined: np.ndarray, scale: float | None
+) -> np.ndarray:
+    if (uneven := clock.respaced(times, recorded, joined, scale)) is None:
+        return times
+    note("The Universe has lost the spacing of its frames, so the file's is used.")
+    return uneven
 
 
 class FramePlan:
@@ -138,6 +147,10 @@ class FramePlan:
         times = np.zeros(len(self.frames)) if self._clock is None else self._clock[self.frames]
         return self._run.bounds(self.frames, times)
 
+    @cached_property
+    def _judged_times(self) -> tuple[bool, float | None]:
+        return judge_times(self.files.readers)
+
     def timeline_ahead(self, dt: float | None) -> Timeline:
         """With ``early_seams``, before any frame is read."""
         assert self._clock is not None
@@ -164,12 +177,11 @@ class FramePlan:
         recorded = times if self._clock is None else self._clock[self.frames]
         lengths = np.diff(self._run.bounds(self.frames, recorded))
         if dt is None and clock.is_running(times, same_file):
-            if not any(map(is_placeholder, self.files.readers)):
-                joined = same_file & ~np.isin(np.arange(1, len(times)), np.cumsum(lengths))
-                scale = scale_in_memory(self.files.readers[0])
-                if (uneven := clock.respaced(times, recorded, joined, scale)) is not None:
-                    note("The Universe has lost the spacing of its frames, so the file's is used.")
-                    times = uneven
+            is_placeholder, scale = self._judged_times
+            if not is_placeholder:
+                if self._clock is not None:
+                    joined = same_file & ~np.isin(np.arange(1, len(times)), np.cumsum(lengths))
+                    times = _with_spacing(times, recorded, joined, scale)
                 return Timeline(lengths, file_index, local, times, self.files.names, "ps")
             note(f"The files hold no real times, {_IN_FRAMES}")
         elif dt is None and 0 < np.isnan(times).sum() < len(times):

@@ -22,21 +22,7 @@ def time_of(step: Timestep) -> float:
     return step.time if "time" in step.data or step.data.get("dt") else np.nan
 
 
-def _has_inherited_placeholder(reader: MemoryReader) -> bool:
-    with origin_of(reader) as origin, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        if origin is None:
-            return bool(abs(reader.dt - _AKMA) < 1e-6)
-        # Untraced, a step that the user gave cannot be told from a stride.
-        file, stride = origin.reader, origin.stride if origin.is_traced else 1
-        is_invented = np.isnan(time_of(file.ts)) or is_placeholder(file)
-        return bool(is_invented and np.isclose(reader.dt, file.dt * stride))
-
-
-def is_placeholder(reader: ProtoReader) -> bool:
-    """Whether the times that the reader gives as ps are something else."""
-    if isinstance(reader, MemoryReader):
-        return _has_inherited_placeholder(reader)
+def _is_placeholder(reader: ProtoReader) -> bool:
     if (internals.opening_keywords(reader) or {}).get("dt") is not None:
         return False
     if type(reader) is DCDReader:
@@ -46,10 +32,22 @@ def is_placeholder(reader: ProtoReader) -> bool:
     return reader.format == "LAMMPSDUMP"  # they are step numbers
 
 
-def scale_in_memory(reader: ProtoReader) -> float | None:
-    """The time in memory for each ps of the one file that the frames came from: 1 without a dt."""
+def judge_times(readers: list[ProtoReader]) -> tuple[bool, float | None]:
+    """Whether the times that the readers give as ps are something else, and their scale.
+
+    That is known for frames in memory from one file: their time for each ps of it, 1 without a dt.
+    """
+    if not isinstance(reader := readers[0], MemoryReader):
+        return any(map(_is_placeholder, readers)), None
     with origin_of(reader) as origin, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        if origin and origin.is_traced and origin.inside.all() and origin.reader.dt:
-            return float(reader.dt / abs(origin.reader.dt * origin.stride))
-    return None
+        if origin is None:
+            return bool(abs(reader.dt - _AKMA) < 1e-6), None
+        # Untraced, a step that the user gave cannot be told from a stride.
+        file, stride = origin.reader, origin.stride if origin.is_traced else 1
+        is_invented = np.isnan(time_of(file.ts)) or _is_placeholder(file)
+        has_scale = origin.is_traced and origin.inside.all() and file.dt
+        return (
+            bool(is_invented and np.isclose(reader.dt, file.dt * stride)),
+            float(reader.dt / abs(file.dt * stride)) if has_scale else None,
+        )
