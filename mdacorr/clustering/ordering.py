@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from .._support.memory import blocks
 from .matrix import block_means, groups_of
 
-_ENTRIES_AT_ONCE = 1 << 18
+_BYTES_AT_ONCE = 2**21
 
 
 def rank_groups(groups: np.ndarray, min_size: int) -> np.ndarray:
@@ -43,7 +44,7 @@ def _block_order(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
 def by_centrality(matrix: np.ndarray, members: np.ndarray) -> np.ndarray:
     """The members of a cluster, the one most similar to the others first."""
     # A few rows at a time, since one cluster may be most of the matrix.
-    pieces = np.array_split(members, 1 + len(members) ** 2 // _ENTRIES_AT_ONCE)
+    pieces = (members[rows] for rows in blocks(len(members), 8 * len(members), _BYTES_AT_ONCE))
     sums = np.concatenate([matrix[np.ix_(rows, members)].sum(axis=1) for rows in pieces])
     return members[np.argsort(-sums, kind="stable")]
 
@@ -53,9 +54,9 @@ def arrange(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The cluster in each block, the permutation of the features, and the end of each block."""
     order = _block_order(matrix, labels)
-    blocks = [by_centrality(matrix, clusters[number]) for number in order]
-    permutation = np.concatenate([*blocks, np.flatnonzero(labels < 0)])
-    return order, permutation, np.cumsum([len(block) for block in blocks], dtype=np.int64)
+    ranked = [by_centrality(matrix, clusters[number]) for number in order]
+    permutation = np.concatenate([*ranked, np.flatnonzero(labels < 0)])
+    return order, permutation, np.cumsum([len(block) for block in ranked], dtype=np.int64)
 
 
 def as_object_array(clusters: list) -> np.ndarray:

@@ -14,7 +14,12 @@ def _decimals(cell: str) -> int:
     return len(match[1]) if match else 0
 
 
-def _counts_columns(
+def counts_columns(names: list[str]) -> bool:
+    """Whether these are no names, but the numbers that pandas gives the columns of an array."""
+    return any(names == [str(n) for n in range(k, k + len(names))] for k in (0, 1))
+
+
+def _judge_counting_row(
     cells: list[str], rows: list[list[str]], dialect: Dialect, is_whole: bool
 ) -> tuple[bool, bool]:
     """For a row 0, 1, 2 and so on, as pandas names the columns of an array."""
@@ -63,11 +68,11 @@ def numeric_header(rows: list[list[str]], dialect: Dialect) -> tuple[bool, bool]
     if not cells or (len(cells) > 1 and len(set(values)) == 1 and values[0] in (0, 1)):
         return False, False
     usual = np.median([[_decimals(row[k]) for k in columns] for row in others], axis=0)
-    counts = any(cells == [str(n) for n in range(k, k + len(cells))] for k in (0, 1))
+    counts = counts_columns(cells)
     if counts and has_names:
         return True, False
     if counts and (len(cells) > 2 or cells[0] == "0"):
-        return _counts_columns(cells, others, dialect, not usual.any())
+        return _judge_counting_row(cells, others, dialect, not usual.any())
     if not has_names and columns[0] == 0 and _continues(values[0], below[:, 0]):
         return False, False
     own = np.array(list(map(_decimals, cells)))

@@ -10,6 +10,7 @@ import pandas as pd
 from .._support.atomic import PathLike
 from .._support.memory import blocks, require_memory
 from .._support.messages import listing, warn
+from .headers import counts_columns
 from .layout import Layout, find_layout
 from .parsing import parse_blocks
 from .text import open_bytes
@@ -54,11 +55,6 @@ def _load_npy(path: PathLike) -> np.ndarray | None:
             "Save numbers in the shape (frames, features)."
         )
     return array.reshape(len(array), -1)
-
-
-def counts_columns(names: list[str]) -> bool:
-    """Whether these are no names, but the numbers that pandas gives the columns of an array."""
-    return any(names == [str(n) for n in range(k, k + len(names))] for k in (0, 1))
 
 
 def unique_names(names: list[str]) -> list[str]:

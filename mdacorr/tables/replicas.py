@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.messages import listing, note, warn
-from .reader import Table, counts_columns, unique_names
+from .headers import counts_columns
+from .reader import Table, unique_names
 from .times import best_time, is_key_name, is_time_name, times_of
 
 TableLike: TypeAlias = pd.DataFrame | ArrayLike | PathLike

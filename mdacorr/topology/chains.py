@@ -8,7 +8,7 @@ from string import ascii_uppercase
 import numpy as np
 from MDAnalysis import Universe
 
-from ..trajectory.boxes import nearest_images
+from ..trajectory.boxes import link_lengths
 from . import names
 from .patches import read_patches
 from .residues import Residue
@@ -42,8 +42,7 @@ def _lengths(
     links: list[tuple[int, int, float]], positions: np.ndarray, box: np.ndarray
 ) -> np.ndarray:
     ends = np.array([link[:2] for link in links], int).reshape(-1, 2)
-    vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
-    return np.linalg.norm(nearest_images(vectors, box), axis=1)
+    return link_lengths(positions, ends, box)
 
 
 def _in_reach(

@@ -7,7 +7,7 @@ from statistics import mode
 import numpy as np
 from MDAnalysis import Universe
 
-from ..trajectory.boxes import distances_between, nearest_images
+from ..trajectory.boxes import distances_between, link_lengths, nearest_images
 from . import names
 from .residues import Residue
 
@@ -99,8 +99,7 @@ def _link_isopeptides(residues: list[Residue], positions: np.ndarray, box: np.nd
         if a.polymer == b.polymer == "protein" and "C" in a.atoms and "N" in b.atoms and not b.link
     ]
     ends = np.array([(a.atoms["C"], b.atoms["N"]) for a, b in steps], int).reshape(-1, 2)
-    vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
-    for slot in np.flatnonzero(np.linalg.norm(nearest_images(vectors, box), axis=1) > _AMIDE[1]):
+    for slot in np.flatnonzero(link_lengths(positions, ends, box) > _AMIDE[1]):
         first, second = steps[slot]
         tails = [atom for name, atom in first.atoms.items() if name[0] == "C"]
         heads = [atom for name, atom in second.atoms.items() if name[0] == "N"]

@@ -126,6 +126,12 @@ def nearest_images(vectors: np.ndarray, box: np.ndarray) -> np.ndarray:
     return images
 
 
+def link_lengths(positions: np.ndarray, ends: np.ndarray, box: np.ndarray) -> np.ndarray:
+    """For ``(n, 2)`` atoms, the distance from the first to the nearest image of the second."""
+    vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
+    return np.linalg.norm(nearest_images(vectors, box), axis=1)
+
+
 def distances_between(first: np.ndarray, second: np.ndarray, box: np.ndarray) -> np.ndarray:
     """From each of a few points to the nearest image of each of a few others."""
     vectors = np.nan_to_num(first[:, None] - second, posinf=0, neginf=0)
