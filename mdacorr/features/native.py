@@ -101,19 +101,13 @@ def _like(own: Residue, other: Residue, one_bead: bool, renamed: bool) -> Residu
 
 def _groups(reference: Reference, indices: Iterable[int], scheme: str) -> ResidueGroups:
     selection = reference.selection
-    if reference.structure.one_bead and not selection.one_bead and scheme != "ca":
+    is_single = reference.structure.one_bead
+    needs_atoms = scheme != "ca" and not selection.one_bead
+    if needs_atoms and (is_single or has_coarser_beads(selection, reference.partner)):
+        what = "one atom a residue" if is_single else "beads where the trajectory has atoms"
         raise ValueError(
-            f"The reference has one atom a residue, too few for scheme={scheme!r}. "
+            f"The reference has {what}, too few for scheme={scheme!r}. "
             "Use scheme='ca', or a reference with all heavy atoms."
-        )
-    if (
-        scheme != "ca"
-        and not selection.one_bead
-        and has_coarser_beads(selection, reference.partner)
-    ):
-        raise ValueError(
-            f"The reference has beads where the trajectory has atoms, too few for "
-            f"scheme={scheme!r}. Use scheme='ca', or a reference with all heavy atoms."
         )
     kinds = [(selection.by_index[i].kind, other.kind) for i, other in reference.partner.items()]
     groups, renamed = {}, 2 * sum(own != other for own, other in kinds) > len(kinds)

@@ -40,7 +40,7 @@ def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
     """What was given for each row of the tables is dropped and sorted with the rows."""
     given = {name: getattr(common, name) for name in ("weights", "order_parameter")}
     kept = {name: np.asarray(own)[rows] for name, own in given.items() if np.shape(own) == (total,)}
-    return replace(common, **kept)
+    return replace(common, **kept) if kept else common
 
 
 def _require_finite(block: np.ndarray, first_row: int, replica: Replica, labels: list[str]) -> None:

@@ -169,7 +169,7 @@ def open_universe(
     _allow_open_files(len(trajectories))
     first, *others = files = [_prepared(given) for given in (topology, *trajectories)]
     _refuse_damaged(files, _DECODED_ON_OPENING)
-    if _is_coordinates_only(first):
+    if _format_name(first) in ONLY_COORDINATES:
         raise ValueError(
             f"{topology} names no atoms, so it is no topology. Give a topology or structure file "
             "first, and the trajectories after it."
@@ -186,8 +186,8 @@ def open_universe(
     return universe
 
 
-def _is_coordinates_only(file: tuple[str, str | None]) -> bool:
-    return (file[1] or extension_of(file[0]).upper()) in ONLY_COORDINATES
+def _format_name(file: tuple[str, str | None]) -> str:
+    return file[1] or extension_of(file[0]).upper()
 
 
 def _restart_box(path: str, n_atoms: int) -> np.ndarray | None:
@@ -203,16 +203,16 @@ def _restart_box(path: str, n_atoms: int) -> np.ndarray | None:
 def bare_coordinates(given: PathLike, n_atoms: int) -> tuple[np.ndarray, np.ndarray | None] | None:
     """The first frame and its box, if the file holds coordinates and names no residues."""
     file = _prepared(given)
-    if (file[1] or extension_of(file[0]).upper()) not in ONLY_COORDINATES | _WITHOUT_RESIDUES:
+    if _format_name(file) not in ONLY_COORDINATES | _WITHOUT_RESIDUES:
         return None
     _refuse_damaged([file], _DECODED_ON_OPENING)
     try:
         if file[1] == "NCDF" and (restart := read_restart(file[0])):
             return restart
         positions, dimensions = _first_frame(*file, n_atoms)
-        return positions, _restart_box(file[0], len(positions)) if file[
-            1
-        ] == "INPCRD" else dimensions
+        if file[1] == "INPCRD":
+            dimensions = _restart_box(file[0], len(positions))
+        return positions, dimensions
     except Exception as error:
         raise _explain(error, [given]) from None
 
