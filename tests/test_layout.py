@@ -82,7 +82,7 @@ def private_names(path):
     """The underscored attributes that a module reads from anything but itself."""
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         is_private = isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr)
-        if is_private and ast.unparse(node.value) not in ("self", "cls", "os"):
+        if is_private and ast.unparse(node.value) not in ("self", "cls"):
             yield node.attr
 
 
