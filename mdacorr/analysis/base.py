@@ -32,8 +32,8 @@ from ..topology.secondary import codes_in
 from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure
 from ..trajectory.direct_source import open_source
-from ..trajectory.files import file_of
-from ..trajectory.plan import FramePlan, Request
+from ..trajectory.frame_plan import FramePlan, Request
+from ..trajectory.opening.universe import file_of
 from ..trajectory.source import FrameSource
 from .backends import DistributedBackend, choose_backend, count_workers
 from .checkpoint import Checkpoint, claim_checkpoint, digest, digest_trajectory

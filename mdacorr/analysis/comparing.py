@@ -20,7 +20,7 @@ from ..results.pooling import compare_finished, conclude_together
 from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.matching import pair_residues
 from ..topology.selection import Atoms
-from ..trajectory.plan import Request
+from ..trajectory.frame_plan import Request
 from .backends import choose_backend
 from .checkpoint import claim_checkpoint
 from .ensembles import ContactEnsemble, DihedralEnsemble, Ensemble

@@ -14,7 +14,7 @@ from ..results import CorrelationResults
 from ..topology.links import gatherer_for
 from ..topology.selection import select
 from ..trajectory.boxes import box_of
-from ..trajectory.frames import TrajectoryFiles
+from ..trajectory.reader_files import TrajectoryFiles
 
 _UNCHECKED = {".dcd": DCDFile, ".trr": TRRFile, ".xtc": XTCFile}
 _LEAST_BYTES_PER_ATOM, _SPARE_BYTES = 3, 2**16

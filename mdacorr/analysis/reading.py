@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .._support.messages import Messages, adding_to
 from ..topology.reference import Reference
-from ..trajectory.plan import FramePlan
+from ..trajectory.frame_plan import FramePlan
 from .passes import Passes
 
 

@@ -25,7 +25,7 @@ def demo(output: str, force: bool, evidence: bool, quiet: bool) -> None:
     """Analyse the villin example that comes with mdacorr."""
     from .. import ContactCorrelation, datasets
     from ..io.directory import reserve_directory
-    from ..trajectory.files import open_universe
+    from ..trajectory.opening.universe import open_universe
 
     watch = click.get_current_context().with_resource(reserve_directory(output, force))
     say("Analysing villin HP35. The first run also compiles the kernels, for half a minute.\n")

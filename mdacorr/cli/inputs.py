@@ -115,7 +115,7 @@ def refuse_other_input(path: str, failed: bool = False) -> None:
     """Name the right command for an archive; and, once it has ``failed`` to open, for a table."""
     from ..io.archive import is_archive
     from ..tables import Table
-    from ..trajectory.formats import format_of
+    from ..trajectory.opening.format_detection import format_of
 
     if is_archive(archive_of(path)):
         raise ValueError(

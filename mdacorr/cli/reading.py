@@ -100,7 +100,7 @@ class Reader:
     """The options, sorted into those of the files, of ``run()`` and of the analysis."""
 
     def __init__(self, features: str, output: str, given: dict[str, Any]) -> None:
-        from ..trajectory.files import NamedFile
+        from ..trajectory.opening.universe import NamedFile
 
         given = dict(given)
         for name in list(given):
@@ -164,7 +164,7 @@ def open_files(
     topology_format: str | None = None,
     trajectory_format: str | None = None,
 ) -> "Universe":
-    from ..trajectory.files import NamedFile, open_universe
+    from ..trajectory.opening.universe import NamedFile, open_universe
 
     refuse_other_input(topology)
     named = [NamedFile(name, trajectory_format) for name in trajectories]

@@ -12,7 +12,7 @@ from .._support.messages import warn
 from ..tables.reader import unique_names
 from ..topology.links import own_block
 from ..topology.selection import Atoms, Selection, as_atom_group, select
-from ..trajectory.files import open_universe
+from ..trajectory.opening.universe import open_universe
 from .choice import residue_pairs
 from .groups import ResidueGroups
 from .kind import FeatureKind

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support.timeline import Timeline
 from ..tables.replicas import Replica
-from ..trajectory.frames import locate
+from ..trajectory.reader_files import locate
 from ..trajectory.succession import Succession
 
 

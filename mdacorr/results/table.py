@@ -21,7 +21,7 @@ from ..similarity.pearson import moment_columns
 from ..tables.replicas import Replica, TableLike, open_replicas
 from ..topology.selection import Atoms
 from ..topology.structure import take_structure
-from ..trajectory.files import file_of
+from ..trajectory.opening.universe import file_of
 from .collector import Collector
 from .container import CorrelationResults
 from .parts import Measurements, Observations

@@ -11,8 +11,8 @@ from MDAnalysis import AtomGroup, Universe
 from .._support.atomic import PathLike
 from ..trajectory.boxes import box_of
 from ..trajectory.direct_source import open_source
-from ..trajectory.files import bare_coordinates, file_of
-from ..trajectory.subsets import fits, own_positions, part_with
+from ..trajectory.opening.stripped_atoms import fits, own_positions, part_with
+from ..trajectory.opening.universe import bare_coordinates, file_of
 from .beads import as_beads
 from .matching import match_residues
 from .residues import Residue

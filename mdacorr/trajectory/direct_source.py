@@ -11,10 +11,10 @@ import numpy as np
 from MDAnalysis import Universe
 
 from .blocks import LANES, RawBlock, empty_lanes
-from .direct import DirectFile, UnreadableFrameError
-from .frames import Extent, TrajectoryFiles, along_chain, in_chain, locate
-from .opened import OpenFiles
-from .openers import is_plain, open_directly
+from .formats.base import DirectFile, UnreadableFrameError
+from .formats.file_handles import OpenFiles
+from .formats.registry import is_plain, open_directly
+from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain, locate
 from .reader_source import ReaderSource
 from .source import FrameSource
 

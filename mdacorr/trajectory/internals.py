@@ -13,7 +13,7 @@ from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.coordinates.chain import ChainReader
 from MDAnalysis.lib.formats.libdcd import DCDFile
 
-from .position import left_as_found
+from .reader_position import left_as_found
 
 _BEYOND_ANY_BUFFER = 2**28
 

@@ -16,15 +16,15 @@ from MDAnalysis.coordinates.timestep import Timestep
 from .._support.jit import kernel
 from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
-from .frames import Extent, TrajectoryFiles, along_chain, in_chain
-from .lanes import TILE, fill_lanes
-from .opened import OpenFile, OpenFiles
-from .openers import keeps_its_times, open_directly
-from .origins import Origin, clock_of_one_file, clock_of_several_files, origin_of
-from .position import left_as_found
+from .formats.file_handles import OpenFile, OpenFiles
+from .formats.registry import keeps_its_times, open_directly
+from .formats.transposing import TILE, fill_lanes
+from .formats.trr import NO_POSITIONS
+from .in_memory import Origin, clock_of_one_file, clock_of_several_files, origin_of
+from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain
+from .reader_position import left_as_found
+from .reader_times import time_of
 from .source import FrameSource
-from .times import time_of
-from .trr import NO_POSITIONS
 
 _READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
 

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 import numpy as np
 
 from .blocks import Block, Gatherer, RawBlock
-from .frames import Extent
+from .reader_files import Extent
 
 
 class FrameSource:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._support.messages import counted, listing, note, warn
 from . import clock
-from .frames import locate
+from .reader_files import locate
 
 
 class Succession:

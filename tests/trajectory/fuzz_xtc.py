@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 
-from mdacorr.trajectory.direct import UnreadableFrameError
-from mdacorr.trajectory.opened import OpenFile
-from mdacorr.trajectory.words import word64
-from mdacorr.trajectory.xtc import xtc_file
-from mdacorr.trajectory.xtc_decoder import PADDING, decode_frames
+from mdacorr.trajectory.formats.base import UnreadableFrameError
+from mdacorr.trajectory.formats.byte_loads import word64
+from mdacorr.trajectory.formats.file_handles import OpenFile
+from mdacorr.trajectory.formats.xtc import xtc_file
+from mdacorr.trajectory.formats.xtc_decoder import PADDING, decode_frames
 
 #: Atoms, their spread in nm, and the precision: tiny, usual, wide triples, and separate numbers.
 SHAPES = [(5, 1, 1e3), (10, 1, 1e3), (200, 3, 1e3), (90, 2, 10), (60, 900, 1e3), (60, 9e3, 1e3)]

@@ -16,9 +16,9 @@ from MDAnalysisTests.datafiles import XTC
 
 import mdacorr
 from mdacorr import ContactCorrelation
-from mdacorr.trajectory import xtc_decoder
 from mdacorr.trajectory.direct_source import open_source
-from mdacorr.trajectory.xtc_decoder import PADDING, SOUND
+from mdacorr.trajectory.formats import xtc_decoder
+from mdacorr.trajectory.formats.xtc_decoder import PADDING, SOUND
 
 VILLIN = mdacorr.datasets.villin().topology
 FILLS = {

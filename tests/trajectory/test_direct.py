@@ -16,12 +16,12 @@ from MDAnalysis.lib.formats.libdcd import DCDFile
 from scipy.io import netcdf_file
 
 import mdacorr
-from mdacorr.trajectory import opened
 from mdacorr.trajectory.boxes import box_entries
 from mdacorr.trajectory.direct_source import SWITCH, DirectSource, open_source
-from mdacorr.trajectory.opened import OpenFile
+from mdacorr.trajectory.formats import file_handles
+from mdacorr.trajectory.formats.file_handles import OpenFile
+from mdacorr.trajectory.formats.xtc import xtc_file
 from mdacorr.trajectory.reader_source import ReaderSource
-from mdacorr.trajectory.xtc import xtc_file
 
 VILLIN = mdacorr.datasets.villin().topology
 SUFFIXES = ["xtc", "trr", "dcd", "ncdf"]
@@ -276,7 +276,7 @@ def test_a_worker_that_needs_the_reader_notices_a_namesake(namesakes, monkeypatc
 
 def test_without_a_list_of_descriptors_a_doubtful_name_goes_to_the_reader(namesakes, monkeypatch):
     first, second = namesakes("xtc")
-    monkeypatch.setattr(opened, "_DESCRIPTORS", "/absent")
+    monkeypatch.setattr(file_handles, "_DESCRIPTORS", "/absent")
     monkeypatch.delattr(os, "preadv")
     assert not open_source(first).is_direct
     second.trajectory.close()

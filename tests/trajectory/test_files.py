@@ -16,8 +16,8 @@ from builders import contacts, write
 from MDAnalysisTests import datafiles
 
 import mdacorr
-from mdacorr.trajectory.files import open_universe
-from mdacorr.trajectory.formats import format_of
+from mdacorr.trajectory.opening.format_detection import format_of
+from mdacorr.trajectory.opening.universe import open_universe
 
 pytestmark = [pytest.mark.filterwarnings("ignore"), pytest.mark.usefixtures("without_figures")]
 EXAMPLE = mdacorr.datasets.villin()

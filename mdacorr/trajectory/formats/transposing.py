@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._support.jit import inline_kernel, kernel
-from .words import swapped, word32, word64
+from ..._support.jit import inline_kernel, kernel
+from .byte_loads import swapped, word32, word64
 
 #: Frames that are moved together: they fill a cache line of the block.
 TILE = 16

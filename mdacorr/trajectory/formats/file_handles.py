@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 from MDAnalysis.coordinates.base import ProtoReader
 
-from . import internals
+from .. import internals
 
 #: Fills a buffer from this byte on, and returns how many bytes there were.
 ReadInto = Callable[[np.ndarray, int], int]

@@ -6,11 +6,11 @@ from MDAnalysis.coordinates.TRJ import NCDFReader
 from MDAnalysis.coordinates.TRR import TRRReader
 from MDAnalysis.coordinates.XTC import XTCReader
 
-from . import internals
+from .. import internals
+from .base import DirectFile
 from .dcd import open_dcd
-from .direct import DirectFile
+from .file_handles import OpenFiles
 from .netcdf import open_netcdf
-from .opened import OpenFiles
 from .trr import open_trr
 from .xtc import open_xtc
 

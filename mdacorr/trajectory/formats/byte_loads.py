@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .._support.jit import inline_kernel
+from ..._support.jit import inline_kernel
 
 
 def _loader(result: Any) -> Any:

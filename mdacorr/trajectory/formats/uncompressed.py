@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .direct import DirectFile, read_exactly
-from .lanes import TILE, copy_fields, fill_lanes
-from .opened import ReadInto
+from .base import DirectFile, read_exactly
+from .file_handles import ReadInto
+from .transposing import TILE, copy_fields, fill_lanes
 
 #: Reading this many bytes for nothing costs about as much as one more call.
 _WORTH_SKIPPING = 16384

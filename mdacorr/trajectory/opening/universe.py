@@ -10,15 +10,15 @@ import MDAnalysis as mda
 import numpy as np
 from MDAnalysis.coordinates.core import get_reader_for
 
-from .._support.atomic import PathLike
-from .._support.messages import listing, warn
-from ..tables.text import is_compressed, open_text, require_file
-from . import mdcrd
-from .formats import ONLY_COORDINATES, extension_of, format_of
-from .mending import as_ascii, with_decimal_numbers
-from .netcdf import read_restart
-from .subsets import likely_sizes, part_with, stripped_to
-from .xtc import find_damage
+from ..._support.atomic import PathLike
+from ..._support.messages import listing, warn
+from ...tables.text import is_compressed, open_text, require_file
+from ..formats import mdcrd
+from ..formats.netcdf import read_restart
+from ..formats.xtc import find_damage
+from .format_detection import ONLY_COORDINATES, extension_of, format_of
+from .repairs import as_ascii, with_decimal_numbers
+from .stripped_atoms import likely_sizes, part_with, stripped_to
 
 #: Damage in these first frames would abort the process inside MDAnalysis.
 _DECODED_ON_OPENING = 2

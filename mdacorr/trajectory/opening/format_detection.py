@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..tables.text import open_bytes
+from ...tables.text import open_bytes
 
 _HEAD_BYTES = 20_000
 _MAGIC = {

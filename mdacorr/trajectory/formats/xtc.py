@@ -7,11 +7,11 @@ from itertools import accumulate
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
-from . import internals
-from .boxes import dimensions_of
-from .direct import ANGSTROM_PER_NM, DirectFile, UnreadableFrameError, read_exactly
-from .lanes import TILE, copy_fields, fill_lanes
-from .opened import OpenFile, ReadInto
+from .. import internals
+from ..boxes import dimensions_of
+from .base import ANGSTROM_PER_NM, DirectFile, UnreadableFrameError, read_exactly
+from .file_handles import OpenFile, ReadInto
+from .transposing import TILE, copy_fields, fill_lanes
 from .xtc_decoder import BAD_HEADER, NEEDS_ALL, PADDING, SOUND, decode_frames, stream_of
 
 _TIME_AND_BOX = np.arange(12, 52)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
-from .opened import OpenFile
-from .records import RecordFile
+from .file_handles import OpenFile
+from .uncompressed import RecordFile
 
 _TYPES = {1: "i1", 2: "S1", 3: ">i2", 4: ">i4", 5: ">f4", 6: ">f8"}
 _LONGEST_HEADER = 2**17

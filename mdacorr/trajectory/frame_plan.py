@@ -11,10 +11,10 @@ from MDAnalysis.coordinates.base import ProtoReader
 from .._support.messages import counted, listing, note, recording, warn
 from .._support.timeline import Timeline
 from . import clock
-from .frames import TrajectoryFiles, locate
+from .reader_files import TrajectoryFiles, locate
+from .reader_times import judge_times
 from .source import FrameSource
 from .succession import Succession
-from .times import judge_times
 
 _COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
 _IN_FRAMES = "so times are in frames. dt= (--dt) gives them in ps."

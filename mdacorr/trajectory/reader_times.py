@@ -9,7 +9,7 @@ from MDAnalysis.coordinates.memory import MemoryReader
 from MDAnalysis.coordinates.timestep import Timestep
 
 from . import internals
-from .origins import origin_of
+from .in_memory import origin_of
 
 #: One AKMA unit of time, which MDTraj, VMD and catdcd write into a DCD file in place of a step.
 _AKMA = 0.04888821

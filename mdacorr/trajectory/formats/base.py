@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .opened import OpenFile, ReadInto
+from .file_handles import OpenFile, ReadInto
 
 ANGSTROM_PER_NM = 10
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from ..tables import open_text
-from ..tables.text import open_bytes
-from .formats import extension_of, format_of
+from ...tables import open_text
+from ...tables.text import open_bytes
+from .format_detection import extension_of, format_of
 
 _TEXT_STRUCTURES = ("pdb", "ent", "gro", "pqr", "pdbqt", "psf", "mol2", "cif")
 _ATOM_RECORDS = ("ATOM  ", "HETATM")

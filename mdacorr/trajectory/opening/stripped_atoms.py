@@ -7,7 +7,7 @@ import numpy as np
 from MDAnalysis import AtomGroup, Merge, Universe
 from MDAnalysis.exceptions import SelectionError
 
-from .boxes import box_of, nearest_images
+from ..boxes import box_of, nearest_images
 
 _WATER = "resname SOL WAT HOH H2O TIP* T3P T4P SPC* OPC* W"
 _POLYMER = "protein or nucleic or same residue as (name CA and not resname CA CAL)"

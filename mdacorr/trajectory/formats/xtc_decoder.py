@@ -8,8 +8,8 @@ a run of atoms, each given as a small step from the one before.
 
 import numpy as np
 
-from .._support.jit import inline_kernel, kernel
-from .words import high_product, swapped, word32, word64
+from ..._support.jit import inline_kernel, kernel
+from .byte_loads import high_product, swapped, word32, word64
 
 #: What became of a frame. NEEDS_ALL asks for all its bytes, and for all its atoms to be decoded.
 SOUND, NEEDS_ALL, BAD_HEADER, BAD_DATA = range(4)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
-from .boxes import dimensions_of
-from .direct import UnreadableFrameError
-from .opened import OpenFile
-from .records import RecordFile
+from ..boxes import dimensions_of
+from .base import UnreadableFrameError
+from .file_handles import OpenFile
+from .uncompressed import RecordFile
 
 _CONTROL_BYTES, _CELL_BYTES = 84, 48
 _LONGEST_HEADER = 2**16

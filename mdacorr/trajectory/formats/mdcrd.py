@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from ..tables import open_text
+from ...tables import open_text
 
 _WIDTH, _IN_A_LINE = 8, 10
 _PLAIN_BOX = re.compile(r"([ \d]{4}\.\d{3}){3}\s*")

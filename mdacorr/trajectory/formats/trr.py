@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
-from . import internals
-from .boxes import dimensions_of
-from .direct import ANGSTROM_PER_NM, UnreadableFrameError
-from .opened import OpenFile
-from .records import RecordFile
+from .. import internals
+from ..boxes import dimensions_of
+from .base import ANGSTROM_PER_NM, UnreadableFrameError
+from .file_handles import OpenFile
+from .uncompressed import RecordFile
 
 _MAGIC = 1993
 NO_POSITIONS = "it holds only velocities or forces"

@@ -1,0 +1,1 @@
+"""Opening files by name: their format, their flaws and their atoms."""
