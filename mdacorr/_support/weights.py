@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..timeline.timeline import Timeline, rows_at
 from .messages import note, warn
-from .timeline import Timeline, rows_at
 
 _FEW_FRAMES, _SMALL_SHARE = 200, 0.1
 

@@ -14,7 +14,6 @@ from MDAnalysis.analysis.base import AnalysisBase
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
 from .._support.messages import Messages, logger, recording
-from .._support.timeline import TimedValues
 from .._support.weights import TimedWeights, refuse_weights
 from .._version import __version__
 from ..features.kind import MeasuredKind
@@ -27,6 +26,7 @@ from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
 from ..results.storage import claim_store
 from ..similarity.accumulator import CorrelationAccumulator
+from ..timeline.timeline import TimedValues
 from ..topology.reference import PendingReference, Reference
 from ..topology.secondary import codes_in
 from ..topology.selection import Selection

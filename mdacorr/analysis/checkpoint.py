@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._support.atomic import PathLike, atomic_file, signature, write_text
-from .._support.claims import claim_directory
+from .._support.locks import claim_directory
 from .._support.messages import listing, warn
 from ..trajectory.source import FrameSource
 from .jobs import Job, PartResult

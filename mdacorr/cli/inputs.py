@@ -87,9 +87,9 @@ def load_results(path: str, ensemble: str | None = None) -> Any:
 
 def read_series(path: str) -> Any:
     """A value for each frame, with its time if the file has times."""
-    from .._support.timeline import TimedValues
     from ..tables import Table
     from ..tables.times import recorded_times
+    from ..timeline.timeline import TimedValues
 
     table = Table(path, None, 1, timed=True).read()
     values, times = (

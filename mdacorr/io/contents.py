@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._support.messages import Messages
-from .._support.timeline import Timeline
 from ..clustering.ordering import clusters_of
 from ..features.kind import FeatureKind
 from ..folding import FoldingPathways, ProductStates
@@ -15,6 +14,7 @@ from ..folding.stays import find_stays
 from ..folding.timing import time_formation
 from ..results import CorrelationResults
 from ..results.parts import Clusters, Measurements, Observations
+from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 
 FORMAT_VERSION = 2

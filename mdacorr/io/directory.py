@@ -16,8 +16,8 @@ from .._support.atomic import (
     require_writable,
     set_aside,
 )
-from .._support.claims import claim_directory
 from .._support.disks import require_disk
+from .._support.locks import claim_directory
 from .._support.messages import listing, warn
 from ..results import Comparison, CorrelationResults
 from . import spreadsheets, viewers

@@ -10,11 +10,11 @@ from string import ascii_letters, ascii_uppercase, digits
 
 import numpy as np
 
-from .._support.palette import cluster_colour, cluster_rgb
 from ..results import CorrelationResults
 from ..topology.names import is_amino_acid, standard_name
 from ..topology.structure import Structure
 from .mosaic import SIGNATURE, commented
+from .palette import cluster_colour, cluster_rgb
 
 STRUCTURE_FILE = "clusters.pdb"
 _CHAIN_LETTERS = ascii_uppercase + ascii_letters[:26] + digits

@@ -8,7 +8,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from .._support.palette import NOISE_COLOUR, cluster_colour
+from ..io.palette import NOISE_COLOUR, cluster_colour
 
 INK, FAINT = "#222222", "#8a8a8a"
 NO_STATES = "No states: these features are never formed"

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._support.palette import cluster_colour
-from .._support.timeline import time_scale
+from ..io.palette import cluster_colour
 from ..results import ClusterMotions, CorrelationResults, Response, cluster_motions
 from ..results import response as measure_response
+from ..timeline.timeline import time_scale
 from .canvas import (
     FAINT,
     INK,

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .._support.palette import cluster_colour
 from ..clustering import Clustering
+from ..io.palette import cluster_colour
 from ..results import CorrelationResults
 from ..results.places import has_several_chains
 from ..topology.structure import Structure

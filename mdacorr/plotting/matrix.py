@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from .._support.palette import cluster_colour
 from ..clustering import Clustering
 from ..clustering.ordering import arrange
+from ..io.palette import cluster_colour
 from ..results import Comparison, CorrelationResults
 from .canvas import FAINT, axes, bin_edges, bin_means, colour_bar, font, room, shortened
 

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._support.palette import cluster_colour
-from .._support.timeline import time_scale
 from ..folding import FoldingPathways
+from ..io.palette import cluster_colour
 from ..results import CorrelationResults
 from ..results.picking import main_states, rows_in_state
+from ..timeline.timeline import time_scale
 from .canvas import FAINT, NO_STATES, axes, cluster_legend, font, message, room, without_frame
 from .pathways import is_ranked, why_no_order
 from .subjects import HasFolding, folding_of

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from .._support.palette import cluster_colour
 from ..folding import FoldingPathways
 from ..folding.timing import PREFORMED
+from ..io.palette import cluster_colour
 from .canvas import (
     FAINT,
     INK,

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._support.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour
-from .._support.timeline import time_scale
 from ..folding import FoldingPathways
+from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour
 from ..io.viewers import shown_positions, structure_pdb
 from ..results import Comparison, CorrelationResults
 from ..results.comparison import SIGNIFICANT
 from ..results.places import has_several_chains, residue_labels
+from ..timeline.timeline import time_scale
 from ..topology.secondary import secondary_elements
 from .canvas import bin_edges, bin_means
 from .matrix import MOST_PIXELS, layout_of

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._support.timeline import time_scale
 from ..clustering.ordering import by_centrality
 from ..inference.evidence import ROBUST
 from ..results import Comparison, CorrelationResults
 from ..results.comparison import SIGNIFICANT
 from ..results.picking import main_states
+from ..timeline.timeline import time_scale
 from .catalogue import by_verdict
 from .scene import MOST_EVENTS
 

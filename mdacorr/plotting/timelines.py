@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from .._support.palette import cluster_rgb
-from .._support.timeline import time_scale
 from ..folding import FoldingPathways
+from ..io.palette import cluster_rgb
+from ..timeline.timeline import time_scale
 from .canvas import (
     FAINT,
     INK,

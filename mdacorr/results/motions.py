@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._support.encoding import printable
 from .._support.messages import counted
-from .._support.timeline import Timeline
 from ..inference.motions import correlation_with_interval, count_switches, principal_motion
+from ..timeline.timeline import Timeline
 from .resampling import series_of, stored_series
 
 _MOST_DESCRIBED = 3

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._support.messages import Messages
-from .._support.timeline import Timeline
 from ..features.kind import FeatureKind
+from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 
 

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from .._support.checks import check_count
 from .._support.encoding import printable
 from .._support.messages import counted, numbered, warn
-from .._support.timeline import Timeline, format_time
 from .._support.weights import refuse_weights
 from ..inference.response import Stretches
+from ..timeline.timeline import Timeline, format_time
 from .resampling import series_of, stored_series
 
 _FEWEST_FRAMES = 4

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing
-from .._support.timeline import TimedValues, Timeline, check_dt
 from .._support.weights import TimedWeights, relative_weights, remark_on_weights
 from ..clustering.options import ClusteringOptions, choose_clustering
 from ..folding.cores import check_cores
@@ -20,6 +19,7 @@ from ..folding.pathways import checked_order_parameter
 from ..folding.stays import given_transitions
 from ..folding.timing import TIMINGS
 from ..similarity.options import SimilarityOptions, choose_similarity
+from ..timeline.timeline import TimedValues, Timeline, check_dt
 from .storage import Store, check_store
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._support.atomic import PathLike, Watch, atomic_file, require_writable
-from .._support.claims import claim_file
+from .._support.locks import claim_file
 from .._support.memory import scratch_array
 
 Store = bool | PathLike

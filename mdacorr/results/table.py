@@ -19,6 +19,7 @@ from ..similarity.accumulator import rows_per_update
 from ..similarity.measuring import require_room_for
 from ..similarity.pearson import moment_columns
 from ..tables.replicas import Replica, TableLike, open_replicas
+from ..tables.row_order import follow_rows, pieces_of
 from ..topology.selection import Atoms
 from ..topology.structure import take_structure
 from ..trajectory.opening.universe import file_of
@@ -27,7 +28,6 @@ from .container import CorrelationResults
 from .parts import Measurements, Observations
 from .pipeline import conclude
 from .provenance import provenance_of
-from .rows import follow_rows, pieces_of
 from .settings import Common, plain
 from .storage import Store, claim_store
 

@@ -9,12 +9,12 @@ import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
 from .._support.messages import counted, listing, note, recording, warn
-from .._support.timeline import Timeline
-from . import clock
+from ..timeline import clock
+from ..timeline.succession import Succession
+from ..timeline.timeline import Timeline
 from .reader_files import TrajectoryFiles, locate
 from .reader_times import judge_times
 from .source import FrameSource
-from .succession import Succession
 
 _COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
 _IN_FRAMES = "so times are in frames. dt= (--dt) gives them in ps."

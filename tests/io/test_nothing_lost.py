@@ -19,7 +19,7 @@ from MDAnalysisTests.datafiles import DCD, PSF
 
 import mdacorr
 from mdacorr._support import atomic, jit, memory
-from mdacorr._support.claims import claim_directory
+from mdacorr._support.locks import claim_directory
 from mdacorr.analysis.checkpoint import Checkpoint
 from mdacorr.analysis.jobs import Measure
 from mdacorr.cli.reading import Reader

@@ -23,7 +23,7 @@ from matplotlib.figure import Figure
 
 import mdacorr
 from mdacorr import plotting
-from mdacorr._support.palette import cluster_colour
+from mdacorr.io.palette import cluster_colour
 
 FIGURES = [name for name in plotting.__all__ if name not in ("view", "write_report")]
 

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import mdacorr
 from mdacorr import ContactCorrelation, MdacorrWarning
-from mdacorr.trajectory import clock
+from mdacorr.timeline import clock
 
 pytestmark = pytest.mark.filterwarnings("ignore:The clustered features are slow")
 

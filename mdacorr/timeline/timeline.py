@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .messages import warn
+from .._support.messages import warn
 
 
 def check_dt(dt: float | None) -> None:

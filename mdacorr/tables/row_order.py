@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.timeline import Timeline
-from ..tables.replicas import Replica
+from ..timeline.succession import Succession
+from ..timeline.timeline import Timeline
 from ..trajectory.reader_files import locate
-from ..trajectory.succession import Succession
+from .replicas import Replica
 
 
 def _starts(replicas: list[Replica]) -> np.ndarray:

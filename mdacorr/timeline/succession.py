@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._support.messages import counted, listing, note, warn
+from ..trajectory.reader_files import locate
 from . import clock
-from .reader_files import locate
 
 
 class Succession:
