@@ -27,7 +27,7 @@ from ..results.settings import Common, NoSuchClusterError, plain
 from ..results.storage import claim_store
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.timeline import TimedValues
-from ..topology.reference import PendingReference, Reference
+from ..topology.reference.reference import PendingReference, Reference
 from ..topology.secondary import codes_in
 from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure

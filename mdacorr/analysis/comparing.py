@@ -18,7 +18,7 @@ from ..results.comparison import Comparison
 from ..results.parts import Observations
 from ..results.pooling import compare_finished, conclude_together
 from ..similarity.accumulator import CorrelationAccumulator
-from ..topology.matching import pair_residues
+from ..topology.reference.matching import pair_residues
 from ..topology.selection import Atoms
 from ..trajectory.frame_plan import Request
 from .backends import choose_backend

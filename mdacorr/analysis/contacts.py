@@ -16,7 +16,7 @@ from ..features.groups import ResidueGroups
 from ..features.native import distances_in
 from ..results.parts import Measurements
 from ..results.settings import Common
-from ..topology.reference import Reference, ReferenceLike
+from ..topology.reference.reference import Reference, ReferenceLike
 from ..topology.selection import Atoms
 from ..trajectory.boxes import OPEN_EDGE
 from .base import CorrelationAnalysis

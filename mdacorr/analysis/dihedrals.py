@@ -12,7 +12,7 @@ from .._support.messages import listing, recording, warn
 from ..features.angles import Angles, empty_histograms
 from ..features.dihedrals import Dihedrals, describe_dihedrals, fill_with_modes
 from ..results.settings import Common
-from ..topology.reference import Reference, ReferenceLike, open_reference
+from ..topology.reference.reference import Reference, ReferenceLike, open_reference
 from ..topology.selection import Atoms, select
 from .base import CorrelationAnalysis
 from .jobs import CountAngles, Part, PartResult

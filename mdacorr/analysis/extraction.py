@@ -11,8 +11,8 @@ from MDAnalysis.lib.formats.libmdaxdr import TRRFile, XTCFile
 from .._support.atomic import PathLike, Watch, atomic_file
 from .._support.disks import require_disk
 from ..results import CorrelationResults
-from ..topology.links import gatherer_for
 from ..topology.selection import select
+from ..topology.whole_chains import gatherer_for
 from ..trajectory.boxes import box_of
 from ..trajectory.reader_files import TrajectoryFiles
 

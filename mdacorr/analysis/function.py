@@ -15,7 +15,7 @@ from ..features.function import FeatureFunction, FunctionValues, evaluate
 from ..results.parts import Measurements
 from ..results.settings import Common
 from ..similarity.sampling import evidence_stride
-from ..topology.reference import Reference
+from ..topology.reference.reference import Reference
 from ..topology.selection import Atoms, as_atom_group, require_coordinates
 from ..trajectory.reader_source import ReaderSource
 from .base import CorrelationAnalysis

@@ -15,9 +15,9 @@ from ..features.groups import contact_atoms
 from ..features.positions import Positions
 from ..results.settings import Common
 from ..tables.reader import unique_names
-from ..topology.links import gatherer_for, own_block
-from ..topology.reference import Reference, ReferenceLike, open_reference
+from ..topology.reference.reference import Reference, ReferenceLike, open_reference
 from ..topology.selection import Atoms, as_atom_group, select
+from ..topology.whole_chains import gatherer_for, own_block
 from .base import CorrelationAnalysis
 from .passes import Passes
 

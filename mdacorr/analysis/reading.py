@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from .._support.messages import Messages, adding_to
-from ..topology.reference import Reference
+from ..topology.reference.reference import Reference
 from ..trajectory.frame_plan import FramePlan
 from .passes import Passes
 

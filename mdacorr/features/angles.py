@@ -10,11 +10,11 @@ from .._support.bits import pack_below
 from .._support.checks import check_choice
 from .._support.jit import fast_kernel
 from ..topology import names
-from ..topology.links import gatherer_for, own_block
-from ..topology.patches import is_twofold
-from ..topology.reference import Reference
+from ..topology.reference.reference import Reference
+from ..topology.residue_bonds import is_twofold
 from ..topology.residues import Residue
 from ..topology.selection import Selection
+from ..topology.whole_chains import gatherer_for, own_block
 from ..trajectory.blocks import Block
 from .kernels import dihedral_legs
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._support.bits import pack_below
 from .._support.messages import listing, warn
-from ..topology.overlap import OVERLAP, pairs_round_the_box
 from ..topology.selection import Selection
+from ..topology.stale_boxes import OVERLAP, pairs_round_the_box
 from ..trajectory.blocks import Block
 from ..trajectory.source import FrameSource
 from .atom_pairs import AtomPairs

@@ -9,11 +9,11 @@ from scipy.sparse.csgraph import connected_components
 
 from .._support.atomic import PathLike
 from ..topology import names
-from ..topology.beads import has_coarser_beads
-from ..topology.links import own_block
-from ..topology.reference import Reference
+from ..topology.beads.reduction import has_coarser_beads
+from ..topology.reference.reference import Reference
 from ..topology.residues import Residue
 from ..topology.selection import Atoms, Selection, select_structure
+from ..topology.whole_chains import own_block
 from .groups import (
     ResidueGroups,
     choose_cutoff,

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.messages import warn
 from ..tables.reader import unique_names
-from ..topology.links import own_block
 from ..topology.selection import Atoms, Selection, as_atom_group, select
+from ..topology.whole_chains import own_block
 from ..trajectory.opening.universe import open_universe
 from .choice import residue_pairs
 from .groups import ResidueGroups

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.messages import note, warn
-from ..topology.links import own_block
-from ..topology.reference import Reference
+from ..topology.reference.reference import Reference
 from ..topology.selection import Selection
+from ..topology.whole_chains import own_block
 from ..trajectory.source import FrameSource
 from .groups import ResidueGroups
 

@@ -3,7 +3,7 @@
 from ..features.contacts import describe_contacts
 from ..features.dihedrals import describe_dihedrals
 from ..results import CorrelationResults
-from ..topology.reference import name_reference
+from ..topology.reference.reference import name_reference
 from .contents import FORMAT_VERSION, Stored, rebuild
 
 

@@ -5,7 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from .._version import __version__
-from ..topology.reference import Reference
+from ..topology.reference.reference import Reference
 from .settings import plain
 
 _CITED_PACKAGES = ("MDAnalysis", "numpy", "scipy", "scikit-learn", "numba", "igraph", "leidenalg")

@@ -10,9 +10,9 @@ from MDAnalysis import Universe
 
 from ..trajectory.boxes import link_lengths
 from . import names
-from .patches import read_patches
+from .beads.unknown_chains import BOND, find_unknown_chains
+from .residue_bonds import read_patches
 from .residues import Residue
-from .unknown import BOND, find_unknown_chains
 
 # Longest distances, in Å, that still mean "next in the chain".
 _BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "beads": 9.0, "": 4.8}

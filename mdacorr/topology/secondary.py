@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .reference import Reference
+from .reference.reference import Reference
 from .structure import Structure, take_structure
 
 _BACKBONE = ("N", "CA", "C", "O")

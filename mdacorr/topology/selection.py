@@ -19,10 +19,10 @@ from .._support.messages import listing, note, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
 from ..trajectory.opening.universe import open_universe
 from ..trajectory.source import FrameSource
+from .beads.virtual_sites import without_sites
 from .chains import trace_chains
-from .overlap import frame_with_overlap
 from .residues import Residue, label_residues, read_residues
-from .sites import without_sites
+from .stale_boxes import frame_with_overlap
 
 Atoms: TypeAlias = Universe | AtomGroup
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")

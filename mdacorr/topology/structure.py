@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..trajectory.boxes import nearest_images
-from .links import gatherer_for
 from .selection import Selection
+from .whole_chains import gatherer_for
 
 
 @dataclass(eq=False)

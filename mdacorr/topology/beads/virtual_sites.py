@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from .._support.messages import counted, note
-from .residues import Residue
+from ..._support.messages import counted, note
+from ..residues import Residue
 
 _SAME_PLACE = 0.3
 

@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 from MDAnalysis.lib.distances import self_capped_distance
 
-from ..trajectory.boxes import OPEN_EDGE
-from .residues import Residue
-from .selection import Selection
+from ...trajectory.boxes import OPEN_EDGE
+from ..residues import Residue
+from ..selection import Selection
 
 Match = list[tuple[Residue, Residue]]
 #: For each of the trajectory's chains that has a partner, the reference's chain.

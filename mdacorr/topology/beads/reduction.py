@@ -8,12 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._support.messages import note, warn
-from ..trajectory.boxes import nearest_images
-from . import names
-from .bead_places import lone_bead, place_beads
-from .residues import Residue
-from .selection import Selection
+from ..._support.messages import note, warn
+from ...trajectory.boxes import nearest_images
+from .. import names
+from ..residues import Residue
+from ..selection import Selection
+from .bead_positions import lone_bead, place_beads
 
 _LONGEST_ALPHA_STEP = 4.4
 _NEARBY = 4

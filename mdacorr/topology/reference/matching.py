@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._support.jit import kernel
-from .._support.messages import listing, note, warn
-from . import names
-from .copies import Match, fit_arrangement
-from .residues import Residue
-from .selection import Selection
+from ..._support.jit import kernel
+from ..._support.messages import listing, note, warn
+from .. import names
+from ..residues import Residue
+from ..selection import Selection
+from .chain_copies import Match, fit_arrangement
 
 _GAP = 3.0
 _LEAST_IDENTITY = 0.7

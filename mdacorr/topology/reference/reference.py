@@ -8,15 +8,15 @@ from typing import Literal, TypeAlias
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
 
-from .._support.atomic import PathLike
-from ..trajectory.boxes import box_of
-from ..trajectory.direct_source import open_source
-from ..trajectory.opening.stripped_atoms import fits, own_positions, part_with
-from ..trajectory.opening.universe import bare_coordinates, file_of
-from .beads import as_beads
+from ..._support.atomic import PathLike
+from ...trajectory.boxes import box_of
+from ...trajectory.direct_source import open_source
+from ...trajectory.opening.stripped_atoms import fits, own_positions, part_with
+from ...trajectory.opening.universe import bare_coordinates, file_of
+from ..beads.reduction import as_beads
+from ..residues import Residue
+from ..selection import Atoms, Selection, require_coordinates, select_structure
 from .matching import match_residues
-from .residues import Residue
-from .selection import Atoms, Selection, require_coordinates, select_structure
 
 ReferenceLike: TypeAlias = Atoms | PathLike | int
 

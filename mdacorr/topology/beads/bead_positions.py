@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from . import names
-from .residues import Residue
+from .. import names
+from ..residues import Residue
 
 _MASSES = {"C": 13.3, "N": 15.0, "O": 16.0, "P": 31.0, "S": 32.1}  # with their usual hydrogens
 _ROUNDS = 10

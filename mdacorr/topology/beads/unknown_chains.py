@@ -7,9 +7,9 @@ from statistics import mode
 import numpy as np
 from MDAnalysis import Universe
 
-from ..trajectory.boxes import distances_between, link_lengths, nearest_images
-from . import names
-from .residues import Residue
+from ...trajectory.boxes import distances_between, link_lengths, nearest_images
+from .. import names
+from ..residues import Residue
 
 _SHORTEST_CHAIN = 3
 #: Fewer could be the ions of one binding site.

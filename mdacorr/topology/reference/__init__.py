@@ -1,0 +1,1 @@
+"""The structure that counts as folded, and which of its residues is which."""
