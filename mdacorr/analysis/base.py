@@ -17,7 +17,7 @@ from .._support.messages import Messages, logger, recording
 from .._support.weights import TimedWeights, refuse_weights
 from .._version import __version__
 from ..features.kind import MeasuredKind
-from ..features.shapes import most_typical_frame, warn_of_distant_reference
+from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
 from ..results.collector import Collector
 from ..results.container import CorrelationResults
 from ..results.parts import Measurements, Observations

@@ -9,11 +9,11 @@ from .._support.atomic import PathLike
 from .._support.bits import warn_of_mixed_units
 from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, note, recording
-from ..features.atom_pairs import AtomPairs
-from ..features.choice import Between, ContactChoice
-from ..features.contacts import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
-from ..features.groups import ResidueGroups
-from ..features.native import distances_in
+from ..features.contacts.atom_pairs import AtomPairs
+from ..features.contacts.choice import Between, ContactChoice
+from ..features.contacts.kind import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
+from ..features.contacts.native import distances_in
+from ..features.contacts.residue_groups import ResidueGroups
 from ..results.parts import Measurements
 from ..results.settings import Common
 from ..topology.reference.reference import Reference, ReferenceLike

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from .._support.messages import about, listing, warn
-from ..features.atom_pairs import AtomPairs
-from ..features.contacts import Contacts
-from ..features.dihedrals import Dihedrals
+from ..features.contacts.atom_pairs import AtomPairs
+from ..features.contacts.kind import Contacts
+from ..features.dihedrals.kind import Dihedrals
 from ..features.kind import MeasuredKind
 from ..results.parts import Observations
 from ..results.settings import Common

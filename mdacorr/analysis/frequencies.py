@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..features.atom_pairs import AtomPairs
-from ..features.choice import ContactChoice
-from ..features.groups import ResidueGroups, add_counts, no_counts, pair_keys
+from ..features.contacts.atom_pairs import AtomPairs
+from ..features.contacts.choice import ContactChoice
+from ..features.contacts.residue_groups import ResidueGroups, add_counts, no_counts, pair_keys
 from .jobs import CountAtomPairs, CountContacts, Part, PartResult
 from .passes import Passes
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._support.bits import empty_bits
-from ..features.angles import Angles, add_to_histograms, empty_histograms
-from ..features.atom_pairs import AtomPairs
-from ..features.groups import ResidueGroups, add_counts, no_counts
+from ..features.contacts.atom_pairs import AtomPairs
+from ..features.contacts.residue_groups import ResidueGroups, add_counts, no_counts
+from ..features.dihedrals.angles import Angles, add_to_histograms, empty_histograms
 from ..features.kind import MeasuredKind
 from ..similarity.accumulator import LOWER, CorrelationAccumulator, rows_per_update
 from ..similarity.pearson import moment_columns

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import counted, recording, warn
-from ..features.choice import select_text
-from ..features.groups import contact_atoms
+from ..features.contacts.choice import select_text
+from ..features.contacts.residue_groups import contact_atoms
 from ..features.positions import Positions
 from ..results.settings import Common
 from ..tables.reader import unique_names

@@ -64,7 +64,7 @@ def extract(
 
     from .._support.messages import counted
     from ..analysis.extraction import analysed_atoms, frames_in, write_frames
-    from ..features.choice import select_text
+    from ..features.contacts.choice import select_text
     from ..io.directory import check_outputs
     from ..results.picking import rows_in_state, rows_of_event, typical_rows
 

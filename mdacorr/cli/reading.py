@@ -133,7 +133,7 @@ class Reader:
         self.keywords = with_estimators(given)
 
     def open(self, topology: str, trajectories: Any) -> "Atoms":
-        from ..features.choice import select_text
+        from ..features.contacts.choice import select_text
 
         universe = open_files(topology, trajectories, **self.opening)
         return (

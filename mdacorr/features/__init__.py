@@ -1,5 +1,5 @@
 """One module for each kind of feature, and their kernels."""
 
-from .native import native_contacts
+from .contacts.native import native_contacts
 
 __all__ = ["native_contacts"]

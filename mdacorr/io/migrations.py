@@ -1,7 +1,7 @@
 """From each older format of the archive to the next."""
 
-from ..features.contacts import describe_contacts
-from ..features.dihedrals import describe_dihedrals
+from ..features.contacts.kind import describe_contacts
+from ..features.dihedrals.kind import describe_dihedrals
 from ..results import CorrelationResults
 from ..topology.reference.reference import name_reference
 from .contents import FORMAT_VERSION, Stored, rebuild

@@ -13,8 +13,8 @@ from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
 from .._support.messages import note, recording
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
+from ..features.contacts.from_columns import as_contacts, select_pairs, warn_of_pairs_from_one
 from ..features.kind import FeatureKind
-from ..features.placing import as_contacts, select_pairs, warn_of_pairs_from_one
 from ..similarity.accumulator import rows_per_update
 from ..similarity.measuring import require_room_for
 from ..similarity.pearson import moment_columns

@@ -23,7 +23,7 @@ from mdacorr._support.locks import claim_directory
 from mdacorr.analysis.checkpoint import Checkpoint
 from mdacorr.analysis.jobs import Measure
 from mdacorr.cli.reading import Reader
-from mdacorr.features.choice import ContactChoice
+from mdacorr.features.contacts.choice import ContactChoice
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning"),

@@ -6,9 +6,9 @@ a cell list, the tree is the same in every frame, and one walk serves the whole 
 
 import numpy as np
 
-from .._support.jit import fast_kernel
-from ..trajectory.boxes import OPEN_EDGE, box_at, lattice_shift
-from .kernels import least_squared
+from ..._support.jit import fast_kernel
+from ...trajectory.boxes import OPEN_EDGE, box_at, lattice_shift
+from ..kernels import least_squared
 
 BOTH_SIDES = 3
 _ROUNDING = 0.01

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._support.bits import pack_below
-from .._support.messages import listing, warn
-from ..topology.selection import Selection
-from ..topology.stale_boxes import OVERLAP, pairs_round_the_box
-from ..trajectory.blocks import Block
-from ..trajectory.source import FrameSource
+from ..._support.bits import pack_below
+from ..._support.messages import listing, warn
+from ...topology.selection import Selection
+from ...topology.stale_boxes import OVERLAP, pairs_round_the_box
+from ...trajectory.blocks import Block
+from ...trajectory.source import FrameSource
+from ..kind import BlockKind, FeatureKind, Measured
 from .atom_pairs import AtomPairs
-from .groups import ResidueGroups
-from .kind import BlockKind, FeatureKind, Measured
+from .residue_groups import ResidueGroups
 
 _CHECKED_FRAMES = 2000
 _IF_FITTED = (

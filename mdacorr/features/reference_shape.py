@@ -10,7 +10,7 @@ from ..topology.reference.reference import Reference
 from ..topology.selection import Selection
 from ..topology.whole_chains import own_block
 from ..trajectory.source import FrameSource
-from .groups import ResidueGroups
+from .contacts.residue_groups import ResidueGroups
 
 _MOST_RESIDUES = 256
 _MOST_CANDIDATES = 1000

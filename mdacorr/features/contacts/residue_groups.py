@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from .._support.checks import check_choice, check_count, check_range
-from .._support.messages import counted, listing, warn
-from ..topology import names
-from ..topology.residues import Residue
-from ..topology.selection import Selection
-from ..topology.whole_chains import gatherer_for
-from ..trajectory.blocks import Block
-from .kernels import least_distances
+from ..._support.checks import check_choice, check_count, check_range
+from ..._support.messages import counted, listing, warn
+from ...topology import names
+from ...topology.residues import Residue
+from ...topology.selection import Selection
+from ...topology.whole_chains import gatherer_for
+from ...trajectory.blocks import Block
+from ..kernels import least_distances
 from .neighbours import BOTH_SIDES, bounding_spheres, candidate_pairs, count_formed
 
 SCHEMES = ("heavy", "ca", "cb", "sidechain")

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._support.jit import fast_kernel
-from .._support.memory import blocks
-from ..trajectory.blocks import LANES, Block
-from .groups import ResidueGroups, single_precision_limit
-from .kernels import least_distances
+from ..._support.jit import fast_kernel
+from ..._support.memory import blocks
+from ...trajectory.blocks import LANES, Block
+from ..kernels import least_distances
+from .residue_groups import ResidueGroups, single_precision_limit
 
 _CACHE_BYTES = 2**20
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._support.bits import empty_bits
-from .._support.memory import blocks
-from .._support.messages import listing
-from ..similarity.pearson import on_circle
-from ..trajectory.blocks import Block
+from ..._support.bits import empty_bits
+from ..._support.memory import blocks
+from ..._support.messages import listing
+from ...similarity.pearson import on_circle
+from ...trajectory.blocks import Block
+from ..kind import BlockKind, FeatureKind, Measured
 from .angles import Angles, add_to_histograms, empty_histograms, most_populated, pack_within
-from .kind import BlockKind, FeatureKind, Measured
 
 _CACHE_BYTES = 2**20
 

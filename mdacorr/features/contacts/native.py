@@ -7,14 +7,14 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from .._support.atomic import PathLike
-from ..topology import names
-from ..topology.beads.reduction import has_coarser_beads
-from ..topology.reference.reference import Reference
-from ..topology.residues import Residue
-from ..topology.selection import Atoms, Selection, select_structure
-from ..topology.whole_chains import own_block
-from .groups import (
+from ..._support.atomic import PathLike
+from ...topology import names
+from ...topology.beads.reduction import has_coarser_beads
+from ...topology.reference.reference import Reference
+from ...topology.residues import Residue
+from ...topology.selection import Atoms, Selection, select_structure
+from ...topology.whole_chains import own_block
+from .residue_groups import (
     ResidueGroups,
     choose_cutoff,
     contact_atoms,

@@ -7,15 +7,15 @@ import numpy as np
 from MDAnalysis import Universe
 from numpy.typing import ArrayLike
 
-from .._support.atomic import PathLike
-from .._support.messages import warn
-from ..tables.reader import unique_names
-from ..topology.selection import Atoms, Selection, as_atom_group, select
-from ..topology.whole_chains import own_block
-from ..trajectory.opening.universe import open_universe
+from ..._support.atomic import PathLike
+from ..._support.messages import warn
+from ...tables.reader import unique_names
+from ...topology.selection import Atoms, Selection, as_atom_group, select
+from ...topology.whole_chains import own_block
+from ...trajectory.opening.universe import open_universe
+from ..kind import FeatureKind
 from .choice import residue_pairs
-from .groups import ResidueGroups
-from .kind import FeatureKind
+from .residue_groups import ResidueGroups
 
 _FEWEST_PAIRS_TO_JUDGE = 20
 _CLEARLY_BETTER = 0.2

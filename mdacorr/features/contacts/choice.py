@@ -7,11 +7,11 @@ import numpy as np
 from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
-from ..topology.chain_ids import with_own_letters
-from ..topology.reference.reference import Reference, ReferenceLike, open_reference
-from ..topology.selection import Atoms, as_atom_group, select
-from .groups import ResidueGroups, choose_cutoff, contact_atoms
+from ...topology.chain_ids import with_own_letters
+from ...topology.reference.reference import Reference, ReferenceLike, open_reference
+from ...topology.selection import Atoms, as_atom_group, select
 from .native import contacts_in
+from .residue_groups import ResidueGroups, choose_cutoff, contact_atoms
 
 Between: TypeAlias = tuple[mda.AtomGroup | str, mda.AtomGroup | str]
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._support.bits import pack_below
-from .._support.checks import check_choice
-from .._support.jit import fast_kernel
-from ..topology import names
-from ..topology.reference.reference import Reference
-from ..topology.residue_bonds import is_twofold
-from ..topology.residues import Residue
-from ..topology.selection import Selection
-from ..topology.whole_chains import gatherer_for, own_block
-from ..trajectory.blocks import Block
-from .kernels import dihedral_legs
+from ..._support.bits import pack_below
+from ..._support.checks import check_choice
+from ..._support.jit import fast_kernel
+from ...topology import names
+from ...topology.reference.reference import Reference
+from ...topology.residue_bonds import is_twofold
+from ...topology.residues import Residue
+from ...topology.selection import Selection
+from ...topology.whole_chains import gatherer_for, own_block
+from ...trajectory.blocks import Block
+from ..kernels import dihedral_legs
 
 ANGLES = ("phi", "psi", "omega", "chi1", "chi2", "chi3", "chi4")
 # The path along each side chain after N, CA and CB; every four atoms in a row make a χ.

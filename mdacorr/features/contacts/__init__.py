@@ -1,0 +1,1 @@
+"""Contact distances between residues."""

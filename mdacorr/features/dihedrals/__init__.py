@@ -1,0 +1,1 @@
+"""Dihedral angles."""
