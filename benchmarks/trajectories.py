@@ -28,8 +28,8 @@ from MDAnalysis.analysis.dihedrals import Ramachandran
 from MDAnalysisTests.datafiles import GRO
 
 from mdacorr import ContactCorrelation, DihedralCorrelation
-from mdacorr.analysis.jobs import Measure
-from mdacorr.analysis.passes import Passes
+from mdacorr.execution.jobs import Measure
+from mdacorr.execution.passes import Passes
 from mdacorr.trajectory.direct_source import open_source
 
 MEASURE_PEAK = """

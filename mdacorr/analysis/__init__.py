@@ -2,7 +2,7 @@
 
 from MDAnalysis.due import Doi, due
 
-from .backends import DistributedBackend
+from ..execution.backends import DistributedBackend
 from .comparing import compare
 from .contacts import ContactCorrelation
 from .dihedrals import DihedralCorrelation

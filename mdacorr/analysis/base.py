@@ -16,15 +16,21 @@ from .._support.bits import share_set
 from .._support.messages import Messages, logger, recording
 from .._support.weights import TimedWeights, refuse_weights
 from .._version import __version__
+from ..execution.backends import DistributedBackend, choose_backend, count_workers
+from ..execution.budget import require_disk_room, require_room
+from ..execution.checkpoint import Checkpoint, claim_checkpoint, digest, digest_trajectory
+from ..execution.collector import Collector
+from ..execution.jobs import Measure, Part, PartResult
+from ..execution.passes import Passes
+from ..execution.run_state import Reading
+from ..execution.series_store import claim_store
 from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
-from ..results.collector import Collector
 from ..results.container import CorrelationResults
 from ..results.parts import Measurements, Observations
 from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
-from ..results.storage import claim_store
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.timeline import TimedValues
 from ..topology.reference.reference import PendingReference, Reference
@@ -35,12 +41,6 @@ from ..trajectory.direct_source import open_source
 from ..trajectory.frame_plan import FramePlan, Request
 from ..trajectory.opening.universe import file_of
 from ..trajectory.source import FrameSource
-from .backends import DistributedBackend, choose_backend, count_workers
-from .checkpoint import Checkpoint, claim_checkpoint, digest, digest_trajectory
-from .jobs import Measure, Part, PartResult
-from .passes import Passes
-from .reading import Reading
-from .room import require_disk_room, require_room
 
 
 class CorrelationAnalysis(AnalysisBase):

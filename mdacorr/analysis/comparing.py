@@ -13,6 +13,8 @@ from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import about, listing, note, recording, warn
 from .._support.weights import refuse_weights
+from ..execution.backends import choose_backend
+from ..execution.checkpoint import claim_checkpoint
 from ..results import CorrelationResults
 from ..results.comparison import Comparison
 from ..results.parts import Observations
@@ -21,8 +23,6 @@ from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference.matching import pair_residues
 from ..topology.selection import Atoms
 from ..trajectory.frame_plan import Request
-from .backends import choose_backend
-from .checkpoint import claim_checkpoint
 from .ensembles import ContactEnsemble, DihedralEnsemble, Ensemble
 
 _KINDS: dict[str, Any] = {"contacts": ContactEnsemble, "dihedrals": DihedralEnsemble}

@@ -9,6 +9,8 @@ from .._support.atomic import PathLike
 from .._support.bits import warn_of_mixed_units
 from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, note, recording
+from ..execution.frequencies import Window, frequent_atom_pairs, frequent_contacts
+from ..execution.passes import Passes
 from ..features.contacts.atom_pairs import AtomPairs
 from ..features.contacts.choice import Between, ContactChoice
 from ..features.contacts.kind import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
@@ -20,8 +22,6 @@ from ..topology.reference.reference import Reference, ReferenceLike
 from ..topology.selection import Atoms
 from ..trajectory.boxes import OPEN_EDGE
 from .base import CorrelationAnalysis
-from .frequencies import Window, frequent_atom_pairs, frequent_contacts
-from .passes import Passes
 
 if TYPE_CHECKING:
     from ..clustering import Clustering

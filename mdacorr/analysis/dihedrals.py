@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_range
 from .._support.messages import listing, recording, warn
+from ..execution.jobs import CountAngles, Part, PartResult
+from ..execution.passes import Passes
 from ..features.dihedrals.angles import Angles, empty_histograms
 from ..features.dihedrals.kind import Dihedrals, describe_dihedrals, fill_with_modes
 from ..results.settings import Common
 from ..topology.reference.reference import Reference, ReferenceLike, open_reference
 from ..topology.selection import Atoms, select
 from .base import CorrelationAnalysis
-from .jobs import CountAngles, Part, PartResult
-from .passes import Passes
 
 if TYPE_CHECKING:
     from ..clustering import Clustering

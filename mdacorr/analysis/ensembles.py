@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._support.messages import about, listing, warn
+from ..execution.frequencies import frequent_atom_pairs
 from ..features.contacts.atom_pairs import AtomPairs
 from ..features.contacts.kind import Contacts
 from ..features.dihedrals.kind import Dihedrals
@@ -17,7 +18,6 @@ from ..similarity.accumulator import CorrelationAccumulator
 from .base import CorrelationAnalysis
 from .contacts import ContactCorrelation
 from .dihedrals import DihedralCorrelation
-from .frequencies import frequent_atom_pairs
 
 
 class Ensemble(CorrelationAnalysis):

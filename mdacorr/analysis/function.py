@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.messages import warn
+from ..execution.passes import Passes
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.function import FeatureFunction, FunctionValues, evaluate
 from ..results.parts import Measurements
@@ -19,7 +20,6 @@ from ..topology.reference.reference import Reference
 from ..topology.selection import Atoms, as_atom_group, require_coordinates
 from ..trajectory.reader_source import ReaderSource
 from .base import CorrelationAnalysis
-from .passes import Passes
 
 if TYPE_CHECKING:
     from ..clustering import Clustering

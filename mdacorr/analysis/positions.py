@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import counted, recording, warn
+from ..execution.passes import Passes
 from ..features.contacts.choice import select_text
 from ..features.contacts.residue_groups import contact_atoms
 from ..features.positions import Positions
@@ -19,7 +20,6 @@ from ..topology.reference.reference import Reference, ReferenceLike, open_refere
 from ..topology.selection import Atoms, as_atom_group, select
 from ..topology.whole_chains import gatherer_for, own_block
 from .base import CorrelationAnalysis
-from .passes import Passes
 
 if TYPE_CHECKING:
     from ..clustering import Clustering

@@ -63,9 +63,9 @@ def extract(
     import pandas as pd
 
     from .._support.messages import counted
-    from ..analysis.extraction import analysed_atoms, frames_in, write_frames
     from ..features.contacts.choice import select_text
     from ..io.directory import check_outputs
+    from ..io.extraction import analysed_atoms, frames_in, write_frames
     from ..results.picking import rows_in_state, rows_of_event, typical_rows
 
     if (event is not None) == (typical or state is not None):

@@ -210,7 +210,7 @@ def show_chains(selection: "Selection") -> None:
 
 def check_store(store: Any, checkpoint: Any, force: bool, inputs: list[str]) -> None:
     """A run that was killed after reading has left its own store behind, which may be replaced."""
-    from ..analysis.checkpoint import wrote_store
+    from ..execution.checkpoint import wrote_store
     from ..io.directory import check_outputs
 
     if store:

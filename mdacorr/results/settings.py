@@ -13,6 +13,7 @@ from .._support.checks import check_choice
 from .._support.messages import listing
 from .._support.weights import TimedWeights, relative_weights, remark_on_weights
 from ..clustering.options import ClusteringOptions, choose_clustering
+from ..execution.series_store import Store, check_store
 from ..folding.cores import check_cores
 from ..folding.filters import StateRule
 from ..folding.pathways import checked_order_parameter
@@ -20,7 +21,6 @@ from ..folding.stays import given_transitions
 from ..folding.timing import TIMINGS
 from ..similarity.options import SimilarityOptions, choose_similarity
 from ..timeline.timeline import TimedValues, Timeline, check_dt
-from .storage import Store, check_store
 
 if TYPE_CHECKING:
     from ..clustering import Clustering

@@ -17,7 +17,7 @@ from scipy.stats import false_discovery_control, ttest_ind
 
 import mdacorr
 from mdacorr import compare, from_table
-from mdacorr.analysis.passes import Passes
+from mdacorr.execution.passes import Passes
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 EXAMPLE = mdacorr.datasets.villin()

@@ -21,8 +21,8 @@ from threadpoolctl import threadpool_info
 import mdacorr
 from mdacorr import ContactCorrelation, DihedralCorrelation, DistributedBackend
 from mdacorr._support import memory
-from mdacorr.analysis import room
-from mdacorr.analysis.pool import process_pool
+from mdacorr.execution import budget
+from mdacorr.execution.worker_processes import process_pool
 from mdacorr.trajectory.source import FrameSource
 
 EXAMPLE = mdacorr.datasets.villin()
@@ -213,7 +213,7 @@ def test_an_idle_workers_death_ends_the_wait_for_a_busy_one():
 def test_a_cluster_that_loses_all_its_workers_is_an_error(replicas, monkeypatch):
     from distributed import Client
 
-    monkeypatch.setattr("mdacorr.analysis.backends._PATIENCE", 0)
+    monkeypatch.setattr("mdacorr.execution.backends._PATIENCE", 0)
     with Client(n_workers=1, processes=False, dashboard_address=None) as client:
         (worker,) = client.cluster.workers.values()
         # No worker may take the parts, so the run is still waiting when the last one goes.
@@ -236,7 +236,7 @@ def test_the_command_line_on_a_cluster(client, cli, tmp_path, replicas):
 
 
 def test_a_run_that_would_not_fit_is_refused_before_reading(adk, monkeypatch):
-    for module in (memory, room):
+    for module in (memory, budget):
         monkeypatch.setattr(module, "available_memory", lambda: 200_000_000)
     monkeypatch.setattr(FrameSource, "blocks", None)
     with pytest.raises(MemoryError, match=r"needs about 6\d\d.\d MB.*store=False"):

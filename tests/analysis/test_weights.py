@@ -89,7 +89,7 @@ def test_what_cannot_honour_weights_says_so(pair):
 
 @pytest.mark.parametrize("weights", [COUNTS - 1, COUNTS * np.nan, COUNTS[::2]])
 def test_bad_weights_stop_the_run_before_it_reads(weights, pair, monkeypatch):
-    monkeypatch.setattr("mdacorr.analysis.passes.Passes.run", None)
+    monkeypatch.setattr("mdacorr.execution.passes.Passes.run", None)
     with pytest.raises(ValueError, match="weights"):
         contacts(pair[0], weights=weights)
 

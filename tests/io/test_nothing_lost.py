@@ -20,9 +20,9 @@ from MDAnalysisTests.datafiles import DCD, PSF
 import mdacorr
 from mdacorr._support import atomic, jit, memory
 from mdacorr._support.locks import claim_directory
-from mdacorr.analysis.checkpoint import Checkpoint
-from mdacorr.analysis.jobs import Measure
 from mdacorr.cli.reading import Reader
+from mdacorr.execution.checkpoint import Checkpoint
+from mdacorr.execution.jobs import Measure
 from mdacorr.features.contacts.choice import ContactChoice
 
 pytestmark = [
@@ -275,7 +275,7 @@ def test_frames_that_do_not_fit_on_the_disk_replace_nothing(name, run, cli):
 def test_a_file_that_appears_while_frames_are_extracted_is_kept(run, cli, monkeypatch):
     run()
     monkeypatch.setattr(
-        "mdacorr.analysis.extraction.require_disk", lambda _: Path("all.xtc").write_text("mine")
+        "mdacorr.io.extraction.require_disk", lambda _: Path("all.xtc").write_text("mine")
     )
     cli(*extraction("all.xtc"))
     assert Path("all.xtc.1.bak").read_text() == "mine"

@@ -10,10 +10,10 @@ from .._support.memory import available_memory, format_bytes, free_address_space
 from ..clustering.options import ClusteringOptions
 from ..features.kind import FeatureKind
 from ..results.settings import Common
-from ..results.storage import Store
 from ..trajectory.blocks import LANES
 from .backends import PARTS_IN_FLIGHT
 from .passes import PART_BYTES, PARTS_WITH_CHECKPOINT
+from .series_store import Store
 
 # Frame numbers, times, Q and temporaries, and a byte for each of some 40 clusters.
 _BOOKKEEPING_BYTES_PER_FRAME = 120

@@ -10,13 +10,13 @@ from numpy.typing import DTypeLike
 from .._support.atomic import Watch
 from .._support.bits import empty_bits
 from ..features.kind import FeatureKind
+from ..results.parts import Measurements
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import column_moments, linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
-from .parts import Measurements
-from .storage import SeriesStore, Store
+from .series_store import SeriesStore, Store
 
 
 class Collector:

@@ -26,7 +26,7 @@ from .._support.checks import check_choice, check_count
 from .._support.messages import warn
 from ..trajectory.source import FrameSource
 from .jobs import Job, Part, PartResult, Progress, for_transport
-from .pool import process_pool
+from .worker_processes import process_pool
 
 
 class BackendThreads(BackendBase):

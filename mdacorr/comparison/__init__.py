@@ -1,0 +1,1 @@
+"""Ensembles side by side: paired residues, shared clusters and their differences."""
