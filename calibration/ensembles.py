@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from mdacorr import cluster_motions, compare, folding_pathways, from_table, response
-from mdacorr.results.differences import order_table
+from mdacorr.comparison.differences import order_table
 
 from .harness import Rate
 from .planted import autoregressive, replicas_of, two_pathways

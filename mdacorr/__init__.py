@@ -16,9 +16,9 @@ if TYPE_CHECKING:
         DistributedBackend,
         FeatureCorrelation,
         PositionCorrelation,
-        compare,
     )
     from .clustering import Clustering, CorrelationSelector, GridSearchCV, scan_resolution
+    from .comparison.comparing import compare
     from .features import native_contacts
     from .folding import folding_pathways, product_states
     from .io import load, load_clusters, save, save_clusters
@@ -62,24 +62,32 @@ __all__ = [
 _SUBMODULES = ("datasets", "plotting", "utils")
 _find = lazy_exports(
     __name__,
-    {
-        "._support.messages": ("MdacorrWarning",),
-        ".analysis": (
-            "ContactCorrelation",
-            "DihedralCorrelation",
-            "DistributedBackend",
-            "FeatureCorrelation",
-            "PositionCorrelation",
-            "compare",
-        ),
-        ".clustering": ("Clustering", "CorrelationSelector", "GridSearchCV", "scan_resolution"),
-        ".features": ("native_contacts",),
-        ".folding": ("folding_pathways", "product_states"),
-        ".io": ("load", "load_clusters", "save", "save_clusters"),
-        ".results": ("cluster_motions", "cluster_stability", "from_table", "recluster", "response"),
-        ".similarity": ("CorrelationAccumulator", "Similarity"),
-        ".tables": ("read_table",),
-    },
+    MdacorrWarning="._support.messages",
+    ContactCorrelation=".analysis",
+    DihedralCorrelation=".analysis",
+    DistributedBackend=".analysis",
+    FeatureCorrelation=".analysis",
+    PositionCorrelation=".analysis",
+    compare=".comparison.comparing",
+    Clustering=".clustering",
+    CorrelationSelector=".clustering",
+    GridSearchCV=".clustering",
+    scan_resolution=".clustering",
+    native_contacts=".features",
+    folding_pathways=".folding",
+    product_states=".folding",
+    load=".io",
+    load_clusters=".io",
+    save=".io",
+    save_clusters=".io",
+    cluster_motions=".results",
+    cluster_stability=".results",
+    from_table=".results",
+    recluster=".results",
+    response=".results",
+    CorrelationAccumulator=".similarity",
+    Similarity=".similarity",
+    read_table=".tables",
 )
 
 logging.getLogger("MDAnalysis.MDAKit.mdacorr").addHandler(logging.NullHandler())

@@ -1,9 +1,9 @@
-"""The analyses, and the engines that run them in parallel."""
+"""The analyses that users run on a Universe."""
 
 from MDAnalysis.due import Doi, due
 
+from .._support.lazy import lazy_exports
 from ..execution.backends import DistributedBackend
-from .comparing import compare
 from .contacts import ContactCorrelation
 from .dihedrals import DihedralCorrelation
 from .function import FeatureCorrelation
@@ -17,6 +17,9 @@ __all__ = [
     "PositionCorrelation",
     "compare",
 ]
+
+# Released under this path.
+__getattr__ = lazy_exports(__name__, compare="..comparison.comparing")
 
 due.cite(
     Doi("10.1021/acs.jctc.2c00337"),

@@ -90,10 +90,10 @@ def compare(
     """
     from .. import compare as compare_ensembles
     from .._support.messages import about
-    from ..analysis.comparing import store_of
+    from ..comparison.comparing import store_of
+    from ..comparison.result import Comparison
     from ..io.archive import is_archive
     from ..io.directory import files_of, reserve_directory
-    from ..results import Comparison
 
     groups = _groups(words)
     inputs = [

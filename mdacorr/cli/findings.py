@@ -9,7 +9,8 @@ from .console import say, show_table
 
 if TYPE_CHECKING:
     from .._support.atomic import Watch
-    from ..results import Comparison, CorrelationResults
+    from ..comparison.result import Comparison
+    from ..results import CorrelationResults
 
 _MOST_CLUSTERS = 8
 _WIDEST_PLACE = 60
@@ -71,9 +72,9 @@ def present(
     watch: "Watch",
 ) -> None:
     """Write the output files, then print the findings."""
+    from ..comparison.result import Comparison
     from ..io.directory import REPORT, write_directory
     from ..plotting.report import render_report
-    from ..results import Comparison
 
     report = None
     try:

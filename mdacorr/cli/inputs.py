@@ -71,8 +71,8 @@ def whole_numbers(path: str, count: int, what: str) -> Any:
 def load_results(path: str, ensemble: str | None = None) -> Any:
     """The results of one run, or of one ensemble of a comparison."""
     from .._support.messages import listing
+    from ..comparison.result import Comparison
     from ..io import load
-    from ..results import Comparison
 
     if not isinstance(results := load(path), Comparison):
         if ensemble is not None:

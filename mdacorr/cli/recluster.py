@@ -29,8 +29,8 @@ def recluster(
     """
     from .. import compare, load
     from .. import recluster as recluster_results
+    from ..comparison.result import Comparison
     from ..io.directory import files_of, reserve_directory
-    from ..results import Comparison
 
     saved, inputs = load(archive), [archive_of(archive), *named_files(options)]
     with reserve_directory(output, force, inputs, files_of(type(saved))) as watch:

@@ -15,10 +15,8 @@ __all__ = ["Clustering", "CorrelationSelector", "GridSearchCV", "scan_resolution
 # An analysis needs no estimator, and scikit-learn takes a second to import.
 __getattr__ = lazy_exports(
     __name__,
-    {
-        ".estimator": ("Clustering",),
-        ".gridsearch": ("GridSearchCV",),
-        ".scan": ("scan_resolution",),
-        ".selector": ("CorrelationSelector",),
-    },
+    Clustering=".estimator",
+    GridSearchCV=".gridsearch",
+    scan_resolution=".scan",
+    CorrelationSelector=".selector",
 )

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._support.atomic import PathLike, atomic_file
+from ..comparison.result import Comparison
 from ..results import CorrelationResults
-from ..results.comparison import Comparison
 from . import comparisons
 from .contents import FORMAT_VERSION, Stored, contents_of
 from .migrations import rebuild_migrated

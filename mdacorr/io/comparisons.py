@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..results.comparison import Comparison
+from ..comparison.result import Comparison
 from .contents import FORMAT_VERSION, Stored, contents_of, encoded
 from .migrations import rebuild_migrated
 

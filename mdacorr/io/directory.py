@@ -19,7 +19,8 @@ from .._support.atomic import (
 from .._support.disks import require_disk
 from .._support.locks import claim_directory
 from .._support.messages import listing, warn
-from ..results import Comparison, CorrelationResults
+from ..comparison.result import Comparison
+from ..results import CorrelationResults
 from . import spreadsheets, viewers
 from .archive import ARCHIVE, is_archive, write_archive
 from .mosaic import SIGNATURE, clusters_text

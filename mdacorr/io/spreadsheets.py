@@ -5,8 +5,9 @@ import pandas as pd
 
 from .._support.atomic import PathLike
 from .._support.memory import blocks
+from ..comparison.result import Comparison
 from ..folding.states import as_strings
-from ..results import Comparison, CorrelationResults
+from ..results import CorrelationResults
 
 _FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r\n])"
 

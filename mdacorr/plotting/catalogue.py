@@ -13,9 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.style import context as style_context
 
 from .._support.atomic import PathLike
+from ..comparison.result import Comparison
 from ..folding.cores import LEAST_FOLDING
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
-from ..results import Comparison, CorrelationResults
+from ..results import CorrelationResults
 from ..results.picking import main_states
 from . import comparisons, dynamics, maps, matrix, mechanism, pathways, scan, timelines
 

@@ -8,9 +8,8 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.lines import Line2D
 
 from .._support.messages import listing
+from ..comparison.result import SIGNIFICANT, Comparison
 from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour
-from ..results import Comparison
-from ..results.comparison import SIGNIFICANT
 from .canvas import (
     FAINT,
     INK,

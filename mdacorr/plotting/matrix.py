@@ -9,8 +9,9 @@ from matplotlib.patches import Rectangle
 
 from ..clustering import Clustering
 from ..clustering.ordering import arrange
+from ..comparison.result import Comparison
 from ..io.palette import cluster_colour
-from ..results import Comparison, CorrelationResults
+from ..results import CorrelationResults
 from .canvas import FAINT, axes, bin_edges, bin_means, colour_bar, font, room, shortened
 
 MOST_PIXELS = 900

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from .._support.messages import counted, listing
-from ..results import Comparison, CorrelationResults
+from ..comparison.result import Comparison
+from ..results import CorrelationResults
 
 _METRICS = {
     "correlation": "the absolute Pearson coefficient",

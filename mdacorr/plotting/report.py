@@ -13,8 +13,9 @@ from matplotlib.transforms import Bbox
 
 from .._support.atomic import PathLike, write_text
 from .._support.messages import listing
+from ..comparison.result import Comparison
 from ..io.mosaic import SIGNATURE
-from ..results import Comparison, CorrelationResults
+from ..results import CorrelationResults
 from ..results.places import cluster_places, with_places
 from .catalogue import Drawing, drawings
 from .methods import comparison_methods, methods_paragraph

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..comparison.result import SIGNIFICANT, Comparison
 from ..folding import FoldingPathways
 from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour
 from ..io.viewers import shown_positions, structure_pdb
-from ..results import Comparison, CorrelationResults
-from ..results.comparison import SIGNIFICANT
+from ..results import CorrelationResults
 from ..results.places import has_several_chains, residue_labels
 from ..timeline.timeline import time_scale
 from ..topology.secondary import secondary_elements

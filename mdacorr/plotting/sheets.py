@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..clustering.ordering import by_centrality
+from ..comparison.result import SIGNIFICANT, Comparison
 from ..inference.evidence import ROBUST
-from ..results import Comparison, CorrelationResults
-from ..results.comparison import SIGNIFICANT
+from ..results import CorrelationResults
 from ..results.picking import main_states
 from ..timeline.timeline import time_scale
 from .catalogue import by_verdict

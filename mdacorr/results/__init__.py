@@ -1,20 +1,13 @@
 """Results, and the steps that lead to them from a similarity matrix: no trajectory is read."""
 
-from typing import TYPE_CHECKING
-
 from .._support.lazy import lazy_exports
 from ..inference.support import ClusterStability
-from .comparison import Comparison
 from .container import CorrelationResults
 from .motions import ClusterMotions, cluster_motions
 from .pipeline import recluster
 from .responses import Response, response
 from .stability import cluster_stability
 from .table import from_table
-
-if TYPE_CHECKING:
-    from ..clustering.gridsearch import GridSearchCV
-    from ..clustering.selector import CorrelationSelector
 
 __all__ = [
     "ClusterMotions",
@@ -31,11 +24,10 @@ __all__ = [
     "response",
 ]
 
-# Release 0.1 had these two here.
+# Released under this path.
 __getattr__ = lazy_exports(
     __name__,
-    {
-        "..clustering.gridsearch": ("GridSearchCV",),
-        "..clustering.selector": ("CorrelationSelector",),
-    },
+    GridSearchCV="..clustering.gridsearch",
+    CorrelationSelector="..clustering.selector",
+    Comparison="..comparison.result",
 )

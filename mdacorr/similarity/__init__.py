@@ -11,4 +11,4 @@ if TYPE_CHECKING:
 __all__ = ["CorrelationAccumulator", "Similarity"]
 
 # An analysis needs no estimator, and scikit-learn takes a second to import.
-__getattr__ = lazy_exports(__name__, {".estimator": ("Similarity",)})
+__getattr__ = lazy_exports(__name__, Similarity=".estimator")

@@ -13,16 +13,16 @@ from .._support.weights import refuse_weights
 from ..clustering.matrix import cluster_qualities
 from ..clustering.options import ClusteringOptions
 from ..inference.series import Series
+from ..results.container import CorrelationResults
+from ..results.parts import Clusters, Observations
+from ..results.pipeline import conclude, find_clusters, revised
+from ..results.settings import FoldingSettings
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity, moment_columns
-from .comparison import Comparison
-from .container import CorrelationResults
 from .differences import cohesion_table, difference_tables, order_table
-from .parts import Clusters, Observations
-from .pipeline import conclude, find_clusters, revised
-from .settings import FoldingSettings
+from .result import Comparison
 
 #: The parameters that say what a feature is, and when it is formed.
 _DEFINING = ("scheme", "cutoff", "native_factor", "tolerance", "combine", "period", "similarity")

@@ -16,14 +16,14 @@ from .._support.weights import refuse_weights
 from ..execution.backends import choose_backend
 from ..execution.checkpoint import claim_checkpoint
 from ..results import CorrelationResults
-from ..results.comparison import Comparison
 from ..results.parts import Observations
-from ..results.pooling import compare_finished, conclude_together
 from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference.matching import pair_residues
 from ..topology.selection import Atoms
 from ..trajectory.frame_plan import Request
 from .ensembles import ContactEnsemble, DihedralEnsemble, Ensemble
+from .pooling import compare_finished, conclude_together
+from .result import Comparison
 
 _KINDS: dict[str, Any] = {"contacts": ContactEnsemble, "dihedrals": DihedralEnsemble}
 _OF_FRAMES = tuple(field.name for field in fields(Request))

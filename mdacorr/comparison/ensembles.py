@@ -7,6 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from .._support.messages import about, listing, warn
+from ..analysis.base import CorrelationAnalysis
+from ..analysis.contacts import ContactCorrelation
+from ..analysis.dihedrals import DihedralCorrelation
 from ..execution.frequencies import frequent_atom_pairs
 from ..features.contacts.atom_pairs import AtomPairs
 from ..features.contacts.kind import Contacts
@@ -15,9 +18,6 @@ from ..features.kind import MeasuredKind
 from ..results.parts import Observations
 from ..results.settings import Common
 from ..similarity.accumulator import CorrelationAccumulator
-from .base import CorrelationAnalysis
-from .contacts import ContactCorrelation
-from .dihedrals import DihedralCorrelation
 
 
 class Ensemble(CorrelationAnalysis):

@@ -10,7 +10,7 @@ import pandas as pd
 from .._support.encoding import printable
 from .._support.equality import same
 from .._support.messages import counted, listing, numbered
-from .container import CorrelationResults
+from ..results.container import CorrelationResults
 
 #: A difference counts as found below this q-value.
 SIGNIFICANT = 0.05

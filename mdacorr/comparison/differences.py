@@ -18,9 +18,9 @@ from ..inference.differences import (
     q_values,
 )
 from ..inference.series import sampled_lengths
+from ..results.container import CorrelationResults
 from ..similarity.pearson import moment_columns
 from ..similarity.sampling import evidence_stride
-from .container import CorrelationResults
 
 Ensembles = Mapping[str, CorrelationResults]
 _NUMBERS = ["baseline", "value", "difference", "low", "high", "q_value"]
