@@ -100,4 +100,4 @@ def cli():
 @pytest.fixture
 def without_figures(monkeypatch):
     """Drawing the report's figures is most of a small command's time."""
-    monkeypatch.setattr("mdacorr.plotting.report.drawings", lambda *_: {})
+    monkeypatch.setattr("mdacorr.report.page.drawings", lambda *_: {})

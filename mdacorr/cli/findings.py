@@ -26,7 +26,7 @@ def certificate(quality: float, bound: float) -> str:
 
 def _print_clusters(results: "CorrelationResults", tested: bool) -> None:
     from ..plotting.catalogue import by_verdict
-    from ..results.places import cluster_places
+    from ..summaries.locations import cluster_places
 
     table = results.overview(2, tested).drop(columns=["inside", "to_others"])
     features, places = table.pop("features"), cluster_places(results)
@@ -74,7 +74,7 @@ def present(
     """Write the output files, then print the findings."""
     from ..comparison.result import Comparison
     from ..io.directory import REPORT, write_directory
-    from ..plotting.report import render_report
+    from ..report.page import render_report
 
     report = None
     try:

@@ -18,7 +18,7 @@ def report(archive: str, output: str | None, force: bool, evidence: bool) -> Non
     from .._support.atomic import write_text
     from ..io import load
     from ..io.directory import REPORT, check_outputs, set_aside_foreign
-    from ..plotting.report import render_report
+    from ..report.page import render_report
 
     source = Path(archive)
     target = Path(output or (source if source.is_dir() else source.parent))

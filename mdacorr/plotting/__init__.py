@@ -1,12 +1,12 @@
 """Figures, the HTML report and the 3D view. A figure takes an optional ``ax``, and returns it."""
 
+from .._support.lazy import lazy_exports
 from .comparisons import difference_map, differences
 from .dynamics import motions, response, weights
+from .formation import mean_formation, state_contacts
 from .maps import contact_map
 from .matrix import similarity_matrix
-from .mechanism import mean_formation, state_contacts
 from .pathways import first_last, pathway_flow
-from .report import view, write_report
 from .scan import resolution_scan
 from .timelines import event, state_timeline
 
@@ -28,3 +28,7 @@ __all__ = [
     "weights",
     "write_report",
 ]
+
+
+# Released under this path.
+__getattr__ = lazy_exports(__name__, view="..report.page", write_report="..report.page")

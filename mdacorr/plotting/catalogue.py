@@ -18,7 +18,7 @@ from ..folding.cores import LEAST_FOLDING
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 from ..results import CorrelationResults
 from ..results.picking import main_states
-from . import comparisons, dynamics, maps, matrix, mechanism, pathways, scan, timelines
+from . import comparisons, dynamics, formation, maps, matrix, pathways, scan, timelines
 
 # Text stays text, which a drawing program can edit.
 _STYLE = ["default", {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "mdacorr"}]
@@ -79,11 +79,11 @@ def _of_results(results: CorrelationResults, tested: bool) -> Iterator[tuple[str
         return
     yield "state_timeline", timelines.state_timeline, _WIDE
     if len(main_states(folding.states)) > 1:
-        yield "state_contacts", mechanism.state_contacts, _WIDE
+        yield "state_contacts", formation.state_contacts, _WIDE
     if len(folding.events) and results.folds:
         yield "event", timelines.event, _LOW
     if folding.leaders:
-        yield "mean_formation", mechanism.mean_formation, _LOW
+        yield "mean_formation", formation.mean_formation, _LOW
         yield "first_last", pathways.first_last, _LOW
         yield "pathway_flow", pathways.pathway_flow, _WIDE
 
@@ -100,7 +100,7 @@ def _of_comparison(comparison: Comparison) -> Iterator[tuple[str, Any, tuple]]:
             draw = partial(comparisons.difference_map, ensemble=name)
             yield f"difference_map_{number}", draw, _map_size(baseline)
         if results.folding and results.folding.leaders:
-            draw = partial(mechanism.mean_formation, results)
+            draw = partial(formation.mean_formation, results)
             yield f"mean_formation_{number}", lambda _, ax, draw=draw: draw(ax), _LOW
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from ..clustering import Clustering
 from ..io.palette import cluster_colour
 from ..results import CorrelationResults
-from ..results.places import has_several_chains
+from ..summaries.locations import has_several_chains
 from ..topology.structure import Structure
 from .canvas import (
     FAINT,

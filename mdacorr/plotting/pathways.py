@@ -23,7 +23,7 @@ from .canvas import (
     thinned,
     without_frame,
 )
-from .subjects import HasFolding, folding_of
+from .folding_source import HasFolding, folding_of
 
 State = frozenset[int]
 _MOST_STATES_IN_COLUMN = 5

@@ -21,18 +21,18 @@ from ..folding import FoldingPathways
 from ..folding.summary import describe_events, describe_order
 from ..inference.evidence import ROBUST, SHIFTING, evidence_table, weigh_evidence
 from ..similarity.sampling import evidence_stride
-from .motions import ClusterMotions, cluster_motions
-from .parts import Clusters, Measurements, Observations
-from .picking import rows_in_state, rows_of_event, typical_rows
-from .resampling import clustering_used, series_of
-from .statistics import feature_table
-from .summary import (
+from ..summaries.clusters import (
     NO_SAMPLE,
     advise_on_noise,
     describe_clusters,
     describe_evidence,
     describe_weak_leaders,
 )
+from .motions import ClusterMotions, cluster_motions
+from .parts import Clusters, Measurements, Observations
+from .picking import rows_in_state, rows_of_event, typical_rows
+from .resampling import clustering_used, series_of
+from .statistics import feature_table
 
 _MOST_ROWS = 20
 

@@ -20,7 +20,7 @@ from MDAnalysisTests.datafiles import DCD
 
 import mdacorr
 from mdacorr.io import directory, viewers
-from mdacorr.plotting import report
+from mdacorr.report import page
 
 EXAMPLE = mdacorr.datasets.villin()
 INPUT = EXAMPLE.topology, *EXAMPLE.trajectories[:2]
@@ -28,7 +28,7 @@ INPUT = EXAMPLE.topology, *EXAMPLE.trajectories[:2]
 
 @pytest.fixture
 def brief_report(monkeypatch):
-    monkeypatch.setattr(report, "render_report", lambda *arguments: "Written by mdacorr")
+    monkeypatch.setattr(page, "render_report", lambda *arguments: "Written by mdacorr")
 
 
 def contents(folder):
@@ -195,7 +195,7 @@ def test_a_cluster_that_does_not_exist_does_not_lose_the_run(cli, tmp_path, brie
 
 
 def test_a_failing_report_does_not_lose_the_run(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "render_report", lambda *arguments: int("broken"))
+    monkeypatch.setattr(page, "render_report", lambda *arguments: int("broken"))
     cli("run", *INPUT, "-o", tmp_path, status=1)
     assert mdacorr.load(tmp_path / "results.npz").clusters
 

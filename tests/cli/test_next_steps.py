@@ -19,7 +19,7 @@ from builders import (
 
 import mdacorr
 from mdacorr.io import directory
-from mdacorr.plotting import report
+from mdacorr.report import page
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 EXAMPLE = mdacorr.datasets.villin()
@@ -28,7 +28,7 @@ EXAMPLE = mdacorr.datasets.villin()
 @pytest.fixture(autouse=True)
 def in_a_folder(villin_results, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(report, "render_report", lambda *arguments: "Written by mdacorr")
+    monkeypatch.setattr(page, "render_report", lambda *arguments: "Written by mdacorr")
     mdacorr.save(villin_results, "saved.npz")
 
 

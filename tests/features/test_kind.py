@@ -11,7 +11,7 @@ from builders import coordinates
 
 import mdacorr
 from mdacorr.io.directory import FILES, write_directory
-from mdacorr.plotting.report import render_report
+from mdacorr.report.page import render_report
 
 PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"
 

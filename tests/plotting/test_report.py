@@ -11,7 +11,7 @@ from builders import contacts, correlated_series, dihedrals, planted_universe, w
 
 import mdacorr
 from mdacorr import plotting
-from mdacorr.plotting.report import render_report
+from mdacorr.report.page import render_report
 
 HOSTILE = "<script>alert(1)</script>"
 

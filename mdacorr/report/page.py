@@ -15,10 +15,10 @@ from .._support.atomic import PathLike, write_text
 from .._support.messages import listing
 from ..comparison.result import Comparison
 from ..io.mosaic import SIGNATURE
+from ..plotting.catalogue import Drawing, drawings
 from ..results import CorrelationResults
-from ..results.places import cluster_places, with_places
-from .catalogue import Drawing, drawings
-from .methods import comparison_methods, methods_paragraph
+from ..summaries.locations import cluster_places, with_places
+from ..summaries.methods import comparison_methods, methods_paragraph
 from .scene import events_of, matrix_cells, scene_of, scene_of_comparison
 from .sheets import MOST_LEADING, leading_clusters, sheets_of, sheets_of_comparison
 

@@ -9,13 +9,13 @@ from ..comparison.result import SIGNIFICANT, Comparison
 from ..folding import FoldingPathways
 from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour
 from ..io.viewers import shown_positions, structure_pdb
+from ..plotting.canvas import bin_edges, bin_means
+from ..plotting.matrix import MOST_PIXELS, layout_of
+from ..plotting.timelines import event_window
 from ..results import CorrelationResults
-from ..results.places import has_several_chains, residue_labels
+from ..summaries.locations import has_several_chains, residue_labels
 from ..timeline.timeline import time_scale
 from ..topology.secondary import secondary_elements
-from .canvas import bin_edges, bin_means
-from .matrix import MOST_PIXELS, layout_of
-from .timelines import event_window
 
 MOST_EVENTS = 500
 _EVENT_COLUMNS, _EVENT_ROWS = 120, 16

@@ -10,10 +10,10 @@ import pandas as pd
 from ..clustering.ordering import by_centrality
 from ..comparison.result import SIGNIFICANT, Comparison
 from ..inference.evidence import ROBUST
+from ..plotting.catalogue import by_verdict
 from ..results import CorrelationResults
 from ..results.picking import main_states
 from ..timeline.timeline import time_scale
-from .catalogue import by_verdict
 from .scene import MOST_EVENTS
 
 MOST_LEADING = 12

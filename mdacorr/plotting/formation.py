@@ -9,8 +9,8 @@ from ..results import CorrelationResults
 from ..results.picking import main_states, rows_in_state
 from ..timeline.timeline import time_scale
 from .canvas import FAINT, NO_STATES, axes, cluster_legend, font, message, room, without_frame
+from .folding_source import HasFolding, folding_of
 from .pathways import is_ranked, why_no_order
-from .subjects import HasFolding, folding_of
 
 _MOST_TIMES = 200
 _MOST_CLUSTERS = 10

@@ -1,0 +1,1 @@
+"""The self-contained HTML report, and its 3D view for notebooks."""
