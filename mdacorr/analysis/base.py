@@ -27,7 +27,7 @@ from ..execution.series_store import claim_store
 from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
 from ..results.container import CorrelationResults
-from ..results.parts import Measurements, Observations
+from ..results.observations import Measurements, Observations
 from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain

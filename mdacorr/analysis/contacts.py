@@ -16,7 +16,7 @@ from ..features.contacts.choice import Between, ContactChoice
 from ..features.contacts.kind import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
 from ..features.contacts.native import distances_in
 from ..features.contacts.residue_groups import ResidueGroups
-from ..results.parts import Measurements
+from ..results.observations import Measurements
 from ..results.settings import Common
 from ..topology.reference.reference import Reference, ReferenceLike
 from ..topology.selection import Atoms

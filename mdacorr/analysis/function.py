@@ -13,7 +13,7 @@ from .._support.messages import warn
 from ..execution.passes import Passes
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.function import FeatureFunction, FunctionValues, evaluate
-from ..results.parts import Measurements
+from ..results.observations import Measurements
 from ..results.settings import Common
 from ..similarity.sampling import evidence_stride
 from ..topology.reference.reference import Reference

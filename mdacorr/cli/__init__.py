@@ -3,20 +3,20 @@
 import click
 
 from .._version import __version__
-from .clustering import clustering
-from .compare import compare
+from .commands.clustering import clustering
+from .commands.compare import compare
+from .commands.demo import demo
+from .commands.extract import extract
+from .commands.figures import figures
+from .commands.motions import motions, response
+from .commands.recluster import recluster
+from .commands.report import report
+from .commands.run import run
+from .commands.scan import scan
+from .commands.similarity import similarity
+from .commands.stability import stability
+from .commands.table import table
 from .console import FriendlyGroup
-from .demo import demo
-from .dynamics import motions, response
-from .extract import extract
-from .figures import figures
-from .recluster import recluster
-from .report import report
-from .run import run
-from .scan import scan
-from .similarity import similarity
-from .stability import stability
-from .table import table
 
 
 @click.group(

@@ -15,7 +15,7 @@ import click
 
 from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning
-from .limits import fit_libraries_into_limit
+from .address_limit import fit_libraries_into_limit
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
 _OUT_OF_MEMORY = "Out of memory. Use fewer features, or --no-store."

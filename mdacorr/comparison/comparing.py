@@ -16,7 +16,7 @@ from .._support.weights import refuse_weights
 from ..execution.backends import choose_backend
 from ..execution.checkpoint import claim_checkpoint
 from ..results import CorrelationResults
-from ..results.parts import Observations
+from ..results.observations import Observations
 from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference.matching import pair_residues
 from ..topology.selection import Atoms

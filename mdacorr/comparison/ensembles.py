@@ -15,7 +15,7 @@ from ..features.contacts.atom_pairs import AtomPairs
 from ..features.contacts.kind import Contacts
 from ..features.dihedrals.kind import Dihedrals
 from ..features.kind import MeasuredKind
-from ..results.parts import Observations
+from ..results.observations import Observations
 from ..results.settings import Common
 from ..similarity.accumulator import CorrelationAccumulator
 

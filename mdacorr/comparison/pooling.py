@@ -14,7 +14,7 @@ from ..clustering.matrix import cluster_qualities
 from ..clustering.options import ClusteringOptions
 from ..inference.series import Series
 from ..results.container import CorrelationResults
-from ..results.parts import Clusters, Observations
+from ..results.observations import Clusters, Observations
 from ..results.pipeline import conclude, find_clusters, revised
 from ..results.settings import FoldingSettings
 from ..similarity.accumulator import CorrelationAccumulator

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from .._support.atomic import Watch
 from .._support.bits import empty_bits
 from ..features.kind import FeatureKind
-from ..results.parts import Measurements
+from ..results.observations import Measurements
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions

@@ -13,7 +13,7 @@ from ..folding import FoldingPathways, ProductStates
 from ..folding.stays import find_stays
 from ..folding.timing import time_formation
 from ..results import CorrelationResults
-from ..results.parts import Clusters, Measurements, Observations
+from ..results.observations import Clusters, Measurements, Observations
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 

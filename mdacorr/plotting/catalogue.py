@@ -17,7 +17,7 @@ from ..comparison.result import Comparison
 from ..folding.cores import LEAST_FOLDING
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 from ..results import CorrelationResults
-from ..results.picking import main_states
+from ..results.derived.frames import main_states
 from . import comparisons, dynamics, formation, maps, matrix, pathways, scan, timelines
 
 # Text stays text, which a drawing program can edit.

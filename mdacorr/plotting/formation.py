@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from ..folding import FoldingPathways
 from ..io.palette import cluster_colour
 from ..results import CorrelationResults
-from ..results.picking import main_states, rows_in_state
+from ..results.derived.frames import main_states, rows_in_state
 from ..timeline.timeline import time_scale
 from .canvas import FAINT, NO_STATES, axes, cluster_legend, font, message, room, without_frame
 from .folding_source import HasFolding, folding_of

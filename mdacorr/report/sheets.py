@@ -12,7 +12,7 @@ from ..comparison.result import SIGNIFICANT, Comparison
 from ..inference.evidence import ROBUST
 from ..plotting.catalogue import by_verdict
 from ..results import CorrelationResults
-from ..results.picking import main_states
+from ..results.derived.frames import main_states
 from ..timeline.timeline import time_scale
 from .scene import MOST_EVENTS
 

@@ -3,10 +3,10 @@
 from .._support.lazy import lazy_exports
 from ..inference.support import ClusterStability
 from .container import CorrelationResults
-from .motions import ClusterMotions, cluster_motions
+from .derived.motions import ClusterMotions, cluster_motions
+from .derived.responses import Response, response
+from .derived.stability import cluster_stability
 from .pipeline import recluster
-from .responses import Response, response
-from .stability import cluster_stability
 from .table import from_table
 
 __all__ = [

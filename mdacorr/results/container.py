@@ -28,11 +28,11 @@ from ..summaries.clusters import (
     describe_evidence,
     describe_weak_leaders,
 )
-from .motions import ClusterMotions, cluster_motions
-from .parts import Clusters, Measurements, Observations
-from .picking import rows_in_state, rows_of_event, typical_rows
-from .resampling import clustering_used, series_of
-from .statistics import feature_table
+from .derived.frames import rows_in_state, rows_of_event, typical_rows
+from .derived.motions import ClusterMotions, cluster_motions
+from .derived.series import clustering_used, series_of
+from .derived.tables import feature_table
+from .observations import Clusters, Measurements, Observations
 
 _MOST_ROWS = 20
 

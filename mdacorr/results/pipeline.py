@@ -13,7 +13,7 @@ from ..clustering.partition import find_partition
 from ..folding import FoldingPathways, folding_pathways
 from ..folding.states import states_from_bits
 from .container import CorrelationResults
-from .parts import Clusters, Observations
+from .observations import Clusters, Observations
 from .remarks import remark_on
 from .reweighting import reweighted
 from .settings import FoldingSettings, plain

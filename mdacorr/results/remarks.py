@@ -11,7 +11,7 @@ from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
 from ..folding import FoldingPathways
 from ..similarity.sampling import chance_of_correlation
-from .parts import Clusters, Measurements, Observations
+from .observations import Clusters, Measurements, Observations
 
 _WORRYING_CHANCE = 0.01
 _UNCORRELATED = 0.2

@@ -8,7 +8,7 @@ from .._support.messages import Messages, note, recording
 from .._support.weights import TimedWeights, relative_weights, remark_on_weights
 from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
-from .parts import Observations
+from .observations import Observations
 
 _ABOUT_WEIGHTS = ("The weights leave", "A few frames hold the weight")
 

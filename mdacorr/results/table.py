@@ -26,7 +26,7 @@ from ..topology.selection import Atoms
 from ..topology.structure import take_structure
 from ..trajectory.opening.universe import file_of
 from .container import CorrelationResults
-from .parts import Measurements, Observations
+from .observations import Measurements, Observations
 from .pipeline import conclude
 from .provenance import provenance_of
 from .settings import Common, plain

@@ -20,7 +20,7 @@ from MDAnalysisTests.datafiles import DCD, PSF
 import mdacorr
 from mdacorr._support import atomic, jit, memory
 from mdacorr._support.locks import claim_directory
-from mdacorr.cli.reading import Reader
+from mdacorr.cli.trajectory_options import Reader
 from mdacorr.execution.checkpoint import Checkpoint
 from mdacorr.execution.jobs import Measure
 from mdacorr.features.contacts.choice import ContactChoice

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from . import options
+from .. import options
 
 
 @click.command(no_args_is_help=True)
@@ -29,11 +29,11 @@ def similarity(
     """From a table of features to their similarity matrix."""
     import numpy as np
 
-    from .. import Similarity
-    from .._support.atomic import atomic_file
-    from ..io.directory import check_outputs
-    from ..io.mosaic import write_matrix
-    from ..tables import Table
+    from ... import Similarity
+    from ..._support.atomic import atomic_file
+    from ...io.directory import check_outputs
+    from ...io.mosaic import write_matrix
+    from ...tables import Table
 
     watch = check_outputs([output], force, [source])
     fit = Similarity(**settings).fit(Table(source, time_column))

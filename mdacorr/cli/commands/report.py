@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from . import options
-from .inputs import archive_of
+from .. import options
+from ..inputs import archive_of
 
 
 @click.command(no_args_is_help=True)
@@ -15,10 +15,10 @@ from .inputs import archive_of
 @options.evidence
 def report(archive: str, output: str | None, force: bool, evidence: bool) -> None:
     """Write the HTML report for saved results."""
-    from .._support.atomic import write_text
-    from ..io import load
-    from ..io.directory import REPORT, check_outputs, set_aside_foreign
-    from ..report.page import render_report
+    from ..._support.atomic import write_text
+    from ...io import load
+    from ...io.directory import REPORT, check_outputs, set_aside_foreign
+    from ...report.page import render_report
 
     source = Path(archive)
     target = Path(output or (source if source.is_dir() else source.parent))

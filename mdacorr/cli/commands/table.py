@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from . import options as shared
-from .findings import present
-from .inputs import refuse_other_input
-from .keywords import named_files, with_estimators
-from .sections import Sectioned
+from .. import options as shared
+from ..help_sections import Sectioned
+from ..inputs import refuse_other_input
+from ..keywords import named_files, with_estimators
+from ..output import present
 
 
 @click.command(cls=Sectioned, no_args_is_help=True)
@@ -40,8 +40,8 @@ def table(
     **options: Any,
 ) -> None:
     """As run, for tables with a row for each frame. Each file is a replica."""
-    from .. import from_table
-    from ..io.directory import check_outputs, reserve_directory
+    from ... import from_table
+    from ...io.directory import check_outputs, reserve_directory
 
     refuse_other_input(tables[0])
     inputs, period = [*tables, *named_files(options)], options.pop("period")

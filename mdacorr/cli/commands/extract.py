@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from . import options
-from .console import say, show_table
-from .inputs import archive_of, load_results
-from .reading import open_files
+from .. import options
+from ..console import say, show_table
+from ..inputs import archive_of, load_results
+from ..trajectory_options import open_files
 
 
 def _universe(
@@ -62,11 +62,11 @@ def extract(
     import numpy as np
     import pandas as pd
 
-    from .._support.messages import counted
-    from ..features.contacts.choice import select_text
-    from ..io.directory import check_outputs
-    from ..io.extraction import analysed_atoms, frames_in, write_frames
-    from ..results.picking import rows_in_state, rows_of_event, typical_rows
+    from ..._support.messages import counted
+    from ...features.contacts.choice import select_text
+    from ...io.directory import check_outputs
+    from ...io.extraction import analysed_atoms, frames_in, write_frames
+    from ...results.derived.frames import rows_in_state, rows_of_event, typical_rows
 
     if (event is not None) == (typical or state is not None):
         raise click.UsageError("Give --state, --typical or both; or else --event.")

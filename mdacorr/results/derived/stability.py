@@ -1,11 +1,11 @@
 """The resampling of a whole run."""
 
-from .._support.checks import check_count
-from .._support.messages import warn
-from .._support.weights import refuse_weights
-from ..inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_blocks, resample_clusters
-from .container import CorrelationResults
-from .resampling import clustering_used, series_of, stored_series
+from ..._support.checks import check_count
+from ..._support.messages import warn
+from ..._support.weights import refuse_weights
+from ...inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_blocks, resample_clusters
+from ..container import CorrelationResults
+from .series import clustering_used, series_of, stored_series
 
 
 def cluster_stability(

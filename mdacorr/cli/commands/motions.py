@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from . import options
-from .console import say, show_table
-from .inputs import archive_of, load_results, read_observable, whole_numbers
+from .. import options
+from ..console import say, show_table
+from ..inputs import archive_of, load_results, read_observable, whole_numbers
 
 _MOST_ROWS = 20
 
@@ -22,10 +22,10 @@ def _write(
     force: bool,
     figure_format: str,
 ) -> None:
-    from .._support.messages import listing
-    from ..io.directory import write_files
-    from ..io.spreadsheets import write_table
-    from ..plotting.catalogue import Drawing
+    from ..._support.messages import listing
+    from ...io.directory import write_files
+    from ...io.spreadsheets import write_table
+    from ...plotting.catalogue import Drawing
 
     if output is None:
         return
@@ -48,7 +48,7 @@ def motions(archive: str, ensemble: str | None, observable: str | None, **writin
     """Each cluster's coordinate, and whether it switches."""
     import pandas as pd
 
-    from .. import cluster_motions, plotting
+    from ... import cluster_motions, plotting
 
     results = load_results(archive, ensemble)
     found = cluster_motions(results)
@@ -102,8 +102,8 @@ def response(
     **writing: Any,
 ) -> None:
     """How fast each cluster responds to a perturbation."""
-    from .. import plotting
-    from .. import response as measure
+    from ... import plotting
+    from ... import response as measure
 
     results = load_results(archive, ensemble)
     starts = None if origins is None else _origins(origins, len(results.frames))

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from . import options
-from .console import show_table
-from .inputs import archive_of, read_matrix
+from .. import options
+from ..console import show_table
+from ..inputs import archive_of, read_matrix
 
 
 @click.command(no_args_is_help=True)
@@ -21,9 +21,9 @@ from .inputs import archive_of, read_matrix
 @options.seed
 def scan(source: str | None, named: str | None, labels: str | None, **settings: Any) -> None:
     """Compare the clusterings at several values of γ."""
-    from .. import scan_resolution
-    from ..io.archive import is_archive
-    from ..io.mosaic import read_names
+    from ... import scan_resolution
+    from ...io.archive import is_archive
+    from ...io.mosaic import read_names
 
     path = source or named
     if path is None or (source and named):

@@ -5,16 +5,16 @@ from typing import Any
 
 import click
 
-from . import options
-from .console import say
-from .findings import certificate
-from .inputs import read_matrix
+from .. import options
+from ..console import say
+from ..inputs import read_matrix
+from ..output import certificate
 
 
 def _plot(fit: Any, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    from ..plotting import similarity_matrix
+    from ...plotting import similarity_matrix
 
     figure = Figure((5.8, 4.8), layout="constrained")
     similarity_matrix(fit, figure.add_subplot())
@@ -44,11 +44,11 @@ def clustering(
     """From a similarity matrix to clusters, in MoSAIC's files."""
     import numpy as np
 
-    from .. import Clustering
-    from .._support.atomic import atomic_files
-    from .._support.messages import counted, recording
-    from ..io.directory import check_outputs
-    from ..io.mosaic import clusters_text, read_names, write_matrix
+    from ... import Clustering
+    from ..._support.atomic import atomic_files
+    from ..._support.messages import counted, recording
+    from ...io.directory import check_outputs
+    from ...io.mosaic import clusters_text, read_names, write_matrix
 
     matrix, names = read_matrix(source)
     names = read_names(name_file, len(matrix)) if name_file else names

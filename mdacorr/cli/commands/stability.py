@@ -2,9 +2,9 @@
 
 import click
 
-from . import options
-from .console import say, show_table
-from .inputs import load_results
+from .. import options
+from ..console import say, show_table
+from ..inputs import load_results
 
 
 @click.command(no_args_is_help=True)
@@ -16,7 +16,7 @@ def stability(
     archive: str, ensemble: str | None, n_resamples: int, block_length: int | None, seed: int
 ) -> None:
     """Check whether the clusters would survive another sample."""
-    from .. import cluster_stability
+    from ... import cluster_stability
 
     results = load_results(archive, ensemble)
     if not results.clusters:

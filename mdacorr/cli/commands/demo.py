@@ -2,9 +2,9 @@
 
 import click
 
-from . import options
-from .console import say
-from .findings import present
+from .. import options
+from ..console import say
+from ..output import present
 
 _PAPERS_GAMMA = 0.65
 _CAVEAT = (
@@ -23,9 +23,9 @@ _CAVEAT = (
 @options.quiet
 def demo(output: str, force: bool, evidence: bool, quiet: bool) -> None:
     """Analyse the villin example that comes with mdacorr."""
-    from .. import ContactCorrelation, datasets
-    from ..io.directory import reserve_directory
-    from ..trajectory.opening.universe import open_universe
+    from ... import ContactCorrelation, datasets
+    from ...io.directory import reserve_directory
+    from ...trajectory.opening.universe import open_universe
 
     watch = click.get_current_context().with_resource(reserve_directory(output, force))
     say("Analysing villin HP35. The first run also compiles the kernels, for half a minute.\n")

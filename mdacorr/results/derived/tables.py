@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._support.memory import blocks
-from ..similarity.pearson import column_moments
+from ..._support.memory import blocks
+from ...similarity.pearson import column_moments
 
 
 def _frequencies(bits: np.ndarray, n_features: int, weights: np.ndarray | None) -> np.ndarray:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._support.encoding import printable
-from .._support.messages import counted
-from ..inference.motions import correlation_with_interval, count_switches, principal_motion
-from ..timeline.timeline import Timeline
-from .resampling import series_of, stored_series
+from ..._support.encoding import printable
+from ..._support.messages import counted
+from ...inference.motions import correlation_with_interval, count_switches, principal_motion
+from ...timeline.timeline import Timeline
+from .series import series_of, stored_series
 
 _MOST_DESCRIBED = 3
 #: With fewer passages, a slow drift can pass for two states.

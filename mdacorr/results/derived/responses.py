@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._support.checks import check_count
-from .._support.encoding import printable
-from .._support.messages import counted, numbered, warn
-from .._support.weights import refuse_weights
-from ..inference.response import Stretches
-from ..timeline.timeline import Timeline, format_time
-from .resampling import series_of, stored_series
+from ..._support.checks import check_count
+from ..._support.encoding import printable
+from ..._support.messages import counted, numbered, warn
+from ..._support.weights import refuse_weights
+from ...inference.response import Stretches
+from ...timeline.timeline import Timeline, format_time
+from .series import series_of, stored_series
 
 _FEWEST_FRAMES = 4
 #: An exponential is within 3 % of its end after five half-times.

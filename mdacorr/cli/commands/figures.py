@@ -4,9 +4,9 @@ from functools import partial
 
 import click
 
-from . import options
-from .console import say
-from .inputs import archive_of
+from .. import options
+from ..console import say
+from ..inputs import archive_of
 
 
 @click.command(no_args_is_help=True)
@@ -15,10 +15,10 @@ from .inputs import archive_of
 @options.figure_format
 def figures(archive: str, output: str, force: bool, figure_format: str) -> None:
     """Write the report's figures as files. In PDF and SVG, text stays editable."""
-    from .._support.messages import listing
-    from ..io import load
-    from ..io.directory import write_files
-    from ..plotting.catalogue import drawings
+    from ..._support.messages import listing
+    from ...io import load
+    from ...io.directory import write_files
+    from ...plotting.catalogue import drawings
 
     results = load(archive)
     tested = getattr(results, "known_evidence", None) is not None

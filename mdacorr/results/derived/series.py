@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..clustering.options import ClusteringOptions
-from ..inference.series import Series, sampled_lengths
-from ..similarity.options import SimilarityOptions
+from ...clustering.options import ClusteringOptions
+from ...inference.series import Series, sampled_lengths
+from ...similarity.options import SimilarityOptions
 
 
 def series_of(results: Mapping[str, Any], values: np.ndarray, stride: int) -> Series:

@@ -6,19 +6,19 @@ from typing import Any
 
 import click
 
-from . import options as shared
-from . import reading
-from .findings import present
-from .keywords import named_files
-from .sections import Sectioned
+from .. import options as shared
+from .. import trajectory_options
+from ..help_sections import Sectioned
+from ..keywords import named_files
+from ..output import present
 
 
 @click.command(cls=Sectioned, no_args_is_help=True)
 @click.argument("topology", type=click.Path(exists=True))
 @click.argument("trajectories", metavar="[TRAJECTORY]...", type=shared.FILE, nargs=-1)
 @shared.output
-@click.option("--features", type=click.Choice(list(reading.KINDS)), default="contacts")
-@reading.options
+@click.option("--features", type=click.Choice(list(trajectory_options.KINDS)), default="contacts")
+@trajectory_options.options
 @click.option(
     "--align", metavar="SEL", help="For positions, the atoms of the fit.  [default: the same]"
 )
@@ -35,24 +35,28 @@ def run(
     **options: Any,
 ) -> None:
     """From a trajectory to clusters, motions and the folding order."""
-    from .. import analysis as analyses
-    from ..io.directory import reserve_directory
+    from ... import analysis as analyses
+    from ...io.directory import reserve_directory
 
     inputs = [topology, *trajectories, *named_files(options)]
     with ExitStack() as stack:
         watch = stack.enter_context(reserve_directory(output, force, inputs))
-        reader = reading.Reader(features, output, options)
+        reader = trajectory_options.Reader(features, output, options)
         check_store = partial(
-            reading.check_store, options["store"], reader.keywords["checkpoint"], force, inputs
+            trajectory_options.check_store,
+            options["store"],
+            reader.keywords["checkpoint"],
+            force,
+            inputs,
         )
         check_store()
         atoms = reader.open(topology, trajectories)
         engine = reader.run_keywords(stack, [atoms.universe])
-        analysis = getattr(analyses, reading.KINDS[features][0])(
+        analysis = getattr(analyses, trajectory_options.KINDS[features][0])(
             atoms, **reader.keywords, verbose=not quiet
         )
         analysis.output_directory = output
-        reading.show_chains(analysis.selection)
+        trajectory_options.show_chains(analysis.selection)
         check_store()  # opening the files may have taken minutes; from here on it is locked
         try:
             analysis.run(**engine)

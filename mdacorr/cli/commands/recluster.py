@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from . import options as shared
-from .findings import present
-from .inputs import archive_of
-from .keywords import named_files, only_given
-from .sections import Sectioned
+from .. import options as shared
+from ..help_sections import Sectioned
+from ..inputs import archive_of
+from ..keywords import named_files, only_given
+from ..output import present
 
 
 @click.command(cls=Sectioned, no_args_is_help=True, context_settings={"show_default": False})
@@ -27,10 +27,10 @@ def recluster(
 
     Whatever is not given keeps its value.
     """
-    from .. import compare, load
-    from .. import recluster as recluster_results
-    from ..comparison.result import Comparison
-    from ..io.directory import files_of, reserve_directory
+    from ... import compare, load
+    from ... import recluster as recluster_results
+    from ...comparison.result import Comparison
+    from ...io.directory import files_of, reserve_directory
 
     saved, inputs = load(archive), [archive_of(archive), *named_files(options)]
     with reserve_directory(output, force, inputs, files_of(type(saved))) as watch:

@@ -9,10 +9,10 @@ from click import option
 
 from . import options as shared
 from .console import show_table
+from .help_sections import OF_CONTACTS, OF_STATES
 from .inputs import refuse_other_input
 from .keywords import with_estimators
 from .options import FILE, was_given
-from .sections import OF_CONTACTS, OF_STATES
 
 if TYPE_CHECKING:
     from MDAnalysis import Universe

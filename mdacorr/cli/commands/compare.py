@@ -7,12 +7,12 @@ from typing import Any
 
 import click
 
-from . import options as shared
-from . import reading
-from .findings import present
-from .inputs import archive_of, load_results
-from .keywords import named_files, only_given
-from .sections import OF_STATES, Sectioned
+from .. import options as shared
+from .. import trajectory_options
+from ..help_sections import OF_STATES, Sectioned
+from ..inputs import archive_of, load_results
+from ..keywords import named_files, only_given
+from ..output import present
 
 _OF_SAVED = (
     *OF_STATES, "resolution_parameter", "min_cluster_size", "mode", "engine", "time_limit",
@@ -22,7 +22,7 @@ _OF_SAVED = (
 
 def _groups(words: tuple[str, ...]) -> dict[str, list[str]]:
     """``NAME=FILE`` starts an ensemble. Saved results may go without a name."""
-    from ..io.archive import is_archive
+    from ...io.archive import is_archive
 
     groups: list[tuple[str, list[str]]] = []
     for word in words:
@@ -42,7 +42,7 @@ def _groups(words: tuple[str, ...]) -> dict[str, list[str]]:
 
 
 def _compare_saved(groups: dict[str, list[str]], options: dict[str, Any]) -> Any:
-    from .. import compare as compare_ensembles
+    from ... import compare as compare_ensembles
 
     if any(len(paths) > 1 for paths in groups.values()):
         raise click.UsageError("Give either saved results for all ensembles, or for none.")
@@ -70,7 +70,7 @@ def _compare_saved(groups: dict[str, list[str]], options: dict[str, Any]) -> Any
     default="sequence",
     help="Pair residues by aligning the chains, or by their place in them.",
 )
-@reading.options
+@trajectory_options.options
 def compare(
     words: tuple[str, ...],
     output: str,
@@ -88,12 +88,12 @@ def compare(
     mdacorr compare wild=wt.gro wt*.xtc F10A=mutant.gro mutant*.xtc -o out
     mdacorr compare apo=results-1 holo=results-2 -o out
     """
-    from .. import compare as compare_ensembles
-    from .._support.messages import about
-    from ..comparison.comparing import store_of
-    from ..comparison.result import Comparison
-    from ..io.archive import is_archive
-    from ..io.directory import files_of, reserve_directory
+    from ... import compare as compare_ensembles
+    from ..._support.messages import about
+    from ...comparison.comparing import store_of
+    from ...comparison.result import Comparison
+    from ...io.archive import is_archive
+    from ...io.directory import files_of, reserve_directory
 
     groups = _groups(words)
     inputs = [
@@ -105,13 +105,15 @@ def compare(
         if any(is_archive(archive_of(paths[0])) for paths in groups.values()):
             present(_compare_saved(groups, options), output, False, quiet, watch)
             return
-        reader = reading.Reader(features, output, options)
+        reader = trajectory_options.Reader(features, output, options)
 
         def check_stores() -> None:
             checkpoint = reader.keywords["checkpoint"]
             for index in range(len(groups) if options["store"] else 0):
                 own = checkpoint and Path(checkpoint, str(index + 1))
-                reading.check_store(store_of(options["store"], index), own, force, inputs)
+                trajectory_options.check_store(
+                    store_of(options["store"], index), own, force, inputs
+                )
 
         check_stores()
         ensembles = {}

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._support.messages import counted, listing
-from ..folding import ProductStates
-from ..similarity.pearson import moment_columns
+from ..._support.messages import counted, listing
+from ...folding import ProductStates
+from ...similarity.pearson import moment_columns
 
 _MOST_STATES = 8
 _LEAST_POPULATION, _FEWEST_FRAMES = 0.02, 3

@@ -1,0 +1,1 @@
+"""What is derived from finished results: tables, frames, evidence, motions and responses."""
