@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import bdtrc
 
 from .._support.messages import counted, listing
-from ..timeline.timeline import format_time
+from ..timeline.units import format_time
 from .cores import LEAST_FOLDING, choose_cores
 from .events import FoldingEvents
 from .order import FormationOrder

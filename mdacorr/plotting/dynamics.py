@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ..io.palette import cluster_colour
 from ..results import ClusterMotions, CorrelationResults, Response, cluster_motions
 from ..results import response as measure_response
-from ..timeline.timeline import time_scale
+from ..timeline.units import time_scale
 from .canvas import (
     FAINT,
     INK,

@@ -7,7 +7,7 @@ from ..folding import FoldingPathways
 from ..io.palette import cluster_colour
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states, rows_in_state
-from ..timeline.timeline import time_scale
+from ..timeline.units import time_scale
 from .canvas import FAINT, NO_STATES, axes, cluster_legend, font, message, room, without_frame
 from .folding_source import HasFolding, folding_of
 from .pathways import is_ranked, why_no_order

@@ -6,7 +6,7 @@ from matplotlib.lines import Line2D
 
 from ..folding import FoldingPathways
 from ..io.palette import cluster_rgb
-from ..timeline.timeline import time_scale
+from ..timeline.units import time_scale
 from .canvas import (
     FAINT,
     INK,

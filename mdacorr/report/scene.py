@@ -14,7 +14,7 @@ from ..plotting.matrix import MOST_PIXELS, layout_of
 from ..plotting.timelines import event_window
 from ..results import CorrelationResults
 from ..summaries.locations import has_several_chains, residue_labels
-from ..timeline.timeline import time_scale
+from ..timeline.units import time_scale
 from ..topology.secondary import secondary_elements
 
 MOST_EVENTS = 500

@@ -13,7 +13,7 @@ from ..inference.evidence import ROBUST
 from ..plotting.catalogue import by_verdict
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states
-from ..timeline.timeline import time_scale
+from ..timeline.units import time_scale
 from .scene import MOST_EVENTS
 
 MOST_LEADING = 12

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..timeline.succession import Succession
-from ..timeline.timeline import Timeline
-from ..trajectory.reader_files import locate
+from ..timeline.timeline import Timeline, locate
 from .replicas import Replica
 
 

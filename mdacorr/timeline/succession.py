@@ -3,8 +3,9 @@
 import numpy as np
 
 from .._support.messages import counted, listing, note, warn
-from ..trajectory.reader_files import locate
 from . import clock
+from .restarts import Alike, join_parts
+from .timeline import locate
 
 
 class Succession:
@@ -38,13 +39,13 @@ class Succession:
         if len(frames):
             warn(f"There is a gap in time after {self._places(frames)}, and no event crosses it.")
 
-    def join(self, times: np.ndarray, alike: clock.Alike) -> None:
+    def join(self, times: np.ndarray, alike: Alike) -> None:
         """Order the parts of the one run by the ``times`` of all frames, and drop the repeats."""
         timed = self.order[np.isfinite(times[self.order])]  # one without positions has no time
         same_file = self.same_file(timed)
         if len(timed) < 2 or not clock.is_running(times[timed], same_file):
             return
-        joined = clock.join_parts(
+        joined = join_parts(
             times[timed], same_file, lambda a, b: alike(int(timed[a]), int(timed[b]))
         )
         self.was_sorted = joined.was_sorted

@@ -16,6 +16,12 @@ def check_dt(dt: float | None) -> None:
         raise ValueError(f"dt must be a positive time in ps; got {dt!r}.")
 
 
+def locate(starts: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each frame's file and its number there, given the first frame of each file."""
+    file_index = (np.searchsorted(starts, frames, side="right") - 1).astype(np.int32)
+    return file_index, frames - starts[file_index]
+
+
 @dataclass(eq=False)
 class Timeline:
     """The analysed frames, cut into stretches that nothing may cross."""
@@ -93,26 +99,6 @@ class Timeline:
         # A file's last frame lasts as long as the one before it.
         before = np.maximum.accumulate(np.where(seams, -1, np.arange(len(steps))))
         return np.concatenate([[0.0], np.cumsum(steps[np.maximum(before, np.argmin(seams))])])
-
-
-def time_scale(span: float, unit: str) -> tuple[float, str]:
-    """The factor and name of a unit in which times up to ``span`` read well."""
-    for factor, name in ((1e9, "ms"), (1e6, "µs"), (1e3, "ns")):
-        if unit == "ps" and span >= 2 * factor:
-            return factor, name
-    return 1.0, unit
-
-
-def format_time(value: float, unit: str, digits: int = 4) -> str:
-    """``12.5 ns``, never ``1.25e+04 ps``."""
-    factor, name = time_scale(abs(value), unit)
-    scaled = value / factor
-    number = (
-        f"{scaled:,.0f}"
-        if abs(scaled) >= 1e4
-        else np.format_float_positional(scaled, digits, fractional=False, trim="-")
-    )
-    return "1 frame" if (number, name) == ("1", "frames") else f"{number} {name}"
 
 
 def rows_at(times: np.ndarray, wanted: np.ndarray) -> np.ndarray:

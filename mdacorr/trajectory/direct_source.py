@@ -10,11 +10,12 @@ from itertools import pairwise
 import numpy as np
 from MDAnalysis import Universe
 
+from ..timeline.timeline import locate
 from .blocks import LANES, RawBlock, empty_lanes
 from .formats.base import DirectFile, UnreadableFrameError
 from .formats.file_handles import OpenFiles
 from .formats.registry import is_plain, open_directly
-from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain, locate
+from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain
 from .reader_source import ReaderSource
 from .source import FrameSource
 

@@ -11,8 +11,8 @@ from MDAnalysis.coordinates.base import ProtoReader
 from .._support.messages import counted, listing, note, recording, warn
 from ..timeline import clock
 from ..timeline.succession import Succession
-from ..timeline.timeline import Timeline
-from .reader_files import TrajectoryFiles, locate
+from ..timeline.timeline import Timeline, locate
+from .reader_files import TrajectoryFiles
 from .reader_times import judge_times
 from .source import FrameSource
 

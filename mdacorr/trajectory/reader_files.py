@@ -17,12 +17,6 @@ class Extent:
     is_cut_off: bool
 
 
-def locate(starts: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each frame's file and its number there, given the first frame of each file."""
-    file_index = (np.searchsorted(starts, frames, side="right") - 1).astype(np.int32)
-    return file_index, frames - starts[file_index]
-
-
 class TrajectoryFiles:
     """The files behind a reader, and where each starts in its numbering of frames."""
 

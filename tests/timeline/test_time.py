@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import mdacorr
 from mdacorr import ContactCorrelation, MdacorrWarning
-from mdacorr.timeline import clock
+from mdacorr.timeline.restarts import join_parts
 
 pytestmark = pytest.mark.filterwarnings("ignore:The clustered features are slow")
 
@@ -271,7 +271,7 @@ def test_any_restarts_in_any_order_give_each_time_once(seed):
     stops = np.minimum(np.append(starts[1:], 100) + random.integers(0, 9, 6), 100)
     pieces = [np.arange(starts[n], stops[n]) for n in random.permutation(6)]
     times, owners = 0.1 * np.concatenate(pieces), np.repeat(range(6), list(map(len, pieces)))
-    joined = clock.join_parts(np.float64(np.float32(times)), np.diff(owners) == 0)
+    joined = join_parts(np.float64(np.float32(times)), np.diff(owners) == 0)
     np.testing.assert_allclose(times[joined.order], 0.1 * np.arange(100))
     assert not (joined.gaps | joined.disorder).any()
 

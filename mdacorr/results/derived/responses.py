@@ -13,7 +13,8 @@ from ..._support.encoding import printable
 from ..._support.messages import counted, numbered, warn
 from ..._support.weights import refuse_weights
 from ...inference.response import Stretches
-from ...timeline.timeline import Timeline, format_time
+from ...timeline.timeline import Timeline
+from ...timeline.units import format_time
 from .series import series_of, stored_series
 
 _FEWEST_FRAMES = 4
