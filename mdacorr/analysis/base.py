@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from MDAnalysis.analysis.base import AnalysisBase
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
 from .._support.messages import Messages, logger, recording
-from .._support.weights import TimedWeights, refuse_weights
+from .._support.weights import refuse_weights
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
 from ..execution.budget import require_disk_room, require_room
@@ -32,7 +33,7 @@ from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
 from ..similarity.accumulator import CorrelationAccumulator
-from ..timeline.timeline import TimedValues
+from ..timeline.matching import TimedRows
 from ..topology.reference.reference import PendingReference, Reference
 from ..topology.secondary import codes_in
 from ..topology.selection import Selection
@@ -174,12 +175,11 @@ class CorrelationAnalysis(AnalysisBase):
         span, source = request.span(reader), self._open_source()
         with source.leaving_as_found(), recording(self._messages) as messages:
             early = self._needs_replicas_first or common.events is not None
-            early = early or isinstance(common.weights, TimedWeights)
-            early = early or isinstance(common.order_parameter, TimedValues)
+            early = early or TimedRows in map(type, (common.weights, common.order_parameter))
             plan = FramePlan(reader, source, request, common.continuous, early)
-            bounds = plan.outline()
-            common.check_against(bounds, lambda: plan.timeline_ahead(common.dt))
-            weights = common.weights_for(len(plan.frames), lambda: plan.early_timeline(common.dt))
+            bounds, timeline = plan.outline(), partial(plan.timeline, None, common.dt)
+            common.check_against(bounds, timeline)
+            weights = common.weights_for(len(plan.frames), timeline)
             passes = Passes(
                 source,
                 plan.frames,

@@ -89,14 +89,14 @@ def read_series(path: str) -> Any:
     """A value for each frame, with its time if the file has times."""
     from ..tables import Table
     from ..tables.times import recorded_times
-    from ..timeline.timeline import TimedValues
+    from ..timeline.matching import TimedRows
 
     table = Table(path, None, 1, timed=True).read()
     values, times = (
         _values_of(table, path, 1, "one value a frame")[:, 0],
         recorded_times(table.index),
     )
-    return values if times is None else TimedValues(path, times, values)
+    return values if times is None else TimedRows([(path, times, values)])
 
 
 def read_observable(path: str, results: Any) -> Any:

@@ -17,7 +17,7 @@ from ..results.observations import Clusters, Measurements, Observations
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _FORMAT_NAME = "mdacorr results"
 _ARRAYS = (
     "similarity",
@@ -39,7 +39,7 @@ _KIND = (
     "resolution", "methods", "picture",
 )  # fmt: skip
 _GROUPS = {
-    "timeline": ("lengths", "file_index", "file_frames", "times"),
+    "timeline": ("lengths", "file_index", "file_frames", "times", "numbers"),
     "states": ("formed", "q", "cluster_ids", "bits"),
     "folding": ("formation_frames", "spans", "unfolding_spans"),
     "structure": tuple(field.name for field in fields(Structure) if field.name != "secondary"),
@@ -69,11 +69,14 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
     if not isinstance(results, CorrelationResults) or not results:
         raise TypeError("Only the results of a finished run can be saved: analysis.run().results.")
     metadata = {"format": _FORMAT_NAME} | {name: results[name] for name in _PLAIN}
-    metadata |= {"files": results.timeline.files, "time_unit": results.timeline.unit}
+    timeline = results.timeline
+    metadata |= {"files": timeline.files, "time_unit": timeline.unit, "traced": timeline.is_traced}
     arrays = {name: results[name] for name in _ARRAYS if results[name] is not None}
     for name, attributes in _GROUPS.items():
         if (owner := results[name]) is not None:
             arrays |= {f"{name}.{attribute}": getattr(owner, attribute) for attribute in attributes}
+    if timeline.file_times is not None:
+        arrays["timeline.file_times"] = timeline.file_times
     if folding := results.folding:
         metadata["folding"] = {"cores": folding.cores, "given": folding.given, "seed": folding.seed}
         if not folding.on_q:
@@ -163,7 +166,11 @@ def rebuild(stored: Stored) -> CorrelationResults:
     metadata, arrays, kind = stored.metadata, stored.arrays, _kind(stored)
     _check_consistent(stored, kind)
     timeline = Timeline(
-        **stored.group("timeline"), files=metadata["files"], unit=metadata["time_unit"]
+        **stored.group("timeline"),
+        files=metadata["files"],
+        unit=metadata["time_unit"],
+        file_times=arrays.get("timeline.file_times"),
+        is_traced=metadata["traced"],
     )
     provenance = metadata["provenance"]
     observed = Observations(

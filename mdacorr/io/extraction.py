@@ -31,8 +31,9 @@ def frames_in(universe: mda.Universe, results: CorrelationResults, rows: np.ndar
             f"The trajectory has other files or frames than the results. {_OTHER_FILES}"
         )
     frames = files.starts[owners] + local
-    if timeline.unit == "ps" and results.parameters["dt"] is None:
-        time, expected = files.readers[owners[-1]][int(local[-1])].time, timeline.times[rows[-1]]
+    if timeline.file_times is not None and results.parameters["dt"] is None:
+        time = files.readers[owners[-1]][int(local[-1])].time
+        expected = timeline.file_times[rows[-1]]
         if not np.isclose(time, expected, rtol=1e-6, atol=1e-6):
             raise ValueError(
                 f"A frame that was at {expected:g} ps is now at {time:g} ps. {_OTHER_FILES}"

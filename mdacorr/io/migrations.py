@@ -1,5 +1,7 @@
 """From each older format of the archive to the next."""
 
+import numpy as np
+
 from ..features.contacts.kind import describe_contacts
 from ..features.dihedrals.kind import describe_dihedrals
 from ..results import CorrelationResults
@@ -22,7 +24,39 @@ def _from_version_1(stored: Stored) -> None:
     stored.add_kind(kind)
 
 
-MIGRATIONS = {1: _from_version_1}
+def _frame_numbers(
+    lengths: np.ndarray, file_index: np.ndarray, file_frames: np.ndarray, times: np.ndarray
+) -> np.ndarray:
+    """Those in the files, but running on through a stretch that joins several parts."""
+    steps, files = np.diff(file_frames), np.diff(file_index)
+    inside, starts = np.ones(len(steps), bool), np.cumsum(lengths) - lengths
+    inside[starts[1:] - 1] = False
+    if (plain := inside & (files == 0)).any():
+        elapsed = np.diff(times)
+        usual, pace = np.median(steps[plain]), np.median(elapsed[plain])
+        skips_repeats = (np.abs(steps) > abs(usual)) & np.isclose(elapsed, pace, rtol=0.1)
+        steps = np.where(inside & ((files != 0) | skips_repeats), usual, steps)
+    else:  # a file for each frame
+        steps = np.where(inside, files, steps)
+    counted = np.append(0, np.cumsum(steps))
+    firsts = np.repeat(starts, lengths)
+    return file_frames[firsts] + counted - counted[firsts]
+
+
+def _from_version_2(stored: Stored) -> None:
+    """It kept neither the frames' places in their run, nor the times that a dt overruled."""
+    arrays, dt = stored.arrays, stored.metadata["parameters"]["dt"]
+    times = arrays["timeline.times"]
+    if dt or stored.metadata["time_unit"] == "frames":
+        numbers = np.rint(times / (dt or 1))
+    else:
+        names = ("lengths", "file_index", "file_frames", "times")
+        numbers = _frame_numbers(*(arrays[f"timeline.{name}"] for name in names))
+        arrays["timeline.file_times"] = times
+    arrays["timeline.numbers"], stored.metadata["traced"] = numbers.astype(np.float64), True
+
+
+MIGRATIONS = {1: _from_version_1, 2: _from_version_2}
 
 
 def rebuild_migrated(stored: Stored, version: int) -> CorrelationResults:

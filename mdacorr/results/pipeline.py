@@ -12,6 +12,7 @@ from ..clustering.ordering import clusters_of
 from ..clustering.partition import find_partition
 from ..folding import FoldingPathways, folding_pathways
 from ..folding.states import states_from_bits
+from ..timeline.matching import for_frames
 from .container import CorrelationResults
 from .observations import Clusters, Observations
 from .remarks import remark_on
@@ -33,7 +34,7 @@ def _find_folding(
     if (bits := observed.measurements.bits) is None:
         settings.refuse_without_states("Leave that out.")
         return None
-    members = clusters_of(clusters.labels)
+    members, given = clusters_of(clusters.labels), settings.order_parameter
     chosen = settings.state_clusters(len(members))
     return folding_pathways(
         states_from_bits(
@@ -41,7 +42,7 @@ def _find_folding(
         ),
         unfolded=settings.unfolded,
         folded=settings.folded,
-        order_parameter=settings.order_parameter_at(lambda: observed.timeline),
+        order_parameter=None if given is None else for_frames(given, lambda: observed.timeline),
         events=settings.events,
         timing=settings.timing,
         weights=observed.measurements.weights,

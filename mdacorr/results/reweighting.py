@@ -5,15 +5,16 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from .._support.messages import Messages, note, recording
-from .._support.weights import TimedWeights, relative_weights, remark_on_weights
+from .._support.weights import relative_weights, remark_on_weights
 from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
+from ..timeline.matching import TimedRows
 from .observations import Observations
 
 _ABOUT_WEIGHTS = ("The weights leave", "A few frames hold the weight")
 
 
-def reweighted(observed: Observations, weights: ArrayLike | TimedWeights | None) -> Observations:
+def reweighted(observed: Observations, weights: ArrayLike | TimedRows | None) -> Observations:
     kind, measured, said = observed.kind, observed.measurements, observed.messages
     options = SimilarityOptions(**observed.parameters["similarity"])
     options.check_weights(weights)
@@ -21,7 +22,7 @@ def reweighted(observed: Observations, weights: ArrayLike | TimedWeights | None)
         raise ValueError(
             "Other weights need the time series, which store=False discards. Run again."
         )
-    if isinstance(weights, TimedWeights):
+    if isinstance(weights, TimedRows):
         weights = weights.at(observed.timeline)
     own = None if weights is None else relative_weights(weights, len(observed.frames))
     kept = (

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing
-from .._support.weights import TimedWeights, relative_weights, remark_on_weights
+from .._support.weights import relative_weights, remark_on_weights
 from ..clustering.options import ClusteringOptions, choose_clustering
 from ..execution.series_store import Store, check_store
 from ..folding.cores import check_cores
@@ -20,7 +20,8 @@ from ..folding.pathways import checked_order_parameter
 from ..folding.stays import given_transitions
 from ..folding.timing import TIMINGS
 from ..similarity.options import SimilarityOptions, choose_similarity
-from ..timeline.timeline import TimedValues, Timeline, check_dt
+from ..timeline.matching import TimedRows, for_frames
+from ..timeline.timeline import Timeline, check_dt
 
 if TYPE_CHECKING:
     from ..clustering import Clustering
@@ -50,7 +51,7 @@ class FoldingSettings:
     min_dwell: int = 1
     unfolded: float | str = 0.3
     folded: float | str = 0.7
-    order_parameter: ArrayLike | TimedValues | None = None
+    order_parameter: ArrayLike | TimedRows | None = None
     events: ArrayLike | None = None
     timing: str = "change-point"
 
@@ -80,14 +81,10 @@ class FoldingSettings:
         values["order_parameter"] = "Q" if self.order_parameter is None else "given"
         return plain(values)
 
-    def order_parameter_at(self, timeline: Callable[[], Timeline]) -> ArrayLike | None:
-        given = self.order_parameter
-        return given.at(timeline()) if isinstance(given, TimedValues) else given
-
     def check_against(self, bounds: np.ndarray, timeline: Callable[[], Timeline]) -> None:
         """Refuse an order parameter or events that do not fit the frames, before those are read."""
-        if (values := self.order_parameter_at(timeline)) is not None:
-            checked_order_parameter(values, int(bounds[-1]))
+        if self.order_parameter is not None:
+            checked_order_parameter(for_frames(self.order_parameter, timeline), int(bounds[-1]))
         if self.events is not None:
             given_transitions(self.events, np.empty((0, 4)), bounds)
 
@@ -123,7 +120,7 @@ class Common(FoldingSettings):
     similarity: "Similarity | None" = None
     clustering: "Clustering | None" = None
     dt: float | None = None
-    weights: ArrayLike | TimedWeights | None = None
+    weights: ArrayLike | TimedRows | None = None
     store: Store = True
     checkpoint: PathLike | None = None
     continuous: bool = False
@@ -141,9 +138,7 @@ class Common(FoldingSettings):
         """The checked weights, of which the largest is 1."""
         if self.weights is None:
             return None
-        given = (
-            self.weights.at(timeline()) if isinstance(self.weights, TimedWeights) else self.weights
-        )
+        given = for_frames(self.weights, timeline)
         remark_on_weights(weights := relative_weights(given, n_frames))
         return weights
 

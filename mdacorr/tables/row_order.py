@@ -49,20 +49,24 @@ def follow_rows(
     times = np.concatenate(recorded) if len(recorded) == len(replicas) else None
     rows = np.arange(sum(sizes))
     if (clock := _clock_of(replicas, continuous)) is None:
-        timeline = replace(given, files=names)
         if continuous:
-            timeline = replace(timeline, lengths=np.array([len(rows)]), times=1.0 * rows)
-    else:
-        clock = clock if times is None else times
-        run = Succession(given.bounds[:-1], names, rows, continuous)
-        if continuous:
-            run.join(clock, partial(_are_alike, replicas))
-        rows, places = run.order, (given.file_index[run.order], given.file_frames[run.order])
-        stretches = np.diff(run.bounds(rows, clock[rows]))
-        timeline = Timeline(stretches, *places, run.numbers(rows), names, "frames")
-    if times is None or dt is not None:
-        return rows, timeline.with_dt(dt)
-    return rows, replace(timeline, times=times[rows], unit="ps")
+            numbers = 1.0 * rows
+            given = replace(given, lengths=np.array([len(rows)]), times=numbers, numbers=numbers)
+        timeline = replace(given, files=names, file_times=times)
+        return rows, (
+            timeline if times is None else replace(timeline, times=times, unit="ps")
+        ).with_dt(dt)
+    run, clock = (
+        Succession(given.bounds[:-1], names, rows, continuous),
+        clock if times is None else times,
+    )
+    if continuous:
+        run.join(clock, partial(_are_alike, replicas))
+    rows = run.order
+    timeline = run.timeline(
+        rows, run.bounds(rows, clock[rows]), times if times is None else times[rows]
+    )
+    return rows, timeline.with_dt(dt)
 
 
 def pieces_of(replicas: list[Replica], rows: np.ndarray) -> list[Replica]:

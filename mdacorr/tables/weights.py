@@ -8,7 +8,8 @@ import pandas as pd
 from .._support.atomic import PathLike
 from .._support.checks import check_range
 from .._support.messages import listing
-from .._support.weights import TimedWeights, checked_weights
+from .._support.weights import checked_weights
+from ..timeline.matching import TimedRows
 from .reader import Table
 from .times import recorded_times
 
@@ -33,7 +34,7 @@ def read_weights(
     column: str | None = None,
     temperature: float | None = None,
     unit: str = "kJ/mol",
-) -> np.ndarray | TimedWeights:
+) -> np.ndarray | TimedRows:
     """With a ``temperature`` in K, the column is a bias V, and the weights are exp(V / kT)."""
     if temperature is not None:
         check_range("temperature", temperature, 1e-6, 1e6)
@@ -50,6 +51,6 @@ def read_weights(
         is_timed = is_timed and times is not None
         tables.append((str(path), np.empty(0) if times is None else times, logs))
     if is_timed:
-        return TimedWeights(tables)
+        return TimedRows(tables, are_logarithms=True)
     logs = np.concatenate([logs for *_, logs in tables])
     return np.exp(logs - logs.max()) if np.isfinite(logs.max()) else np.zeros(len(logs))

@@ -5,7 +5,7 @@ import numpy as np
 from .._support.messages import counted, listing, note, warn
 from . import clock
 from .restarts import Alike, join_parts
-from .timeline import locate
+from .timeline import Timeline, locate
 
 
 class Succession:
@@ -111,7 +111,7 @@ class Succession:
         """Where each stretch starts among these frames with these times, then their number."""
         return np.array([0, *(np.flatnonzero(self._cuts(frames, times)) + 1), len(frames)])
 
-    def numbers(self, frames: np.ndarray) -> np.ndarray:
+    def _numbers(self, frames: np.ndarray) -> np.ndarray:
         """Each frame's number among the usable frames of the one run, or else of its file."""
         if self.is_one_run:
             return self.ranks(frames).astype(np.float64)
@@ -119,3 +119,11 @@ class Succession:
         firsts = np.zeros(len(self._starts), np.int64)
         firsts[owners[::-1]] = np.arange(len(owners))[::-1]
         return (self.ranks(frames) - firsts[locate(self._starts, frames)[0]]).astype(np.float64)
+
+    def timeline(
+        self, frames: np.ndarray, bounds: np.ndarray, times: np.ndarray | None
+    ) -> Timeline:
+        """Of these frames. ``times`` are in ps; without them, times count frames."""
+        numbers, places = self._numbers(frames), locate(self._starts, frames)
+        shown, unit = (numbers, "frames") if times is None else (times, "ps")
+        return Timeline(np.diff(bounds), *places, shown, self._names, unit, numbers, times)

@@ -8,8 +8,6 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.messages import warn
-
 
 def check_dt(dt: float | None) -> None:
     if dt is not None and not (isinstance(dt, Real) and 0 < dt < np.inf):
@@ -27,12 +25,18 @@ class Timeline:
     """The analysed frames, cut into stretches that nothing may cross."""
 
     lengths: np.ndarray
-    #: For each frame: its entry in ``files``, its number in that file and its time there.
+    #: For each frame: its entry in ``files``, its number in that file, and its time.
     file_index: np.ndarray
     file_frames: np.ndarray
     times: np.ndarray
     files: list[str]
     unit: str
+    #: Each frame's place in its run, without repeated or empty frames. ``dt`` multiplies it.
+    numbers: np.ndarray
+    #: In ps as the files record them, if they do. A ``dt``, or a move to memory, leaves them alone.
+    file_times: np.ndarray | None = None
+    #: False for frames in memory whose numbers in their file could not be found.
+    is_traced: bool = True
 
     @classmethod
     def of_lengths(cls, n_frames: int, lengths: ArrayLike | None, dt: float | None) -> "Timeline":
@@ -44,38 +48,21 @@ class Timeline:
                 f"got {sizes.tolist()}."
             )
         frames = np.concatenate([np.arange(size) for size in sizes])
+        numbers = frames.astype(np.float64)
         return cls(
             sizes.astype(np.int64),
             np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
             frames,
-            frames.astype(np.float64),
+            numbers,
             [f"trajectory {number + 1}" for number in range(len(sizes))],
             "frames",
+            numbers,
         ).with_dt(dt)
 
     def with_dt(self, dt: float | None) -> "Timeline":
         """The same frames, with this many ps from one frame of a file to the next."""
         check_dt(dt)
-        if dt is None:
-            return self
-        numbers = self.times if self.unit == "frames" else self._frame_numbers()
-        return replace(self, times=numbers * float(dt), unit="ps")
-
-    def _frame_numbers(self) -> np.ndarray:
-        """Those in the files, but running on through a stretch that joins several parts."""
-        steps, files = np.diff(self.file_frames), np.diff(self.file_index)
-        inside = np.ones(len(steps), bool)
-        inside[self.bounds[1:-1] - 1] = False
-        if (plain := inside & (files == 0)).any():
-            elapsed = np.diff(self.times)
-            usual, pace = np.median(steps[plain]), np.median(elapsed[plain])
-            skips_repeats = (np.abs(steps) > abs(usual)) & np.isclose(elapsed, pace, rtol=0.1)
-            steps = np.where(inside & ((files != 0) | skips_repeats), usual, steps)
-        else:  # a file for each frame
-            steps = np.where(inside, files, steps)
-        counted = np.append(0, np.cumsum(steps))
-        firsts = np.repeat(self.bounds[:-1], self.lengths)
-        return self.file_frames[firsts] + counted - counted[firsts]
+        return self if dt is None else replace(self, times=self.numbers * float(dt), unit="ps")
 
     @cached_property
     def bounds(self) -> np.ndarray:
@@ -91,7 +78,7 @@ class Timeline:
         """Time elapsed before each frame, and after the last. It never restarts."""
         elapsed = np.diff(self.times)
         steps = np.abs(np.append(elapsed, elapsed[-1:] if len(elapsed) else 0.0))
-        is_reset = elapsed * np.diff(self.file_frames) < 0
+        is_reset = elapsed * np.diff(self.numbers) < 0
         seams = np.append((np.diff(self.file_index) != 0) | is_reset, True)
         seams[self.bounds[1:] - 1] = True
         if seams.all():  # a file for each frame
@@ -99,37 +86,3 @@ class Timeline:
         # A file's last frame lasts as long as the one before it.
         before = np.maximum.accumulate(np.where(seams, -1, np.arange(len(steps))))
         return np.concatenate([[0.0], np.cumsum(steps[np.maximum(before, np.argmin(seams))])])
-
-
-def rows_at(times: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """The row of each wanted time, or −1. After a restart the later row holds, as a frame does."""
-    known, last = np.unique(times[::-1], return_index=True)
-    nearest = np.searchsorted((known[1:] + known[:-1]) / 2, wanted)
-    step = np.median(np.diff(known)) if len(known) > 1 else 0
-    is_there = np.abs(known[nearest] - wanted) <= 0.05 * step + 2.4e-7 * np.abs(wanted)
-    return np.where(is_there, len(times) - 1 - last[nearest], -1)
-
-
-@dataclass(eq=False)
-class TimedValues:
-    """A value for each frame, from a file whose times in ps say to which frame it belongs."""
-
-    name: str
-    times: np.ndarray
-    values: np.ndarray
-
-    def at(self, timeline: Timeline) -> np.ndarray:
-        """By time where the frames have one clock; else the rows in order."""
-        steps = np.diff(timeline.times)
-        if timeline.unit != "ps" or not ((steps > 0).all() or (steps < 0).all()):
-            return self.values
-        if ((rows := rows_at(self.times, timeline.times)) >= 0).all():
-            return self.values[rows]
-        if len(self.values) != len(rows):
-            raise ValueError(
-                f"{self.name} has no row for the frame at {timeline.times[rows < 0][0]:g} ps; its "
-                f"{len(self.values):,} rows run from {self.times.min():g} to {self.times.max():g} "
-                f"ps. Give one for each of the {len(rows):,} analysed frames."
-            )
-        warn(f"The times in {self.name} are not the frames', so its rows are taken in order.")
-        return self.values

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
-from .._support.messages import counted, listing, note, recording, warn
+from .._support.messages import counted, listing, note, warn
 from ..timeline import clock
 from ..timeline.succession import Succession
 from ..timeline.timeline import Timeline, locate
+from .in_memory import origin_of
 from .reader_files import TrajectoryFiles
-from .reader_times import judge_times
+from .reader_times import has_placeholder_times
 from .source import FrameSource
 
 _COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
@@ -80,7 +81,10 @@ class FramePlan:
         self.files = TrajectoryFiles(reader)
         is_one_run = continuous or self.files.joined
         usable = self._whole_frames(source, len(reader))
-        self._clock = source.recorded_times(len(reader), is_one_run, is_one_run or early_seams)
+        self._origin = origin_of(reader)
+        self._clock = self._origin.clock(is_one_run) if self._origin else None
+        if self._clock is None:
+            self._clock = source.recorded_times(len(reader), is_one_run, is_one_run or early_seams)
         self._run = run = Succession(self.files.starts, self.files.names, usable, is_one_run)
         if is_one_run:
             assert self._clock is not None
@@ -147,44 +151,25 @@ class FramePlan:
         times = np.zeros(len(self.frames)) if self._clock is None else self._clock[self.frames]
         return self._run.bounds(self.frames, times)
 
-    @cached_property
-    def _judged_times(self) -> tuple[bool, float | None]:
-        return judge_times(self.files.readers)
+    def timeline(self, times: np.ndarray | None, dt: float | None) -> Timeline:
+        """``times`` are the reader's, and NaN where it has none. ``dt`` overrules them.
 
-    def timeline_ahead(self, dt: float | None) -> Timeline:
-        """With ``early_seams``, before any frame is read."""
-        assert self._clock is not None
-        return self.timeline(self._clock[self.frames], dt)
-
-    def early_timeline(self, dt: float | None) -> Timeline:
-        """The same, but recorded times hold if they fit dt."""
-        with recording():  # the final timeline says the same
-            recorded = self.timeline_ahead(None)
-        counted_from_zero = self.timeline_ahead(dt)
-        if recorded.unit == "ps" and np.isclose(
-            recorded.clock[-1], counted_from_zero.clock[-1], rtol=1e-3
-        ):
-            return recorded
-        if dt is not None:
-            whose = "the run's" if self._run.is_one_run else "each file's"
-            warn(f"For matching times with rows, {whose} first frame is taken to be at 0 ps.")
-        return counted_from_zero
-
-    def timeline(self, times: np.ndarray, dt: float | None) -> Timeline:
-        """``times`` are the reader's, and NaN where it has none. ``dt`` overrules them."""
-        file_index, local = locate(self.files.starts, self.frames)
-        same_file = np.diff(file_index) == 0
-        recorded = times if self._clock is None else self._clock[self.frames]
-        lengths = np.diff(self._run.bounds(self.frames, recorded))
-        if dt is None and clock.is_running(times, same_file):
-            is_placeholder, scale = self._judged_times
-            if not is_placeholder:
-                if self._clock is not None:
-                    joined = same_file & ~np.isin(np.arange(1, len(times)), np.cumsum(lengths))
-                    times = _with_spacing(times, recorded, joined, scale)
-                return Timeline(lengths, file_index, local, times, self.files.names, "ps")
+        With ``early_seams`` they may be left out, before any frame is read.
+        """
+        origin, recorded = self._origin, times if self._clock is None else self._clock[self.frames]
+        assert recorded is not None
+        times = recorded if times is None else times
+        bounds, joined = self._run.bounds(self.frames, recorded), self._run.same_file(self.frames)
+        has_clock = clock.is_running(times, joined)
+        is_real = has_clock and not (
+            origin.keeps_invented if origin else any(map(has_placeholder_times, self.files.readers))
+        )
+        if dt is None and has_clock and not is_real:
             note(f"The files hold no real times, {_IN_FRAMES}")
         elif dt is None and 0 < np.isnan(times).sum() < len(times):
             note(f"Some files hold no times, {_IN_FRAMES}")
-        numbers = self._run.numbers(self.frames)
-        return Timeline(lengths, file_index, local, numbers, self.files.names, "frames").with_dt(dt)
+        elif dt is None and is_real and self._clock is not None:
+            joined[bounds[1:-1] - 1] = False
+            times = _with_spacing(times, recorded, joined, origin.scale if origin else None)
+        found = self._run.timeline(self.frames, bounds, times if is_real else None).with_dt(dt)
+        return origin.in_file(found) if origin else found

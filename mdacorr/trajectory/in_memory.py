@@ -3,9 +3,8 @@
 import math
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
@@ -14,6 +13,10 @@ from MDAnalysis.coordinates.memory import MemoryReader
 from scipy.spatial import KDTree
 
 from .._support.messages import counted, listing, warn
+from ..timeline.timeline import Timeline
+from .formats.file_handles import OpenFiles
+from .reader_files import along_chain
+from .reader_times import has_placeholder_times, time_of, times_in
 
 _ERRORS = (OSError, ValueError, TypeError, EOFError, StopIteration)
 _MARKED_ATOMS = slice(0, 30, 6)
@@ -25,17 +28,44 @@ _LEAST_WINDOW = 256
 class Origin:
     """A file that frames in memory came from."""
 
-    reader: ProtoReader
+    name: str
+    length: int
     #: So many of its frames make one step in memory.
     stride: int
     #: Each frame's number in it, which is out of range for those of other files.
     frames: np.ndarray
-    #: Whether the coordinates confirm that; else only the time step and the count suggest it.
+    #: Its times, NaN where it has none; ``None`` if some frames are those of other files.
+    times: np.ndarray | None
+    #: Whether ``frames`` is certain: the coordinates confirm it, or the whole file is in memory.
     is_traced: bool
+    #: Whether the file's times are placeholders, and whether those in memory still are.
+    invents_times: bool
+    keeps_invented: bool
+    #: The time in memory for each ps of the file, 1 without a dt; ``None`` if that is unknown.
+    scale: float | None
 
-    @property
-    def inside(self) -> np.ndarray:
-        return (self.frames >= 0) & (self.frames < len(self.reader))
+    def clock(self, is_one_run: bool) -> np.ndarray | None:
+        """Frames in memory are numbered anew, so their seams come from their file."""
+        if self.times is None:
+            return _clock_of_several_files(self, is_one_run)
+        if self.is_traced:
+            return self.times[self.frames] * np.sign(self.stride)
+        elapsed = np.diff(self.times[np.isfinite(self.times)])
+        if len(elapsed) and not np.allclose(elapsed, np.median(elapsed), rtol=0.5):
+            warn(
+                f"The clock of {self.name} leaps or goes back, but it cannot be told which of its "
+                "frames are in memory, so events may cross there. Give start and stop to run(), "
+                "not to transfer_to_memory()."
+            )
+        return None
+
+    def in_file(self, timeline: Timeline) -> Timeline:
+        """The timeline of frames in memory, with their numbers and times in the file."""
+        if self.times is None or not self.is_traced:
+            return replace(timeline, is_traced=False)
+        frames = self.frames[timeline.file_frames]
+        times = None if self.invents_times else self.times[frames]
+        return replace(timeline, file_frames=frames, file_times=times)
 
 
 def _marks(positions: np.ndarray) -> np.ndarray:
@@ -68,29 +98,47 @@ def _trace(memory: MemoryReader, file: ProtoReader, likely_stride: int) -> tuple
     return None
 
 
-@contextmanager
-def origin_of(reader: ProtoReader) -> Iterator[Origin | None]:
+def _origin_in(file: ProtoReader, memory: MemoryReader) -> Origin:
+    likely = round(memory.dt / (file.dt or 1)) or 1
+    traced = _trace(memory, file, likely)
+    start, stride = traced or ((len(file) - 1) * (likely < 0), likely)
+    frames = start + stride * np.arange(len(memory))
+    is_inside = frames.min() >= 0 and frames.max() < len(file)
+    is_whole = len(frames) == math.ceil(len(file) / abs(stride))
+    invents = bool(np.isnan(time_of(file[0]))) or has_placeholder_times(file)
+    times = (
+        along_chain(np.array([0]), len(file), [times_in(file, OpenFiles())]) if is_inside else None
+    )
+    return Origin(
+        file.filename,
+        len(file),
+        stride,
+        frames,
+        times,
+        is_traced=bool(traced) or is_whole,
+        invents_times=invents,
+        # Untraced, a step that the user gave cannot be told from a stride.
+        keeps_invented=invents and bool(np.isclose(memory.dt, file.dt * (stride if traced else 1))),
+        scale=memory.dt / abs(file.dt * stride) if traced and is_inside and file.dt else None,
+    )
+
+
+def origin_of(reader: ProtoReader) -> Origin | None:
     """``None`` unless the frames are in memory, and their file can still be opened."""
-    name, file = reader.filename, None
-    if isinstance(reader, MemoryReader) and isinstance(name, str) and os.path.isfile(name):
-        # It may need keywords that are forgotten.
-        with suppress(*_ERRORS), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+    name = reader.filename
+    if not (isinstance(reader, MemoryReader) and isinstance(name, str) and os.path.isfile(name)):
+        return None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
             file = open_reader(name)
-    if file is None or file.n_atoms != reader.n_atoms:
-        yield None
-        return
-    with file:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            likely = round(reader.dt / (file.dt or 1)) or 1
-            traced = _trace(reader, file, likely)
-            file.rewind()
-        start, stride = traced or ((len(file) - 1) * (likely < 0), likely)
-        yield Origin(file, stride, start + stride * np.arange(len(reader)), traced is not None)
+        except _ERRORS:  # it may need keywords that are forgotten
+            return None
+        with file:
+            return _origin_in(file, reader) if file.n_atoms == reader.n_atoms else None
 
 
-def clock_of_several_files(origin: Origin, is_one_run: bool) -> np.ndarray | None:
+def _clock_of_several_files(origin: Origin, is_one_run: bool) -> np.ndarray | None:
     """A clock that goes back wherever a file is known, or is likely, to start."""
     if is_one_run:
         warn(
@@ -98,7 +146,7 @@ def clock_of_several_files(origin: Origin, is_one_run: bool) -> np.ndarray | Non
             "so no overlap or gap between them can be found. Open the files without in_memory."
         )
         return None
-    frames, length = origin.frames, len(origin.reader)
+    frames, length = origin.frames, origin.length
     files = frames // length
     are_alike = np.ptp(np.unique(files, return_counts=True)[1]) <= (abs(origin.stride) > 1)
     files = files if are_alike else files.clip(-1, 1)
@@ -111,18 +159,3 @@ def clock_of_several_files(origin: Origin, is_one_run: bool) -> np.ndarray | Non
     )
     # So far back that no step can leap over it.
     return np.arange(len(frames)) - float(len(frames)) * np.abs(files - files[0])
-
-
-def clock_of_one_file(origin: Origin, times: np.ndarray) -> np.ndarray | None:
-    """Of the file's ``times``, those of the frames in memory."""
-    is_whole = len(origin.frames) == math.ceil(len(origin.reader) / abs(origin.stride))
-    if origin.is_traced or is_whole:
-        return times[origin.frames] * np.sign(origin.stride)
-    elapsed = np.diff(times[np.isfinite(times)])
-    if len(elapsed) and not np.allclose(elapsed, np.median(elapsed), rtol=0.5):
-        warn(
-            f"The clock of {origin.reader.filename} leaps or goes back, but it cannot be told "
-            "which of its frames are in memory, so events may cross there. Give start and stop to "
-            "run(), not to transfer_to_memory()."
-        )
-    return None

@@ -4,7 +4,7 @@ import os
 import pickle
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from itertools import islice
 
 import numpy as np
@@ -17,16 +17,13 @@ from .._support.jit import kernel
 from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
 from .formats.file_handles import OpenFile, OpenFiles
-from .formats.registry import keeps_its_times, open_directly
+from .formats.registry import open_directly
 from .formats.transposing import TILE, fill_lanes
 from .formats.trr import NO_POSITIONS
-from .in_memory import Origin, clock_of_one_file, clock_of_several_files, origin_of
 from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain
 from .reader_position import left_as_found
-from .reader_times import time_of
+from .reader_times import READ_ERRORS, time_of, times_in
 from .source import FrameSource
-
-_READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
 
 
 @kernel
@@ -54,33 +51,11 @@ def _extent(reader: ProtoReader, open_files: OpenFiles) -> Extent:
         warnings.simplefilter("ignore")  # MDAnalysis announces a retry before it fails
         try:
             reader[count - 1]
-        except _READ_ERRORS:
+        except READ_ERRORS:
             return Extent(count - 1, True)
     end = internals.end_of_frames(reader)
     file = None if end is None else _file_of(reader, open_files)
     return Extent(count, file is not None and end is not None and end < file.size)
-
-
-def _times_in(reader: ProtoReader, open_files: OpenFiles, own: bool = False) -> np.ndarray:
-    """With ``own``, the file's times even if the reader was told another step."""
-    if (own or keeps_its_times(reader)) and (direct := open_directly(reader, open_files)):
-        return direct.times()
-    times = np.full(len(reader), np.nan)
-    if not np.isnan(time_of(reader[0])):
-        with suppress(*_READ_ERRORS), warnings.catch_warnings():  # the last frame may be cut off
-            warnings.simplefilter("ignore")
-            for frame in range(len(reader)):
-                step = reader.next() if frame else reader[0]
-                times[frame] = time_of(step) if step.has_positions else np.nan
-    return times
-
-
-def _clock_before_memory(origin: Origin, is_one_run: bool) -> np.ndarray | None:
-    """Frames in memory are numbered anew, so the clock comes from their file."""
-    if not origin.inside.all():
-        return clock_of_several_files(origin, is_one_run)
-    times = _times_in(origin.reader, OpenFiles())
-    return clock_of_one_file(origin, along_chain(np.array([0]), len(origin.reader), [times]))
 
 
 class ReaderSource(FrameSource):
@@ -116,7 +91,7 @@ class ReaderSource(FrameSource):
                 step, previous = reader.next() if frame == previous + 1 else reader[frame], frame
                 if not step.has_positions:
                     raise ValueError(NO_POSITIONS)
-            except _READ_ERRORS as error:
+            except READ_ERRORS as error:
                 raise OSError(
                     f"Cannot read frame {frame} of the trajectory ({error}). Repair the file, or "
                     f"stop before that frame with stop={frame}."
@@ -156,15 +131,11 @@ class ReaderSource(FrameSource):
         ]
 
     def recorded_times(self, total: int, is_one_run: bool, required: bool) -> np.ndarray | None:
-        reader = self.owner.trajectory
-        with origin_of(reader) as origin:
-            if origin and (times := _clock_before_memory(origin, is_one_run)) is not None:
-                return times
         if not required:
             return None
-        files, open_files = TrajectoryFiles(reader), OpenFiles()
+        files, open_files = TrajectoryFiles(self.owner.trajectory), OpenFiles()
         return along_chain(
-            files.starts, total, [_times_in(part, open_files, is_one_run) for part in files.readers]
+            files.starts, total, [times_in(part, open_files, is_one_run) for part in files.readers]
         )
 
     def without_positions(self) -> np.ndarray:

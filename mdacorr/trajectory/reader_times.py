@@ -1,6 +1,7 @@
-"""Which readers invent their times."""
+"""The times that MDAnalysis' readers give, and which of them are invented."""
 
 import warnings
+from contextlib import suppress
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
@@ -9,12 +10,15 @@ from MDAnalysis.coordinates.memory import MemoryReader
 from MDAnalysis.coordinates.timestep import Timestep
 
 from . import internals
-from .in_memory import origin_of
+from .formats.file_handles import OpenFiles
+from .formats.registry import keeps_its_times, open_directly
 
 #: One AKMA unit of time, which MDTraj, VMD and catdcd write into a DCD file in place of a step.
 _AKMA = 0.04888821
 #: In ps. No integrator takes a shorter step, but cpptraj writes one.
 _SHORTEST_STEP = 5e-5
+
+READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
 
 
 def time_of(step: Timestep) -> float:
@@ -22,7 +26,10 @@ def time_of(step: Timestep) -> float:
     return step.time if "time" in step.data or step.data.get("dt") else np.nan
 
 
-def _is_placeholder(reader: ProtoReader) -> bool:
+def has_placeholder_times(reader: ProtoReader) -> bool:
+    """Whether the times that the reader gives as ps are something else."""
+    if isinstance(reader, MemoryReader):
+        return bool(abs(reader.dt - _AKMA) < 1e-6)
     if (internals.opening_keywords(reader) or {}).get("dt") is not None:
         return False
     if type(reader) is DCDReader:
@@ -32,22 +39,15 @@ def _is_placeholder(reader: ProtoReader) -> bool:
     return reader.format == "LAMMPSDUMP"  # they are step numbers
 
 
-def judge_times(readers: list[ProtoReader]) -> tuple[bool, float | None]:
-    """Whether the times that the readers give as ps are something else, and their scale.
-
-    That is known for frames in memory from one file: their time for each ps of it, 1 without a dt.
-    """
-    if not isinstance(reader := readers[0], MemoryReader):
-        return any(map(_is_placeholder, readers)), None
-    with origin_of(reader) as origin, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        if origin is None:
-            return bool(abs(reader.dt - _AKMA) < 1e-6), None
-        # Untraced, a step that the user gave cannot be told from a stride.
-        file, stride = origin.reader, origin.stride if origin.is_traced else 1
-        is_invented = np.isnan(time_of(file.ts)) or _is_placeholder(file)
-        has_scale = origin.is_traced and origin.inside.all() and file.dt
-        return (
-            bool(is_invented and np.isclose(reader.dt, file.dt * stride)),
-            float(reader.dt / abs(file.dt * stride)) if has_scale else None,
-        )
+def times_in(reader: ProtoReader, open_files: OpenFiles, own: bool = False) -> np.ndarray:
+    """With ``own``, the file's times even if the reader was told another step."""
+    if (own or keeps_its_times(reader)) and (direct := open_directly(reader, open_files)):
+        return direct.times()
+    times = np.full(len(reader), np.nan)
+    if not np.isnan(time_of(reader[0])):
+        with suppress(*READ_ERRORS), warnings.catch_warnings():  # the last frame may be cut off
+            warnings.simplefilter("ignore")
+            for frame in range(len(reader)):
+                step = reader.next() if frame else reader[0]
+                times[frame] = time_of(step) if step.has_positions else np.nan
+    return times

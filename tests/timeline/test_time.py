@@ -349,6 +349,9 @@ def test_frames_without_positions_are_skipped(direct, first, tmp_path, monkeypat
             results.folding.events + first
         ).tolist() == EVENTS and "Skipped 608" in results.notes[0]
         assert results.folding.durations.tolist() == [125] * 4
+        timed = contacts(SOURCE.copy().load_new(path), pairs=PAIRS, continuous=continuous, dt=2)
+        for found in (timed, mdacorr.recluster(results, dt=2)):
+            np.testing.assert_array_equal(found.times, 2 * np.arange(304 - first))
 
 
 def saved_parts(tmp_path, spans, offsets=None):

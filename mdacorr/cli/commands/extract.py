@@ -16,6 +16,11 @@ def _universe(
 ) -> tuple[Any, list[str]]:
     """Of the files that were analysed, unless the user says where they are now."""
     recorded = results.provenance
+    if not (results.timeline.is_traced or trajectories):
+        raise ValueError(
+            "The analysed frames were in memory, and it cannot be told which frames of their files "
+            "they are. Write them to a file, and give it with --trajectory."
+        )
     paths = [topology or recorded["topology"], *(trajectories or results.timeline.files)]
     if missing := [path for path in paths if not (path and os.path.isfile(path))]:
         raise ValueError(
