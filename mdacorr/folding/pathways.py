@@ -10,11 +10,11 @@ from .._support.encoding import printable
 from .._support.equality import same
 from .._support.messages import counted, warn
 from .._support.weights import relative_weights
+from ..summaries.folding import describe_events, describe_order, doubts_about
 from . import stays as ev
 from .cores import check_cores, choose_cores
 from .order import FormationOrder
 from .states import ProductStates, product_states
-from .summary import describe_events, describe_order, doubts_about
 from .timing import TIMINGS, time_formation
 
 

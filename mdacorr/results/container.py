@@ -18,7 +18,6 @@ from .._support.weights import effective_frames, refuse_weights
 from ..clustering.matrix import block_totals
 from ..clustering.ordering import by_centrality, clusters_of
 from ..folding import FoldingPathways
-from ..folding.summary import describe_events, describe_order
 from ..inference.evidence import ROBUST, SHIFTING, evidence_table, weigh_evidence
 from ..similarity.sampling import evidence_stride
 from ..summaries.clusters import (
@@ -28,6 +27,7 @@ from ..summaries.clusters import (
     describe_evidence,
     describe_weak_leaders,
 )
+from ..summaries.folding import describe_events, describe_order
 from .derived.frames import rows_in_state, rows_of_event, typical_rows
 from .derived.motions import ClusterMotions, cluster_motions
 from .derived.series import clustering_used, series_of

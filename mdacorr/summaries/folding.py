@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.special import bdtrc
 
 from .._support.messages import counted, listing
+from ..folding.cores import LEAST_FOLDING, choose_cores
+from ..folding.events import FoldingEvents
+from ..folding.order import FormationOrder
+from ..folding.stays import FOLDED, find_stays, transitions
 from ..timeline.units import format_time
-from .cores import LEAST_FOLDING, choose_cores
-from .events import FoldingEvents
-from .order import FormationOrder
-from .stays import FOLDED, find_stays, transitions
 
 _FEW_EVENTS = 10
 _HANDFUL = 10
