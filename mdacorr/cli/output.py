@@ -11,24 +11,17 @@ if TYPE_CHECKING:
     from .._support.atomic import Watch
     from ..comparison.result import Comparison
     from ..results import CorrelationResults
+    from ..summaries.run import Summary
 
 _MOST_CLUSTERS = 8
 _WIDEST_PLACE = 60
 
 
-def certificate(quality: float, bound: float) -> str:
-    from ..clustering.exact import TOLERANCE
-
-    if bound - quality <= TOLERANCE:
-        return f"Φ = {quality:.5f} is proven optimal."
-    return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
-
-
-def _print_clusters(results: "CorrelationResults", tested: bool) -> None:
-    from ..plotting.catalogue import by_verdict
+def _print_clusters(summary: "Summary") -> None:
     from ..summaries.locations import cluster_places
 
-    table = results.overview(2, tested).drop(columns=["inside", "to_others"])
+    results = summary.results
+    table = results.overview(2, summary.tested).drop(columns=["inside", "to_others"])
     features, places = table.pop("features"), cluster_places(results)
     heading, texts = ("residues", places) if any(places) else ("features", features)
     texts = [
@@ -37,19 +30,22 @@ def _print_clusters(results: "CorrelationResults", tested: bool) -> None:
     width = max(map(len, [*texts, heading]))
     table[heading.ljust(width)] = [text.ljust(width) for text in texts]
     click.echo()
-    show_table(table.iloc[by_verdict(results, tested)[:_MOST_CLUSTERS]].reset_index())
+    show_table(table.iloc[summary.by_verdict()[:_MOST_CLUSTERS]].reset_index())
     if len(table) > _MOST_CLUSTERS:
         click.echo(f" ... and {len(table) - _MOST_CLUSTERS:,} more in the report")
     click.echo()
 
 
-def _print_results(results: "CorrelationResults", evidence: bool) -> None:
-    for line in results.brief(evidence):
+def _print_results(summary: "Summary") -> None:
+    from ..summaries.clusters import certificate
+
+    results = summary.results
+    for line in summary.brief():
         say(line)
     if results.parameters["clustering"]["engine"] == "exact":
         say(certificate(results.quality, results.upper_bound))
     if results.clusters:
-        _print_clusters(results, evidence and results.can_weigh_evidence)
+        _print_clusters(summary)
 
 
 def _print_comparison(comparison: "Comparison") -> None:
@@ -75,18 +71,20 @@ def present(
     from ..comparison.result import Comparison
     from ..io.directory import REPORT, write_directory
     from ..report.page import render_report
+    from ..summaries.run import Summary
 
     report = None
+    subject = results if isinstance(results, Comparison) else Summary(results, evidence)
     try:
-        if evidence and not isinstance(results, Comparison) and results.can_weigh_evidence:
-            results.weigh_evidence(quiet)
-        report = render_report(results, evidence)
+        if isinstance(subject, Summary) and subject.tested:
+            subject.results.weigh_evidence(quiet)
+        report = render_report(subject)
     finally:  # whatever happens to the evidence or the report, the run is not lost
         folder = write_directory(results, directory, report, watch)
-    if isinstance(results, Comparison):
-        _print_comparison(results)
+    if isinstance(subject, Comparison):
+        _print_comparison(subject)
     else:
-        _print_results(results, evidence)
+        _print_results(subject)
     for text in results.notes:
         say(text)
     click.echo(f"The results are in {folder}; open {folder / REPORT}")

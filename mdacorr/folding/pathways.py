@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import check_choice
-from .._support.encoding import printable
 from .._support.equality import same
+from .._support.lazy import from_summaries
 from .._support.messages import counted, warn
 from .._support.weights import relative_weights
-from ..summaries.folding import describe_events, describe_order, doubts_about
 from . import stays as ev
 from .cores import check_cores, choose_cores
+from .doubts import doubts_about
 from .order import FormationOrder
 from .states import ProductStates, product_states
 from .timing import TIMINGS, time_formation
@@ -32,8 +32,7 @@ class FoldingPathways(FormationOrder):
     def __repr__(self) -> str:
         return f"<FoldingPathways of {counted(len(self.events), 'event')}>"
 
-    def __str__(self) -> str:
-        return printable(" ".join([*describe_events(self), *describe_order(self)]))
+    __str__ = from_summaries("folding.as_text")
 
 
 def checked_order_parameter(values: ArrayLike, n_frames: int) -> np.ndarray:

@@ -203,5 +203,5 @@ def rebuild(stored: Stored) -> CorrelationResults:
         Messages(metadata["warnings"], metadata["notes"]),
     )
     if _EVIDENCE[0] in arrays:
-        results.keep_evidence((arrays[_EVIDENCE[0]], arrays[_EVIDENCE[1]]))
+        results.known_evidence = arrays[_EVIDENCE[0]], arrays[_EVIDENCE[1]]
     return results

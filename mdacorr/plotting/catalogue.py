@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,9 +14,9 @@ from matplotlib.style import context as style_context
 from .._support.atomic import PathLike
 from ..comparison.result import Comparison
 from ..folding.cores import LEAST_FOLDING
-from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states
+from ..summaries.run import Summary
 from . import comparisons, dynamics, formation, maps, matrix, pathways, scan, timelines
 
 # Text stays text, which a drawing program can edit.
@@ -26,6 +25,8 @@ _HALF, _LOW, _WIDE = (5.8, 4.8), (5.8, 4.0), (11.6, 4.2)
 _MOST_MOTIONS = 6
 #: Beyond so many features, the clusterings of a scan take minutes.
 _MOST_SCANNED = 8000
+#: A figure's name, the function that draws it from results on axes, and its size.
+_Entry = tuple[str, Callable[..., Axes], tuple[float, float]]
 
 
 @dataclass
@@ -47,20 +48,12 @@ class Drawing:
             figure.savefig(path, format=format)
 
 
-def by_verdict(results: CorrelationResults, tested: bool) -> np.ndarray:
-    """The indices of the clusters, the robust ones first and those of chance last."""
-    if not tested:
-        return np.arange(len(results.clusters))
-    ranks = results.evidence["verdict"].map({ROBUST: 0, SHIFTING: 1, CHANCE: 2})
-    return np.argsort(ranks.to_numpy(), kind="stable")
-
-
 def _map_size(results: CorrelationResults) -> tuple[float, float]:
     return _HALF if results.feature_kind.joins_residues else (5.8, 3.6)
 
 
-def _of_results(results: CorrelationResults, tested: bool) -> Iterator[tuple[str, Any, tuple]]:
-    folding = results.folding
+def _of_results(summary: Summary) -> Iterator[_Entry]:
+    results, folding = summary.results, summary.results.folding
     yield "similarity_matrix", matrix.similarity_matrix, _HALF
     if len(results.features) <= _MOST_SCANNED:
         yield "resolution_scan", scan.resolution_scan, _HALF
@@ -70,8 +63,8 @@ def _of_results(results: CorrelationResults, tested: bool) -> Iterator[tuple[str
         yield "contact_map", maps.contact_map, _map_size(results)
     if results.weights is not None:
         yield "weights", dynamics.weights, _LOW
-    if (motions := results.leading_motions) is not None:
-        shown = by_verdict(results, tested)[:_MOST_MOTIONS].tolist()
+    if (motions := summary.motions) is not None:
+        shown = summary.by_verdict()[:_MOST_MOTIONS].tolist()
         size = _WIDE[0], 1.2 + 0.6 * len(shown)
         yield "motions", lambda _, ax: dynamics.motions(motions, ax, clusters=shown), size
     # Where Q hardly moves, the digits of the state hardly do.
@@ -88,7 +81,7 @@ def _of_results(results: CorrelationResults, tested: bool) -> Iterator[tuple[str
         yield "pathway_flow", pathways.pathway_flow, _WIDE
 
 
-def _of_comparison(comparison: Comparison) -> Iterator[tuple[str, Any, tuple]]:
+def _of_comparison(comparison: Comparison) -> Iterator[_Entry]:
     yield "similarity_matrix", matrix.similarity_matrix, _HALF
     baseline = comparison.baseline
     if baseline.feature_kind.residues is not None:
@@ -104,9 +97,8 @@ def _of_comparison(comparison: Comparison) -> Iterator[tuple[str, Any, tuple]]:
             yield f"mean_formation_{number}", lambda _, ax, draw=draw: draw(ax), _LOW
 
 
-def drawings(results: CorrelationResults | Comparison, tested: bool = False) -> dict[str, Drawing]:
+def drawings(subject: Summary | Comparison) -> dict[str, Drawing]:
     """By the name of their function; for a comparison, with the number of their ensemble."""
-    found = (
-        _of_comparison(results) if isinstance(results, Comparison) else _of_results(results, tested)
-    )
+    found = _of_results(subject) if isinstance(subject, Summary) else _of_comparison(subject)
+    results = subject.results if isinstance(subject, Summary) else subject
     return {name: Drawing(partial(draw, results), size) for name, draw, size in found}

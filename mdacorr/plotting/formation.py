@@ -75,7 +75,7 @@ def state_contacts(results: HasFolding, ax: Axes | None = None) -> Axes:
     populations = populations[: max(int(room(ax)[0] / (4.5 * len(ids))), 2)]
     populations = populations[sorted(populations.index, key=lambda state: state.count("1"))]
     for place, state in enumerate(populations.index):
-        rows = rows_in_state({"states": states}, state)
+        rows = rows_in_state(states, state)
         for column, members in enumerate(states.members[: len(ids)]):
             some = rows[:: 1 + len(rows) * len(members) // _MOST_VALUES]
             values = (

@@ -99,6 +99,7 @@ def _label_axis(ax: Axes, which: str, side: _Side, structure: Structure) -> None
 def _places(ax: Axes, results: CorrelationResults) -> tuple[np.ndarray, float, bool]:
     """Set up the axes. Returns each feature's place, their extent, and whether to mirror them."""
     residues, structure = results.feature_kind.residues, results.structure
+    assert residues is not None
     both = "xy"[: residues.shape[1]]
     if structure is None:
         places, along, name = residues, residues, "residue index"

@@ -19,6 +19,7 @@ from ..plotting.catalogue import Drawing, drawings
 from ..results import CorrelationResults
 from ..summaries.locations import cluster_places, with_places
 from ..summaries.methods import comparison_methods, methods_paragraph
+from ..summaries.run import Summary
 from .scene import events_of, matrix_cells, scene_of, scene_of_comparison
 from .sheets import MOST_LEADING, leading_clusters, sheets_of, sheets_of_comparison
 
@@ -82,24 +83,20 @@ def _render_comparison(comparison: Comparison) -> str:
     )
 
 
-def render_report(results: CorrelationResults | Comparison, evidence: bool = True) -> str:
-    if isinstance(results, Comparison):
-        return _render_comparison(results)
+def render_report(summary: Summary | Comparison) -> str:
+    if isinstance(summary, Comparison):
+        return _render_comparison(summary)
+    results, tested = summary.results, summary.tested
     source = results.provenance["topology"] or results.provenance["trajectories"][0]
-    tested, places, named = (
-        evidence and results.can_weigh_evidence,
-        cluster_places(results),
-        set[int](),
-    )
-    found, figures = results.findings(evidence), drawings(results, tested)
+    places, named = cluster_places(results), set[int]()
+    found, figures = summary.paragraphs(), drawings(summary)
     scene: dict[str, Any] = scene_of(results) | {"matrix": matrix_cells(results)}
     if figures.pop("event", None):  # the page draws whichever is chosen
         scene["folding"] = events_of(results.folding)
-    leading = leading_clusters(results, tested)[0].tolist()
+    leading = leading_clusters(summary)[0].tolist()
     for index, group in enumerate(scene["groups"]):
         group["shown"] = index in leading
-    has_order = results.folding and results.folding.leaders
-    topics = ("order", "events") if has_order else ("motions", "events", "order")
+    topics = ("order", "events") if summary.leaders else ("motions", "events", "order")
     paragraphs = (found.get(name) for name in (*topics, "evidence"))
     return (
         _environment()
@@ -110,8 +107,9 @@ def render_report(results: CorrelationResults | Comparison, evidence: bool = Tru
             findings=[with_places(text, places, named) for text in paragraphs if text],
             tested=tested,
             results=results,
+            motions=summary.motions,
             pictures={name: _picture(drawing) for name, drawing in figures.items()},
-            sheets=sheets_of(results, tested, places),
+            sheets=sheets_of(summary, places),
             scene=scene,
             leading=leading,
             methods=methods_paragraph(results, tested),
@@ -126,7 +124,8 @@ def write_report(
 
     ``evidence=False`` saves the time that testing the clusters takes.
     """
-    write_text(path, render_report(results, evidence))
+    subject = results if isinstance(results, Comparison) else Summary(results, evidence)
+    write_text(path, render_report(subject))
     return Path(path)
 
 

@@ -1,8 +1,8 @@
 """The tables of a report, as text."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,9 @@ import pandas as pd
 from ..clustering.ordering import by_centrality
 from ..comparison.result import SIGNIFICANT, Comparison
 from ..inference.evidence import ROBUST
-from ..plotting.catalogue import by_verdict
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states
+from ..summaries.run import Summary
 from ..timeline.units import time_scale
 from .scene import MOST_EVENTS
 
@@ -45,7 +45,10 @@ def _cells(column: pd.Series) -> list[str]:
 
 
 def _sheet(
-    frame: pd.DataFrame, chooses: str = "", keys: Any = None, most: int | None = None
+    frame: pd.DataFrame,
+    chooses: str = "",
+    keys: Iterable[int] | None = None,
+    most: int | None = None,
 ) -> Sheet:
     shown = frame[:most]
     keys = shown[chooses] if chooses and keys is None else keys
@@ -63,9 +66,9 @@ def _with_intervals(table: pd.DataFrame, name: str, low: str, high: str) -> list
     return [f"{100 * value:.0f} % ({100 * a:.0f}–{100 * b:.0f})" for value, a, b in rows]
 
 
-def leading_clusters(results: CorrelationResults, tested: bool) -> tuple[np.ndarray, np.ndarray]:
+def leading_clusters(summary: Summary) -> tuple[np.ndarray, np.ndarray]:
     """The indices of those to show at once, and of the rest."""
-    order = by_verdict(results, tested)
+    results, tested, order = summary.results, summary.tested, summary.by_verdict()
     count = len(order)
     if count > MOST_LEADING:
         n_robust = int((results.evidence["verdict"] == ROBUST).sum()) if tested else count
@@ -83,19 +86,18 @@ def _typical_features(results: CorrelationResults) -> list[str]:
     return texts
 
 
-def _cluster_sheets(
-    results: CorrelationResults, tested: bool, places: list[str]
-) -> dict[str, Sheet]:
-    table = results.overview(evidence=tested).drop(columns="features")
+def _cluster_sheets(summary: Summary, places: list[str]) -> dict[str, Sheet]:
+    results = summary.results
+    table = results.overview(evidence=summary.tested).drop(columns="features")
     if any(places):
         table["where"] = places
     table = table.assign(typical_features=_typical_features(results)).reset_index()
-    leading, rest = leading_clusters(results, tested)
+    leading, rest = leading_clusters(summary)
     sheets = {
         "clusters": _sheet(table.iloc[leading], "cluster"),
         "other-clusters": _sheet(table.iloc[rest], "cluster"),
     }
-    if (motions := results.leading_motions) is not None:
+    if (motions := summary.motions) is not None:
         moving = motions.table.rename(columns={"two_state": "two states"})
         if motions.has_signs:
             moving["growing"], moving["shrinking"] = (
@@ -133,7 +135,8 @@ def _folding_sheets(results: CorrelationResults) -> dict[str, Sheet]:
     }
 
 
-def sheets_of(results: CorrelationResults, tested: bool, places: list[str]) -> dict[str, Sheet]:
+def sheets_of(summary: Summary, places: list[str]) -> dict[str, Sheet]:
+    results = summary.results
     features, unit = results.feature_table(), results.feature_kind.unit
     features = features.dropna(axis=1, how="all").assign(
         cluster=features["cluster"].to_numpy(object, na_value="noise")
@@ -146,7 +149,7 @@ def sheets_of(results: CorrelationResults, tested: bool, places: list[str]) -> d
         np.argsort(np.where(results.labels < 0, np.inf, results.labels), kind="stable")
     ]
     sheets = {"features": _sheet(features, "feature", features.index)}
-    sheets |= _cluster_sheets(results, tested, places)
+    sheets |= _cluster_sheets(summary, places)
     return sheets | (_folding_sheets(results) if results.folding else {})
 
 

@@ -1,43 +1,29 @@
 """What an analysis returns."""
 
-import re
 from copy import deepcopy
 from dataclasses import replace
-from html import escape
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from MDAnalysis import AtomGroup, Universe
-from MDAnalysis.analysis.results import Results
 
-from .._support.encoding import printable
 from .._support.equality import same
+from .._support.lazy import from_summaries
 from .._support.messages import Messages
-from .._support.weights import effective_frames, refuse_weights
+from .._support.weights import effective_frames
 from ..clustering.matrix import block_totals
 from ..clustering.ordering import by_centrality, clusters_of
 from ..folding import FoldingPathways
-from ..inference.evidence import ROBUST, SHIFTING, evidence_table, weigh_evidence
-from ..similarity.sampling import evidence_stride
-from ..summaries.clusters import (
-    NO_SAMPLE,
-    advise_on_noise,
-    describe_clusters,
-    describe_evidence,
-    describe_weak_leaders,
-)
-from ..summaries.folding import describe_events, describe_order
+from ..inference.evidence import evidence_table
+from .data import ResultsData
 from .derived.frames import rows_in_state, rows_of_event, typical_rows
-from .derived.motions import ClusterMotions, cluster_motions
-from .derived.series import clustering_used, series_of
+from .derived.stability import evidence_for
 from .derived.tables import feature_table
 from .observations import Clusters, Measurements, Observations
 
-_MOST_ROWS = 20
 
-
-class CorrelationResults(Results):
+class CorrelationResults(ResultsData):
     """The results of an analysis, as attributes or keys. ``print`` them for a summary.
 
     Attributes
@@ -119,6 +105,7 @@ class CorrelationResults(Results):
             timeline=observed.timeline,
             sample=measured.sample,
             column_moments=measured.column_moments,
+            known_evidence=None,
         )
 
     def observations(self) -> Observations:
@@ -200,7 +187,7 @@ class CorrelationResults(Results):
 
     def state_frames(self, state: str) -> np.ndarray:
         """The Universe's numbers of the frames in a state such as ``"110x"``; x is 0 or 1."""
-        return self.frames[rows_in_state(self, state)]
+        return self.frames[rows_in_state(self.states, state)]
 
     def event_frames(self, index: int) -> np.ndarray:
         """The Universe's numbers of the frames of the folding event with this index."""
@@ -224,147 +211,29 @@ class CorrelationResults(Results):
         return self.weigh_evidence()
 
     def weigh_evidence(self, quiet: bool = False) -> pd.DataFrame:
-        if self.known_evidence is None:
-            refuse_weights(self.weights, "The evidence", "Test the clusters of an unbiased run.")
-            if not self.can_weigh_evidence:
-                raise ValueError(NO_SAMPLE)
-            stride = evidence_stride(len(self.frames), len(self.labels))
-            values = self.sample if self.timeseries is None else self.timeseries[::stride]
-            sample, clustering = series_of(self, values, stride), clustering_used(self)
-            self.keep_evidence(
-                weigh_evidence(sample, self.similarity, self.labels, clustering, quiet)
-            )
-        return evidence_table(*self.__dict__["_evidence"])
-
-    @property
-    def can_weigh_evidence(self) -> bool:
-        return self.weights is None and (self.timeseries is not None or self.sample is not None)
-
-    @property
-    def known_evidence(self) -> tuple[np.ndarray, np.ndarray] | None:
-        return self.__dict__.get("_evidence")
+        self.known_evidence = self.known_evidence or evidence_for(self, quiet)
+        return evidence_table(*self.known_evidence)
 
     def keep_evidence(self, evidence: tuple[np.ndarray, np.ndarray] | None) -> None:
-        # Beside the keys, so that results are equal whether or not it was computed yet.
-        self.__dict__["_evidence"] = evidence
+        self.known_evidence = evidence
 
     def __missing__(self, key: str) -> Any:
         if key == "evidence":
             return self.evidence
         raise KeyError(key)
 
-    @property
-    def headline(self) -> str:
-        gamma, least = self.resolution_parameter, self.parameters["clustering"]["min_cluster_size"]
-        text = describe_clusters(self.labels, gamma, self.feature_kind.noun)
-        return text if self.clusters else f"{text} {advise_on_noise(self.similarity, gamma, least)}"
-
-    def findings(self, evidence: bool = True) -> dict[str, str]:
-        # The summary's paragraphs after the headline; those with nothing to say are empty.
-        verdicts, doubts = [], []
-        if evidence and self.can_weigh_evidence:
-            verdicts = list(describe_evidence(self.evidence))
-            doubts = list(describe_weak_leaders(self.evidence, self._leaders))
-        elif self.clusters and self.weights is not None:
-            verdicts = [
-                f"The weights leave {self.effective_frames:,.0f} effective frames; the test of the "
-                "clusters against chance cannot honour weights, and is left out."
-            ]
-        elif self.clusters:
-            verdicts = [NO_SAMPLE if evidence else "The clusters were not tested against chance."]
-        opening = {"evidence": " ".join(verdicts), "motions": self._describe_motions(evidence)}
-        if self.folding is None:
-            return opening
-        return opening | {
-            "events": " ".join(describe_events(self.folding)),
-            "order": " ".join([*describe_order(self.folding), *doubts]),
-        }
-
-    def brief(self, evidence: bool = True) -> list[str]:
-        # The summary's main sentences for a terminal, the finding first.
-        found, folding = self.findings(evidence), self.folding
-        if not self.folds:
-            motions = re.split(r"(?<=\.) (?=Cluster)", found["motions"])
-            lines = [*motions, found.get("events", "")]
-        else:
-            doubts = (
-                describe_weak_leaders(self.evidence, self._leaders)
-                if evidence and self.can_weigh_evidence
-                else ()
-            )
-            order, events = (
-                [*describe_order(folding, brief=True), *doubts],
-                [*describe_events(folding)],
-            )
-            lines = order + events if self._leaders else events + order
-        return list(filter(None, [*lines, self.headline, found["evidence"]]))
-
-    @property
-    def folds(self) -> bool:
-        # Whether the run passes between an unfolded and a folded state, either way.
-        folding = self.folding
-        n_events = folding and len(folding.events) + len(folding.unfolding_events)
-        return bool(n_events) and not folding.only_fluctuates
-
-    @property
-    def leading_motions(self) -> ClusterMotions | None:
-        # What the summary and the report lead with, where there is no folding to tell of.
-        if self.folds or self.timeseries is None or not self.clusters:
-            return None
-        key = [*self.features, *self.labels.tolist()]
-        if self.__dict__.get("_motions", [None])[0] != key:
-            self.__dict__["_motions"] = key, cluster_motions(self)
-        return self.__dict__["_motions"][1]
-
-    def _describe_motions(self, evidence: bool) -> str:
-        if (motions := self.leading_motions) is None:
-            return ""
-        numbers = motions.table.index
-        if evidence and self.can_weigh_evidence:
-            verdicts = self.evidence["verdict"]
-            numbers = [*numbers[verdicts == ROBUST], *numbers[verdicts == SHIFTING]]
-        return motions.summary(numbers)
-
-    def overview(self, shown: int | None = None, evidence: bool = True) -> pd.DataFrame:
-        # The table of clusters with their evidence, naming only ``shown`` features of each.
-        table = self.cluster_table()
-        labels = table.pop("features")
-        if evidence and self.can_weigh_evidence:
-            table = table.join(self.evidence)
-        if shown is not None:
-            labels = [
-                " ".join(words[:shown]) + (" ..." if len(words) > shown else "")
-                for words in map(str.split, labels)
-            ]
-        return table.assign(features=labels)
-
-    @property
-    def _leaders(self) -> dict[str, int]:
-        return self.folding.leaders if self.folding else {}
-
-    def _summary(self) -> str:
-        return " ".join(filter(None, [self.headline, *self.findings().values()]))
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, CorrelationResults) and same(self.data, other.data)
+        # Whether the evidence was asked for yet makes no difference.
+        unasked = {"known_evidence": None}
+        return isinstance(other, ResultsData) and same(self.data | unasked, other.data | unasked)
 
     def __repr__(self) -> str:
         return f"<CorrelationResults: {', '.join(self) or 'empty; call run()'}>"
 
-    def __str__(self) -> str:
-        if not self:
-            return repr(self)
-        if not (self.clusters and self.can_weigh_evidence):
-            return printable(self._summary())
-        table = self.overview()[["size", *self.evidence]].reset_index()
-        rows = table.to_string(index=False, float_format="{:.2f}".format, max_rows=_MOST_ROWS)
-        return printable(f"{self._summary()}\n\n{rows}")
-
-    def _repr_html_(self) -> str:
-        text = f"<p>{escape(self._summary() if self else repr(self))}</p>"
-        if not self.get("clusters"):
-            return text
-        table = self.overview(4)
-        if self._leaders:
-            table = table.join(self.folding.shares[["first", "last"]])
-        return text + table.to_html(float_format="{:.2f}".format, na_rep="")
+    headline = property(from_summaries("run.headline"))
+    findings = from_summaries("run.findings")
+    brief = from_summaries("run.brief")
+    overview = from_summaries("run.overview")
+    leading_motions = property(from_summaries("run.leading_motions"))
+    __str__ = from_summaries("run.as_text")
+    _repr_html_ = from_summaries("run.as_html")

@@ -139,5 +139,5 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
         results.labels, results.resolution_parameter, results.quality, results.upper_bound
     )
     renewed = conclude(observed, options, settings, clusters)
-    renewed.keep_evidence(results.known_evidence)
+    renewed.known_evidence = results.known_evidence
     return renewed

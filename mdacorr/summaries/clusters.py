@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._support.messages import counted, listing
+from ..clustering.exact import TOLERANCE
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 
 _VERDICTS = {
@@ -16,10 +17,6 @@ _VERDICTS = {
     ),
     CHANCE: ("could be chance", "could be chance"),
 }
-NO_SAMPLE = (
-    "These results hold no frames to test the clusters on, since release 0.1 kept none with "
-    "store=False. Run the analysis again for their evidence."
-)
 
 
 def describe_clusters(labels: np.ndarray, gamma: float | None, noun: str) -> str:
@@ -72,3 +69,9 @@ def describe_weak_leaders(evidence: pd.DataFrame, leaders: dict[str, int]) -> It
             doubt = f"its borders move between samples (support {support:.2f})"
         if verdict != ROBUST:
             yield f"What forms {place} rests on cluster {number}, which is not robust: {doubt}."
+
+
+def certificate(quality: float, bound: float) -> str:
+    if bound - quality <= TOLERANCE:
+        return f"Φ = {quality:.5f} is proven optimal."
+    return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."

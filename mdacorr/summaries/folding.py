@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
+from .._support.encoding import printable
 from .._support.messages import counted, listing
 from ..folding.cores import LEAST_FOLDING, choose_cores
+from ..folding.doubts import name_of, why_one_state
 from ..folding.events import FoldingEvents
 from ..folding.order import FormationOrder
 from ..folding.stays import FOLDED, find_stays, transitions
 from ..timeline.units import format_time
 
 _FEW_EVENTS = 10
-_HANDFUL = 10
 _CLEAR_RISE = 0.25
 _BY_CHANCE = 0.01
 #: A pathway that fewer of the events take is not worth a sentence.
@@ -25,39 +26,6 @@ _COMMON = 0.2
 
 def _percent(share: float) -> str:
     return f"{100 * share:.0f} %"
-
-
-def _name(folding: FoldingEvents) -> str:
-    return "Q" if folding.on_q else "the order parameter"
-
-
-def _one_state(folding: FoldingEvents) -> str:
-    found = folding.distribution
-    if found.two_states():
-        return f"Both cores lie on one of the two peaks of {_name(folding)}"
-    if found.two_peaks() and folding.on_q:
-        return "The cores separate two substates that differ by few contacts"
-    return f"The cores cut through a single peak of {_name(folding)}"
-
-
-def doubts_about(folding: FoldingEvents) -> Iterator[str]:
-    """Reasons why the events may not be folding."""
-    if folding.cuts_one_state:
-        yield (
-            f"{_one_state(folding)}, so the events may be mere fluctuations. With unfolded='auto' "
-            "and folded='auto', events are counted only between two states."
-        )
-    if folding.states.weights is not None and len(folding.events):
-        yield (
-            "The events are counted as they happened, without the weights. Biased dynamics need "
-            "not keep the order or the times of unbiased folding."
-        )
-    count = folding.states.n_features
-    if folding.on_q and not folding.given and len(folding.events) and count < _HANDFUL:
-        yield (
-            f"Q rests on only {counted(count, 'feature')}, so the flicker of a few can pass for "
-            "folding. Analyse more, or give an order_parameter such as an RMSD."
-        )
 
 
 def _drifts(folding: FoldingEvents) -> bool:
@@ -73,7 +41,7 @@ def _drifts(folding: FoldingEvents) -> bool:
 
 def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
     """What the order parameter does in a run without any event."""
-    values, name = folding.order_parameter, _name(folding)
+    values, name = folding.order_parameter, name_of(folding)
     span = f"ranges from {values.min():.2f} to {values.max():.2f}"
     if (states := folding.distribution.two_states()) is None:
         if folding.on_q and not _drifts(folding):
@@ -101,7 +69,7 @@ def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
 def _between_cores(folding: FoldingEvents) -> str:
     if folding.cores is None:
         return ""
-    (unfolded, folded), name = folding.cores, _name(folding)
+    (unfolded, folded), name = folding.cores, name_of(folding)
     below, above = ("≤", "≥") if folded > unfolded else ("≥", "≤")
     return f" (from {name} {below} {unfolded:.3g} to {name} {above} {folded:.3g})"
 
@@ -117,8 +85,9 @@ def describe_events(folding: FoldingEvents) -> Iterator[str]:
         yield f"The analysis covers {found}, given by the user, in {extent}."
     elif folding.only_fluctuates:
         yield (
-            f"{_one_state(folding)}: the {counted(n_events, 'passage')} between them{cores} in the "
-            f"{extent} {'is a fluctuation' if n_events == 1 else 'are fluctuations'}, not folding."
+            f"{why_one_state(folding)}: the {counted(n_events, 'passage')} between them{cores} in "
+            f"the {extent} {'is a fluctuation' if n_events == 1 else 'are fluctuations'}, not "
+            "folding."
         )
         return
     elif n_events or n_back:
@@ -126,7 +95,7 @@ def describe_events(folding: FoldingEvents) -> Iterator[str]:
     else:
         yield from _describe_absence(folding, extent)
     if folding.cuts_one_state:
-        yield f"{_one_state(folding)}, so these may be mere fluctuations."
+        yield f"{why_one_state(folding)}, so these may be mere fluctuations."
     if n_events:
         yield from _describe_times(folding)
 
@@ -234,3 +203,7 @@ def describe_order(folding: FormationOrder, brief: bool = False) -> Iterator[str
         if len(counts) and not brief:
             cases = listing(f"cluster {number} in {count}" for number, count in counts.items())
             yield f"Not ranked because {state}: {cases} of the {counted(n_events, 'event')}."
+
+
+def as_text(folding: FormationOrder) -> str:
+    return printable(" ".join([*describe_events(folding), *describe_order(folding)]))

@@ -2,12 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from .._support.messages import listing
+from ..results.data import ResultsData
 from ..topology.secondary import secondary_elements
 from ..topology.structure import Structure
 
@@ -84,13 +83,13 @@ class _Namer:
         return text
 
 
-def cluster_places(results: Mapping[str, Any]) -> list[str]:
+def cluster_places(results: ResultsData) -> list[str]:
     """Such as ``residues 9–17 with 28–34, helix 1 with helix 3``; empty without a structure."""
-    residues, structure = results["feature_kind"].residues, results["structure"]
-    if residues is None or structure is None or not results["clusters"]:
-        return [""] * len(results["clusters"])
+    residues, structure = results.feature_kind.residues, results.structure
+    if residues is None or structure is None or not results.clusters:
+        return [""] * len(results.clusters)
     namer = _Namer(structure)
-    return [namer.describe(residues[members]) for members in results["clusters"]]
+    return [namer.describe(residues[members]) for members in results.clusters]
 
 
 def with_places(text: str, places: list[str], named: set[int]) -> str:

@@ -12,6 +12,7 @@ from builders import coordinates
 import mdacorr
 from mdacorr.io.directory import FILES, write_directory
 from mdacorr.report.page import render_report
+from mdacorr.summaries.run import Summary
 
 PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"
 
@@ -32,7 +33,7 @@ def test_a_new_kind_is_one_file(engine, tmp_path):
 
     loaded = mdacorr.load(mdacorr.save(results, tmp_path / "depths.npz"))
     assert loaded == results and str(loaded).startswith("The 35 depths form")
-    page = render_report(loaded)
+    page = render_report(Summary(loaded))
     assert "Correlated depths of" in page and "formed below 11 Å" in page and "marks" in page
     write_directory(loaded, tmp_path / "out", page)
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == sorted(FILES)

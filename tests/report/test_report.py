@@ -12,6 +12,7 @@ from builders import contacts, correlated_series, dihedrals, planted_universe, w
 import mdacorr
 from mdacorr import plotting
 from mdacorr.report.page import render_report
+from mdacorr.summaries.run import Summary
 
 HOSTILE = "<script>alert(1)</script>"
 
@@ -30,9 +31,9 @@ def test_notebook_summary_keeps_labels_as_text(hostile):
 
 
 def test_the_report_of_very_many_features_leaves_the_scan_to_its_command(hostile, monkeypatch):
-    assert "mdacorr scan" not in render_report(hostile, evidence=False)
+    assert "mdacorr scan" not in render_report(Summary(hostile, evidence=False))
     monkeypatch.setattr("mdacorr.plotting.catalogue._MOST_SCANNED", 5)
-    page = render_report(hostile, evidence=False)
+    page = render_report(Summary(hostile, evidence=False))
     assert "mdacorr scan" in page and "depends on γ" not in page
 
 
@@ -94,7 +95,9 @@ def test_notebook_view(browse, villin, tmp_path):
 
 
 def test_clusters_are_named_by_their_place(villin_results):
-    page = render_report(mdacorr.recluster(villin_results, resolution_parameter=0.65), False)
+    page = render_report(
+        Summary(mdacorr.recluster(villin_results, resolution_parameter=0.65), False)
+    )
     assert "Cluster 7 (residues 29–35, helix 3) forms first" in page
     assert "residues 1–7 with 12–17, helix 1 with helix 2" in page
 
@@ -178,12 +181,12 @@ def test_a_comparison_keeps_names_as_text(browse, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 def test_a_folded_protein_leads_with_motions_and_has_no_digits(data):
-    page = render_report(contacts(mda.Universe(data / "bpti.gro", data / "bpti.xtc")))
+    page = render_report(Summary(contacts(mda.Universe(data / "bpti.gro", data / "bpti.xtc"))))
     assert page.index('id="motions"') < page.index('id="clusters"')
     assert 'id="states' not in page and 'id="events"' not in page
 
 
 def test_many_clusters_are_tucked_away_and_the_page_stays_small():
     results = mdacorr.from_table(correlated_series(300, [5] * 100, 1500))
-    page = render_report(results, evidence=False)
+    page = render_report(Summary(results, evidence=False))
     assert "The other 88 clusters" in page and len(page) < 15e6

@@ -8,7 +8,6 @@ import click
 from .. import options
 from ..console import say
 from ..inputs import read_matrix
-from ..output import certificate
 
 
 def _plot(fit: Any, path: Path) -> None:
@@ -49,6 +48,7 @@ def clustering(
     from ..._support.messages import counted, recording
     from ...io.directory import check_outputs
     from ...io.mosaic import clusters_text, read_names, write_matrix
+    from ...summaries.clusters import certificate
 
     matrix, names = read_matrix(source)
     names = read_names(name_file, len(matrix)) if name_file else names

@@ -80,7 +80,9 @@ def extract(
     if event is not None:
         rows = rows_of_event(results, event - 1)
     else:
-        rows = np.array(list(found.values())) if typical else rows_in_state(results, str(state))
+        rows = (
+            np.array(list(found.values())) if typical else rows_in_state(results.states, str(state))
+        )
     if not len(rows):
         raise ValueError(
             "No state is visited often enough to be a main one. Name one with --state."

@@ -16,16 +16,18 @@ from ..inputs import archive_of
 def report(archive: str, output: str | None, force: bool, evidence: bool) -> None:
     """Write the HTML report for saved results."""
     from ..._support.atomic import write_text
+    from ...comparison.result import Comparison
     from ...io import load
     from ...io.directory import REPORT, check_outputs, set_aside_foreign
     from ...report.page import render_report
+    from ...summaries.run import Summary
 
     source = Path(archive)
     target = Path(output or (source if source.is_dir() else source.parent))
     target = target / REPORT if target.is_dir() else target
     results = load(archive)
     watch = check_outputs([target], force, [archive_of(archive)])
-    page = render_report(results, evidence)
+    page = render_report(results if isinstance(results, Comparison) else Summary(results, evidence))
     watch.keep_newcomers()
     set_aside_foreign([target])
     write_text(target, page)

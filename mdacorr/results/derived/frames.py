@@ -1,22 +1,20 @@
 """The frames of a state or an event, and the one that stands for a state."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from ..._support.messages import counted, listing
 from ...folding import ProductStates
 from ...similarity.pearson import moment_columns
+from ..data import ResultsData
 
 _MOST_STATES = 8
 _LEAST_POPULATION, _FEWEST_FRAMES = 0.02, 3
 _MOST_CANDIDATES = 4000
 
 
-def _states(results: Mapping[str, Any]) -> ProductStates:
-    if (states := results["states"]) is None:
+def _checked(states: ProductStates | None) -> ProductStates:
+    if states is None:
         raise ValueError("These features are never formed, so there are no states to pick from.")
     if not len(states.cluster_ids):
         raise ValueError("There is no cluster, and so no state. Try a lower γ.")
@@ -30,9 +28,10 @@ def main_states(states: ProductStates) -> pd.Series:
     return populations[populations >= least]
 
 
-def rows_in_state(results: Mapping[str, Any], state: str) -> np.ndarray:
+def rows_in_state(states: ProductStates | None, state: str) -> np.ndarray:
     """Among the analysed frames."""
-    states, width = _states(results), results["states"].formed.shape[1]
+    states = _checked(states)
+    width = states.formed.shape[1]
     if not isinstance(state, str) or len(state) != width or set(state) - set("01x"):
         raise ValueError(
             f"A state is a text of {counted(width, 'digit')}, each 0, 1 or x for either, such as "
@@ -47,24 +46,24 @@ def rows_in_state(results: Mapping[str, Any], state: str) -> np.ndarray:
     return rows
 
 
-def rows_of_event(results: Mapping[str, Any], index: int) -> np.ndarray:
-    count = len(results["folding"].events) if results["folding"] else 0
+def rows_of_event(results: ResultsData, index: int) -> np.ndarray:
+    count = len(results.folding.events) if results.folding else 0
     if not 0 <= index < count:
         raise IndexError(f"There is no event {index + 1} (index {index}): the run has {count}.")
-    start, end = results["folding"].events[index]
+    start, end = results.folding.events[index]
     return np.arange(start, end + 1)
 
 
-def typical_rows(results: Mapping[str, Any], wanted: list[str] | None = None) -> dict[str, int]:
+def typical_rows(results: ResultsData, wanted: list[str] | None = None) -> dict[str, int]:
     """For each main or wanted state, the frame nearest to the mean of its features or bits."""
-    states, series, found = _states(results), results["timeseries"], {}
+    states, series, found = _checked(results.states), results.timeseries, {}
     for state in wanted or main_states(states).index:
-        rows = rows_in_state(results, state)
+        rows = rows_in_state(states, state)
         rows = rows[:: 1 + len(rows) // _MOST_CANDIDATES]
         if series is None:
             points = np.unpackbits(states.bits[rows], axis=1).astype(np.float32)
         else:
-            points = moment_columns(np.asarray(series[rows]), results["periods"])
+            points = moment_columns(np.asarray(series[rows]), results.periods)
         weights = None if states.weights is None else states.weights[rows] + 1e-300
         found[state] = int(
             rows[((points - np.average(points, 0, weights)) ** 2).sum(axis=1).argmin()]

@@ -1,22 +1,17 @@
 """How each cluster moves."""
 
-from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..._support.encoding import printable
+from ..._support.lazy import from_summaries
 from ..._support.messages import counted
 from ...inference.motions import correlation_with_interval, count_switches, principal_motion
 from ...timeline.timeline import Timeline
+from ..data import ResultsData
 from .series import series_of, stored_series
-
-_MOST_DESCRIBED = 3
-#: With fewer passages, a slow drift can pass for two states.
-_FEW_SWITCHES = 10
 
 
 @dataclass(eq=False, repr=False)
@@ -58,42 +53,15 @@ class ClusterMotions:
         table = pd.DataFrame(rows, self.table.index, ["correlation", "low", "high"], float)
         return table.sort_values("correlation", key=abs, ascending=False, kind="stable")
 
-    def _directions(self, number: int) -> str:
-        up, down = ((sign * self.loadings[number] > 0).sum() for sign in (1, -1))
-        if not self.has_signs:
-            return ""
-        if not down:
-            return f"; its {counted(up, self.noun)} grow and shrink together"
-        grow, shrink = ("grows" if up == 1 else "grow"), ("shrinks" if down == 1 else "shrink")
-        return f"; {up} of its {self.noun}s {grow} as {down} {shrink}"
-
-    def sentences(self, numbers: Iterable[int]) -> Iterator[str]:
-        for number in numbers:
-            two_state, switches = self.table.loc[number, ["two_state", "switches"]]
-            if not two_state:
-                how = "moves without two distinct states"
-            elif switches >= _FEW_SWITCHES:
-                how = f"switches {switches:,} times between two states"
-            else:
-                how = (
-                    f"has two levels with only {counted(switches, 'passage')}, which could be drift"
-                )
-            yield f"Cluster {number} {how}{self._directions(number)}."
-
-    def summary(self, numbers: Iterable[int]) -> str:
-        return " ".join(self.sentences(list(numbers)[:_MOST_DESCRIBED]))
-
     def __repr__(self) -> str:
         return f"<ClusterMotions of {counted(len(self.table), 'cluster')}>"
 
-    def __str__(self) -> str:
-        if not len(self.table):
-            return "There is no cluster, and so no motion."
-        rows = self.table.reset_index().to_string(index=False, float_format="{:.2f}".format)
-        return printable(f"{self.summary(self.table.index)}\n\n{rows}")
+    sentences = from_summaries("motions.sentences")
+    summary = from_summaries("motions.summary")
+    __str__ = from_summaries("motions.as_text")
 
 
-def cluster_motions(results: Mapping[str, Any]) -> ClusterMotions:
+def cluster_motions(results: ResultsData) -> ClusterMotions:
     """One coordinate for each cluster, and whether it switches between two states.
 
     Parameters
@@ -115,7 +83,7 @@ def cluster_motions(results: Mapping[str, Any]) -> ClusterMotions:
     ([19], [1.0, 1.0, -1.0])
     """
     series = series_of(results, stored_series(results, "cluster_motions"), 1)
-    clusters, weights, kind = results["clusters"], results["weights"], results["feature_kind"]
+    clusters, weights, kind = results.clusters, results.weights, results.feature_kind
     coordinates = np.empty((len(series.values), len(clusters)), order="F")
     loadings, explained = np.zeros((len(kind), len(clusters))), np.empty(len(clusters))
     for index, members in enumerate(clusters):
@@ -131,10 +99,10 @@ def cluster_motions(results: Mapping[str, Any]) -> ClusterMotions:
     }
     return ClusterMotions(
         coordinates=coordinates,
-        loadings=pd.DataFrame(loadings, pd.Index(results["features"], name="feature"), numbers),
+        loadings=pd.DataFrame(loadings, pd.Index(results.features, name="feature"), numbers),
         table=pd.DataFrame(columns, numbers),
         cores=[cores for cores, _ in found],
-        timeline=results["timeline"],
+        timeline=results.timeline,
         weights=weights,
         noun="distance" if kind.joins_residues else kind.noun,
         has_signs=kind.components == 1,

@@ -1,20 +1,18 @@
 """How fast each cluster responds to a perturbation."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..._support.checks import check_count
-from ..._support.encoding import printable
+from ..._support.lazy import from_summaries
 from ..._support.messages import counted, numbered, warn
 from ..._support.weights import refuse_weights
 from ...inference.response import Stretches
 from ...timeline.timeline import Timeline
-from ...timeline.units import format_time
+from ..data import ResultsData
 from .series import series_of, stored_series
 
 _FEWEST_FRAMES = 4
@@ -43,42 +41,13 @@ class Response:
         """The numbers, from 1, of the clusters that respond, the fastest first."""
         return self.table["half_time"].dropna().sort_values(kind="stable").index.tolist()
 
-    def _place(self, place: str, number: int, others: list[int]) -> str:
-        row, rest = self.table.loc[number], self.table.loc[others]
-        value, low, high = (format_time(row[name], self.time_unit, 2) for name in _COLUMNS[1:4])
-        overlaps = (rest["half_time_low"] <= row["half_time_high"]) & (
-            rest["half_time_high"] >= row["half_time_low"]
-        )
-        text = f"Cluster {number} responds{place}, with a half-time of {value}"
-        text += f" (95 % interval {low} to {high})"
-        if overlaps.any():
-            text += f"; it overlaps that of {numbered('cluster', rest.index[overlaps])}"
-        return f"{text}."
-
-    def sentences(self) -> Iterator[str]:
-        order, silent = self.order, self.table.index[~self.table["responds"]]
-        if len(order) == 1:
-            yield self._place("", order[0], [])
-        elif order:
-            ranking = " > ".join(map(str, order))
-            yield f"Over {self.n_replicas:,} replicas, the order of the half-times is {ranking}."
-            yield self._place(" first", order[0], order[1:])
-            yield self._place(" last", order[-1], order[:-1])
-        if len(silent):
-            yield f"The response of {numbered('cluster', silent)} is no larger than its noise."
-        elif not order:
-            yield "There is no cluster, and so no response."
-
     def __repr__(self) -> str:
         return (
             f"<Response of {counted(len(self.table), 'cluster')} in {self.n_replicas:,} replicas>"
         )
 
-    def __str__(self) -> str:
-        rows = self.table.reset_index().to_string(
-            index=False, float_format="{:.3g}".format, na_rep="-"
-        )
-        return printable(" ".join(self.sentences()) + f"\n\n{rows}" * bool(len(self.table)))
+    sentences = from_summaries("responses.sentences")
+    __str__ = from_summaries("responses.as_text")
 
 
 def _stretches(timeline: Timeline, origins: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
@@ -132,7 +101,7 @@ def _warn_of_shape(found: Response) -> None:
 
 
 def response(
-    results: Mapping[str, Any],
+    results: ResultsData,
     *,
     origins: ArrayLike | None = None,
     length: int | None = None,
@@ -166,8 +135,8 @@ def response(
     [6.9]
     """
     series = series_of(results, stored_series(results, "response"), 1)
-    refuse_weights(results["weights"], "response", "Use replicas without a bias.")
-    timeline = results["timeline"]
+    refuse_weights(results.weights, "response", "Use replicas without a bias.")
+    timeline = results.timeline
     starts, lengths = _stretches(timeline, origins)
     if len(starts) < 2:
         raise ValueError(
@@ -190,7 +159,7 @@ def response(
         Stretches(series, starts, lengths, length),
     )
     random = np.random.default_rng(seed)
-    found = [stretches.respond(members, random) for members in results["clusters"]]
+    found = [stretches.respond(members, random) for members in results.clusters]
     numbers = pd.RangeIndex(1, len(found) + 1, name="cluster")
     rows = [(one.amplitude, *np.multiply(one.half_times, step), one.noise) for one in found]
     table = pd.DataFrame(rows, numbers, _COLUMNS, float)
@@ -200,6 +169,6 @@ def response(
     curves = pd.DataFrame(
         np.reshape([one.curve for one in found], (-1, len(times))).T, times, numbers
     )
-    outcome = Response(curves, table, len(starts), timeline.unit, results["feature_kind"].unit)
+    outcome = Response(curves, table, len(starts), timeline.unit, results.feature_kind.unit)
     _warn_of_shape(outcome)
     return outcome

@@ -1,34 +1,32 @@
 """What resampling takes from results."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ...clustering.options import ClusteringOptions
 from ...inference.series import Series, sampled_lengths
 from ...similarity.options import SimilarityOptions
+from ..data import ResultsData
 
 
-def series_of(results: Mapping[str, Any], values: np.ndarray, stride: int) -> Series:
+def series_of(results: ResultsData, values: np.ndarray, stride: int) -> Series:
     """``values`` are those of every ``stride``-th frame."""
-    options = SimilarityOptions(**results["parameters"]["similarity"] | {"verbose": False})
-    lengths = sampled_lengths(results["timeline"].lengths, stride)
-    return Series(values, lengths, results["periods"], options)
+    options = SimilarityOptions(**results.parameters["similarity"] | {"verbose": False})
+    lengths = sampled_lengths(results.timeline.lengths, stride)
+    return Series(values, lengths, results.periods, options)
 
 
-def clustering_used(results: Mapping[str, Any]) -> ClusteringOptions:
+def clustering_used(results: ResultsData) -> ClusteringOptions:
     """The run's clustering, with the γ that it settled on."""
-    gamma = {"resolution_parameter": results["resolution_parameter"]}
-    return ClusteringOptions(**results["parameters"]["clustering"] | gamma)
+    gamma = {"resolution_parameter": results.resolution_parameter}
+    return ClusteringOptions(**results.parameters["clustering"] | gamma)
 
 
-def stored_series(results: Mapping[str, Any], purpose: str) -> np.ndarray:
-    if not isinstance(results, Mapping) or "timeseries" not in results:
+def stored_series(results: ResultsData, purpose: str) -> np.ndarray:
+    if not isinstance(results, ResultsData) or not results:
         raise TypeError(f"{purpose} needs the results of a finished run: analysis.run().results.")
-    if results["timeseries"] is None:
+    if results.timeseries is None:
         raise ValueError(
             f"{purpose} needs the time series, which store=False discards. "
             "Run with store=True, or with store='series.npy' (--store) to keep it on disk."
         )
-    return results["timeseries"]
+    return results.timeseries

@@ -1,15 +1,35 @@
-"""The resampling of a whole run."""
+"""Whether a run's clusters are more than chance, and would survive another sample."""
+
+import numpy as np
 
 from ..._support.checks import check_count
 from ..._support.messages import warn
 from ..._support.weights import refuse_weights
+from ...inference.evidence import weigh_evidence
 from ...inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_blocks, resample_clusters
-from ..container import CorrelationResults
+from ...similarity.sampling import evidence_stride
+from ..data import ResultsData
 from .series import clustering_used, series_of, stored_series
+
+NO_SAMPLE = (
+    "These results hold no frames to test the clusters on, since release 0.1 kept none with "
+    "store=False. Run the analysis again for their evidence."
+)
+
+
+def evidence_for(results: ResultsData, quiet: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Each cluster's p-value and support."""
+    refuse_weights(results.weights, "The evidence", "Test the clusters of an unbiased run.")
+    if not results.can_weigh_evidence:
+        raise ValueError(NO_SAMPLE)
+    stride = evidence_stride(len(results.frames), len(results.labels))
+    values = results.sample if results.timeseries is None else results.timeseries[::stride]
+    sample, clustering = series_of(results, values, stride), clustering_used(results)
+    return weigh_evidence(sample, results.similarity, results.labels, clustering, quiet)
 
 
 def cluster_stability(
-    results: CorrelationResults,
+    results: ResultsData,
     *,
     n_resamples: int = 50,
     block_length: int | None = None,

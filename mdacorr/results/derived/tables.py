@@ -1,13 +1,11 @@
 """Each feature's frequency, mean and spread."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from ..._support.memory import blocks
 from ...similarity.pearson import column_moments
+from ..data import ResultsData
 
 
 def _frequencies(bits: np.ndarray, n_features: int, weights: np.ndarray | None) -> np.ndarray:
@@ -18,14 +16,14 @@ def _frequencies(bits: np.ndarray, n_features: int, weights: np.ndarray | None) 
     return totals / (len(bits) if weights is None else weights.sum())
 
 
-def feature_table(results: Mapping[str, Any]) -> pd.DataFrame:
-    labels, periods, weights = results["labels"], results["periods"], results["weights"]
+def feature_table(results: ResultsData) -> pd.DataFrame:
+    labels, periods, weights = results.labels, results.periods, results.weights
     frequency, mean, spread = np.full((3, len(labels)), np.nan)
-    if states := results["states"]:
+    if states := results.states:
         frequency = _frequencies(states.bits, len(labels), weights)
-    moments = results["column_moments"]
-    if moments is None and results["timeseries"] is not None:
-        moments = column_moments(results["timeseries"], periods, weights)
+    moments = results.column_moments
+    if moments is None and results.timeseries is not None:
+        moments = column_moments(results.timeseries, periods, weights)
     if moments is not None:
         means, variances = moments.reshape(2, len(labels), -1)
         spread = np.sqrt(variances.sum(axis=1))
@@ -36,4 +34,4 @@ def feature_table(results: Mapping[str, Any]) -> pd.DataFrame:
             mean = means[:, 0]
     numbers = pd.Series(labels + 1, dtype="Int64").where(labels >= 0)
     columns = {"cluster": numbers, "frequency": frequency, "mean": mean, "spread": spread}
-    return pd.DataFrame({"feature": results["features"]} | columns)
+    return pd.DataFrame({"feature": results.features} | columns)

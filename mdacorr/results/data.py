@@ -1,0 +1,41 @@
+"""What results hold, with its types."""
+
+from typing import Any
+
+import numpy as np
+from MDAnalysis.analysis.results import Results
+
+from ..features.kind import FeatureKind
+from ..timeline.timeline import Timeline
+
+
+class ResultsData(Results):
+    """The keys of :class:`CorrelationResults`, which documents them and adds the methods."""
+
+    features: list[str]
+    feature_kind: FeatureKind
+    similarity: np.ndarray
+    clusters: list[np.ndarray]
+    labels: np.ndarray
+    resolution_parameter: float | None
+    frames: np.ndarray
+    timeline: Timeline
+    weights: np.ndarray | None
+    periods: np.ndarray | None
+    #: Each cluster's p-value and support, once they have been asked for.
+    known_evidence: tuple[np.ndarray, np.ndarray] | None
+    parameters: dict[str, Any]
+    provenance: dict[str, Any]
+    warnings: list[str]
+    notes: list[str]
+
+    @property
+    def can_weigh_evidence(self) -> bool:
+        return self.weights is None and (self.timeseries is not None or self.sample is not None)
+
+    @property
+    def folds(self) -> bool:
+        # Whether the run passes between an unfolded and a folded state, either way.
+        folding = self.folding
+        n_events = folding and len(folding.events) + len(folding.unfolding_events)
+        return bool(n_events) and not folding.only_fluctuates

@@ -1,0 +1,144 @@
+"""What differs between ensembles, in sentences."""
+
+from collections.abc import Iterator
+from functools import partial
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from .._support.encoding import printable
+from .._support.messages import counted, listing, numbered
+from ..comparison.result import SIGNIFICANT, Comparison
+
+#: A cluster is said to fall apart below this share of γ; nearer to it, noise decides.
+_APART = 0.7
+_MOST_NAMED = 4
+_MOST_ROWS = 20
+
+
+def headline(comparison: Comparison) -> str:
+    first, *others = comparison.ensembles
+    return f"{listing(others)} against {first}. {comparison.baseline.headline}"
+
+
+def _amount(comparison: Comparison, value: float) -> str:
+    unit = comparison.baseline.feature_kind.unit
+    return f"{100 * value:.0f} %" if comparison.baseline.states else f"{value:.3g} {unit}".strip()
+
+
+def _changes(comparison: Comparison, rows: pd.DataFrame, key: str, prefix: str = "") -> str:
+    amount = partial(_amount, comparison)
+    ranked = rows.sort_values("difference", key=abs, ascending=False, kind="stable")
+    return listing(
+        (
+            f"{prefix}{row[key]} ({' → '.join(map(amount, row[['baseline', 'value']]))})"
+            for _, row in ranked.iterrows()
+        ),
+        _MOST_NAMED,
+    )
+
+
+def _describe_features(comparison: Comparison, name: str) -> Iterator[str]:
+    rows, kind = (
+        comparison.differences[comparison.differences["ensemble"] == name],
+        comparison.baseline.feature_kind,
+    )
+    judged = int(rows["q_value"].notna().sum())
+    if judged < len(rows):
+        short = [
+            one for one in (next(iter(comparison.ensembles)), name) if comparison.too_short[one]
+        ]
+        share = f"{len(rows) - judged:,} of the {kind.name}" if judged else "any difference"
+        yield (
+            f"{listing(short)} {'is' if len(short) == 1 else 'are'} too short to judge "
+            f"{share}: it takes a dozen correlation times, or three replicas."
+        )
+    if not judged:
+        return
+    found, measure = (
+        rows[rows["q_value"] < SIGNIFICANT],
+        "how often they are formed" if kind.can_form else "their mean",
+    )
+    total = f"the {'other ' * (judged < len(rows))}{counted(judged, kind.noun)}"
+    if not len(found):
+        yield f"In {name}, none of {total} differs clearly in {measure} (q < {SIGNIFICANT})."
+        return
+    verb = "differs" if len(found) == 1 else "differ"
+    yield f"In {name}, {len(found):,} of {total} {verb} in {measure} (q < {SIGNIFICANT})."
+    for sign, words in ((-1, ("Less often", "Lower")), (1, ("More often", "Higher"))):
+        if len(some := found[sign * found["difference"] > 0]):
+            yield f"{words[not kind.can_form]}: {_changes(comparison, some, 'feature')}."
+
+
+def _describe_clusters(comparison: Comparison, name: str) -> Iterator[str]:
+    rows = comparison.cluster_differences[comparison.cluster_differences["ensemble"] == name]
+    if len(found := rows[rows["q_value"] < SIGNIFICANT]):
+        verb = "differs" if len(found) == 1 else "differ"
+        yield f"As a whole, {_changes(comparison, found, 'cluster', 'cluster ')} {verb}."
+    elif rows["q_value"].notna().any():
+        yield "No cluster differs clearly as a whole."
+
+
+def _describe_order(comparison: Comparison, name: str) -> Iterator[str]:
+    sides = {
+        one: comparison.ensembles[one].folding for one in (next(iter(comparison.ensembles)), name)
+    }
+    if not any(comparison.ensembles[one].folds for one in sides):
+        return
+    counts = [f"{len(folding.events):,} in {one}" for one, folding in sides.items()]
+    yield f"Folding events: {listing(counts)}."
+    rows = comparison.order_differences[comparison.order_differences["ensemble"] == name]
+    if not len(rows):
+        yield "Their order cannot be compared, since it is not resolved in both."
+    elif len(found := rows[rows["q_value"] < SIGNIFICANT]):
+        changes = _changes(comparison, found, "order", "cluster ")
+        yield f"The order differs, in the share of events with {changes}."
+    else:
+        yield "The order of formation does not differ clearly."
+
+
+def _describe_cohesion(comparison: Comparison) -> Iterator[str]:
+    table, gamma = comparison.cohesion, comparison.baseline.resolution_parameter
+    apart = table[~table["holds"] & (table["inside"] < _APART * (gamma or np.inf))]
+    for name, rows in apart.groupby("ensemble", sort=False):
+        verb, bound = ("falls", "") if len(rows) == 1 else ("fall", "at most ")
+        yield (
+            f"In {name}, {numbered('cluster', rows['cluster'])} {verb} apart (mean similarity "
+            f"{bound}{rows['inside'].max():.2f})."
+        )
+    if len(table) and not len(apart):
+        least = table["inside"].min()
+        yield f"Each cluster has a mean similarity of at least {least:.2f} in every ensemble."
+
+
+def findings(comparison: Comparison) -> list[str]:
+    # A paragraph for each ensemble after the first, and one on the clusters.
+    paragraphs = [
+        [
+            *_describe_features(comparison, name),
+            *_describe_clusters(comparison, name),
+            *_describe_order(comparison, name),
+        ]
+        for name in list(comparison.ensembles)[1:]
+    ]
+    return [" ".join(parts) for parts in (*paragraphs, [*_describe_cohesion(comparison)]) if parts]
+
+
+def as_text(comparison: Comparison) -> str:
+    text = " ".join([headline(comparison), *findings(comparison)])
+    if len(table := comparison.cluster_differences):
+        rows = table.to_string(
+            index=False, float_format="{:.3f}".format, na_rep="-", max_rows=_MOST_ROWS
+        )
+        text += f"\n\n{rows}"
+    return printable(text)
+
+
+def as_html(comparison: Comparison) -> str:
+    text = "".join(
+        f"<p>{escape(part)}</p>" for part in (headline(comparison), *findings(comparison))
+    )
+    return text + comparison.cluster_differences.to_html(
+        index=False, float_format="{:.3f}".format, na_rep=""
+    )

@@ -1,0 +1,153 @@
+"""The summary of one run: which sentences it has, and in which order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from .._support.encoding import printable
+from ..inference.evidence import CHANCE, ROBUST, SHIFTING
+from ..results import ClusterMotions, CorrelationResults, cluster_motions
+from ..results.derived.stability import NO_SAMPLE
+from .clusters import advise_on_noise, describe_clusters, describe_evidence, describe_weak_leaders
+from .folding import describe_events, describe_order
+from .motions import main_sentences
+
+_MOST_ROWS = 20
+
+
+@dataclass
+class Summary:
+    """What is told about results. The terminal, the figures and the report share one."""
+
+    results: CorrelationResults
+    #: Whether to test the clusters against chance.
+    evidence: bool = True
+
+    @property
+    def tested(self) -> bool:
+        return self.evidence and self.results.can_weigh_evidence
+
+    @cached_property
+    def motions(self) -> ClusterMotions | None:
+        """What to lead with, where there is no folding to tell of."""
+        results = self.results
+        if results.folds or results.timeseries is None or not results.clusters:
+            return None
+        return cluster_motions(results)
+
+    @property
+    def leaders(self) -> dict[str, int]:
+        return self.results.folding.leaders if self.results.folding else {}
+
+    def by_verdict(self) -> np.ndarray:
+        """The indices of the clusters, the robust ones first and those of chance last."""
+        if not self.tested:
+            return np.arange(len(self.results.clusters))
+        ranks = self.results.evidence["verdict"].map({ROBUST: 0, SHIFTING: 1, CHANCE: 2})
+        return np.argsort(ranks.to_numpy(), kind="stable")
+
+    def _about_evidence(self) -> list[str]:
+        results = self.results
+        if self.tested:
+            return list(describe_evidence(results.evidence))
+        if not results.clusters:
+            return []
+        if results.weights is not None:
+            return [
+                f"The weights leave {results.effective_frames:,.0f} effective frames; the test of "
+                "the clusters against chance cannot honour weights, and is left out."
+            ]
+        return [NO_SAMPLE if self.evidence else "The clusters were not tested against chance."]
+
+    def _about_motions(self) -> list[str]:
+        if self.motions is None:
+            return []
+        numbers = self.by_verdict() + 1
+        if self.tested:
+            numbers = numbers[: (self.results.evidence["verdict"] != CHANCE).sum()]
+        return main_sentences(self.motions, numbers)
+
+    def _about_order(self, brief: bool) -> list[str]:
+        doubts = describe_weak_leaders(self.results.evidence, self.leaders) if self.tested else ()
+        return [*describe_order(self.results.folding, brief), *doubts]
+
+    def paragraphs(self) -> dict[str, str]:
+        """Those after the headline, by topic; one with nothing to say is empty."""
+        found = {"evidence": self._about_evidence(), "motions": self._about_motions()}
+        if folding := self.results.folding:
+            found |= {"events": [*describe_events(folding)], "order": self._about_order(False)}
+        return {topic: " ".join(sentences) for topic, sentences in found.items()}
+
+    def brief(self) -> list[str]:
+        """The main sentences for a terminal, the finding first."""
+        found = self.paragraphs()
+        if not self.results.folds:
+            lines = [*self._about_motions(), found.get("events", "")]
+        else:
+            order, events = self._about_order(True), [*describe_events(self.results.folding)]
+            lines = order + events if self.leaders else events + order
+        return list(filter(None, [*lines, headline(self.results), found["evidence"]]))
+
+
+def headline(results: CorrelationResults) -> str:
+    gamma, used = results.resolution_parameter, results.parameters["clustering"]
+    text = describe_clusters(results.labels, gamma, results.feature_kind.noun)
+    if results.clusters:
+        return text
+    return f"{text} {advise_on_noise(results.similarity, gamma, used['min_cluster_size'])}"
+
+
+def findings(results: CorrelationResults, evidence: bool = True) -> dict[str, str]:
+    return Summary(results, evidence).paragraphs()
+
+
+def brief(results: CorrelationResults, evidence: bool = True) -> list[str]:
+    return Summary(results, evidence).brief()
+
+
+def leading_motions(results: CorrelationResults) -> ClusterMotions | None:
+    return Summary(results).motions
+
+
+def overview(
+    results: CorrelationResults, shown: int | None = None, evidence: bool = True
+) -> pd.DataFrame:
+    """The table of clusters with their evidence, naming only ``shown`` features of each."""
+    table = results.cluster_table()
+    labels = table.pop("features")
+    if evidence and results.can_weigh_evidence:
+        table = table.join(results.evidence)
+    if shown is not None:
+        labels = [
+            " ".join(words[:shown]) + (" ..." if len(words) > shown else "")
+            for words in map(str.split, labels)
+        ]
+    return table.assign(features=labels)
+
+
+def _prose(results: CorrelationResults) -> str:
+    if not results:
+        return repr(results)
+    return " ".join(filter(None, [headline(results), *findings(results).values()]))
+
+
+def as_text(results: CorrelationResults) -> str:
+    text = _prose(results)
+    if results.get("clusters") and results.can_weigh_evidence:
+        table = overview(results)[["size", *results.evidence]].reset_index()
+        rows = table.to_string(index=False, float_format="{:.2f}".format, max_rows=_MOST_ROWS)
+        text += f"\n\n{rows}"
+    return printable(text)
+
+
+def as_html(results: CorrelationResults) -> str:
+    text = f"<p>{escape(_prose(results))}</p>"
+    if not results.get("clusters"):
+        return text
+    table = overview(results, 4)
+    if Summary(results).leaders:
+        table = table.join(results.folding.shares[["first", "last"]])
+    return text + table.to_html(float_format="{:.2f}".format, na_rep="")
