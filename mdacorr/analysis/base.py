@@ -15,12 +15,11 @@ from MDAnalysis.analysis.base import AnalysisBase
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
 from .._support.messages import Messages, logger, recording
-from .._support.weights import refuse_weights
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
 from ..execution.budget import require_disk_room, require_room
 from ..execution.checkpoint import Checkpoint, claim_checkpoint, digest, digest_trajectory
-from ..execution.collector import Collector
+from ..execution.collector import Collector, Measurements
 from ..execution.jobs import Measure, Part, PartResult
 from ..execution.passes import Passes
 from ..execution.run_state import Reading
@@ -28,12 +27,13 @@ from ..execution.series_store import claim_store
 from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
 from ..results.container import CorrelationResults
-from ..results.observations import Measurements, Observations
+from ..results.observations import Observations
 from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.matching import TimedRows
+from ..timeline.weights import refuse_weights
 from ..topology.reference.reference import PendingReference, Reference
 from ..topology.secondary import codes_in
 from ..topology.selection import Selection

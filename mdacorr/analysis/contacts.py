@@ -9,6 +9,7 @@ from .._support.atomic import PathLike
 from .._support.bits import warn_of_mixed_units
 from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import counted, note, recording
+from ..execution.collector import Measurements
 from ..execution.frequencies import Window, frequent_atom_pairs, frequent_contacts
 from ..execution.passes import Passes
 from ..features.contacts.atom_pairs import AtomPairs
@@ -16,7 +17,6 @@ from ..features.contacts.choice import Between, ContactChoice
 from ..features.contacts.kind import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
 from ..features.contacts.native import distances_in
 from ..features.contacts.residue_groups import ResidueGroups
-from ..results.observations import Measurements
 from ..results.settings import Common
 from ..topology.reference.reference import Reference, ReferenceLike
 from ..topology.selection import Atoms

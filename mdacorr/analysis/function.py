@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.messages import warn
+from ..execution.collector import Measurements
 from ..execution.passes import Passes
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.function import FeatureFunction, FunctionValues, evaluate
-from ..results.observations import Measurements
 from ..results.settings import Common
 from ..similarity.sampling import evidence_stride
 from ..topology.reference.reference import Reference

@@ -8,9 +8,10 @@ from .commands.compare import compare
 from .commands.demo import demo
 from .commands.extract import extract
 from .commands.figures import figures
-from .commands.motions import motions, response
+from .commands.motions import motions
 from .commands.recluster import recluster
 from .commands.report import report
+from .commands.response import response
 from .commands.run import run
 from .commands.scan import scan
 from .commands.similarity import similarity

@@ -1,5 +1,7 @@
 """Printing results, and writing them to a directory."""
 
+from collections.abc import Callable
+from functools import partial
 from textwrap import shorten
 from typing import TYPE_CHECKING
 
@@ -8,6 +10,9 @@ import click
 from .console import say, show_table
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
     from .._support.atomic import Watch
     from ..comparison.result import Comparison
     from ..results import CorrelationResults
@@ -88,3 +93,28 @@ def present(
     for text in results.notes:
         say(text)
     click.echo(f"The results are in {folder}; open {folder / REPORT}")
+
+
+def write_with_figure(
+    tables: "dict[str, pd.DataFrame]",
+    draw: "Callable[..., Axes]",
+    found: object,
+    inputs: list[str | None],
+    output: str | None,
+    force: bool,
+    figure_format: str,
+) -> None:
+    from .._support.messages import listing
+    from ..io.directory import write_files
+    from ..io.spreadsheets import write_table
+    from ..plotting.catalogue import Drawing
+
+    if output is None:
+        return
+    writers: dict[str, Callable[..., None]] = {
+        f"{name}.csv": partial(write_table, table.reset_index()) for name, table in tables.items()
+    }
+    drawing = Drawing(partial(draw, found), (7.5, 4.4))
+    writers[f"{draw.__name__}.{figure_format}"] = partial(drawing.save, format=figure_format)
+    write_files(output, writers, force, filter(None, inputs))
+    say(f"Wrote {listing(writers)} in {output}")

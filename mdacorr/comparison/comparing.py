@@ -11,17 +11,17 @@ from MDAnalysis import AtomGroup, Universe
 
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
-from .._support.messages import about, listing, note, recording, warn
-from .._support.weights import refuse_weights
+from .._support.messages import about, listing, recording
 from ..execution.backends import choose_backend
 from ..execution.checkpoint import claim_checkpoint
 from ..results import CorrelationResults
 from ..results.observations import Observations
 from ..similarity.accumulator import CorrelationAccumulator
-from ..topology.reference.matching import pair_residues
+from ..timeline.weights import refuse_weights
 from ..topology.selection import Atoms
 from ..trajectory.frame_plan import Request
 from .ensembles import ContactEnsemble, DihedralEnsemble, Ensemble
+from .pairing import pair_ensembles
 from .pooling import compare_finished, conclude_together
 from .result import Comparison
 
@@ -32,7 +32,6 @@ _OWN = (
     *_OF_FRAMES, "reference", "between", "pbc", "dt", "continuous", "store",
     "order_parameter", "events", "unfolded", "folded",
 )  # fmt: skip
-_MOST_NAMED = 30
 
 
 def store_of(store: PathLike, index: int) -> Path:
@@ -58,30 +57,6 @@ def _keywords_of(names: list[str], index: int, keywords: dict[str, Any]) -> dict
     if index:  # they are indices of the first ensemble
         own.pop("pairs", None)
     return own
-
-
-def _pair(ensembles: list[Ensemble], match: str) -> None:
-    """Give each ensemble its index of the residues that all have."""
-    first = ensembles[0]
-    partners = [{index: index for index in first.measurable}]
-    for other in ensembles[1:]:
-        ours, theirs = first.measurable, other.measurable
-        pairs = pair_residues(first.selection, other.selection, f"ensemble {other.name}", match)
-        pairs = [(a, b) for a, b in pairs if a.index in ours and b.index in theirs]
-        if not pairs:
-            raise ValueError(
-                f"No residue of {other.name} pairs with one of {first.name}. Sequences must be "
-                "70 % the same; match='position' (--match) pairs by the place in each chain."
-            )
-        if changed := [f"{a.label} with {b.label}" for a, b in pairs if a.kind != b.kind]:
-            note(f"{first.name} and {other.name} pair {listing(changed, _MOST_NAMED)}.")
-        partners.append({a.index: b.index for a, b in pairs})
-    shared = set.intersection(*map(set, partners))
-    for one, partner in zip(ensembles, partners):
-        one.own_index = {index: partner[index] for index in sorted(shared)}
-        if alone := sorted(one.measurable - set(one.own_index.values())):
-            labels = listing((one.selection.by_index[index].label for index in alone), _MOST_NAMED)
-            warn(f"Left out of {one.name}, with no partner in every other ensemble: {labels}.")
 
 
 def _observe(
@@ -168,7 +143,7 @@ def compare(
         claims.enter_context(claim_checkpoint(keywords.get("checkpoint")))
         for one in members:
             claims.enter_context(one.claiming_store())
-        _pair(members, match)
+        pair_ensembles(members, match)
         for one, request in zip(members, requests):
             with about(one.name):
                 one.begin(request, *engine)

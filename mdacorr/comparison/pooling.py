@@ -9,7 +9,6 @@ import numpy as np
 
 from .._support.memory import blocks
 from .._support.messages import Messages, about, listing, note, recording, warn
-from .._support.weights import refuse_weights
 from ..clustering.matrix import cluster_qualities
 from ..clustering.options import ClusteringOptions
 from ..inference.series import Series
@@ -21,6 +20,7 @@ from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity, moment_columns
+from ..timeline.weights import refuse_weights
 from .differences import cohesion_table, difference_tables, order_table
 from .result import Comparison
 

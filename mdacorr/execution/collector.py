@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -10,13 +10,36 @@ from numpy.typing import DTypeLike
 from .._support.atomic import Watch
 from .._support.bits import empty_bits
 from ..features.kind import FeatureKind
-from ..results.observations import Measurements
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import column_moments, linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
 from .series_store import SeriesStore, Store
+
+
+@dataclass(eq=False, kw_only=True)
+class Measurements:
+    """What was read from the frames."""
+
+    #: The whole series if it is stored; else the frames that the evidence is computed from.
+    timeseries: np.ndarray | None
+    sample: np.ndarray | None
+    #: Which features are formed in each frame, packed; ``None`` if they never are.
+    bits: np.ndarray | None
+    similarity: np.ndarray
+    independent_frames: np.ndarray
+    #: Of each frame, the largest being 1.
+    weights: np.ndarray | None = None
+    #: Each column's mean and variance, unless they are to be taken from the series.
+    column_moments: np.ndarray | None = None
+
+    @property
+    def values(self) -> np.ndarray:
+        """The series, or else its sample."""
+        values = self.sample if self.timeseries is None else self.timeseries
+        assert values is not None
+        return values
 
 
 class Collector:

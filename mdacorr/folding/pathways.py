@@ -9,7 +9,7 @@ from .._support.checks import check_choice
 from .._support.equality import same
 from .._support.lazy import from_summaries
 from .._support.messages import counted, warn
-from .._support.weights import relative_weights
+from ..timeline.weights import relative_weights
 from . import stays as ev
 from .cores import check_cores, choose_cores
 from .doubts import doubts_about

@@ -14,8 +14,8 @@ from .._support.checks import check_count
 from .._support.equality import same
 from .._support.memory import blocks, require_memory
 from .._support.messages import counted
-from .._support.weights import refuse_weights
 from ..timeline.timeline import Timeline
+from ..timeline.weights import refuse_weights
 from .filters import StateRule
 
 _BIASED_KINETICS = "For the kinetics of the biased run itself, leave them out."

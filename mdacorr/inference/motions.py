@@ -8,11 +8,11 @@ from scipy import fft
 from scipy.special import stdtrit
 
 from .._support.memory import blocks
-from .._support.weights import effective_frames
 from ..folding.cores import Distribution
 from ..folding.stays import find_stays
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.pearson import column_moments, columns_of
+from ..timeline.weights import effective_frames
 from .series import Series
 
 _MOST_LAGGED_FRAMES = 16_384

@@ -8,12 +8,13 @@ import numpy as np
 
 from .._support.messages import Messages
 from ..clustering.ordering import clusters_of
+from ..execution.collector import Measurements
 from ..features.kind import FeatureKind
 from ..folding import FoldingPathways, ProductStates
 from ..folding.stays import find_stays
 from ..folding.timing import time_formation
 from ..results import CorrelationResults
-from ..results.observations import Clusters, Measurements, Observations
+from ..results.observations import Clusters, Observations
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 

@@ -11,16 +11,17 @@ from MDAnalysis import AtomGroup, Universe
 from .._support.equality import same
 from .._support.lazy import from_summaries
 from .._support.messages import Messages
-from .._support.weights import effective_frames
 from ..clustering.matrix import block_totals
 from ..clustering.ordering import by_centrality, clusters_of
+from ..execution.collector import Measurements
 from ..folding import FoldingPathways
 from ..inference.evidence import evidence_table
+from ..timeline.weights import effective_frames
 from .data import ResultsData
 from .derived.frames import rows_in_state, rows_of_event, typical_rows
 from .derived.stability import evidence_for
 from .derived.tables import feature_table
-from .observations import Clusters, Measurements, Observations
+from .observations import Clusters, Observations
 
 
 class CorrelationResults(ResultsData):

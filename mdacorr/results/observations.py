@@ -6,33 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._support.messages import Messages
+from ..execution.collector import Measurements
 from ..features.kind import FeatureKind
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
-
-
-@dataclass(eq=False, kw_only=True)
-class Measurements:
-    """What was read from the frames."""
-
-    #: The whole series if it is stored; else the frames that the evidence is computed from.
-    timeseries: np.ndarray | None
-    sample: np.ndarray | None
-    #: Which features are formed in each frame, packed; ``None`` if they never are.
-    bits: np.ndarray | None
-    similarity: np.ndarray
-    independent_frames: np.ndarray
-    #: Of each frame, the largest being 1.
-    weights: np.ndarray | None = None
-    #: Each column's mean and variance, unless they are to be taken from the series.
-    column_moments: np.ndarray | None = None
-
-    @property
-    def values(self) -> np.ndarray:
-        """The series, or else its sample."""
-        values = self.sample if self.timeseries is None else self.timeseries
-        assert values is not None
-        return values
 
 
 @dataclass(eq=False, kw_only=True)

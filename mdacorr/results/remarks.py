@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from .._support.messages import listing, note, warn
-from .._support.weights import effective_frames
 from ..clustering.matrix import block_means
 from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
+from ..execution.collector import Measurements
 from ..folding import FoldingPathways
 from ..similarity.sampling import chance_of_correlation
-from .observations import Clusters, Measurements, Observations
+from ..timeline.weights import effective_frames
+from .observations import Clusters, Observations
 
 _WORRYING_CHANCE = 0.01
 _UNCORRELATED = 0.2

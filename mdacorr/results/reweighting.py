@@ -5,10 +5,10 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from .._support.messages import Messages, note, recording
-from .._support.weights import relative_weights, remark_on_weights
 from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
 from ..timeline.matching import TimedRows
+from ..timeline.weights import relative_weights, remark_on_weights
 from .observations import Observations
 
 _ABOUT_WEIGHTS = ("The weights leave", "A few frames hold the weight")

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing
-from .._support.weights import relative_weights, remark_on_weights
 from ..clustering.options import ClusteringOptions, choose_clustering
 from ..execution.series_store import Store, check_store
 from ..folding.cores import check_cores
@@ -22,6 +21,7 @@ from ..folding.timing import TIMINGS
 from ..similarity.options import SimilarityOptions, choose_similarity
 from ..timeline.matching import TimedRows, for_frames
 from ..timeline.timeline import Timeline, check_dt
+from ..timeline.weights import relative_weights, remark_on_weights
 
 if TYPE_CHECKING:
     from ..clustering import Clustering

@@ -12,7 +12,7 @@ from .._support.atomic import PathLike, Watch
 from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
 from .._support.messages import note, recording
-from ..execution.collector import Collector
+from ..execution.collector import Collector, Measurements
 from ..execution.series_store import Store, claim_store
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.contacts.from_columns import as_contacts, select_pairs, warn_of_pairs_from_one
@@ -26,7 +26,7 @@ from ..topology.selection import Atoms
 from ..topology.structure import take_structure
 from ..trajectory.opening.universe import file_of
 from .container import CorrelationResults
-from .observations import Measurements, Observations
+from .observations import Observations
 from .pipeline import conclude
 from .provenance import provenance_of
 from .settings import Common, plain

@@ -10,7 +10,7 @@ from .._support.blas import add_inner_products
 from .._support.checks import check_count
 from .._support.jit import kernel
 from .._support.memory import blocks
-from .._support.weights import checked_weights
+from ..timeline.weights import checked_weights
 from .triangles import add_lower, mirror_lower, unpack_lower
 
 _CACHE_BYTES = 4 * 2**20

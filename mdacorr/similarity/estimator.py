@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils.validation import validate_data
 
-from .._support.weights import checked_weights, relative_weights
 from ..tables import Table
+from ..timeline.weights import checked_weights, relative_weights
 from .measuring import correlate, measure_similarity, require_room_for, warn_of_constants
 from .options import SimilarityOptions
 from .pearson import checked_periods

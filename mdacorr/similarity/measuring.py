@@ -6,7 +6,7 @@ import numpy as np
 
 from .._support.memory import BLOCK_BYTES, blocks, require_matrix_memory
 from .._support.messages import counted, listing, warn
-from .._support.weights import checked_weights
+from ..timeline.weights import checked_weights
 from .accumulator import CorrelationAccumulator, require_finite, rows_per_update
 from .information import information_similarity
 from .options import SimilarityOptions

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from .._support.checks import check_choice, check_count, check_range
-from .._support.weights import refuse_weights
+from ..timeline.weights import refuse_weights
 
 MOST_BINS = 1024
 NORMALISATIONS = ("joint", "max", "arithmetic", "geometric", "min")

@@ -8,8 +8,8 @@ import pandas as pd
 from .._support.atomic import PathLike
 from .._support.checks import check_range
 from .._support.messages import listing
-from .._support.weights import checked_weights
 from ..timeline.matching import TimedRows
+from ..timeline.weights import checked_weights
 from .reader import Table
 from .times import recorded_times
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from ..._support.checks import check_count
 from ..._support.lazy import from_summaries
 from ..._support.messages import counted, numbered, warn
-from ..._support.weights import refuse_weights
 from ...inference.response import Stretches
 from ...timeline.timeline import Timeline
+from ...timeline.weights import refuse_weights
 from ..data import ResultsData
 from .series import series_of, stored_series
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from ..._support.checks import check_count
 from ..._support.messages import warn
-from ..._support.weights import refuse_weights
 from ...inference.evidence import weigh_evidence
 from ...inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_blocks, resample_clusters
 from ...similarity.sampling import evidence_stride
+from ...timeline.weights import refuse_weights
 from ..data import ResultsData
 from .series import clustering_used, series_of, stored_series
 

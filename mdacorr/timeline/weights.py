@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .messages import note, warn
+from .._support.messages import note, warn
 
 _FEW_FRAMES, _SMALL_SHARE = 200, 0.1
 
