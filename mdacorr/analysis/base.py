@@ -261,7 +261,7 @@ class CorrelationAnalysis(AnalysisBase):
             self._common.clustering_options,
             1 if remote else count_workers(passes.backend),
         )
-        require_disk_room(kind, n_frames, self._common, self.output_directory)
+        require_disk_room(kind, n_frames, store, self._common.checkpoint, self.output_directory)
         collector = Collector(
             kind, n_frames, self._common.similarity_options, store, weights=passes.weights
         )

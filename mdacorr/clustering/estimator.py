@@ -13,6 +13,8 @@ from .options import ClusteringOptions
 from .ordering import arrange, as_object_array
 from .partition import count_neighbours, find_partition
 
+_USUAL = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
+
 
 class Clustering(ClusterMixin, BaseEstimator):
     """Groups of similar features.
@@ -137,3 +139,13 @@ class Clustering(ClusterMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = True
         return tags
+
+
+def options_of(clustering: object, **usual: object) -> ClusteringOptions:
+    """Those of the user's estimator, which the ``usual`` keywords beside it must not contradict."""
+    if not isinstance(clustering, Clustering):
+        raise TypeError(f"clustering must be an mdacorr.Clustering; got {clustering!r}.")
+    for name, value in usual.items():
+        if value not in (_USUAL[name], getattr(clustering, name)):
+            raise ValueError(f"{name} is ignored beside clustering=. Set it on that estimator.")
+    return ClusteringOptions(**clustering.get_params())

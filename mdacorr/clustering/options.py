@@ -1,12 +1,9 @@
 """The parameters of a clustering, as plain data."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from .._support.checks import check_choice, check_count, check_range
 from .._support.messages import warn
-
-_USUAL = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
 
 
 @dataclass(frozen=True)
@@ -57,17 +54,3 @@ class ClusteringOptions:
             raise ValueError("mode='kmedoids' needs the number of clusters: give n_clusters.")
         if self.mode != "kmedoids" and self.n_clusters is not None:
             warn(f"n_clusters is ignored by mode={self.mode!r}. It applies to mode='kmedoids'.")
-
-
-def choose_clustering(clustering: object, **usual: Any) -> ClusteringOptions:
-    """Those of the user's estimator, or else the usual keywords; but not a mixture of both."""
-    if clustering is None:
-        return ClusteringOptions(**usual)
-    from .estimator import Clustering  # scikit-learn takes a second to import
-
-    if not isinstance(clustering, Clustering):
-        raise TypeError(f"clustering must be an mdacorr.Clustering; got {clustering!r}.")
-    for name, value in usual.items():
-        if value not in (_USUAL[name], getattr(clustering, name)):
-            raise ValueError(f"{name} is ignored beside clustering=. Set it on that estimator.")
-    return ClusteringOptions(**clustering.get_params())

@@ -11,8 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._support.checks import check_choice
 from .._support.messages import warn
 from ..similarity import Similarity
-from .estimator import Clustering
-from .options import choose_clustering
+from .estimator import Clustering, options_of
 from .ordering import by_centrality
 
 
@@ -61,13 +60,12 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the clusters of a ``(frames, features)`` array or DataFrame."""
         check_choice("keep", self.keep, ("all", "representative"))
-        options = choose_clustering(
-            self.clustering,
-            resolution_parameter=self.resolution_parameter,
-            min_cluster_size=self.min_cluster_size,
-            seed=self.seed,
-        )
-        clustering = Clustering(**asdict(options))
+        usual = {
+            name: getattr(self, name)
+            for name in ("resolution_parameter", "min_cluster_size", "seed")
+        }
+        given = Clustering(**usual) if self.clustering is None else self.clustering
+        clustering = Clustering(**asdict(options_of(given, **usual)))
         validate_data(self, X, ensure_all_finite=False)
         self.similarity_ = clone(self.similarity or Similarity()).fit(X)
         matrix = self.similarity_.matrix_

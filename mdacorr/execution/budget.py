@@ -9,7 +9,6 @@ from .._support.disks import require_disk
 from .._support.memory import available_memory, format_bytes, free_address_space, require_memory
 from ..clustering.options import ClusteringOptions
 from ..features.kind import FeatureKind
-from ..results.settings import Common
 from ..trajectory.blocks import LANES
 from .backends import PARTS_IN_FLIGHT
 from .passes import PART_BYTES, PARTS_WITH_CHECKPOINT
@@ -60,18 +59,22 @@ def require_room(
 
 
 def require_disk_room(
-    kind: FeatureKind, n_frames: int, common: Common, output: PathLike | None
+    kind: FeatureKind,
+    n_frames: int,
+    store: Store,
+    checkpoint: PathLike | None,
+    output: PathLike | None,
 ) -> None:
     """For the store, what the checkpoint still lacks, and the files of a command's ``output``."""
-    series = 4 * n_frames * len(kind) * kind.components if common.store else 0
+    series = 4 * n_frames * len(kind) * kind.components if store else 0
     rest = n_frames * (len(kind) / 8 + _BYTES_PER_FRAME_IN_FILES)
     needs: dict[PathLike, float] = defaultdict(float)
-    if isinstance(common.store, str | os.PathLike):
-        needs[common.store] += series
-    if common.checkpoint is not None:
-        saved = sum(path.stat().st_size for path in Path(common.checkpoint).glob("measuring-*.npz"))
+    if isinstance(store, str | os.PathLike):
+        needs[store] += series
+    if checkpoint is not None:
+        saved = sum(path.stat().st_size for path in Path(checkpoint).glob("measuring-*.npz"))
         moments = 4 * kind.n_columns**2 * min(PARTS_WITH_CHECKPOINT, 1 + n_frames // LANES)
-        needs[common.checkpoint] += max(series + rest + moments - saved, 0)
+        needs[checkpoint] += max(series + rest + moments - saved, 0)
     if output is not None:
         needs[output] += series + rest + 8 * len(kind) ** 2
     require_disk(needs, ", or use store=False (--no-store)" if series else "")

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._support.memory import require_memory
 from .._support.messages import listing, recording
-from ..clustering.options import ClusteringOptions, choose_clustering
+from ..clustering.options import ClusteringOptions
 from ..clustering.ordering import clusters_of
 from ..clustering.partition import find_partition
 from ..folding import FoldingPathways, folding_pathways
@@ -71,10 +71,12 @@ def conclude(
     )
 
 
-def _changed_options(before: ClusteringOptions, parameters: dict[str, Any]) -> ClusteringOptions:
+def _changed_options(options: ClusteringOptions, parameters: dict[str, Any]) -> ClusteringOptions:
     """Take the clustering's parameters out of ``parameters``."""
-    estimator = parameters.pop("clustering", None)
-    options = before if estimator is None else choose_clustering(estimator)
+    if (estimator := parameters.pop("clustering", None)) is not None:
+        from ..clustering.estimator import options_of  # scikit-learn takes a second to import
+
+        options = options_of(estimator)
     changes = {f.name: parameters.pop(f.name) for f in fields(options) if f.name in parameters}
     if changes.get("mode") in ("modularity", "kmedoids"):
         options = replace(options, resolution_parameter=None)

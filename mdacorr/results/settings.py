@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing
-from ..clustering.options import ClusteringOptions, choose_clustering
+from ..clustering.options import ClusteringOptions
 from ..execution.series_store import Store, check_store
 from ..folding.cores import check_cores
 from ..folding.filters import StateRule
 from ..folding.pathways import checked_order_parameter
 from ..folding.stays import given_transitions
 from ..folding.timing import TIMINGS
-from ..similarity.options import SimilarityOptions, choose_similarity
+from ..similarity.options import SimilarityOptions
 from ..timeline.matching import TimedRows, for_frames
 from ..timeline.timeline import Timeline, check_dt
 from ..timeline.weights import relative_weights, remark_on_weights
@@ -144,16 +144,25 @@ class Common(FoldingSettings):
 
     @cached_property
     def similarity_options(self) -> SimilarityOptions:
-        return choose_similarity(self.similarity)
+        if self.similarity is None:
+            return SimilarityOptions()
+        from ..similarity.estimator import Similarity  # scikit-learn takes a second to import
+
+        if not isinstance(self.similarity, Similarity):
+            raise TypeError(f"similarity must be an mdacorr.Similarity; got {self.similarity!r}.")
+        return SimilarityOptions(**self.similarity.get_params())
 
     @cached_property
     def clustering_options(self) -> ClusteringOptions:
-        return choose_clustering(
-            self.clustering,
-            resolution_parameter=self.resolution_parameter,
-            min_cluster_size=self.min_cluster_size,
-            seed=self.seed,
-        )
+        usual = {
+            name: getattr(self, name)
+            for name in ("resolution_parameter", "min_cluster_size", "seed")
+        }
+        if self.clustering is None:
+            return ClusteringOptions(**usual)
+        from ..clustering.estimator import options_of  # scikit-learn takes a second to import
+
+        return options_of(self.clustering, **usual)
 
     def as_input_parameters(self) -> dict[str, Any]:
         """Those that only a new run can change."""

@@ -66,14 +66,3 @@ class SimilarityOptions:
                 f"The knn estimator gives no distribution or entropy, which {self.metric} needs. "
                 "Use metric='GY', or estimator='histogram' or 'kde'."
             )
-
-
-def choose_similarity(similarity: object) -> SimilarityOptions:
-    """Those of the user's estimator, or the defaults."""
-    if similarity is None:
-        return SimilarityOptions()
-    from .estimator import Similarity  # scikit-learn takes a second to import
-
-    if not isinstance(similarity, Similarity):
-        raise TypeError(f"similarity must be an mdacorr.Similarity; got {similarity!r}.")
-    return SimilarityOptions(**similarity.get_params())
