@@ -144,28 +144,7 @@ class ContactCorrelation(CorrelationAnalysis):
         continuous: bool = False,
         verbose: bool = False,
     ) -> None:
-        common = Common(
-            resolution_parameter=resolution_parameter,
-            min_cluster_size=min_cluster_size,
-            seed=seed,
-            similarity=similarity,
-            clustering=clustering,
-            clusters=clusters,
-            threshold=threshold,
-            smoothing=smoothing,
-            min_dwell=min_dwell,
-            unfolded=unfolded,
-            folded=folded,
-            order_parameter=order_parameter,
-            events=events,
-            timing=timing,
-            dt=dt,
-            weights=weights,
-            store=store,
-            checkpoint=checkpoint,
-            continuous=continuous,
-            verbose=verbose,
-        )
+        common = Common.among(locals())
         check_count("min_separation", min_separation, 0)
         check_range("min_frequency", min_frequency, 0, 1)
         check_range("max_frequency", max_frequency, min_frequency, 1)

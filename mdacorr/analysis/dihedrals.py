@@ -84,28 +84,7 @@ class DihedralCorrelation(CorrelationAnalysis):
         continuous: bool = False,
         verbose: bool = False,
     ) -> None:
-        common = Common(
-            resolution_parameter=resolution_parameter,
-            min_cluster_size=min_cluster_size,
-            seed=seed,
-            similarity=similarity,
-            clustering=clustering,
-            clusters=clusters,
-            threshold=threshold,
-            smoothing=smoothing,
-            min_dwell=min_dwell,
-            unfolded=unfolded,
-            folded=folded,
-            order_parameter=order_parameter,
-            events=events,
-            timing=timing,
-            dt=dt,
-            weights=weights,
-            store=store,
-            checkpoint=checkpoint,
-            continuous=continuous,
-            verbose=verbose,
-        )
+        common = Common.among(locals())
         check_range("tolerance", tolerance, 0, 180)
         angles = [angles] if isinstance(angles, str) else list(angles)
         with recording() as messages:

@@ -88,28 +88,7 @@ class FeatureCorrelation(CorrelationAnalysis):
         continuous: bool = False,
         verbose: bool = False,
     ) -> None:
-        common = Common(
-            resolution_parameter=resolution_parameter,
-            min_cluster_size=min_cluster_size,
-            seed=seed,
-            similarity=similarity,
-            clustering=clustering,
-            clusters=clusters,
-            threshold=threshold,
-            smoothing=smoothing,
-            min_dwell=min_dwell,
-            unfolded=unfolded,
-            folded=folded,
-            order_parameter=order_parameter,
-            events=events,
-            timing=timing,
-            dt=dt,
-            weights=weights,
-            store=store,
-            checkpoint=checkpoint,
-            continuous=continuous,
-            verbose=verbose,
-        )
+        common = Common.among(locals())
         if not callable(function):
             raise TypeError(f"function must take the atoms and return numbers; got {function!r}.")
         self._atoms = atoms.atoms if isinstance(atoms, Universe) else as_atom_group(atoms, "atoms")

@@ -87,19 +87,7 @@ class PositionCorrelation(CorrelationAnalysis):
         continuous: bool = False,
         verbose: bool = False,
     ) -> None:
-        common = Common(
-            resolution_parameter=resolution_parameter,
-            min_cluster_size=min_cluster_size,
-            seed=seed,
-            similarity=similarity,
-            clustering=clustering,
-            dt=dt,
-            weights=weights,
-            store=store,
-            checkpoint=checkpoint,
-            continuous=continuous,
-            verbose=verbose,
-        )
+        common = Common.among(locals())
         check_choice("pbc", pbc, ("auto", False))
         given = None if isinstance(atoms, Universe) else as_atom_group(atoms, "atoms")
         universe = atoms.universe

@@ -161,27 +161,7 @@ def from_table(
     >>> results.labels.tolist(), results.states
     ([0, 0, -1], None)
     """
-    common = Common(
-        resolution_parameter=resolution_parameter,
-        min_cluster_size=min_cluster_size,
-        seed=seed,
-        similarity=similarity,
-        clustering=clustering,
-        clusters=clusters,
-        threshold=threshold,
-        smoothing=smoothing,
-        min_dwell=min_dwell,
-        unfolded=unfolded,
-        folded=folded,
-        order_parameter=order_parameter,
-        events=events,
-        timing=timing,
-        dt=dt,
-        weights=weights,
-        store=store,
-        continuous=continuous,
-        verbose=verbose,
-    )
+    common = Common.among(locals())
     if structure is not None and pairs is None:
         raise ValueError(
             "structure needs pairs, which say between which residues each column lies."
