@@ -11,12 +11,12 @@ import numba
 from tqdm.auto import tqdm
 
 
-def _unless_it_fails(save: Callable[..., None], *arguments: Any) -> None:
+def _unless_it_fails(save: Callable[..., None], *arguments: object) -> None:
     with suppress(OSError):
         save(*arguments)
 
 
-def _compile(function: Callable[..., Any], **options: Any) -> Any:
+def _compile(function: Callable, **options: Any) -> Callable:
     options |= {"nogil": True, "error_model": "numpy"}
     try:
         compiled = numba.njit(cache=True, **options)(function)
@@ -29,17 +29,17 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
     return compiled
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable) -> Callable:
     """Compile on first use, with strict floating-point arithmetic."""
     return _compile(function)
 
 
-def inline_kernel(function: Callable[..., Any]) -> Any:
+def inline_kernel(function: Callable) -> Callable:
     """A small strict kernel that becomes part of those that call it."""
     return _compile(function, forceinline=True)
 
 
-def fast_kernel(function: Callable[..., Any]) -> Any:
+def fast_kernel(function: Callable) -> Callable:
     """Compile on first use, free to vectorise. The data must hold no NaN or infinity."""
     return _compile(function, fastmath=True)
 

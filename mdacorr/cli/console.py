@@ -9,13 +9,16 @@ import warnings
 from collections.abc import Callable
 from copy import copy
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning
 from .address_limit import fit_libraries_into_limit
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
 _OUT_OF_MEMORY = "Out of memory. Use fewer features, or --no-store."
@@ -36,20 +39,20 @@ def say(text: str, err: bool = False) -> None:
     click.echo("\n".join(lines).replace("\0", " "), err=err)
 
 
-def show_table(table: Any, **options: Any) -> None:
+def show_table(table: "pd.DataFrame", **options: Any) -> None:
     text = table.to_string(index=False, float_format="{:.3f}".format, na_rep="-", **options)
     click.echo("\n".join(line.rstrip() for line in text.splitlines()))
 
 
-def _show_warning(message: Any, category: type, *details: Any, **more: Any) -> None:
+def _show_warning(message: object, category: type, *details: object, **more: object) -> None:
     # Not a filter, since importing MDAnalysis puts its own in front.
     if not issubclass(category, DeprecationWarning | FutureWarning | ResourceWarning):
         click.echo(f"Warning: {message}", err=True)
 
 
-def _guarded(callback: Callable[..., Any]) -> Callable[..., Any]:
+def _guarded(callback: Callable) -> Callable:
     @wraps(callback)
-    def guarded(*arguments: Any, **keywords: Any) -> Any:
+    def guarded(*arguments: object, **keywords: object) -> object:
         fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 

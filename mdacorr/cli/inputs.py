@@ -3,12 +3,20 @@
 import os
 import warnings
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+    from numpy.typing import ArrayLike
 
-def read_matrix(path: str) -> tuple[Any, list[str] | None]:
+    from ..results import CorrelationResults
+    from ..timeline.matching import TimedRows
+
+
+def read_matrix(path: str) -> "tuple[np.ndarray, list[str] | None]":
     """A similarity matrix and its features' names, from a table or a results archive."""
     import zipfile
 
@@ -32,13 +40,13 @@ def read_matrix(path: str) -> tuple[Any, list[str] | None]:
     return np.abs(table.to_numpy()), names  # as in MoSAIC, signed correlations are fine
 
 
-def _values_of(table: Any, path: str, count: int, what: str) -> Any:
+def _values_of(table: "pd.DataFrame", path: str, count: int, what: str) -> "np.ndarray":
     if table.shape[1] != count:
         raise ValueError(f"{path} has {table.shape[1]} columns; it should hold {what}.")
     return table.to_numpy()
 
 
-def read_columns(path: str, count: int, what: str) -> Any:
+def read_columns(path: str, count: int, what: str) -> "np.ndarray":
     """The numbers of a small table that must have ``count`` columns, apart from a time."""
     from ..tables import Table
 
@@ -48,7 +56,7 @@ def read_columns(path: str, count: int, what: str) -> Any:
     return _values_of(table, path, count, what)
 
 
-def take_weights(options: dict[str, Any]) -> Any:
+def take_weights(options: dict[str, Any]) -> "np.ndarray | TimedRows | None":
     """Remove the options about weights, and return the weights or ``None``."""
     from ..tables.weights import read_weights
 
@@ -61,14 +69,14 @@ def take_weights(options: dict[str, Any]) -> Any:
     return read_weights(paths, bias or column, temperature, unit) if paths else None
 
 
-def whole_numbers(path: str, count: int, what: str) -> Any:
+def whole_numbers(path: str, count: int, what: str) -> "np.ndarray":
     values = read_columns(path, count, what)
     if (values != values.round()).any():
         raise ValueError(f"{path} should hold whole numbers: {what}.")
     return values.astype(int)
 
 
-def load_results(path: str, ensemble: str | None = None) -> Any:
+def load_results(path: str, ensemble: str | None = None) -> "CorrelationResults":
     """The results of one run, or of one ensemble of a comparison."""
     from .._support.messages import listing
     from ..comparison.result import Comparison
@@ -85,7 +93,7 @@ def load_results(path: str, ensemble: str | None = None) -> Any:
     return results.ensembles[ensemble]
 
 
-def read_series(path: str) -> Any:
+def read_series(path: str) -> "np.ndarray | TimedRows":
     """A value for each frame, with its time if the file has times."""
     from ..tables import Table
     from ..tables.times import recorded_times
@@ -99,10 +107,11 @@ def read_series(path: str) -> Any:
     return values if times is None else TimedRows([(path, times, values)])
 
 
-def read_observable(path: str, results: Any) -> Any:
+def read_observable(path: str, results: "CorrelationResults") -> "ArrayLike":
     """A value for each analysed frame: by its time if the file has times, else row by row."""
-    series = read_series(path)
-    return series.at(results.timeline) if hasattr(series, "at") else series
+    from ..timeline.matching import for_frames
+
+    return for_frames(read_series(path), lambda: results.timeline)
 
 
 def archive_of(path: str) -> str:

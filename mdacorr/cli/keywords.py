@@ -8,7 +8,7 @@ import click
 from .inputs import read_series, take_weights, whole_numbers
 from .options import take, was_given
 
-_READERS: dict[str, Callable[[str], Any]] = {
+_READERS: dict[str, Callable[[str], object]] = {
     "pairs": lambda path: whole_numbers(path, 2, "two residue indices a line"),
     "events": lambda path: whole_numbers(path, 2, "a start and an end frame a line"),
     "order_parameter": read_series,

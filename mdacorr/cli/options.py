@@ -6,6 +6,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+Decorator = Callable[[Callable], Callable]
 FILE = click.Path(exists=True, dir_okay=False)
 METRICS = click.Choice(["correlation", "NMI", "GY", "JS", "JSD"])
 MODES = click.Choice(["CPM", "modularity", "linkage", "kmedoids"])
@@ -14,10 +15,12 @@ MODES = click.Choice(["CPM", "modularity", "linkage", "kmedoids"])
 class Parsed(click.ParamType):
     """A value that a function makes from the text."""
 
-    def __init__(self, name: str, parse: Callable[[str], Any], example: str) -> None:
+    def __init__(self, name: str, parse: Callable[[str], object], example: str) -> None:
         self.name, self._parse, self._example = name, parse, example
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> object:
         try:
             return self._parse(value) if isinstance(value, str) else value
         except ValueError:
@@ -29,7 +32,9 @@ class Reference(click.ParamType):
 
     name = "file|frame|auto"
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> object:
         if value == "auto" or isinstance(value, int):
             return value
         return (
@@ -56,8 +61,8 @@ NUMBERS = Parsed("list", _floats, "0.3,0.5")
 CLUSTERS = Parsed("list", _cluster_indices, "1-7 or 1,2,5 (numbered from 1)")
 
 
-def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    def decorate(command: Any) -> Any:
+def together(*options: Decorator) -> Decorator:
+    def decorate(command: Callable) -> Callable:
         for option in reversed(options):
             command = option(command)
         return command
@@ -77,12 +82,12 @@ evidence = click.option(
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")
 
 
-def gamma(default: float | None, text: str) -> Callable[[Any], Any]:
+def gamma(default: float | None, text: str) -> Decorator:
     names = "--resolution-parameter", "--gamma"
     return click.option(*names, type=NUMBER_OR_AUTO, default=default, help=text)
 
 
-def min_cluster_size(default: int) -> Callable[[Any], Any]:
+def min_cluster_size(default: int) -> Decorator:
     return click.option("--min-cluster-size", default=default, help="Smaller clusters are noise.")
 
 

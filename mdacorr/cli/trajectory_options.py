@@ -1,5 +1,6 @@
 """What the commands that read trajectories share."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,8 @@ from .options import FILE, was_given
 if TYPE_CHECKING:
     from MDAnalysis import Universe
 
+    from ..execution.backends import DistributedBackend
+    from ..results import CorrelationResults
     from ..topology.selection import Atoms, Selection
 
 #: For each kind of feature, its analysis and the options that not all kinds have.
@@ -132,7 +135,7 @@ class Reader:
             )
         self.keywords = with_estimators(given)
 
-    def open(self, topology: str, trajectories: Any) -> "Atoms":
+    def open(self, topology: str, trajectories: Sequence[str]) -> "Atoms":
         from ..features.contacts.choice import select_text
 
         universe = open_files(topology, trajectories, **self.opening)
@@ -142,7 +145,7 @@ class Reader:
             else universe
         )
 
-    def record_in(self, results: Any) -> None:
+    def record_in(self, results: "CorrelationResults") -> None:
         results.provenance.update({name: value for name, value in self.opening.items() if value})
 
     def run_keywords(self, stack: ExitStack, universes: list["Universe"]) -> dict[str, Any]:
@@ -159,7 +162,7 @@ class Reader:
 
 def open_files(
     topology: str,
-    trajectories: Any,
+    trajectories: Sequence[str],
     select: str | None = None,
     topology_format: str | None = None,
     trajectory_format: str | None = None,
@@ -175,7 +178,7 @@ def open_files(
         raise
 
 
-def _cluster(stack: ExitStack, scheduler: str) -> Any:
+def _cluster(stack: ExitStack, scheduler: str) -> "DistributedBackend":
     try:
         from distributed import Client
     except ImportError:
@@ -208,7 +211,9 @@ def show_chains(selection: "Selection") -> None:
         click.echo()
 
 
-def check_store(store: Any, checkpoint: Any, force: bool, inputs: list[str]) -> None:
+def check_store(
+    store: str | Path | None, checkpoint: Path | None, force: bool, inputs: list[str]
+) -> None:
     """A run that was killed after reading has left its own store behind, which may be replaced."""
     from ..execution.checkpoint import wrote_store
     from ..io.directory import check_outputs

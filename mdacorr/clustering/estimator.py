@@ -1,9 +1,11 @@
 """The ``Clustering`` estimator."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.memory import require_memory
@@ -104,7 +106,7 @@ class Clustering(ClusterMixin, BaseEstimator):
         self.weighted = weighted
         self.n_clusters = n_clusters
 
-    def fit(self, X: Any, y: None = None) -> Self:
+    def fit(self, X: ArrayLike, y: None = None) -> Self:
         """Cluster the features of a similarity matrix."""
         options = ClusteringOptions(**self.get_params())
         options.check()
@@ -129,13 +131,13 @@ class Clustering(ClusterMixin, BaseEstimator):
         self.matrix_ = matrix[np.ix_(self.permutation_, self.permutation_)]
         return self
 
-    def score(self, X: Any, y: None = None, sample_weight: None = None) -> float:
+    def score(self, X: ArrayLike, y: None = None, sample_weight: None = None) -> float:
         """The silhouette of the fitted clusters, small ones included, on the distances 1 − X."""
         check_is_fitted(self)
         values = validate_data(self, X, reset=False, ensure_all_finite=False)
         return silhouette(checked_similarity(values), self._groups)
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = True
         return tags

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
+from numpy.typing import ArrayLike
 from sklearn import model_selection
 from sklearn.pipeline import Pipeline
 
@@ -48,6 +49,6 @@ class GridSearchCV(model_selection.GridSearchCV):
         same = grid.keys() == param_grid.keys()  # clone() expects its own object back
         super().__init__(self.pipeline, param_grid if same else grid, **(gridsearch_kwargs or {}))
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Try every combination on a ``(frames, features)`` array."""
         return super().fit(X)

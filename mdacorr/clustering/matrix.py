@@ -1,8 +1,7 @@
 """What counts as a similarity matrix, and sums over its blocks."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._support.jit import kernel
 from .._support.messages import warn
@@ -40,7 +39,7 @@ def _is_clean(matrix: np.ndarray) -> bool:
     return clean
 
 
-def checked_similarity(values: Any) -> np.ndarray:
+def checked_similarity(values: ArrayLike) -> np.ndarray:
     """The matrix, or else a copy that is exactly symmetric, within [0, 1] and 1 on the diagonal."""
     matrix = np.ascontiguousarray(values, dtype=np.float64)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:

@@ -1,11 +1,13 @@
 """Feature selection for scikit-learn pipelines."""
 
 from dataclasses import asdict
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, clone
 from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.checks import check_choice
@@ -57,7 +59,7 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
         self.similarity = similarity
         self.clustering = clustering
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Find the clusters of a ``(frames, features)`` array or DataFrame."""
         check_choice("keep", self.keep, ("all", "representative"))
         usual = {
@@ -82,7 +84,7 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
         check_is_fitted(self)
         return self.support_
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags

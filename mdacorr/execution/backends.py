@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import partial
 from itertools import islice
@@ -32,7 +32,7 @@ from .worker_processes import process_pool
 class BackendThreads(BackendBase):
     """Threads of this process. They gain where files are read directly, without Python's lock."""
 
-    def apply(self, func: Callable[[Any], Any], computations: list) -> list:
+    def apply(self, func: Callable, computations: list) -> list:
         with ThreadPoolExecutor(self.n_workers) as pool:
             return list(pool.map(func, computations))
 
@@ -70,7 +70,7 @@ class DistributedBackend(BackendBase):
         """The cluster's threads right now; at least 1, since its jobs may still be queued."""
         return max(1, sum(self.client.nthreads().values()))
 
-    def apply(self, func: Callable[[Any], Any], computations: list) -> list:
+    def apply(self, func: Callable, computations: list) -> list:
         """Map ``func`` over ``computations``, which makes it a back end for any analysis."""
         return self.client.gather(self.client.map(func, computations, pure=False))
 
@@ -208,7 +208,7 @@ def _in_parallel(
         # Its own apply() returns only at the end, too late for a progress bar or a checkpoint.
         with process_pool(n_workers, partial(_start_pool_worker, payload)) as pool:
 
-            def submit(part: Part) -> Any:
+            def submit(part: Part) -> Future:
                 return pool.submit(_run_in_pool, part)
 
             yield from _in_order(submit, lambda f: f.result(), parts, lambda: n_workers, deque())
@@ -245,7 +245,7 @@ def _in_threads(
     pool = ThreadPoolExecutor(n_workers)
     try:
 
-        def submit(part: Part) -> Any:
+        def submit(part: Part) -> Future:
             return pool.submit(run, part)
 
         yield from _in_order(submit, lambda f: f.result(), parts, lambda: n_workers, deque())

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from ..trajectory.source import FrameSource
 
 #: Plain arrays, so that a result can travel between processes and be saved without pickle.
 PartResult = dict[str, np.ndarray]
-Progress = Callable[[int], Any]
+Progress = Callable[[int], object]
 
 
 def for_transport(result: PartResult) -> PartResult:

@@ -9,9 +9,9 @@ import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
 from pickle import PicklingError
 from queue import SimpleQueue
-from typing import Any
 
 _INTERRUPTIONS = {signal.SIGINT, signal.SIGTERM}
 
@@ -21,7 +21,7 @@ def _mask(how: str) -> None:
         signal.pthread_sigmask(getattr(signal, how), _INTERRUPTIONS)
 
 
-def _serve(pipe: Any, parents_ends: list, prepare: Callable[[], None]) -> None:
+def _serve(pipe: Connection, parents_ends: list[Connection], prepare: Callable[[], None]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the parent ends the pool
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.set_wakeup_fd(-1)
@@ -72,7 +72,7 @@ class _Pool(ThreadPoolExecutor):
         for process in self.processes:
             process.kill()
 
-    def _call(self, *task: Any) -> Any:
+    def _call(self, *task: object) -> object:
         pipe = self._free.get()
         try:
             pipe.send(task)
@@ -90,7 +90,7 @@ class _Pool(ThreadPoolExecutor):
             raise error
         return result
 
-    def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future:
+    def submit(self, function: Callable, /, *arguments: object, **keywords: object) -> Future:
         return super().submit(self._call, function, arguments, keywords)
 
 

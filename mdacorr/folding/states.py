@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -149,7 +148,7 @@ def states_from_bits(
     return ProductStates(formed, q, cluster_ids, n_features, members, bits, timeline)
 
 
-def _checked_clusters(clusters: Any, n_features: int) -> list[np.ndarray]:
+def _checked_clusters(clusters: Sequence[ArrayLike], n_features: int) -> list[np.ndarray]:
     groups = [np.asarray(members) for members in clusters]
     for number, members in enumerate(groups, 1):
         if not (

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -32,7 +31,7 @@ def _lines(path: PathLike) -> Iterator[tuple[int, str]]:
                 yield number, line.strip()
 
 
-def clusters_text(clusters: Iterable[Any], names: Sequence[str] | None = None) -> str:
+def clusters_text(clusters: Iterable[Iterable[int]], names: Sequence[str] | None = None) -> str:
     """One cluster a line: its indices, or else its ``names``."""
     what = "indices, counted from 0" if names is None else "names"
     rows = (
@@ -42,7 +41,7 @@ def clusters_text(clusters: Iterable[Any], names: Sequence[str] | None = None) -
     return commented(f"One cluster a line, as feature {what}.") + "".join(rows)
 
 
-def save_clusters(filename: PathLike, clusters: Iterable[Any]) -> None:
+def save_clusters(filename: PathLike, clusters: Iterable[Iterable[int]]) -> None:
     """Write clusters in MoSAIC's format: one a line, as feature indices."""
     write_text(filename, clusters_text(clusters))
 

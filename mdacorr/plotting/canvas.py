@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rcParams
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 
 from ..io.palette import NOISE_COLOUR, cluster_colour
@@ -61,7 +63,7 @@ def title(ax: Axes, text: str) -> None:
 
 
 def legend(
-    ax: Axes, handles: Sequence[Any], place: str, heading: str | None = None, columns: int = 3
+    ax: Axes, handles: Sequence[Artist], place: str, heading: str | None = None, columns: int = 3
 ) -> None:
     """A legend ``"beside"`` or ``"above"`` the axes, where it covers nothing."""
     where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
@@ -98,7 +100,7 @@ def cluster_legend(
     legend(ax, handles, "beside", heading)
 
 
-def colour_bar(ax: Axes, image: Any, label: str) -> None:
+def colour_bar(ax: Axes, image: ScalarMappable, label: str) -> None:
     fit_lettering(ax.figure.colorbar(image, ax=ax, label=label, shrink=0.8, pad=0.03).ax, ax)
 
 
@@ -111,7 +113,7 @@ def without_frame(ax: Axes) -> None:
         ax.spines[side].set_visible(False)
 
 
-def thinned(positions: Any, least_gap: float) -> list[int]:
+def thinned(positions: Sequence[float] | np.ndarray, least_gap: float) -> list[int]:
     """Which of these rising positions can carry a label without crowding."""
     kept: list[int] = []
     for index, position in enumerate(positions):

@@ -1,7 +1,7 @@
 """Features along the sequence, coloured by cluster or by anything else."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -124,7 +124,11 @@ def _places(ax: Axes, results: CorrelationResults) -> tuple[np.ndarray, float, b
 
 
 def draw_map(
-    ax: Axes, results: CorrelationResults, order: np.ndarray, colours: Any, sizes: Any = 1
+    ax: Axes,
+    results: CorrelationResults,
+    order: np.ndarray,
+    colours: Sequence[str] | np.ndarray,
+    sizes: np.ndarray | float = 1,
 ) -> None:
     """The features in this ``order``, the later on top, with a colour and relative size each."""
     kind, (places, extent, mirrored) = results.feature_kind, _places(ax, results)

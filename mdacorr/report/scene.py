@@ -105,7 +105,7 @@ def _event(folding: FoldingPathways, index: int, columns: np.ndarray) -> dict[st
     edges, clock = bin_edges(stop - first, _EVENT_COLUMNS), timeline.clock
     factor, unit = time_scale(clock[stop] - clock[first], timeline.unit)
 
-    def times(frames: Any) -> Any:
+    def times(frames: np.ndarray | int) -> list[float] | float:
         return np.round((clock[frames] - clock[start]) / factor, 6).tolist()
 
     shares = bin_means(folding.states.fraction[first:stop, columns], edges)

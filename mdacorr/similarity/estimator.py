@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin, clone
+from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from ..tables import Table
@@ -133,7 +134,7 @@ class Similarity(TransformerMixin, BaseEstimator):
             validate_data(self, X, reset=False, ensure_all_finite=False)
         return clone(self).fit_transform(X)
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.requires_fit = False
         return tags

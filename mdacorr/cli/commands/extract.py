@@ -1,7 +1,7 @@
 """``mdacorr extract``."""
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -10,10 +10,15 @@ from ..console import say, show_table
 from ..inputs import archive_of, load_results
 from ..trajectory_options import open_files
 
+if TYPE_CHECKING:
+    from MDAnalysis import Universe
+
+    from ...results import CorrelationResults
+
 
 def _universe(
-    results: Any, topology: str | None, trajectories: tuple[str, ...]
-) -> tuple[Any, list[str]]:
+    results: "CorrelationResults", topology: str | None, trajectories: tuple[str, ...]
+) -> "tuple[Universe, list[str]]":
     """Of the files that were analysed, unless the user says where they are now."""
     recorded = results.provenance
     if not (results.timeline.is_traced or trajectories):

@@ -1,19 +1,24 @@
 """Unaligned loads from a buffer of bytes, and arithmetic on whole words, for kernels."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic
 
 from ..._support.jit import inline_kernel
 
 
-def _loader(result: Any) -> Any:
+def _loader(result: Any) -> Callable:
     @intrinsic
-    def load(typing: Any, data: types.Array, at: types.Integer) -> tuple:
-        def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: list) -> Any:
+    def load(typing: object, data: types.Array, at: types.Integer) -> tuple:
+        def generate(
+            context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: list
+        ) -> ir.Value:
             array = context.make_array(signature.args[0])(context, builder, values[0])
             word = ir.IntType(result.bitwidth)
             pointer = builder.bitcast(builder.gep(array.data, [values[1]]), word.as_pointer())
@@ -27,15 +32,17 @@ def _loader(result: Any) -> Any:
 _load32, _load64 = _loader(types.uint32), _loader(types.uint64)
 
 
-def _swap(typing: Any, word: types.Integer) -> tuple:
+def _swap(typing: object, word: types.Integer) -> tuple:
     """The word with its bytes in reverse order."""
     return word(word), lambda context, builder, signature, values: builder.bswap(values[0])
 
 
-def _multiply(typing: Any, first: types.Integer, second: types.Integer) -> tuple:
+def _multiply(typing: object, first: types.Integer, second: types.Integer) -> tuple:
     """The upper half of the 128-bit product of two words."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: list) -> Any:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: list
+    ) -> ir.Value:
         wide = ir.IntType(128)
         product = builder.mul(*(builder.zext(value, wide) for value in values))
         return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
@@ -43,8 +50,8 @@ def _multiply(typing: Any, first: types.Integer, second: types.Integer) -> tuple
     return types.uint64(types.uint64, types.uint64), generate
 
 
-swapped: Any = intrinsic(_swap)
-high_product: Any = intrinsic(_multiply)
+swapped: Callable = intrinsic(_swap)
+high_product: Callable = intrinsic(_multiply)
 
 
 # Touching both ends costs nothing, but lets numba's bounds checks see the load when they are on.
