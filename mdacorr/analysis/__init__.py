@@ -10,13 +10,9 @@ from .function import FeatureCorrelation
 from .positions import PositionCorrelation
 
 __all__ = [
-    "ContactCorrelation",
-    "DihedralCorrelation",
-    "DistributedBackend",
-    "FeatureCorrelation",
-    "PositionCorrelation",
-    "compare",
-]
+    "ContactCorrelation", "DihedralCorrelation", "DistributedBackend", "FeatureCorrelation",
+    "PositionCorrelation", "compare",
+]  # fmt: skip
 
 # Released under this path.
 __getattr__ = lazy_exports(__name__, compare="..comparison.comparing")

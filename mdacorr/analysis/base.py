@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
@@ -14,7 +14,7 @@ from MDAnalysis.analysis.base import AnalysisBase
 
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
-from .._support.messages import Messages, logger, recording
+from .._support.messages import Messages, adding_to, logger, recording
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
 from ..execution.budget import require_disk_room, require_room
@@ -22,7 +22,6 @@ from ..execution.checkpoint import Checkpoint, claim_checkpoint, digest, digest_
 from ..execution.collector import Collector, Measurements
 from ..execution.jobs import Measure, Part, PartResult
 from ..execution.passes import Passes
-from ..execution.run_state import Reading
 from ..execution.series_store import claim_store
 from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
@@ -42,6 +41,25 @@ from ..trajectory.direct_source import open_source
 from ..trajectory.frame_plan import FramePlan, Request
 from ..trajectory.opening.universe import file_of
 from ..trajectory.source import FrameSource
+
+
+@dataclass
+class Reading:
+    """A run between the choice of its frames and their measurement."""
+
+    plan: FramePlan
+    passes: Passes
+    reference: Reference | None
+    #: Start, stop and step.
+    span: tuple
+    messages: Messages
+    verbose: bool
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Inside, frames may be read, and what is said is kept for the results."""
+        with self.passes.source.leaving_as_found(), adding_to(self.messages):
+            yield
 
 
 class CorrelationAnalysis(AnalysisBase):

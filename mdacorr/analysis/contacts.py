@@ -1,7 +1,5 @@
 """The analysis of contact distances."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,15 +15,11 @@ from ..features.contacts.choice import Between, ContactChoice
 from ..features.contacts.kind import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
 from ..features.contacts.native import distances_in
 from ..features.contacts.residue_groups import ResidueGroups
-from ..results.settings import Common
+from ..results.settings import Common, MaybeClustering, MaybeSimilarity
 from ..topology.reference.reference import Reference, ReferenceLike
 from ..topology.selection import Atoms
 from ..trajectory.boxes import OPEN_EDGE
 from .base import CorrelationAnalysis
-
-if TYPE_CHECKING:
-    from ..clustering import Clustering
-    from ..similarity import Similarity
 
 
 class ContactCorrelation(CorrelationAnalysis):
@@ -125,8 +119,8 @@ class ContactCorrelation(CorrelationAnalysis):
         resolution_parameter: float | str | None = 0.5,
         min_cluster_size: int = 3,
         seed: int | None = 0,
-        similarity: "Similarity | None" = None,
-        clustering: "Clustering | None" = None,
+        similarity: MaybeSimilarity = None,
+        clustering: MaybeClustering = None,
         clusters: ArrayLike | None = None,
         threshold: float | tuple[float, float] = 0.5,
         smoothing: float = 0.0,

@@ -1,7 +1,6 @@
 """The analysis of dihedral angles."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +12,10 @@ from ..execution.jobs import CountAngles, Part, PartResult
 from ..execution.passes import Passes
 from ..features.dihedrals.angles import Angles, empty_histograms
 from ..features.dihedrals.kind import Dihedrals, describe_dihedrals, fill_with_modes
-from ..results.settings import Common
+from ..results.settings import Common, MaybeClustering, MaybeSimilarity
 from ..topology.reference.reference import Reference, ReferenceLike, open_reference
 from ..topology.selection import Atoms, select
 from .base import CorrelationAnalysis
-
-if TYPE_CHECKING:
-    from ..clustering import Clustering
-    from ..similarity import Similarity
 
 
 class DihedralCorrelation(CorrelationAnalysis):
@@ -65,8 +60,8 @@ class DihedralCorrelation(CorrelationAnalysis):
         resolution_parameter: float | str | None = 0.5,
         min_cluster_size: int = 3,
         seed: int | None = 0,
-        similarity: "Similarity | None" = None,
-        clustering: "Clustering | None" = None,
+        similarity: MaybeSimilarity = None,
+        clustering: MaybeClustering = None,
         clusters: ArrayLike | None = None,
         threshold: float | tuple[float, float] = 0.5,
         smoothing: float = 0.0,

@@ -1,7 +1,6 @@
 """The analysis of features that the user defines."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from MDAnalysis import Universe
@@ -14,16 +13,12 @@ from ..execution.collector import Measurements
 from ..execution.passes import Passes
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.function import FeatureFunction, FunctionValues, evaluate
-from ..results.settings import Common
+from ..results.settings import Common, MaybeClustering, MaybeSimilarity
 from ..similarity.sampling import evidence_stride
 from ..topology.reference.reference import Reference
 from ..topology.selection import Atoms, as_atom_group, require_coordinates
 from ..trajectory.reader_source import ReaderSource
 from .base import CorrelationAnalysis
-
-if TYPE_CHECKING:
-    from ..clustering import Clustering
-    from ..similarity import Similarity
 
 
 class FeatureCorrelation(CorrelationAnalysis):
@@ -70,8 +65,8 @@ class FeatureCorrelation(CorrelationAnalysis):
         resolution_parameter: float | str | None = 0.5,
         min_cluster_size: int = 3,
         seed: int | None = 0,
-        similarity: "Similarity | None" = None,
-        clustering: "Clustering | None" = None,
+        similarity: MaybeSimilarity = None,
+        clustering: MaybeClustering = None,
         clusters: ArrayLike | None = None,
         threshold: float | tuple[float, float] = 0.5,
         smoothing: float = 0.0,

@@ -1,7 +1,6 @@
 """The analysis of Cartesian positions."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
@@ -14,16 +13,12 @@ from ..execution.passes import Passes
 from ..features.contacts.choice import select_text
 from ..features.contacts.residue_groups import contact_atoms
 from ..features.positions import Positions
-from ..results.settings import Common
+from ..results.settings import Common, MaybeClustering, MaybeSimilarity
 from ..tables.reader import unique_names
 from ..topology.reference.reference import Reference, ReferenceLike, open_reference
 from ..topology.selection import Atoms, as_atom_group, select
 from ..topology.whole_chains import gatherer_for, own_block
 from .base import CorrelationAnalysis
-
-if TYPE_CHECKING:
-    from ..clustering import Clustering
-    from ..similarity import Similarity
 
 _THINNEST = 1e-3
 
@@ -77,8 +72,8 @@ class PositionCorrelation(CorrelationAnalysis):
         resolution_parameter: float | str | None = 0.5,
         min_cluster_size: int = 3,
         seed: int | None = 0,
-        similarity: "Similarity | None" = None,
-        clustering: "Clustering | None" = None,
+        similarity: MaybeSimilarity = None,
+        clustering: MaybeClustering = None,
         pbc: str | bool = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,

@@ -100,10 +100,8 @@ def read_series(path: str) -> "np.ndarray | TimedRows":
     from ..timeline.matching import TimedRows
 
     table = Table(path, None, 1, timed=True).read()
-    values, times = (
-        _values_of(table, path, 1, "one value a frame")[:, 0],
-        recorded_times(table.index),
-    )
+    values = _values_of(table, path, 1, "one value a frame")[:, 0]
+    times = recorded_times(table.index)
     return values if times is None else TimedRows([(path, times, values)])
 
 

@@ -81,26 +81,20 @@ def _table(
     key: str, found: Mapping[str, tuple[list, Differences]], offset: np.ndarray | float = 0
 ) -> pd.DataFrame:
     """The q-values are over the whole table."""
-    parts = [
-        pd.DataFrame(
-            {"ensemble": name, key: items}
-            | dict(
-                zip(
-                    _NUMBERS,
-                    (
-                        d.baseline + offset,
-                        d.value + offset,
-                        d.value - d.baseline,
-                        d.low,
-                        d.high,
-                        d.p_value,
-                    ),
-                )
-            )
+    parts = []
+    for name, (items, d) in found.items():
+        numbers = (
+            d.baseline + offset,
+            d.value + offset,
+            d.value - d.baseline,
+            d.low,
+            d.high,
+            d.p_value,
         )
-        for name, (items, d) in found.items()
-        if len(items)
-    ]
+        if len(items):
+            parts.append(
+                pd.DataFrame({"ensemble": name, key: items} | dict(zip(_NUMBERS, numbers)))
+            )
     if not parts:
         return pd.DataFrame(columns=["ensemble", key, *_NUMBERS]).astype(
             dict.fromkeys(_NUMBERS, float)

@@ -4,8 +4,8 @@ import pickle
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import partial
 from itertools import islice
@@ -163,6 +163,10 @@ def _in_order(
         pending.popleft()
 
 
+def _in_pool(pool: Executor, run: Callable, parts: list[Part], count: int) -> Iterator[PartResult]:
+    return _in_order(lambda p: pool.submit(run, p), Future.result, parts, lambda: count, deque())
+
+
 def _on_cluster(
     backend: DistributedBackend, payload: bytes, parts: list[Part]
 ) -> Generator[PartResult, None, None]:
@@ -207,11 +211,7 @@ def _in_parallel(
     elif type(backend) is BackendMultiprocessing:
         # Its own apply() returns only at the end, too late for a progress bar or a checkpoint.
         with process_pool(n_workers, partial(_start_pool_worker, payload)) as pool:
-
-            def submit(part: Part) -> Future:
-                return pool.submit(_run_in_pool, part)
-
-            yield from _in_order(submit, lambda f: f.result(), parts, lambda: n_workers, deque())
+            yield from _in_pool(pool, _run_in_pool, parts, n_workers)
     elif type(backend) is BackendDask:
         import dask
 
@@ -244,11 +244,7 @@ def _in_threads(
 
     pool = ThreadPoolExecutor(n_workers)
     try:
-
-        def submit(part: Part) -> Future:
-            return pool.submit(run, part)
-
-        yield from _in_order(submit, lambda f: f.result(), parts, lambda: n_workers, deque())
+        yield from _in_pool(pool, run, parts, n_workers)
     finally:
         stopped.set()
         pool.shutdown(cancel_futures=True)

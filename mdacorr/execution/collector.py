@@ -1,8 +1,9 @@
 """From the features of consecutive frames to their measurements."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -33,6 +34,12 @@ class Measurements:
     weights: np.ndarray | None = None
     #: Each column's mean and variance, unless they are to be taken from the series.
     column_moments: np.ndarray | None = None
+
+    @classmethod
+    def among(cls, arrays: Mapping[str, Any], bits: np.ndarray | None) -> Self:
+        """From results or an archive, which keep the bits with the states."""
+        found: dict[str, Any] = {field.name: arrays.get(field.name) for field in fields(cls)}
+        return replace(cls(**found), bits=bits)
 
     @property
     def values(self) -> np.ndarray:

@@ -8,8 +8,7 @@ import pandas as pd
 
 from .cores import LEAST_FOLDING, Distribution
 from .states import ProductStates
-from .stays import UNFOLDED
-from .survival import kaplan_meier_median
+from .stays import UNFOLDED, kaplan_meier_median
 
 
 @dataclass(eq=False, repr=False)

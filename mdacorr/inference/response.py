@@ -75,11 +75,9 @@ class Stretches:
         # The first row is the sample itself.
         counts = np.vstack([np.ones(n_replicas), draws]) * self._present.T[:, None]
         shares = counts / np.maximum(counts.sum(axis=2, keepdims=True), 1)
-        curves, errors, running = (
-            np.zeros((n_bins, 1 + _RESAMPLES)),
-            np.zeros(n_bins),
-            counts[:, 0].sum(axis=1),
-        )
+        curves = np.zeros((n_bins, 1 + _RESAMPLES))
+        errors = np.zeros(n_bins)
+        running = counts[:, 0].sum(axis=1)
         for some in blocks(len(members), 24 * n_bins * max(n_replicas, _RESAMPLES)):
             changes = self._changes(members[some])
             means = (shares @ changes.reshape(n_bins, n_replicas, -1)).reshape(

@@ -127,12 +127,8 @@ def _check_consistent(stored: Stored, kind: FeatureKind) -> None:
 
 
 def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
-    labels, settings, arrays = (
-        stored.arrays["labels"],
-        stored.metadata["folding"],
-        stored.group("states"),
-    )
-    clusters = clusters_of(labels)
+    labels, settings = stored.arrays["labels"], stored.metadata["folding"]
+    arrays, clusters = stored.group("states"), clusters_of(labels)
     members = [clusters[index] for index in arrays["cluster_ids"]]
     states = ProductStates(
         **arrays,
@@ -144,10 +140,8 @@ def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
     frames, spans, unfolding_spans = stored.group("folding").values()
     values = stored.arrays.get("folding.order_parameter", states.q)
     cores = settings["cores"] and tuple(settings["cores"])
-    stays, timing = (
-        find_stays(values, cores, timeline.bounds),
-        stored.metadata["parameters"]["timing"],
-    )
+    stays = find_stays(values, cores, timeline.bounds)
+    timing = stored.metadata["parameters"]["timing"]
     return FoldingPathways(
         order_parameter=values,
         cores=cores,
@@ -173,25 +167,17 @@ def rebuild(stored: Stored) -> CorrelationResults:
         file_times=arrays.get("timeline.file_times"),
         is_traced=metadata["traced"],
     )
-    provenance = metadata["provenance"]
-    observed = Observations(
-        kind=kind,
-        measurements=Measurements(
-            timeseries=arrays.get("timeseries"),
-            sample=arrays.get("sample"),
-            bits=arrays.get("states.bits"),
-            similarity=arrays["similarity"],
-            independent_frames=arrays["independent_frames"],
-            weights=arrays.get("weights"),
-            column_moments=arrays.get("column_moments"),
-        ),
-        frames=arrays["frames"],
-        timeline=timeline,
-        structure=Structure(
+    provenance, structure = metadata["provenance"], None
+    if "structure.anchors" in arrays:
+        structure = Structure(
             **stored.group("structure"), secondary=arrays.get("structure.secondary")
         )
-        if "structure.anchors" in arrays
-        else None,
+    observed = Observations(
+        kind=kind,
+        measurements=Measurements.among(arrays, arrays.get("states.bits")),
+        frames=arrays["frames"],
+        timeline=timeline,
+        structure=structure,
         parameters=metadata["parameters"],
         provenance=provenance,
         messages=Messages(provenance["input_warnings"], provenance["input_notes"]),

@@ -11,23 +11,10 @@ from .scan import resolution_scan
 from .timelines import event, state_timeline
 
 __all__ = [
-    "contact_map",
-    "difference_map",
-    "differences",
-    "event",
-    "first_last",
-    "mean_formation",
-    "motions",
-    "pathway_flow",
-    "resolution_scan",
-    "response",
-    "similarity_matrix",
-    "state_contacts",
-    "state_timeline",
-    "view",
-    "weights",
-    "write_report",
-]
+    "contact_map", "difference_map", "differences", "event", "first_last", "mean_formation",
+    "motions", "pathway_flow", "resolution_scan", "response", "similarity_matrix", "state_contacts",
+    "state_timeline", "view", "weights", "write_report",
+]  # fmt: skip
 
 
 # Released under this path.

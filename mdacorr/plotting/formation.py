@@ -9,8 +9,7 @@ from ..results import CorrelationResults
 from ..results.derived.frames import main_states, rows_in_state
 from ..timeline.units import time_scale
 from .canvas import FAINT, NO_STATES, axes, cluster_legend, font, message, room, without_frame
-from .folding_source import HasFolding, folding_of
-from .pathways import is_ranked, why_no_order
+from .pathways import HasFolding, folding_of, is_ranked, why_no_order
 
 _MOST_TIMES = 200
 _MOST_CLUSTERS = 10

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from ..folding import FoldingPathways
+from ..folding import FoldingPathways, ProductStates, folding_pathways
 from ..folding.timing import PREFORMED
 from ..io.palette import cluster_colour
+from ..results import CorrelationResults
 from .canvas import (
     FAINT,
     INK,
@@ -23,13 +24,26 @@ from .canvas import (
     thinned,
     without_frame,
 )
-from .folding_source import HasFolding, folding_of
 
 State = frozenset[int]
 _MOST_STATES_IN_COLUMN = 5
 _MOST_DIGITS = 10
 _LEAST_FONT = 5.5
 _GAP = 0.16
+
+
+HasFolding = CorrelationResults | FoldingPathways | ProductStates
+
+
+def folding_of(source: HasFolding, events: bool = True) -> FoldingPathways | None:
+    """Bare states get the default cores; and their events, if these are wanted."""
+    if isinstance(source, ProductStates):
+        return folding_pathways(source, events=None if events else [])
+    if isinstance(source, CorrelationResults) and source:
+        return source.folding
+    if not isinstance(source, FoldingPathways):
+        raise TypeError(f"This figure needs results, states or folding; got {source!r}.")
+    return source
 
 
 def why_no_order(folding: FoldingPathways | None) -> str:

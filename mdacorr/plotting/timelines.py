@@ -22,7 +22,7 @@ from .canvas import (
     title,
     without_frame,
 )
-from .folding_source import HasFolding, folding_of
+from .pathways import HasFolding, folding_of
 
 _MOST_COLUMNS = 1500
 _MOST_FILE_LINES = 100

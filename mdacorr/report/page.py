@@ -38,6 +38,10 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
+def _render(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(values)
+
+
 def _picture(drawing: Drawing) -> dict[str, Any]:
     """A figure as an image, and where its axes and its clusters' outlines are on it."""
     image = io.BytesIO()
@@ -63,23 +67,17 @@ def _picture(drawing: Drawing) -> dict[str, Any]:
 def _render_comparison(comparison: Comparison) -> str:
     places, scene = cluster_places(comparison.baseline), scene_of_comparison(comparison)
     n_clusters, (first, *others) = len(comparison.clusters), comparison.ensembles
-    return (
-        _environment()
-        .get_template("comparison.html.j2")
-        .render(
-            title=f"{listing(others)} against {first}",
-            comparison=comparison,
-            kind=comparison.baseline.feature_kind,
-            findings=[with_places(text, places, set()) for text in comparison.findings()],
-            pictures={name: _picture(drawing) for name, drawing in drawings(comparison).items()},
-            sheets=sheets_of_comparison(comparison, places),
-            scene=scene | {"matrix": matrix_cells(comparison)},
-            leading=[
-                *range(n_clusters, len(scene["groups"])),
-                *range(min(n_clusters, MOST_LEADING)),
-            ],
-            methods=comparison_methods(comparison),
-        )
+    return _render(
+        "comparison.html.j2",
+        title=f"{listing(others)} against {first}",
+        comparison=comparison,
+        kind=comparison.baseline.feature_kind,
+        findings=[with_places(text, places, set()) for text in comparison.findings()],
+        pictures={name: _picture(drawing) for name, drawing in drawings(comparison).items()},
+        sheets=sheets_of_comparison(comparison, places),
+        scene=scene | {"matrix": matrix_cells(comparison)},
+        leading=[*range(n_clusters, len(scene["groups"])), *range(min(n_clusters, MOST_LEADING))],
+        methods=comparison_methods(comparison),
     )
 
 
@@ -98,22 +96,19 @@ def render_report(summary: Summary | Comparison) -> str:
         group["shown"] = index in leading
     topics = ("order", "events") if summary.leaders else ("motions", "events", "order")
     paragraphs = (found.get(name) for name in (*topics, "evidence"))
-    return (
-        _environment()
-        .get_template("report.html.j2")
-        .render(
-            title="a trajectory" if source == "memory" else PurePath(source).name,
-            kind=results.feature_kind,
-            findings=[with_places(text, places, named) for text in paragraphs if text],
-            tested=tested,
-            results=results,
-            motions=summary.motions,
-            pictures={name: _picture(drawing) for name, drawing in figures.items()},
-            sheets=sheets_of(summary, places),
-            scene=scene,
-            leading=leading,
-            methods=methods_paragraph(results, tested),
-        )
+    return _render(
+        "report.html.j2",
+        title="a trajectory" if source == "memory" else PurePath(source).name,
+        kind=results.feature_kind,
+        findings=[with_places(text, places, named) for text in paragraphs if text],
+        tested=tested,
+        results=results,
+        motions=summary.motions,
+        pictures={name: _picture(drawing) for name, drawing in figures.items()},
+        sheets=sheets_of(summary, places),
+        scene=scene,
+        leading=leading,
+        methods=methods_paragraph(results, tested),
     )
 
 
@@ -151,9 +146,5 @@ def view(results: CorrelationResults | Comparison, *, height: int = 520) -> Stru
             "These results hold no structure to draw on. For a table, give from_table its "
             "structure and pairs."
         )
-    page = (
-        _environment()
-        .get_template("view.html.j2")
-        .render(scene=scene, leading=range(len(scene["groups"])))
-    )
+    page = _render("view.html.j2", scene=scene, leading=range(len(scene["groups"])))
     return StructureView(page, height)

@@ -10,19 +10,10 @@ from .pipeline import recluster
 from .table import from_table
 
 __all__ = [
-    "ClusterMotions",
-    "ClusterStability",
-    "Comparison",
-    "CorrelationResults",
-    "CorrelationSelector",
-    "GridSearchCV",
-    "Response",
-    "cluster_motions",
-    "cluster_stability",
-    "from_table",
-    "recluster",
+    "ClusterMotions", "ClusterStability", "Comparison", "CorrelationResults", "CorrelationSelector",
+    "GridSearchCV", "Response", "cluster_motions", "cluster_stability", "from_table", "recluster",
     "response",
-]
+]  # fmt: skip
 
 # Released under this path.
 __getattr__ = lazy_exports(

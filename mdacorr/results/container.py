@@ -113,15 +113,7 @@ class CorrelationResults(ResultsData):
         # From the keys, which a user may have changed, for instance to rename the features.
         return Observations(
             kind=replace(self.feature_kind, labels=self.features),
-            measurements=Measurements(
-                timeseries=self.timeseries,
-                sample=self.sample,
-                bits=self.states and self.states.bits,
-                similarity=self.similarity,
-                independent_frames=self.independent_frames,
-                weights=self.weights,
-                column_moments=self.column_moments,
-            ),
+            measurements=Measurements.among(self, self.states and self.states.bits),
             frames=self.frames,
             timeline=self.timeline,
             structure=self.structure,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,10 @@ from ..timeline.weights import relative_weights, remark_on_weights
 if TYPE_CHECKING:
     from ..clustering import Clustering
     from ..similarity import Similarity
+
+# In quotes, since scikit-learn takes a second to import.
+MaybeSimilarity: TypeAlias = "Similarity | None"
+MaybeClustering: TypeAlias = "Clustering | None"
 
 
 class NoSuchClusterError(ValueError):
@@ -117,8 +121,8 @@ class Common(FoldingSettings):
     resolution_parameter: float | str | None = 0.5
     min_cluster_size: int = 3
     seed: int | None = 0
-    similarity: "Similarity | None" = None
-    clustering: "Clustering | None" = None
+    similarity: MaybeSimilarity = None
+    clustering: MaybeClustering = None
     dt: float | None = None
     weights: ArrayLike | TimedRows | None = None
     store: Store = True

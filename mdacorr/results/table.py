@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,11 +28,7 @@ from .container import CorrelationResults
 from .observations import Observations
 from .pipeline import conclude
 from .provenance import provenance_of
-from .settings import Common, plain
-
-if TYPE_CHECKING:
-    from ..clustering import Clustering
-    from ..similarity import Similarity
+from .settings import Common, MaybeClustering, MaybeSimilarity, plain
 
 
 def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
@@ -75,10 +70,8 @@ def _measure(
     precision = min(precision, np.dtype(np.float64))
     store, in_place = _storage(replicas, common.store, n_frames * len(kind) * precision.itemsize)
     require_room_for(kind.n_columns, common.similarity_options.is_linear)
-    collector, done = (
-        Collector(kind, n_frames, common.similarity_options, store, precision, weights),
-        0,
-    )
+    collector = Collector(kind, n_frames, common.similarity_options, store, precision, weights)
+    done = 0
     bar = tqdm(desc="Reading", unit=" frames", total=n_frames, disable=not common.verbose)
     with bar, collector.writing(watch) as append:
         for replica in replicas:
@@ -114,8 +107,8 @@ def from_table(
     resolution_parameter: float | str | None = 0.5,
     min_cluster_size: int = 3,
     seed: int | None = 0,
-    similarity: "Similarity | None" = None,
-    clustering: "Clustering | None" = None,
+    similarity: MaybeSimilarity = None,
+    clustering: MaybeClustering = None,
     clusters: ArrayLike | None = None,
     threshold: float | tuple[float, float] = 0.5,
     smoothing: float = 0.0,

@@ -40,10 +40,8 @@ def _changes(comparison: Comparison, rows: pd.DataFrame, key: str, prefix: str =
 
 
 def _describe_features(comparison: Comparison, name: str) -> Iterator[str]:
-    rows, kind = (
-        comparison.differences[comparison.differences["ensemble"] == name],
-        comparison.baseline.feature_kind,
-    )
+    rows = comparison.differences[comparison.differences["ensemble"] == name]
+    kind = comparison.baseline.feature_kind
     judged = int(rows["q_value"].notna().sum())
     if judged < len(rows):
         short = [
@@ -56,10 +54,8 @@ def _describe_features(comparison: Comparison, name: str) -> Iterator[str]:
         )
     if not judged:
         return
-    found, measure = (
-        rows[rows["q_value"] < SIGNIFICANT],
-        "how often they are formed" if kind.can_form else "their mean",
-    )
+    found = rows[rows["q_value"] < SIGNIFICANT]
+    measure = "how often they are formed" if kind.can_form else "their mean"
     total = f"the {'other ' * (judged < len(rows))}{counted(judged, kind.noun)}"
     if not len(found):
         yield f"In {name}, none of {total} differs clearly in {measure} (q < {SIGNIFICANT})."

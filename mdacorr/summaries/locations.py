@@ -37,10 +37,8 @@ def residue_labels(structure: Structure) -> list[str]:
 class _Namer:
     def __init__(self, structure: Structure) -> None:
         self._structure, self._labels = structure, residue_labels(structure)
-        self._elements, self._by_chain = (
-            secondary_elements(structure),
-            has_several_chains(structure),
-        )
+        self._elements = secondary_elements(structure)
+        self._by_chain = has_several_chains(structure)
 
     def _range(self, slots: np.ndarray, names_chain: bool) -> str:
         structure, first, last = self._structure, slots[0], slots[-1]

@@ -109,10 +109,8 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
 
 def comparison_methods(comparison: Comparison) -> str:
     baseline = comparison.baseline
-    versions, measure = (
-        baseline.provenance["versions"],
-        "share of frames formed" if baseline.states else "mean",
-    )
+    versions = baseline.provenance["versions"]
+    measure = "share of frames formed" if baseline.states else "mean"
     sentences = [
         f"We compared {listing(comparison.ensembles, 99)} with mdacorr {versions['mdacorr']} and "
         f"MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel and Stock.",

@@ -48,16 +48,10 @@ class Timeline:
                 f"got {sizes.tolist()}."
             )
         frames = np.concatenate([np.arange(size) for size in sizes])
-        numbers = frames.astype(np.float64)
-        return cls(
-            sizes.astype(np.int64),
-            np.repeat(np.arange(len(sizes), dtype=np.int32), sizes),
-            frames,
-            numbers,
-            [f"trajectory {number + 1}" for number in range(len(sizes))],
-            "frames",
-            numbers,
-        ).with_dt(dt)
+        owners = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        names, numbers = [f"trajectory {k + 1}" for k in range(len(sizes))], 1.0 * frames
+        counted = cls(sizes.astype(np.int64), owners, frames, numbers, names, "frames", numbers)
+        return counted.with_dt(dt)
 
     def with_dt(self, dt: float | None) -> "Timeline":
         """The same frames, with this many ps from one frame of a file to the next."""

@@ -85,10 +85,8 @@ def _edges_between_chains(selection: Selection) -> list[tuple[int, int]]:
         images = np.linalg.norm(nearest_images(vectors, selection.box), axis=-1)
         distances = np.minimum(direct, images + _TOUCHING)
         closer = distances.min(axis=1) < least
-        least[closer], nearest[closer] = (
-            distances[closer].min(axis=1),
-            own[distances[closer].argmin(axis=1)],
-        )
+        least[closer] = distances[closer].min(axis=1)
+        nearest[closer] = own[distances[closer].argmin(axis=1)]
         reached = int(np.where(placed, np.inf, least).argmin())
         edges.append((int(anchors[nearest[reached]]), int(anchors[reached])))
         newest = owners[reached]

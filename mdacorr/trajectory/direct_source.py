@@ -64,10 +64,8 @@ class DirectSource(FrameSource):
         file_index, local = locate(self.starts, frames)
         # A run of frames ends with its block or its file.
         cuts = np.union1d(np.arange(0, len(frames), LANES), np.flatnonzero(np.diff(file_index)) + 1)
-        xyz, dimensions = (
-            empty_lanes(len(atoms)),
-            np.empty((LANES, 6), np.float32),
-        )
+        xyz = empty_lanes(len(atoms))
+        dimensions = np.empty((LANES, 6), np.float32)
         current = -1
         with ExitStack() as stack:
             for start, stop in pairwise([*cuts.tolist(), len(frames)]):
@@ -89,12 +87,8 @@ class DirectSource(FrameSource):
     def extents(self) -> list[Extent]:
         return [Extent(file.n_whole, file.is_cut_off) for file in self.files]
 
-    def recorded_times(self, total: int, is_one_run: bool, required: bool) -> np.ndarray | None:
-        return (
-            along_chain(self.starts, total, [file.times() for file in self.files])
-            if required
-            else None
-        )
+    def recorded_times(self, total: int, is_one_run: bool) -> np.ndarray:
+        return along_chain(self.starts, total, [file.times() for file in self.files])
 
     def without_positions(self) -> np.ndarray:
         return in_chain(self.starts, [file.without_positions() for file in self.files])

@@ -83,8 +83,8 @@ class FramePlan:
         usable = self._whole_frames(source, len(reader))
         self._origin = origin_of(reader)
         self._clock = self._origin.clock(is_one_run) if self._origin else None
-        if self._clock is None:
-            self._clock = source.recorded_times(len(reader), is_one_run, is_one_run or early_seams)
+        if self._clock is None and (is_one_run or early_seams):
+            self._clock = source.recorded_times(len(reader), is_one_run)
         self._run = run = Succession(self.files.starts, self.files.names, usable, is_one_run)
         if is_one_run:
             assert self._clock is not None

@@ -1,4 +1,4 @@
-"""All that is taken from MDAnalysis' private attributes.
+"""All that is taken from MDAnalysis' private attributes, and leaving a reader as it was found.
 
 Each function still works if its attribute is gone: more slowly, or by saying that it cannot tell.
 """
@@ -13,9 +13,21 @@ from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.coordinates.chain import ChainReader
 from MDAnalysis.lib.formats.libdcd import DCDFile
 
-from .reader_position import left_as_found
-
 _BEYOND_ANY_BUFFER = 2**28
+
+
+@contextmanager
+def left_as_found(reader: ProtoReader) -> Iterator[None]:
+    """Return to the current frame afterwards, with any edits that the user made to it."""
+    before = reader.ts.copy()
+    try:
+        yield
+    finally:
+        step = reader[before.frame]
+        if before.has_positions and not np.array_equal(step.positions, before.positions):
+            step.positions = before.positions
+        if not np.array_equal(step.dimensions, before.dimensions):
+            step.dimensions = before.dimensions
 
 
 def _private(owner: object, path: str) -> Any:

@@ -20,8 +20,8 @@ from .formats.file_handles import OpenFile, OpenFiles
 from .formats.registry import open_directly
 from .formats.transposing import TILE, fill_lanes
 from .formats.trr import NO_POSITIONS
+from .internals import left_as_found
 from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain
-from .reader_position import left_as_found
 from .reader_times import READ_ERRORS, time_of, times_in
 from .source import FrameSource
 
@@ -103,10 +103,8 @@ class ReaderSource(FrameSource):
         self, atoms: np.ndarray, frames: np.ndarray, times: np.ndarray
     ) -> Iterator[RawBlock]:
         steps, indices = self.steps(frames, times), atoms.astype(np.uint64)
-        xyz, rows = (
-            empty_lanes(len(atoms)),
-            np.empty((TILE, 3 * len(atoms)), np.float32),
-        )
+        xyz = empty_lanes(len(atoms))
+        rows = np.empty((TILE, 3 * len(atoms)), np.float32)
         data, lanes = rows.view(np.uint8).ravel(), xyz.reshape(-1, LANES)
         starts, columns = rows.strides[0] * np.arange(TILE), 4 * np.arange(len(lanes))
         for done in range(0, len(frames), LANES):
@@ -130,9 +128,7 @@ class ReaderSource(FrameSource):
             _extent(part, open_files) for part in TrajectoryFiles(self.owner.trajectory).readers
         ]
 
-    def recorded_times(self, total: int, is_one_run: bool, required: bool) -> np.ndarray | None:
-        if not required:
-            return None
+    def recorded_times(self, total: int, is_one_run: bool) -> np.ndarray:
         files, open_files = TrajectoryFiles(self.owner.trajectory), OpenFiles()
         return along_chain(
             files.starts, total, [times_in(part, open_files, is_one_run) for part in files.readers]

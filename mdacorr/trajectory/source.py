@@ -24,11 +24,8 @@ class FrameSource:
     def extents(self) -> list[Extent]:
         raise NotImplementedError
 
-    def recorded_times(self, total: int, is_one_run: bool, required: bool) -> np.ndarray | None:
-        """The clock of each of the ``total`` frames, NaN where there is none, before any is read.
-
-        Unless it is ``required``, it is ``None`` if the frames' own times will tell the same.
-        """
+    def recorded_times(self, total: int, is_one_run: bool) -> np.ndarray:
+        """The time of each of the ``total`` frames, or NaN, before any is read."""
         raise NotImplementedError
 
     def without_positions(self) -> np.ndarray:

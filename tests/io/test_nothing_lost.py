@@ -130,8 +130,8 @@ def test_a_table_is_not_replaced_by_the_store(opened, tmp_path):
 
 def test_a_killed_run_leaves_no_lock_or_draft_in_the_way(tmp_path):
     code = (
-        "import os; from mdacorr._support import atomic, claims\n"
-        "with claims.claim_directory('.', 'output'), atomic.atomic_file('a') as draft:\n"
+        "import os; from mdacorr._support import atomic, locks\n"
+        "with locks.claim_directory('.', 'output'), atomic.atomic_file('a') as draft:\n"
         "    draft.touch(); os._exit(1)"
     )
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path)

@@ -41,11 +41,9 @@ def _ever_near(
     near = False
     if not images:
         for frame in range(a.shape[1]):
-            dx, dy, dz = (
-                a[0, frame] - b[0, frame],
-                a[1, frame] - b[1, frame],
-                a[2, frame] - b[2, frame],
-            )
+            dx = a[0, frame] - b[0, frame]
+            dy = a[1, frame] - b[1, frame]
+            dz = a[2, frame] - b[2, frame]
             reach = a[3, frame] + b[3, frame] + cutoff
             near |= dx * dx + dy * dy + dz * dz < reach * reach
         return near

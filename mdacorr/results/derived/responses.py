@@ -154,10 +154,8 @@ def response(
             f"A response needs from {_FEWEST_FRAMES} frames to as many as two replicas have "
             f"({longest:,}); here it would have {length:,}. Change length or origins."
         )
-    step, stretches = (
-        _time_step(timeline, starts, lengths),
-        Stretches(series, starts, lengths, length),
-    )
+    step = _time_step(timeline, starts, lengths)
+    stretches = Stretches(series, starts, lengths, length)
     random = np.random.default_rng(seed)
     found = [stretches.respond(members, random) for members in results.clusters]
     numbers = pd.RangeIndex(1, len(found) + 1, name="cluster")

@@ -196,20 +196,16 @@ def _expand(
     if not (0 < scale < np.inf and min(size_x, size_y, size_z) > 0 and 0 <= step_width <= 73):
         return BAD_HEADER
     apart = max(size_x, size_y, size_z) > _LARGEST_PACKED_SIZE
-    wx, wy, wz = (
-        min(_bit_length(size_x), 32),
-        min(_bit_length(size_y), 32),
-        min(_bit_length(size_z), 32),
-    )
+    wx = min(_bit_length(size_x), 32)
+    wy = min(_bit_length(size_y), 32)
+    wz = min(_bit_length(size_z), 32)
     width = wx + wy + wz if apart else _width_of_product(size_x, size_y, size_z)
     last, atom, run, outside, odd = len(row) // 3 - 1, 0, 0, 0, False
     while atom < wanted:
         if apart:
-            x, y, z = (
-                _plain(data, bit, wx),
-                _plain(data, bit + wx, wy),
-                _plain(data, bit + wx + wy, wz),
-            )
+            x = _plain(data, bit, wx)
+            y = _plain(data, bit + wx, wy)
+            z = _plain(data, bit + wx + wy, wz)
         else:
             x, y, z = _triple(data, bit, width, np.uint64(size_y), np.uint64(size_z))
         odd |= x | y | z == 0  # as in a stretch of zero bytes
