@@ -13,6 +13,8 @@ _FEWEST_CONTACTS = 5
 _WIDER_THAN_ONE_STATE = 0.4
 _SPARSE_MIDDLE, _VALLEY = 0.75, 0.8
 _ROUNDING = 1e-9
+#: Automatic cores hold this share of each state. A failed attempt seldom gets so deep.
+QUARTILE = 0.25
 
 
 def check_cores(unfolded: Limit, folded: Limit, on_q: bool) -> None:
@@ -40,9 +42,9 @@ class TwoStates:
     def gap(self) -> float:
         return self.high - self.low
 
-    @property
-    def cores(self) -> tuple[float, float]:
-        return self.low + self.gap / 6, self.high - self.gap / 6
+    def inside(self, share: float) -> tuple[float, float]:
+        """The two values, each moved towards the other by this share of the gap."""
+        return self.low + share * self.gap, self.high - share * self.gap
 
 
 class Distribution:
@@ -59,10 +61,14 @@ class Distribution:
         self._levels, self._counts = np.unique(values, return_counts=True)
         self._n_features = n_features
 
-    def _median(self, part: slice | np.ndarray) -> float:
+    def _quantile(self, part: slice | np.ndarray, share: float) -> float:
         ends = np.cumsum(self._counts[part])
-        middle = np.searchsorted(ends, [(ends[-1] - 1) // 2, ends[-1] // 2], side="right")
-        return float(self._levels[part][middle].mean())
+        place = share * (ends[-1] - 1)
+        around = np.searchsorted(ends, [np.floor(place), np.ceil(place)], side="right")
+        return float(np.interp(place % 1, [0, 1], self._levels[part][around]))
+
+    def _median(self, part: slice | np.ndarray) -> float:
+        return self._quantile(part, 0.5)
 
     def _two_means_split(self) -> int:
         """How many levels lie in the lower of the two groups with the least scatter."""
@@ -103,6 +109,11 @@ class Distribution:
         least = max(LEAST_FOLDING, _FEWEST_CONTACTS / self._n_features)
         return peaks if peaks.gap + _ROUNDING >= least else None
 
+    def cores(self, depth: float = QUARTILE) -> tuple[float, float]:
+        """The limits beyond which this share of the lower, and of the upper, part lies."""
+        split = self._two_means_split()
+        return self._quantile(slice(split), depth), self._quantile(slice(split, None), 1 - depth)
+
     def has_valley(self, cores: tuple[float, float]) -> bool:
         """Whether the density dips between two cores. Unlike a split, this sees a rare state."""
         inside = self._levels <= min(cores), self._levels >= max(cores)
@@ -123,24 +134,3 @@ class Distribution:
             np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1]
         )
         return bool(((density < _VALLEY * rims) & (rims - density > np.sqrt(rims))).any())
-
-
-def _high_is_folded(values: np.ndarray, q: np.ndarray) -> bool:
-    return bool(np.dot(values - values.mean(), q - q.mean()) >= 0)
-
-
-def choose_cores(
-    unfolded: Limit, folded: Limit, values: np.ndarray, q: np.ndarray, n_features: int | None
-) -> tuple[float, float] | None:
-    """The limits as numbers; ``None`` if one is "auto" and the values have no two states.
-
-    The folded state of an order parameter is the one with the higher Q.
-    """
-    if not (isinstance(unfolded, str) or isinstance(folded, str)):
-        return float(unfolded), float(folded)
-    if (states := Distribution(values, n_features).two_states()) is None:
-        return None
-    found = states.cores if _high_is_folded(values, q) else states.cores[::-1]
-    first = found[0] if isinstance(unfolded, str) else float(unfolded)
-    second = found[1] if isinstance(folded, str) else float(folded)
-    return (first, second) if (second - first) * (found[1] - found[0]) > 0 else None

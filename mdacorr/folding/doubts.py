@@ -6,6 +6,7 @@ from .._support.messages import counted
 from .events import FoldingEvents
 
 _HANDFUL = 10
+_TOO_MANY, _FALLING = 1.25, 1.15
 
 
 def name_of(folding: FoldingEvents) -> str:
@@ -21,6 +22,29 @@ def why_one_state(folding: FoldingEvents) -> str:
     return f"The cores cut through a single peak of {name_of(folding)}"
 
 
+def _doubts_about_count(folding: FoldingEvents) -> Iterator[str]:
+    course = folding.course
+    counts = len(folding.events), len(folding.unfolding_events)
+    if folding.given or not any(counts) or (cores := course.automatic_cores()) is None:
+        return
+    deep = course.count_events(cores)
+    for noun, own, other in zip(("folding event", "unfolding event"), counts, deep):
+        if own > _TOO_MANY * other:
+            yield (
+                f"These cores count {counted(own, noun)}, and automatic ones {other:,}: the rest "
+                "may be failed attempts. Use unfolded='auto' and folded='auto', or mdacorr fold."
+            )
+            break
+    most, least = (course.count_events(course.automatic_cores(depth)) for depth in (0.5, 0.1))
+    if sum(most) > _FALLING * sum(deep) and sum(deep) > max(_FALLING * sum(least), sum(least) + 2):
+        way = int(most[1] > 2 * most[0])
+        yield (
+            f"The count of {'un' * way}folding events keeps falling as the cores deepen: from "
+            f"{most[way]:,} with cores at the two states' medians to {least[way]:,} at their outer "
+            "tenths. The states have substates or no clear barrier, so quote that range."
+        )
+
+
 def doubts_about(folding: FoldingEvents) -> Iterator[str]:
     """Reasons why the events may not be folding."""
     if folding.cuts_one_state:
@@ -28,6 +52,8 @@ def doubts_about(folding: FoldingEvents) -> Iterator[str]:
             f"{why_one_state(folding)}, so the events may be mere fluctuations. With "
             "unfolded='auto' and folded='auto', events are counted only between two states."
         )
+    else:
+        yield from _doubts_about_count(folding)
     if folding.states.weights is not None and len(folding.events):
         yield (
             "The events are counted as they happened, without the weights. Biased dynamics need "

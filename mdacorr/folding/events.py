@@ -5,10 +5,18 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from .cores import LEAST_FOLDING, Distribution
+from .cores import LEAST_FOLDING, Distribution, Limit
+from .course import Course
 from .states import ProductStates
-from .stays import UNFOLDED, kaplan_meier_median
+from .stays import FOLDED, UNFOLDED, find_stays, given_transitions, kaplan_meier_median, transitions
+
+
+def course_of(states: ProductStates, order_parameter: np.ndarray | None) -> Course:
+    if order_parameter is None:
+        return Course(states.q, states.q, states.n_features, states.timeline.bounds)
+    return Course(order_parameter, states.q, None, states.timeline.bounds)
 
 
 @dataclass(eq=False, repr=False)
@@ -39,15 +47,19 @@ class FoldingEvents:
         return self.unfolding_spans[:, 1:3]
 
     @cached_property
+    def course(self) -> Course:
+        return course_of(self.states, None if self.on_q else self.order_parameter)
+
+    @property
     def distribution(self) -> Distribution:
-        return Distribution(self.order_parameter, self.states.n_features if self.on_q else None)
+        return self.course.distribution
 
     @cached_property
     def cuts_one_state(self) -> bool:
         """Whether there are folding events, but the cores do not separate two states."""
         if self.given or self.cores is None or not len(self.spans):
             return False
-        if (states := self.distribution.two_states()) is not None:
+        if (states := self.course.two_states) is not None:
             return not (min(self.cores) < states.high and max(self.cores) > states.low)
         return self._cores_are_close or not self.distribution.has_valley(self.cores)
 
@@ -113,3 +125,23 @@ class FoldingEvents:
             "waiting_time": self._elapsed(spans, 0, 1),
         }
         return pd.DataFrame(columns, pd.RangeIndex(1, len(spans) + 1, name="event"))
+
+
+def find_events(
+    states: ProductStates,
+    unfolded: Limit,
+    folded: Limit,
+    order_parameter: np.ndarray | None,
+    events: ArrayLike | None,
+) -> FoldingEvents:
+    course = course_of(states, order_parameter)
+    cores = course.cores(unfolded, folded)
+    stays = find_stays(course.values, cores, course.bounds)
+    given = events is not None
+    spans = (
+        transitions(stays, FOLDED)
+        if events is None
+        else given_transitions(events, stays, course.bounds)
+    )
+    back, on_q = transitions(stays, UNFOLDED), order_parameter is None
+    return FoldingEvents(course.values, cores, stays, spans, back, states, on_q, given)

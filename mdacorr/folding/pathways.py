@@ -1,6 +1,6 @@
 """Folding events and the order in which clusters form in them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +10,9 @@ from .._support.equality import same
 from .._support.lazy import from_summaries
 from .._support.messages import counted, warn
 from ..timeline.weights import relative_weights
-from . import stays as ev
-from .cores import check_cores, choose_cores
+from .cores import check_cores
 from .doubts import doubts_about
+from .events import find_events
 from .order import FormationOrder
 from .states import ProductStates, product_states
 from .timing import TIMINGS, time_formation
@@ -70,8 +70,8 @@ def folding_pathways(
         ``(frames, clusters)`` booleans will do.
     unfolded, folded
         The limits of the two cores. If ``folded`` is the lower one, as for an RMSD, low values
-        are folded. ``"auto"`` puts a limit next to its peak, and finds no event unless the
-        values have two states.
+        are folded. ``"auto"`` puts a limit at the outer quartile of its state, which failed
+        attempts seldom reach, and finds no event unless the values have two states.
     order_parameter
         A value for each frame, in place of Q.
     events
@@ -124,27 +124,10 @@ def folding_pathways(
                 f"The order parameter reaches {values.max():.3g}, but the cores are those for Q. "
                 "Give unfolded and folded in its unit; for an RMSD, folded is the lower one."
             )
-    bounds = states.timeline.bounds
-    n_features = states.n_features if order_parameter is None else None
-    cores = choose_cores(unfolded, folded, values, states.q, n_features)
-    stays = ev.find_stays(values, cores, bounds)
-    if events is None:
-        spans = ev.transitions(stays, ev.FOLDED)
-    else:
-        spans = ev.given_transitions(events, stays, bounds)
-    folding = FoldingPathways(
-        order_parameter=values,
-        cores=cores,
-        stays=stays,
-        spans=spans,
-        unfolding_spans=ev.transitions(stays, ev.UNFOLDED),
-        states=states,
-        on_q=order_parameter is None,
-        given=events is not None,
-        timing=timing,
-        formation=time_formation(states, stays, spans, timing),
-        seed=seed,
-    )
+    found = find_events(states, unfolded, folded, None if values is states.q else values, events)
+    formation = time_formation(states, found.stays, found.spans, timing)
+    parts = {field.name: getattr(found, field.name) for field in fields(found)}
+    folding = FoldingPathways(**parts, timing=timing, formation=formation, seed=seed)
     for text in doubts_about(folding):
         warn(text)
     return folding

@@ -112,7 +112,7 @@ def count_switches(
 ) -> tuple[tuple[float, float] | None, int]:
     """The automatic cores, if there are two states, and the passages between them either way."""
     peaks = Distribution(coordinate, weights=weights).two_peaks()
-    cores = peaks.cores if peaks else None
+    cores = peaks.inside(1 / 6) if peaks else None
     stays = find_stays(coordinate, cores, bounds)
     return cores, int((np.diff(stays[:, 3]) == 0).sum())
 

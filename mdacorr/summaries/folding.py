@@ -10,11 +10,10 @@ from scipy.special import bdtrc
 
 from .._support.encoding import printable
 from .._support.messages import counted, listing
-from ..folding.cores import LEAST_FOLDING, choose_cores
+from ..folding.cores import LEAST_FOLDING
 from ..folding.doubts import name_of, why_one_state
 from ..folding.events import FoldingEvents
 from ..folding.order import FormationOrder
-from ..folding.stays import FOLDED, find_stays, transitions
 from ..timeline.units import format_time
 
 _FEW_EVENTS = 10
@@ -43,7 +42,7 @@ def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
     """What the order parameter does in a run without any event."""
     values, name = folding.order_parameter, name_of(folding)
     span = f"ranges from {values.min():.2f} to {values.max():.2f}"
-    if (states := folding.distribution.two_states()) is None:
+    if (states := folding.course.two_states) is None:
         if folding.on_q and not _drifts(folding):
             yield (
                 f"The protein stays in one state, with no folding event in the {extent}: Q, the "
@@ -53,9 +52,8 @@ def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
             yield f"The {extent} hold no folding event: {name} {span} without two distinct states."
         return
     yield f"The {extent} hold no folding event{_between_cores(folding)}."
-    n_features = folding.states.n_features if folding.on_q else None
-    cores = choose_cores("auto", "auto", values, folding.states.q, n_features)
-    count = len(transitions(find_stays(values, cores, folding.states.timeline.bounds), FOLDED))
+    cores = folding.course.automatic_cores()
+    count = folding.course.count_events(cores)[0]
     text = f"But {name} has two states, near {states.low:.3g} and {states.high:.3g}"
     if cores and count:
         yield (

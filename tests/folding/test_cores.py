@@ -38,17 +38,41 @@ def test_two_peaks_follow_the_definition(seed):
     assert found is None or (found.low, found.high) == pytest.approx((low, high))
 
 
-def test_automatic_cores_lie_a_sixth_inside_the_two_states():
-    states = states_with(np.tile([0.35] * 9 + [0.5] + [0.65] * 10, 5))
-    assert "put the cores at 0.4 and 0.6, and find 5 events" in str(folding_pathways(states))
-    assert folding_pathways(states).table.empty and folding_pathways(states).pathways.empty
+def test_automatic_cores_lie_at_the_outer_quartiles():
+    cycle = [0.3, 0.25, 0.35, 0.3, 0.25, 0.2, 0.3, 0.65, 0.6, 0.65, 0.65, 0.75, 0.6, 0.65, 0.6]
+    states = states_with(np.tile(cycle, 5))
+    narrow = folding_pathways(states, unfolded=0.1)
+    assert "put the cores at 0.25 and 0.65, and find 5 events" in str(narrow)
+    assert narrow.table.empty and narrow.pathways.empty
     found = folding_pathways(states, **AUTO)
-    assert found.cores == pytest.approx((0.4, 0.6)) and len(found.events) == 5
-    assert folding_pathways(states, unfolded=0.36, folded="auto").cores == pytest.approx(
-        (0.36, 0.6)
-    )
+    assert found.cores == pytest.approx((0.25, 0.65)) and len(found.events) == 5
+    assert folding_pathways(states, unfolded=0.2, folded="auto").cores == pytest.approx((0.2, 0.65))
     rmsd = folding_pathways(states, order_parameter=10 - 10 * states.q, **AUTO)
-    assert rmsd.cores == pytest.approx((6, 4)) and rmsd.events.tolist() == found.events.tolist()
+    assert rmsd.cores == pytest.approx((7.5, 3.5)) and rmsd.events.tolist() == found.events.tolist()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_automatic_cores_are_numpys_quartiles(seed):
+    values = noisy(np.repeat([0.2, 0.8] * 3, 50 + seed), seed=seed)
+    expected = np.quantile(values[values < 0.5], 0.25), np.quantile(values[values > 0.5], 0.75)
+    assert Distribution(values).cores() == pytest.approx(expected)
+
+
+def test_failed_attempts_are_no_events_and_fixed_cores_warn_of_them(no_warning):
+    attempt, success = [0.1] * 40 + [0.5, 0.72, 0.5], [0.1] * 40 + [0.5] + [0.9] * 80
+    states = states_with(noisy(np.tile(attempt + success, 10), 0.005))
+    assert len(folding_pathways(states, **AUTO).events) == 10
+    with pytest.warns(
+        MdacorrWarning, match="count 20 folding events, and automatic ones 10.*'auto'"
+    ):
+        folding_pathways(states)
+
+
+def test_a_count_that_keeps_falling_is_given_with_its_range():
+    depths = np.tile(np.linspace(0, 0.1, 20), 2)[np.random.default_rng(0).permutation(40)]
+    q = np.repeat(np.column_stack([0.2 - depths, np.full(40, 0.9)]).ravel(), 20)
+    with pytest.warns(MdacorrWarning, match="keeps falling .* from 2[01] .* to [45] "):
+        folding_pathways(states_with(q, 600), **AUTO)
 
 
 @pytest.mark.parametrize(

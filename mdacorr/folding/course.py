@@ -1,0 +1,67 @@
+"""What the order parameter does over a run, whatever the clusters are."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .cores import LEAST_FOLDING, QUARTILE, Distribution, Limit, TwoStates
+from .stays import FOLDED, UNFOLDED, find_stays, transitions
+
+Cores = tuple[float, float]
+
+
+@dataclass(eq=False)
+class Course:
+    """An order parameter's value in each frame."""
+
+    values: np.ndarray
+    q: np.ndarray
+    #: For Q itself, the number of features that it rests on.
+    n_features: int | None
+    #: Where each stretch starts, then the number of frames.
+    bounds: np.ndarray
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        return Distribution(self.values, self.n_features)
+
+    @cached_property
+    def two_states(self) -> TwoStates | None:
+        return self.distribution.two_states()
+
+    @cached_property
+    def high_is_folded(self) -> bool:
+        """The folded state of an order parameter is the one with the higher Q."""
+        values, q = self.values, self.q
+        return values is q or bool(np.dot(values - values.mean(), q - q.mean()) >= 0)
+
+    def automatic_cores(self, depth: float = QUARTILE) -> Cores | None:
+        if self.two_states is None:
+            return None
+        low, high = self.distribution.cores(depth)
+        return (low, high) if self.high_is_folded else (high, low)
+
+    def cores(self, unfolded: Limit, folded: Limit) -> Cores | None:
+        """The limits as numbers; ``None`` if one is "auto" and the values have no two states."""
+        if not (isinstance(unfolded, str) or isinstance(folded, str)):
+            return float(unfolded), float(folded)
+        if (found := self.automatic_cores()) is None:
+            return None
+        first = found[0] if isinstance(unfolded, str) else float(unfolded)
+        second = found[1] if isinstance(folded, str) else float(folded)
+        return (first, second) if (second - first) * (found[1] - found[0]) > 0 else None
+
+    def count_events(self, cores: Cores | None) -> tuple[int, int]:
+        """Of folding, and of unfolding."""
+        stays = find_stays(self.values, cores, self.bounds)
+        return len(transitions(stays, FOLDED)), len(transitions(stays, UNFOLDED))
+
+    def middle(self, cores: Cores | None) -> Cores | None:
+        """The values that belong to neither state. Deep cores leave parts of both between them."""
+        if self.two_states:
+            return self.two_states.inside(1 / 4)
+        if cores:
+            return min(cores), max(cores)
+        spread = TwoStates(*np.percentile(self.values, [1, 99]))
+        return spread.inside(1 / 4) if self.n_features and spread.gap >= 2 * LEAST_FOLDING else None
