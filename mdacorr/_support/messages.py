@@ -88,3 +88,7 @@ def counted(number: int, noun: str) -> str:
 def numbered(noun: str, numbers: Collection[object]) -> str:
     """``cluster 2``, ``clusters 1 and 3``."""
     return f"{noun}{'s' * (len(numbers) != 1)} {listing(numbers)}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.0f} %"

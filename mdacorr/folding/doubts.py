@@ -6,7 +6,7 @@ from .._support.messages import counted
 from .events import FoldingEvents
 
 _HANDFUL = 10
-_TOO_MANY, _FALLING = 1.25, 1.15
+_TOO_MANY, _FALLING = 1.25, 1.2
 
 
 def name_of(folding: FoldingEvents) -> str:
@@ -52,7 +52,7 @@ def doubts_about(folding: FoldingEvents) -> Iterator[str]:
             f"{why_one_state(folding)}, so the events may be mere fluctuations. With "
             "unfolded='auto' and folded='auto', events are counted only between two states."
         )
-    else:
+    elif not (folding.domains or folding.runs_are_short):
         yield from _doubts_about_count(folding)
     if folding.states.weights is not None and len(folding.events):
         yield (

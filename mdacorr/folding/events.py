@@ -1,6 +1,6 @@
 """The folding and unfolding events of a run, and their times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +9,12 @@ from numpy.typing import ArrayLike
 
 from .cores import LEAST_FOLDING, Distribution, Limit
 from .course import Course
+from .domains import independent_parts
 from .states import ProductStates
 from .stays import FOLDED, UNFOLDED, find_stays, given_transitions, kaplan_meier_median, transitions
+
+#: Runs of three path times have so many ends between the states for each whole path.
+_CUTS_FOR_EACH_PATH, _FEWEST_CUTS = 2, 10
 
 
 def course_of(states: ProductStates, order_parameter: np.ndarray | None) -> Course:
@@ -35,6 +39,13 @@ class FoldingEvents:
     states: ProductStates
     on_q: bool
     given: bool
+    #: Whether ``events`` and all that follows from them are those of unfolding.
+    is_unfolding: bool = field(default=False, kw_only=True)
+
+    @property
+    def process(self) -> str:
+        """``"folding"`` or ``"unfolding"``."""
+        return "unfolding" if self.is_unfolding else "folding"
 
     @property
     def events(self) -> np.ndarray:
@@ -73,6 +84,39 @@ class FoldingEvents:
         return self.on_q and bool(np.ptp(self.cores or (0, 1)) < LEAST_FOLDING)
 
     @property
+    def paths(self) -> np.ndarray:
+        """``(n, 2)``: the start and end of the events in either direction, in their order."""
+        return np.unique(np.vstack([self.events, self.unfolding_events]), axis=0)
+
+    @cached_property
+    def _midway(self) -> np.ndarray:
+        """Whether each frame lies well between the two states."""
+        low, high = self.course.middle(self.cores) or (0, 0)
+        return (low < self.order_parameter) & (self.order_parameter < high)
+
+    def frames_midway(self, events: np.ndarray) -> np.ndarray:
+        """How many frames inside each of these events lie well between the two states."""
+        if self.given:
+            return np.diff(events)[:, 0] - 1
+        return np.array(
+            [np.count_nonzero(self._midway[a + 1 : b]) for a, b in events.tolist()], int
+        )
+
+    @cached_property
+    def runs_are_short(self) -> bool:
+        """Whether the ends of the runs cut off most paths. The whole ones are then freaks."""
+        bounds = self.states.timeline.bounds
+        if self.given or 2 * (len(bounds) - 1) < _FEWEST_CUTS:
+            return False
+        n_cuts = self._midway[bounds[:-1]].sum() + self._midway[bounds[1:] - 1].sum()
+        return bool(n_cuts >= max(_FEWEST_CUTS, _CUTS_FOR_EACH_PATH * len(self.paths)))
+
+    @cached_property
+    def domains(self) -> list[np.ndarray]:
+        """The features of two parts that fold independently, which one Q cannot follow; or none."""
+        return independent_parts(self.states) if self.on_q and not self.given else []
+
+    @property
     def replicas(self) -> np.ndarray:
         """The stretch of ``states.lengths``, usually a file, in which each folding event lies."""
         return np.searchsorted(self.states.timeline.bounds, self.spans[:, 1], side="right") - 1
@@ -94,7 +138,9 @@ class FoldingEvents:
         It is infinite where too few stays end in an event for the median to be reached.
         """
         ends_stretch = np.diff(self.stays[:, 3], append=-1) != 0
-        open_stays = self.stays[ends_stretch & (self.stays[:, 2] == UNFOLDED)]
+        open_stays = self.stays[
+            ends_stretch & (self.stays[:, 2] == (FOLDED if self.is_unfolding else UNFOLDED))
+        ]
         open_stays = open_stays[~np.isin(open_stays[:, 0], self.spans[:, 0])]
         # Rounded, so that stays of equally many frames tie although the times are inexact.
         clock = self.states.timeline.clock

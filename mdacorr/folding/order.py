@@ -57,17 +57,20 @@ class FormationOrder(FoldingEvents):
     def resolved(self) -> bool:
         """Whether the frames are close enough to tell an order.
 
-        The median path must have a frame inside it, and under a third of the pairs may tie.
+        The median path must have a frame well between the two states, and under a third of the
+        pairs may tie.
         """
         if not (self.formation_frames >= 0).any():
             return False
-        return bool(np.median(np.diff(self.events)) >= 2) and self.tied_share < 1 / 3
+        return bool(np.median(self.frames_midway(self.events)) >= 1) and self.tied_share < 1 / 3
 
     @property
     def leaders(self) -> dict[str, int]:
         # The numbers of the clusters most often first and last; empty if there is no order to tell.
         n_timed = (self.formation_frames >= 0).any(axis=0).sum()
         if n_timed < 2 or not self.resolved or self.only_fluctuates:
+            return {}
+        if self.runs_are_short or self.domains:
             return {}
         return {place: int(self.shares[place].idxmax()) for place in ("first", "last")}
 

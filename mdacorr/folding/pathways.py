@@ -1,6 +1,7 @@
 """Folding events and the order in which clusters form in them."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from .doubts import doubts_about
 from .events import find_events
 from .order import FormationOrder
 from .states import ProductStates, product_states
-from .timing import TIMINGS, time_formation
+from .timing import TIMINGS, time_breaking, time_formation
 
 
 @dataclass(eq=False, repr=False)
@@ -26,13 +27,23 @@ class FoldingPathways(FormationOrder):
     Tables number clusters and events from 1.
     """
 
+    @cached_property
+    def unfolding(self) -> "FoldingPathways":
+        """The same for the unfolding events: ``first`` is how often each cluster breaks first.
+
+        Its ``formation_frames`` are the first in which each is broken.
+        """
+        spans = self.unfolding_spans
+        formation = time_breaking(self.states, self.stays, spans, self.timing)
+        return replace(self, spans=spans, formation=formation, given=False, is_unfolding=True)
+
     def __eq__(self, other: object) -> bool:
         return same(self, other)
 
     def __repr__(self) -> str:
         return f"<FoldingPathways of {counted(len(self.events), 'event')}>"
 
-    __str__ = from_summaries("folding.as_text")
+    __str__ = from_summaries("order.as_text")
 
 
 def checked_order_parameter(values: ArrayLike, n_frames: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The frame in which each cluster forms in each folding event."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import bdtrc
@@ -12,6 +12,8 @@ from .stays import FOLDED, UNFOLDED
 
 TIMINGS = ("change-point", "states")
 UNFORMED, PREFORMED = -1, -2
+#: A turn that barely changes would take the first or the last place by its flicker.
+LEAST_RISE = 0.25
 _SIGNIFICANCE = 0.01
 #: With fewer events not even a unanimous sign test is significant.
 _FEWEST_FOR_SIGN_TEST = 7
@@ -26,7 +28,7 @@ class Formation:
     frames: np.ndarray
     #: ``(clusters, 2)``: the mean fraction formed in the unfolded and in the folded stays.
     levels: np.ndarray
-    #: Whether each cluster is consistently more formed after an event than before it.
+    #: Whether each cluster goes from mostly broken to mostly formed, and rises in most events.
     takes_part: np.ndarray
 
 
@@ -110,7 +112,8 @@ def time_formation(
         before = _sums(counts, began, start) / (size * (start + 1 - began))
         after = _sums(counts, end, lasted) / (size * (lasted + 1 - end))
         rises = _rises_consistently(after - before, np.ptp(counts) > size / 2)
-        takes_part[column] = rises and levels[column, FOLDED] > levels[column, UNFOLDED]
+        low, high = levels[column]
+        takes_part[column] = rises and low < 0.5 < high and high - low >= LEAST_RISE
         if not takes_part[column]:
             frames[:, column] = np.where(after > 0.5, PREFORMED, UNFORMED)
         elif timing == "change-point":
@@ -118,3 +121,14 @@ def time_formation(
     if timing == "states":
         frames = _unbroken_runs(states.formed, spans)
     return Formation(frames, levels, takes_part)
+
+
+def time_breaking(
+    states: ProductStates, stays: np.ndarray, spans: np.ndarray, timing: str
+) -> Formation:
+    """The same for unfolding, with time reversed: the first frame in which each is broken."""
+    last = len(states.q) - 1
+    backwards = replace(states, formed=states.formed[::-1], bits=states.bits[::-1].copy())
+    mirrored = np.column_stack([last - stays[:, 1::-1], stays[:, 2:]])
+    found = time_formation(backwards, mirrored, last - spans[:, ::-1], timing)
+    return replace(found, frames=np.where(found.frames < 0, found.frames, last + 1 - found.frames))

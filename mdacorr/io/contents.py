@@ -142,6 +142,9 @@ def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
     cores = settings["cores"] and tuple(settings["cores"])
     stays = find_stays(values, cores, timeline.bounds)
     timing = stored.metadata["parameters"]["timing"]
+    formation = replace(time_formation(states, stays, spans, timing), frames=frames)
+    if timing != "states":  # a cluster that was ranked when it was saved still is
+        formation.takes_part |= (frames >= 0).any(axis=0)
     return FoldingPathways(
         order_parameter=values,
         cores=cores,
@@ -152,7 +155,7 @@ def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
         on_q=values is states.q,
         given=settings["given"],
         timing=timing,
-        formation=replace(time_formation(states, stays, spans, timing), frames=frames),
+        formation=formation,
         seed=settings["seed"],
     )
 

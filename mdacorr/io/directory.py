@@ -42,6 +42,7 @@ _WRITERS: dict[str, Writer] = {
 _WRITERS_OF_STATES: dict[str, Writer] = {
     "states.csv": spreadsheets.write_states,
     "events.csv": spreadsheets.write_events,
+    "unfolding_events.csv": spreadsheets.write_unfolding_events,
 }
 _WRITERS_OF_STRUCTURE: dict[str, Writer] = {
     viewers.STRUCTURE_FILE: _text(viewers.structure_pdb),

@@ -56,6 +56,10 @@ def write_events(results: CorrelationResults, path: PathLike) -> None:
     _write(results.folding.table.reset_index(), path, ["file", "end_file"])
 
 
+def write_unfolding_events(results: CorrelationResults, path: PathLike) -> None:
+    _write(results.folding.unfolding.table.reset_index(), path, ["file", "end_file"])
+
+
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
     """Any table, whose columns of text are taken to be the user's."""
     texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]

@@ -16,6 +16,7 @@ from ..comparison.result import Comparison
 from ..folding.cores import LEAST_FOLDING
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states
+from ..summaries.order import describe_way_back
 from ..summaries.run import Summary
 from . import comparisons, dynamics, formation, maps, matrix, pathways, scan, timelines
 
@@ -52,6 +53,11 @@ def _map_size(results: CorrelationResults) -> tuple[float, float]:
     return _HALF if results.feature_kind.joins_residues else (5.8, 3.6)
 
 
+def _of(subject: object, draw: Callable[..., Axes]) -> Callable[..., Axes]:
+    """Draws this in place of the results."""
+    return lambda _, ax: draw(subject, ax)
+
+
 def _of_results(summary: Summary) -> Iterator[_Entry]:
     results, folding = summary.results, summary.results.folding
     yield "similarity_matrix", matrix.similarity_matrix, _HALF
@@ -66,26 +72,30 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
     if (motions := summary.motions) is not None:
         shown = summary.by_verdict()[:_MOST_MOTIONS].tolist()
         size = _WIDE[0], 1.2 + 0.6 * len(shown)
-        yield "motions", lambda _, ax: dynamics.motions(motions, ax, clusters=shown), size
+        yield "motions", _of(motions, partial(dynamics.motions, clusters=shown)), size
     # Where Q hardly moves, the digits of the state hardly do.
     if folding is None or not (results.folds or np.ptp(folding.states.q) >= 2 * LEAST_FOLDING):
         return
     yield "state_timeline", timelines.state_timeline, _WIDE
     if len(main_states(folding.states)) > 1:
         yield "state_contacts", formation.state_contacts, _WIDE
-    if len(folding.events) and results.folds:
-        yield "event", timelines.event, _LOW
-    if folding.leaders:
-        yield "mean_formation", formation.mean_formation, _LOW
-        yield "first_last", pathways.first_last, _LOW
-        yield "pathway_flow", pathways.pathway_flow, _WIDE
+    main, back = summary.main, folding.unfolding
+    if len(main.events) and results.folds:
+        yield "event", _of(main, timelines.event), _LOW
+    if main.leaders:
+        yield "mean_formation", _of(main, formation.mean_formation), _LOW
+        yield "first_last", _of(main, pathways.first_last), _LOW
+        yield "pathway_flow", _of(main, pathways.pathway_flow), _WIDE
+    if any(describe_way_back(folding)):
+        yield "mean_formation_unfolding", _of(back, formation.mean_formation), _LOW
+        yield "first_last_unfolding", _of(back, pathways.first_last), _LOW
 
 
 def _of_comparison(comparison: Comparison) -> Iterator[_Entry]:
     yield "similarity_matrix", matrix.similarity_matrix, _HALF
     baseline = comparison.baseline
     if baseline.feature_kind.residues is not None:
-        yield "contact_map", lambda _, ax: maps.contact_map(baseline, ax), _map_size(baseline)
+        yield "contact_map", _of(baseline, maps.contact_map), _map_size(baseline)
     for number, (name, results) in enumerate(comparison.ensembles.items(), 1):
         if number > 1:
             yield f"differences_{number}", partial(comparisons.differences, ensemble=name), _HALF
@@ -93,8 +103,7 @@ def _of_comparison(comparison: Comparison) -> Iterator[_Entry]:
             draw = partial(comparisons.difference_map, ensemble=name)
             yield f"difference_map_{number}", draw, _map_size(baseline)
         if results.folding and results.folding.leaders:
-            draw = partial(formation.mean_formation, results)
-            yield f"mean_formation_{number}", lambda _, ax, draw=draw: draw(ax), _LOW
+            yield f"mean_formation_{number}", _of(results, formation.mean_formation), _LOW
 
 
 def drawings(subject: Summary | Comparison) -> dict[str, Drawing]:

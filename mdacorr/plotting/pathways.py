@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from ..folding import FoldingPathways, ProductStates, folding_pathways
-from ..folding.timing import PREFORMED
+from ..folding.timing import PREFORMED, UNFORMED
 from ..io.palette import cluster_colour
 from ..results import CorrelationResults
 from .canvas import (
@@ -50,17 +50,25 @@ def why_no_order(folding: FoldingPathways | None) -> str:
     if folding is None:
         return NO_STATES
     if not len(folding.events):
-        return "No folding event"
-    return "" if any(folding.orders) else "No cluster forms during the events"
+        return f"No {folding.process} event"
+    return "" if any(folding.orders) else f"No cluster {_verb(folding)} during the events"
+
+
+def _verb(folding: FoldingPathways) -> str:
+    return "breaks" if folding.is_unfolding else "forms"
 
 
 def _caution(ax: Axes, folding: FoldingPathways) -> None:
-    if not folding.resolved:
-        ax.set_xlabel(f"{ax.get_xlabel()}\nThe frames are too far apart to resolve this order")
+    doubts = {
+        "The frames are too far apart to resolve this order": not folding.resolved,
+        "The runs are too short to give this order": folding.runs_are_short,
+        "Two parts fold independently, so this order says little": folding.domains,
+    }
+    ax.set_xlabel("\n".join([ax.get_xlabel(), *(text for text in doubts if doubts[text])]))
 
 
 def first_last(results: HasFolding, ax: Axes | None = None) -> Axes:
-    """How often each cluster forms first and last, with 95 % intervals."""
+    """How often each cluster forms first and last; or breaks, given ``results.unfolding``."""
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, reason)
@@ -78,10 +86,10 @@ def first_last(results: HasFolding, ax: Axes | None = None) -> Axes:
         ax.vlines(places + shift, shares[f"{name}_low"], shares[f"{name}_high"], color=INK, lw=1)
     shown = thinned(places, 2 * font(ax) * len(places) / room(ax)[0])
     ax.set_xticks(places[shown], shares.index[shown])
-    ax.set(xlabel=name_of_axis, ylabel="share of folding events (%)")
+    ax.set(xlabel=name_of_axis, ylabel=f"share of {folding.process} events (%)")
     handles = [
-        Patch(color=FAINT, label="forms first"),
-        Patch(fc="white", ec=FAINT, hatch="/////", label="forms last"),
+        Patch(color=FAINT, label=f"{_verb(folding)} first"),
+        Patch(fc="white", ec=FAINT, hatch="/////", label=f"{_verb(folding)} last"),
         *ax.plot([], [], "|", ms=font(ax), color=INK, label="95 % interval"),
     ]
     legend(ax, handles, "above")
@@ -95,9 +103,10 @@ def is_ranked(folding: FoldingPathways) -> np.ndarray:
 
 
 def _routes(folding: FoldingPathways) -> list[list[State]]:
-    """For each event, the clusters that have formed after each step."""
+    """For each event, the clusters that have formed, or broken, after each step."""
     ids = folding.states.cluster_ids
-    preformed = (folding.formation_frames == PREFORMED) & is_ranked(folding)
+    settled = UNFORMED if folding.is_unfolding else PREFORMED
+    preformed = (folding.formation_frames == settled) & is_ranked(folding)
     return [
         list(accumulate(order, frozenset.union, initial=frozenset(ids[before].tolist())))
         for order, before in zip(folding.orders, preformed)
@@ -136,7 +145,7 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None) -> Axes:
     ranked = folding.states.cluster_ids[is_ranked(folding)].tolist()
 
     def digit(cluster: int, state: State) -> str:
-        return str(int(cluster in state)) if cluster in ranked else "·"
+        return str(int((cluster in state) != folding.is_unfolding)) if cluster in ranked else "·"
 
     flows = Counter(
         (node_of[before], node_of[after], min(after - before) if len(after - before) == 1 else -1)
@@ -172,9 +181,13 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None) -> Axes:
                 fontsize=letter,
                 bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 0.5},
             )
-    cluster_legend(ax, ranked, "tie", "cluster\nthat forms")
+    cluster_legend(ax, ranked, "tie", f"cluster\nthat {_verb(folding)}")
     ax.set_xticks(thinned(range(len(ranked) + 1), 2 * font(ax) * len(ids) / room(ax)[0]))
-    ax.set(xlabel="number of clusters formed", yticks=[], xlim=(-0.5, len(ranked) + 0.5))
+    ax.set(
+        xlabel=f"number of clusters {'broken' if folding.is_unfolding else 'formed'}",
+        yticks=[],
+        xlim=(-0.5, len(ranked) + 0.5),
+    )
     ax.set_ylabel(f"events (band width; {len(routes)} in all)")
     ax.margins(y=0.08)
     without_frame(ax)

@@ -90,11 +90,11 @@ def render_report(summary: Summary | Comparison) -> str:
     found, figures = summary.paragraphs(), drawings(summary)
     scene: dict[str, Any] = scene_of(results) | {"matrix": matrix_cells(results)}
     if figures.pop("event", None):  # the page draws whichever is chosen
-        scene["folding"] = events_of(results.folding)
+        scene["folding"] = events_of(summary.main)
     leading = leading_clusters(summary)[0].tolist()
     for index, group in enumerate(scene["groups"]):
         group["shown"] = index in leading
-    topics = ("order", "events") if summary.leaders else ("motions", "events", "order")
+    topics = ("order", "events", "unfolding") if summary.leaders else ("motions", "events", "order")
     paragraphs = (found.get(name) for name in (*topics, "evidence"))
     return _render(
         "report.html.j2",
@@ -104,6 +104,7 @@ def render_report(summary: Summary | Comparison) -> str:
         tested=tested,
         results=results,
         motions=summary.motions,
+        main=results.folding and summary.main,
         pictures={name: _picture(drawing) for name, drawing in figures.items()},
         sheets=sheets_of(summary, places),
         scene=scene,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..clustering.ordering import by_centrality
 from ..comparison.result import SIGNIFICANT, Comparison
+from ..folding import FoldingPathways
 from ..inference.evidence import ROBUST
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states
@@ -107,8 +108,15 @@ def _cluster_sheets(summary: Summary, places: list[str]) -> dict[str, Sheet]:
     return sheets
 
 
-def _folding_sheets(results: CorrelationResults) -> dict[str, Sheet]:
-    folding = results.folding
+def _shares_sheet(folding: FoldingPathways) -> Sheet:
+    shares = folding.shares.reset_index()
+    for place in ("first", "last"):
+        shares[place] = _with_intervals(shares, place, f"{place}_low", f"{place}_high")
+    limits = [name for name in shares if name.endswith(("_low", "_high"))]
+    return _sheet(shares.drop(columns=limits), "cluster")
+
+
+def _folding_sheets(folding: FoldingPathways) -> dict[str, Sheet]:
     events = folding.table.reset_index().drop(columns=["start", "end", "end_file", "end_time"])
     if len({PurePath(name).name for name in events["file"]}) == events["file"].nunique():
         events["file"] = [PurePath(name).name for name in events["file"]]
@@ -123,13 +131,10 @@ def _folding_sheets(results: CorrelationResults) -> dict[str, Sheet]:
         events = events.rename(columns={name: f"{name} ({unit})"})
     empty = [name for name in ("order", "preformed", "unformed") if not events[name].any()]
     events = events.drop(columns=empty if folding.resolved else ["order", "preformed", "unformed"])
-    shares = folding.shares.reset_index()
-    for place in ("first", "last"):
-        shares[place] = _with_intervals(shares, place, f"{place}_low", f"{place}_high")
-    shares = shares.drop(columns=[name for name in shares if name.endswith(("_low", "_high"))])
     return {
         "states": _sheet(main_states(folding.states).reset_index()),
-        "shares": _sheet(shares, "cluster"),
+        "shares": _shares_sheet(folding),
+        "unfolding-shares": _shares_sheet(folding.unfolding),
         "pathways": _sheet(folding.pathways.query("count > 1"), most=_MOST_PATHWAYS),
         "events": _sheet(events, "event", most=MOST_EVENTS),
     }
@@ -150,7 +155,7 @@ def sheets_of(summary: Summary, places: list[str]) -> dict[str, Sheet]:
     ]
     sheets = {"features": _sheet(features, "feature", features.index)}
     sheets |= _cluster_sheets(summary, places)
-    return sheets | (_folding_sheets(results) if results.folding else {})
+    return sheets | (_folding_sheets(summary.main) if results.folding else {})
 
 
 def _by_certainty(table: pd.DataFrame) -> pd.DataFrame:

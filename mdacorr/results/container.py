@@ -128,6 +128,11 @@ class CorrelationResults(ResultsData):
         return self.feature_kind.name
 
     @property
+    def unfolding(self) -> FoldingPathways | None:
+        """As ``folding``, for the unfolding events: ``first`` is the cluster that breaks first."""
+        return self.folding and self.folding.unfolding
+
+    @property
     def feature_residues(self) -> np.ndarray | None:
         """Each feature's residue indices, if it has any: two columns for contacts, else one."""
         return self.feature_kind.residues
@@ -211,8 +216,8 @@ class CorrelationResults(ResultsData):
         self.known_evidence = evidence
 
     def __missing__(self, key: str) -> Any:
-        if key == "evidence":
-            return self.evidence
+        if key in ("evidence", "unfolding"):
+            return getattr(self, key)
         raise KeyError(key)
 
     def __eq__(self, other: object) -> bool:

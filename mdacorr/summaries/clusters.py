@@ -59,7 +59,9 @@ def describe_evidence(evidence: pd.DataFrame) -> Iterator[str]:
         yield "Unrelated features as slow as these form such clusters too: simulate for longer."
 
 
-def describe_weak_leaders(evidence: pd.DataFrame, leaders: dict[str, int]) -> Iterator[str]:
+def describe_weak_leaders(
+    evidence: pd.DataFrame, leaders: dict[str, int], verb: str
+) -> Iterator[str]:
     """Say where the order of formation rests on a cluster that is not robust."""
     for place, number in leaders.items():
         p_value, support, verdict = evidence.loc[number]
@@ -68,7 +70,7 @@ def describe_weak_leaders(evidence: pd.DataFrame, leaders: dict[str, int]) -> It
         else:
             doubt = f"its borders move between samples (support {support:.2f})"
         if verdict != ROBUST:
-            yield f"What forms {place} rests on cluster {number}, which is not robust: {doubt}."
+            yield f"What {verb} {place} rests on cluster {number}, which is not robust: {doubt}."
 
 
 def certificate(quality: float, bound: float) -> str:

@@ -100,6 +100,5 @@ def with_places(text: str, places: list[str], named: set[int]) -> str:
         named.add(number)
         return f"{match[0]} ({places[number - 1]})"
 
-    return re.sub(
-        r"\b[Cc]luster (\d+)(?= (?:forms|in|switches|has|moves|responds|takes|falls)\b)", add, text
-    )
+    verbs = "forms|breaks|is already|is still|in|switches|has|moves|responds|takes|falls"
+    return re.sub(rf"\b[Cc]luster (\d+)(?= (?:{verbs})\b)", add, text)

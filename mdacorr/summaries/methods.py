@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .._support.messages import counted, listing
 from ..comparison.result import Comparison
 from ..results import CorrelationResults
+from .order import main_direction
 
 _METRICS = {
     "correlation": "the absolute Pearson coefficient",
@@ -22,7 +23,8 @@ _MODES = {
 _TIMINGS = {
     "change-point": "A cluster forms at the change point where the unfiltered share of its formed "
     "features steps from its mean in the unfolded stays to that in the folded stays; it is ranked "
-    "only if it rises consistently over the events (sign test, p < 0.01).",
+    "only if the first is below one half and the second above, by at least 0.25 between them, and "
+    "if it rises consistently over the events (sign test, p < 0.01).",
     "states": "A cluster forms at the start of its unbroken run of being formed.",
 }
 _EVIDENCE = (
@@ -74,10 +76,11 @@ def _states(results: CorrelationResults) -> Iterator[str]:
             f"Folding events lead from the unfolded core ({folding.cores[0]:.4g}) to the folded "
             f"core ({folding.cores[1]:.4g}) of {name}."
         )
-    if not len(folding.events):
+    if not len(folding.paths):
         return
     yield _TIMINGS[folding.timing]
-    if (n_replicas := len(set(folding.replicas.tolist()))) > 1:
+    yield "The order of unfolding is the same with time reversed."
+    if (n_replicas := len(set(main_direction(folding).replicas.tolist()))) > 1:
         yield (
             "Intervals are Wilson's at 95 %, for the effective number of events that the scatter "
             f"between the {n_replicas} replicas implies."

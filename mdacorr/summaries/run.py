@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._support.encoding import printable
+from ..folding import FoldingPathways
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 from ..results import ClusterMotions, CorrelationResults, cluster_motions
 from ..results.derived.stability import NO_SAMPLE
 from .clusters import advise_on_noise, describe_clusters, describe_evidence, describe_weak_leaders
-from .folding import describe_events, describe_order
+from .folding import describe_events
 from .motions import main_sentences
+from .order import describe_order, describe_way_back, main_direction
 
 _MOST_ROWS = 20
 
@@ -39,8 +41,13 @@ class Summary:
         return cluster_motions(results)
 
     @property
+    def main(self) -> FoldingPathways:
+        """Where there are states: the folding, or the unfolding if the run does little else."""
+        return main_direction(self.results.folding)
+
+    @property
     def leaders(self) -> dict[str, int]:
-        return self.results.folding.leaders if self.results.folding else {}
+        return self.main.leaders if self.results.folding else {}
 
     def by_verdict(self) -> np.ndarray:
         """The indices of the clusters, the robust ones first and those of chance last."""
@@ -71,14 +78,18 @@ class Summary:
         return main_sentences(self.motions, numbers)
 
     def _about_order(self, brief: bool) -> list[str]:
-        doubts = describe_weak_leaders(self.results.evidence, self.leaders) if self.tested else ()
-        return [*describe_order(self.results.folding, brief), *doubts]
+        sentences = list(describe_order(self.main, brief))
+        if self.tested:
+            verb = "breaks" if self.main.is_unfolding else "forms"
+            sentences += describe_weak_leaders(self.results.evidence, self.leaders, verb)
+        return sentences
 
     def paragraphs(self) -> dict[str, str]:
         """Those after the headline, by topic; one with nothing to say is empty."""
         found = {"evidence": self._about_evidence(), "motions": self._about_motions()}
         if folding := self.results.folding:
             found |= {"events": [*describe_events(folding)], "order": self._about_order(False)}
+            found["unfolding"] = [*describe_way_back(folding)]
         return {topic: " ".join(sentences) for topic, sentences in found.items()}
 
     def brief(self) -> list[str]:
@@ -88,7 +99,7 @@ class Summary:
             lines = [*self._about_motions(), found.get("events", "")]
         else:
             order, events = self._about_order(True), [*describe_events(self.results.folding)]
-            lines = order + events if self.leaders else events + order
+            lines = [*order, *events, found["unfolding"]] if self.leaders else events + order
         return list(filter(None, [*lines, headline(self.results), found["evidence"]]))
 
 
@@ -148,6 +159,6 @@ def as_html(results: CorrelationResults) -> str:
     if not results.get("clusters"):
         return text
     table = overview(results, 4)
-    if Summary(results).leaders:
-        table = table.join(results.folding.shares[["first", "last"]])
+    if (summary := Summary(results)).leaders:
+        table = table.join(summary.main.shares[["first", "last"]])
     return text + table.to_html(float_format="{:.2f}".format, na_rep="")

@@ -116,7 +116,7 @@ def test_intervals_cover_planted_shares():
 
 def test_ties_preformed_and_unformed_are_counted_apart():
     states = states_of("10000 10000 11100 11110 00000 01000 01010 11110 11111", dt=2.0)
-    folding = folding_pathways(states)
+    folding = folding_pathways(states, timing="states")
     assert folding.formation_frames.tolist() == [[-2, 2, 2, 3, -1], [7, 5, 7, 6, 8]]
     assert folding.first.tolist() == [0, 0.75, 0.25, 0, 0]
     counts = folding.shares[["tied_first", "preformed", "unformed"]].T.to_numpy()

@@ -74,7 +74,9 @@ def test_without_noise_both_timings_agree(n_events, seed):
         folding_pathways(switches, order_parameter=progress, unfolded=0, folded=1, timing=timing)
         for timing in ("change-point", "states")
     )
-    np.testing.assert_array_equal(new.formation_frames, old.formation_frames)
+    ranked = new.formation.takes_part
+    np.testing.assert_array_equal(new.formation_frames[:, ranked], old.formation_frames[:, ranked])
+    assert ranked[2:6].all() and (new.formation_frames[:, ~ranked] < 0).all()
 
 
 @pytest.mark.parametrize(
@@ -130,9 +132,10 @@ def test_villin_has_the_same_leaders_whatever_the_settings():
             .run(step=step)
             .results
         )
-        assert (
-            results.labels[results.features.index("LYS29-PHE35")] == results.folding.first.argmax()
-        )
+        # The end of helix 3 is about half formed when unfolded, and above that it is not ranked.
+        helix, folding = results.labels[results.features.index("LYS29-PHE35")], results.folding
+        assert (helix == folding.first.argmax()) == (cutoff < 5)
+        assert (folding.formation.levels[helix, 0] < 0.5) == (cutoff < 5)
         assert (
             results.labels[results.features.index("PHE10-LEU34")] == results.folding.last.argmax()
         )

@@ -1,7 +1,7 @@
 "use strict";
-// Draws the folding event with this number, counted from 1, into an SVG of 900 × 330.
+// Draws the event with this number, counted from 1, into an SVG of 900 × 330.
 function drawEvent(svg, scene, number) {
-  const { clusters, name, cores, total, events } = scene.folding;
+  const { clusters, name, process, cores, total, events } = scene.folding;
   const { unit, times, end, values, rows, forms } = events[number - 1];
   const [left, right, top, bottom] = [70, 885, 30, 285];
   const middle = clusters.length ? 135 : bottom;
@@ -25,7 +25,7 @@ function drawEvent(svg, scene, number) {
 
   svg.replaceChildren();
   svg.dataset.drawn = number;
-  const heading = `Folding event ${number} of ${total}`;
+  const heading = `${process} event ${number} of ${total}`;
   svg.setAttribute("aria-label", heading);
   write(left, 18, heading, "start", { "font-weight": "bold" });
   add("rect", { x: x(0), y: top, width: x(end) - x(0), height: middle - top, fill: "#ececec" });

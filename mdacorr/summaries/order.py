@@ -1,0 +1,159 @@
+"""The order in which the clusters form, and break, in sentences."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from math import factorial, prod
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
+
+from .._support.encoding import printable
+from .._support.messages import counted, listing, percent
+from ..folding import FoldingPathways
+from ..folding.order import FormationOrder
+from ..folding.timing import LEAST_RISE
+from .folding import describe_events
+
+_FEW_EVENTS = 10
+_FLICKERS = 0.3
+_BY_CHANCE = 0.01
+#: A pathway that fewer of the events take is not worth a sentence.
+_COMMON = 0.2
+
+
+def _describe_place(shares: pd.DataFrame, place: str, verb: str) -> str:
+    ranked = shares.sort_values(place, ascending=False, kind="stable")
+    leader, *others = (row for _, row in ranked[ranked[place] > 0].head(2).iterrows())
+
+    def interval(row: pd.Series) -> str:
+        return f"{100 * row[f'{place}_low']:.0f}–{percent(row[f'{place}_high'])}"
+
+    text = (
+        f"Cluster {leader.name} {verb}s {place} in {percent(leader[place])} of the events "
+        f"(95 % interval {interval(leader)})"
+    )
+    for second in others:
+        text += f", and cluster {second.name} in {percent(second[place])} ({interval(second)})"
+        if second[f"{place}_high"] >= leader[f"{place}_low"]:
+            text += "; these intervals overlap"
+    return text + "."
+
+
+def _describe_pathways(folding: FormationOrder) -> Iterator[str]:
+    """The most common order, if random orders would not repeat one so often."""
+    counts = Counter(filter(None, folding.orders))
+    (groups, count), total = counts.most_common(1)[0], counts.total()
+    n_orders = factorial(sum(map(len, groups))) // prod(factorial(len(group)) for group in groups)
+    chance = float(min(n_orders, 10**100)) * bdtrc(count - 1, total, 1 / min(n_orders, 10**100))
+    if chance < _BY_CHANCE and count >= _COMMON * total:
+        yield (
+            f"The most common of {counted(len(counts), 'distinct pathway')}, "
+            if len(counts) > 1
+            else "A single pathway, "
+        ) + f"{folding.pathways['pathway'][0]}, is taken in {count} of the {total} events."
+
+
+def _why_unranked(unfolded: float, folded: float) -> tuple[str, str]:
+    """For one cluster, and for several."""
+    state = "already there when unfolded" if unfolded >= 0.5 else "still loose when folded"
+    is_on_one_side = not unfolded < 0.5 < folded
+    if folded - unfolded < LEAST_RISE:
+        reason = f"no clear part in folding{f', being {state}' * is_on_one_side}"
+        return f"takes {reason}", f"take {reason}"
+    if is_on_one_side:
+        return f"is {state}", f"are {state}"
+    return "forms in only some events", "form in only some events"
+
+
+def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
+    """Name the clusters that do not form with the protein."""
+    levels = folding.shares[["unfolded_level", "folded_level"]][~folding.formation.takes_part]
+    groups = defaultdict(list)
+    for number, (unfolded, folded) in levels.iterrows():
+        groups[_why_unranked(unfolded, folded)].append(number)
+    for (one, several), numbers in groups.items():
+        if len(numbers) == 1:
+            text = "Cluster {} {} ({} formed in the unfolded stays, {} in the folded)".format(
+                numbers[0], one, *map(percent, levels.loc[numbers[0]])
+            )
+        else:
+            text = f"Clusters {listing(numbers)} {several}"
+        if folding.timing != "states":
+            text += f", and {'is' if len(numbers) == 1 else 'are'} not ranked"
+        yield f"{text}."
+
+
+def _describe_leaders(folding: FormationOrder, verb: str) -> Iterator[str]:
+    shares = folding.shares
+    yield _describe_place(shares, "first", verb)
+    yield _describe_place(shares, "last", verb)
+    first = shares.loc[folding.leaders["first"]]
+    if not folding.is_unfolding and first["unfolded_level"] > max(first["first_low"], _FLICKERS):
+        yield (
+            f"Cluster {first.name} is {percent(first['unfolded_level'])} formed even in the "
+            "unfolded stays, so its flicker alone could put it first."
+        )
+
+
+def describe_order(folding: FormationOrder, brief: bool = False) -> Iterator[str]:
+    """``brief`` leaves out the details that change no conclusion."""
+    n_events, n_clusters = folding.formation_frames.shape
+    if not n_events or folding.only_fluctuates or folding.runs_are_short or folding.domains:
+        return
+    verb, noun = ("break", "breaking") if folding.is_unfolding else ("form", "formation")
+    if n_clusters < 2:
+        yield f"An order of {noun} needs at least two clusters."
+        return
+    shares, has_time = folding.shares, folding.formation_frames >= 0
+    timed = has_time.any(axis=1).sum()
+    if not timed:
+        yield f"No cluster {verb}s during these events, so there is no order."
+    elif has_time.any(axis=0).sum() == 1:
+        number = shares.index[has_time.any(axis=0)][0]
+        yield f"Only cluster {number} {verb}s during these events, so there is no order."
+    elif not folding.resolved:
+        midway = int(np.median(folding.frames_midway(folding.events)))
+        yield (
+            "The frames are too far apart to resolve the order: the median path has "
+            f"{counted(midway, 'frame')} well between the two states, and "
+            f"{percent(folding.tied_share)} of the pairs of clusters tie. Save frames more often, "
+            "or analyse all of them if you skipped some."
+        )
+    else:
+        yield from _describe_leaders(folding, verb)
+        yield from () if brief else _describe_pathways(folding)
+        if folding.tied_share >= 0.05 and not brief:
+            yield f"Of the pairs of clusters, {percent(folding.tied_share)} tie."
+        if timed < _FEW_EVENTS:
+            yield "With so few events the order is tentative."
+    yield from _describe_bystanders(folding)
+    ranked = shares if folding.timing == "states" else shares[folding.formation.takes_part]
+    for column, state in (("preformed", "formed throughout"), ("unformed", "left unformed")):
+        counts = ranked[column][ranked[column] > 0]
+        if len(counts) and not brief:
+            cases = listing(f"cluster {number} in {count}" for number, count in counts.items())
+            yield f"Not ranked because {state}: {cases} of the {counted(n_events, 'event')}."
+
+
+def main_direction(folding: FoldingPathways) -> FoldingPathways:
+    """The unfolding, if the run does little else, as under heat or force."""
+    is_mostly_back = len(folding.unfolding_events) > 2 * len(folding.events) and not folding.given
+    return folding.unfolding if is_mostly_back else folding
+
+
+def describe_way_back(folding: FoldingPathways) -> Iterator[str]:
+    """The order of unfolding in a run that also folds, if there are enough events for one."""
+    if main_direction(folding) is not folding or len(folding.unfolding_events) < _FEW_EVENTS:
+        return
+    if (back := folding.unfolding).leaders:
+        first, last = (_describe_place(back.shares, place, "break") for place in ("first", "last"))
+        yield f"In unfolding, c{first[1:]}"
+        yield last
+
+
+def as_text(folding: FoldingPathways) -> str:
+    if folding.is_unfolding:
+        return printable(" ".join([*describe_events(folding), *describe_order(folding)]))
+    order = [*describe_order(main_direction(folding)), *describe_way_back(folding)]
+    return printable(" ".join([*describe_events(folding), *order]))
