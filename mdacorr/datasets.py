@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-__all__ = ["Dataset", "villin"]
+__all__ = ["Dataset", "ubiquitin", "villin"]
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,31 @@ class Dataset:
     topology: str
     trajectories: list[str]
     reference: str
+
+
+def _example(name: str, reference: str) -> Dataset:
+    package = Path(__file__).parent
+    folder = package / f"{name}_data"
+    if not folder.is_dir():  # a source checkout
+        folder = package.parent / "data" / name
+    trajectories = sorted(map(str, folder.glob("*.xtc")))
+    return Dataset(str(folder / f"{name}.pdb"), trajectories, str(folder / reference))
+
+
+def ubiquitin() -> Dataset:
+    """Ubiquitin folding and unfolding at equilibrium, in a Cα structure-based model.
+
+    The four files are independent runs at the model's melting temperature. Times are in its
+    reduced unit, stored as ps. The reference is the crystal structure 1UBI.
+
+    Examples
+    --------
+    >>> import MDAnalysis as mda
+    >>> example = ubiquitin()
+    >>> len(mda.Universe(example.topology, example.trajectories).atoms)
+    76
+    """
+    return _example("ubiquitin", "1ubi.pdb")
 
 
 def villin() -> Dataset:
@@ -29,9 +54,4 @@ def villin() -> Dataset:
     >>> len(mda.Universe(example.topology, example.trajectories).residues)
     35
     """
-    package = Path(__file__).parent
-    folder = package / "villin_data"
-    if not folder.is_dir():  # a source checkout
-        folder = package.parent / "data" / "villin"
-    structure = str(folder / "villin.pdb")
-    return Dataset(structure, sorted(map(str, folder.glob("*.xtc"))), structure)
+    return _example("villin", "villin.pdb")

@@ -35,7 +35,7 @@ def test_page(page, tmp_path, monkeypatch):
 
 def test_docstrings():
     names = [found.name for found in pkgutil.walk_packages(mdacorr.__path__, "mdacorr.")]
-    modules = [importlib.import_module(name) for name in names if "villin_data" not in name]
+    modules = [importlib.import_module(name) for name in names if "_data" not in name]
     outcomes = [doctest.testmod(module, optionflags=FLAGS) for module in modules]
     assert sum(o.attempted for o in outcomes) > 30 and not any(o.failed for o in outcomes)
 
