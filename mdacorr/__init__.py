@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "._support.messages": "MdacorrWarning",
     ".analysis": "ContactCorrelation DihedralCorrelation FeatureCorrelation PositionCorrelation "
-    "DistributedBackend",
+    "FoldingAnalysis DistributedBackend",
     ".clustering": "Clustering CorrelationSelector GridSearchCV scan_resolution",
     ".comparison.comparing": "compare",
     ".features": "native_contacts",

@@ -6,11 +6,13 @@ from .._support.lazy import lazy_exports
 from ..execution.backends import DistributedBackend
 from .contacts import ContactCorrelation
 from .dihedrals import DihedralCorrelation
+from .folding import FoldingAnalysis
 from .function import FeatureCorrelation
 from .positions import PositionCorrelation
 
 __all__ = [
     "ContactCorrelation", "DihedralCorrelation", "DistributedBackend", "FeatureCorrelation",
+    "FoldingAnalysis",
     "PositionCorrelation", "compare",
 ]  # fmt: skip
 

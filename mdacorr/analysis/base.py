@@ -1,7 +1,7 @@
 """What the analyses of all kinds of feature share."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -30,6 +30,7 @@ from ..results.observations import Observations
 from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
+from ..results.within import measured_within
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.matching import TimedRows
 from ..timeline.weights import refuse_weights
@@ -60,6 +61,15 @@ class Reading:
         """Inside, frames may be read, and what is said is kept for the results."""
         with self.passes.source.leaving_as_found(), adding_to(self.messages):
             yield
+
+
+def _read_again(
+    kind: MeasuredKind, passes: Passes, rows: np.ndarray, append: Callable[[np.ndarray], None]
+) -> None:
+    """A pass over some of the frames, for their values alone."""
+    some = replace(passes, frames=passes.frames[rows], seams=(), weights=None)
+    job = Measure(kind, with_moments=False, stride=1)
+    some.run("rereading", job, lambda _, result: append(result["values"]), 4 * len(kind))
 
 
 class CorrelationAnalysis(AnalysisBase):
@@ -221,7 +231,7 @@ class CorrelationAnalysis(AnalysisBase):
         q = None if measured.bits is None else share_set(measured.bits, np.arange(len(kind)))
         if reference and q is not None:
             warn_of_distant_reference(reference, passes.source, plan.frames, q)
-        return Observations(
+        observed = Observations(
             kind=kind.described(),
             measurements=measured,
             frames=plan.frames,
@@ -233,6 +243,7 @@ class CorrelationAnalysis(AnalysisBase):
             ),
             messages=reading.messages,
         )
+        return measured_within(observed, self._common, partial(_read_again, kind, passes))
 
     def _settle_reference(self, passes: Passes) -> Reference | None:
         if not isinstance(self._reference, str):

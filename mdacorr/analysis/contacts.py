@@ -66,6 +66,10 @@ class ContactCorrelation(CorrelationAnalysis):
         As in :func:`product_states`.
     unfolded, folded, order_parameter, events, timing
         As in :func:`folding_pathways`.
+    within
+        The frames that the similarity rests on: ``"all"``; the ``"paths"`` of the folding and
+        unfolding events, with each distance capped at three times its cutoff; or the ``"folded"``
+        or ``"unfolded"`` stays. If there are too few of those, all serve, and the summary says so.
     pbc
         ``"auto"``: distances in the unbroken chain, and between chains to the nearest image.
         ``"minimum-image"``: always the nearest image. ``False``: ignore the box.
@@ -130,6 +134,7 @@ class ContactCorrelation(CorrelationAnalysis):
         order_parameter: ArrayLike | None = None,
         events: ArrayLike | None = None,
         timing: str = "change-point",
+        within: str = "all",
         pbc: str | bool = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,
@@ -218,13 +223,13 @@ class ContactCorrelation(CorrelationAnalysis):
         choice, used = self._choice, self._parameters
         labels = choice.selection.pair_labels(pairs)
         described = describe_contacts(labels, pairs.copy(), used, str(reference))
+        described.cutoffs = cutoffs
         if atom_pairs:
             described.arrays["atom_pairs"] = groups.gatherer.atoms[atom_pairs.slots]
         return Contacts(
             **vars(described),
             gatherer=groups.gatherer,
             groups=groups,
-            cutoffs=cutoffs,
             atom_pairs=atom_pairs,
         )
 

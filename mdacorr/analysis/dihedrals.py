@@ -71,6 +71,7 @@ class DihedralCorrelation(CorrelationAnalysis):
         order_parameter: ArrayLike | None = None,
         events: ArrayLike | None = None,
         timing: str = "change-point",
+        within: str = "all",
         pbc: str | bool = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,

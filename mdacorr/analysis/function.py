@@ -76,6 +76,7 @@ class FeatureCorrelation(CorrelationAnalysis):
         order_parameter: ArrayLike | None = None,
         events: ArrayLike | None = None,
         timing: str = "change-point",
+        within: str = "all",
         dt: float | None = None,
         weights: ArrayLike | None = None,
         store: bool | PathLike = True,
@@ -112,9 +113,7 @@ class FeatureCorrelation(CorrelationAnalysis):
         described = describe_columns(labels, origin, used["period"], cutoffs, is_boolean)
         if not described.can_form:
             self._common.refuse_without_states("Give a cutoff.")
-        return FunctionValues(
-            **vars(described), function=self._function, atoms=self._atoms.ix, cutoffs=cutoffs
-        )
+        return FunctionValues(**vars(described), function=self._function, atoms=self._atoms.ix)
 
     def _fingerprint(self, frames: np.ndarray) -> list[np.ndarray]:
         return [self._in_frame(frame) for frame in frames.tolist()]

@@ -3,7 +3,7 @@
 import click
 
 OF_STATES = (
-    "unfolded", "folded", "order_parameter", "events", "timing",
+    "unfolded", "folded", "order_parameter", "events", "timing", "within",
     "clusters", "threshold", "smoothing", "min_dwell",
 )  # fmt: skip
 OF_CONTACTS = (

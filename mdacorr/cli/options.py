@@ -176,6 +176,12 @@ states = together(
         default="change-point",
         help="A cluster forms where its share steps up, or where its unbroken run of 1 starts.",
     ),
+    click.option(
+        "--within",
+        type=click.Choice(["all", "paths", "folded", "unfolded"]),
+        default="all",
+        help="The frames that the similarity rests on.",
+    ),
     click.option("--clusters", type=CLUSTERS, help="Those that make up the state, such as 1-7."),
     click.option(
         "--threshold", type=NUMBERS, default="0.5", help="Share of a formed cluster, or LOW,HIGH."
@@ -199,7 +205,8 @@ store = together(
 
 
 def was_given(name: str) -> bool:
-    return click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT
+    source = click.get_current_context().get_parameter_source(name)
+    return source not in (ParameterSource.DEFAULT, ParameterSource.DEFAULT_MAP)
 
 
 figure_format = click.option(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +13,9 @@ from . import options as shared
 from .console import show_table
 from .help_sections import OF_CONTACTS, OF_STATES
 from .inputs import refuse_other_input
-from .keywords import with_estimators
+from .keywords import named_files, with_estimators
 from .options import FILE, was_given
+from .output import present
 
 if TYPE_CHECKING:
     from MDAnalysis import Universe
@@ -220,3 +222,45 @@ def check_store(
 
     if store:
         check_outputs([store], force or bool(checkpoint and wrote_store(checkpoint, store)), inputs)
+
+
+def analyse(
+    topology: str,
+    trajectories: tuple[str, ...],
+    output: str,
+    force: bool,
+    features: str,
+    evidence: bool,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """Run one analysis, and write and print its results."""
+    from .. import analysis as analyses
+    from ..io.directory import reserve_directory
+
+    inputs = [topology, *trajectories, *named_files(options)]
+    with ExitStack() as stack:
+        watch = stack.enter_context(reserve_directory(output, force, inputs))
+        reader = Reader(features, output, options)
+        check = partial(
+            check_store,
+            options["store"],
+            reader.keywords["checkpoint"],
+            force,
+            inputs,
+        )
+        check()
+        atoms = reader.open(topology, trajectories)
+        engine = reader.run_keywords(stack, [atoms.universe])
+        analysis = getattr(analyses, KINDS[features][0])(
+            atoms, **reader.keywords, verbose=not quiet
+        )
+        analysis.output_directory = output
+        show_chains(analysis.selection)
+        check()  # opening the files may have taken minutes; from here on it is locked
+        try:
+            analysis.run(**engine)
+        finally:  # a choice of clusters can turn out wrong when the results are complete
+            if analysis.results:
+                reader.record_in(analysis.results)
+                present(analysis.results, output, evidence, quiet, watch)

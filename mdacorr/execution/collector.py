@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +17,26 @@ from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import column_moments, linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
 from .series_store import SeriesStore, Store
+
+
+@dataclass(eq=False)
+class Scope:
+    """The frames that a similarity rests on, if not on all."""
+
+    #: "paths", "folded" or "unfolded".
+    within: str
+    #: The first and last analysed frame of each path or stay.
+    spans: np.ndarray
+    #: The values, as they were correlated, of the frames that the evidence is computed from.
+    sample: np.ndarray = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return np.diff(self.spans)[:, 0] + 1
+
+    @property
+    def rows(self) -> np.ndarray:
+        return np.concatenate([np.arange(first, last + 1) for first, last in self.spans.tolist()])
 
 
 @dataclass(eq=False, kw_only=True)
@@ -34,11 +54,12 @@ class Measurements:
     weights: np.ndarray | None = None
     #: Each column's mean and variance, unless they are to be taken from the series.
     column_moments: np.ndarray | None = None
+    scope: Scope | None = None
 
     @classmethod
     def among(cls, arrays: Mapping[str, Any], bits: np.ndarray | None) -> Self:
         """From results or an archive, which keep the bits with the states."""
-        found: dict[str, Any] = {field.name: arrays.get(field.name) for field in fields(cls)}
+        found: dict[str, Any] = {f.name: arrays.get(f.name) for f in fields(cls)}
         return replace(cls(**found), bits=bits)
 
     @property

@@ -57,6 +57,7 @@ def describe_columns(
         labels=labels,
         periods=checked_periods(period, len(labels)),
         can_form=is_boolean or cutoffs is not None,
+        cutoffs=cutoffs,
         resolution=0.0,  # the unit is unknown
         methods=methods,
     )

@@ -58,7 +58,6 @@ class FunctionValues(MeasuredKind):
     function: FeatureFunction
     #: The indices of the atoms that the function gets.
     atoms: np.ndarray
-    cutoffs: np.ndarray | None
 
     needs_universe = True
 

@@ -32,6 +32,8 @@ class FeatureKind:
     components: int = 1
     #: Whether a feature can count as formed. If not, there are no states and no folding.
     can_form: bool = False
+    #: For each feature, the value below which it is formed, if that is the rule.
+    cutoffs: np.ndarray | None = None
     #: Whether "formed" only means frequent in this run, as opposed to native.
     formed_by_population: bool = False
     #: A spread below this is rounding, and the feature constant.

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.messages import Messages
 from ..clustering.ordering import clusters_of
-from ..execution.collector import Measurements
+from ..execution.collector import Measurements, Scope
 from ..features.kind import FeatureKind
 from ..folding import FoldingPathways, ProductStates
 from ..folding.stays import find_stays
@@ -62,8 +62,8 @@ class Stored:
         self.metadata["kind"] = {name: getattr(kind, name) for name in _KIND}
         self.metadata["kind"]["arrays"] = list(kind.arrays)
         self.arrays |= kind.arrays
-        if kind.residues is not None:
-            self.arrays["kind.residues"] = kind.residues
+        optional = {"kind.residues": kind.residues, "kind.cutoffs": kind.cutoffs}
+        self.arrays |= {name: array for name, array in optional.items() if array is not None}
 
 
 def contents_of(results: CorrelationResults) -> dict[str, Any]:
@@ -82,6 +82,9 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
         metadata["folding"] = {"cores": folding.cores, "given": folding.given, "seed": folding.seed}
         if not folding.on_q:
             arrays["folding.order_parameter"] = folding.order_parameter
+    if scope := results.scope:
+        metadata["scope"] = scope.within
+        arrays |= {"scope.spans": scope.spans, "scope.sample": scope.sample}
     if results.structure and results.structure.secondary is not None:
         arrays["structure.secondary"] = results.structure.secondary
     arrays |= dict(zip(_EVIDENCE, results.known_evidence or ()))
@@ -100,6 +103,7 @@ def _kind(stored: Stored) -> FeatureKind:
         **{name: described[name] for name in _KIND},
         labels=stored.metadata["features"],
         residues=stored.arrays.get("kind.residues"),
+        cutoffs=stored.arrays.get("kind.cutoffs"),
         periods=stored.arrays.get("periods"),
         arrays={name: stored.arrays[name] for name in described["arrays"]},
     )
@@ -175,9 +179,12 @@ def rebuild(stored: Stored) -> CorrelationResults:
         structure = Structure(
             **stored.group("structure"), secondary=arrays.get("structure.secondary")
         )
+    measured = Measurements.among(arrays, arrays.get("states.bits"))
+    if "scope" in metadata:
+        measured.scope = Scope(metadata["scope"], arrays["scope.spans"], arrays["scope.sample"])
     observed = Observations(
         kind=kind,
-        measurements=Measurements.among(arrays, arrays.get("states.bits")),
+        measurements=measured,
         frames=arrays["frames"],
         timeline=timeline,
         structure=structure,

@@ -44,9 +44,11 @@ def _frame_numbers(
 
 
 def _from_version_2(stored: Stored) -> None:
-    """It kept neither the frames' places in their run, nor the times that a dt overruled."""
-    arrays, dt = stored.arrays, stored.metadata["parameters"]["dt"]
-    times = arrays["timeline.times"]
+    """It lacked the frames' places in their run, the times that a dt overruled, and cutoffs."""
+    arrays, used = stored.arrays, stored.metadata["parameters"]
+    times, dt, used["within"] = arrays["timeline.times"], used["dt"], "all"
+    if used.get("cutoff") is not None:  # with a native_factor, it is near enough for a cap
+        arrays["kind.cutoffs"] = np.full(len(arrays["labels"]), used["cutoff"], np.float64)
     if dt or stored.metadata["time_unit"] == "frames":
         numbers = np.rint(times / (dt or 1))
     else:

@@ -43,7 +43,7 @@ class CorrelationResults(ResultsData):
         ``(frames, features)`` distances in Å or angles in degrees; positions have a third
         axis.
     similarity : ndarray
-        ``(features, features)``.
+        ``(features, features)``, over the frames that ``within`` chose.
     clusters : list of ndarray
         The features of each cluster, largest cluster first.
     labels : ndarray
@@ -106,6 +106,7 @@ class CorrelationResults(ResultsData):
             timeline=observed.timeline,
             sample=measured.sample,
             column_moments=measured.column_moments,
+            scope=measured.scope,
             known_evidence=None,
         )
 

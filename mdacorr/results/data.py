@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from MDAnalysis.analysis.results import Results
 
+from ..execution.collector import Scope
 from ..features.kind import FeatureKind
 from ..timeline.timeline import Timeline
 
@@ -22,6 +23,7 @@ class ResultsData(Results):
     timeline: Timeline
     weights: np.ndarray | None
     periods: np.ndarray | None
+    scope: Scope | None
     #: Each cluster's p-value and support, once they have been asked for.
     known_evidence: tuple[np.ndarray, np.ndarray] | None
     parameters: dict[str, Any]

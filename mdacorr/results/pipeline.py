@@ -18,6 +18,7 @@ from .observations import Clusters, Observations
 from .remarks import remark_on
 from .reweighting import reweighted
 from .settings import FoldingSettings, plain
+from .within import measured_within
 
 
 def find_clusters(matrix: np.ndarray, options: ClusteringOptions) -> Clusters:
@@ -105,9 +106,11 @@ def revised(
     values: dict[str, Any] = {name: results.parameters[name] for name in FoldingSettings.names()}
     folding = results.folding
     values["order_parameter"] = folding.order_parameter if folding and not folding.on_q else None
-    if anew:
-        values["clusters"] = None
-    return observed, options, FoldingSettings(**values | parameters), anew
+    settings = FoldingSettings(**values | parameters)
+    renewed = measured_within(observed, settings)
+    if anew := anew or renewed is not observed:
+        settings = replace(settings, clusters=parameters.get("clusters"))
+    return renewed, options, settings, anew
 
 
 def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResults:
@@ -120,8 +123,9 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     **parameters
         Any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
         ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``,
-        ``events``, ``timing``, ``dt`` or, with a stored series, ``weights``. The others keep
-        their values, except that a choice of ``clusters`` lapses when the clustering changes.
+        ``events``, ``timing``, ``dt`` or, with a stored series, ``within`` and ``weights``. The
+        others keep their values, except that a choice of ``clusters`` lapses when the clustering
+        changes.
 
     Examples
     --------

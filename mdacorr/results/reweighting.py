@@ -37,6 +37,8 @@ def reweighted(observed: Observations, weights: ArrayLike | TimedRows | None) ->
     matrix, _ = measure_similarity(measured.timeseries, kind.periods, options, kind.resolution, own)
     return replace(
         observed,
-        measurements=replace(measured, similarity=matrix, weights=own, column_moments=None),
+        measurements=replace(
+            measured, similarity=matrix, weights=own, column_moments=None, scope=None
+        ),
         messages=messages,
     )

@@ -58,10 +58,12 @@ class FoldingSettings:
     order_parameter: ArrayLike | TimedRows | None = None
     events: ArrayLike | None = None
     timing: str = "change-point"
+    within: str = "all"
 
     def __post_init__(self) -> None:
         StateRule(self.threshold, self.smoothing, self.min_dwell)
         check_choice("timing", self.timing, TIMINGS)
+        check_choice("within", self.within, ("all", "paths", "folded", "unfolded"))
         check_cores(self.unfolded, self.folded, self.order_parameter is None)
         if self.clusters is not None:
             chosen = np.array(plain(self.clusters))

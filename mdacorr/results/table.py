@@ -10,7 +10,7 @@ from tqdm.auto import tqdm
 from .._support.atomic import PathLike, Watch
 from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
-from .._support.messages import note, recording
+from .._support.messages import adding_to, note, recording
 from ..execution.collector import Collector, Measurements
 from ..execution.series_store import Store, claim_store
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
@@ -29,6 +29,7 @@ from .observations import Observations
 from .pipeline import conclude
 from .provenance import provenance_of
 from .settings import Common, MaybeClustering, MaybeSimilarity, plain
+from .within import measured_within, reading_from
 
 
 def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
@@ -118,6 +119,7 @@ def from_table(
     order_parameter: ArrayLike | None = None,
     events: ArrayLike | None = None,
     timing: str = "change-point",
+    within: str = "all",
     weights: ArrayLike | None = None,
     store: bool | PathLike = True,
     continuous: bool = False,
@@ -182,7 +184,8 @@ def from_table(
             selection, pairs = select_pairs(structure, pairs, n_features)
             kind = as_contacts(kind, pairs, selection, keep_labels=names is not None)
             picture = take_structure(selection, pairs) if selection else None
-        measured = _measure(pieces_of(replicas, rows), kind, cutoffs, common, frame_weights, watch)
+        pieces = pieces_of(replicas, rows)
+        measured = _measure(pieces, kind, cutoffs, common, frame_weights, watch)
         some = np.asarray(measured.values[:: 1 + len(measured.values) // 100], np.float64)
         # Only distances have a typical size; other features are judged by the outcome.
         if cutoffs is not None and (pairs is not None or np.mean(some < cutoffs) in (0, 1)):
@@ -201,4 +204,6 @@ def from_table(
         ),
         messages=messages,
     )
+    with adding_to(messages):
+        observed = measured_within(observed, common, reading_from([one.values for one in pieces]))
     return conclude(observed, common.clustering_options, common)

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from .._support.equality import same
 from .._support.messages import counted, listing
 from ..clustering.exact import TOLERANCE
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
+from ..results.data import ResultsData
+from ..results.within import spans_within
 
 _VERDICTS = {
     ROBUST: ("is robust", "are robust"),
@@ -77,3 +80,27 @@ def certificate(quality: float, bound: float) -> str:
     if bound - quality <= TOLERANCE:
         return f"Φ = {quality:.5f} is proven optimal."
     return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
+
+
+def describe_scope(results: ResultsData) -> Iterator[str]:
+    """On which frames the clusters rest, if the user asked for only some."""
+    within, scope, folding = results.parameters["within"], results.scope, results.folding
+    if within == "all":
+        return
+    noun = "path" if within == "paths" else f"{within} stay"
+    if scope:
+        extent = f"{int(scope.lengths.sum()):,} frames of {counted(len(scope.spans), noun)}"
+        yield f"The clusters come from the {extent}."
+    wanted = spans_within(folding, within)
+    if not same(wanted, scope and scope.spans):
+        yield f"The clusters do not follow the new {noun}s, since no time series is stored."
+    elif not scope:
+        if within != "paths":
+            cause = f"too few frames lie in {noun}s"
+        elif not len(folding.paths) or folding.only_fluctuates:
+            cause = "there is no path of folding or unfolding"
+        elif folding.runs_are_short or folding.domains:
+            cause = "these paths do not show how it folds"
+        else:
+            cause = "too few frames lie on the paths"
+        yield f"The clusters come from all frames, since {cause}."

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .._support.messages import counted, listing
 from ..comparison.result import Comparison
 from ..results import CorrelationResults
+from ..results.within import CAP
 from .order import main_direction
 
 _METRICS = {
@@ -44,6 +45,18 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
         measure = "the square root of the RV coefficient of their cosines and sines"
     elif results.feature_kind.components > 1:
         measure = "the square root of the RV coefficient of their components"
+    if scope := results.scope:
+        measure += {
+            "paths": " over the frames of the folding and unfolding paths",
+            "folded": " over the folded stays",
+            "unfolded": " over the unfolded stays",
+        }[scope.within]
+        if (
+            scope.within == "paths"
+            and results.feature_kind.cutoffs is not None
+            and results.periods is None
+        ):
+            measure += f", with each value capped at {CAP} times its cutoff"
     gamma = results.resolution_parameter
     yield (
         f"Their similarity, {measure}, was clustered by {_MODES[clustering['mode']]} "

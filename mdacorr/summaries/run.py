@@ -12,7 +12,13 @@ from ..folding import FoldingPathways
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 from ..results import ClusterMotions, CorrelationResults, cluster_motions
 from ..results.derived.stability import NO_SAMPLE
-from .clusters import advise_on_noise, describe_clusters, describe_evidence, describe_weak_leaders
+from .clusters import (
+    advise_on_noise,
+    describe_clusters,
+    describe_evidence,
+    describe_scope,
+    describe_weak_leaders,
+)
 from .folding import describe_events
 from .motions import main_sentences
 from .order import describe_order, describe_way_back, main_direction
@@ -86,7 +92,8 @@ class Summary:
 
     def paragraphs(self) -> dict[str, str]:
         """Those after the headline, by topic; one with nothing to say is empty."""
-        found = {"evidence": self._about_evidence(), "motions": self._about_motions()}
+        clusters = [*describe_scope(self.results), *self._about_evidence()]
+        found = {"evidence": clusters, "motions": self._about_motions()}
         if folding := self.results.folding:
             found |= {"events": [*describe_events(folding)], "order": self._about_order(False)}
             found["unfolding"] = [*describe_way_back(folding)]

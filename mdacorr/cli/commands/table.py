@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ..._defaults import FOR_FOLDING
 from .. import options as shared
 from ..help_sections import Sectioned
 from ..inputs import refuse_other_input
@@ -15,6 +16,7 @@ from ..output import present
 @click.argument("tables", metavar="FILE...", type=shared.FILE, nargs=-1, required=True)
 @shared.output
 @click.option("--cutoff", type=float, help="A feature is formed below this, in the table's unit.")
+@click.option("--fold", is_flag=True, help="As mdacorr fold: automatic cores, and --within paths.")
 @click.option("--period", type=float, help="The features are angles, with 360 for degrees.")
 @click.option("--structure", type=shared.FILE, help="For the contact map and 3D; it needs --pairs.")
 @click.option("--pairs", type=shared.FILE, help="For each column, a line with two residue indices.")
@@ -34,6 +36,7 @@ def table(
     tables: tuple[str, ...],
     output: str,
     force: bool,
+    fold: bool,
     pairs_from: int,
     evidence: bool,
     quiet: bool,
@@ -44,6 +47,10 @@ def table(
     from ...io.directory import check_outputs, reserve_directory
 
     refuse_other_input(tables[0])
+    if fold:
+        options |= {
+            name: value for name, value in FOR_FOLDING.items() if not shared.was_given(name)
+        }
     inputs, period = [*tables, *named_files(options)], options.pop("period")
     with reserve_directory(output, force, inputs) as watch:
         if options["store"]:

@@ -1,7 +1,7 @@
 """The kind of feature: contact distances between residues."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -81,7 +81,7 @@ class Contacts(BlockKind):
     """The least distance between the atoms of two residues; formed below its cutoff."""
 
     groups: ResidueGroups
-    cutoffs: np.ndarray
+    cutoffs: np.ndarray = field()
     #: The only pairs of atoms that count, unless all do.
     atom_pairs: AtomPairs | None = None
 

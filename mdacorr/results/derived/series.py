@@ -3,15 +3,18 @@
 import numpy as np
 
 from ...clustering.options import ClusteringOptions
+from ...execution.collector import Scope
 from ...inference.series import Series, sampled_lengths
 from ...similarity.options import SimilarityOptions
 from ..data import ResultsData
 
 
-def series_of(results: ResultsData, values: np.ndarray, stride: int) -> Series:
-    """``values`` are those of every ``stride``-th frame."""
+def series_of(
+    results: ResultsData, values: np.ndarray, stride: int, scope: Scope | None = None
+) -> Series:
+    """``values`` are those of every ``stride``-th frame. Each span of a ``scope`` is a replica."""
     options = SimilarityOptions(**results.parameters["similarity"] | {"verbose": False})
-    lengths = sampled_lengths(results.timeline.lengths, stride)
+    lengths = sampled_lengths((scope or results.timeline).lengths, stride)
     return Series(values, lengths, results.periods, options)
 
 

@@ -9,6 +9,7 @@ from ...inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_block
 from ...similarity.sampling import evidence_stride
 from ...timeline.weights import refuse_weights
 from ..data import ResultsData
+from ..within import reading_from, values_in
 from .series import clustering_used, series_of, stored_series
 
 NO_SAMPLE = (
@@ -22,9 +23,13 @@ def evidence_for(results: ResultsData, quiet: bool) -> tuple[np.ndarray, np.ndar
     refuse_weights(results.weights, "The evidence", "Test the clusters of an unbiased run.")
     if not results.can_weigh_evidence:
         raise ValueError(NO_SAMPLE)
-    stride = evidence_stride(len(results.frames), len(results.labels))
-    values = results.sample if results.timeseries is None else results.timeseries[::stride]
-    sample, clustering = series_of(results, values, stride), clustering_used(results)
+    scope = results.scope
+    stride = evidence_stride(int((scope or results.timeline).lengths.sum()), len(results.labels))
+    if scope:
+        values = scope.sample
+    else:
+        values = results.sample if results.timeseries is None else results.timeseries[::stride]
+    sample, clustering = series_of(results, values, stride, scope), clustering_used(results)
     return weigh_evidence(sample, results.similarity, results.labels, clustering, quiet)
 
 
@@ -60,12 +65,15 @@ def cluster_stability(
     """
     check_count("n_resamples", n_resamples)
     refuse_weights(results.weights, "cluster_stability", "Compare the clusters of two halves.")
-    n_frames = len(stored_series(results, "cluster_stability"))
+    values = stored_series(results, "cluster_stability")
+    if scope := results.scope:
+        values = values_in(scope, results.feature_kind, reading_from([values]), values.dtype)
+    n_frames = len(values)
     if block_length is not None:
         check_count("block_length", block_length)
     if n_frames < 2 * (block_length or FEWEST_BLOCKS):
         raise ValueError(f"{n_frames} frames are too few to resample. Use more, or shorter blocks.")
-    series = series_of(results, results.timeseries, 1)
+    series = series_of(results, values, 1, scope)
     cut = cut_into_blocks(series, results.clusters, block_length)
     if cut.centred:
         time = cut.correlation_time

@@ -1,0 +1,27 @@
+"""``mdacorr fold``."""
+
+from typing import Any
+
+import click
+
+from ..._defaults import FOR_FOLDING
+from .. import options as shared
+from .. import trajectory_options
+from ..help_sections import Sectioned
+
+
+@click.command(
+    cls=Sectioned,
+    no_args_is_help=True,
+    context_settings={"default_map": FOR_FOLDING | {"reference": "auto"}},
+)
+@click.argument("topology", type=click.Path(exists=True))
+@click.argument("trajectories", metavar="[TRAJECTORY]...", type=shared.FILE, nargs=-1)
+@shared.output
+@click.option("--features", type=click.Choice(["contacts", "dihedrals"]), default="contacts")
+@trajectory_options.options
+@shared.weights
+@shared.evidence
+def fold(**options: Any) -> None:
+    """How a protein folds or unfolds: its events, foldons and their order."""
+    trajectory_options.analyse(**options)

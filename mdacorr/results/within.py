@@ -1,0 +1,124 @@
+"""A similarity that rests on only some frames: those of the paths, or of one kind of stay."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from .._support.equality import same
+from .._support.memory import blocks, scratch_array
+from ..execution.collector import Scope
+from ..features.kind import FeatureKind
+from ..folding.events import FoldingEvents, find_events
+from ..folding.pathways import checked_order_parameter
+from ..folding.states import states_from_bits
+from ..folding.stays import FOLDED, UNFOLDED
+from ..similarity.measuring import measure_similarity
+from ..similarity.options import SimilarityOptions
+from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
+from ..timeline.matching import for_frames
+from .observations import Observations
+from .settings import FoldingSettings
+
+#: On paths a distance counts up to this multiple of its cutoff. Else all that has broken would
+#: correlate, as the chain is pulled or swells.
+CAP = 3
+_FEWEST_FRAMES = 20
+
+#: Given rising rows of the analysed frames, hands their values to a function, some at a time.
+Read = Callable[[np.ndarray, Callable[[np.ndarray], None]], None]
+
+
+def spans_within(found: FoldingEvents, within: str) -> np.ndarray | None:
+    """The first and last frame of each path or stay; ``None`` if all frames must serve."""
+    if within == "all":
+        return None
+    if within != "paths":
+        spans = found.stays[found.stays[:, 2] == (FOLDED if within == "folded" else UNFOLDED), :2]
+        return spans if (np.diff(spans) + 1).sum() >= _FEWEST_FRAMES else None
+    if not len(paths := found.paths) or found.only_fluctuates or found.runs_are_short:
+        return None
+    midway = found.frames_midway(paths)
+    is_resolved = np.median(midway) >= 1 and midway.sum() >= _FEWEST_FRAMES
+    return paths if is_resolved and not found.domains else None
+
+
+def reading_from(pieces: Iterable[np.ndarray]) -> Read:
+    """From arrays that hold the analysed frames end to end."""
+
+    def read(rows: np.ndarray, append: Callable[[np.ndarray], None]) -> None:
+        start = 0
+        for piece in pieces:
+            own = rows[slice(*np.searchsorted(rows, [start, start + len(piece)]))] - start
+            for some in blocks(len(own), 8 * piece[0].size):
+                append(piece[own[some]])
+            start += len(piece)
+
+    return read
+
+
+def values_in(scope: Scope, kind: FeatureKind, read: Read, dtype: np.dtype) -> np.ndarray:
+    rows, done = scope.rows, 0
+    values = scratch_array((len(rows), len(kind)), dtype)
+    caps = np.full(len(kind), np.inf)
+    if scope.within == "paths" and kind.cutoffs is not None and kind.periods is None:
+        caps = np.where(kind.cutoffs > 0, CAP * kind.cutoffs, np.inf)
+
+    def append(some: np.ndarray) -> None:
+        nonlocal done
+        values[done : done + len(some)] = np.minimum(some, caps)
+        done += len(some)
+
+    read(rows, append)
+    return values
+
+
+def _wanted_spans(observed: Observations, settings: FoldingSettings) -> np.ndarray | None:
+    bits, timeline, given = observed.measurements.bits, observed.timeline, settings.order_parameter
+    if bits is None or settings.within == "all":
+        return None
+    if given is not None:
+        given = checked_order_parameter(for_frames(given, lambda: timeline), len(bits))
+    bare = states_from_bits(bits, len(observed.kind), [], np.empty(0, int), timeline, settings.rule)
+    found = find_events(bare, settings.unfolded, settings.folded, given, settings.events)
+    return spans_within(found, settings.within)
+
+
+def measured_within(
+    observed: Observations, settings: FoldingSettings, read: Read | None = None
+) -> Observations:
+    """With the similarity of the frames that the settings ask for; the same object if it is that.
+
+    ``read`` is needed where no series is stored.
+    """
+    kind, measured, before = observed.kind, observed.measurements, observed.measurements.scope
+    spans = _wanted_spans(observed, settings)
+    scope = None if spans is None else Scope(settings.within, spans)
+    if same(before and (before.within, before.spans), scope and (scope.within, scope.spans)):
+        return observed
+    if measured.timeseries is not None:
+        read = reading_from([measured.timeseries])
+    elif read is None and settings.within == observed.parameters["within"]:
+        return observed  # other cores need not lose the clusters; the summary tells
+    elif read is None:
+        raise ValueError(
+            f"within={settings.within!r} needs the time series, which store=False discards. "
+            "Run again with it."
+        )
+    values, weights = measured.values, measured.weights
+    if scope:
+        values = values_in(scope, kind, read, values.dtype)
+        if weights is not None and np.count_nonzero(weights := weights[scope.rows]) < 2:
+            raise ValueError(f"The frames of within={scope.within!r} have no weight. Use 'all'.")
+    options = SimilarityOptions(**observed.parameters["similarity"])
+    matrix, _ = measure_similarity(values, kind.periods, options, kind.resolution, weights)
+    sample = values[:: evidence_stride(len(values), len(kind))]
+    renewed = replace(
+        measured,
+        similarity=matrix,
+        independent_frames=independent_frames(
+            sample[:: sampling_stride(len(sample))], kind.periods
+        ),
+        scope=scope and replace(scope, sample=np.array(sample)),
+    )
+    return replace(observed, measurements=renewed)
