@@ -40,7 +40,25 @@ class Course:
         if self.two_states is None:
             return None
         low, high = self.distribution.cores(depth)
-        return (low, high) if self.high_is_folded else (high, low)
+        if not self.high_is_folded:
+            return high, low
+        return self._with_start((low, high), self.two_states) if self.n_features else (low, high)
+
+    def _with_start(self, cores: Cores, states: TwoStates) -> Cores:
+        """Runs that go one way may leave their first state soon, and for an intermediate.
+
+        That then passes for one of the two states, as under a pull. The core belongs at the start.
+        """
+        n_folding, n_unfolding = self.count_events(cores)
+        if bool(n_folding) == bool(n_unfolding):
+            return cores
+        runs = np.split(self.values, self.bounds[1:-1])
+        starts = [np.median(run[: max(len(run) // 50, 3)]) for run in runs]
+        if n_unfolding and (first := TwoStates(states.high, min(starts))).gap >= LEAST_FOLDING:
+            return cores[0], max(cores[1], float(first.inside(1 / 4)[1]))
+        if n_folding and (first := TwoStates(max(starts), states.low)).gap >= LEAST_FOLDING:
+            return min(cores[0], float(first.inside(1 / 4)[0])), cores[1]
+        return cores
 
     def cores(self, unfolded: Limit, folded: Limit) -> Cores | None:
         """The limits as numbers; ``None`` if one is "auto" and the values have no two states."""

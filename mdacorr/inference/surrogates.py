@@ -18,6 +18,9 @@ Surrogate = Callable[[np.random.Generator], np.ndarray]
 #: similarities of such features are raised by this share.
 _JUMP_MARGIN = 0.12
 _PIECES = 128
+#: Of the variance, the mean over n unrelated features holds 1 / n, and hardly ever twelve times so.
+_LEAST_SHARED, _BEYOND_SIGNS = 0.2, 12
+_FOLLOWS = 0.5
 
 
 @kernel
@@ -77,8 +80,30 @@ def _jump_factors(columns: np.ndarray) -> np.ndarray:
     return np.sqrt(1 + _JUMP_MARGIN * np.clip((kurtosis - 3) / 3, 0, 1))
 
 
+def _without_relaxation(columns: np.ndarray, series: Series) -> np.ndarray:
+    """Less the drift that most features share, if they all grow or all shrink in most replicas.
+
+    Unrelated features drift too, but either way. Left in, that one drift would make any surrogate
+    as correlated as the run.
+    """
+    mode = columns.mean(axis=(0, 1))
+    share = float(mode @ mode)
+    if columns.shape[1] > 1 or share < max(_LEAST_SHARED, _BEYOND_SIGNS / len(columns)):
+        return columns
+    quarters = [
+        np.array_split(mode[rows], 4) for rows in series.replicas if rows.stop - rows.start > 3
+    ]
+    changes = np.array([last.mean() - first.mean() for first, _, _, last in quarters])
+    if not len(changes) or abs(changes.mean()) < mode.std() or abs(np.sign(changes).mean()) < 0.5:
+        return columns
+    mode /= np.sqrt(share)
+    loadings = columns @ mode
+    return columns - np.where(loadings > _FOLLOWS, loadings, 0)[..., None] * mode
+
+
 def linear_surrogates(columns: np.ndarray, series: Series) -> list[Surrogate]:
     """The transform keeps inner products, so the signed coefficients need no way back."""
+    columns = _without_relaxation(columns, series)
     coefficients = cosine_coefficients(columns, series)
     coefficients *= _jump_factors(columns)[:, None, None]
     return [
