@@ -4,14 +4,15 @@ import sys
 
 from mdacorr._support.jit import usable_cores
 
-from . import clusters, ensembles, folding
+from . import clusters, ensembles, folding, whole_product
 from .harness import Trials
 
 HEADER = ["outcome", "planted", "trials", "rate", "target", "met"]
 
 
 def main(names):
-    known = {check.__name__: check for check in folding.CHECKS + clusters.CHECKS + ensembles.CHECKS}
+    modules = whole_product, folding, clusters, ensembles
+    known = {check.__name__: check for module in modules for check in module.CHECKS}
     if set(names) - known.keys():
         sys.exit(f"Choose from: {', '.join(known)}")
     print("|", " | ".join(HEADER), "|\n" + "|---" * len(HEADER) + "|")

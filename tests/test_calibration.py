@@ -3,13 +3,16 @@
 import pytest
 from scipy.stats import binomtest
 
-from calibration import clusters, ensembles, folding
+from calibration import clusters, ensembles, folding, whole_product
 from calibration.harness import Trials
 
 
 @pytest.mark.parametrize(
     ("check", "scale"),
     [
+        (whole_product.long_waits, 0.02),
+        (whole_product.unfolding_only, 0.04),
+        (whole_product.no_order_to_give, 0.05),
         (folding.order, 0.04),
         (folding.no_order, 0.05),
         (folding.coverage, 0.05),
@@ -27,7 +30,7 @@ def test_no_rate_is_significantly_beyond_its_target(check, scale):
     assert rates
     for rate in rates:
         bound, side = (rate.at_most, "greater") if rate.at_most else (rate.at_least, "less")
-        outcome = binomtest(int(rate.outcomes.sum()), len(rate.outcomes), bound, side)
+        outcome = binomtest(round(rate.outcomes.sum()), len(rate.outcomes), bound, side)
         assert outcome.pvalue > 0.02, rate.cells()
 
 

@@ -12,6 +12,7 @@ from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 from ..results.data import ResultsData
 from ..results.within import spans_within
 
+_SHORT_PATH = 8
 _VERDICTS = {
     ROBUST: ("is robust", "are robust"),
     SHIFTING: (
@@ -91,6 +92,11 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
     if scope:
         extent = f"{int(scope.lengths.sum()):,} frames of {counted(len(scope.spans), noun)}"
         yield f"The clusters come from the {extent}."
+    if scope and within == "paths" and np.median(folding.frames_midway(scope.spans)) < _SHORT_PATH:
+        yield (
+            "With so few frames on a path, parts that form one after the other may share a "
+            "cluster: save frames more often, or try a higher γ (--gamma)."
+        )
     wanted = spans_within(folding, within)
     if not same(wanted, scope and scope.spans):
         yield f"The clusters do not follow the new {noun}s, since no time series is stored."
