@@ -20,7 +20,7 @@ LAYERS = [
     {"tables"},
     {"trajectory", "similarity", "folding"},
     {"topology", "clustering"},
-    {"features", "inference"},
+    {"features", "inference", "mechanism"},
     {"execution"},
     {"results"},
     {"analysis"},
@@ -121,7 +121,7 @@ def test_the_oldest_versions_are_the_lower_bounds():
 
 
 def test_the_steps_of_the_method_know_no_trajectory():
-    for name in ("similarity", "clustering", "folding", "inference"):
+    for name in ("similarity", "clustering", "folding", "inference", "mechanism"):
         used = {
             module.split(".")[1] for module in imports_of(name) if module.startswith("mdacorr.")
         }

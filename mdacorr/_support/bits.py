@@ -71,6 +71,33 @@ def share_set(bits: np.ndarray, features: np.ndarray) -> np.ndarray:
     return count_set(bits, features) / len(features)
 
 
+@kernel
+def _add_rows(bits: np.ndarray, groups: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
+    for frame in range(len(bits)):
+        if groups[frame] >= 0:
+            row, own, weight = bits[frame], sums[groups[frame]], weights[frame]
+            for byte in range(len(row)):
+                for bit in range(8):
+                    own[8 * byte + bit] += weight * ((row[byte] >> (7 - bit)) & 1)
+
+
+def mean_by_group(
+    bits: np.ndarray,
+    n_features: int,
+    groups: np.ndarray,
+    count: int,
+    weights: np.ndarray | None = None,
+) -> np.ndarray:
+    """``(count, features)``: how often each bit is set in each group of frames. −1 is in none."""
+    sums, weights = (
+        np.zeros((count, 8 * bits.shape[1])),
+        np.ones(len(bits)) if weights is None else weights,
+    )
+    _add_rows(bits, groups.astype(np.int64, copy=False), weights, sums)
+    totals = np.bincount(groups + 1, weights, count + 1)[1:, None]
+    return sums[:, :n_features] / np.where(totals > 0, totals, np.nan)
+
+
 def warn_of_mixed_units(distances: np.ndarray, cutoff: ArrayLike) -> None:
     """Residues are never closer than 2 Å, and seldom 2 nm apart while they count as a contact."""
     typical, limit = float(np.median(distances)), float(np.median(np.asarray(cutoff)))

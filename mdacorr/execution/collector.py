@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from .._support.atomic import Watch
 from .._support.bits import empty_bits
 from ..features.kind import FeatureKind
+from ..folding.stays import rows_in
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions
@@ -36,7 +37,7 @@ class Scope:
 
     @property
     def rows(self) -> np.ndarray:
-        return np.concatenate([np.arange(first, last + 1) for first, last in self.spans.tolist()])
+        return rows_in(self.spans)
 
 
 @dataclass(eq=False, kw_only=True)

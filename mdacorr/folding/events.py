@@ -15,6 +15,7 @@ from .stays import FOLDED, UNFOLDED, find_stays, given_transitions, kaplan_meier
 
 #: Runs of three path times have so many ends between the states for each whole path.
 _CUTS_FOR_EACH_PATH, _FEWEST_CUTS = 2, 10
+_FEWEST_MIDWAY = 20
 
 
 def course_of(states: ProductStates, order_parameter: np.ndarray | None) -> Course:
@@ -102,6 +103,12 @@ class FoldingEvents:
             [np.count_nonzero(self._midway[a + 1 : b]) for a, b in events.tolist()], int
         )
 
+    @property
+    def paths_are_resolved(self) -> bool:
+        """Whether enough frames lie midway on the paths to correlate or average over."""
+        midway = self.frames_midway(self.paths)
+        return bool(midway.sum() >= _FEWEST_MIDWAY and np.median(midway) >= 1)
+
     @cached_property
     def runs_are_short(self) -> bool:
         """Whether the ends of the runs cut off most paths. The whole ones are then freaks."""
@@ -119,7 +126,7 @@ class FoldingEvents:
     @property
     def replicas(self) -> np.ndarray:
         """The stretch of ``states.lengths``, usually a file, in which each folding event lies."""
-        return np.searchsorted(self.states.timeline.bounds, self.spans[:, 1], side="right") - 1
+        return self.states.timeline.stretch_of(self.spans[:, 1])
 
     @property
     def durations(self) -> np.ndarray:

@@ -46,16 +46,18 @@ class FoldingPathways(FormationOrder):
     __str__ = from_summaries("order.as_text")
 
 
-def checked_order_parameter(values: ArrayLike, n_frames: int) -> np.ndarray:
+def checked_order_parameter(
+    values: ArrayLike, n_frames: int, name: str = "order_parameter"
+) -> np.ndarray:
     series = np.array(values, dtype=np.float64)
     if series.shape != (n_frames,):
         raise ValueError(
-            f"order_parameter needs one value for each of the {n_frames} analysed frames; "
+            f"{name} needs one value for each of the {n_frames} analysed frames; "
             f"its shape is {series.shape}."
         )
     if not np.isfinite(series).all():
         raise ValueError(
-            f"order_parameter is NaN or inf in frame {np.argmin(np.isfinite(series))}. Repair it."
+            f"{name} is NaN or inf in frame {np.argmin(np.isfinite(series))}. Repair it."
         )
     return series
 

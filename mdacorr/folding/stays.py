@@ -78,3 +78,9 @@ def kaplan_meier_median(completed: np.ndarray, cut_short: np.ndarray) -> float:
     # Where exactly half survive, the median lies between two times, as that of an even count does.
     slots = reached[: 2 if surviving[reached[0]] > 0.5 - 1e-12 else 1]
     return float(times[slots].mean())
+
+
+def rows_in(spans: np.ndarray) -> np.ndarray:
+    """The frames of these spans, each given by its first and its last."""
+    lengths = np.diff(spans)[:, 0] + 1
+    return np.arange(lengths.sum()) + np.repeat(spans[:, 0] - np.cumsum(lengths) + lengths, lengths)

@@ -36,11 +36,8 @@ def spans_within(found: FoldingEvents, within: str) -> np.ndarray | None:
     if within != "paths":
         spans = found.stays[found.stays[:, 2] == (FOLDED if within == "folded" else UNFOLDED), :2]
         return spans if (np.diff(spans) + 1).sum() >= _FEWEST_FRAMES else None
-    if not len(paths := found.paths) or found.only_fluctuates or found.runs_are_short:
-        return None
-    midway = found.frames_midway(paths)
-    is_resolved = np.median(midway) >= 1 and midway.sum() >= _FEWEST_FRAMES
-    return paths if is_resolved and not found.domains else None
+    is_misleading = found.only_fluctuates or found.runs_are_short or found.domains
+    return found.paths if found.paths_are_resolved and not is_misleading else None
 
 
 def reading_from(pieces: Iterable[np.ndarray]) -> Read:

@@ -67,6 +67,9 @@ class Timeline:
     def stretches(self) -> list[slice]:
         return [slice(start, stop) for start, stop in pairwise(self.bounds.tolist())]
 
+    def stretch_of(self, frames: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.bounds, frames, side="right") - 1
+
     @cached_property
     def clock(self) -> np.ndarray:
         """Time elapsed before each frame, and after the last. It never restarts."""

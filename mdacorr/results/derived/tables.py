@@ -3,24 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from ..._support.memory import blocks
+from ..._support.bits import mean_by_group
 from ...similarity.pearson import column_moments
 from ..data import ResultsData
-
-
-def _frequencies(bits: np.ndarray, n_features: int, weights: np.ndarray | None) -> np.ndarray:
-    totals = np.zeros(n_features)
-    for rows in blocks(len(bits), 8 * n_features):
-        formed = np.unpackbits(bits[rows], axis=1, count=n_features)
-        totals += formed.sum(axis=0) if weights is None else weights[rows] @ formed
-    return totals / (len(bits) if weights is None else weights.sum())
 
 
 def feature_table(results: ResultsData) -> pd.DataFrame:
     labels, periods, weights = results.labels, results.periods, results.weights
     frequency, mean, spread = np.full((3, len(labels)), np.nan)
     if states := results.states:
-        frequency = _frequencies(states.bits, len(labels), weights)
+        frequency = mean_by_group(
+            states.bits, len(labels), np.zeros(len(states.q), int), 1, weights
+        )[0]
     moments = results.column_moments
     if moments is None and results.timeseries is not None:
         moments = column_moments(results.timeseries, periods, weights)

@@ -1,0 +1,133 @@
+"""The free energy along the order parameter, and how surely its values lie on a path."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._support.bits import mean_by_group
+from ..folding.events import FoldingEvents
+from ..folding.stays import UNFOLDED, rows_in
+from .ratios import negative_log, ratio_with_margin
+
+_BINS_BETWEEN_CORES, _BINS_WITHOUT_CORES, _MOST_BINS = 15, 20, 60
+_NEAR_PEAK = 0.8
+#: The blocks of a run that has too few stays to be cut at them.
+_FEWEST_CYCLES, _EVEN_BLOCKS = 3, 8
+
+
+def bins_of(
+    values: np.ndarray, width: float, n_levels: int | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each value's bin; and each bin's centre and relative size.
+
+    A share of ``n_levels`` features gets whole levels in each bin, or the profile would zigzag.
+    """
+    width = max(width, np.ptp(values) / _MOST_BINS) or 1.0
+    if n_levels is None:
+        count = max(int(np.ceil(np.ptp(values) / width)), 1)
+        bins = np.minimum(((values - values.min()) / width).astype(np.int64), count - 1)
+        return bins, values.min() + width * (np.arange(count) + 0.5), np.ones(count)
+    step = max(round(width * n_levels), 1)
+    owners = np.arange(n_levels + 1) // step
+    sizes = np.bincount(owners)
+    centres = np.bincount(owners, np.arange(n_levels + 1) / n_levels) / sizes
+    return owners[np.rint(values * n_levels).astype(np.int64)], centres, sizes / step
+
+
+def _blocks(folding: FoldingEvents) -> np.ndarray:
+    """Where each starts, then the number of frames. A block holds one stay of each kind."""
+    bounds, stays = folding.states.timeline.bounds, folding.stays
+    returns = stays[1:][(stays[1:, 2] == UNFOLDED) & (np.diff(stays[:, 3]) == 0), 0]
+    if len(edges := np.union1d(bounds, returns)) > _FEWEST_CYCLES:
+        return edges
+    return np.union1d(bounds, np.arange(_EVEN_BLOCKS) * bounds[-1] // _EVEN_BLOCKS)
+
+
+@dataclass(eq=False)
+class Landscape:
+    """Histograms of the order parameter, for blocks of frames that are taken to be independent."""
+
+    folding: FoldingEvents
+
+    def __post_init__(self) -> None:
+        folding, values = self.folding, self.folding.order_parameter
+        width = (
+            np.ptp(folding.cores) / _BINS_BETWEEN_CORES
+            if folding.cores
+            else np.ptp(values) / _BINS_WITHOUT_CORES
+        )
+        self.bins, self.centres, self._sizes = bins_of(values, width, folding.course.n_features)
+        edges = _blocks(folding)
+        self._replicas = folding.states.timeline.stretch_of(edges[:-1])
+        self._owners = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
+        self._counts = self._histograms(slice(None))
+        self.is_visited = self._counts.any(axis=0)
+
+    def _histograms(self, rows: np.ndarray | slice) -> np.ndarray:
+        shape, weights = (len(self._replicas), len(self.centres)), self.folding.states.weights
+        cells = self._owners[rows] * shape[1] + self.bins[rows]
+        own = None if weights is None else weights[rows]
+        return np.bincount(cells, own, shape[0] * shape[1]).reshape(shape)
+
+    @cached_property
+    def profile(self) -> np.ndarray:
+        """``(bins, 3)``: −ln p with its interval, 0 where it is lowest."""
+        totals = self._counts.sum(axis=1, keepdims=True)
+        found = negative_log(self._counts / self._sizes, totals, self._replicas)
+        return found - found[:, 0].min()
+
+    def _is_folded(self, values: np.ndarray) -> np.ndarray:
+        assert self.folding.cores
+        unfolded, folded = self.folding.cores
+        return (values - (unfolded + folded) / 2) * (folded - unfolded) > 0
+
+    def free_energy(self) -> np.ndarray:
+        """Of folding, with its interval."""
+        cells = 2 * self._owners + self._is_folded(self.folding.order_parameter)
+        sums = np.bincount(cells, self.folding.states.weights, 2 * len(self._replicas))
+        return negative_log(sums[1::2], sums[::2], self._replicas)
+
+    def barrier(self) -> np.ndarray:
+        """From the unfolded minimum to the highest point before the folded one; NaN if unseen."""
+        energies, is_folded = self.profile[:, 0], self._is_folded(self.centres)
+        start, end = (np.where(side, energies, np.inf).argmin() for side in (~is_folded, is_folded))
+        between = np.arange(min(start, end), max(start, end) + 1)
+        if not np.isfinite(energies[top := between[energies[between].argmax()]]):
+            return np.full(3, np.nan)
+        tops, bottoms = (self._counts[:, k] / self._sizes[k] for k in (top, start))
+        return negative_log(tops, bottoms, self._replicas)
+
+    @cached_property
+    def _on_paths(self) -> np.ndarray:
+        return np.unique(rows_in(self.folding.paths))
+
+    @cached_property
+    def p_path(self) -> tuple[np.ndarray, np.ndarray]:
+        """The share of each bin's frames that lie on a path, and the half width of its interval."""
+        return ratio_with_margin(self._histograms(self._on_paths), self._counts, self._replicas)
+
+    @property
+    def _between_cores(self) -> np.ndarray:
+        low, high = sorted(self.folding.cores or (0, 0))
+        return np.where(
+            (low < self.centres) & (self.centres < high), np.nan_to_num(self.p_path[0]), 0
+        )
+
+    @property
+    def peak(self) -> int:
+        """The bin whose frames lie on a path most often."""
+        return int(self._between_cores.argmax())
+
+    def transition_rows(self) -> np.ndarray:
+        """The frames of the paths in the bins near that peak."""
+        shares = self._between_cores
+        is_near = (shares >= _NEAR_PEAK * shares.max()) & (shares > 0)
+        return self._on_paths[is_near[self.bins[self._on_paths]]]
+
+    def formation(self) -> np.ndarray:
+        """``(bins, features)``: the share of the frames in which each is formed."""
+        states = self.folding.states
+        return mean_by_group(
+            states.bits, states.n_features, self.bins, len(self.centres), states.weights
+        )

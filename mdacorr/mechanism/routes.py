@@ -1,0 +1,110 @@
+"""Whether the paths fall into groups that form their contacts in different orders."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._support.memory import blocks
+from ..folding import FoldingPathways
+from ..folding.intervals import share_interval
+from ..folding.stays import rows_in
+from .obstacles import FEWEST_FOR_ROUTES
+from .phi import formed_on_paths
+
+_N_DRAWS, _SIGNIFICANCE = 199, 0.01
+#: Kendall's W, below which the paths have no order in common to speak of.
+_LEAST_AGREEMENT = 0.25
+
+
+@dataclass(eq=False)
+class Route:
+    #: Its rows of ``folding.paths``.
+    paths: np.ndarray
+    share: float
+    low: float
+    high: float
+    #: The indices of the ranked clusters, by their mean place in folding; empty if that is random.
+    order: np.ndarray
+    #: For each of them, the median order parameter at which it forms.
+    positions: np.ndarray
+
+
+def _deviations(folding: FoldingPathways) -> np.ndarray:
+    """``(paths, features)``: how much more each is formed than the order parameter explains."""
+    states, rows = folding.states, rows_in(folding.paths)
+    values = folding.order_parameter[rows]
+    powers = np.vander((values - values.mean()) / (values.std() or 1), 4)
+    products = sum(
+        powers[some].T @ np.unpackbits(states.bits[rows[some]], axis=1, count=states.n_features)
+        for some in blocks(len(rows), 8 * states.n_features)
+    )
+    fit = np.linalg.lstsq(powers.T @ powers, products)[0]
+    formed, lengths = formed_on_paths(folding)
+    return formed - np.add.reduceat(powers, np.cumsum(lengths) - lengths) / lengths[:, None] @ fit
+
+
+def _explained(ordered: np.ndarray) -> np.ndarray:
+    """The share of the variance of sorted rows that lies between the sides of each cut."""
+    count, least = ordered.shape[-1], FEWEST_FOR_ROUTES // 2
+    centred, sizes = ordered - ordered.mean(axis=-1, keepdims=True), np.arange(1, count)
+    between = np.cumsum(centred, axis=-1)[..., :-1] ** 2 * count / (sizes * (count - sizes))
+    between[..., (sizes < least) | (sizes > count - least)] = 0
+    return between / np.maximum((centred**2).sum(axis=-1, keepdims=True), 1e-12)
+
+
+def _split(
+    deviations: np.ndarray, paths: np.ndarray, random: np.random.Generator
+) -> list[np.ndarray]:
+    if len(paths) < FEWEST_FOR_ROUTES:
+        return [paths]
+    centred = deviations[paths] - deviations[paths].mean(axis=0)
+    left, sizes, _ = np.linalg.svd(centred, full_matrices=False)
+    order = np.argsort(scores := left[:, 0] * sizes[0])
+    explained = _explained(scores[order])
+    chance = _explained(np.sort(random.random((_N_DRAWS, len(paths))))).max(axis=1)
+    if (1 + (chance >= explained.max()).sum()) / (1 + _N_DRAWS) > _SIGNIFICANCE:
+        return [paths]
+    sides = np.split(paths[order], [explained.argmax() + 1])
+    return [part for side in sides for part in _split(deviations, np.sort(side), random)]
+
+
+def _formation(folding: FoldingPathways) -> tuple[np.ndarray, np.ndarray]:
+    """``(paths, clusters)``: each one's place as the path folds, and the order parameter there."""
+    both = folding, folding.unfolding
+    events, frames = (
+        np.vstack([getattr(one, name) for one in both]) for name in ("events", "formation_frames")
+    )
+    signs = np.repeat([1, -1], [len(one.events) for one in both])[:, None]
+    times = np.where(frames >= 0, signs * frames, np.nan)
+    later = np.nansum(np.sign(times[:, :, None] - times[:, None]), axis=2)
+    places = np.where(frames >= 0, later, np.nan)
+    around = (folding.order_parameter[frames] + folding.order_parameter[frames - 1]) / 2
+    rows = np.unique(events, axis=0, return_index=True)[1]
+    return places[rows], np.where(frames >= 0, around, np.nan)[rows]
+
+
+def _mean_order(places: np.ndarray) -> np.ndarray:
+    """The columns that have a place in most rows, the earliest first, if the rows agree at all."""
+    columns = np.flatnonzero(np.isfinite(places).mean(axis=0) > 0.5)
+    if len(columns) < 2:
+        return columns[:0]
+    means = np.nanmean(places[:, columns], axis=0)
+    agreement = (means**2).mean() / max(np.nanmean(places[:, columns] ** 2), 1e-12)
+    is_clear = agreement >= max(_LEAST_AGREEMENT, 3 / len(places))
+    return columns[np.argsort(means, kind="stable")][: len(columns) * is_clear]
+
+
+def find_routes(folding: FoldingPathways) -> list[Route]:
+    """The most common first. Unfolding paths count as folding ones, read backwards."""
+    paths, states = folding.paths, folding.states
+    groups = _split(
+        _deviations(folding), np.arange(len(paths)), np.random.default_rng(folding.seed)
+    )
+    (places, positions), routes = _formation(folding), []
+    replicas = states.timeline.stretch_of(paths[:, 0])
+    for own in sorted(groups, key=len, reverse=True):
+        taken, order = np.isin(np.arange(len(paths)), own), _mean_order(places[own])
+        low, high = share_interval(1.0 * taken, replicas, folding.seed)
+        at = np.array([np.nanmedian(positions[own, column]) for column in order])
+        routes.append(Route(own, taken.mean(), low, high, states.cluster_ids[order], at))
+    return routes
