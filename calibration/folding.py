@@ -44,13 +44,15 @@ def order(trials):
 
 def _no_order_trial(seed):
     text = str(folding_pathways(ordered_run(seed, "no order")[0]))
-    return any(clear for _, clear in leaders_in(text).values()), "pathway" in text
+    return any(
+        clear for _, clear in leaders_in(text).values()
+    ), "in the order" in text or " routes." in text.replace("separate routes.", "")
 
 
 def no_order(trials):
     leader, pathway = trials(_no_order_trial, 400)
     yield Rate("a clear leader", "no order", leader, at_most=0.1)
-    yield Rate("a common pathway", "no order", pathway)
+    yield Rate("a mean order or two routes", "no order", pathway)
 
 
 def _coverage_trial(n_replicas, alike, seed):

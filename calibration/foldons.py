@@ -18,6 +18,8 @@ N_FOLDONS = 6
 FORMED = (np.arange(2**N_FOLDONS)[:, None] >> np.arange(N_FOLDONS) & 1).astype(bool)
 _COUNT, _NATIVE = FORMED.sum(axis=1), 2**N_FOLDONS - 1
 _OUT_OF_TURN = 2.5
+#: With the usual penalty, paths cross freely from one route to the other.
+_RIDGES = {"two routes": 5.0, "routes that mingle": _OUT_OF_TURN}
 _SEGMENT, _POOL = 5, 8191
 
 
@@ -118,9 +120,9 @@ def draw_network(random, kind, wait, path_time=40.0, tilt=0.0):
     hill = np.sqrt(np.abs(np.sin(np.pi * _COUNT / N_FOLDONS)))
     joined = (FORMED[:, None] != FORMED).sum(axis=2) == 1
     penalties = _OUT_OF_TURN * _out_of_turn(route)
-    if kind == "two routes":
-        second = _OUT_OF_TURN * _out_of_turn(route[::-1]) + np.log(7 / 3)
-        penalties = np.minimum(penalties, second)
+    if kind in _RIDGES:
+        sides = _RIDGES[kind] * _out_of_turn(route), _RIDGES[kind] * _out_of_turn(route[::-1])
+        penalties = np.minimum(sides[0], sides[1] + np.log(7 / 3))
     trap, halfway = (2 ** route[-2:]).sum(), (2 ** route[:3]).sum()
     if kind == "trap":  # it has to unfold before it can go on
         joined[trap, _COUNT == 3] = joined[_COUNT == 3, trap] = False

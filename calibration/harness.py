@@ -20,6 +20,8 @@ class Rate:
     outcomes: np.ndarray
     at_most: float | None = None
     at_least: float | None = None
+    #: If not, the outcomes are numbers, and their mean is judged.
+    is_share: bool = True
 
     @property
     def share(self):
@@ -30,11 +32,14 @@ class Rate:
         return (self.at_least or 0) <= self.share <= (1 if self.at_most is None else self.at_most)
 
     def cells(self):
-        bound = self.at_least if self.at_most is None else self.at_most
-        target = "" if bound is None else f"{'≥' if self.at_least else '≤'} {100 * bound:g} %"
-        verdict = "" if bound is None else "yes" if self.met else "NO"
-        rate = f"{100 * self.share:.1f} %"
-        return [self.check, self.case, f"{len(self.outcomes):,}", rate, target, verdict]
+        def shown(value, digits):
+            return f"{100 * value:{digits}} %" if self.is_share else f"{value:.2f}"
+
+        bounds = {"≥": self.at_least, "≤": self.at_most}
+        target = ", ".join(f"{sign} {shown(x, 'g')}" for sign, x in bounds.items() if x is not None)
+        verdict = "" if not target else "yes" if self.met else "NO"
+        count = f"{len(self.outcomes):,}"
+        return [self.check, self.case, count, shown(self.share, ".1f"), target, verdict]
 
 
 def _quietly(trial, seed):

@@ -67,7 +67,13 @@ def long_waits(trials):
         counted, index, right, *_ = np.hstack(found)
         case = f"all five networks, waiting {wait} path times"
         yield Rate("events within 15 %", case, counted, at_least=0.9)
-        yield Rate("clusters against foldons, mean adjusted Rand index", case, index, at_least=0.8)
+        yield Rate(
+            "clusters against foldons, mean adjusted Rand index",
+            case,
+            index,
+            at_least=0.8,
+            is_share=False,
+        )
         yield Rate("first and last foldon right", case, right, at_least=0.9)
         everything.append(found)
     for kind, found in zip(foldons.KINDS, zip(*everything)):

@@ -16,7 +16,14 @@ if TYPE_CHECKING:
     from .features import native_contacts
     from .folding import folding_pathways, product_states
     from .io import load, load_clusters, read_table, save, save_clusters
-    from .results import cluster_motions, cluster_stability, from_table, recluster, response
+    from .results import (
+        cluster_motions,
+        cluster_stability,
+        folding_mechanism,
+        from_table,
+        recluster,
+        response,
+    )
     from .similarity import CorrelationAccumulator, Similarity
 
 # Imported on first use, so that the command line starts without MDAnalysis or numba.
@@ -29,7 +36,7 @@ _EXPORTS = {
     ".features": "native_contacts",
     ".folding": "folding_pathways product_states",
     ".io": "load load_clusters save save_clusters",
-    ".results": "cluster_motions cluster_stability from_table recluster response",
+    ".results": "cluster_motions cluster_stability folding_mechanism from_table recluster response",
     ".similarity": "CorrelationAccumulator Similarity",
     ".tables": "read_table",
 }

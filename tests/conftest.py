@@ -72,6 +72,13 @@ def villin_results():
 
 
 @pytest.fixture(scope="session")
+def ubiquitin_results():
+    example = mdacorr.datasets.ubiquitin()
+    universe = mda.Universe(example.topology, example.trajectories)
+    return mdacorr.FoldingAnalysis(universe, reference=example.reference).run().results
+
+
+@pytest.fixture(scope="session")
 def planted_results():
     universe, pairs = planted_universe([(2, 0, 1)] * 6)
     return (

@@ -12,8 +12,7 @@ from .positions import PositionCorrelation
 
 __all__ = [
     "ContactCorrelation", "DihedralCorrelation", "DistributedBackend", "FeatureCorrelation",
-    "FoldingAnalysis",
-    "PositionCorrelation", "compare",
+    "FoldingAnalysis", "PositionCorrelation", "compare",
 ]  # fmt: skip
 
 # Released under this path.

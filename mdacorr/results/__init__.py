@@ -3,6 +3,8 @@
 from .._support.lazy import lazy_exports
 from ..inference.support import ClusterStability
 from .container import CorrelationResults
+from .derived.measured_phi import PhiComparison
+from .derived.mechanism import FoldingMechanism, folding_mechanism
 from .derived.motions import ClusterMotions, cluster_motions
 from .derived.responses import Response, response
 from .derived.stability import cluster_stability
@@ -11,8 +13,8 @@ from .table import from_table
 
 __all__ = [
     "ClusterMotions", "ClusterStability", "Comparison", "CorrelationResults", "CorrelationSelector",
-    "GridSearchCV", "Response", "cluster_motions", "cluster_stability", "from_table", "recluster",
-    "response",
+    "FoldingMechanism", "GridSearchCV", "PhiComparison", "Response", "cluster_motions",
+    "cluster_stability", "folding_mechanism", "from_table", "recluster", "response",
 ]  # fmt: skip
 
 # Released under this path.

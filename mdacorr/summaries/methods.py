@@ -28,6 +28,15 @@ _TIMINGS = {
     "if it rises consistently over the events (sign test, p < 0.01).",
     "states": "A cluster forms at the start of its unbroken run of being formed.",
 }
+_MECHANISM = (
+    "Free energies are −ln p, with the states divided midway between the cores, and mean times are "
+    "the time since a core was last visited for each event that leaves it. The transition state is "
+    "where the share of the frames that lie on a path is within 80 % of its peak (Hummer, J. Chem. "
+    "Phys. 2004, 120, 516). Φ is (p_path − p_U) / (p_F − p_U), from the shares of the frames in "
+    "which contacts are formed on the paths and in the two kinds of stay. Routes were sought by "
+    "cutting the paths along the first principal component of their contacts' deviations from a "
+    "cubic fit on the order parameter (p ≤ 0.01 against uniform numbers)."
+)
 _EVIDENCE = (
     "On a sample of evenly spaced frames, each cluster was ranked among the best clusters of "
     "surrogates with independent features (19 by circular shifts, 19 by random signs of cosine "
@@ -117,9 +126,17 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
             f"{results.effective_frames:,.0f} effective frames (Kish)."
         )
     states = _states(results) if results.folding else []
+    mechanism = [_MECHANISM] * (results.parameters["within"] == "paths" and results.folds)
     evidence = [_EVIDENCE] if tested and results.clusters else []
     return " ".join(
-        [opening, *results.feature_kind.methods, *_clusters(results), *evidence, *states]
+        [
+            opening,
+            *results.feature_kind.methods,
+            *_clusters(results),
+            *evidence,
+            *states,
+            *mechanism,
+        ]
     )
 
 

@@ -1,25 +1,23 @@
 """The order in which the clusters form, and break, in sentences."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from math import factorial, prod
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc
 
 from .._support.encoding import printable
 from .._support.messages import counted, listing, percent
 from ..folding import FoldingPathways
 from ..folding.order import FormationOrder
 from ..folding.timing import LEAST_RISE
+from ..mechanism.obstacles import obstacles
+from ..mechanism.routes import find_routes
 from .folding import describe_events
+from .routes import describe_routes
 
 _FEW_EVENTS = 10
 _FLICKERS = 0.3
-_BY_CHANCE = 0.01
-#: A pathway that fewer of the events take is not worth a sentence.
-_COMMON = 0.2
 
 
 def _describe_place(shares: pd.DataFrame, place: str, verb: str) -> str:
@@ -38,20 +36,6 @@ def _describe_place(shares: pd.DataFrame, place: str, verb: str) -> str:
         if second[f"{place}_high"] >= leader[f"{place}_low"]:
             text += "; these intervals overlap"
     return text + "."
-
-
-def _describe_pathways(folding: FormationOrder) -> Iterator[str]:
-    """The most common order, if random orders would not repeat one so often."""
-    counts = Counter(filter(None, folding.orders))
-    (groups, count), total = counts.most_common(1)[0], counts.total()
-    n_orders = factorial(sum(map(len, groups))) // prod(factorial(len(group)) for group in groups)
-    chance = float(min(n_orders, 10**100)) * bdtrc(count - 1, total, 1 / min(n_orders, 10**100))
-    if chance < _BY_CHANCE and count >= _COMMON * total:
-        yield (
-            f"The most common of {counted(len(counts), 'distinct pathway')}, "
-            if len(counts) > 1
-            else "A single pathway, "
-        ) + f"{folding.pathways['pathway'][0]}, is taken in {count} of the {total} events."
 
 
 def _why_unranked(unfolded: float, folded: float) -> tuple[str, str]:
@@ -96,7 +80,9 @@ def _describe_leaders(folding: FormationOrder, verb: str) -> Iterator[str]:
         )
 
 
-def describe_order(folding: FormationOrder, brief: bool = False) -> Iterator[str]:
+def describe_order(
+    folding: FormationOrder, brief: bool = False, routes: Iterable[str] = ()
+) -> Iterator[str]:
     """``brief`` leaves out the details that change no conclusion."""
     n_events, n_clusters = folding.formation_frames.shape
     if not n_events or folding.only_fluctuates or folding.runs_are_short or folding.domains:
@@ -122,7 +108,8 @@ def describe_order(folding: FormationOrder, brief: bool = False) -> Iterator[str
         )
     else:
         yield from _describe_leaders(folding, verb)
-        yield from () if brief else _describe_pathways(folding)
+        if not brief:
+            yield from routes
         if folding.tied_share >= 0.05 and not brief:
             yield f"Of the pairs of clusters, {percent(folding.tied_share)} tie."
         if timed < _FEW_EVENTS:
@@ -134,6 +121,12 @@ def describe_order(folding: FormationOrder, brief: bool = False) -> Iterator[str
         if len(counts) and not brief:
             cases = listing(f"cluster {number} in {count}" for number, count in counts.items())
             yield f"Not ranked because {state}: {cases} of the {counted(n_events, 'event')}."
+
+
+def routes_in_words(folding: FoldingPathways) -> Iterator[str]:
+    """Lazily, since most summaries have no order to add them to."""
+    if "routes" not in obstacles(folding):
+        yield from describe_routes(find_routes(folding), main_direction(folding).is_unfolding)
 
 
 def main_direction(folding: FoldingPathways) -> FoldingPathways:
@@ -155,5 +148,8 @@ def describe_way_back(folding: FoldingPathways) -> Iterator[str]:
 def as_text(folding: FoldingPathways) -> str:
     if folding.is_unfolding:
         return printable(" ".join([*describe_events(folding), *describe_order(folding)]))
-    order = [*describe_order(main_direction(folding)), *describe_way_back(folding)]
+    order = [
+        *describe_order(main_direction(folding), False, routes_in_words(folding)),
+        *describe_way_back(folding),
+    ]
     return printable(" ".join([*describe_events(folding), *order]))

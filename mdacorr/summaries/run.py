@@ -11,6 +11,7 @@ from .._support.encoding import printable
 from ..folding import FoldingPathways
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 from ..results import ClusterMotions, CorrelationResults, cluster_motions
+from ..results.derived.mechanism import FoldingMechanism, mechanism_of
 from ..results.derived.stability import NO_SAMPLE
 from .clusters import (
     advise_on_noise,
@@ -20,8 +21,9 @@ from .clusters import (
     describe_weak_leaders,
 )
 from .folding import describe_events
+from .mechanism import describe_mechanism
 from .motions import main_sentences
-from .order import describe_order, describe_way_back, main_direction
+from .order import describe_order, describe_way_back, main_direction, routes_in_words
 
 _MOST_ROWS = 20
 
@@ -50,6 +52,15 @@ class Summary:
     def main(self) -> FoldingPathways:
         """Where there are states: the folding, or the unfolding if the run does little else."""
         return main_direction(self.results.folding)
+
+    @cached_property
+    def mechanism(self) -> FoldingMechanism | None:
+        """For an analysis of folding; any other keeps to the paper's method."""
+        return mechanism_of(self.results) if self.results.parameters["within"] == "paths" else None
+
+    @cached_property
+    def _routes(self) -> list[str]:
+        return list(routes_in_words(self.results.folding)) if self.leaders else []
 
     @property
     def leaders(self) -> dict[str, int]:
@@ -84,7 +95,7 @@ class Summary:
         return main_sentences(self.motions, numbers)
 
     def _about_order(self, brief: bool) -> list[str]:
-        sentences = list(describe_order(self.main, brief))
+        sentences = list(describe_order(self.main, brief, self._routes))
         if self.tested:
             verb = "breaks" if self.main.is_unfolding else "forms"
             sentences += describe_weak_leaders(self.results.evidence, self.leaders, verb)
@@ -97,6 +108,8 @@ class Summary:
         if folding := self.results.folding:
             found |= {"events": [*describe_events(folding)], "order": self._about_order(False)}
             found["unfolding"] = [*describe_way_back(folding)]
+        if self.mechanism:
+            found["mechanism"] = [*describe_mechanism(self.mechanism)]
         return {topic: " ".join(sentences) for topic, sentences in found.items()}
 
     def brief(self) -> list[str]:
@@ -106,7 +119,10 @@ class Summary:
             lines = [*self._about_motions(), found.get("events", "")]
         else:
             order, events = self._about_order(True), [*describe_events(self.results.folding)]
-            lines = [*order, *events, found["unfolding"]] if self.leaders else events + order
+            lines = order + events if self.leaders else events + order
+            if self.mechanism:
+                lines += [" ".join(self._routes), found["mechanism"]]
+            lines.append(found["unfolding"])
         return list(filter(None, [*lines, headline(self.results), found["evidence"]]))
 
 

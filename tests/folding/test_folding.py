@@ -238,14 +238,20 @@ def test_the_villin_example_resolves_thirty_events(villin_results):
     assert villin_results.folding.resolved
 
 
-def test_pathways_are_mentioned_only_beyond_chance():
+def test_a_mean_order_is_given_only_if_the_paths_agree():
     def summary(orders):
         switches = planted_switches(orders)
-        return str(folding_pathways(switches, order_parameter=switches.mean(axis=1)))
+        switches = np.vstack([switches, switches[::-1]])
+        cuts = np.flatnonzero(np.abs(np.diff(switches.sum(axis=1))) > 1) + 1
+        states = product_states(
+            np.where(switches, 3, 9),
+            np.arange(6)[:, None],
+            lengths=np.diff([0, *cuts, len(switches)]),
+        )
+        return str(folding_pathways(states, unfolded=0, folded=1))
 
     random = np.random.default_rng(0)
-    for n_clusters in (2, 3, 6):
-        shuffled = [random.permutation(n_clusters) for _ in range(33)]
-        assert "pathway" not in summary(shuffled)
-    assert "1 > 2 > 3 > 4 > 5 > 6, is taken in 12 of the 45" in summary(shuffled + [range(6)] * 12)
-    assert "A single pathway, 2 > 1 > 3, is taken in 5 of the 5" in summary([(1, 0, 2)] * 5)
+    assert "66 paths do not fall into separate routes." in summary(
+        [random.permutation(6) for _ in range(33)]
+    )
+    assert "form in the order 2 > 1 > 3 > 4 > 5 > 6." in summary([(1, 0, 2, 3, 4, 5)] * 5)

@@ -1,0 +1,226 @@
+"""The mechanism of folding: free energy, times, transition state, Φ-values and routes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from ..._support.checks import check_range
+from ..._support.lazy import from_summaries
+from ..._support.messages import counted, warn
+from ...folding.stays import FOLDED, UNFOLDED
+from ...mechanism.landscape import Landscape
+from ...mechanism.obstacles import obstacles
+from ...mechanism.phi import PhiValues
+from ...mechanism.routes import Route, find_routes
+from ...mechanism.times import path_time, waiting_time
+from ...tables.weights import GAS_CONSTANT
+from ..data import ResultsData
+from .measured_phi import MeasuredLike, PhiComparison, compare_phi
+
+_ESTIMATES = ["free_energy", "barrier", "folding_time", "unfolding_time", "path_time"]
+#: At equilibrium, p(path | Q) is at most one half.
+_TOO_SURE = 0.7
+DRIVEN = (
+    "The run may not be at equilibrium: p(path | {name}) reaches {peak:.2f}, and at equilibrium it "
+    "is at most 0.5. If it is quenched or driven, its free energies, times and transition state "
+    "are those of that schedule."
+)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class FoldingMechanism:
+    """The outcome of :func:`folding_mechanism`; ``print`` it for a summary.
+
+    Energies are in kT, and times in ``time_unit``. ``low`` and ``high`` bound a 95 % interval. What
+    the run cannot give is NaN or empty, and named in ``left_out``.
+    """
+
+    #: By Q, or the order parameter: ``free_energy``, ``low``, ``high`` and ``p_path``.
+    profile: pd.DataFrame
+    #: Q × clusters: the share of each that is formed.
+    formation: pd.DataFrame
+    #: ``value``, ``low`` and ``high`` of ``free_energy`` (of folding), ``barrier`` (from the
+    #: unfolded side), ``folding_time``, ``unfolding_time`` and ``path_time``.
+    estimates: pd.DataFrame
+    #: ``phi``, ``low`` and ``high`` for each feature, in their order.
+    phi: pd.DataFrame
+    #: The same by residue index, from 0.
+    residue_phi: pd.DataFrame
+    #: The same by cluster, from 1.
+    cluster_phi: pd.DataFrame
+    #: The Universe's numbers of the frames of the transition state.
+    transition_frames: np.ndarray
+    #: For each route, from 1: its ``share`` of the paths, ``low``, ``high``, and its ``order``.
+    routes: pd.DataFrame
+    #: For each of ``results.folding.paths``, its row of ``routes``, from 0.
+    path_routes: np.ndarray
+    #: For each part that is missing, the cause.
+    left_out: dict[str, str]
+    #: ``"ps"`` or ``"frames"``.
+    time_unit: str
+    #: In K, if it was given.
+    temperature: float | None
+    results: ResultsData
+    # Among the analysed frames.
+    transition_rows: np.ndarray
+    # Where p(path | Q) is highest, that value, and the half width of its interval.
+    peak: tuple[float, float, float] = (np.nan, np.nan, np.nan)
+    found_routes: list[Route] = field(default_factory=list)
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether frames between the states lie on a path more often than equilibrium allows."""
+        _, share, margin = self.peak
+        return bool(share > _TOO_SURE and share - margin > 0.5)
+
+    def unit_of(self, quantity: str) -> str:
+        """That of a row of ``estimates``."""
+        if quantity.endswith("time"):
+            return self.time_unit
+        return "kJ/mol" if quantity.endswith("kj_mol") else "kT"
+
+    def against(self, measured: MeasuredLike) -> PhiComparison:
+        """Each residue's Φ beside a measured one, with their rank correlation.
+
+        ``measured`` is a file, or a mapping or Series from residue numbers or mutations, such as
+        ``"I3A"``, to Φ.
+        """
+        return compare_phi(self.residue_phi, self.results, measured)
+
+    def __repr__(self) -> str:
+        return f"<FoldingMechanism of {counted(len(self.results.folding.paths), 'path')}>"
+
+    __str__ = from_summaries("mechanism.as_text")
+
+
+def _membership(groups: Sequence[np.ndarray], n_features: int) -> csr_array:
+    starts = np.cumsum([0, *map(len, groups)])
+    members = np.concatenate([np.empty(0, int), *groups])
+    return csr_array((np.ones(len(members)), members, starts), (len(groups), n_features))
+
+
+def _phi_tables(results: ResultsData, is_given: bool) -> dict[str, pd.DataFrame]:
+    count, residues = len(results.features), results.feature_kind.residues
+    residues = np.empty((count, 0), int) if residues is None else residues
+    indices = np.unique(residues)
+    groupings = {
+        "phi": (pd.Index(results.features, name="feature"), list(np.arange(count)[:, None])),
+        "residue_phi": (
+            pd.Index(indices, name="resindex"),
+            [np.nonzero(residues == k)[0] for k in indices],
+        ),
+        "cluster_phi": (
+            pd.RangeIndex(1, len(results.clusters) + 1, name="cluster"),
+            results.clusters,
+        ),
+    }
+    values = PhiValues(results.folding) if is_given else None
+    return {
+        name: pd.DataFrame(
+            values.of_groups(_membership(groups, count)) if values else np.nan,
+            index,
+            ["phi", "low", "high"],
+            float,
+        )
+        for name, (index, groups) in groupings.items()
+    }
+
+
+def estimates_of(landscape: Landscape, left_out: dict[str, str]) -> pd.DataFrame:
+    table, folding = pd.DataFrame(np.nan, _ESTIMATES, ["value", "low", "high"]), landscape.folding
+    if "free energy" not in left_out:
+        table.loc[["free_energy", "barrier"]] = [landscape.free_energy(), landscape.barrier()]
+    if "times" not in left_out:
+        table.loc[_ESTIMATES[2:4]] = [waiting_time(folding, core) for core in (UNFOLDED, FOLDED)]
+    if "path time" not in left_out:
+        table.loc["path_time"] = path_time(folding)
+    return table
+
+
+def _route_table(routes: list[Route]) -> pd.DataFrame:
+    rows = [(r.share, r.low, r.high, " > ".join(map(str, r.order + 1))) for r in routes]
+    numbers = pd.RangeIndex(1, len(rows) + 1, name="route")
+    return pd.DataFrame(rows, numbers, ["share", "low", "high", "order"])
+
+
+def mechanism_of(results: ResultsData, temperature: float | None = None) -> FoldingMechanism:
+    """Without a warning: the summary has the same doubt in its text."""
+    if results.folding is None:
+        raise ValueError(
+            f"These {results.feature_kind.name} are never formed, so there is no folding. Analyse "
+            "contacts or dihedrals, or give a table its cutoff."
+        )
+    folding, temperature = results.folding, temperature or results.provenance.get("temperature")
+    left_out, landscape = obstacles(folding), Landscape(folding)
+    index = pd.Index(landscape.centres, name="Q" if folding.on_q else "order_parameter")
+    profile = pd.DataFrame(np.nan, index, ["free_energy", "low", "high", "p_path"])
+    if "profile" not in left_out:
+        profile.iloc[:, :3] = landscape.profile
+    rows, peak = np.empty(0, np.int64), (np.nan, np.nan, np.nan)
+    if "transition state" not in left_out:
+        profile["p_path"], margins = landscape.p_path
+        rows, top = landscape.transition_rows(), landscape.peak
+        peak = index[top], profile["p_path"].iloc[top], margins[top]
+    estimates = estimates_of(landscape, left_out)
+    if temperature:
+        energy = GAS_CONSTANT["kJ/mol"] * temperature
+        profile = profile.join((energy * profile.iloc[:, :3]).add_suffix("_kj_mol"))
+        estimates = pd.concat([estimates, (energy * estimates[:2]).add_suffix("_kj_mol", axis=0)])
+    routes = [] if "routes" in left_out else find_routes(folding)
+    path_routes = np.zeros(len(folding.paths) * bool(routes), int)
+    for row, route in enumerate(routes):
+        path_routes[route.paths] = row
+    formed, phi = landscape.formation(), _phi_tables(results, "phi" not in left_out)
+    shares = np.reshape([formed[:, own].mean(axis=1) for own in results.clusters], (-1, len(index)))
+    return FoldingMechanism(
+        profile=profile[landscape.is_visited],
+        formation=pd.DataFrame(shares.T, index, phi["cluster_phi"].index)[landscape.is_visited],
+        estimates=estimates.rename_axis("quantity"),
+        **phi,
+        transition_frames=results.frames[rows],
+        routes=_route_table(routes),
+        path_routes=path_routes,
+        left_out=left_out,
+        time_unit=results.timeline.unit,
+        temperature=temperature,
+        results=results,
+        transition_rows=rows,
+        peak=peak,
+        found_routes=routes,
+    )
+
+
+def folding_mechanism(
+    results: ResultsData, *, temperature: float | None = None
+) -> FoldingMechanism:
+    """The free energy, folding time, transition state, Φ-values and routes of a run.
+
+    Parameters
+    ----------
+    results
+        Of :class:`FoldingAnalysis`, or any others that have states. No frame is read, and no
+        stored series is needed.
+    temperature
+        In K. The energies then also have rows and columns that end in ``_kj_mol``.
+
+    Examples
+    --------
+    >>> import MDAnalysis as mda, mdacorr
+    >>> example = mdacorr.datasets.ubiquitin()
+    >>> u = mda.Universe(example.topology, example.trajectories)
+    >>> mechanism = folding_mechanism(mdacorr.FoldingAnalysis(u).run().results)
+    >>> list(mechanism.estimates.index)
+    ['free_energy', 'barrier', 'folding_time', 'unfolding_time', 'path_time']
+    """
+    if not isinstance(results, ResultsData) or not results:
+        raise TypeError(
+            "folding_mechanism needs the results of a finished run: analysis.run().results."
+        )
+    if temperature is not None:
+        check_range("temperature", temperature, 1e-6, 1e6)
+    if (found := mechanism_of(results, temperature)).is_driven:
+        warn(DRIVEN.format(name="Q" if results.folding.on_q else "x", peak=found.peak[1]))
+    return found
