@@ -1,6 +1,7 @@
 """What a comparison of ensembles returns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ from .._support.equality import same
 from .._support.lazy import from_summaries
 from .._support.messages import listing
 from ..results.container import CorrelationResults
+from ..results.derived.mechanism import FoldingMechanism, mechanism_of
+from .folding import folding_table
 
 #: A difference counts as found below this q-value.
 SIGNIFICANT = 0.05
@@ -61,6 +64,21 @@ class Comparison:
     def labels(self) -> np.ndarray:
         """The cluster of each feature, or −1 for noise."""
         return self.baseline.labels
+
+    @cached_property
+    def mechanisms(self) -> dict[str, FoldingMechanism]:
+        """That of each ensemble, if any of them folds or unfolds."""
+        folds = any(results.folds for results in self.ensembles.values())
+        return {name: mechanism_of(results) for name, results in self.ensembles.items() if folds}
+
+    @property
+    def folding_differences(self) -> pd.DataFrame:
+        """For each ``quantity`` of the mechanism that both ensembles have, its ``change``.
+
+        That is a difference for ``free_energy`` and ``barrier``, in kT, and a factor for
+        ``folding_time`` and ``unfolding_time``.
+        """
+        return folding_table(self.mechanisms)
 
     def __eq__(self, other: object) -> bool:
         return same(self, other)

@@ -10,6 +10,7 @@ import pandas as pd
 from .._support.encoding import printable
 from .._support.messages import counted, listing, numbered
 from ..comparison.result import SIGNIFICANT, Comparison
+from .mechanism import CAUSES, with_interval
 
 #: A cluster is said to fall apart below this share of γ; nearer to it, noise decides.
 _APART = 0.7
@@ -94,6 +95,38 @@ def _describe_order(comparison: Comparison, name: str) -> Iterator[str]:
         yield "The order of formation does not differ clearly."
 
 
+def _describe_folding(comparison: Comparison, name: str) -> Iterator[str]:
+    table = comparison.folding_differences
+    rows = table[table["ensemble"] == name].set_index("quantity")[["change", "low", "high"]]
+    if "free_energy" in rows.index:
+        text = with_interval(rows.loc["free_energy"], "kT", True)
+        if "free_energy_kj_mol" in rows.index:
+            text += f", or {with_interval(rows.loc['free_energy_kj_mol'], 'kJ/mol')}"
+        _, low, high = rows.loc["free_energy"]
+        verdict = (
+            "less stable"
+            if low > 0
+            else "more stable"
+            if high < 0
+            else "not clearly more or less stable"
+        )
+        yield f"The free energy of folding changes by {text}: {name} is {verdict}."
+    factors = [
+        f"{way} takes {with_interval(rows.loc[f'{way}_time'], '')} times as long"
+        for way in ("folding", "unfolding")
+        if f"{way}_time" in rows.index
+    ]
+    if factors:
+        yield f"In {name}, {' and '.join(factors)}."
+    for one in (next(iter(comparison.ensembles)), name) * bool(comparison.mechanisms):
+        found = comparison.mechanisms[one]
+        if found.is_driven and len(rows):
+            yield f"But {one} seems quenched or driven, so these reflect its schedule."
+            break
+        if cause := found.left_out.get("free energy"):
+            yield f"{one} has no free energy of folding, since {CAUSES[cause]}."
+
+
 def _describe_cohesion(comparison: Comparison) -> Iterator[str]:
     table, gamma = comparison.cohesion, comparison.baseline.resolution_parameter
     apart = table[~table["holds"] & (table["inside"] < _APART * (gamma or np.inf))]
@@ -115,6 +148,7 @@ def findings(comparison: Comparison) -> list[str]:
             *_describe_features(comparison, name),
             *_describe_clusters(comparison, name),
             *_describe_order(comparison, name),
+            *_describe_folding(comparison, name),
         ]
         for name in list(comparison.ensembles)[1:]
     ]
