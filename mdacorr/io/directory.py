@@ -20,8 +20,8 @@ from .._support.disks import require_disk
 from .._support.locks import claim_directory
 from .._support.messages import listing, warn
 from ..comparison.result import Comparison
-from ..results import CorrelationResults
-from . import spreadsheets, viewers
+from ..results import CorrelationResults, FoldingMechanism
+from . import mechanism, spreadsheets, viewers
 from .archive import ARCHIVE, is_archive, write_archive
 from .mosaic import SIGNATURE, clusters_text
 
@@ -32,6 +32,10 @@ Writer = Callable[[Any, Path], object]
 
 def _text(make: Callable[[CorrelationResults], str]) -> Writer:
     return lambda results, path: path.write_text(make(results), encoding="utf-8", errors="replace")
+
+
+def _without_results(write: Callable[[Path], object], _: object, path: Path) -> None:
+    write(path)
 
 
 _WRITERS: dict[str, Writer] = {
@@ -56,17 +60,26 @@ _WRITERS_OF_COMPARISON: dict[str, Writer] = {
     "clusters.txt": _WRITERS["clusters.txt"],
 } | {
     f"{name}.csv": partial(spreadsheets.write_comparison_table, name)
-    for name in ("differences", "cluster_differences", "order_differences", "cohesion")
+    for name in (
+        "differences",
+        "cluster_differences",
+        "order_differences",
+        "cohesion",
+        "folding_differences",
+    )
 }
 _CSV_STARTS = (
     b"index,feature,cluster,", b"frame,file_number,file_frame,", b"event,start,end,",
     b"ensemble,feature,baseline,", b"ensemble,cluster,", b"ensemble,order,baseline,",
+    b"ensemble,quantity,", *mechanism.CSV_STARTS,
 )  # fmt: skip
 
 
-def files_of(kind: type) -> tuple[str, ...]:
+def files_of(kind: type = CorrelationResults, within: str = "all") -> tuple[str, ...]:
     """The names in the directory of such results."""
-    return (*_WRITERS_OF_COMPARISON, REPORT) if kind is Comparison else FILES
+    if kind is Comparison:
+        return *_WRITERS_OF_COMPARISON, REPORT
+    return FILES + mechanism.FILES * (within == "paths")
 
 
 def _is_own(path: Path) -> bool:
@@ -95,7 +108,7 @@ def check_outputs(paths: Iterable[PathLike], force: bool, inputs: Iterable[PathL
 
 def _companions(directory: PathLike) -> list[Path]:
     """The files that go with the archive in the directory, and so go when it is replaced."""
-    paths = [Path(directory, name) for name in {*FILES, *_WRITERS_OF_COMPARISON}]
+    paths = [Path(directory, name) for name in {*FILES, *_WRITERS_OF_COMPARISON, *mechanism.FILES}]
     has_archive = is_archive(Path(directory, ARCHIVE))
     return [path for path in paths if has_archive and path.is_file() and _is_own(path)]
 
@@ -125,6 +138,7 @@ def write_directory(
     directory: PathLike,
     report: str | None,
     watch: Watch | None = None,
+    found: FoldingMechanism | None = None,
 ) -> Path:
     """Write every file before replacing any, so that a failure leaves earlier results whole.
 
@@ -135,8 +149,10 @@ def write_directory(
     else:
         writers = _WRITERS | (_WRITERS_OF_STATES if results.states else {})
         writers |= _WRITERS_OF_STRUCTURE if results.structure else {}
+    for name, write_file in (mechanism.writers_of(found) if found else {}).items():
+        writers[name] = partial(_without_results, write_file)
     writers |= {} if report is None else {REPORT: _text(lambda _: report)}
-    paths = [Path(directory, name) for name in files_of(type(results))]
+    paths = [Path(directory, name) for name in dict.fromkeys([*files_of(type(results)), *writers])]
     paths += [path for path in _companions(directory) if path not in paths]
     # A link must go first, or the draft would replace the file that it points to.
     set_aside_foreign(path for path in paths if path.is_symlink())
@@ -154,7 +170,7 @@ def write_directory(
         names = (Path(f"{os.path.abspath(directory)}.{n}") for n in count(1))
         other = next(name for name in names if not name.exists())
         warn(f"{error} The new results go to {other}.")
-        return write_directory(results, other, report)
+        return write_directory(results, other, report, None, found)
     return Path(directory)
 
 

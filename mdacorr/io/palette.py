@@ -1,5 +1,7 @@
 """The colour of each cluster, the same in figures, the report and viewer scripts."""
 
+import numpy as np
+
 # The schemes of Okabe and Ito, then of Paul Tol, both made for colour-blind readers.
 _BASE = (
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9",
@@ -8,6 +10,8 @@ _BASE = (
 # Later rounds of the palette are mixed with white (positive) or black (negative).
 _TINTS = (0.0, 0.45, -0.4, 0.22)
 NOISE_COLOUR = "#b8b8b8"
+#: Φ from 0 to 1.
+PHI_COLOURS = ("#2166ac", "#e8d98a", "#b2182b")
 LOST_COLOUR, GAINED_COLOUR = "#b2182b", "#2166ac"
 
 
@@ -23,3 +27,10 @@ def cluster_colour(cluster: int) -> str:
     if cluster < 0:
         return NOISE_COLOUR
     return "#" + bytes(round(255 * channel) for channel in cluster_rgb(cluster)).hex()
+
+
+def phi_colour(phi: float) -> str:
+    if np.isnan(phi):
+        return NOISE_COLOUR
+    channels = zip(*(bytes.fromhex(colour[1:]) for colour in PHI_COLOURS))
+    return "#" + bytes(round(np.interp(phi, [0, 0.5, 1], stops)) for stops in channels).hex()

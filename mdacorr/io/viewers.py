@@ -11,6 +11,7 @@ from string import ascii_letters, ascii_uppercase, digits
 import numpy as np
 
 from ..results import CorrelationResults
+from ..results.data import ResultsData
 from ..topology.names import is_amino_acid, standard_name
 from ..topology.structure import Structure
 from .mosaic import SIGNATURE, commented
@@ -40,7 +41,8 @@ def _chain_letters(structure: Structure) -> list[str]:
     return [names.get(chain, " ") for chain in structure.chains]
 
 
-def structure_pdb(results: CorrelationResults) -> str:
+def structure_pdb(results: ResultsData, values: np.ndarray | None = None) -> str:
+    """``values``, one for each residue, take the place of the B-factors."""
     structure, residues = results.structure, []
     for name, letter, number, icode, polymer in zip(
         structure.resnames,
@@ -68,7 +70,7 @@ def structure_pdb(results: CorrelationResults) -> str:
         name = f" {name}" if len(name) < 4 and len(element) < 2 else name
         lines.append(
             f"{record:6}{serial % 100000:5d} {name:4} {residue}   {x:8.3f}{y:8.3f}{z:8.3f}"
-            f"  1.00  0.00{element:>12}"
+            f"  1.00{0 if values is None else values[slot]:6.2f}{element:>12}"
         )
     return "\n".join([*lines, "END", ""])
 

@@ -3,16 +3,19 @@
 from .._support.lazy import lazy_exports
 from .comparisons import difference_map, differences
 from .dynamics import motions, response, weights
+from .energies import free_energy
 from .formation import mean_formation, state_contacts
 from .maps import contact_map
 from .matrix import similarity_matrix
+from .mechanism import formation_profile, phi_map, phi_sequence, routes
 from .pathways import first_last, pathway_flow
 from .scan import resolution_scan
 from .timelines import event, state_timeline
 
 __all__ = [
-    "contact_map", "difference_map", "differences", "event", "first_last", "mean_formation",
-    "motions", "pathway_flow", "resolution_scan", "response", "similarity_matrix", "state_contacts",
+    "contact_map", "difference_map", "differences", "event", "first_last", "formation_profile",
+    "free_energy", "mean_formation", "motions", "pathway_flow", "phi_map", "phi_sequence",
+    "resolution_scan", "response", "routes", "similarity_matrix", "state_contacts",
     "state_timeline", "view", "weights", "write_report",
 ]  # fmt: skip
 

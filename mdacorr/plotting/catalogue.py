@@ -14,11 +14,23 @@ from matplotlib.style import context as style_context
 from .._support.atomic import PathLike
 from ..comparison.result import Comparison
 from ..folding.cores import LEAST_FOLDING
-from ..results import CorrelationResults
+from ..results import FoldingMechanism, PhiComparison
+from ..results.data import ResultsData
 from ..results.derived.frames import main_states
 from ..summaries.order import describe_way_back
 from ..summaries.run import Summary
-from . import comparisons, dynamics, formation, maps, matrix, pathways, scan, timelines
+from . import (
+    comparisons,
+    dynamics,
+    energies,
+    formation,
+    maps,
+    matrix,
+    mechanism,
+    pathways,
+    scan,
+    timelines,
+)
 
 # Text stays text, which a drawing program can edit.
 _STYLE = ["default", {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "mdacorr"}]
@@ -49,13 +61,32 @@ class Drawing:
             figure.savefig(path, format=format)
 
 
-def _map_size(results: CorrelationResults) -> tuple[float, float]:
+def _map_size(results: ResultsData) -> tuple[float, float]:
     return _HALF if results.feature_kind.joins_residues else (5.8, 3.6)
 
 
 def _of(subject: object, draw: Callable[..., Axes]) -> Callable[..., Axes]:
     """Draws this in place of the results."""
     return lambda _, ax: draw(subject, ax)
+
+
+def mechanism_figures(
+    found: FoldingMechanism, measured: PhiComparison | None = None
+) -> Iterator[_Entry]:
+    results, has_phi = found.results, "phi" not in found.left_out and len(found.residue_phi)
+    if "profile" not in found.left_out:
+        yield "free_energy", _of(found, energies.free_energy), _LOW
+    if "profile" not in found.left_out and results.folding.leaders:
+        first, last = (number - 1 for number in results.folding.leaders.values())
+        surface = partial(energies.free_energy, found, first, last if last != first else "Q")
+        yield "free_energy_surface", lambda _, ax: surface(ax=ax), _LOW
+    if results.clusters:
+        yield "formation_profile", _of(found, mechanism.formation_profile), _LOW
+    if has_phi:
+        yield "phi_sequence", _of(found, partial(mechanism.phi_sequence, measured=measured)), _LOW
+        yield "phi_map", _of(found, mechanism.phi_map), _map_size(results)
+    if len(found.routes) > 1:
+        yield "routes", _of(found, mechanism.routes), _LOW
 
 
 def _of_results(summary: Summary) -> Iterator[_Entry]:
@@ -86,6 +117,8 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
         yield "mean_formation", _of(main, formation.mean_formation), _LOW
         yield "first_last", _of(main, pathways.first_last), _LOW
         yield "pathway_flow", _of(main, pathways.pathway_flow), _WIDE
+    if summary.mechanism:
+        yield from mechanism_figures(summary.mechanism)
     if any(describe_way_back(folding)):
         yield "mean_formation_unfolding", _of(back, formation.mean_formation), _LOW
         yield "first_last_unfolding", _of(back, pathways.first_last), _LOW

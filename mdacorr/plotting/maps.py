@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from ..clustering import Clustering
 from ..io.palette import cluster_colour
 from ..results import CorrelationResults
+from ..results.data import ResultsData
 from ..summaries.locations import has_several_chains
 from ..topology.structure import Structure
 from .canvas import (
@@ -34,7 +35,7 @@ class _Side:
     is_cropped: bool = False
 
 
-def _interface(results: CorrelationResults, ends: np.ndarray) -> np.ndarray | None:
+def _interface(results: ResultsData, ends: np.ndarray) -> np.ndarray | None:
     """The contacts' ends with each side in a column, if all lie between two sides."""
     chains, side_of = results.structure.chains[ends], dict[int, bool]()
     if results.parameters.get("between") and ends[:, 0].max() < ends[:, 1].min():
@@ -96,7 +97,7 @@ def _label_axis(ax: Axes, which: str, side: _Side, structure: Structure) -> None
         other.tick_params(length=0, pad=3)
 
 
-def _places(ax: Axes, results: CorrelationResults) -> tuple[np.ndarray, float, bool]:
+def _places(ax: Axes, results: ResultsData) -> tuple[np.ndarray, float, bool]:
     """Set up the axes. Returns each feature's place, their extent, and whether to mirror them."""
     residues, structure = results.feature_kind.residues, results.structure
     assert residues is not None
@@ -125,7 +126,7 @@ def _places(ax: Axes, results: CorrelationResults) -> tuple[np.ndarray, float, b
 
 def draw_map(
     ax: Axes,
-    results: CorrelationResults,
+    results: ResultsData,
     order: np.ndarray,
     colours: Sequence[str] | np.ndarray,
     sizes: np.ndarray | float = 1,

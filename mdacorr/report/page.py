@@ -20,7 +20,7 @@ from ..results import CorrelationResults
 from ..summaries.locations import cluster_places, with_places
 from ..summaries.methods import comparison_methods, methods_paragraph
 from ..summaries.run import Summary
-from .scene import events_of, matrix_cells, scene_of, scene_of_comparison
+from .scene import events_of, matrix_cells, phi_colours, scene_of, scene_of_comparison
 from .sheets import MOST_LEADING, leading_clusters, sheets_of, sheets_of_comparison
 
 _ASSETS = Path(__file__).with_name("assets")
@@ -91,10 +91,15 @@ def render_report(summary: Summary | Comparison) -> str:
     scene: dict[str, Any] = scene_of(results) | {"matrix": matrix_cells(results)}
     if figures.pop("event", None):  # the page draws whichever is chosen
         scene["folding"] = events_of(summary.main)
+    scene |= phi_colours(summary.mechanism)
     leading = leading_clusters(summary)[0].tolist()
     for index, group in enumerate(scene["groups"]):
         group["shown"] = index in leading
-    topics = ("order", "events", "unfolding") if summary.leaders else ("motions", "events", "order")
+    topics = (
+        ("order", "events", "mechanism", "unfolding")
+        if summary.leaders
+        else ("motions", "events", "order", "mechanism")
+    )
     paragraphs = (found.get(name) for name in (*topics, "evidence"))
     return _render(
         "report.html.j2",
@@ -142,6 +147,8 @@ class StructureView:
 def view(results: CorrelationResults | Comparison, *, height: int = 520) -> StructureView:
     """The clusters on the structure in 3D, for display in a notebook; ``height`` is in pixels."""
     scene = scene_of_comparison(results) if isinstance(results, Comparison) else scene_of(results)
+    if not isinstance(results, Comparison):
+        scene |= phi_colours(Summary(results).mechanism)
     if "pdb" not in scene:
         raise ValueError(
             "These results hold no structure to draw on. For a table, give from_table its "

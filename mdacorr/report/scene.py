@@ -7,12 +7,13 @@ import numpy as np
 
 from ..comparison.result import SIGNIFICANT, Comparison
 from ..folding import FoldingPathways
-from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour
+from ..io.mechanism import phi_of_residues
+from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour, phi_colour
 from ..io.viewers import shown_positions, structure_pdb
 from ..plotting.canvas import bin_edges, bin_means
 from ..plotting.matrix import MOST_PIXELS, layout_of
 from ..plotting.timelines import event_window
-from ..results import CorrelationResults
+from ..results import CorrelationResults, FoldingMechanism
 from ..summaries.locations import has_several_chains, residue_labels
 from ..timeline.units import time_scale
 from ..topology.secondary import secondary_elements
@@ -64,6 +65,13 @@ def scene_of(results: CorrelationResults) -> dict[str, Any]:
         "labels": results.labels.tolist(),
         "groups": groups,
     } | _structure(results)
+
+
+def phi_colours(mechanism: FoldingMechanism | None) -> dict[str, Any]:
+    """Each residue's Φ, and its colour."""
+    if mechanism is None or (values := phi_of_residues(mechanism)) is None:
+        return {}
+    return {"phi": [["" if np.isnan(phi) else f"{phi:.2f}", phi_colour(phi)] for phi in values]}
 
 
 def scene_of_comparison(comparison: Comparison) -> dict[str, Any]:

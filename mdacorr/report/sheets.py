@@ -11,8 +11,9 @@ from ..clustering.ordering import by_centrality
 from ..comparison.result import SIGNIFICANT, Comparison
 from ..folding import FoldingPathways
 from ..inference.evidence import ROBUST
-from ..results import CorrelationResults
+from ..results import CorrelationResults, FoldingMechanism
 from ..results.derived.frames import main_states
+from ..summaries.mechanism import with_interval
 from ..summaries.run import Summary
 from ..timeline.units import time_scale
 from .scene import MOST_EVENTS
@@ -140,6 +141,18 @@ def _folding_sheets(folding: FoldingPathways) -> dict[str, Sheet]:
     }
 
 
+def _mechanism_sheets(found: FoldingMechanism) -> dict[str, Sheet]:
+    rows = [
+        [name.removesuffix("_kj_mol").replace("_", " "), with_interval(row, found.unit_of(name))]
+        for name, row in found.estimates.dropna(subset="value").iterrows()
+    ]
+    return {
+        "estimates": Sheet(["quantity", "value (95 % interval)"], rows),
+        "cluster-phi": _sheet(found.cluster_phi.dropna(subset="phi").reset_index(), "cluster"),
+        "routes": _sheet(found.routes.reset_index()),
+    }
+
+
 def sheets_of(summary: Summary, places: list[str]) -> dict[str, Sheet]:
     results = summary.results
     features, unit = results.feature_table(), results.feature_kind.unit
@@ -155,6 +168,7 @@ def sheets_of(summary: Summary, places: list[str]) -> dict[str, Sheet]:
     ]
     sheets = {"features": _sheet(features, "feature", features.index)}
     sheets |= _cluster_sheets(summary, places)
+    sheets |= _mechanism_sheets(summary.mechanism) if summary.mechanism else {}
     return sheets | (_folding_sheets(summary.main) if results.folding else {})
 
 
@@ -202,5 +216,6 @@ def sheets_of_comparison(comparison: Comparison, places: list[str]) -> dict[str,
         "features": _sheet(features, "feature", features.index % n_features),
         "clusters": _sheet(clusters, "cluster"),
         "cohesion": inside,
+        "folding": _sheet(comparison.folding_differences),
         "order": _sheet(_by_certainty(order)),
     }

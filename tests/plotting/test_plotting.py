@@ -114,7 +114,7 @@ def visible_texts(ax):
     return [text for text in texts if text.get_visible() and text.get_text()]
 
 
-@pytest.mark.parametrize("first", range(0, 14, 4))
+@pytest.mark.parametrize("first", range(0, len(FIGURES), 4))
 def test_four_figures_in_a_small_panel_are_legible(first, panels):
     figure = Figure((7, 5.5), layout="constrained")
     grid = figure.subplots(2, 2).ravel()

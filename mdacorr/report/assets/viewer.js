@@ -25,11 +25,18 @@ function startViewer(stage, scene) {
     atom.ssbegin = Boolean(element) && scene.elements[residue - 1] !== element;
     atom.ssend = Boolean(element) && scene.elements[residue + 1] !== element;
     atom.tint = colours.get(residue);
+    atom.phiTint = scene.phi?.[residue][1];
   });
   // See-through, so that it hides no contact.
-  const cartoon = { colorfunc: (atom) => atom.tint, arrows: true, thickness: 0.3, opacity: 0.8 };
-  viewer.setStyle({}, scene.beads ? {} : { cartoon });
-  viewer.setStyle({ hetflag: true }, { stick: {}, sphere: { scale: 0.25 } });
+  let wasByPhi;
+  function paint(byPhi) {
+    if (byPhi === wasByPhi) return;
+    wasByPhi = byPhi;
+    const colorfunc = (atom) => (byPhi ? atom.phiTint : atom.tint);
+    const cartoon = { colorfunc, arrows: true, thickness: 0.3, opacity: byPhi ? 1 : 0.8 };
+    viewer.setStyle({}, scene.beads ? {} : { cartoon });
+    viewer.setStyle({ hetflag: true }, { stick: {}, sphere: { scale: 0.25 } });
+  }
   const lettering = { fontSize: scene.chains.length > 2 ? 11 : 13, fontColor: "#222", backgroundColor: "white", backgroundOpacity: 0.7, inFront: true };
   for (const { name, residues } of scene.chains.slice(0, MOST_LABELLED_CHAINS)) {
     for (const [end, residue] of [["N", residues[0]], ["C", residues.at(-1)]]) {
@@ -55,8 +62,12 @@ function startViewer(stage, scene) {
     }
   }
 
+  // The group −1 is no cluster, but the residues by their Φ.
   function draw(group, feature) {
+    const byPhi = group === -1;
     viewer.removeAllShapes();
+    paint(byPhi);
+    if (byPhi && scene.beads) scene.phi.forEach(([, colour], residue) => addMarks([[residue]], colour, 0.28));
     for (const { colour, residues } of scene.beads ? scene.chains : []) {
       addMarks(residues.slice(1).map((to, i) => [residues[i], to]), colour, 0.3);
     }
@@ -64,7 +75,7 @@ function startViewer(stage, scene) {
     scene.groups.forEach(({ colour, features, shown }, index) => {
       const isChosen = group === index + 1;
       const radius = isChosen ? 0.3 : isOverview ? 0.2 : 0.04;
-      if (shown || isChosen) addMarks(features.map((k) => scene.marks[k]), colour, radius * thickness);
+      if (!byPhi && (shown || isChosen)) addMarks(features.map((k) => scene.marks[k]), colour, radius * thickness);
     });
     if (feature !== null) {
       const mark = scene.marks[feature];
@@ -81,7 +92,9 @@ function startViewer(stage, scene) {
     const gaps = places.map(({ x, y }) => Math.hypot(x - pageX, y - pageY));
     const residue = gaps.reduce((best, gap, k) => (gap < gaps[best] ? k : best), 0);
     const element = scene.elements[residue];
-    return gaps[residue] < HOVER_PIXELS ? scene.residues[residue] + (element ? `, ${element}` : "") : "";
+    const phi = scene.phi?.[residue][0];
+    const words = [scene.residues[residue], element, phi && `Φ = ${phi}`];
+    return gaps[residue] < HOVER_PIXELS ? words.filter(Boolean).join(", ") : "";
   }
 
   return { draw, nameAt, picture: () => viewer.pngURI() };
