@@ -9,8 +9,8 @@ from .console import FriendlyGroup
 
 #: In the order of use. Each is the function of that name in its module of ``commands``.
 _COMMANDS = (
-    "demo", "fold", "run", "table", "compare", "recluster", "scan", "stability", "motions",
-    "response", "extract", "figures", "report", "similarity", "clustering",
+    "demo", "fold", "run", "table", "compare", "recluster", "scan", "stability", "mechanism",
+    "motions", "response", "extract", "figures", "report", "similarity", "clustering",
 )  # fmt: skip
 
 

@@ -18,7 +18,7 @@ _SECTIONS = {
         "start", "stop", "step", "continuous", "dt", "pbc",
         "trajectory_format", "topology_format", "reference_format",
     ),
-    "Weighted frames": ("weights", "weights_column", "bias", "temperature", "energy_unit"),
+    "Weighted frames": ("weights", "weights_column", "bias", "energy_unit"),
     "Similarity and clustering": (
         "min_cluster_size", "metric", "normalize_method", "estimator", "bins",
         "mode", "engine", "time_limit", "n_neighbors", "n_clusters", "seed",

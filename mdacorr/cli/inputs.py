@@ -62,7 +62,8 @@ def take_weights(options: dict[str, Any]) -> "np.ndarray | TimedRows | None":
 
     names = ("weights", "weights_column", "bias", "temperature", "energy_unit")
     paths, column, bias, temperature, unit = (options.pop(name) for name in names)
-    if (bias is None) != (temperature is None) or (bias and column):
+    # Beside a file of weights, a temperature alone suggests that --bias was forgotten.
+    if (paths or bias) and ((bias is None) != (temperature is None) or (bias and column)):
         raise click.UsageError("Give --bias with --temperature, or else --weights-column.")
     if not paths and (bias or column):
         raise click.UsageError("Name the file that has this column with --weights.")

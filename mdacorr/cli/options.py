@@ -136,6 +136,12 @@ def take(options: dict[str, Any], estimator: Any) -> dict[str, Any]:
     return {name: options.pop(name) for name in estimator.get_params() if name in options}
 
 
+temperature = click.option(
+    "--temperature",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    metavar="K",
+    help="Of a bias, and for free energies in kJ/mol.",
+)
 weights = together(
     click.option(
         "--weights",
@@ -145,7 +151,7 @@ weights = together(
     ),
     click.option("--weights-column", metavar="NAME", help="The column that holds the weights."),
     click.option("--bias", metavar="NAME", help="The column of a bias V; weights are exp(V / kT)."),
-    click.option("--temperature", type=float, help="Of the bias, in K."),
+    temperature,
     click.option("--energy-unit", type=click.Choice(["kJ/mol", "kcal/mol"]), default="kJ/mol"),
 )
 

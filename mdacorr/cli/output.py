@@ -78,14 +78,18 @@ def present(
     from ..report.page import render_report
     from ..summaries.run import Summary
 
-    report = None
+    report = mechanism = None
+    if temperature := click.get_current_context().params.get("temperature"):
+        for one in results.ensembles.values() if isinstance(results, Comparison) else [results]:
+            one.provenance["temperature"] = temperature
     subject = results if isinstance(results, Comparison) else Summary(results, evidence)
     try:
         if isinstance(subject, Summary) and subject.tested:
             subject.results.weigh_evidence(quiet)
+        mechanism = subject.mechanism if isinstance(subject, Summary) else None
         report = render_report(subject)
     finally:  # whatever happens to the evidence or the report, the run is not lost
-        folder = write_directory(results, directory, report, watch)
+        folder = write_directory(results, directory, report, watch, mechanism)
     if isinstance(subject, Comparison):
         _print_comparison(subject)
     else:

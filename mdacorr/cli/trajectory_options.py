@@ -236,11 +236,12 @@ def analyse(
 ) -> None:
     """Run one analysis, and write and print its results."""
     from .. import analysis as analyses
-    from ..io.directory import reserve_directory
+    from ..io.directory import files_of, reserve_directory
 
     inputs = [topology, *trajectories, *named_files(options)]
     with ExitStack() as stack:
-        watch = stack.enter_context(reserve_directory(output, force, inputs))
+        names = files_of(within=options["within"])
+        watch = stack.enter_context(reserve_directory(output, force, inputs, names))
         reader = Reader(features, output, options)
         check = partial(
             check_store,

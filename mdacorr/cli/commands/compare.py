@@ -71,12 +71,14 @@ def _compare_saved(groups: dict[str, list[str]], options: dict[str, Any]) -> Any
     help="Pair residues by aligning the chains, or by their place in them.",
 )
 @trajectory_options.options
+@shared.temperature
 def compare(
     words: tuple[str, ...],
     output: str,
     force: bool,
     features: str,
     match: str,
+    temperature: float | None,
     quiet: bool,
     **options: Any,
 ) -> None:

@@ -11,6 +11,7 @@ from ..inputs import archive_of, load_results
 from ..trajectory_options import open_files
 
 if TYPE_CHECKING:
+    import numpy as np
     from MDAnalysis import Universe
 
     from ...results import CorrelationResults
@@ -38,6 +39,16 @@ def _universe(
     return open_files(paths[0], paths[1:], **opening), paths
 
 
+def _transition_rows(results: "CorrelationResults") -> "np.ndarray":
+    from ... import folding_mechanism
+    from ...summaries.mechanism import CAUSES
+
+    if not len(rows := (found := folding_mechanism(results)).transition_rows):
+        cause = CAUSES[found.left_out.get("transition state", "sparse")]
+        raise ValueError(f"There is no transition state, since {cause}. --event writes a path.")
+    return rows
+
+
 @click.command(no_args_is_help=True)
 @options.one_run
 @click.option("-o", "--output", required=True, help="A .pdb, .xtc, .dcd or other such file.")
@@ -47,6 +58,7 @@ def _universe(
 @click.option(
     "--typical", is_flag=True, help="The most typical frame of each main state, or of --state."
 )
+@click.option("--transition-state", is_flag=True, help="The frames of the transition state.")
 @click.option("--select", help="The atoms to write.  [default: the analysed molecules]")
 @click.option("--topology", type=options.FILE, help="If it has moved since the run.")
 @click.option(
@@ -64,11 +76,12 @@ def extract(
     state: str | None,
     event: int | None,
     typical: bool,
+    transition_state: bool,
     select: str | None,
     topology: str | None,
     trajectories: tuple[str, ...],
 ) -> None:
-    """Write the frames of a state or event, or typical ones. Chains are made whole."""
+    """Write the frames of a state, an event or the transition state. Chains are made whole."""
     import numpy as np
     import pandas as pd
 
@@ -78,11 +91,15 @@ def extract(
     from ...io.extraction import analysed_atoms, frames_in, write_frames
     from ...results.derived.frames import rows_in_state, rows_of_event, typical_rows
 
-    if (event is not None) == (typical or state is not None):
-        raise click.UsageError("Give --state, --typical or both; or else --event.")
+    if (event is not None) + transition_state + (typical or state is not None) != 1:
+        raise click.UsageError(
+            "Give --state, --typical or both; or else --event or --transition-state."
+        )
     results = load_results(archive, ensemble)
     found = typical_rows(results, None if state is None else [state]) if typical else {}
-    if event is not None:
+    if transition_state:
+        rows = _transition_rows(results)
+    elif event is not None:
         rows = rows_of_event(results, event - 1)
     else:
         rows = (

@@ -23,5 +23,5 @@ from ..help_sections import Sectioned
 @shared.weights
 @shared.evidence
 def fold(**options: Any) -> None:
-    """How a protein folds or unfolds: its events, foldons and their order."""
+    """How a protein folds or unfolds: its foldons, their order and the rest of the mechanism."""
     trajectory_options.analyse(**options)

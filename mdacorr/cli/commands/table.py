@@ -44,7 +44,7 @@ def table(
 ) -> None:
     """As run, for tables with a row for each frame. Each file is a replica."""
     from ... import from_table
-    from ...io.directory import check_outputs, reserve_directory
+    from ...io.directory import check_outputs, files_of, reserve_directory
 
     refuse_other_input(tables[0])
     if fold:
@@ -52,7 +52,7 @@ def table(
             name: value for name, value in FOR_FOLDING.items() if not shared.was_given(name)
         }
     inputs, period = [*tables, *named_files(options)], options.pop("period")
-    with reserve_directory(output, force, inputs) as watch:
+    with reserve_directory(output, force, inputs, files_of(within=options["within"])) as watch:
         if options["store"]:
             check_outputs([options["store"]], force, inputs)
         keywords = with_estimators(options)
