@@ -48,6 +48,14 @@ def weigh_evidence(
         p_value = p_values(sample, similarity, labels, clustering, bar.update)
         cut, seed = cut_into_blocks(sample, clusters), clustering.seed
         stability = resample_clusters(
-            sample, cut, clusters, clustering, n_resamples, seed, quick=True, progress=bar.update
+            sample,
+            cut,
+            clusters,
+            clustering,
+            n_resamples,
+            seed,
+            similarity,
+            quick=True,
+            progress=bar.update,
         )
     return p_value, stability.support

@@ -169,21 +169,28 @@ def resample_clusters(
     clustering: ClusteringOptions,
     n_resamples: int,
     seed: int | None,
+    whole: np.ndarray,
     *,
     quick: bool = False,
     progress: Progress = no_progress,
 ) -> ClusterStability:
-    """Cluster random halves of the blocks. ``quick`` is for a series that is only a sample."""
+    """Cluster random halves of the blocks. ``quick`` is for a series that is only a sample.
+
+    What the ``whole`` run's linear similarity sets to 0, by a rule of its own, is 0 in each half.
+    """
     linear = _from_columns if quick else _from_moments
     similarity = (linear if series.options.is_linear else _from_frames)(series, cut)
     is_noise = np.ones(series.values.shape[1], bool)
     for members in clusters:
         is_noise[members] = False
+    unrelated = np.nonzero((whole == 0) & series.options.is_linear)
     random, n_blocks = np.random.default_rng(seed), len(cut.edges) - 1
 
     def resample(generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         chosen = np.sort(generator.choice(n_blocks, n_blocks // 2, replace=False))
-        labels = find_partition(similarity(chosen), clustering, quick).labels
+        matrix = similarity(chosen)
+        matrix[unrelated] = 0
+        labels = find_partition(matrix, clustering, quick).labels
         return _compare(clusters, is_noise, labels)
 
     if quick:

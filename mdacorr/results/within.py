@@ -23,6 +23,8 @@ from .settings import FoldingSettings
 #: On paths a distance counts up to this multiple of its cutoff. Else all that has broken would
 #: correlate, as the chain is pulled or swells.
 CAP = 3
+#: On paths, contacts that are anticorrelated beyond this belong to different routes.
+OPPOSED = 0.4
 _FEWEST_FRAMES = 20
 
 #: Given rising rows of the analysed frames, hands their values to a function, some at a time.
@@ -110,6 +112,9 @@ def measured_within(
     options = SimilarityOptions(**observed.parameters["similarity"])
     matrix, _ = measure_similarity(values, kind.periods, options, kind.resolution, weights)
     sample = values[:: evidence_stride(len(values), len(kind))]
+    if scope and scope.within == "paths" and options.is_linear and kind.periods is None:
+        centred = (sample - sample.mean(axis=0)).astype(np.float32)
+        matrix[(matrix > OPPOSED) & (centred.T @ centred < 0)] = 0
     renewed = replace(
         measured,
         similarity=matrix,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .._support.messages import counted, listing
 from ..comparison.result import Comparison
 from ..results import CorrelationResults
-from ..results.within import CAP
+from ..results.within import CAP, OPPOSED
 from .order import main_direction
 
 _METRICS = {
@@ -66,6 +66,12 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
             and results.periods is None
         ):
             measure += f", with each value capped at {CAP} times its cutoff"
+        if (
+            scope.within == "paths"
+            and similarity["metric"] == "correlation"
+            and results.periods is None
+        ):
+            measure += f" and correlations below −{OPPOSED} set to 0"
     gamma = results.resolution_parameter
     yield (
         f"Their similarity, {measure}, was clustered by {_MODES[clustering['mode']]} "

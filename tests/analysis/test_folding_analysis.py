@@ -162,3 +162,13 @@ def test_pulled_ubiquitin_first_loses_the_pairing_of_its_end_strands():
     assert results.brief()[0].startswith(f"Cluster {first + 1} breaks first")
     for found in (results, contacts(universe, reference=UBIQUITIN.reference)):
         assert not len(found.folding.events) and (found.evidence["p_value"][:2] <= 0.05).all()
+
+
+def test_the_starts_of_two_opposite_routes_are_not_one_cluster():
+    """On the paths either is formed without the other, which |ρ| alone would call similar."""
+    run = foldons.equilibrium(0, "two routes")
+    results = from_table(run.distances, cutoff=4.5, **FOLD)
+    first, last = (np.flatnonzero(run.chain.owners == foldon) for foldon in run.route[[0, -1]])
+    assert by_hand(run.distances, results.folding.paths, 13.5)[np.ix_(first, last)].mean() > 0.6
+    assert not set(results.labels[first]) & set(results.labels[last])
+    assert results.evidence["verdict"][results.labels[first[0]] + 1] == "robust"

@@ -82,4 +82,6 @@ def cluster_stability(
             "each). Only correlation that recurs within its parts counts as support."
         )
     clustering = clustering_used(results)
-    return resample_clusters(series, cut, results.clusters, clustering, n_resamples, seed)
+    return resample_clusters(
+        series, cut, results.clusters, clustering, n_resamples, seed, results.similarity
+    )
