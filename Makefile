@@ -27,7 +27,7 @@ docs: $(VENV)/.docs
 	$(BIN)/sphinx-build -W --keep-going -q -b html docs docs/_build/html
 
 bench: $(VENV)/.bench
-	$(ONE_THREAD) $(BIN)/python benchmarks/run.py $(ONLY)
+	$(ONE_THREAD) PYTHONPATH=. $(BIN)/python benchmarks/run.py $(ONLY)
 
 calibrate: $(VENV)/.base
 	$(BIN)/python -m calibration $(ONLY)

@@ -8,6 +8,7 @@ import numpy as np
 from harness import SCRATCH, Row, race, t4l, timed
 
 import mdacorr
+from calibration import foldons
 
 
 def _mixed_gaussians(n_frames, n_features):
@@ -103,4 +104,20 @@ def folding():
     yield Row("states and pathways, 1,500,000 × 53", "numpy.corrcoef", *times, at_most=3)
 
 
-BENCHMARKS = [information, pearson, folding, large_matrix, t4l_clusters]
+def mechanism():
+    run = foldons.equilibrium(0, wait=100, n_events=250)
+    distances = np.tile(run.distances, 2)[:1_500_000, :53].copy()
+    assert distances.shape == (1_500_000, 53)
+    results = mdacorr.from_table(
+        distances, cutoff=4.5, unfolded="auto", folded="auto", within="paths"
+    )
+    # Reclustered, so that nothing is cached from the round before.
+    fresh = [mdacorr.recluster(results) for _ in range(3)]
+    times, (found, _) = race(
+        lambda: mdacorr.folding_mechanism(fresh.pop()), lambda: np.corrcoef(distances.T), repeats=3
+    )
+    assert not found.left_out
+    yield Row("the mechanism, 1,500,000 × 53", "numpy.corrcoef", *times, at_most=3)
+
+
+BENCHMARKS = [information, pearson, folding, mechanism, large_matrix, t4l_clusters]

@@ -4,6 +4,7 @@ import sys
 import warnings
 
 import arrays
+import commands
 import trajectories
 
 HEADER = ["work", "against", "ours", "theirs", "ratio", "target", "met"]
@@ -11,7 +12,8 @@ HEADER = ["work", "against", "ours", "theirs", "ratio", "target", "met"]
 
 def main(names):
     warnings.simplefilter("ignore")
-    known = {bench.__name__: bench for bench in trajectories.BENCHMARKS + arrays.BENCHMARKS}
+    modules = trajectories, commands, arrays
+    known = {bench.__name__: bench for module in modules for bench in module.BENCHMARKS}
     if set(names) - known.keys():
         sys.exit(f"Choose from: {', '.join(known)}")
     print("|", " | ".join(HEADER), "|\n" + "|---" * len(HEADER) + "|")
