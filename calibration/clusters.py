@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from mdacorr import Clustering, Similarity
+from mdacorr import Clustering, Similarity, from_table
 from mdacorr.clustering.options import ClusteringOptions
 from mdacorr.inference.evidence import evidence_table, weigh_evidence
 from mdacorr.inference.series import Series
@@ -12,7 +12,7 @@ from mdacorr.inference.significance import p_values
 from mdacorr.similarity.options import SimilarityOptions
 
 from .harness import Rate
-from .planted import NULLS, one_cluster, unrelated
+from .planted import NULLS, autoregressive, one_cluster, unrelated
 
 
 def _clustered(values, lengths):
@@ -63,4 +63,27 @@ def power(trials):
             yield Rate("planted cluster robust", case, robust, at_least=target)
 
 
-CHECKS = [chance, chance_among_many, power]
+def _weighted_trial(size, seed):
+    """Features that decay in 30 frames, under a bias of 2 kT that takes 300."""
+    random = np.random.default_rng(seed)
+    values = autoregressive(random, (6000, 51), np.exp(-1 / 30))
+    values[:, :size] = np.sqrt(0.8) * values[:, -1:] + np.sqrt(0.2) * values[:, :size]
+    weights = np.exp(2 * autoregressive(random, 6000, np.exp(-1 / 300)))
+    results = from_table(values[:, :-1], weights=weights)
+    significant = np.flatnonzero(results.evidence["p_value"] <= 0.05)
+    return (
+        bool(results.clusters),
+        len(significant) > 0,
+        np.median(results.labels[:8]) in significant,
+    )
+
+
+def slow_weights(trials):
+    clustered, significant, _ = trials(partial(_weighted_trial, 0), 200)
+    yield Rate("any cluster", "50 unrelated, slow weights", clustered)
+    yield Rate("any cluster significant", "50 unrelated, slow weights", significant, at_most=0.07)
+    found = trials(partial(_weighted_trial, 8), 100)[2]
+    yield Rate("planted cluster significant", "8 of 50, slow weights", found, at_least=0.9)
+
+
+CHECKS = [chance, chance_among_many, power, slow_weights]

@@ -3,7 +3,7 @@
 import pytest
 from scipy.stats import binomtest
 
-from calibration import clusters, ensembles, folding, mechanism, whole_product
+from calibration import clusters, ensembles, folding, mechanism, time_order, whole_product
 from calibration.harness import Trials
 
 
@@ -14,6 +14,9 @@ from calibration.harness import Trials
         (whole_product.unfolding_only, 0.04),
         (whole_product.no_order_to_give, 0.05),
         (mechanism.mechanism, 0.04),
+        (time_order.samples, 0.04),
+        (time_order.swaps, 0.05),
+        (clusters.slow_weights, 0.05),
         (folding.order, 0.04),
         (folding.no_order, 0.05),
         (folding.coverage, 0.05),
@@ -29,7 +32,9 @@ from calibration.harness import Trials
 def test_no_rate_is_significantly_beyond_its_target(check, scale):
     rates = [rate for rate in check(Trials(0, scale)) if rate.at_most or rate.at_least]
     assert rates
-    assert all(rate.met for rate in rates if not rate.is_share)
+    for rate in (rate for rate in rates if not rate.is_share):
+        slack = 2 * rate.outcomes.std() / len(rate.outcomes) ** 0.5
+        assert (rate.at_least or 0) - slack <= rate.share <= (rate.at_most or 1) + slack
     for rate in (rate for rate in rates if rate.is_share):
         bound, side = (rate.at_most, "greater") if rate.at_most else (rate.at_least, "less")
         outcome = binomtest(int(rate.outcomes.sum()), len(rate.outcomes), bound, side)

@@ -14,7 +14,7 @@ from MDAnalysis.analysis.base import AnalysisBase
 
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
-from .._support.messages import Messages, adding_to, logger, recording
+from .._support.messages import Messages, adding_to, logger, recording, warn
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
 from ..execution.budget import require_disk_room, require_room
@@ -30,9 +30,11 @@ from ..results.observations import Observations
 from ..results.pipeline import conclude, settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, NoSuchClusterError, plain
-from ..results.within import measured_within
+from ..results.within import settled
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.matching import TimedRows
+from ..timeline.swaps import find_swaps
+from ..timeline.timeline import Timeline
 from ..timeline.weights import refuse_weights
 from ..topology.reference.reference import PendingReference, Reference
 from ..topology.secondary import codes_in
@@ -226,7 +228,7 @@ class CorrelationAnalysis(AnalysisBase):
     ) -> Observations:
         """Measure the features. Their moments about their own mean are added to ``pool``."""
         plan, passes, reference = reading.plan, reading.passes, reading.reference
-        measured, times = self._measure(kind, passes, reading.verbose, pool)
+        measured, times, steps = self._measure(kind, passes, reading.verbose, pool)
         self._check(kind, measured, passes)
         q = None if measured.bits is None else share_set(measured.bits, np.arange(len(kind)))
         if reference and q is not None:
@@ -235,7 +237,7 @@ class CorrelationAnalysis(AnalysisBase):
             kind=kind.described(),
             measurements=measured,
             frames=plan.frames,
-            timeline=plan.timeline(times, self._common.dt),
+            timeline=self._with_swaps(plan.timeline(times, self._common.dt), steps),
             structure=self._picture(kind, reading, 0 if q is None else int(q.argmax())),
             parameters=self._parameters,
             provenance=provenance_of(
@@ -243,7 +245,18 @@ class CorrelationAnalysis(AnalysisBase):
             ),
             messages=reading.messages,
         )
-        return measured_within(observed, self._common, partial(_read_again, kind, passes))
+        return settled(observed, self._common, partial(_read_again, kind, passes))
+
+    def _with_swaps(self, timeline: Timeline, steps: np.ndarray) -> Timeline:
+        if self._common.ordered != "auto" or self._common.events is not None:
+            return timeline
+        if len(swaps := find_swaps(steps, timeline.bounds)):
+            warn(
+                f"At {len(swaps):,} frames all atoms jump at once, like the swaps of replica "
+                "exchange. No event crosses those, and no times are given. For kinetics, sort the "
+                "files by replica; if these are real steps, say ordered=True (--ordered yes)."
+            )
+        return timeline.with_swaps(swaps)
 
     def _settle_reference(self, passes: Passes) -> Reference | None:
         if not isinstance(self._reference, str):
@@ -279,8 +292,8 @@ class CorrelationAnalysis(AnalysisBase):
 
     def _measure(
         self, kind: MeasuredKind, passes: Passes, verbose: bool, pool: CorrelationAccumulator | None
-    ) -> tuple[Measurements, np.ndarray]:
-        """The main pass. Also returns the time of each frame."""
+    ) -> tuple[Measurements, np.ndarray, np.ndarray]:
+        """The main pass. Also returns each frame's time, and the atoms' step to it."""
         n_frames, store = len(passes.frames), self._common.store
         remote = isinstance(passes.backend, DistributedBackend)
         require_room(
@@ -294,12 +307,12 @@ class CorrelationAnalysis(AnalysisBase):
         collector = Collector(
             kind, n_frames, self._common.similarity_options, store, weights=passes.weights
         )
-        times = np.empty(n_frames)
+        times, steps = np.empty(n_frames), np.empty(n_frames, np.float32)
         with collector.writing(self._store_watch) as append:
 
             def collect(part: Part, result: PartResult) -> None:
                 rows = slice(part.offset, part.offset + len(part.frames))
-                times[rows] = result["times"]
+                times[rows], steps[rows] = result["times"], result["steps"]
                 append(result["values"])
                 if collector.bits is not None:
                     collector.bits[rows] = result["bits"]
@@ -316,4 +329,4 @@ class CorrelationAnalysis(AnalysisBase):
         measured = collector.finish(verbose)
         if store and (late := kind.formed_in_series(measured.values, passes.weights)) is not None:
             measured = replace(measured, bits=late)
-        return measured, times
+        return measured, times, steps

@@ -70,6 +70,10 @@ class ContactCorrelation(CorrelationAnalysis):
         The frames that the similarity rests on: ``"all"``; the ``"paths"`` of the folding and
         unfolding events, with each distance capped at three times its cutoff; or the ``"folded"``
         or ``"unfolded"`` stays. If there are too few of those, all serve, and the summary says so.
+    ordered
+        Whether each frame follows from the one before. If not, there are no events, switches or
+        times. ``"auto"`` decides by whether the features have a memory, and also finds the swaps
+        of replica exchange.
     pbc
         ``"auto"``: distances in the unbroken chain, and between chains to the nearest image.
         ``"minimum-image"``: always the nearest image. ``False``: ignore the box.
@@ -135,6 +139,7 @@ class ContactCorrelation(CorrelationAnalysis):
         events: ArrayLike | None = None,
         timing: str = "change-point",
         within: str = "all",
+        ordered: bool | str = "auto",
         pbc: str | bool = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,

@@ -72,6 +72,7 @@ class DihedralCorrelation(CorrelationAnalysis):
         events: ArrayLike | None = None,
         timing: str = "change-point",
         within: str = "all",
+        ordered: bool | str = "auto",
         pbc: str | bool = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,

@@ -77,6 +77,7 @@ class FeatureCorrelation(CorrelationAnalysis):
         events: ArrayLike | None = None,
         timing: str = "change-point",
         within: str = "all",
+        ordered: bool | str = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,
         store: bool | PathLike = True,

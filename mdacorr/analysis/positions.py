@@ -74,6 +74,7 @@ class PositionCorrelation(CorrelationAnalysis):
         seed: int | None = 0,
         similarity: MaybeSimilarity = None,
         clustering: MaybeClustering = None,
+        ordered: bool | str = "auto",
         pbc: str | bool = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,

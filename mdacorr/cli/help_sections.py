@@ -15,10 +15,10 @@ _SECTIONS = {
     "Dihedrals and positions": ("angles", "combine", "tolerance", "align"),
     "States and folding": OF_STATES,
     "Frames and files": (
-        "start", "stop", "step", "continuous", "dt", "pbc",
+        "start", "stop", "step", "continuous", "ordered", "dt", "pbc",
         "trajectory_format", "topology_format", "reference_format",
     ),
-    "Weighted frames": ("weights", "weights_column", "bias", "energy_unit"),
+    "Weights and energies": ("weights", "weights_column", "bias", "temperature", "energy_unit"),
     "Similarity and clustering": (
         "min_cluster_size", "metric", "normalize_method", "estimator", "bins",
         "mode", "engine", "time_limit", "n_neighbors", "n_clusters", "seed",

@@ -199,6 +199,12 @@ clusters = together(
     gamma(0.5, "γ: the least mean similarity within a cluster."), min_cluster_size(3), clustering
 )
 dt = click.option("--dt", type=float, help="The ps between frames, in place of the recorded times.")
+ordered = click.option(
+    "--ordered",
+    type=Parsed("auto|yes|no", lambda text: text if text == "auto" else click.BOOL(text), "auto"),
+    default="auto",
+    help="Whether each frame follows from the one before.",
+)
 continuous = click.option(
     "--continuous", is_flag=True, help="Each file continues the one before it."
 )

@@ -78,6 +78,7 @@ options = shared.together(
     shared.similarity,
     shared.states,
     shared.continuous,
+    shared.ordered,
     shared.dt,
     option("--start", type=int, help="The first frame, from 0."),
     option("--stop", type=int, help="The frame before which to stop."),

@@ -30,7 +30,7 @@ _OF_FRAMES = tuple(field.name for field in fields(Request))
 #: The keywords that may differ between ensembles.
 _OWN = (
     *_OF_FRAMES, "reference", "between", "pbc", "dt", "continuous", "store",
-    "order_parameter", "events", "unfolded", "folded",
+    "order_parameter", "events", "unfolded", "folded", "ordered",
 )  # fmt: skip
 
 

@@ -30,7 +30,7 @@ _KEPT = 0.5
 
 def _values(results: CorrelationResults) -> tuple[np.ndarray, np.ndarray]:
     """Packed bits if features can be formed, else their values; and the replicas' lengths."""
-    lengths = results.timeline.lengths
+    lengths = np.diff(results.timeline.replica_bounds)
     if results.states:
         return results.states.bits, lengths
     if results.timeseries is not None:

@@ -16,7 +16,7 @@ from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import column_moments, linear_similarity
-from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
+from ..similarity.sampling import evidence_stride, independent_frames
 from .series_store import SeriesStore, Store
 
 
@@ -30,10 +30,7 @@ class Scope:
     spans: np.ndarray
     #: The values, as they were correlated, of the frames that the evidence is computed from.
     sample: np.ndarray = field(default_factory=lambda: np.empty(0))
-
-    @property
-    def lengths(self) -> np.ndarray:
-        return np.diff(self.spans)[:, 0] + 1
+    sample_rows: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
 
     @property
     def rows(self) -> np.ndarray:
@@ -119,13 +116,16 @@ class Collector:
             matrix, constant = measure_similarity(series, kind.periods, options, kind.resolution)
         warn_of_constants(constant, kind.labels)
         sample = series[:: self._sample_stride // self.stride]
-        thinned = sample[:: sampling_stride(len(sample))]
         return Measurements(
             timeseries=series if self._store else None,
             sample=None if self._store else np.array(sample),
             bits=self.bits,
             similarity=matrix,
-            independent_frames=independent_frames(thinned, kind.periods),
+            independent_frames=independent_frames(
+                sample,
+                kind.periods,
+                None if self.weights is None else self.weights[:: self._sample_stride],
+            ),
             weights=self.weights,
             column_moments=summary,
         )

@@ -9,12 +9,13 @@ from .._support.bits import empty_bits
 from ..features.contacts.atom_pairs import AtomPairs
 from ..features.contacts.residue_groups import ResidueGroups, add_counts, no_counts
 from ..features.dihedrals.angles import Angles, add_to_histograms, empty_histograms
-from ..features.kind import MeasuredKind
+from ..features.kind import BlockKind, Measured, MeasuredKind
 from ..similarity.accumulator import LOWER, CorrelationAccumulator, rows_per_update
 from ..similarity.pearson import moment_columns
 from ..similarity.triangles import pack_lower
 from ..trajectory.blocks import LANES, Block, Gatherer
 from ..trajectory.source import FrameSource
+from ..trajectory.steps import StepMeter
 
 #: Plain arrays, so that a result can travel between processes and be saved without pickle.
 PartResult = dict[str, np.ndarray]
@@ -35,6 +36,8 @@ class Part:
     #: In this process: the rows of the series to fill, which saves a copy.
     rows: np.ndarray | None = None
     weights: np.ndarray | None = None
+    #: The analysed frame before its first, if any.
+    previous: np.ndarray | None = None
 
     def weights_of(self, start: int, count: int) -> np.ndarray | None:
         return None if self.weights is None else self.weights[start : start + count]
@@ -67,9 +70,23 @@ def _blocks(
         progress(block.count)
 
 
+def _read(
+    kind: MeasuredKind, source: FrameSource, part: Part, times: np.ndarray
+) -> tuple[Iterator[Measured], np.ndarray]:
+    """The features, some frames at a time; and the steps of the atoms, once those are read."""
+    if not isinstance(kind, BlockKind):
+        return kind.read(source, part.frames, times), np.zeros(len(times), np.float32)
+    before = part.frames[:0] if part.previous is None else part.previous
+    meter = StepMeter(len(kind.gatherer.atoms), len(before) + len(times))
+    for block in source.blocks(kind.gatherer, before) if len(before) else ():
+        meter.measure(block)
+    blocks = map(meter.measure, source.blocks(kind.gatherer, part.frames, times))
+    return map(kind.measure, blocks), meter.steps[len(before) :]
+
+
 @dataclass
 class Measure(Job):
-    """The main pass: moments, bits, times, and the values of every ``stride``-th frame."""
+    """The main pass: moments, bits, times, steps, and the values of every ``stride``-th frame."""
 
     kind: MeasuredKind
     with_moments: bool
@@ -92,7 +109,8 @@ class Measure(Job):
         done = stored = 0
         waiting: list[np.ndarray] = []
         n_waiting = rows_per_update(kind.n_columns) // LANES
-        for values, formed in kind.read(source, part.frames, times):
+        pieces, steps = _read(kind, source, part, times)
+        for values, formed in pieces:
             if formed is not None:
                 bits[done : done + len(values)] = formed
             if moments:
@@ -105,7 +123,7 @@ class Measure(Job):
             kept[stored : stored + len(sample)] = sample
             done, stored = done + len(values), stored + len(sample)
             progress(len(values))
-        result = {"times": times, "bits": bits, "values": kept}
+        result = {"times": times, "steps": steps, "bits": bits, "values": kept}
         return result | (moments.to_arrays() if moments else {})
 
 

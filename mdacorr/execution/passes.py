@@ -80,6 +80,8 @@ class Passes:
             edges = store.begin(name, job, edges)
         count = len(edges) - 1
         parts = [Part(start, self.frames[start:stop]) for start, stop in pairwise(edges)]
+        for part in parts[1:]:
+            part.previous = self.frames[part.offset - 1 : part.offset]
         if self.weights is not None:
             for part in parts:
                 part.weights = self.weights[part.offset : part.offset + len(part.frames)]

@@ -81,7 +81,7 @@ class MeasuredKind(FeatureKind):
     def read(
         self, source: FrameSource, frames: np.ndarray, times: np.ndarray
     ) -> Iterator[Measured]:
-        """The features in these frames, some at a time."""
+        """The features in these frames, some at a time, unless they come from blocks."""
         raise NotImplementedError
 
     def formed_in_series(self, series: np.ndarray, weights: np.ndarray | None) -> np.ndarray | None:
@@ -98,8 +98,3 @@ class BlockKind(MeasuredKind):
     def measure(self, block: Block) -> Measured:
         """``(block.count, *frame_shape)`` values in single precision, and their bits."""
         raise NotImplementedError
-
-    def read(
-        self, source: FrameSource, frames: np.ndarray, times: np.ndarray
-    ) -> Iterator[Measured]:
-        return map(self.measure, source.blocks(self.gatherer, frames, times))

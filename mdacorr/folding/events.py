@@ -89,6 +89,16 @@ class FoldingEvents:
         """``(n, 2)``: the start and end of the events in either direction, in their order."""
         return np.unique(np.vstack([self.events, self.unfolding_events]), axis=0)
 
+    def spans_in(self, core: int) -> np.ndarray:
+        """The first and last frame of each stay in it. Samples go by the nearer core."""
+        if self.states.timeline.is_ordered or self.cores is None:
+            return self.stays[self.stays[:, 2] == core, :2]
+        distances = np.abs(self.order_parameter[:, None] - self.cores)
+        edges = np.flatnonzero(
+            np.diff(distances.argmin(axis=1) == core, prepend=False, append=False)
+        )
+        return edges.reshape(-1, 2) - [0, 1]
+
     @cached_property
     def _midway(self) -> np.ndarray:
         """Whether each frame lies well between the two states."""
@@ -113,7 +123,11 @@ class FoldingEvents:
     def runs_are_short(self) -> bool:
         """Whether the ends of the runs cut off most paths. The whole ones are then freaks."""
         bounds = self.states.timeline.bounds
-        if self.given or 2 * (len(bounds) - 1) < _FEWEST_CUTS:
+        if (
+            self.given
+            or 2 * (len(bounds) - 1) < _FEWEST_CUTS
+            or not self.states.timeline.is_ordered
+        ):
             return False
         n_cuts = self._midway[bounds[:-1]].sum() + self._midway[bounds[1:] - 1].sum()
         return bool(n_cuts >= max(_FEWEST_CUTS, _CUTS_FOR_EACH_PATH * len(self.paths)))
@@ -126,7 +140,7 @@ class FoldingEvents:
     @property
     def replicas(self) -> np.ndarray:
         """The stretch of ``states.lengths``, usually a file, in which each folding event lies."""
-        return self.states.timeline.stretch_of(self.spans[:, 1])
+        return np.searchsorted(self.states.timeline.bounds, self.spans[:, 1], side="right") - 1
 
     @property
     def durations(self) -> np.ndarray:
@@ -189,7 +203,7 @@ def find_events(
 ) -> FoldingEvents:
     course = course_of(states, order_parameter)
     cores = course.cores(unfolded, folded)
-    stays = find_stays(course.values, cores, course.bounds)
+    stays = find_stays(course.values, cores if states.timeline.is_ordered else None, course.bounds)
     given = events is not None
     spans = (
         transitions(stays, FOLDED)

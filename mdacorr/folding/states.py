@@ -102,6 +102,7 @@ class ProductStates:
         A visit that the start or end of a file cuts short counts as far as it was seen.
         """
         refuse_weights(self.weights, "lifetimes", _BIASED_KINETICS)
+        self.timeline.require_order("lifetimes")
         codes, names = self._catalogue
         edges = np.union1d(np.flatnonzero(np.diff(codes)) + 1, self.timeline.bounds)
         visits = pd.Series(np.diff(self.timeline.clock[edges])).groupby(codes[edges[:-1]])
@@ -111,6 +112,7 @@ class ProductStates:
         """How often the state of a row is that of a column ``lag`` frames later."""
         check_count("lag", lag)
         refuse_weights(self.weights, "transition_counts", _BIASED_KINETICS)
+        self.timeline.require_order("transition_counts")
         names = self._catalogue[1]
         require_memory(
             8 * len(names) ** 2,

@@ -18,6 +18,15 @@ class Series:
     lengths: np.ndarray
     periods: np.ndarray | None
     options: SimilarityOptions
+    weights: np.ndarray | None = None
+
+    def shuffled(self) -> "Series":
+        """As one replica of independent frames."""
+        order = np.random.default_rng(0).permutation(len(self.values))
+        weights = None if self.weights is None else self.weights[order]
+        return replace(
+            self, values=self.values[order], lengths=np.array([len(order)]), weights=weights
+        )
 
     @property
     def bounds(self) -> np.ndarray:
@@ -71,3 +80,11 @@ def similarity_of(columns: np.ndarray) -> np.ndarray:
         if width == 1
         else mirror_lower(lower_block_norms(products, width))
     )
+
+
+def weighted(columns: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    """Centred and scaled anew, so that their inner products are weighted correlations."""
+    if weights is None:
+        return columns
+    shares = (weights / (weights.sum() or 1)).astype(columns.dtype)
+    return scaled((columns - (columns @ shares)[..., None]) * np.sqrt(shares))

@@ -9,7 +9,7 @@ from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
 from ..similarity.measuring import measure_similarity
 from .repeats import Progress, no_progress, repeat
-from .series import Series, similarity_of
+from .series import Series, similarity_of, weighted
 from .surrogates import Surrogate, information_surrogates, linear_surrogates
 
 #: Of each kind. Fewer could not give a p-value of 0.05.
@@ -57,7 +57,8 @@ def p_values(
         return np.ones(labels.max() + 1)
     if sample.options.is_linear:
         columns = sample.centred_columns()
-        sampled, surrogates = similarity_of(columns), linear_surrogates(columns, sample)
+        sampled = similarity_of(weighted(columns, sample.weights))
+        surrogates = linear_surrogates(columns, sample)
     else:
         sampled = measure_similarity(sample.values, sample.periods, sample.options)[0]
         surrogates = information_surrogates(sample)

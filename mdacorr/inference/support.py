@@ -15,7 +15,7 @@ from ..similarity.measuring import measure_similarity
 from ..similarity.pearson import linear_similarity, moment_columns
 from ..similarity.sampling import correlation_time, sampling_stride
 from .repeats import Progress, no_progress, repeat
-from .series import Series, scaled, similarity_of
+from .series import Series, scaled, similarity_of, weighted
 
 FEWEST_BLOCKS, _MOST_BLOCKS = 8, 40
 _RECOVERED_OVERLAP = 0.75
@@ -141,6 +141,9 @@ def _from_columns(series: Series, cut: Blocks) -> BlockSimilarity:
     def similarity(chosen: np.ndarray) -> np.ndarray:
         half = np.concatenate([pieces[block] for block in chosen], axis=2)
         half -= half[..., :1].copy()  # what is constant in this half becomes exactly 0
+        if series.weights is not None:
+            weights = np.concatenate([series.weights[cut.rows[block]] for block in chosen])
+            return similarity_of(weighted(half, weights))
         half -= half.mean(axis=2, keepdims=True)
         return similarity_of(scaled(half))
 

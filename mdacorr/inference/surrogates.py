@@ -10,7 +10,7 @@ from scipy.fft import dct, idct
 
 from .._support.jit import kernel
 from ..similarity.measuring import measure_similarity
-from .series import Series, similarity_of
+from .series import Series, similarity_of, weighted
 
 #: Draws a surrogate, and returns its similarity matrix.
 Surrogate = Callable[[np.random.Generator], np.ndarray]
@@ -101,10 +101,25 @@ def _without_relaxation(columns: np.ndarray, series: Series) -> np.ndarray:
     return columns - np.where(loadings > _FOLLOWS, loadings, 0)[..., None] * mode
 
 
+def _weighted_surrogates(
+    columns: np.ndarray, coefficients: np.ndarray, series: Series, weights: np.ndarray
+) -> list[Surrogate]:
+    """The features move, and the weights stay in place."""
+    factors = _jump_factors(columns).astype(columns.dtype)[:, None, None]
+
+    def resigned(random: np.random.Generator) -> np.ndarray:
+        mixed = _from_coefficients(with_random_signs(coefficients, random), series)
+        return similarity_of(factors * weighted(mixed, weights))
+
+    return [lambda random: similarity_of(weighted(shifted(columns, random), weights)), resigned]
+
+
 def linear_surrogates(columns: np.ndarray, series: Series) -> list[Surrogate]:
     """The transform keeps inner products, so the signed coefficients need no way back."""
     columns = _without_relaxation(columns, series)
     coefficients = cosine_coefficients(columns, series)
+    if (weights := series.weights) is not None:
+        return _weighted_surrogates(columns, coefficients, series, weights)
     coefficients *= _jump_factors(columns)[:, None, None]
     return [
         lambda random: similarity_of(shifted(columns, random)),

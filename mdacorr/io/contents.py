@@ -40,11 +40,12 @@ _KIND = (
     "resolution", "methods", "picture",
 )  # fmt: skip
 _GROUPS = {
-    "timeline": ("lengths", "file_index", "file_frames", "times", "numbers"),
+    "timeline": ("lengths", "file_index", "file_frames", "times", "numbers", "swaps"),
     "states": ("formed", "q", "cluster_ids", "bits"),
     "folding": ("formation_frames", "spans", "unfolding_spans"),
     "structure": tuple(field.name for field in fields(Structure) if field.name != "secondary"),
 }
+_SCOPE = ("spans", "sample", "sample_rows")
 _EVIDENCE = ("evidence.p_value", "evidence.support")
 
 
@@ -71,7 +72,8 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
         raise TypeError("Only the results of a finished run can be saved: analysis.run().results.")
     metadata = {"format": _FORMAT_NAME} | {name: results[name] for name in _PLAIN}
     timeline = results.timeline
-    metadata |= {"files": timeline.files, "time_unit": timeline.unit, "traced": timeline.is_traced}
+    metadata |= {"files": timeline.files, "time_unit": timeline.unit}
+    metadata |= {"traced": timeline.is_traced, "ordered": timeline.is_ordered}
     arrays = {name: results[name] for name in _ARRAYS if results[name] is not None}
     for name, attributes in _GROUPS.items():
         if (owner := results[name]) is not None:
@@ -84,7 +86,7 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
             arrays["folding.order_parameter"] = folding.order_parameter
     if scope := results.scope:
         metadata["scope"] = scope.within
-        arrays |= {"scope.spans": scope.spans, "scope.sample": scope.sample}
+        arrays |= {f"scope.{name}": getattr(scope, name) for name in _SCOPE}
     if results.structure and results.structure.secondary is not None:
         arrays["structure.secondary"] = results.structure.secondary
     arrays |= dict(zip(_EVIDENCE, results.known_evidence or ()))
@@ -144,7 +146,7 @@ def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
     frames, spans, unfolding_spans = stored.group("folding").values()
     values = stored.arrays.get("folding.order_parameter", states.q)
     cores = settings["cores"] and tuple(settings["cores"])
-    stays = find_stays(values, cores, timeline.bounds)
+    stays = find_stays(values, cores if timeline.is_ordered else None, timeline.bounds)
     timing = stored.metadata["parameters"]["timing"]
     formation = replace(time_formation(states, stays, spans, timing), frames=frames)
     if timing != "states":  # a cluster that was ranked when it was saved still is
@@ -173,6 +175,7 @@ def rebuild(stored: Stored) -> CorrelationResults:
         unit=metadata["time_unit"],
         file_times=arrays.get("timeline.file_times"),
         is_traced=metadata["traced"],
+        is_ordered=metadata["ordered"],
     )
     provenance, structure = metadata["provenance"], None
     if "structure.anchors" in arrays:
@@ -181,7 +184,7 @@ def rebuild(stored: Stored) -> CorrelationResults:
         )
     measured = Measurements.among(arrays, arrays.get("states.bits"))
     if "scope" in metadata:
-        measured.scope = Scope(metadata["scope"], arrays["scope.spans"], arrays["scope.sample"])
+        measured.scope = Scope(metadata["scope"], *(arrays[f"scope.{name}"] for name in _SCOPE))
     observed = Observations(
         kind=kind,
         measurements=measured,

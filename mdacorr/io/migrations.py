@@ -46,7 +46,8 @@ def _frame_numbers(
 def _from_version_2(stored: Stored) -> None:
     """It lacked the frames' places in their run, the times that a dt overruled, and cutoffs."""
     arrays, used = stored.arrays, stored.metadata["parameters"]
-    times, dt, used["within"] = arrays["timeline.times"], used["dt"], "all"
+    times, dt = arrays["timeline.times"], used["dt"]
+    used |= {"within": "all", "ordered": "auto"}
     if used.get("cutoff") is not None:  # with a native_factor, it is near enough for a cap
         arrays["kind.cutoffs"] = np.full(len(arrays["labels"]), used["cutoff"], np.float64)
     if dt or stored.metadata["time_unit"] == "frames":
@@ -55,7 +56,8 @@ def _from_version_2(stored: Stored) -> None:
         names = ("lengths", "file_index", "file_frames", "times")
         numbers = _frame_numbers(*(arrays[f"timeline.{name}"] for name in names))
         arrays["timeline.file_times"] = times
-    arrays["timeline.numbers"], stored.metadata["traced"] = numbers.astype(np.float64), True
+    arrays["timeline.numbers"], arrays["timeline.swaps"] = 1.0 * numbers, np.empty(0, np.int64)
+    stored.metadata |= {"traced": True, "ordered": True}
 
 
 MIGRATIONS = {1: _from_version_1, 2: _from_version_2}

@@ -37,9 +37,10 @@ def bins_of(
 
 def _blocks(folding: FoldingEvents) -> np.ndarray:
     """Where each starts, then the number of frames. A block holds one stay of each kind."""
-    bounds, stays = folding.states.timeline.bounds, folding.stays
+    timeline, stays = folding.states.timeline, folding.stays
+    bounds = timeline.replica_bounds
     returns = stays[1:][(stays[1:, 2] == UNFOLDED) & (np.diff(stays[:, 3]) == 0), 0]
-    if len(edges := np.union1d(bounds, returns)) > _FEWEST_CYCLES:
+    if len(edges := np.union1d(bounds, returns)) > _FEWEST_CYCLES and not len(timeline.swaps):
         return edges
     return np.union1d(bounds, np.arange(_EVEN_BLOCKS) * bounds[-1] // _EVEN_BLOCKS)
 
@@ -59,7 +60,7 @@ class Landscape:
         )
         self.bins, self.centres, self._sizes = bins_of(values, width, folding.course.n_features)
         edges = _blocks(folding)
-        self._replicas = folding.states.timeline.stretch_of(edges[:-1])
+        self._replicas = folding.states.timeline.replica_of(edges[:-1])
         self._owners = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
         self._counts = self._histograms(slice(None))
         self.is_visited = self._counts.any(axis=0)

@@ -15,8 +15,13 @@ def obstacles(folding: FoldingEvents) -> dict[str, str]:
     paths, is_biased = folding.paths, folding.states.weights is not None
     has_two = folding.cores is not None and folding.course.two_states is not None
     is_one_state = folding.only_fluctuates or not (has_two or more)
-    of_equilibrium = PARTS[:2] * (not is_biased)
+    timeline = folding.states.timeline
+    # Such populations do not come about by the run's own events.
+    is_sampled = is_biased or not timeline.is_ordered or len(timeline.swaps)
+    of_equilibrium = PARTS[:2] * (not is_sampled)
     causes = {
+        "samples": PARTS[2:] * (not timeline.is_ordered),
+        "swaps": PARTS[2:] * bool(len(timeline.swaps)),
         "bias": PARTS[2:] * is_biased,
         "short runs": (*of_equilibrium, *PARTS[2:]) * folding.runs_are_short,
         "domains": PARTS[1:] * bool(folding.domains),

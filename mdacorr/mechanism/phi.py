@@ -36,7 +36,7 @@ class PhiValues:
         on_paths, lengths = formed_on_paths(self.folding)
         self._gains, self._changes = on_paths - unfolded, folded - unfolded
         self._lengths = lengths[:, None]
-        self._replicas = states.timeline.stretch_of(self.folding.paths[:, 0])
+        self._replicas = states.timeline.replica_of(self.folding.paths[:, 0])
 
     def of_groups(self, members: sparray) -> np.ndarray:
         """``(groups, 3)``: Φ and its interval. ``members`` is groups × features, 1 or 0."""

@@ -101,7 +101,7 @@ def find_routes(folding: FoldingPathways) -> list[Route]:
         _deviations(folding), np.arange(len(paths)), np.random.default_rng(folding.seed)
     )
     (places, positions), routes = _formation(folding), []
-    replicas = states.timeline.stretch_of(paths[:, 0])
+    replicas = states.timeline.replica_of(paths[:, 0])
     for own in sorted(groups, key=len, reverse=True):
         taken, order = np.isin(np.arange(len(paths)), own), _mean_order(places[own])
         low, high = share_interval(1.0 * taken, replicas, folding.seed)

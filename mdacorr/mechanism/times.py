@@ -30,6 +30,6 @@ def waiting_time(folding: FoldingEvents, core: int) -> np.ndarray:
 
 def path_time(folding: FoldingEvents) -> np.ndarray:
     timeline, paths = folding.states.timeline, folding.paths
-    durations, replicas = np.diff(timeline.clock[paths])[:, 0], timeline.stretch_of(paths[:, 0])
+    durations, replicas = np.diff(timeline.clock[paths])[:, 0], timeline.replica_of(paths[:, 0])
     mean, margin = ratio_with_margin(durations, np.ones(len(paths)), replicas)
     return mean * np.exp(np.array([0, -1, 1]) * margin / mean)

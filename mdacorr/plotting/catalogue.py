@@ -104,6 +104,9 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
         shown = summary.by_verdict()[:_MOST_MOTIONS].tolist()
         size = _WIDE[0], 1.2 + 0.6 * len(shown)
         yield "motions", _of(motions, partial(dynamics.motions, clusters=shown)), size
+    if folding and not results.timeline.is_ordered:
+        yield from mechanism_figures(summary.mechanism) if summary.mechanism else ()
+        return
     # Where Q hardly moves, the digits of the state hardly do.
     if folding is None or not (results.folds or np.ptp(folding.states.q) >= 2 * LEAST_FOLDING):
         return

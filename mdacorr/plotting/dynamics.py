@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from ..io.palette import cluster_colour
 from ..results import ClusterMotions, CorrelationResults, Response, cluster_motions
 from ..results import response as measure_response
+from ..timeline.timeline import Timeline
 from ..timeline.units import time_scale
 from .canvas import (
     FAINT,
@@ -46,6 +47,9 @@ def motions(
     if not shown:
         return message(ax, "No cluster")
     timeline = found.timeline
+    if not timeline.is_ordered:
+        timeline = Timeline.of_lengths(len(timeline.times), timeline.lengths, None)
+        timeline.is_ordered = False
     factor, unit = time_scale(timeline.clock[-1], timeline.unit)
     edges, end = bin_edges(len(found.coordinates), _MOST_COLUMNS), timeline.clock[-1] / factor
     times = timeline.clock[edges[:-1]] / factor
@@ -79,7 +83,10 @@ def motions(
     ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= end])
     ax.spines["bottom"].set_bounds(0, end)
     several = ", files end to end" if len(timeline.lengths) > 1 else ""
-    ax.set(xlabel=f"time{several} ({unit})", ylabel="coordinate of cluster")
+    ax.set(
+        xlabel=f"time{several} ({unit})" if timeline.is_ordered else "sample",
+        ylabel="coordinate of cluster",
+    )
     without_frame(ax)
     return ax
 
@@ -90,6 +97,8 @@ def response(results: CorrelationResults | Response, ax: Axes | None = None) -> 
     if isinstance(results, CorrelationResults):
         if results.timeseries is None:
             return message(ax, _NO_SERIES)
+        if not results.timeline.is_ordered:
+            return message(ax, "No response: the frames have no time order")
         if len(results.timeline.lengths) < 2:
             return message(ax, "No response: there is only one replica")
     found = results if isinstance(results, Response) else measure_response(results)

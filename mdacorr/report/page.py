@@ -100,7 +100,7 @@ def render_report(summary: Summary | Comparison) -> str:
         if summary.leaders
         else ("motions", "events", "order", "mechanism")
     )
-    paragraphs = (found.get(name) for name in (*topics, "evidence"))
+    paragraphs = (found.get(name) for name in ("samples", *topics, "evidence"))
     return _render(
         "report.html.j2",
         title="a trajectory" if source == "memory" else PurePath(source).name,

@@ -100,7 +100,7 @@ def _cluster_sheets(summary: Summary, places: list[str]) -> dict[str, Sheet]:
         "other-clusters": _sheet(table.iloc[rest], "cluster"),
     }
     if (motions := summary.motions) is not None:
-        moving = motions.table.rename(columns={"two_state": "two states"})
+        moving = motions.table.rename(columns={"two_state": "two states"}).dropna(axis=1)
         if motions.has_signs:
             moving["growing"], moving["shrinking"] = (
                 (s * motions.loadings > 0).sum() for s in (1, -1)
@@ -207,7 +207,11 @@ def sheets_of_comparison(comparison: Comparison, places: list[str]) -> dict[str,
         & (order[["baseline", "value"]].max(axis=1) > 0)
     ]
     ensembles = pd.DataFrame(
-        {"ensemble": name, "replicas": len(r.timeline.lengths), "frames": f"{len(r.frames):,}"}
+        {
+            "ensemble": name,
+            "replicas": len(r.timeline.replica_bounds) - 1,
+            "frames": f"{len(r.frames):,}",
+        }
         | ({"folding events": len(r.folding.events)} if r.folding else {})
         for name, r in comparison.ensembles.items()
     )

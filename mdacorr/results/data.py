@@ -33,7 +33,7 @@ class ResultsData(Results):
 
     @property
     def can_weigh_evidence(self) -> bool:
-        return self.weights is None and (self.timeseries is not None or self.sample is not None)
+        return self.timeseries is not None or self.sample is not None
 
     @property
     def folds(self) -> bool:

@@ -18,7 +18,7 @@ from .observations import Clusters, Observations
 from .remarks import remark_on
 from .reweighting import reweighted
 from .settings import FoldingSettings, plain
-from .within import measured_within
+from .within import settled
 
 
 def find_clusters(matrix: np.ndarray, options: ClusteringOptions) -> Clusters:
@@ -107,8 +107,8 @@ def revised(
     folding = results.folding
     values["order_parameter"] = folding.order_parameter if folding and not folding.on_q else None
     settings = FoldingSettings(**values | parameters)
-    renewed = measured_within(observed, settings)
-    if anew := anew or renewed is not observed:
+    renewed = settled(observed, settings)
+    if anew := anew or renewed.measurements is not observed.measurements:
         settings = replace(settings, clusters=parameters.get("clusters"))
     return renewed, options, settings, anew
 
@@ -123,7 +123,8 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     **parameters
         Any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
         ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``,
-        ``events``, ``timing``, ``dt`` or, with a stored series, ``within`` and ``weights``. The
+        ``events``, ``timing``, ``ordered``, ``dt`` or, with a stored series, ``within`` and
+        ``weights``. The
         others keep their values, except that a choice of ``clusters`` lapses when the clustering
         changes.
 
@@ -145,5 +146,6 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
         results.labels, results.resolution_parameter, results.quality, results.upper_bound
     )
     renewed = conclude(observed, options, settings, clusters)
-    renewed.known_evidence = results.known_evidence
+    if renewed.timeline.is_ordered == results.timeline.is_ordered:
+        renewed.known_evidence = results.known_evidence
     return renewed

@@ -11,7 +11,6 @@ from ..clustering.partition import find_partition
 from ..execution.collector import Measurements
 from ..folding import FoldingPathways
 from ..similarity.sampling import chance_of_correlation
-from ..timeline.weights import effective_frames
 from .observations import Clusters, Observations
 
 _WORRYING_CHANCE = 0.01
@@ -26,16 +25,12 @@ def _warn_of_chance(measured: Measurements, clusters: Clusters) -> None:
     if gamma is None or not clustered.any():
         return
     independent = float(np.median(measured.independent_frames[clustered]))
-    if measured.weights is not None:
-        independent = min(independent, effective_frames(measured.weights))
     chance = chance_of_correlation(gamma, independent)
     if chance > _WORRYING_CHANCE:
         warn(
             f"The clustered features are slow: each has about {independent:.0f} independent "
             f"frames. Two unrelated ones as slow correlate above γ = {gamma:.3g} by chance in "
-            f"{100 * chance:.0f} % of cases."
-            + " The evidence tells which clusters exceed that."
-            * (measured.weights is None)
+            f"{100 * chance:.0f} % of cases. The evidence tells which clusters exceed that."
         )
 
 

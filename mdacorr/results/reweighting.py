@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.messages import Messages, note, recording
-from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
 from ..timeline.matching import TimedRows
 from ..timeline.weights import relative_weights, remark_on_weights
 from .observations import Observations
+from .within import remeasured
 
 _ABOUT_WEIGHTS = ("The weights leave", "A few frames hold the weight")
 
@@ -34,11 +35,9 @@ def reweighted(observed: Observations, weights: ArrayLike | TimedRows | None) ->
             remark_on_weights(own)
         if kind.formed_by_population:
             note(f"The {kind.name}, and when they count as formed, follow the run's own weights.")
-    matrix, _ = measure_similarity(measured.timeseries, kind.periods, options, kind.resolution, own)
-    return replace(
-        observed,
-        measurements=replace(
-            measured, similarity=matrix, weights=own, column_moments=None, scope=None
-        ),
-        messages=messages,
+    weighted = replace(measured, weights=own, column_moments=None)
+    observed, rows = (
+        replace(observed, measurements=weighted, messages=messages),
+        np.arange(len(observed.frames)),
     )
+    return replace(observed, measurements=remeasured(observed, None, rows, measured.timeseries))

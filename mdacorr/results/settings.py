@@ -59,11 +59,17 @@ class FoldingSettings:
     events: ArrayLike | None = None
     timing: str = "change-point"
     within: str = "all"
+    ordered: bool | str = "auto"
 
     def __post_init__(self) -> None:
         StateRule(self.threshold, self.smoothing, self.min_dwell)
         check_choice("timing", self.timing, TIMINGS)
         check_choice("within", self.within, ("all", "paths", "folded", "unfolded"))
+        check_choice("ordered", self.ordered, ("auto", True, False))
+        if self.events is not None and not self.ordered:
+            raise ValueError(
+                "Samples without a time order have no events. Leave out one of the two."
+            )
         check_cores(self.unfolded, self.folded, self.order_parameter is None)
         if self.clusters is not None:
             chosen = np.array(plain(self.clusters))
@@ -97,7 +103,7 @@ class FoldingSettings:
     def refuse_without_states(self, remedy: str) -> None:
         """For features that are never formed: none of these settings may be given."""
         used, defaults = self.as_parameters(), FoldingSettings().as_parameters()
-        if given := [name for name in used if used[name] != defaults[name]]:
+        if given := [name for name in used if used[name] != defaults[name] and name != "ordered"]:
             raise ValueError(
                 f"These features are never formed, so there are no states for {listing(given)} to "
                 f"act on. {remedy}"

@@ -29,7 +29,7 @@ from .observations import Observations
 from .pipeline import conclude
 from .provenance import provenance_of
 from .settings import Common, MaybeClustering, MaybeSimilarity, plain
-from .within import measured_within, reading_from
+from .within import reading_from, settled
 
 
 def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
@@ -120,6 +120,7 @@ def from_table(
     events: ArrayLike | None = None,
     timing: str = "change-point",
     within: str = "all",
+    ordered: bool | str = "auto",
     weights: ArrayLike | None = None,
     store: bool | PathLike = True,
     continuous: bool = False,
@@ -205,5 +206,5 @@ def from_table(
         messages=messages,
     )
     with adding_to(messages):
-        observed = measured_within(observed, common, reading_from([one.values for one in pieces]))
+        observed = settled(observed, common, reading_from([one.values for one in pieces]))
     return conclude(observed, common.clustering_options, common)

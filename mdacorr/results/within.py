@@ -7,7 +7,8 @@ import numpy as np
 
 from .._support.equality import same
 from .._support.memory import blocks, scratch_array
-from ..execution.collector import Scope
+from .._support.messages import note, recording
+from ..execution.collector import Measurements, Scope
 from ..features.kind import FeatureKind
 from ..folding.events import FoldingEvents, find_events
 from ..folding.pathways import checked_order_parameter
@@ -15,9 +16,10 @@ from ..folding.states import states_from_bits
 from ..folding.stays import FOLDED, UNFOLDED
 from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
-from ..similarity.sampling import evidence_stride, independent_frames, sampling_stride
+from ..similarity.sampling import evidence_stride, independent_frames
 from ..timeline.matching import for_frames
 from .observations import Observations
+from .ordering import with_order
 from .settings import FoldingSettings
 
 #: On paths a distance counts up to this multiple of its cutoff. Else all that has broken would
@@ -36,7 +38,7 @@ def spans_within(found: FoldingEvents, within: str) -> np.ndarray | None:
     if within == "all":
         return None
     if within != "paths":
-        spans = found.stays[found.stays[:, 2] == (FOLDED if within == "folded" else UNFOLDED), :2]
+        spans = found.spans_in(FOLDED if within == "folded" else UNFOLDED)
         return spans if (np.diff(spans) + 1).sum() >= _FEWEST_FRAMES else None
     is_misleading = found.only_fluctuates or found.runs_are_short or found.domains
     return found.paths if found.paths_are_resolved and not is_misleading else None
@@ -83,44 +85,66 @@ def _wanted_spans(observed: Observations, settings: FoldingSettings) -> np.ndarr
     return spans_within(found, settings.within)
 
 
-def measured_within(
-    observed: Observations, settings: FoldingSettings, read: Read | None = None
-) -> Observations:
-    """With the similarity of the frames that the settings ask for; the same object if it is that.
+def remeasured(
+    observed: Observations, scope: Scope | None, rows: np.ndarray, values: np.ndarray
+) -> Measurements:
+    """With the similarity of ``values``, which are those of these analysed frames."""
+    kind, measured = observed.kind, observed.measurements
+    weights = None if measured.weights is None else measured.weights[rows]
+    if (len(rows) if weights is None else np.count_nonzero(weights)) < 2:
+        raise ValueError("Too few of the frames that within= chooses count. Use within='all'.")
+    options = SimilarityOptions(**observed.parameters["similarity"])
+    matrix, _ = measure_similarity(values, kind.periods, options, kind.resolution, weights)
+    some = slice(None, None, evidence_stride(len(values), len(kind)))
+    sample = np.array(values[some])
+    if scope and scope.within == "paths" and options.is_linear and kind.periods is None:
+        centred = (sample - sample.mean(axis=0)).astype(np.float32)
+        matrix[(matrix > OPPOSED) & (centred.T @ centred < 0)] = 0
+    return replace(
+        measured,
+        similarity=matrix,
+        independent_frames=independent_frames(
+            sample, kind.periods, weights if weights is None else weights[some]
+        ),
+        scope=scope and replace(scope, sample=sample, sample_rows=rows[some]),
+    )
 
-    ``read`` is needed where no series is stored.
-    """
+
+def _measured_within(
+    observed: Observations, settings: FoldingSettings, read: Read | None
+) -> Observations:
     kind, measured, before = observed.kind, observed.measurements, observed.measurements.scope
     spans = _wanted_spans(observed, settings)
     scope = None if spans is None else Scope(settings.within, spans)
     if same(before and (before.within, before.spans), scope and (scope.within, scope.spans)):
         return observed
-    if measured.timeseries is not None:
-        read = reading_from([measured.timeseries])
+    rows, values = np.arange(len(observed.frames)), measured.values
+    if len(values) == len(rows):
+        read = reading_from([values])
     elif read is None and settings.within == observed.parameters["within"]:
         return observed  # other cores need not lose the clusters; the summary tells
-    elif read is None:
+    elif read is None and settings.within == "paths":
         raise ValueError(
-            f"within={settings.within!r} needs the time series, which store=False discards. "
-            "Run again with it."
+            "within='paths' needs the time series, which store=False discards. Run again with it."
         )
-    values, weights = measured.values, measured.weights
-    if scope:
-        values = values_in(scope, kind, read, values.dtype)
-        if weights is not None and np.count_nonzero(weights := weights[scope.rows]) < 2:
-            raise ValueError(f"The frames of within={scope.within!r} have no weight. Use 'all'.")
-    options = SimilarityOptions(**observed.parameters["similarity"])
-    matrix, _ = measure_similarity(values, kind.periods, options, kind.resolution, weights)
-    sample = values[:: evidence_stride(len(values), len(kind))]
-    if scope and scope.within == "paths" and options.is_linear and kind.periods is None:
-        centred = (sample - sample.mean(axis=0)).astype(np.float32)
-        matrix[(matrix > OPPOSED) & (centred.T @ centred < 0)] = 0
-    renewed = replace(
-        measured,
-        similarity=matrix,
-        independent_frames=independent_frames(
-            sample[:: sampling_stride(len(sample))], kind.periods
-        ),
-        scope=scope and replace(scope, sample=np.array(sample)),
-    )
-    return replace(observed, measurements=renewed)
+    if read is None:
+        with recording(observed.messages) as said:
+            note("Without a stored series, the similarity comes from evenly spaced frames.")
+        observed = replace(observed, messages=said)
+        rows = rows[:: evidence_stride(len(rows), len(kind))]
+        if scope:
+            is_inside = np.isin(rows, scope.rows)
+            rows, values = rows[is_inside], values[is_inside]
+    elif scope:
+        rows, values = scope.rows, values_in(scope, kind, read, values.dtype)
+    return replace(observed, measurements=remeasured(observed, scope, rows, values))
+
+
+def settled(
+    observed: Observations, settings: FoldingSettings, read: Read | None = None
+) -> Observations:
+    """With the order in time, and the similarity, that the settings ask for.
+
+    ``read`` is needed for the paths where no series is stored.
+    """
+    return _measured_within(with_order(observed, settings), settings, read)

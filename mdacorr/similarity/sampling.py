@@ -22,18 +22,21 @@ def evidence_stride(n_frames: int, n_features: int) -> int:
 
 
 @kernel
-def _sums_while_positive(covariances: np.ndarray, n_lags: int, power: int) -> np.ndarray:
-    """Σ a(k) ** power over the lags from 1 until the first sign change, where noise takes over."""
+def _sums_while_positive(covariances: np.ndarray, factors: np.ndarray, power: int) -> np.ndarray:
+    """Σ factors(k) a(k) ** power over the lags until the first sign change, where noise begins."""
     sums = np.zeros(len(covariances))
     for feature, row in enumerate(covariances):
-        for lag in range(1, n_lags):
+        for lag in range(1, len(factors)):
             if not (row[0] > 0 and row[lag] > 0):
                 break
-            sums[feature] += (row[lag] / row[0]) ** power
+            sums[feature] += factors[lag] * (row[lag] / row[0]) ** power
     return sums
 
 
-def _autocorrelation_sums(series: np.ndarray, periods: np.ndarray | None, power: int) -> np.ndarray:
+def _autocorrelation_sums(
+    series: np.ndarray, periods: np.ndarray | None, power: int, factors: np.ndarray | None = None
+) -> np.ndarray:
+    factors = np.ones(len(series)) if factors is None else factors
     size, sums = fft.next_fast_len(2 * len(series), real=True), np.empty(series.shape[1])
     for some in blocks(len(sums), 4 * size, _CACHE_BYTES):
         values = np.ascontiguousarray(series[:, some])
@@ -44,13 +47,24 @@ def _autocorrelation_sums(series: np.ndarray, periods: np.ndarray | None, power:
         centred /= np.repeat(scales, len(centred) // len(scales))[:, None]
         spectrum = fft.rfft(centred.astype(np.float32, order="C"), size)
         squares = (spectrum.real**2 + spectrum.imag**2).reshape(len(scales), -1, spectrum.shape[1])
-        sums[some] = _sums_while_positive(fft.irfft(squares.sum(axis=1), size), len(series), power)
+        sums[some] = _sums_while_positive(fft.irfft(squares.sum(axis=1), size), factors, power)
     return sums
 
 
-def independent_frames(series: np.ndarray, periods: np.ndarray | None) -> np.ndarray:
-    """Bartlett's effective sample size for correlating each feature with one as slow."""
-    return len(series) / (1 + 2 * _autocorrelation_sums(series, periods, 2))
+def independent_frames(
+    sample: np.ndarray, periods: np.ndarray | None, weights: np.ndarray | None = None
+) -> np.ndarray:
+    """Bartlett's effective sample size for correlating each feature with one as slow.
+
+    Weights make it Kish's number, less what the heavy frames share by following each other.
+    """
+    some = slice(None, None, sampling_stride(len(sample)))
+    count, factors = float(len(sample[some])), None
+    if weights is not None and (own := weights[some]).any():
+        own = own / own.max()
+        products = np.correlate(own, own, "full")[len(own) - 1 :]
+        count, factors = own.sum() ** 2 / products[0], products / products[0]
+    return count / (1 + 2 * _autocorrelation_sums(sample[some], periods, 2, factors))
 
 
 def correlation_time(series: np.ndarray, periods: np.ndarray | None) -> np.ndarray:

@@ -11,6 +11,7 @@ from ..clustering.exact import TOLERANCE
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
 from ..results.data import ResultsData
 from ..results.within import spans_within
+from ..timeline.weights import effective_frames
 
 _SHORT_PATH = 8
 _VERDICTS = {
@@ -84,13 +85,16 @@ def certificate(quality: float, bound: float) -> str:
 
 
 def describe_scope(results: ResultsData) -> Iterator[str]:
-    """On which frames the clusters rest, if the user asked for only some."""
+    """On which frames the clusters rest, unless on all alike."""
     within, scope, folding = results.parameters["within"], results.scope, results.folding
+    if results.weights is not None:
+        yield f"The weights leave {effective_frames(results.weights):,.0f} effective frames."
     if within == "all":
         return
     noun = "path" if within == "paths" else f"{within} stay"
     if scope:
-        extent = f"{int(scope.lengths.sum()):,} frames of {counted(len(scope.spans), noun)}"
+        extent = f"{len(scope.rows):,} frames of {counted(len(scope.spans), noun)}"
+        extent = extent if results.timeline.is_ordered else f"{len(scope.rows):,} {within} frames"
         yield f"The clusters come from the {extent}."
     if scope and within == "paths" and np.median(folding.frames_midway(scope.spans)) < _SHORT_PATH:
         yield (
@@ -103,6 +107,8 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
     elif not scope:
         if within != "paths":
             cause = f"too few frames lie in {noun}s"
+        elif not results.timeline.is_ordered:
+            cause = "samples have no paths"
         elif not len(folding.paths) or folding.only_fluctuates:
             cause = "there is no path of folding or unfolding"
         elif folding.runs_are_short or folding.domains:
@@ -110,3 +116,14 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
         else:
             cause = "too few frames lie on the paths"
         yield f"The clusters come from all frames, since {cause}."
+
+
+def describe_samples(results: ResultsData) -> list[str]:
+    if results.timeline.is_ordered:
+        return []
+    if not results.parameters["ordered"]:
+        return ["The frames are taken as samples without a time order."]
+    return [
+        "Nothing has a memory from one frame to the next, so the frames are taken as samples "
+        "without a time order; ordered=True (--ordered yes) overrules that."
+    ]

@@ -71,10 +71,22 @@ def _describe_domains(folding: FoldingEvents) -> str:
     )
 
 
+def _describe_samples(folding: FoldingEvents) -> Iterator[str]:
+    name, values = name_of(folding).capitalize(), folding.order_parameter
+    if (states := folding.course.two_states) is None:
+        span = f"{values.min():.2f} to {values.max():.2f}"
+        yield f"{name} ranges from {span}, without two distinct states."
+    else:
+        yield f"{name} has two states, near {states.low:.3g} and {states.high:.3g}."
+
+
 def describe_events(folding: FoldingPathways) -> Iterator[str]:
     timeline, cores = folding.states.timeline, _between_cores(folding, folding.is_unfolding)
     n_files = len(np.unique(timeline.file_index))
     extent = f"{len(timeline.times):,} frames" + (f" from {n_files} files" if n_files > 1 else "")
+    if not timeline.is_ordered:
+        yield from _describe_samples(folding)
+        return
     n_events, n_back = len(folding.events), len(folding.unfolding_events)
     unfolding = counted(n_back, "unfolding event") if n_back else "no unfolding event"
     found = counted(n_events, "folding event") if n_events else "no folding event"
@@ -101,6 +113,11 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
         yield f"{why_one_state(folding)}, so these may be mere fluctuations."
     if folding.domains:
         yield _describe_domains(folding)
+    elif len(timeline.swaps):
+        yield (
+            f"No event crosses the {len(timeline.swaps):,} swaps between replicas, so only the "
+            f"fast ones are seen, and no time{' and no order' * folding.runs_are_short} is given."
+        )
     elif folding.runs_are_short:
         yield (
             f"The {len(timeline.lengths):,} runs are shorter than a folding path: far more start "

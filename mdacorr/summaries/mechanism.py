@@ -23,6 +23,8 @@ _PARTS = {
     "phi": "Φ-values",
 }
 CAUSES = {
+    "samples": "the frames have no time order",
+    "swaps": "the swaps of replica exchange cut the paths and stays",
     "bias": "the run is biased, and weights do not restore its kinetics",
     "short runs": "the runs are shorter than a path",
     "domains": "two parts fold independently",
@@ -114,7 +116,8 @@ def _describe_phi(mechanism: FoldingMechanism) -> Iterator[str]:
 def describe_gaps(left_out: dict[str, str]) -> Iterator[str]:
     parts = defaultdict(list)
     for part, cause in left_out.items():
-        parts[cause].append(_PARTS.get(part, part))
+        if cause != "samples":  # of which nobody expects kinetics
+            parts[cause].append(_PARTS.get(part, part))
     for cause, names in parts.items():
         yield f"Left out, since {CAUSES[cause]}: the {listing(names)}."
 

@@ -95,7 +95,9 @@ def _states(results: CorrelationResults) -> Iterator[str]:
     if used["clusters"] is not None:
         yield f"The state consists of clusters {listing(results.states.cluster_ids + 1, most=99)}."
     name = "Q, the share of all features formed" if folding.on_q else "a given order parameter"
-    if folding.given:
+    if not results.timeline.is_ordered:
+        yield "The frames were taken as independent samples without a time order."
+    elif folding.given:
         yield "The folding events were given."
     elif folding.cores is None:
         yield f"No cores were set, since no two states were found in {name}."
@@ -119,7 +121,7 @@ def _states(results: CorrelationResults) -> Iterator[str]:
 
 def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
     versions = results.provenance["versions"]
-    n_runs = len(results.timeline.lengths)
+    n_runs = len(results.timeline.replica_bounds) - 1
     opening = (
         f"We analysed {counted(len(results.frames), 'frame')} from "
         f"{f'{n_runs:,} trajectories' if n_runs > 1 else 'one trajectory'} with mdacorr "

@@ -26,6 +26,8 @@ def sentences(motions: ClusterMotions, numbers: Iterable[int]) -> Iterator[str]:
         two_state, switches = motions.table.loc[number, ["two_state", "switches"]]
         if not two_state:
             how = "moves without two distinct states"
+        elif not motions.timeline.is_ordered:
+            how = "has two states"
         elif switches >= _FEW_SWITCHES:
             how = f"switches {switches:,} times between two states"
         else:

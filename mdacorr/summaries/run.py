@@ -17,6 +17,7 @@ from .clusters import (
     advise_on_noise,
     describe_clusters,
     describe_evidence,
+    describe_samples,
     describe_scope,
     describe_weak_leaders,
 )
@@ -26,6 +27,7 @@ from .motions import main_sentences
 from .order import describe_order, describe_way_back, main_direction, routes_in_words
 
 _MOST_ROWS = 20
+_INDEPENDENT = "These verdicts take the samples to be independent."
 
 
 @dataclass
@@ -55,8 +57,16 @@ class Summary:
 
     @cached_property
     def mechanism(self) -> FoldingMechanism | None:
-        """For an analysis of folding; any other keeps to the paper's method."""
-        return mechanism_of(self.results) if self.results.parameters["within"] == "paths" else None
+        """For an analysis of folding, or samples of two states; else the paper's method is all."""
+        results = self.results
+        is_sampled = (
+            results.folding
+            and not results.timeline.is_ordered
+            and results.folding.course.two_states
+        )
+        return (
+            mechanism_of(results) if is_sampled or results.parameters["within"] == "paths" else None
+        )
 
     @cached_property
     def _routes(self) -> list[str]:
@@ -76,14 +86,12 @@ class Summary:
     def _about_evidence(self) -> list[str]:
         results = self.results
         if self.tested:
-            return list(describe_evidence(results.evidence))
+            return [
+                *describe_evidence(results.evidence),
+                *[_INDEPENDENT] * (not results.timeline.is_ordered and bool(results.clusters)),
+            ]
         if not results.clusters:
             return []
-        if results.weights is not None:
-            return [
-                f"The weights leave {results.effective_frames:,.0f} effective frames; the test of "
-                "the clusters against chance cannot honour weights, and is left out."
-            ]
         return [NO_SAMPLE if self.evidence else "The clusters were not tested against chance."]
 
     def _about_motions(self) -> list[str]:
@@ -104,7 +112,11 @@ class Summary:
     def paragraphs(self) -> dict[str, str]:
         """Those after the headline, by topic; one with nothing to say is empty."""
         clusters = [*describe_scope(self.results), *self._about_evidence()]
-        found = {"evidence": clusters, "motions": self._about_motions()}
+        found = {
+            "samples": describe_samples(self.results),
+            "evidence": clusters,
+            "motions": self._about_motions(),
+        }
         if folding := self.results.folding:
             found |= {"events": [*describe_events(folding)], "order": self._about_order(False)}
             found["unfolding"] = [*describe_way_back(folding)]
@@ -116,7 +128,9 @@ class Summary:
         """The main sentences for a terminal, the finding first."""
         found = self.paragraphs()
         if not self.results.folds:
-            lines = [*self._about_motions(), found.get("events", "")]
+            lines = [found["samples"], *self._about_motions(), found.get("events", "")]
+            if not self.results.timeline.is_ordered:
+                lines.append(found.get("mechanism", ""))
         else:
             order, events = self._about_order(True), [*describe_events(self.results.folding)]
             lines = order + events if self.leaders else events + order

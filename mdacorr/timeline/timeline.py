@@ -1,6 +1,6 @@
 """Where each analysed frame comes from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from numbers import Real
@@ -37,6 +37,10 @@ class Timeline:
     file_times: np.ndarray | None = None
     #: False for frames in memory whose numbers in their file could not be found.
     is_traced: bool = True
+    #: False for samples, of which none follows from the one before.
+    is_ordered: bool = True
+    #: The stretches' first frames that follow a swap of replica exchange.
+    swaps: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
 
     @classmethod
     def of_lengths(cls, n_frames: int, lengths: ArrayLike | None, dt: float | None) -> "Timeline":
@@ -67,8 +71,25 @@ class Timeline:
     def stretches(self) -> list[slice]:
         return [slice(start, stop) for start, stop in pairwise(self.bounds.tolist())]
 
-    def stretch_of(self, frames: np.ndarray) -> np.ndarray:
-        return np.searchsorted(self.bounds, frames, side="right") - 1
+    def with_swaps(self, swaps: np.ndarray) -> "Timeline":
+        """With seams before these frames, in place of any earlier swaps."""
+        bounds = np.union1d(self.replica_bounds, swaps)
+        return replace(self, lengths=np.diff(bounds), swaps=swaps)
+
+    @cached_property
+    def replica_bounds(self) -> np.ndarray:
+        """Those of what statistics may take as independent. Swaps bring the same walkers back."""
+        return np.setdiff1d(self.bounds, self.swaps)
+
+    def replica_of(self, frames: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.replica_bounds, frames, side="right") - 1
+
+    def require_order(self, what: str) -> None:
+        if not self.is_ordered:
+            raise ValueError(
+                f"{what} needs frames in time order, and these are taken as samples without one. "
+                "If they are a trajectory, say ordered=True (--ordered yes)."
+            )
 
     @cached_property
     def clock(self) -> np.ndarray:

@@ -84,8 +84,11 @@ def test_without_a_series_the_similarity_stays_and_that_is_said():
     results = from_table(RUN.distances, cutoff=4.5, store=False, **FOLD)
     assert recluster(results, resolution_parameter=0.6).scope is results.scope
     assert "do not follow the new paths" in str(recluster(results, unfolded=0.3, folded=0.7))
+    sampled = recluster(results, within="all")
+    np.testing.assert_allclose(sampled.similarity, from_table(RUN.distances).similarity, atol=0.03)
+    assert "evenly spaced frames" in sampled.notes[0]
     with pytest.raises(ValueError, match="needs the time series"):
-        recluster(results, within="all")
+        recluster(sampled, within="paths")
 
 
 def test_an_older_archive_can_be_reclustered_on_its_paths():

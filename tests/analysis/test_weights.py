@@ -74,7 +74,6 @@ def test_a_few_heavy_frames_are_warned_of(pair):
 def test_what_cannot_honour_weights_says_so(pair):
     results = contacts(pair[0], weights=COUNTS)
     for name, use in {
-        "The evidence": lambda: results.evidence,
         "cluster_stability": lambda: mdacorr.cluster_stability(results),
         "lifetimes": lambda: results.states.lifetimes,
         "transition_counts": results.states.transition_counts,

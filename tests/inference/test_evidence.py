@@ -14,7 +14,7 @@ from builders import (
 )
 
 import mdacorr
-from calibration.planted import NULLS, unrelated
+from calibration.planted import NULLS, autoregressive, unrelated
 from mdacorr import Clustering, Similarity
 from mdacorr.inference import repeats, surrogates
 from mdacorr.inference.evidence import evidence_table
@@ -152,3 +152,14 @@ def test_a_higher_gamma_is_advised_only_if_it_splits_the_cluster(most_tried, mon
     gamma = float(re.search(r"such as ([\d.]+), would split it", merged.notes[-1])[1])
     assert len(mdacorr.recluster(merged, resolution_parameter=gamma).clusters) > 1
     assert not any("split" in text for text in analysed(correlated_series(5000, [20], 1)).notes)
+
+
+def test_independent_frames_under_weights_are_those_of_the_scatter():
+    """The variance of the weighted correlation of unrelated series is one over their number."""
+    random = np.random.default_rng(0)
+    values = autoregressive(random, (2000, 200), np.exp(-1 / 8))
+    weights = np.exp(0.8 * autoregressive(random, 2000, np.exp(-1 / 50)))
+    results = mdacorr.from_table(values, weights=weights)
+    expected = 1 / np.mean(results.similarity[np.triu_indices(200, 1)] ** 2)
+    assert np.median(results.independent_frames) == pytest.approx(expected, rel=0.15)
+    assert expected < 0.7 * min(results.effective_frames, 2000 / 8)

@@ -16,7 +16,7 @@ from ..output import present
 
 _OF_SAVED = (
     *OF_STATES, "resolution_parameter", "min_cluster_size", "mode", "engine", "time_limit",
-    "n_neighbors", "n_clusters", "seed", "dt",
+    "n_neighbors", "n_clusters", "seed", "dt", "ordered",
 )  # fmt: skip
 
 

@@ -16,6 +16,7 @@ from ..output import present
 @shared.output
 @shared.clusters
 @shared.states
+@shared.ordered
 @shared.dt
 @shared.weights
 @shared.evidence

@@ -27,6 +27,7 @@ from ..output import present
 @shared.similarity
 @shared.states
 @shared.continuous
+@shared.ordered
 @shared.dt
 @shared.weights
 @shared.store

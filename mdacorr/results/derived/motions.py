@@ -24,7 +24,7 @@ class ClusterMotions:
     #: against each other; most of a cluster's are positive. Positions have no sign.
     loadings: pd.DataFrame
     #: For each cluster: the share of its variance ``explained``, whether it is ``two_state``,
-    #: and its ``switches`` either way.
+    #: and its ``switches`` either way, which are NaN for samples without a time order.
     table: pd.DataFrame
     #: For each cluster the limits of its two cores, or ``None``.
     cores: list[tuple[float, float] | None]
@@ -82,7 +82,7 @@ def cluster_motions(results: ResultsData) -> ClusterMotions:
     >>> motions.table["switches"].tolist(), np.sign(motions.loadings[1]).tolist()
     ([19], [1.0, 1.0, -1.0])
     """
-    series = series_of(results, stored_series(results, "cluster_motions"), 1)
+    series = series_of(results, stored_series(results, "cluster_motions"))
     clusters, weights, kind = results.clusters, results.weights, results.feature_kind
     coordinates = np.empty((len(series.values), len(clusters)), order="F")
     loadings, explained = np.zeros((len(kind), len(clusters))), np.empty(len(clusters))
@@ -90,13 +90,15 @@ def cluster_motions(results: ResultsData) -> ClusterMotions:
         motion = principal_motion(series, members, weights)
         coordinates[:, index], loadings[members, index] = motion.coordinate, motion.loadings
         explained[index] = motion.explained
-    found = [count_switches(column, series.bounds, weights) for column in coordinates.T]
+    found = [count_switches(column, results.timeline.bounds, weights) for column in coordinates.T]
     numbers = pd.RangeIndex(1, len(clusters) + 1, name="cluster")
     columns = {
         "explained": explained,
         "two_state": np.array([cores is not None for cores, _ in found], bool),
         "switches": np.array([count for _, count in found], int),
     }
+    if not results.timeline.is_ordered:
+        columns["switches"] = np.full(len(found), np.nan)
     return ClusterMotions(
         coordinates=coordinates,
         loadings=pd.DataFrame(loadings, pd.Index(results.features, name="feature"), numbers),

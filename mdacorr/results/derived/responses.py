@@ -134,9 +134,9 @@ def response(
     >>> response(from_table([decay, 1.1 * decay, 0.9 * decay])).table["half_time"].round(1).tolist()
     [6.9]
     """
-    series = series_of(results, stored_series(results, "response"), 1)
+    series = series_of(results, stored_series(results, "response"))
     refuse_weights(results.weights, "response", "Use replicas without a bias.")
-    timeline = results.timeline
+    (timeline := results.timeline).require_order("response")
     starts, lengths = _stretches(timeline, origins)
     if len(starts) < 2:
         raise ValueError(

@@ -3,19 +3,27 @@
 import numpy as np
 
 from ...clustering.options import ClusteringOptions
-from ...execution.collector import Scope
-from ...inference.series import Series, sampled_lengths
+from ...inference.series import Series
 from ...similarity.options import SimilarityOptions
 from ..data import ResultsData
 
 
-def series_of(
-    results: ResultsData, values: np.ndarray, stride: int, scope: Scope | None = None
-) -> Series:
-    """``values`` are those of every ``stride``-th frame. Each span of a ``scope`` is a replica."""
+def series_of(results: ResultsData, values: np.ndarray, rows: np.ndarray | None = None) -> Series:
+    """``values`` are those of all analysed frames, or of these. Each path counts as a replica."""
     options = SimilarityOptions(**results.parameters["similarity"] | {"verbose": False})
-    lengths = sampled_lengths((scope or results.timeline).lengths, stride)
-    return Series(values, lengths, results.periods, options)
+    bounds, weights, scope = results.timeline.replica_bounds, results.weights, results.scope
+    if rows is None:
+        return Series(values, np.diff(bounds), results.periods, options, weights)
+    if scope and scope.within == "paths":
+        bounds = np.append(scope.spans[:, 0], bounds[-1])
+    lengths = np.diff(np.searchsorted(rows, bounds))
+    return Series(
+        values,
+        lengths[lengths > 0],
+        results.periods,
+        options,
+        weights if weights is None else weights[rows],
+    )
 
 
 def clustering_used(results: ResultsData) -> ClusteringOptions:

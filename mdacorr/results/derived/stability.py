@@ -20,16 +20,17 @@ NO_SAMPLE = (
 
 def evidence_for(results: ResultsData, quiet: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each cluster's p-value and support."""
-    refuse_weights(results.weights, "The evidence", "Test the clusters of an unbiased run.")
     if not results.can_weigh_evidence:
         raise ValueError(NO_SAMPLE)
-    scope = results.scope
-    stride = evidence_stride(int((scope or results.timeline).lengths.sum()), len(results.labels))
-    if scope:
-        values = scope.sample
+    if scope := results.scope:
+        values, rows = scope.sample, scope.sample_rows
     else:
+        stride = evidence_stride(len(results.frames), len(results.labels))
         values = results.sample if results.timeseries is None else results.timeseries[::stride]
-    sample, clustering = series_of(results, values, stride, scope), clustering_used(results)
+        rows = np.arange(0, len(results.frames), stride)
+    sample, clustering = series_of(results, values, rows), clustering_used(results)
+    if not results.timeline.is_ordered:
+        sample = sample.shuffled()
     return weigh_evidence(sample, results.similarity, results.labels, clustering, quiet)
 
 
@@ -73,7 +74,7 @@ def cluster_stability(
         check_count("block_length", block_length)
     if n_frames < 2 * (block_length or FEWEST_BLOCKS):
         raise ValueError(f"{n_frames} frames are too few to resample. Use more, or shorter blocks.")
-    series = series_of(results, values, 1, scope)
+    series = series_of(results, values, scope.rows if scope else None)
     cut = cut_into_blocks(series, results.clusters, block_length)
     if cut.centred:
         time = cut.correlation_time

@@ -1,0 +1,48 @@
+"""The swaps of replica exchange, in files that are sorted by temperature.
+
+A swap moves all atoms at once, further than the steps around it do. Such steps also occur by
+chance, but swaps are either far larger, or fall on the regular beat of the attempts.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import gammaincc
+
+#: A step over the mean of its four neighbours: to be a swap on the beat, and to be one anywhere.
+_LARGER, _UNMISTAKABLE = 1.7, 30.0
+_FEWEST_SWAPS, _FEWEST_BEATS = 5, 15
+_SHORTEST_PERIOD, _LONGEST_PERIOD, _MOST_FRAMES = 3, 200, 20_000
+_BY_CHANCE = 0.001
+
+
+def _chance_of_beat(scores: np.ndarray, places: np.ndarray, period: int, skew: float) -> float:
+    """That standardised scores would add up to so much at any one phase, by Pearson's type III."""
+    sums, counts = np.bincount(places % period, scores), np.bincount(places % period)
+    shapes = 4 * counts.clip(1) / skew**2
+    return period * gammaincc(shapes, (shapes + 2 * sums / skew).clip(0)).min()
+
+
+def find_swaps(steps: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """The frames that follow a swap. ``steps`` is how far the atoms moved to each, squared."""
+    is_inside = np.ones(len(steps), bool)
+    is_inside[bounds[:-1]] = False
+    steps, around = np.where(is_inside, steps, 0), np.array([1, 1, 0, 1, 1])
+    sums, counts = (np.convolve(values, around)[2:-2] for values in (steps, is_inside))
+    ratios = np.divide(steps * counts, sums, out=np.zeros(len(steps)), where=sums > 0)
+    if np.count_nonzero(ratios > _LARGER) < _FEWEST_SWAPS:
+        return np.empty(0, np.int64)
+    is_swap, scores = ratios > _UNMISTAKABLE, np.log(ratios.clip(1, 8))
+    scores = (scores - scores.mean()) / scores.std()
+    some = np.arange(min(len(steps), _MOST_FRAMES))
+    places = some - bounds[np.searchsorted(bounds, some, side="right") - 1]
+    periods = range(_SHORTEST_PERIOD, min(_LONGEST_PERIOD, len(some) // _FEWEST_BEATS) + 1)
+    skew = max(float(np.mean(scores**3)), 1.0)
+    chances = [_chance_of_beat(scores[some], places, period, skew) for period in periods]
+    if chances and min(chances) * len(periods) < _BY_CHANCE:
+        period = periods[np.argmin(chances)]
+        for start, stop in pairwise(bounds):
+            phase = np.bincount(np.arange(stop - start) % period, scores[start:stop]).argmax()
+            attempts = slice(start + phase, stop, period)
+            is_swap[attempts] |= ratios[attempts] > _LARGER
+    return np.flatnonzero(is_swap & (is_swap.sum() >= _FEWEST_SWAPS))
