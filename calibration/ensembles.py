@@ -1,14 +1,17 @@
 """The sentences about differences, motions and responses."""
 
+from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from mdacorr import cluster_motions, compare, folding_pathways, from_table, response
 from mdacorr.comparison.differences import order_table
 
+from . import foldons
 from .harness import Rate
-from .planted import autoregressive, replicas_of, two_pathways
+from .planted import autoregressive, replicas_of, spells, two_pathways
 
 #: Replicas, their frames, the range of the decay times, and the spread of the replicas' offsets.
 SAMPLINGS = {
@@ -61,7 +64,7 @@ def same_ensemble(trials):
         hits = np.arange(judged.sum()) < covers.sum()
         if len(hits):
             yield Rate("difference's interval covers", sampling, hits, at_least=0.9)
-        yield Rate("a cluster falls apart", f"no change; {sampling}", apart)
+        yield Rate("a cluster falls apart", f"no change; {sampling}", apart, at_most=0.07)
 
 
 def _changed_trial(sampling, seed):
@@ -69,6 +72,56 @@ def _changed_trial(sampling, seed):
     rows, label = found.cluster_differences, found.labels[0] + 1
     named = set(rows["cluster"][rows["q_value"] < 0.05])
     return label in named, bool(named - {label})
+
+
+def _apart_trial(sampling, seed):
+    """In the second ensemble, each feature of the first cluster is shifted in time on its own."""
+    random, limits = np.random.default_rng(seed), np.log(SAMPLINGS[sampling][2])
+    times = np.exp(np.r_[limits[0] + 1, random.uniform(*limits, _N_CLUSTERS + _N_LONE - 1)])
+    first, second = (_ensemble(random, sampling, times) for _ in range(2))
+    for table, column in product(second, range(_SIZE)):
+        table[:, column] = np.roll(table[:, column], column * len(table) // _SIZE)
+    found = compare({"a": from_table(first), "b": from_table(second)})
+    return any("feature1" in names.split() for names in found.fallen_apart["features"])
+
+
+def falling_apart(trials):
+    for sampling in ("one run, fast", "one run, fast and slow", "10 short replicas"):
+        found = trials(partial(_apart_trial, sampling), 60)
+        yield Rate("a cluster that falls apart is named", sampling, found, at_least=0.85)
+
+
+def _mutant_trial(frays, seed):
+    """The mutant's unfolded state is 1.5 kT lower. Its last foldon may also fray when folded."""
+    random = np.random.default_rng(seed)
+    wild, route = foldons.draw_network(random, "one route", 30, path_time=10)
+    mutant = replace(wild, energies=wild.energies - 1.5 * (np.arange(len(wild.energies)) == 0))
+    chain, ensembles = foldons.Chain(random, foldons.N_FOLDONS), {}
+    for name, network in (("wild", wild), ("mutant", mutant)):
+        formed = foldons.FORMED[network.walk(random, n_events=30)[0]]
+        if frays and name == "mutant":
+            formed[spells(random, len(formed), 0.3, 20), route[-1]] = False
+        distances = chain.distances(formed, random.integers(10_000))
+        ensembles[name] = from_table(distances, cutoff=foldons.CUTOFF)
+    found = compare(ensembles, within="folded")
+    differs = (found.differences["q_value"] < 0.05).to_numpy()
+    text = " ".join(compare(ensembles).findings())
+    return (
+        differs.any(),
+        differs[chain.owners == route[-1]].mean() > 0.5,
+        text.startswith("mutant is less often"),
+    )
+
+
+def within_folded(trials):
+    anything, _, first = trials(partial(_mutant_trial, False), 100)
+    case = "a mutant that is only less often folded"
+    yield Rate("any difference within the folded state", case, anything, at_most=0.1)
+    yield Rate("the change of population comes first", case, first)
+    found = trials(partial(_mutant_trial, True), 60)[1]
+    yield Rate(
+        "fraying found within the folded state", "a foldon frays for 30 %", found, at_least=0.85
+    )
 
 
 def changed_cluster(trials):
@@ -157,4 +210,12 @@ def responses(trials):
         yield Rate("clearly in the wrong order", case, reversed_)
 
 
-CHECKS = [same_ensemble, changed_cluster, changed_order, motions, responses]
+CHECKS = [
+    same_ensemble,
+    falling_apart,
+    within_folded,
+    changed_cluster,
+    changed_order,
+    motions,
+    responses,
+]

@@ -154,9 +154,9 @@ class Chain:
         self._broken = np.maximum(spans, 3.5).astype(np.float32)
         self._formed = (4.0 + 0.4 * noise).astype(np.float32)
 
-    def distances(self, formed):
+    def distances(self, formed, start=0):
         """From frames × foldons. The noise repeats after some thousand frames, to save time."""
-        frames = np.arange(len(formed)) % _POOL
+        frames = (start + np.arange(len(formed))) % _POOL
         return np.where(formed[:, self.owners], self._formed[frames], self._broken[frames])
 
 

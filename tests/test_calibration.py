@@ -24,6 +24,8 @@ from calibration.harness import Trials
         (clusters.power, 0.015),
         (ensembles.same_ensemble, 0.04),
         (ensembles.changed_cluster, 0.04),
+        (ensembles.falling_apart, 0.05),
+        (ensembles.within_folded, 0.04),
         (ensembles.motions, 0.1),
         (ensembles.responses, 0.06),
     ],

@@ -109,6 +109,8 @@ class ContactCorrelation(CorrelationAnalysis):
     (52, 52)
     """
 
+    _may_be_empty = False
+
     def __init__(
         self,
         atoms: Atoms,
@@ -168,7 +170,15 @@ class ContactCorrelation(CorrelationAnalysis):
         self._window = Window(min_frequency, max_frequency, frequency_in == "each")
         with recording() as messages:
             choice = ContactChoice(
-                atoms, reference, pairs, between, scheme, cutoff, min_separation, pbc
+                atoms,
+                reference,
+                pairs,
+                between,
+                scheme,
+                cutoff,
+                min_separation,
+                pbc,
+                self._may_be_empty,
             )
         self._choice = choice
         parameters = {
@@ -203,9 +213,7 @@ class ContactCorrelation(CorrelationAnalysis):
         groups, atom_pairs = choice.groups(pairs), None
         if self._parameters["atom_pairs"] == "frequent":
             n_before = len(pairs)
-            atom_pairs, pairs = frequent_atom_pairs(
-                groups, pairs, choice.cutoff, self._window, passes
-            )
+            atom_pairs, pairs = frequent_atom_pairs(groups, pairs, choice, self._window, passes)
             note(
                 f"Of {counted(n_before, 'contact')}, {len(pairs):,} have a frequent atom pair: "
                 f"{counted(len(atom_pairs.owners), 'atom pair')} in all."

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,11 @@ from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.weights import refuse_weights
 from ..topology.selection import Atoms
 from ..trajectory.frame_plan import Request
+from .alignment import AlignmentLike
 from .ensembles import ContactEnsemble, DihedralEnsemble, Ensemble
-from .pairing import pair_ensembles
-from .pooling import compare_finished, conclude_together
+from .finished import compare_finished
+from .pairing import Pairing, on_shared_atoms, pair_ensembles, pool_copies
+from .pooling import conclude_together
 from .result import Comparison
 
 _KINDS: dict[str, Any] = {"contacts": ContactEnsemble, "dihedrals": DihedralEnsemble}
@@ -59,6 +62,13 @@ def _keywords_of(names: list[str], index: int, keywords: dict[str, Any]) -> dict
     return own
 
 
+def _member(features: str, name: str, atoms: Atoms, keywords: dict[str, Any]) -> Ensemble:
+    with about(name):
+        member = _KINDS[features](atoms, **keywords)
+    member.name = name
+    return member
+
+
 def _observe(
     ensembles: list[Ensemble],
 ) -> tuple[dict[str, Observations], CorrelationAccumulator | None]:
@@ -83,6 +93,8 @@ def compare(
     *,
     features: str = "contacts",
     match: str = "sequence",
+    alignment: AlignmentLike | None = None,
+    equivalent: Mapping[str, str] | None = None,
     **keywords: Any,
 ) -> Comparison:
     """Compare ensembles, such as a mutant and its wild type, on shared features and clusters.
@@ -96,11 +108,15 @@ def compare(
         ``"contacts"`` or ``"dihedrals"``.
     match
         Residues are paired by aligning each chain's ``"sequence"``, or by ``"position"`` in it.
+    alignment
+        Your own instead: a FASTA or Clustal file, or each ensemble's gapped sequence by its name.
+    equivalent
+        Ligands that count as the same, by their residue names, as in ``{"LG2": "LG1"}``.
     **keywords
         Those of :class:`ContactCorrelation` or :class:`DihedralCorrelation` and of their ``run``;
-        for finished results, those of :func:`recluster`. ``pairs`` are indices of the first
-        ensemble. What describes an input, such as ``reference``, ``dt`` or ``start``, may be a
-        dictionary by the ensembles' names.
+        for finished results, those of :func:`recluster`. With ``within``, the differences too
+        rest on those frames. ``pairs`` are indices of the first ensemble. What describes an input,
+        such as ``reference``, ``dt`` or ``start``, may be a dictionary by the ensembles' names.
 
     Examples
     --------
@@ -132,22 +148,28 @@ def compare(
         take("backend", None), take("n_workers", None), take("unsupported_backend", False)
     )
     engine = backend, take("n_parts", None), None, take("progressbar_kwargs", None) or {}
-    members, requests = [], []
-    for index, (name, atoms) in enumerate(zip(names, inputs)):
-        own_keywords = _keywords_of(names, index, keywords)
-        requests.append(Request(*(own_keywords.pop(key, None) for key in _OF_FRAMES)))
-        with about(name):
-            members.append(_KINDS[features](atoms, **own_keywords))
-        members[-1].name = name
+    own = [_keywords_of(names, index, keywords) for index in range(len(names))]
+    requests = [Request(*(one.pop(key, None) for key in _OF_FRAMES)) for one in own]
+    members = list(map(partial(_member, features), names, inputs, own))
+    pairing = Pairing(
+        match, alignment, {str(a).upper(): str(b).upper() for a, b in (equivalent or {}).items()}
+    )
     with recording() as messages, ExitStack() as claims:
+        polymers = [pairing.polymers(members, index) for index in range(1, len(members))]
+        used = members[0].parameters
+        if used.get("scheme", "ca") != "ca" and (fewer := on_shared_atoms(members, polymers)):
+            members = list(map(partial(_member, features), names, fewer, own))
+        if used.get("contacts", "pairs") != "pairs":
+            pool_copies(members)
         claims.enter_context(claim_checkpoint(keywords.get("checkpoint")))
         for one in members:
             claims.enter_context(one.claiming_store())
-        pair_ensembles(members, match)
+        paired = pair_ensembles(members, polymers, pairing)
         for one, request in zip(members, requests):
             with about(one.name):
                 one.begin(request, *engine)
         _KINDS[features].agree(members)
         observed, pool = _observe(members)
     settings = [one.settings for one in members]
-    return conclude_together(observed, pool, settings[0].clustering_options, settings, messages)
+    found = conclude_together(observed, pool, settings[0].clustering_options, settings, messages)
+    return replace(found, pairing=paired)

@@ -28,16 +28,18 @@ _NUMBERS = ["baseline", "value", "difference", "low", "high", "q_value"]
 _KEPT = 0.5
 
 
-def _values(results: CorrelationResults) -> tuple[np.ndarray, np.ndarray]:
+def _values(
+    results: CorrelationResults, rows: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Packed bits if features can be formed, else their values; and the replicas' lengths."""
-    lengths = np.diff(results.timeline.replica_bounds)
-    if results.states:
-        return results.states.bits, lengths
-    if results.timeseries is not None:
-        return results.timeseries, lengths
-    return results.sample, sampled_lengths(
-        lengths, evidence_stride(len(results.frames), len(results.labels))
-    )
+    bounds = results.timeline.replica_bounds
+    if rows is not None:
+        lengths = np.diff(np.searchsorted(rows, bounds))
+        return results.states.bits[rows], lengths[lengths > 0]
+    if results.states or results.timeseries is not None:
+        return results.states.bits if results.states else results.timeseries, np.diff(bounds)
+    stride = evidence_stride(len(results.frames), len(results.labels))
+    return results.sample, sampled_lengths(np.diff(bounds), stride)
 
 
 def _origin(baseline: CorrelationResults) -> np.ndarray:
@@ -52,9 +54,11 @@ def _origin(baseline: CorrelationResults) -> np.ndarray:
     return np.arctan2(sin, cos) * baseline.periods / (2 * np.pi)
 
 
-def _sums(results: CorrelationResults, origin: np.ndarray) -> tuple[Sums, Sums]:
+def _sums(
+    results: CorrelationResults, origin: np.ndarray, frames: np.ndarray | None
+) -> tuple[Sums, Sums]:
     """Of the features, and of each cluster's mean over its features."""
-    (values, lengths), n_features = _values(results), len(origin)
+    (values, lengths), n_features = _values(results, frames), len(origin)
     bounds = np.concatenate([[0], np.cumsum(lengths)])
     edges, width = fine_edges(bounds), n_features + len(results.clusters)
     sums, squares = np.zeros((len(edges) - 1, width)), np.zeros(width)
@@ -103,14 +107,19 @@ def _table(
     return table.assign(q_value=q_values(table["q_value"].to_numpy()))
 
 
-def difference_tables(ensembles: Ensembles) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]:
-    """By feature and by cluster; and for how many features each ensemble is too short."""
+def difference_tables(
+    ensembles: Ensembles, rows: Mapping[str, np.ndarray]
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]:
+    """By feature and by cluster; and for how many features each ensemble is too short.
+
+    ``rows`` are the frames to take of those ensembles of which not all count.
+    """
     (first_name, first), *others = ensembles.items()
     origin, is_share = _origin(first), bool(first.states)
-    baseline, by_feature, by_cluster = _sums(first, origin), {}, {}
+    baseline, by_feature, by_cluster = _sums(first, origin, rows.get(first_name)), {}, {}
     too_short = {name: np.zeros(len(origin), bool) for name in ensembles}
     for name, results in others:
-        own = _sums(results, origin)
+        own = _sums(results, origin, rows.get(name))
         slowest = max(long_time(baseline[0]), long_time(own[0]))
         found = differ(baseline[0], own[0], is_share, slowest)
         by_feature[name] = first.features, found
@@ -123,6 +132,21 @@ def difference_tables(ensembles: Ensembles) -> tuple[pd.DataFrame, pd.DataFrame,
         _table("cluster", by_cluster, np.array([origin[own].mean() for own in first.clusters])),
         {name: int(mask.sum()) for name, mask in too_short.items()},
     )
+
+
+def mean_differences(series: Mapping[str, np.ndarray], ensembles: Ensembles) -> pd.DataFrame:
+    """Of the share of the frames in which one series of booleans is true."""
+    sums = {}
+    for name, values in series.items():
+        edges = fine_edges(bounds := ensembles[name].timeline.replica_bounds)
+        counts = np.add.reduceat(values[:, None], edges[:-1], dtype=np.float64)
+        sums[name] = Sums(counts, counts.sum(axis=0), edges, bounds)
+    (_, first), *others = sums.items()
+    found = {
+        name: (["folded"], differ(first, own, True, max(map(long_time, (first, own)))))
+        for name, own in others
+    }
+    return _table("state", found)
 
 
 def _order_shares(results: CorrelationResults) -> dict[str, list[float]]:

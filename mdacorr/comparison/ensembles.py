@@ -18,6 +18,8 @@ from ..features.kind import MeasuredKind
 from ..results.observations import Observations
 from ..results.settings import Common
 from ..similarity.accumulator import CorrelationAccumulator
+from ..topology.reference.matching import molecules_of
+from ..topology.residues import Residue
 
 
 class Ensemble(CorrelationAnalysis):
@@ -39,6 +41,14 @@ class Ensemble(CorrelationAnalysis):
     def measurable(self) -> set[int]:
         return {residue.index for residue in self.selection.residues}
 
+    def pool_copies(self, kinds: Sequence[str]) -> None:
+        """Let the first molecule of each kind stand for whichever is nearest."""
+
+    def is_ligand(self, residue: Residue) -> bool:
+        """Whether it is a single molecule of several atoms."""
+        like = sum(other.kind == residue.kind for other in molecules_of(self.selection))
+        return like == 1 and len(residue.atoms) > 1
+
     def claiming_store(self) -> AbstractContextManager[None]:
         return self._claiming_store()
 
@@ -59,6 +69,7 @@ class Ensemble(CorrelationAnalysis):
 
 
 class ContactEnsemble(Ensemble, ContactCorrelation):
+    _may_be_empty = True
     _shared: np.ndarray
     #: With frequent atom pairs: a contact's row in ``_shared``, and the names of two atoms.
     _named_pairs: set[tuple[int, str, str]] | None = None
@@ -67,6 +78,19 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
     def measurable(self) -> set[int]:
         return self._choice.residues
 
+    def pool_copies(self, kinds: Sequence[str]) -> None:
+        if self._parameters["atom_pairs"] == "frequent" or self._parameters["native_factor"]:
+            raise ValueError(
+                f"Copies of {listing(kinds)} are interchangeable, so they have no atom_pairs or "
+                "native_factor of their own. Leave that out, or select only one."
+            )
+        firsts: dict[str, Residue] = {}
+        measurable = self.measurable
+        for residue in molecules_of(self.selection):
+            if residue.kind in kinds and residue.index in measurable:
+                first = firsts.setdefault(residue.kind, residue)
+                self._choice.firsts[residue.index], first.label = first.index, first.name
+
     def _own(self, pairs: np.ndarray) -> np.ndarray:
         return np.array([self.own_index[index] for index in pairs.ravel().tolist()]).reshape(-1, 2)
 
@@ -74,6 +98,10 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
         first = {own: index for index, own in self.own_index.items()}
         with about(self.name), self.reading.active():
             pairs = self._choose_pairs(self.reading.passes, self.reading.reference).tolist()
+        pooled = self._choice.firsts
+        pairs = [
+            [pooled.get(k, k) for k in pair] for pair in pairs if not pooled.keys() >= set(pair)
+        ]
         return [sorted([first[i], first[j]]) for i, j in pairs if i in first and j in first]
 
     def _named(self, pairs: AtomPairs, atoms: np.ndarray) -> list[tuple[int, str, str]]:
@@ -86,7 +114,7 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
         with about(self.name), self.reading.active():
             groups = choice.groups(own)
             found, kept = frequent_atom_pairs(
-                groups, own, choice.cutoff, self._window, self.reading.passes
+                groups, own, choice, self._window, self.reading.passes
             )
         rows = {tuple(pair): row for row, pair in enumerate(own.tolist())}
         places = [rows[tuple(pair)] for pair in kept.tolist()]
@@ -102,10 +130,17 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
         is_given = used["contacts"] == "pairs"
         wanted = [pair for one in ensembles[: 1 if is_given else None] for pair in one.wanted()]
         if not wanted:
-            raise ValueError("No contact lies between residues that all ensembles have.")
+            raise ValueError(
+                "No ensemble has a contact between residues that all have. Check the cutoff, in Å, "
+                "and the selection."
+            )
         shared, named = (np.array(wanted) if is_given else np.unique(wanted, axis=0)), None
         if used["atom_pairs"] == "frequent":
             named = set().union(*(one.frequent_atoms(shared) for one in ensembles))
+            if not named:
+                raise ValueError(
+                    "No pair of atoms is frequent. Lower min_frequency, or use atom_pairs='all'."
+                )
             rows = {row: new for new, row in enumerate(sorted({row for row, _, _ in named}))}
             shared, named = shared[list(rows)], {(rows[row], a, b) for row, a, b in named}
         for one in ensembles:

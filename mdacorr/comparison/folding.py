@@ -1,10 +1,14 @@
-"""How the free energy and the times of folding differ between ensembles."""
+"""How ensembles differ in how often they are folded, and in the free energy and times of that."""
 
 import numpy as np
 import pandas as pd
 
+from ..folding.cores import Distribution
+from ..folding.stays import FOLDED, rows_in
 from ..results.derived.mechanism import FoldingMechanism
+from .differences import Ensembles
 
+_POOLED, _FEWEST_FRAMES = 2000, 20
 _COLUMNS = ["ensemble", "quantity", "baseline", "value", "change", "low", "high"]
 
 
@@ -33,3 +37,32 @@ def folding_table(mechanisms: dict[str, FoldingMechanism]) -> pd.DataFrame:
             )
             rows.append((name, quantity, before[0], after[0], *change))
     return pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[2:], float))
+
+
+def folded_frames(ensembles: Ensembles) -> dict[str, np.ndarray]:
+    """Whether each frame is folded, by one limit for all; empty unless they have two states."""
+    foldings = {name: results.folding for name, results in ensembles.items()}
+    if not all(folding and folding.on_q for folding in foldings.values()):
+        return {}
+    # As many frames of each, so that a short ensemble's state is seen too.
+    pooled = [
+        np.quantile(one.states.q, np.linspace(0, 1, _POOLED), method="nearest")
+        for one in foldings.values()
+    ]
+    states = Distribution(
+        np.concatenate(pooled), len(next(iter(ensembles.values())).features)
+    ).two_states()
+    return {
+        name: one.states.q > states.inside(1 / 2)[0] for name, one in foldings.items() if states
+    }
+
+
+def folded_stays(ensembles: Ensembles, is_folded: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The frames of the folded stays; without cores, the folded frames. Empty if too few."""
+    rows = {
+        name: rows_in(results.folding.spans_in(FOLDED))
+        if results.folding.cores
+        else np.flatnonzero(is_folded[name])
+        for name, results in ensembles.items()
+    }
+    return rows if min(map(len, rows.values())) >= _FEWEST_FRAMES else {}

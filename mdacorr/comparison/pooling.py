@@ -1,39 +1,50 @@
 """From the observations of several ensembles to their shared clusters and their differences."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from .._support.memory import blocks
-from .._support.messages import Messages, about, listing, note, recording, warn
+from .._support.messages import Messages, about, listing, note, recording
 from ..clustering.matrix import cluster_qualities
 from ..clustering.options import ClusteringOptions
 from ..inference.series import Series
-from ..results.container import CorrelationResults
 from ..results.observations import Clusters, Observations
-from ..results.pipeline import conclude, find_clusters, revised
+from ..results.pipeline import conclude, find_clusters
 from ..results.settings import FoldingSettings
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity, moment_columns
-from ..timeline.weights import refuse_weights
 from .differences import cohesion_table, difference_tables, order_table
 from .result import Comparison
 
-#: The parameters that say what a feature is, and when it is formed.
-_DEFINING = ("scheme", "cutoff", "native_factor", "tolerance", "combine", "period", "similarity")
+
+def _frames(observed: Observations) -> tuple[np.ndarray, int]:
+    """The values that are kept of the frames that the similarity rests on, and their number."""
+    if scope := observed.measurements.scope:
+        return scope.sample, len(scope.rows)
+    return observed.measurements.values, len(observed.frames)
+
+
+def _rows_within(observed: Mapping[str, Observations], within: str) -> dict[str, np.ndarray]:
+    scopes = {name: one.measurements.scope for name, one in observed.items()}
+    if within != "all" and (lacking := [name for name, scope in scopes.items() if not scope]):
+        raise ValueError(
+            f"Too few frames of {listing(lacking)} lie in the "
+            f"{within}{' stays' * (within != 'paths')} to compare. Use within='all' (--within "
+            "all), or set cores that the run reaches."
+        )
+    return {name: scope.rows for name, scope in scopes.items() if scope}
 
 
 def _pooled_moments(observed: Sequence[Observations]) -> CorrelationAccumulator:
     kind = observed[0].kind
     pool = CorrelationAccumulator(kind.n_columns)
     for one in observed:
-        values, own = one.measurements.values, CorrelationAccumulator(kind.n_columns)
-        stride = len(one.frames) / len(values)  # a sample stands for all of its frames
+        (values, count), own = _frames(one), CorrelationAccumulator(kind.n_columns)
+        stride = count / len(values)  # a sample stands for all of its frames
         for rows in blocks(len(values), 8 * kind.n_columns):
             columns = moment_columns(np.asarray(values[rows]), kind.periods)
             own.add_finite(columns, None if stride == 1 else np.full(len(columns), stride))
@@ -46,13 +57,15 @@ def _pooled_similarity(
 ) -> np.ndarray:
     """Each ensemble counts about its own mean, so that a shift between them correlates nothing."""
     kind, options = observed[0].kind, SimilarityOptions(**observed[0].parameters["similarity"])
-    if pool is None and any(len(one.measurements.values) < len(one.frames) for one in observed):
-        note("Without a stored series, the shared similarity comes from evenly spaced frames.")
+    if pool is None and any(len(values) < count for values, count in map(_frames, observed)):
+        note("The shared similarity comes from evenly spaced frames.")
     if options.is_linear:
-        return linear_similarity(pool or _pooled_moments(observed), len(kind), kind.resolution)[0]
+        matrix = linear_similarity(pool or _pooled_moments(observed), len(kind), kind.resolution)[0]
+        if observed[0].measurements.scope:  # what is opposed on the paths of all stays so
+            matrix *= np.any([one.measurements.similarity for one in observed], axis=0)
+        return matrix
     series = (
-        Series(one.measurements.values, one.timeline.lengths, kind.periods, options)
-        for one in observed
+        Series(_frames(one)[0], one.timeline.lengths, kind.periods, options) for one in observed
     )
     centred = np.vstack([one.about_mean(slice(None)).astype(np.float32) for one in series])
     return measure_similarity(centred, kind.periods, options, kind.resolution)[0]
@@ -67,8 +80,9 @@ def conclude_together(
 ) -> Comparison:
     """``pool`` has the moments of all, if they were gathered while the frames were read."""
     labels, ensembles = next(iter(observed.values())).kind.labels, {}
+    rows = _rows_within(observed, settings[0].within)
     with recording(said) as messages:
-        similarity = _pooled_similarity(list(observed.values()), pool)
+        similarity = _pooled_similarity(list(observed.values()), None if rows else pool)
         shared = find_clusters(similarity, options)
         gamma = shared.resolution_parameter
         for (name, one), own in zip(observed.items(), settings):
@@ -82,7 +96,7 @@ def conclude_together(
             with about(name):
                 named = replace(one, kind=replace(one.kind, labels=labels))
                 ensembles[name] = conclude(named, options, own, clusters)
-        differences, cluster_differences, too_short = difference_tables(ensembles)
+        differences, cluster_differences, too_short = difference_tables(ensembles, rows)
     return Comparison(
         ensembles=ensembles,
         similarity=similarity,
@@ -94,57 +108,3 @@ def conclude_together(
         warnings=messages.warnings,
         notes=messages.notes,
     )
-
-
-def _places(results: CorrelationResults) -> list[str]:
-    """The labels; those of residues without their names, so that a mutant's are the same."""
-    if results.structure is None:
-        return results.features
-    names = sorted(map(re.escape, set(results.structure.resnames)), key=len, reverse=True)
-    pattern = re.compile(rf"(?:^|(?<=[-:]))(?:{'|'.join(names)})(?=-?\d)")
-    return [pattern.sub("", label) for label in results.features]
-
-
-def _check_alike(ensembles: Mapping[str, CorrelationResults]) -> None:
-    (first_name, first), *others = ensembles.items()
-    for name, results in ensembles.items():
-        refuse_weights(results.weights, "compare", "Compare unbiased runs.")
-        if results.feature_kind.components > 1:
-            raise ValueError(f"{results.kind} have no single difference. Compare contacts instead.")
-        if results.timeseries is None and results.sample is None:
-            raise ValueError(f"{name} holds no frames. Run its analysis again.")
-    for name, results in others:
-        if unlike := [k for k in _DEFINING if results.parameters.get(k) != first.parameters.get(k)]:
-            raise ValueError(
-                f"{name} and {first_name} differ in {listing(unlike)}. Analyse both alike."
-            )
-        if results.features != first.features and set(results.features) == set(first.features):
-            raise ValueError(
-                f"{name} has the features of {first_name} in another order. Sort them alike."
-            )
-        is_same = results.features == first.features or _places(results) == _places(first)
-        if not is_same or bool(results.states) != bool(first.states):
-            raise ValueError(
-                f"{name} and {first_name} have different features. Pass their Universes, so that "
-                "compare chooses shared ones; or analyse both with the same pairs or columns."
-            )
-    if any(results.parameters.get("centres") == "most populated" for results in ensembles.values()):
-        warn(
-            "Each ensemble counts an angle as formed near its own most populated value, which "
-            "hides a change of that value. Pass the Universes, or analyse all with one reference."
-        )
-
-
-def compare_finished(
-    ensembles: Mapping[str, CorrelationResults], changes: Sequence[dict[str, Any]]
-) -> Comparison:
-    """``changes`` are the parameters of ``recluster`` for each; the first's clustering holds."""
-    if not all(ensembles.values()):
-        raise TypeError("compare needs the results of finished runs: analysis.run().results.")
-    parts = [revised(results, own, anew=True) for results, own in zip(ensembles.values(), changes)]
-    with recording() as messages:
-        _check_alike(ensembles)
-        if len({part[1] for part in parts}) > 1:
-            note(f"The clustering's settings differ; those of {next(iter(ensembles))} are used.")
-    observed = {name: part[0] for name, part in zip(ensembles, parts)}
-    return conclude_together(observed, None, parts[0][1], [part[2] for part in parts], messages)

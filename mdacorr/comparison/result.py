@@ -1,6 +1,6 @@
 """What a comparison of ensembles returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +11,13 @@ from .._support.lazy import from_summaries
 from .._support.messages import listing
 from ..results.container import CorrelationResults
 from ..results.derived.mechanism import FoldingMechanism, mechanism_of
-from .folding import folding_table
+from .cohesion import fallen_table
+from .differences import difference_tables, mean_differences
+from .folding import folded_frames, folded_stays, folding_table
 
 #: A difference counts as found below this q-value.
 SIGNIFICANT = 0.05
+PAIRING_COLUMNS = ["ensemble", "baseline", "residue", "identical", "in_chain"]
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -44,6 +47,9 @@ class Comparison:
     too_short: dict[str, int]
     warnings: list[str]
     notes: list[str]
+    #: For each ``ensemble``, which ``residue`` is paired with which of the ``baseline``; whether
+    #: they are ``identical``, and ``in_chain``. Empty for finished results.
+    pairing: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PAIRING_COLUMNS))
 
     @property
     def baseline(self) -> CorrelationResults:
@@ -64,6 +70,43 @@ class Comparison:
     def labels(self) -> np.ndarray:
         """The cluster of each feature, or −1 for noise."""
         return self.baseline.labels
+
+    @cached_property
+    def fallen_apart(self) -> pd.DataFrame:
+        """The baseline's own clusters that fall apart in an ``ensemble``.
+
+        Their mean similarity ``inside`` is below 0.7 γ there, while the ``spread`` of their
+        features is at least 0.8 of the baseline's. ``cluster`` is 0 unless it is a shared one.
+        """
+        return fallen_table(self.ensembles)
+
+    @cached_property
+    def folded_shares(self) -> pd.DataFrame:
+        """As ``differences``, for the share of folded frames; empty without two states."""
+        is_folded = folded_frames(self.ensembles)
+        return (
+            mean_differences(is_folded, self.ensembles) if is_folded else self.order_differences[:0]
+        )
+
+    @cached_property
+    def within_folded(self) -> "Comparison | None":
+        """The same with the differences inside the folded stays, if ``folded_shares`` differ."""
+        rows = {}
+        if not self.baseline.scope and len(self.population_changes):
+            rows = folded_stays(self.ensembles, folded_frames(self.ensembles))
+        if not rows:
+            return None
+        features, clusters, too_short = difference_tables(self.ensembles, rows)
+        return replace(
+            self, differences=features, cluster_differences=clusters, too_short=too_short
+        )
+
+    @property
+    def population_changes(self) -> pd.DataFrame:
+        # Those that are clear; and those too large to pass over, in runs too short to judge.
+        table = self.folded_shares
+        is_large = table["q_value"].isna() & (table["difference"].abs() > 0.25)
+        return table[(table["q_value"] < SIGNIFICANT) | is_large]
 
     @cached_property
     def mechanisms(self) -> dict[str, FoldingMechanism]:

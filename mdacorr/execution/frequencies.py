@@ -65,7 +65,11 @@ def frequent_contacts(choice: ContactChoice, window: Window, passes: Passes) -> 
 
 
 def frequent_atom_pairs(
-    groups: ResidueGroups, contacts: np.ndarray, cutoff: float, window: Window, passes: Passes
+    groups: ResidueGroups,
+    contacts: np.ndarray,
+    choice: ContactChoice,
+    window: Window,
+    passes: Passes,
 ) -> tuple[AtomPairs, np.ndarray]:
     """The pairs of atoms that reach the window's lower end, and the contacts that have any."""
     candidates, stops = AtomPairs.of(groups, contacts), window.stops(passes)
@@ -77,12 +81,12 @@ def frequent_atom_pairs(
             kept[counts / length < window.low - _ROUNDING] = False
             counts[:] = 0
 
-    job = CountAtomPairs(groups.gatherer, candidates, cutoff)
+    job = CountAtomPairs(groups.gatherer, candidates, choice.cutoff)
     passes.run("refining", job, collect, by_replica=window.in_each)
-    if not kept.any():
+    if not kept.any() and not choice.may_be_empty:
         raise ValueError(
-            f"No pair of atoms is within {cutoff:g} Å in {100 * window.low:g} % of the frames. "
-            "Lower min_frequency, or use atom_pairs='all'."
+            f"No pair of atoms is within {choice.cutoff:g} Å in {100 * window.low:g} % of the "
+            "frames. Lower min_frequency, or use atom_pairs='all'."
         )
     chosen, remaining = candidates.only(kept)
     return chosen, contacts[remaining]

@@ -11,7 +11,7 @@ from .contents import FORMAT_VERSION, Stored, contents_of, encoded
 from .migrations import rebuild_migrated
 
 FORMAT_NAME = "mdacorr comparison"
-_TABLES = ("differences", "cluster_differences", "order_differences", "cohesion")
+_TABLES = ("differences", "cluster_differences", "order_differences", "cohesion", "pairing")
 _PLAIN = ("too_short", "warnings", "notes")
 
 
@@ -40,6 +40,7 @@ def rebuild_comparison(stored: Stored, version: int) -> Comparison:
     tables: dict[str, Any] = {
         name: pd.DataFrame({column: stored.arrays[f"{name}.{column}"] for column in metadata[name]})
         for name in _TABLES
+        if name in metadata
     }
     return Comparison(
         ensembles=ensembles,

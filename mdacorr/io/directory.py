@@ -66,12 +66,14 @@ _WRITERS_OF_COMPARISON: dict[str, Writer] = {
         "order_differences",
         "cohesion",
         "folding_differences",
+        "fallen_apart",
+        "pairing",
     )
 }
 _CSV_STARTS = (
     b"index,feature,cluster,", b"frame,file_number,file_frame,", b"event,start,end,",
     b"ensemble,feature,baseline,", b"ensemble,cluster,", b"ensemble,order,baseline,",
-    b"ensemble,quantity,", *mechanism.CSV_STARTS,
+    b"ensemble,quantity,", b"ensemble,baseline,residue,", *mechanism.CSV_STARTS,
 )  # fmt: skip
 
 

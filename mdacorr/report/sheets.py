@@ -220,6 +220,7 @@ def sheets_of_comparison(comparison: Comparison, places: list[str]) -> dict[str,
         "features": _sheet(features, "feature", features.index % n_features),
         "clusters": _sheet(clusters, "cluster"),
         "cohesion": inside,
+        "pairing": _sheet(comparison.pairing.drop(columns="in_chain")),
         "folding": _sheet(comparison.folding_differences),
         "order": _sheet(_by_certainty(order)),
     }

@@ -8,12 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._support.encoding import printable
-from .._support.messages import counted, listing, numbered
+from .._support.messages import counted, listing, percent
 from ..comparison.result import SIGNIFICANT, Comparison
 from .mechanism import CAUSES, with_interval
 
-#: A cluster is said to fall apart below this share of γ; nearer to it, noise decides.
-_APART = 0.7
 _MOST_NAMED = 4
 _MOST_ROWS = 20
 
@@ -40,7 +38,7 @@ def _changes(comparison: Comparison, rows: pd.DataFrame, key: str, prefix: str =
     )
 
 
-def _describe_features(comparison: Comparison, name: str) -> Iterator[str]:
+def _describe_features(comparison: Comparison, name: str, where: str) -> Iterator[str]:
     rows = comparison.differences[comparison.differences["ensemble"] == name]
     kind = comparison.baseline.feature_kind
     judged = int(rows["q_value"].notna().sum())
@@ -59,10 +57,10 @@ def _describe_features(comparison: Comparison, name: str) -> Iterator[str]:
     measure = "how often they are formed" if kind.can_form else "their mean"
     total = f"the {'other ' * (judged < len(rows))}{counted(judged, kind.noun)}"
     if not len(found):
-        yield f"In {name}, none of {total} differs clearly in {measure} (q < {SIGNIFICANT})."
+        yield f"{where}, none of {total} differs clearly in {measure} (q < {SIGNIFICANT})."
         return
     verb = "differs" if len(found) == 1 else "differ"
-    yield f"In {name}, {len(found):,} of {total} {verb} in {measure} (q < {SIGNIFICANT})."
+    yield f"{where}, {len(found):,} of {total} {verb} in {measure} (q < {SIGNIFICANT})."
     for sign, words in ((-1, ("Less often", "Lower")), (1, ("More often", "Higher"))):
         if len(some := found[sign * found["difference"] > 0]):
             yield f"{words[not kind.can_form]}: {_changes(comparison, some, 'feature')}."
@@ -128,27 +126,78 @@ def _describe_folding(comparison: Comparison, name: str) -> Iterator[str]:
 
 
 def _describe_cohesion(comparison: Comparison) -> Iterator[str]:
-    table, gamma = comparison.cohesion, comparison.baseline.resolution_parameter
-    apart = table[~table["holds"] & (table["inside"] < _APART * (gamma or np.inf))]
-    for name, rows in apart.groupby("ensemble", sort=False):
-        verb, bound = ("falls", "") if len(rows) == 1 else ("fall", "at most ")
+    first, noun = next(iter(comparison.ensembles)), comparison.baseline.feature_kind.noun
+    for row in comparison.fallen_apart[:_MOST_NAMED].itertuples():
+        subject = f"cluster {row.cluster}"
+        if not row.cluster:
+            names = listing(row.features.split(), 3)
+            subject = f"a cluster of {counted(row.size, noun)} that {first} has ({names})"
         yield (
-            f"In {name}, {numbered('cluster', rows['cluster'])} {verb} apart (mean similarity "
-            f"{bound}{rows['inside'].max():.2f})."
+            f"In {row.ensemble}, {subject} falls apart: its mean similarity is {row.inside:.2f}, "
+            f"against {row.baseline:.2f}."
         )
-    if len(table) and not len(apart):
-        least = table["inside"].min()
+    if len(comparison.fallen_apart) > _MOST_NAMED:
+        yield f"So do {len(comparison.fallen_apart) - _MOST_NAMED} more."
+    elif len(comparison.cohesion) and not len(comparison.fallen_apart):
+        least = comparison.cohesion["inside"].min()
         yield f"Each cluster has a mean similarity of at least {least:.2f} in every ensemble."
+
+
+def _describe_pairing(comparison: Comparison, name: str) -> Iterator[str]:
+    table = comparison.pairing
+    same = table["identical"][(table["ensemble"] == name) & table["in_chain"].astype(bool)]
+    if not same.all():
+        yield (
+            f"Of the {len(same):,} residues that are paired with {name}, {percent(same.mean())} "
+            "are identical."
+        )
+
+
+def _describe_differences(comparison: Comparison, name: str) -> Iterator[str]:
+    """A change of population shifts nearly every contact, so it comes first."""
+    changes, scope = comparison.population_changes, comparison.baseline.scope
+    changes = changes[changes["ensemble"] == name]
+    for row in changes.itertuples():
+        verdict = (
+            "the runs are too short to judge that"
+            if np.isnan(row.q_value)
+            else f"q = {row.q_value:.1g}"
+        )
+        yield (
+            f"{name} is {'less' if row.difference < 0 else 'more'} often folded: in "
+            f"{percent(row.value)} of its frames, against {percent(row.baseline)} ({verdict})."
+        )
+    where = f"In {name}"
+    if scope:
+        where = (
+            f"On the paths of {name}"
+            if scope.within == "paths"
+            else f"Within the {scope.within} state of {name}"
+        )
+    elif len(changes):
+        if folded := comparison.within_folded:
+            yield from _describe_features(folded, name, f"Within the folded state of {name}")
+            yield from _describe_clusters(folded, name)
+        rows = comparison.differences[comparison.differences["ensemble"] == name]
+        if folded and (count := (rows["q_value"] < SIGNIFICANT).sum()):
+            yield (
+                f"Over all frames {count:,} of the {len(rows):,} differ, as such a change of "
+                "population entails."
+            )
+        if folded:
+            return
+    yield from _describe_features(comparison, name, where)
+    yield from _describe_clusters(comparison, name)
 
 
 def findings(comparison: Comparison) -> list[str]:
     # A paragraph for each ensemble after the first, and one on the clusters.
     paragraphs = [
         [
-            *_describe_features(comparison, name),
-            *_describe_clusters(comparison, name),
+            *_describe_differences(comparison, name),
             *_describe_order(comparison, name),
             *_describe_folding(comparison, name),
+            *_describe_pairing(comparison, name),
         ]
         for name in list(comparison.ensembles)[1:]
     ]

@@ -162,6 +162,8 @@ def comparison_methods(comparison: Comparison) -> str:
         "of three or more replicas, or else of blocks of at least three correlation times, and no "
         "smaller than the autocorrelation implies. The q-values are Benjamini and Hochberg's.",
     ]
+    if baseline.scope:
+        sentences.append("The differences rest on the same frames as the similarity.")
     if len(comparison.order_differences):
         sentences += [*_states(baseline), "Shares of events were compared by Newcombe's method."]
     return " ".join(sentences)

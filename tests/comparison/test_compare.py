@@ -137,7 +137,7 @@ def test_a_short_ensemble_is_not_judged():
 
 def test_a_cluster_that_falls_apart_is_named():
     (intact,), (broken,) = tables(0, n_frames=9000), tables(1)
-    broken[:, 5:9] = np.random.default_rng(0).normal(size=(3000, 4))
+    broken[:, 5:9] = np.random.default_rng(0).permuted(broken[:, 5:9], axis=0)
     found = compare({"a": from_table(intact), "b": from_table(broken)})
     assert found.cohesion["holds"].tolist() == [True] * 4 + [False, True]
     assert "In b, cluster 2 falls apart" in str(found)

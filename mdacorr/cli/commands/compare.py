@@ -49,7 +49,7 @@ def _compare_saved(groups: dict[str, list[str]], options: dict[str, Any]) -> Any
     keywords = only_given(options)
     if fixed := [
         name
-        for name in (*keywords, "features", "match")
+        for name in (*keywords, "features", "match", "alignment", "equivalent")
         if shared.was_given(name) and name not in _OF_SAVED
     ]:
         raise click.UsageError(f"--{fixed[0].replace('_', '-')} cannot change for saved results.")
@@ -70,6 +70,12 @@ def _compare_saved(groups: dict[str, list[str]], options: dict[str, Any]) -> Any
     default="sequence",
     help="Pair residues by aligning the chains, or by their place in them.",
 )
+@click.option(
+    "--alignment", type=shared.FILE, help="Your own, as FASTA or Clustal, in place of --match."
+)
+@click.option(
+    "--equivalent", metavar="NAME=NAME", multiple=True, help="Two ligands that count as the same."
+)
 @trajectory_options.options
 @shared.temperature
 def compare(
@@ -78,6 +84,8 @@ def compare(
     force: bool,
     features: str,
     match: str,
+    alignment: str | None,
+    equivalent: tuple[str, ...],
     temperature: float | None,
     quiet: bool,
     **options: Any,
@@ -97,10 +105,13 @@ def compare(
     from ...io.archive import is_archive
     from ...io.directory import files_of, reserve_directory
 
+    if any(text.count("=") != 1 for text in equivalent):
+        raise click.UsageError("--equivalent takes two residue names, as in LG2=LG1.")
     groups = _groups(words)
     inputs = [
         *(archive_of(path) for paths in groups.values() for path in paths),
         *named_files(options),
+        *filter(None, [alignment]),
     ]
     with ExitStack() as stack:
         watch = stack.enter_context(reserve_directory(output, force, inputs, files_of(Comparison)))
@@ -128,6 +139,8 @@ def compare(
             ensembles,
             features=features,
             match=match,
+            alignment=alignment,
+            equivalent=dict(text.split("=") for text in equivalent),
             **reader.keywords,
             **engine,
             verbose=not quiet,

@@ -37,6 +37,7 @@ def recluster(
     with reserve_directory(output, force, inputs, files_of(type(saved))) as watch:
         if isinstance(saved, Comparison):
             renewed = compare(saved.ensembles, **only_given(options))
+            renewed.pairing = saved.pairing
             renewed.warnings[:0] = [text for text in saved.warnings if text not in renewed.warnings]
             renewed.notes[:0] = [text for text in saved.notes if text not in renewed.notes]
             present(renewed, output, evidence, quiet, watch)

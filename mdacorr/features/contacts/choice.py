@@ -10,10 +10,14 @@ from numpy.typing import ArrayLike
 from ...topology.chain_ids import with_own_letters
 from ...topology.reference.reference import Reference, ReferenceLike, open_reference
 from ...topology.selection import Atoms, as_atom_group, select
+from .copies import GroupsWithCopies
 from .native import contacts_in
 from .residue_groups import ResidueGroups, choose_cutoff, contact_atoms
 
 Between: TypeAlias = tuple[mda.AtomGroup | str, mda.AtomGroup | str]
+
+#: In cutoffs: how far the nearest copy of a molecule is looked for.
+_REACH = 3
 
 
 def select_text(group: Atoms, text: str) -> mda.AtomGroup:
@@ -83,7 +87,11 @@ class ContactChoice:
         cutoff: float | None,
         min_separation: int,
         pbc: str | bool,
+        may_be_empty: bool = False,
     ) -> None:
+        self.may_be_empty = may_be_empty
+        #: For each copy of a molecule that counts as any other, the residue index of the first.
+        self.firsts: dict[int, int] = {}
         whole = isinstance(atoms, mda.Universe)
         universe = atoms if whole else as_atom_group(atoms, "atoms").universe
         self.pairs = None if pairs is None else _checked_pairs(pairs, len(universe.residues))
@@ -115,7 +123,7 @@ class ContactChoice:
     @property
     def residues(self) -> set[int]:
         """The indices of those that have atoms to measure."""
-        return set(self._atoms)
+        return {self.firsts.get(index, index) for index in self._atoms}
 
     def formed_in(self, reference: Reference) -> np.ndarray:
         native = contacts_in(reference, self._atoms, self.scheme, self.cutoff, self.min_separation)
@@ -127,10 +135,14 @@ class ContactChoice:
     def groups(self, pairs: np.ndarray | None = None) -> ResidueGroups:
         """The residues in these pairs, or all."""
         indices = self._atoms if pairs is None else np.unique(pairs).tolist()
-        return ResidueGroups(self.selection, {index: self._atoms[index] for index in indices})
+        firsts = {index: first for index, first in self.firsts.items() if first in indices}
+        groups = {index: self._atoms[index] for index in (*indices, *firsts)}
+        if not firsts:
+            return ResidueGroups(self.selection, groups)
+        return GroupsWithCopies(self.selection, groups, firsts, _REACH * self.cutoff)
 
     def require_some(self, pairs: np.ndarray, where: str, advice: str) -> np.ndarray:
-        if not len(pairs):
+        if not len(pairs) and not self.may_be_empty:
             raise ValueError(
                 f"No contacts found: no two residues at least {self.min_separation} apart in the "
                 f"sequence come within {self.cutoff:g} Å {where}. {advice} the cutoff (it is in "

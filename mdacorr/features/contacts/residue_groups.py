@@ -153,6 +153,14 @@ class ResidueGroups:
         first, second = (np.isin(self.resindices, list(group)) for group in between)
         return first + 2 * second
 
+    def candidates(
+        self, block: Block, cutoff: float, min_separation: int, sides: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The residues' bounding spheres, and the places of the pairs that may touch."""
+        spheres = bounding_spheres(block.xyz, self._members, self._starts)
+        slots = candidate_pairs(spheres, block.boxes, sides, cutoff, self._any_image)
+        return spheres, slots[_far_enough(self._places[slots], min_separation)]
+
     def count_contacts(
         self,
         block: Block,
@@ -163,9 +171,7 @@ class ResidueGroups:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The pairs of residue indices formed in this block, and the frames or weight of each."""
         layout = self._members, self._starts
-        spheres = bounding_spheres(block.xyz, *layout)
-        slots = candidate_pairs(spheres, block.boxes, sides, cutoff, self._any_image)
-        slots = slots[_far_enough(self._places[slots], min_separation)]
+        spheres, slots = self.candidates(block, cutoff, min_separation, sides)
         pairs, limit = self.resindices[slots], single_precision_limit(cutoff)
         counts = count_formed(
             block.xyz,

@@ -1,6 +1,7 @@
 """Which residue of a reference is which residue of the trajectory."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,8 @@ from ..residues import Residue
 from ..selection import Selection
 from .chain_copies import Match, fit_arrangement
 
+#: From two chains, and whether they are mere leftovers, to their aligned residues.
+Align = Callable[[list[Residue], list[Residue], bool], Match]
 _GAP = 3.0
 _LEAST_IDENTITY = 0.7
 
@@ -80,7 +83,7 @@ def _align_by_place(own: list[Residue], other: list[Residue]) -> Match:
     return best[0] if is_settled else []
 
 
-def _align(own: list[Residue], other: list[Residue], strict: bool) -> Match:
+def align_alike(own: list[Residue], other: list[Residue], strict: bool) -> Match:
     """Aligned residues, or none if the two chains are not the same protein."""
     kinds = [np.array([residue.kind for residue in chain]) for chain in (own, other)]
     if np.array_equal(kinds[0], kinds[1]):
@@ -122,12 +125,14 @@ def _pair_chains(matches: list[list[Match]]) -> dict[int, int]:
     return {i: j for i, j in zip(*linear_sum_assignment(scores, maximize=True)) if matches[i][j]}
 
 
-def _match_polymers(selection: Selection, reference: Selection, name: str) -> Match:
+def match_polymers(
+    selection: Selection, reference: Selection, name: str, align: Align = align_alike
+) -> Match:
     """Pair whole chains, then what is left over: one side may have a chain in pieces."""
     own, other = ([c for c in side.chains if len(c) > 1] for side in (selection, reference))
     found: Match = []
     while own and other:
-        matches = [[_align(a, b, strict=bool(found)) for b in other] for a in own]
+        matches = [[align(a, b, bool(found)) for b in other] for a in own]
         if not (pairing := _pair_chains(matches)):
             break
         if not found and any(sum(map(bool, row)) > 1 for row in matches):
@@ -145,12 +150,19 @@ def _match_polymers(selection: Selection, reference: Selection, name: str) -> Ma
     return found
 
 
-def _match_molecules(own: list[Residue], other: list[Residue]) -> Match:
-    """Ligands, ions and lipids: in order if there are as many of a kind, else by number."""
+def molecules_of(selection: Selection) -> list[Residue]:
+    return [chain[0] for chain in selection.chains if len(chain) == 1]
+
+
+def match_molecules(own: list[Residue], other: list[Residue], same: Mapping[str, str]) -> Match:
+    """Ligands, ions and lipids: in order if there are as many of a kind, else by number.
+
+    ``same`` says which kind counts as which other.
+    """
     kinds: dict[str, tuple[list[Residue], list[Residue]]] = defaultdict(lambda: ([], []))
     for side, residues in enumerate((own, other)):
         for residue in residues:
-            kinds[residue.kind][side].append(residue)
+            kinds[same.get(residue.kind, residue.kind)][side].append(residue)
     found: Match = []
     for ours, theirs in kinds.values():
         if len(ours) == len(theirs):
@@ -165,29 +177,10 @@ def _sequence(residues: list[Residue]) -> str:
     return " ".join(residue.name for residue in residues[:6]) + f" ... ({len(residues)} residues)"
 
 
-def _by_position(selection: Selection, other: Selection) -> Match:
-    """The k-th residue of the n-th chain on either side, missing residues counted."""
-    found: Match = []
-    for own, theirs in zip(*([c for c in s.chains if len(c) > 1] for s in (selection, other))):
-        places = {residue.position: residue for residue in theirs}
-        found += [(r, places[r.position]) for r in own if r.position in places]
-    return found
-
-
-def pair_residues(selection: Selection, other: Selection, name: str, by: str = "sequence") -> Match:
-    """``name`` is what messages call the ``other`` side."""
-    sides = selection.chains, other.chains
-    match = (
-        _match_polymers(selection, other, name)
-        if by == "sequence"
-        else _by_position(selection, other)
-    )
-    return match + _match_molecules(*([c[0] for c in side if len(c) == 1] for side in sides))
-
-
 def match_residues(selection: Selection, reference: Selection) -> dict[int, Residue]:
     """The reference's residue for each residue index of the selection's chains that has one."""
-    match = pair_residues(selection, reference, "reference")
+    match = match_polymers(selection, reference, "reference")
+    match += match_molecules(molecules_of(selection), molecules_of(reference), {})
     partner = {own.index: other for own, other in match if other.selected}
     missing = [residue.label for residue in selection.residues if residue.index not in partner]
     total = len(selection.residues)
