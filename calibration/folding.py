@@ -27,15 +27,20 @@ def _order_trial(flicker, timing, seed):
     left_out = re.search(r"Clusters? ([\d, and]+) takes? no clear part", text)
     numbers = set(map(int, re.findall(r"\d+", left_out[1]))) if left_out else set()
     expected = {len(order) + 1} if flicker == "bystander" else set()
-    return bool(wrong) or not named, any(wrong), numbers != expected
+    if flicker == "bystander" and f"(cluster {len(order) + 1}). A path of Q" in text:
+        return False, False, False, True
+    return bool(wrong) or not named, any(wrong), numbers != expected, False
 
 
 def order(trials):
     check = "first or last cluster wrong"
     found = {kind: trials(partial(_order_trial, kind, "change-point"), 200) for kind in FLICKERS}
-    for kind, (wrong, _, _) in found.items():
+    for kind, (wrong, *_) in found.items():
         yield Rate(check, kind, wrong, at_most=0.08)
-    _, clearly, misnamed = np.hstack(list(found.values()))
+    yield Rate(
+        "no order: it is rightly called a part of its own", "bystander", found["bystander"][3]
+    )
+    _, clearly, misnamed, _ = np.hstack(list(found.values()))
     yield Rate(f"{check}, with clear intervals", "all five", clearly, at_most=0.01)
     yield Rate("wrong about which take no part", "all five", misnamed)
     old = np.hstack([trials(partial(_order_trial, kind, "states"), 60) for kind in FLICKERS])
