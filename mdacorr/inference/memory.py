@@ -19,10 +19,12 @@ def has_memory(before: np.ndarray, after: np.ndarray) -> bool:
 
     With too few frames to tell, or nothing that varies, it is taken to be.
     """
+    if len(before) < _FEWEST_PAIRS:
+        return True
     both = np.vstack([before, after])
     some = both[:, :: 1 + both.shape[1] // _MOST_COLUMNS].astype(np.float64)
     some = (some - some.mean(axis=0))[:, np.ptp(some, axis=0) > 0]
-    if len(before) < _FEWEST_PAIRS or not some.size:
+    if not some.size:
         return True
     some /= some.std(axis=0)
     variances, axes = np.linalg.eigh(some.T @ some)
