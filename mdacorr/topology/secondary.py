@@ -1,11 +1,15 @@
 """Helices and strands of a structure, by MDAnalysis' DSSP."""
 
+from inspect import signature
+
 import numpy as np
 
+from .names import standard_name
 from .reference.reference import Reference
 from .structure import Structure, take_structure
 
 _BACKBONE = ("N", "CA", "C", "O")
+_IMINO = ("PRO", "HYP")
 _SHORTEST = {1: ("helix", 4), 2: ("strand", 2)}
 #: DSSP's memory grows with the square, so larger complexes go chain by chain.
 _MOST_AT_ONCE, _FEWEST = 2000, 6
@@ -15,6 +19,7 @@ def _codes(structure: Structure) -> np.ndarray:
     """For each residue: 0 for a loop or anything else, 1 for a helix, 2 for a strand."""
     from MDAnalysis.analysis.dssp import assign
 
+    knows_prolines = "donor_mask" in signature(assign).parameters  # from MDAnalysis 2.10 on
     atoms = np.full((len(structure.resids), len(_BACKBONE)), -1)
     for column, name in enumerate(_BACKBONE):
         found = np.flatnonzero(structure.atom_names == name)
@@ -27,7 +32,11 @@ def _codes(structure: Structure) -> np.ndarray:
     for group in groups:
         if _FEWEST <= len(group) <= 2 * _MOST_AT_ONCE:
             with np.errstate(all="ignore"):
-                codes[group] = assign(structure.positions[atoms[group]]).argmax(axis=1)
+                has_hydrogen = [
+                    standard_name(name) not in _IMINO for name in structure.resnames[group]
+                ]
+                donors = {"donor_mask": np.array(has_hydrogen)} if knows_prolines else {}
+                codes[group] = assign(structure.positions[atoms[group]], **donors).argmax(axis=1)
     return codes
 
 
