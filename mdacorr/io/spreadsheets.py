@@ -16,8 +16,11 @@ def _write(table: pd.DataFrame, path: PathLike, labels: list[str], append: bool 
     """An apostrophe keeps a spreadsheet from running the user's ``labels`` as formulas."""
     for column in labels:
         table[column] = table[column].astype(object).replace(_FORMULA_START, "'", regex=True)
+    texts = [*table.columns, *(text for column in labels for text in table[column].unique())]
+    # Python quotes only the characters that it ends its own lines with.
+    end = "\r\n" if any("\r" in str(text) for text in texts) else "\n"
     with open(path, "a" if append else "w", encoding="utf-8", errors="replace", newline="") as out:
-        table.to_csv(out, index=False, header=not append, float_format="%.10g", lineterminator="\n")
+        table.to_csv(out, index=False, header=not append, float_format="%.10g", lineterminator=end)
 
 
 def write_features(results: CorrelationResults, path: PathLike) -> None:
