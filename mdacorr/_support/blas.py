@@ -1,7 +1,9 @@
 """BLAS for threads: a product that releases Python's lock, and a limit on its own threads."""
 
 import ctypes
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
@@ -23,8 +25,23 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def single_threaded_blas() -> AbstractContextManager:
-    return _controller().limit(limits=1)
+_lock, _limit, _holders = threading.Lock(), ExitStack(), list[int]()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """The limit is the whole process's, so of several threads the last one lifts it."""
+    with _lock:
+        if not _holders:
+            _limit.enter_context(_controller().limit(limits=1))
+        _holders.append(1)
+    try:
+        yield
+    finally:
+        with _lock:
+            _holders.pop()
+            if not _holders:
+                _limit.close()
 
 
 def add_inner_products(rows: np.ndarray, lower: np.ndarray) -> None:

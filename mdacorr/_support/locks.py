@@ -13,7 +13,7 @@ from .atomic import PathLike, require_writable
 _held: set[Path] = set()
 
 
-def _lock(descriptor: int) -> bool:
+def _lock(descriptor: int, shared: bool = False) -> bool:
     """False if another process has the lock. Where a file system has none, the run does without."""
     try:
         if sys.platform == "win32":
@@ -23,7 +23,8 @@ def _lock(descriptor: int) -> bool:
         else:
             import fcntl
 
-            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)  # workers do not inherit it
+            kind = fcntl.LOCK_SH if shared else fcntl.LOCK_EX
+            fcntl.lockf(descriptor, kind | fcntl.LOCK_NB)  # workers do not inherit it
     except OSError as error:
         return error.errno not in (errno.EACCES, errno.EAGAIN)
     return True
@@ -34,6 +35,17 @@ def _is_at(descriptor: int, path: Path) -> bool:
         return os.path.samestat(os.fstat(descriptor), path.stat())
     except OSError:
         return False
+
+
+def _open(lock: Path) -> tuple[int, bool]:
+    """A lock that another user has left may be read-only; one can still tell whether it is held."""
+    try:
+        descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
+    except PermissionError:
+        return os.open(lock, os.O_RDONLY), True
+    with suppress(OSError):
+        lock.chmod(0o666)  # whatever the umask, for the next user
+    return descriptor, False
 
 
 def _remove_if_empty(folder: Path) -> None:
@@ -50,8 +62,8 @@ def _holding(lock: Path, what: str) -> Iterator[None]:
         for folder in reversed([folder for folder in lock.parents if not folder.exists()]):
             folder.mkdir(exist_ok=True)
             stack.callback(_remove_if_empty, folder)
-        descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
-        if not (_lock(descriptor) and _is_at(descriptor, lock)):
+        descriptor, is_read_only = _open(lock)
+        if not (_lock(descriptor, is_read_only) and _is_at(descriptor, lock)):
             os.close(descriptor)
             raise in_use
         _held.add(lock)

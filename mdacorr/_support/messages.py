@@ -2,11 +2,13 @@
 
 import inspect
 import logging
+import threading
 import warnings
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import cast
 
 logger = logging.getLogger("MDAnalysis.MDAKit.mdacorr")
 
@@ -70,6 +72,29 @@ def note(text: str) -> None:
     if (messages := _current.get()) is not None and text not in messages.notes:
         messages.notes.append(text)
     logger.info(text)
+
+
+class _InThread:
+    """Takes the place of a filter's pattern, and matches whatever one thread says."""
+
+    def __init__(self) -> None:
+        self.thread: int | None = threading.get_ident()
+
+    def match(self, text: str) -> bool:
+        return self.thread == threading.get_ident()
+
+
+@contextmanager
+def filtering(action: str, category: type[Warning] = Warning) -> Iterator[None]:
+    """A filter for this thread. ``catch_warnings`` silences all, and for good if two overlap."""
+    pattern, filters = _InThread(), cast(list, warnings.filters)
+    filters.insert(0, entry := (action, pattern, category, None, 0))
+    try:
+        yield
+    finally:
+        pattern.thread = None  # another thread may have copied the list
+        with suppress(ValueError):
+            filters.remove(entry)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

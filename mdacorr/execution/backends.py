@@ -130,7 +130,7 @@ def _unpack(payload: bytes) -> tuple[Job, FrameSource]:
 
 def _run_packed(payload: bytes, part: Part) -> PartResult:
     job, source = _unpack(payload)
-    with threadpool_limits(1):
+    with single_threaded_blas():
         return for_transport(job(source, part, _no_progress))
 
 

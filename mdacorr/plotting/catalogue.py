@@ -1,5 +1,6 @@
 """Which figures say something about some results."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ from . import (
 
 # Text stays text, which a drawing program can edit.
 _STYLE = ["default", {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "mdacorr"}]
+#: The style belongs to the whole process, and two threads would restore each other's.
+_styling = threading.RLock()
 _HALF, _LOW, _WIDE = (5.8, 4.8), (5.8, 4.0), (11.6, 4.2)
 _MOST_MOTIONS = 6
 #: Beyond so many features, the clusterings of a scan take minutes.
@@ -51,7 +54,7 @@ class Drawing:
 
     @contextmanager
     def drawn(self, dpi: int = 150) -> Iterator[tuple[Figure, Axes]]:
-        with style_context(_STYLE):  # type: ignore[arg-type]
+        with _styling, style_context(_STYLE):  # type: ignore[arg-type]
             figure = Figure(self.size, dpi=dpi, layout="constrained")
             FigureCanvasAgg(figure)
             yield figure, self.draw(figure.add_subplot())

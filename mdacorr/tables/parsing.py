@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from numpy.lib import NumpyVersion
 
 from .._support.atomic import PathLike
+from .._support.messages import filtering
 from .cells import is_comment_or_blank
 from .layout import Layout
 from .text import open_text
@@ -88,8 +88,7 @@ def _refuse_leaps(
 def _parse_block(path: PathLike, layout: Layout, lines: list[tuple[int, str]]) -> np.ndarray:
     kinds = np.array([*layout.kinds, "empty"])  # one more, to catch rows that are too long
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", pd.errors.ParserWarning)
+        with filtering("error", pd.errors.ParserWarning):
             table = pd.read_csv(
                 io.StringIO("\n".join(line for _, line in lines)),
                 sep=layout.dialect.separator or r"\s+",
