@@ -14,6 +14,7 @@ from ..results import CorrelationResults
 from ..topology.selection import select
 from ..topology.whole_chains import gatherer_for
 from ..trajectory.boxes import box_of
+from ..trajectory.formats.amendments import Amendments, file_of
 from ..trajectory.reader_files import TrajectoryFiles
 
 _UNCHECKED = {".dcd": DCDFile, ".trr": TRRFile, ".xtc": XTCFile}
@@ -94,7 +95,9 @@ def write_frames(
                 "End the name in .pdb, .xtc, .dcd or .trr."
             ) from None
         with writer:
+            amended = Amendments(universe.trajectory, file_of(universe)).frame
             for step in universe.trajectory[frames]:
+                step.positions, step.dimensions = amended(step)
                 if gatherer is not None:
                     block = gatherer.block_of(step.positions, box_of(step.dimensions))
                     step.positions[gatherer.atoms] = block.xyz[..., 0]

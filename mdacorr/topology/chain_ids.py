@@ -8,13 +8,15 @@ from MDAnalysis.core.selection import is_keyword
 
 from .._support.messages import listing
 from ..trajectory.boxes import box_of
+from ..trajectory.formats.amendments import current_frame
 from .chains import trace_chains
 from .residues import read_residues
 
 
 def _chains_by_name(universe: Universe) -> dict[str, AtomGroup]:
     residues = read_residues(universe, np.zeros(len(universe.atoms), bool), True)
-    chains = trace_chains(universe, residues, universe.atoms.positions, box_of(universe.dimensions))
+    positions, dimensions = current_frame(universe)
+    chains = trace_chains(universe, residues, positions, box_of(dimensions))
     members: dict[str, list[int]] = {}
     for chain in chains:
         if chain[0].polymer:

@@ -17,6 +17,7 @@ from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing, note, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
+from ..trajectory.formats.amendments import current_frame
 from ..trajectory.opening.universe import open_universe
 from ..trajectory.source import FrameSource
 from .beads.virtual_sites import without_sites
@@ -152,8 +153,8 @@ def select(
     for group in groups:
         mask[group.ix] = True
 
-    positions = universe.atoms.positions
-    box = box_of(universe.dimensions)
+    positions, dimensions = current_frame(universe)
+    box = box_of(dimensions)
     residues = without_sites(read_residues(universe, mask, whole), positions)
     chains = trace_chains(universe, residues, positions, box)
     for residue in (residue for chain in chains for residue in chain):

@@ -43,22 +43,46 @@ def _dot(vectors: np.ndarray, i: int, j: int) -> float:
 
 
 @kernel
-def _dimensions_of(vectors: np.ndarray, scale: float) -> np.ndarray:
+def _dimensions_of(vectors: np.ndarray) -> np.ndarray:
     dimensions = np.empty((len(vectors), 6), np.float32)
     for frame in range(len(vectors)):
         own = vectors[frame]
         for i in range(3):
             j, k = (i + 1) % 3, (i + 2) % 3
             cosine = _dot(own, j, k) / np.sqrt(_dot(own, j, j) * _dot(own, k, k))
-            dimensions[frame, i] = scale * np.sqrt(_dot(own, i, i))
+            dimensions[frame, i] = np.sqrt(_dot(own, i, i))
             dimensions[frame, 3 + i] = np.degrees(np.arccos(cosine))
     return dimensions
 
 
-def dimensions_of(vectors: np.ndarray, scale: float = 1.0) -> np.ndarray:
-    """Lengths, times ``scale``, and angles of ``(frames, 3, 3)`` box vectors; NaN without a box."""
+def dimensions_of(vectors: np.ndarray) -> np.ndarray:
+    """Lengths and angles of ``(frames, 3, 3)`` box vectors; NaN without a box."""
     with np.errstate(invalid="ignore"):
-        return _dimensions_of(vectors.astype(np.float64, order="C"), float(scale))
+        return _dimensions_of(vectors.astype(np.float64, order="C"))
+
+
+def is_turned(vectors: np.ndarray) -> np.ndarray:
+    """Which boxes lie otherwise than lengths and angles imply: a along x, and b in the xy plane."""
+    flat = vectors.reshape(-1, 9)
+    return np.asarray(flat[:, [1, 2, 5]].any(axis=1) | (flat[:, ::4] < 0).any(axis=1))
+
+
+def turn_upright(xyz: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+    """Each frame's lengths and angles. Atoms × 3 × frames are turned, in place, to fit them.
+
+    ``boxes`` are three vectors for each frame, or already lengths and angles.
+    """
+    if boxes.ndim == 2:
+        return boxes
+    if (turned := is_turned(boxes)).any():
+        turned &= np.isfinite(boxes).all(axis=(1, 2))
+        boxes = boxes.copy()
+        with np.errstate(all="ignore"):
+            boxes[turned & (np.linalg.det(boxes) < 0), 2] *= -1  # the same lattice, right-handed
+            axes, triangle = np.linalg.qr(boxes[turned].transpose(0, 2, 1))
+            axes *= np.where(triangle.diagonal(axis1=1, axis2=2) < 0, -1, 1)[:, None]
+            xyz[..., turned] = (xyz[..., turned].transpose(2, 0, 1) @ axes).transpose(1, 2, 0)
+    return dimensions_of(boxes)
 
 
 def box_of(dimensions: np.ndarray | None) -> np.ndarray:

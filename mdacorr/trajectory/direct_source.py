@@ -12,6 +12,7 @@ from MDAnalysis import Universe
 
 from ..timeline.timeline import locate
 from .blocks import LANES, RawBlock, empty_lanes
+from .boxes import turn_upright
 from .formats.base import DirectFile, UnreadableFrameError
 from .formats.file_handles import OpenFiles
 from .formats.registry import is_plain, open_directly
@@ -80,12 +81,13 @@ class DirectSource(FrameSource):
                 except UnreadableFrameError as error:
                     raise self._explain(current, error) from None
                 with np.errstate(invalid="ignore"):
-                    dimensions[first:count], times[start:stop] = boxes, recorded
+                    dimensions[first:count] = turn_upright(xyz[..., first:count], boxes)
+                    times[start:stop] = recorded
                 if count == LANES or stop == len(frames):
                     yield RawBlock(xyz, dimensions[:count], frames[stop - count : stop])
 
     def extents(self) -> list[Extent]:
-        return [Extent(file.n_whole, file.is_cut_off) for file in self.files]
+        return [Extent(file.n_whole, file.is_cut_off, file.has_grown) for file in self.files]
 
     def recorded_times(self, total: int, is_one_run: bool) -> np.ndarray:
         return along_chain(self.starts, total, [file.times() for file in self.files])

@@ -106,7 +106,12 @@ class FramePlan:
     def _whole_frames(self, source: FrameSource, total: int) -> np.ndarray:
         extents = source.extents()
         for name, extent in zip(self.files.names, extents):
-            if extent.is_cut_off:
+            if extent.has_grown:
+                warn(
+                    f"{name} has grown since it was opened; the {extent.n_whole:,} frames that it "
+                    "had then are used. Open it again for the rest."
+                )
+            elif extent.is_cut_off:
                 warn(
                     f"The last frame of {name} is cut off; the {extent.n_whole:,} whole frames "
                     "are used."

@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -12,7 +11,7 @@ from MDAnalysis.coordinates.core import reader as open_reader
 from MDAnalysis.coordinates.memory import MemoryReader
 from scipy.spatial import KDTree
 
-from .._support.messages import counted, listing, warn
+from .._support.messages import counted, filtering, listing, warn
 from ..timeline.timeline import Timeline
 from .formats.file_handles import OpenFiles
 from .reader_files import along_chain
@@ -128,8 +127,7 @@ def origin_of(reader: ProtoReader) -> Origin | None:
     name = reader.filename
     if not (isinstance(reader, MemoryReader) and isinstance(name, str) and os.path.isfile(name)):
         return None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with filtering("ignore"):
         try:
             file = open_reader(name)
         except _ERRORS:  # it may need keywords that are forgotten

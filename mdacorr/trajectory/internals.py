@@ -78,8 +78,23 @@ def end_of_frames(reader: ProtoReader) -> int | None:
     return None if None in (header, first, later) else header + first + (len(reader) - 1) * later
 
 
-def dcd_title(reader: ProtoReader) -> str:
-    return (_private(reader, "_file.header") or {}).get("remarks", "")
+def dcd_header(reader: ProtoReader) -> dict[str, Any]:
+    return _private(reader, "_file.header") or {}
+
+
+def frame_in_part(chain: ChainReader) -> int:
+    """The current frame's number in its file."""
+    return chain.ts.frame - int(first_frames(chain)[chain.readers.index(chain.active_reader)])
+
+
+def history_offsets(reader: ProtoReader) -> list[int]:
+    """Where each frame of a DL_POLY file starts. Counting the frames finds them."""
+    return (len(reader) and _private(reader, "_offsets")) or []
+
+
+def h5md_edges(reader: ProtoReader) -> Any:
+    group = _private(reader, "_particle_group")
+    return None if group is None else group.get("box/edges/value")
 
 
 def own_descriptor(reader: ProtoReader) -> int | None:

@@ -15,6 +15,7 @@ class Extent:
 
     n_whole: int
     is_cut_off: bool
+    has_grown: bool = False
 
 
 class TrajectoryFiles:

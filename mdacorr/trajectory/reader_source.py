@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from itertools import islice
@@ -14,15 +13,19 @@ from MDAnalysis.coordinates.memory import MemoryReader
 from MDAnalysis.coordinates.timestep import Timestep
 
 from .._support.jit import kernel
+from .._support.messages import filtering
+from ..timeline.timeline import locate
 from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
+from .formats.amendments import Amendments, file_of
 from .formats.file_handles import OpenFile, OpenFiles
+from .formats.record_reader import RecordReader
 from .formats.registry import open_directly
 from .formats.transposing import TILE, fill_lanes
 from .formats.trr import NO_POSITIONS
 from .internals import left_as_found
 from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain
-from .reader_times import READ_ERRORS, time_of, times_in
+from .reader_times import READ_ERRORS, time_of, times_in, with_true_step
 from .source import FrameSource
 
 
@@ -47,25 +50,31 @@ def _extent(reader: ProtoReader, open_files: OpenFiles) -> Extent:
     count = len(reader)
     if count < 2 or isinstance(reader, MemoryReader):
         return Extent(count, False)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # MDAnalysis announces a retry before it fails
+    with filtering("ignore"):  # MDAnalysis announces a retry before it fails
         try:
             reader[count - 1]
         except READ_ERRORS:
             return Extent(count - 1, True)
     end = internals.end_of_frames(reader)
     file = None if end is None else _file_of(reader, open_files)
-    return Extent(count, file is not None and end is not None and end < file.size)
+    if file is None or end is None or end >= file.size:
+        return Extent(count, isinstance(reader, RecordReader) and reader.layout.is_cut_off)
+    direct = open_directly(reader, open_files)
+    return Extent(count, True, direct.has_grown if direct else file.size - end >= end / count)
 
 
 class ReaderSource(FrameSource):
     """It moves the reader. A copy for a worker may hold only the reader, not the Universe."""
 
     def __init__(
-        self, owner: Universe | ProtoReader, expected: tuple[int, np.ndarray] | None = None
+        self,
+        owner: Universe | ProtoReader,
+        expected: tuple[int, np.ndarray] | None = None,
+        topology: str | None = None,
     ) -> None:
         """``expected``: a frame and some of its positions, by which a copy knows its files."""
         self.owner, self._expected = owner, expected
+        self._topology = file_of(owner) if isinstance(owner, Universe) else topology
 
     def _check_files(self) -> None:
         if self._expected is not None:
@@ -86,6 +95,13 @@ class ReaderSource(FrameSource):
         """Move the reader to each frame in turn."""
         self._check_files()
         reader, previous = self.owner.trajectory, -2
+        files = TrajectoryFiles(reader)
+        owners, local = locate(files.starts, frames)
+        mended = np.full(len(frames), np.nan)
+        for index in np.unique(owners):
+            own = owners == index
+            mended[own] = with_true_step(files.readers[index], local[own], mended[own])
+        is_sound = np.isnan(mended).tolist()
         for slot, frame in enumerate(frames.tolist()):
             try:
                 step, previous = reader.next() if frame == previous + 1 else reader[frame], frame
@@ -96,14 +112,17 @@ class ReaderSource(FrameSource):
                     f"Cannot read frame {frame} of the trajectory ({error}). Repair the file, or "
                     f"stop before that frame with stop={frame}."
                 ) from error
-            times[slot] = time_of(step)
+            times[slot] = time_of(step) if is_sound[slot] else mended[slot]
             yield step
 
     def raw_blocks(
         self, atoms: np.ndarray, frames: np.ndarray, times: np.ndarray
     ) -> Iterator[RawBlock]:
         steps, indices = self.steps(frames, times), atoms.astype(np.uint64)
-        xyz = empty_lanes(len(atoms))
+        xyz, amended = (
+            empty_lanes(len(atoms)),
+            Amendments(self.owner.trajectory, self._topology).frame,
+        )
         rows = np.empty((TILE, 3 * len(atoms)), np.float32)
         data, lanes = rows.view(np.uint8).ravel(), xyz.reshape(-1, LANES)
         starts, columns = rows.strides[0] * np.arange(TILE), 4 * np.arange(len(lanes))
@@ -112,9 +131,10 @@ class ReaderSource(FrameSource):
             dimensions = np.zeros((len(own), 6), np.float32)
             for first in range(0, len(own), TILE):
                 for row, step in enumerate(islice(steps, TILE)):
-                    _gather(step.positions, indices, rows, row)
-                    if step.dimensions is not None:
-                        dimensions[first + row] = step.dimensions
+                    positions, box = amended(step)
+                    _gather(positions, indices, rows, row)
+                    if box is not None:
+                        dimensions[first + row] = box
                 tile = starts[: len(own) - first]
                 fill_lanes(data, tile, columns, False, False, np.float32(1), lanes, first)
             yield RawBlock(xyz, dimensions, own)
@@ -163,4 +183,6 @@ class ReaderSource(FrameSource):
         # A copy opens the files again, and a name may by now refer to another file.
         expected = None if names == ["memory"] else (last, self._probe(last))
         # Transformations refer to the Universe.
-        return ReaderSource(self.owner if whole or reader.transformations else reader, expected)
+        return ReaderSource(
+            self.owner if whole or reader.transformations else reader, expected, self._topology
+        )

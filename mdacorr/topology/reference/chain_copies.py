@@ -7,6 +7,7 @@ import numpy as np
 from MDAnalysis.lib.distances import self_capped_distance
 
 from ...trajectory.boxes import OPEN_EDGE
+from ...trajectory.formats.amendments import current_frame
 from ..residues import Residue
 from ..selection import Selection
 
@@ -22,7 +23,7 @@ def _interfaces(selection: Selection) -> np.ndarray:
     """Pairs of residue indices, in different chains, whose anchors are near each other."""
     residues = [residue for chain in selection.chains if len(chain) > 1 for residue in chain]
     indices, chains, anchors = np.array([(r.index, r.chain, r.anchor) for r in residues]).T
-    box = None if selection.box[0] >= OPEN_EDGE else selection.universe.dimensions
+    box = None if selection.box[0] >= OPEN_EDGE else current_frame(selection.universe)[1]
     near = self_capped_distance(selection.positions[anchors], _NEAR, box=box)[0]
     return np.sort(indices[near[chains[near[:, 0]] != chains[near[:, 1]]]], axis=1)
 

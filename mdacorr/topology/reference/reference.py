@@ -11,8 +11,9 @@ from MDAnalysis import AtomGroup, Universe
 from ..._support.atomic import PathLike
 from ...trajectory.boxes import box_of
 from ...trajectory.direct_source import open_source
+from ...trajectory.formats.amendments import current_frame, file_of
 from ...trajectory.opening.stripped_atoms import fits, own_positions, part_with
-from ...trajectory.opening.universe import bare_coordinates, file_of
+from ...trajectory.opening.universe import bare_coordinates
 from ..beads.reduction import as_beads
 from ..residues import Residue
 from ..selection import Atoms, Selection, require_coordinates, select_structure
@@ -40,7 +41,7 @@ def _bare_frame(source: ReferenceLike, selection: Selection) -> tuple | None:
         return bare_coordinates(source, len(selection.universe.atoms))
     if isinstance(source, Universe) and not hasattr(source.atoms, "names"):
         require_coordinates(source, "reference")
-        return source.atoms.positions, source.dimensions
+        return current_frame(source)
     return None
 
 

@@ -1,6 +1,6 @@
 """What the readers of our own have in common."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -28,7 +28,7 @@ class Loader(Protocol):
     ) -> tuple[np.ndarray, np.ndarray]:
         """Fill ``lanes`` (coordinates × frames, in Å) from column ``first`` on.
 
-        Returns each frame's box, as lengths and angles, and its time.
+        Returns each frame's box, as three vectors or else lengths and angles, and its time.
         """
 
 
@@ -41,6 +41,8 @@ class DirectFile:
     #: The frames that are there in full, and whether part of another follows.
     n_whole: int
     is_cut_off: bool
+    #: Whether whole frames have been added since the reader counted them.
+    has_grown: bool = field(default=False, kw_only=True)
 
     def loader(self, read_into: ReadInto, atoms: np.ndarray, thorough: bool = False) -> Loader:
         """``thorough`` also checks what lies beyond these atoms, if the format allows."""
@@ -49,6 +51,11 @@ class DirectFile:
     def times(self) -> np.ndarray:
         """The time of each whole frame, from its header alone; NaN if it has no positions."""
         raise NotImplementedError
+
+    def box(self, frame: int) -> np.ndarray:
+        with self.file.reading() as read_into:
+            loader = self.loader(read_into, np.zeros(1, np.int64))
+            return loader.load(np.array([frame]), np.empty((3, 1), np.float32), 0)[0][0]
 
     def without_positions(self) -> np.ndarray:
         """The frames that hold only velocities or forces."""

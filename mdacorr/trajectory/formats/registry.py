@@ -11,6 +11,7 @@ from .base import DirectFile
 from .dcd import open_dcd
 from .file_handles import OpenFiles
 from .netcdf import open_netcdf
+from .record_reader import RecordReader
 from .trr import open_trr
 from .xtc import open_xtc
 
@@ -27,12 +28,14 @@ def keeps_its_times(reader: ProtoReader) -> bool:
 
 def is_plain(reader: ProtoReader) -> bool:
     """Whether the reader hands on its file with no change but the unit."""
-    is_known = type(reader) in _OPENERS and keeps_its_times(reader)
+    is_known = type(reader) in (*_OPENERS, RecordReader) and keeps_its_times(reader)
     return is_known and reader.convert_units and not reader.transformations
 
 
 def open_directly(reader: ProtoReader, open_files: OpenFiles) -> DirectFile | None:
     """The reader's file as it is on disk, if its format is known and its layout usual."""
+    if isinstance(reader, RecordReader):
+        return reader.layout
     keywords = internals.opening_keywords(reader) or {}
     if type(reader) not in _OPENERS or keywords.get("sub") is not None:
         return None

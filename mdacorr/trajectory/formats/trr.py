@@ -7,7 +7,6 @@ import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
 from .. import internals
-from ..boxes import dimensions_of
 from .base import ANGSTROM_PER_NM, UnreadableFrameError
 from .file_handles import OpenFile
 from .uncompressed import RecordFile
@@ -51,7 +50,7 @@ class TrrFile(RecordFile):
         boxes = fields["box"] if "box" in self.fields else np.zeros((len(frames), 3, 3))
         with np.errstate(all="ignore"):  # in single precision, as MDAnalysis has them
             boxes, times = boxes.astype(np.float32), fields["time"].astype(np.float32)
-        return dimensions_of(boxes, ANGSTROM_PER_NM), times
+            return boxes.astype(np.float64) * ANGSTROM_PER_NM, times
 
 
 def _header_at(file: OpenFile, offset: int) -> np.ndarray:
@@ -80,11 +79,13 @@ def open_trr(reader: ProtoReader, file: OpenFile) -> TrrFile | None:
     fields = {"words": (0, np.dtype((">i4", _N_WORDS))), "time": (4 * _N_WORDS, number)}
     fields |= {"box": (header, np.dtype((number, (3, 3))))} if words[_BOX] else {}
     is_short = end > file.size and file.size - offsets[-1] < x + 9 * n_atoms * real
+    further = _header_at(file, int(min(end, file.size)))
     return TrrFile(
         file,
         n_atoms,
         len(offsets) - bool(is_short),
         bool(is_short or end < file.size),
+        has_grown=bool(further[0] == _MAGIC and end + header + further[_SIZES].sum() <= file.size),
         offsets=offsets,
         origin=(x, x + real, x + 2 * real),
         atom_stride=3 * real,

@@ -8,7 +8,6 @@ import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
 from .. import internals
-from ..boxes import dimensions_of
 from .base import ANGSTROM_PER_NM, DirectFile, UnreadableFrameError, read_exactly
 from .file_handles import OpenFile, ReadInto
 from .transposing import TILE, copy_fields, fill_lanes
@@ -55,7 +54,9 @@ def xtc_file(file: OpenFile, offsets: np.ndarray, n_atoms: int) -> XtcFile | Non
     last = int(offsets[-1])
     size, left = _declared_size(file, last, n_atoms), file.size - last
     if size is not None and size <= left:
-        return XtcFile(file, n_atoms, len(offsets), size < left, np.append(offsets, last + size))
+        further, edges = _declared_size(file, last + size, n_atoms), np.append(offsets, last + size)
+        has_grown = further is not None and size + further <= left
+        return XtcFile(file, n_atoms, len(offsets), size < left, edges, has_grown=has_grown)
     # With far more left than a frame takes, it was damage that ended the count, not a crash.
     is_cut_off = left <= 2 * max(usual, last // max(len(offsets) - 1, 1))
     return XtcFile(
@@ -163,4 +164,6 @@ class _XtcLoader:
         if n_possible < len(frames):
             raise UnreadableFrameError(frames[n_possible], "its length is damaged", True)
         numbers = heads.view(">f4")
-        return dimensions_of(numbers[:, 1:].reshape(-1, 3, 3), ANGSTROM_PER_NM), numbers[:, 0]
+        with np.errstate(invalid="ignore"):
+            vectors = numbers[:, 1:].astype(np.float64).reshape(-1, 3, 3) * ANGSTROM_PER_NM
+        return vectors, numbers[:, 0]

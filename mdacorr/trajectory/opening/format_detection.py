@@ -9,6 +9,7 @@ _HEAD_BYTES = 20_000
 _MAGIC = {
     b"CDF\x01": "NCDF",
     b"CDF\x02": "NCDF",
+    b"CDF\x05": "NCDF",
     (1993).to_bytes(4, "big"): "TRR",
     (1995).to_bytes(4, "big"): "XTC",
     (2023).to_bytes(4, "big"): "XTC",
@@ -34,6 +35,11 @@ ONLY_COORDINATES = frozenset({"XTC", "TRR", "DCD", "NCDF", "INPCRD", "TRJ", "COO
 
 def extension_of(path: str) -> str:
     return Path(re.sub(r"(?i)\.(gz|bz2)$", "", path)).suffix[1:].lower()
+
+
+def is_hdf5(path: str) -> bool:
+    with open_bytes(path) as stream:
+        return stream.read(4) == b"\x89HDF"
 
 
 def _by_content(head: bytes) -> str | None:

@@ -14,9 +14,11 @@ from ..._support.atomic import PathLike
 from ..._support.messages import listing, warn
 from ...tables.text import is_compressed, open_text, require_file
 from ..formats import mdcrd
+from ..formats.amendments import Amendments
 from ..formats.netcdf import read_restart
+from ..formats.record_reader import RecordReader, layout_for_own_reader
 from ..formats.xtc import find_damage
-from .format_detection import ONLY_COORDINATES, extension_of, format_of
+from .format_detection import ONLY_COORDINATES, extension_of, format_of, is_hdf5
 from .repairs import as_ascii, with_decimal_numbers
 from .stripped_atoms import likely_sizes, part_with, stripped_to
 
@@ -28,6 +30,7 @@ _OTHER_OPEN_FILES, _FEWEST_OTHER_OPEN_FILES = 256, 24
 _BINARY = {"XTC", "TRR", "DCD", "NCDF", "GSD"}
 #: Their readers count the atoms, and refuse another number.
 _COUNTING = {"NCDF", "PDB", "GRO"}
+_OF_AMBER = {"NCDF", "NC", "NETCDF", "MDCRD", "CRD", "TRJ", "NCRST"}
 _WITHOUT_RESIDUES = {"XYZ", "LAMMPSDUMP"}
 # MDAnalysis knows these only as the name of an extension.
 _ALIASES = {"LAMMPSTRJ": "LAMMPSDUMP", "NETCDF": "NCDF", "RST7": "INPCRD", "PDBX": "MMCIF"}
@@ -57,6 +60,11 @@ def _prepared(given: PathLike) -> tuple[str, str | None]:
     found = _ALIASES.get(named, named) if named else format_of(path)
     if found in _BINARY and is_compressed(path):
         raise ValueError(f"{given} is a compressed {found} file. Decompress it first.")
+    if (found or extension_of(path).upper()) in _OF_AMBER and is_hdf5(path):
+        raise ValueError(
+            f"{given} is a NetCDF-4 (HDF5) file, and Amber's format is NetCDF-3. Convert it: "
+            "nccopy -k 64-bit-offset IN.nc OUT.nc"
+        )
     if found == "MMCIF" and not find_spec("MDAnalysis.topology.MMCIFParser"):
         raise ValueError(f"{given} is an mmCIF file, which needs MDAnalysis 2.11. Upgrade it.")
     return path, found
@@ -101,20 +109,26 @@ def _explain(error: Exception, given: Sequence[PathLike]) -> Exception:
     return ValueError(f"Cannot open {listing(given, most=3)} ({cause}). {remedy}")
 
 
+def _reader_for(path: str, found: str | None) -> type | str | None:
+    return RecordReader if found in ("DCD", "NCDF") and layout_for_own_reader(path) else found
+
+
 def _first_frame(
     path: str, found: str | None, n_atoms: int
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """``n_atoms`` serves only the formats that do not say how many they hold."""
-    reader_type = get_reader_for(path, format=found)
+    reader_type = get_reader_for(path, format=_reader_for(path, found))
     with reader_type(path, **({} if found in _COUNTING else {"n_atoms": n_atoms})) as reader:
         ts = next(ts for ts in reader if ts.has_positions)
-        return ts.positions.copy(), None if ts.dimensions is None else ts.dimensions.copy()
+        positions, dimensions = Amendments(reader, None).frame(ts)
+        return positions.copy(), None if dimensions is None else dimensions.copy()
 
 
 def _load(universe: mda.Universe, files: list[tuple[str, str | None]]) -> mda.Universe:
+    readers = [(path, _reader_for(path, found)) for path, found in files]
     if len(files) == 1:
-        return universe.load_new(files[0][0], format=files[0][1])
-    return universe.load_new([file if file[1] else file[0] for file in files])
+        return universe.load_new(readers[0][0], format=readers[0][1])
+    return universe.load_new([file if file[1] else file[0] for file in readers])
 
 
 def _open_topology(path: str, found: str | None) -> mda.Universe:
@@ -207,7 +221,7 @@ def bare_coordinates(given: PathLike, n_atoms: int) -> tuple[np.ndarray, np.ndar
         return None
     _refuse_damaged([file], _DECODED_ON_OPENING)
     try:
-        if file[1] == "NCDF" and (restart := read_restart(file[0])):
+        if _reader_for(*file) == "NCDF" and (restart := read_restart(file[0])):
             return restart
         positions, dimensions = _first_frame(*file, n_atoms)
         if file[1] == "INPCRD":
@@ -215,9 +229,3 @@ def bare_coordinates(given: PathLike, n_atoms: int) -> tuple[np.ndarray, np.ndar
         return positions, dimensions
     except Exception as error:
         raise _explain(error, [given]) from None
-
-
-def file_of(universe: mda.Universe) -> str | None:
-    """The topology's path, if it came from a file."""
-    name = getattr(universe, "filename", None)
-    return os.fspath(name) if isinstance(name, str | os.PathLike) else None

@@ -1,0 +1,66 @@
+"""An MDAnalysis reader for the variants of DCD and NetCDF that its own readers refuse."""
+
+import os
+from typing import Any
+
+import numpy as np
+from MDAnalysis.coordinates.base import ReaderBase
+from MDAnalysis.coordinates.timestep import Timestep
+from MDAnalysis.lib.util import store_init_arguments
+
+from ..boxes import turn_upright
+from .base import UnreadableFrameError
+from .dcd import DcdFile, dcd_file, needs_own_reader
+from .file_handles import OpenFile
+from .netcdf import NetcdfFile, is_unusual, netcdf_file
+
+
+def layout_for_own_reader(path: str) -> DcdFile | NetcdfFile | None:
+    """The file's layout if MDAnalysis cannot open it, but we can."""
+    file = OpenFile(path, os.path.getsize(path))
+    if file.start(3) == b"CDF":
+        found = netcdf_file(file)
+        return found if found and is_unusual(found) else None
+    return dcd_file(file) if needs_own_reader(file) else None
+
+
+class RecordReader(ReaderBase):
+    """It has no ``format`` in its class, which would replace MDAnalysis' reader for everyone."""
+
+    units = {"time": "ps", "length": "Angstrom"}  # noqa: RUF012
+
+    @store_init_arguments
+    def __init__(self, filename: str, n_atoms: int | None = None, **keywords: Any) -> None:
+        super().__init__(filename, **keywords)
+        if (layout := layout_for_own_reader(filename)) is None or not layout.n_whole:
+            raise OSError("it is cut off before the end of its first frame")
+        self.layout, self.format = layout, "DCD" if isinstance(layout, DcdFile) else "NCDF"
+        self.n_atoms, self.n_frames = layout.n_atoms, layout.n_whole
+        self.ts = Timestep(self.n_atoms, reader=self, **self._ts_kwargs)
+        self._read_frame(0)
+
+    def _read_frame(self, frame: int) -> Timestep:
+        lanes = np.empty((self.n_atoms, 3, 1), np.float32)
+        with self.layout.file.reading() as read_into:
+            loader = self.layout.loader(read_into, np.arange(self.n_atoms))
+            try:
+                boxes, times = loader.load(np.array([frame]), lanes.reshape(-1, 1), 0)
+            except UnreadableFrameError as error:
+                raise OSError(error.cause) from None
+        self.ts.dimensions = turn_upright(lanes, boxes)[0]
+        self.ts.positions, self.ts.frame, self._frame = lanes[..., 0], frame, frame
+        if np.isfinite(times[0]):
+            self.ts.time = float(times[0])
+        return self.ts
+
+    def _read_next_timestep(self, ts: Timestep | None = None) -> Timestep:
+        if self._frame + 1 >= self.n_frames:
+            raise EOFError
+        return self._read_frame(self._frame + 1)
+
+    def _reopen(self) -> None:
+        self._frame = -1
+
+    def _get_dt(self) -> float:
+        times = self.layout.times()
+        return float(times[1] - times[0]) if len(times) > 1 and np.isfinite(times[1]) else 1.0
