@@ -118,13 +118,15 @@ def _later_locations(atoms: AtomGroup, selected: np.ndarray) -> np.ndarray:
     return later
 
 
-def read_residues(universe: Universe, selected: np.ndarray, polymers: bool) -> list[Residue]:
+def read_residues(universe: Universe, selected: np.ndarray, polymers: bool | None) -> list[Residue]:
     """The residues that hold ``selected`` atoms (a mask) or may belong to a chain.
 
-    With ``polymers``, all atoms of the latter count as selected too.
+    With ``polymers``, the latter count as selected too; with ``None``, they are left out.
     """
     resindices = universe.atoms.resindices
-    wanted = _may_be_polymer(universe)
+    wanted = (
+        np.zeros(len(universe.residues), bool) if polymers is None else _may_be_polymer(universe)
+    )
     chosen = selected | wanted[resindices] if polymers else selected
     wanted[resindices[selected]] = True
     indices = np.flatnonzero(wanted[resindices])

@@ -22,6 +22,7 @@ from ..trajectory.opening.universe import open_universe
 from ..trajectory.source import FrameSource
 from .beads.virtual_sites import without_sites
 from .chains import trace_chains
+from .left_out import LONGEST_BOND, is_strand_of_beads, other_chains
 from .residues import Residue, label_residues, read_residues
 from .stale_boxes import frame_with_overlap
 
@@ -171,6 +172,20 @@ def select(
     if pbc == "auto" and _is_crystal(universe.trajectory, chains, positions):
         pbc = False
     selection = Selection(universe, chains, positions, box if pbc else OPEN_BOX, pbc)
+    others = other_chains(universe, list(selection.by_index), positions, box) if whole else []
+    strands = [chain for chain in others if is_strand_of_beads(chain, positions)]
+    if strands and selection.spacing > LONGEST_BOND:
+        names = sorted({residue.name for chain in strands for residue in chain})
+        beads = universe.residues[np.isin(universe.residues.resnames, names)].atoms
+        if not mask[beads.ix].all():
+            note(f"The chains of {listing(names)} beads are analysed too.")
+            return select(atoms, pbc, extra=[*extra, beads], name=name)
+    if others and name == "atoms":
+        names = sorted({residue.name for chain in others for residue in chain})
+        warn(
+            f"Left out the molecules of several residues named {listing(names)}, which are no "
+            "protein or nucleic acid. To analyse them too, select them (--select)."
+        )
     is_checked = pbc == "auto" and name == "atoms" and selection.is_in_angstrom
     if (
         is_checked
