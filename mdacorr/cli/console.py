@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
+_KEYWORD = re.compile(
+    r"(?<![^\s(])(?P<name>[a-z_]+)=(?P<value>'[^']*'|True|False|-?\d+(?:\.\d+)?)?"
+    r"(?: \((?P<spelled>--[^)]*)\))?(?=[.,;:)]?(?:\s|$))"
+)
 _OUT_OF_MEMORY = "Out of memory. Use fewer features, or --no-store."
 # MDAnalysis' remarks on things that mdacorr handles itself.
 _HARMLESS = (
@@ -31,10 +35,26 @@ _HARMLESS = (
 )  # fmt: skip
 
 
+def _option_for(found: re.Match) -> str:
+    name, value, option = found["name"], (found["value"] or "").strip("'"), found["spelled"]
+    if not option:
+        context = click.get_current_context(silent=True)
+        commands = getattr(context.find_root().command, "commands", {}).values() if context else ()
+        option = f"--{'no-' * (value == 'False')}{name.replace('_', '-')}"
+        if not any(option in one.opts for command in commands for one in command.params):
+            return found[0]
+    return option if " " in option or value in ("", "True", "False") else f"{option} {value}"
+
+
+def with_options(text: str) -> str:
+    """``scheme='ca'`` becomes ``--scheme ca``."""
+    return _KEYWORD.sub(_option_for, text)
+
+
 def say(text: str, err: bool = False) -> None:
     """Print a paragraph."""
     # A number stays with its sign and unit.
-    joined = text.replace(" %", "\0%").replace(" ≤ ", "\0≤\0").replace(" ≥ ", "\0≥\0")
+    joined = with_options(text).replace(" %", "\0%").replace(" ≤ ", "\0≤\0").replace(" ≥ ", "\0≥\0")
     lines = textwrap.wrap(joined, 100, break_long_words=False, break_on_hyphens=False)
     click.echo("\n".join(lines).replace("\0", " "), err=err)
 
@@ -47,7 +67,7 @@ def show_table(table: "pd.DataFrame", **options: Any) -> None:
 def _show_warning(message: object, category: type, *details: object, **more: object) -> None:
     # Not a filter, since importing MDAnalysis puts its own in front.
     if not issubclass(category, DeprecationWarning | FutureWarning | ResourceWarning):
-        click.echo(f"Warning: {message}", err=True)
+        click.echo(f"Warning: {with_options(str(message))}", err=True)
 
 
 def _guarded(callback: Callable) -> Callable:
@@ -102,4 +122,4 @@ class FriendlyGroup(click.Group):
             except Exception as error:
                 text = f"Unexpected {type(error).__name__}: {error}. 'mdacorr --debug' shows where."
         gc.collect()  # such readers, now that no exception refers to them
-        raise click.ClickException(text)
+        raise click.ClickException(with_options(text))

@@ -82,7 +82,7 @@ class Gatherer:
                 f"Atom {self.atoms[slot]} (counted from 0) has the coordinate "
                 f"{'NaN' if np.isnan(value) else value} in "
                 f"{'the structure' if frames is None else f'frame {frames[lane]}'}, as when a "
-                "simulation blows up. Leave such frames out, with stop= or frames=."
+                "simulation blows up. Leave such frames out, with start= or stop=."
             )
         if (block.boxes[0] < OPEN_BOX[0]).any():
             unwrap(block.xyz, self._parents, block.boxes)
