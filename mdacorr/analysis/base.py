@@ -144,6 +144,7 @@ class CorrelationAnalysis(AnalysisBase):
         n_parts: int | None = None,
         backend: str | BackendBase | None = None,
         *,
+        skip: int | str = 0,
         unsupported_backend: bool = False,
         progressbar_kwargs: dict[str, Any] | None = None,
     ) -> Self:
@@ -153,6 +154,8 @@ class CorrelationAnalysis(AnalysisBase):
         ----------
         start, stop, step, frames
             The frames to analyse: a range, or indices or a mask.
+        skip
+            What to drop from the start of each replica: frames, or a time such as ``"10 ns"``.
         verbose, progressbar_kwargs
             Show a progress bar, on any back end.
         backend, n_workers, unsupported_backend
@@ -165,7 +168,9 @@ class CorrelationAnalysis(AnalysisBase):
         engine = choose_backend(backend, n_workers, unsupported_backend)
         common, bar = self._common, progressbar_kwargs or {}
         with claim_checkpoint(common.checkpoint), self._claiming_store():
-            reading = self._begin(Request(start, stop, step, frames), engine, n_parts, verbose, bar)
+            reading = self._begin(
+                Request(start, stop, step, frames, skip), engine, n_parts, verbose, bar
+            )
             with reading.active():
                 kind = self._choose_features(reading.passes, reading.reference)
                 observed = self._observe(reading, kind)
@@ -206,7 +211,7 @@ class CorrelationAnalysis(AnalysisBase):
         with source.leaving_as_found(), recording(self._messages) as messages:
             early = self._needs_replicas_first or common.events is not None
             early = early or TimedRows in map(type, (common.weights, common.order_parameter))
-            plan = FramePlan(reader, source, request, common.continuous, early)
+            plan = FramePlan(reader, source, request, common.continuous, early, common.dt)
             bounds, timeline = plan.outline(), partial(plan.timeline, None, common.dt)
             common.check_against(bounds, timeline)
             weights = common.weights_for(len(plan.frames), timeline)

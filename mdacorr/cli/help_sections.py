@@ -3,8 +3,8 @@
 import click
 
 OF_STATES = (
-    "unfolded", "folded", "order_parameter", "events", "timing", "within",
-    "clusters", "threshold", "smoothing", "min_dwell",
+    "unfolded", "folded", "order_parameter", "order_parameter_column", "events", "timing",
+    "within", "clusters", "threshold", "smoothing", "min_dwell",
 )  # fmt: skip
 OF_CONTACTS = (
     "between", "scheme", "cutoff", "min_separation", "min_frequency", "max_frequency",
@@ -15,7 +15,7 @@ _SECTIONS = {
     "Dihedrals and positions": ("angles", "combine", "tolerance", "align"),
     "States and folding": OF_STATES,
     "Frames and files": (
-        "start", "stop", "step", "continuous", "ordered", "dt", "pbc",
+        "skip", "start", "stop", "step", "continuous", "ordered", "dt", "pbc",
         "trajectory_format", "topology_format", "reference_format",
     ),
     "Weights and energies": ("weights", "weights_column", "bias", "temperature", "energy_unit"),

@@ -56,7 +56,7 @@ def read_columns(path: str, count: int, what: str) -> "np.ndarray":
     return _values_of(table, path, count, what)
 
 
-def take_weights(options: dict[str, Any]) -> "np.ndarray | TimedRows | None":
+def take_weights(options: dict[str, Any]) -> "TimedRows | None":
     """Remove the options about weights, and return the weights or ``None``."""
     from ..tables.weights import read_weights
 
@@ -94,23 +94,18 @@ def load_results(path: str, ensemble: str | None = None) -> "CorrelationResults"
     return results.ensembles[ensemble]
 
 
-def read_series(path: str) -> "np.ndarray | TimedRows":
+def read_series(path: str, column: str | None, option: str) -> "TimedRows":
     """A value for each frame, with its time if the file has times."""
     from ..tables import Table
-    from ..tables.times import recorded_times
     from ..timeline.matching import TimedRows
 
-    table = Table(path, None, 1, timed=True).read()
-    values = _values_of(table, path, 1, "one value a frame")[:, 0]
-    times = recorded_times(table.index)
-    return values if times is None else TimedRows([(path, times, values)])
+    values, times = Table(path, None, None if column else 1, timed=True).series(column, option)
+    return TimedRows([(path, times, values)])
 
 
-def read_observable(path: str, results: "CorrelationResults") -> "ArrayLike":
+def read_observable(path: str, column: str | None, results: "CorrelationResults") -> "ArrayLike":
     """A value for each analysed frame: by its time if the file has times, else row by row."""
-    from ..timeline.matching import for_frames
-
-    return for_frames(read_series(path), lambda: results.timeline)
+    return read_series(path, column, "--observable-column").at(results.timeline)
 
 
 def archive_of(path: str) -> str:

@@ -11,13 +11,12 @@ from .options import take, was_given
 _READERS: dict[str, Callable[[str], object]] = {
     "pairs": lambda path: whole_numbers(path, 2, "two residue indices a line"),
     "events": lambda path: whole_numbers(path, 2, "a start and an end frame a line"),
-    "order_parameter": read_series,
 }
 
 
 def named_files(options: dict[str, Any]) -> list[str]:
     """The inputs among the options, which no output may replace."""
-    named = [options.get(name) for name in ("reference", "structure", *_READERS)]
+    named = [options.get(name) for name in ("reference", "structure", "order_parameter", *_READERS)]
     return [*options.get("weights", ()), *(name for name in named if isinstance(name, str))]
 
 
@@ -26,6 +25,11 @@ def with_values(options: dict[str, Any]) -> dict[str, Any]:
     options = dict(options)
     if "weights" in options:
         options["weights"] = take_weights(options)
+    column = options.pop("order_parameter_column", None)
+    if path := options.get("order_parameter"):
+        options["order_parameter"] = read_series(path, column, "--order-parameter-column")
+    elif column:
+        raise click.UsageError("Name the file that has this column with --order-parameter.")
     if "no_store" in options:
         if options.pop("no_store"):
             if options["store"]:

@@ -149,7 +149,7 @@ weights = together(
         multiple=True,
         help="One weight a frame, or a COLVAR; repeat it for each trajectory.",
     ),
-    click.option("--weights-column", metavar="NAME", help="The column that holds the weights."),
+    click.option("--weights-column", metavar="NAME", help="Their column, by name or from 1."),
     click.option("--bias", metavar="NAME", help="The column of a bias V; weights are exp(V / kT)."),
     temperature,
     click.option("--energy-unit", type=click.Choice(["kJ/mol", "kcal/mol"]), default="kJ/mol"),
@@ -175,6 +175,7 @@ states = together(
     click.option(
         "--order-parameter", type=FILE, help="One value for each analysed frame, in place of Q."
     ),
+    click.option("--order-parameter-column", metavar="NAME", help="Its column, by name or from 1."),
     click.option("--events", type=FILE, help="Start and end frames, in place of the cores."),
     click.option(
         "--timing",
@@ -199,6 +200,12 @@ clusters = together(
     gamma(0.5, "γ: the least mean similarity within a cluster."), min_cluster_size(3), clustering
 )
 dt = click.option("--dt", type=float, help="The ps between frames, in place of the recorded times.")
+skip = click.option(
+    "--skip",
+    type=Parsed("frames|time", lambda text: int(text) if text.isdecimal() else text, "10ns"),
+    default=0,
+    help="Drop the start of each replica: so many frames, or a time such as 10ns.",
+)
 ordered = click.option(
     "--ordered",
     type=Parsed("auto|yes|no", lambda text: text if text == "auto" else click.BOOL(text), "auto"),

@@ -80,6 +80,7 @@ options = shared.together(
     shared.continuous,
     shared.ordered,
     shared.dt,
+    shared.skip,
     option("--start", type=int, help="The first frame, from 0."),
     option("--stop", type=int, help="The frame before which to stop."),
     option("--step", type=int, help="Analyse every STEP-th frame."),
@@ -128,7 +129,7 @@ class Reader:
         self.opening = {
             name: given.pop(name) for name in ("select", "topology_format", "trajectory_format")
         }
-        self._frames = {name: given.pop(name) for name in ("start", "stop", "step")}
+        self._frames = {name: given.pop(name) for name in ("start", "stop", "step", "skip")}
         self._backend, self._workers, self._scheduler = map(
             given.pop, ("backend", "workers", "scheduler")
         )

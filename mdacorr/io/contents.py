@@ -40,7 +40,7 @@ _KIND = (
     "resolution", "methods", "picture",
 )  # fmt: skip
 _GROUPS = {
-    "timeline": ("lengths", "file_index", "file_frames", "times", "numbers", "swaps"),
+    "timeline": ("lengths", "file_index", "file_frames", "times", "numbers", "swaps", "file_sizes"),
     "states": ("formed", "q", "cluster_ids", "bits"),
     "folding": ("formation_frames", "spans", "unfolding_spans"),
     "structure": tuple(field.name for field in fields(Structure) if field.name != "secondary"),

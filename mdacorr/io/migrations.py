@@ -56,6 +56,10 @@ def _from_version_2(stored: Stored) -> None:
         names = ("lengths", "file_index", "file_frames", "times")
         numbers = _frame_numbers(*(arrays[f"timeline.{name}"] for name in names))
         arrays["timeline.file_times"] = times
+    # How many frames followed the last analysed one was not kept.
+    sizes = np.zeros(len(stored.metadata["files"]), np.int64)
+    np.maximum.at(sizes, arrays["timeline.file_index"], arrays["timeline.file_frames"] + 1)
+    arrays["timeline.file_sizes"] = sizes
     arrays["timeline.numbers"], arrays["timeline.swaps"] = 1.0 * numbers, np.empty(0, np.int64)
     stored.metadata |= {"traced": True, "ordered": True}
 

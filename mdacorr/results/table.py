@@ -10,7 +10,7 @@ from tqdm.auto import tqdm
 from .._support.atomic import PathLike, Watch
 from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
-from .._support.messages import adding_to, note, recording
+from .._support.messages import adding_to, listing, note, recording, warn
 from ..execution.collector import Collector, Measurements
 from ..execution.series_store import Store, claim_store
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
@@ -18,8 +18,8 @@ from ..features.contacts.from_columns import as_contacts, select_pairs, warn_of_
 from ..features.kind import FeatureKind
 from ..similarity.accumulator import rows_per_update
 from ..similarity.measuring import require_room_for
-from ..similarity.pearson import moment_columns
-from ..tables.replicas import Replica, TableLike, open_replicas
+from ..similarity.pearson import moment_columns, periods_of
+from ..tables.replicas import Replica, TableLike, open_replicas, zeros_and_ones
 from ..tables.row_order import follow_rows, pieces_of
 from ..topology.selection import Atoms
 from ..topology.structure import take_structure
@@ -48,6 +48,43 @@ def _require_finite(block: np.ndarray, first_row: int, replica: Replica, labels:
         )
 
 
+def _flags(replicas: list[Replica]) -> np.ndarray:
+    """The columns of 0 and 1 that hold both."""
+    found = np.asarray(np.all([zeros_and_ones(replica.values) for replica in replicas], axis=0))
+    found[found] = np.ptp(np.vstack([one.values[:, found] for one in replicas]) * 1, axis=0) > 0
+    return found
+
+
+def _formed(block: np.ndarray, cutoffs: np.ndarray | None, flags: np.ndarray) -> np.ndarray:
+    if cutoffs is None:
+        return np.packbits(block > 0, axis=1)
+    if flags.any():
+        return pack_below(np.where(flags, 1 - block, block), np.where(flags, 0.5, cutoffs))
+    return pack_below(block, cutoffs)
+
+
+def _settle_periods(replicas: list[Replica], given: ArrayLike | None) -> np.ndarray | None:
+    """Angles among other columns are cut opposite to their mean, and then taken as they are."""
+    first = replicas[0]
+    if given is None and not first.periods:
+        return None
+    labels = first.labels or [""] * first.values.shape[1]
+    declared = np.array([first.periods.get(label, 0.0) for label in labels])
+    some = np.vstack([one.values[:: 1 + len(one.values) // 1000] for one in replicas])
+    if (periods := periods_of(given, declared, some)) is None and (angles := declared > 0).any():
+        turn = declared[angles]
+        phases = np.angle(np.exp(2j * np.pi * some[:, angles] / turn).sum(axis=0))
+        cuts = turn * (phases / (2 * np.pi) - 0.5)
+        for replica in replicas:
+            replica.values = replica.values.copy()
+            replica.values[:, angles] = (replica.values[:, angles] - cuts) % turn + cuts
+        warn(
+            f"Only some columns are periodic ({listing(np.array(labels)[angles])}), so each is cut "
+            "opposite to its mean. Angles that go all the way round need a table of their own."
+        )
+    return periods
+
+
 def _storage(replicas: list[Replica], store: Store, size: int) -> tuple[Store, np.ndarray | None]:
     """Where to copy the series of ``size`` bytes; or the file that already holds it."""
     if store is not True or size <= available_memory() // 4:
@@ -72,7 +109,12 @@ def _measure(
     store, in_place = _storage(replicas, common.store, n_frames * len(kind) * precision.itemsize)
     require_room_for(kind.n_columns, common.similarity_options.is_linear)
     collector = Collector(kind, n_frames, common.similarity_options, store, precision, weights)
-    done = 0
+    done, flags = 0, np.zeros(len(kind), bool)
+    if cutoffs is not None and (flags := _flags(replicas)).any():
+        note(
+            "These hold only 0 and 1, and are formed at 1: "
+            f"{listing(np.array(kind.labels)[flags])}."
+        )
     bar = tqdm(desc="Reading", unit=" frames", total=n_frames, disable=not common.verbose)
     with bar, collector.writing(watch) as append:
         for replica in replicas:
@@ -83,12 +125,7 @@ def _measure(
                     own = None if weights is None else weights[done : done + len(block)]
                     collector.moments.update(moment_columns(block, kind.periods), own)
                 if collector.bits is not None:
-                    formed = (
-                        np.packbits(block > 0, axis=1)
-                        if cutoffs is None
-                        else pack_below(block, cutoffs)
-                    )
-                    collector.bits[done : done + len(block)] = formed
+                    collector.bits[done : done + len(block)] = _formed(block, cutoffs, flags)
                 append(block[-done % collector.stride :: collector.stride])
                 done += len(block)
                 bar.update(len(block))
@@ -124,6 +161,7 @@ def from_table(
     weights: ArrayLike | None = None,
     store: bool | PathLike = True,
     continuous: bool = False,
+    skip: int | str = 0,
     verbose: bool = False,
 ) -> CorrelationResults:
     """The results of an analysis, from features that you have already computed.
@@ -137,15 +175,17 @@ def from_table(
         The frames in each replica, if one table holds several end to end.
     cutoff
         A feature is formed below this value, in the table's unit: one for all, or one for each.
-        A boolean table is formed where true. Otherwise there are no states and no folding.
+        Columns of 0 and 1 are formed at 1. Otherwise there are no states and no folding.
     period
-        Makes the features angles: 360 for degrees, or one period for each.
+        Makes the features angles: 360 for degrees, or one for each. A PLUMED file's own is used.
     structure, pairs
         A Universe, AtomGroup or file, and for each column two of its residue indices, from 0.
         They give the contact map and the 3D view.
     dt
         The time between frames in ps. Without it, times are those of a time column that names
         its unit, or else frames.
+    skip
+        What to drop from the start of each replica: frames, or a time such as ``"10 ns"``.
 
     Notes
     -----
@@ -166,16 +206,17 @@ def from_table(
     files = (one.filename if isinstance(one, np.memmap) else one for one in tables)
     with recording() as messages, claim_store(store, files) as watch:
         replicas = open_replicas(table)
-        rows, timeline = follow_rows(replicas, lengths, dt, continuous)
+        rows, timeline = follow_rows(replicas, lengths, dt, continuous, skip)
         common = _for_rows(common, rows, sum(len(replica.values) for replica in replicas))
-        n_features = replicas[0].values.shape[1]
+        n_features, periods = replicas[0].values.shape[1], _settle_periods(replicas, period)
         names = next((replica.labels for replica in replicas if replica.labels), None)
         is_boolean = all(replica.values.dtype == bool for replica in replicas)
         if is_boolean and cutoff is not None:
-            raise ValueError("A boolean table is formed where it is true. Leave cutoff out.")
+            warn("A table of 0 and 1, or of False and True, is formed at 1; its cutoff is ignored.")
+            cutoff = None
         cutoffs = checked_cutoffs(cutoff, n_features)
         labels = checked_labels(names, n_features)
-        kind = describe_columns(labels, "were given as a table", period, cutoffs, is_boolean)
+        kind = describe_columns(labels, "were given as a table", periods, cutoffs, is_boolean)
         if not kind.can_form:
             common.refuse_without_states("Give a cutoff.")
         common.check_against(timeline.bounds, lambda: timeline)

@@ -1,6 +1,7 @@
 """The ``Similarity`` estimator."""
 
 import os
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -9,11 +10,12 @@ from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
+from .._support.messages import warn
 from ..tables import Table
 from ..timeline.weights import checked_weights, relative_weights
 from .measuring import correlate, measure_similarity, require_room_for, warn_of_constants
 from .options import SimilarityOptions
-from .pearson import checked_periods
+from .pearson import periods_of
 
 
 class Similarity(TransformerMixin, BaseEstimator):
@@ -109,18 +111,28 @@ class Similarity(TransformerMixin, BaseEstimator):
         if isinstance(X, Table):
             require_room_for(X.n_features, options.is_linear)
         if isinstance(X, Table) and self.low_memory and options.is_linear:
-            pieces = (validate_data(self, rows, ensure_all_finite=False) for rows in X.blocks())
-            self.matrix_, constant = correlate(
-                pieces, checked_periods(self.period, X.n_features), weights=own
-            )
+            first = next(rows := X.blocks())
+            periods, rows = self._periods(first, first.to_numpy()), chain([first], rows)
+            del first
+            pieces = (validate_data(self, one, ensure_all_finite=False) for one in rows)
+            self.matrix_, constant = correlate(pieces, periods, weights=own)
         else:
             table = X.read() if isinstance(X, Table) else X
             data = validate_data(self, table, ensure_all_finite=False, ensure_min_samples=2)
-            periods = checked_periods(self.period, data.shape[1])
+            periods = self._periods(table, data)
             own = None if own is None else checked_weights(own, len(data))
             self.matrix_, constant = measure_similarity(data, periods, options, weights=own)
         warn_of_constants(constant, getattr(self, "feature_names_in_", None))
         return self
+
+    def _periods(self, table: Any, values: np.ndarray) -> np.ndarray | None:
+        known = getattr(table, "attrs", {}).get("periods", {})
+        declared = np.array(
+            [known.get(name, 0) for name in table] if known else [0] * values.shape[1]
+        )
+        if declared.any() and not declared.all():
+            warn("Only some columns are periodic, which Similarity ignores. from_table does not.")
+        return periods_of(self.period, declared, values[:: 1 + len(values) // 1000])
 
     def fit_transform(self, X: Any, y: None = None, weights: ArrayLike | None = None) -> np.ndarray:
         """Fit, and return ``matrix_``."""

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.memory import blocks
+from .._support.messages import warn
 from .accumulator import CorrelationAccumulator
 from .triangles import lower_block_norms, mirror_lower, scale_to_similarity
 
@@ -17,6 +18,32 @@ def checked_periods(period: ArrayLike | None, n_features: int) -> np.ndarray | N
             f"period must be one positive number, or one for each of the {n_features} features."
         )
     return np.full(n_features, periods)
+
+
+def periods_of(
+    given: ArrayLike | None, declared: np.ndarray, some: np.ndarray
+) -> np.ndarray | None:
+    """The user's periods, or those that a file ``declared`` (0 for none), checked on some rows."""
+    periods = checked_periods(given, len(declared))
+    if declared.all():
+        if periods is not None and not np.allclose(periods, declared, rtol=0.01):
+            warn(
+                f"The file declares the period {declared[0]:.4g}, which is used in place of yours."
+            )
+        return declared
+    if periods is None:
+        return None
+    if declared.any():
+        raise ValueError("The file declares only some of its columns periodic. Leave period= out.")
+    largest = np.abs(some).max()
+    if periods.min() >= 180 and 0 < largest <= 2 * np.pi + 0.01:
+        raise ValueError(
+            f"No angle exceeds {largest:.3g}, so they are in radians, not degrees. Use "
+            "period=6.283185."
+        )
+    if periods.max() < 7 and 90 < largest <= 360:
+        warn(f"The angles reach {largest:.0f}. If they are in degrees, use period=360.")
+    return periods
 
 
 def on_circle(angles: np.ndarray, periods: np.ndarray) -> np.ndarray:

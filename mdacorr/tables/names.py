@@ -1,11 +1,16 @@
 """The names of a table's columns, from the rows or comments above its data."""
 
 import re
+from collections.abc import Iterable
+
+import numpy as np
 
 from .cells import Dialect
 from .headers import heads_an_index
+from .times import is_time_name
 
 _UNIT = re.compile(r"(?i)-?|[(\[].*[)\]]|[fpnuµm]?[ms]|å|angstroms?|deg(rees?)?|°|rad")
+_RANGE = re.compile(r"#! SET (min|max)_(\S+)\s+([+-]?)(\d*\.?\d+)?\*?(pi)?")
 _XVG_LEGEND = re.compile(r'@\s*(?:s(\d+) legend|legend string (\d+))\s+"(.*)"')
 
 
@@ -16,6 +21,7 @@ def _header_cells(line: str, dialect: Dialect, width: int) -> list[str] | None:
     if dialect.separator is None:  # names may hold spaces, as in "Time (ps)"
         bare = line.lstrip("# ").strip()
         options += [re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", bare), re.split(r"\s{2,}|\t", bare)]
+        options.append(re.split(r"\s*,\s*", bare))  # GaMD's log has commas only there
     else:
         options.append(line.lstrip("# ").split() if line.startswith("#") else [*cells, ""])
     for option in options[line.startswith("#") :]:
@@ -44,7 +50,7 @@ def names_in_rows(
 ) -> list[str]:
     """Of several rows above the data (title, groups, names, units), the fullest that names.
 
-    Where that is not enough, as with pairs of residues in pandas' MultiIndex, they are joined.
+    Several full ones, such as the levels of pandas' MultiIndex, are joined.
     """
     full = [cells for line in lines if (cells := _header_cells(line, dialect, width))]
     rows = [row for row in full if not all(map(_UNIT.fullmatch, row))]
@@ -54,9 +60,19 @@ def names_in_rows(
         return ["", *last] if '"' in lines[-1] or heads_an_index(last, body, dialect) else []
     names = max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
     levels = [row for row in rows if all(row[1:])]
-    are_numbers = all(dialect.number(cell) is not None for row in levels for cell in row[1:])
-    if len(levels) > 1 and (are_numbers or len(set(names)) < width):
+    if len(levels) > 1:
         names = ["-".join(filter(None, cells)) for cells in zip(*levels)]
+        names[0] = next((row[0] for row in levels if is_time_name(row[0])), names[0])
         if not any(full[-1][1:]):  # the index has its name in a row of its own
             names[0] = full[-1][0]
     return names
+
+
+def declared_periods(comments: Iterable[str]) -> dict[str, float]:
+    """PLUMED gives the range of each periodic column, as in ``#! SET min_phi -pi``."""
+    periods: dict[str, float] = {}
+    for found in filter(None, map(_RANGE.fullmatch, comments)):
+        end, name, sign, factor, pi = found.groups()
+        value = float(f"{sign}{factor or 1}") * (np.pi if pi else 1)
+        periods[name] = periods.get(name, 0) + (value if end == "max" else -value)
+    return periods

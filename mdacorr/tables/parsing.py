@@ -20,7 +20,7 @@ _LEAP, _FEWEST_BEFORE_LEAP = 100, 20
 _EXACT_FLOATS = {} if NumpyVersion(pd.__version__) >= "3.1.0" else {"float_precision": "round_trip"}
 
 
-def _data_lines(path: PathLike, layout: Layout) -> Iterator[tuple[int, str]]:
+def data_lines(path: PathLike, layout: Layout) -> Iterator[tuple[int, str]]:
     set_ended = False
     with open_text(path) as stream:
         for number, line in enumerate(stream, 1):
@@ -117,7 +117,7 @@ def _parse_block(path: PathLike, layout: Layout, lines: list[tuple[int, str]]) -
 def parse_blocks(path: PathLike, layout: Layout) -> Iterator[np.ndarray]:
     """The columns of numbers, some rows at a time."""
     lines, size = [], 0
-    for line in _data_lines(path, layout):
+    for line in data_lines(path, layout):
         lines.append(line)
         size += len(line[1])
         if size >= _BLOCK_CHARACTERS:

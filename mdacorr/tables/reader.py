@@ -12,9 +12,11 @@ from .._support.memory import blocks, require_memory
 from .._support.messages import listing, warn
 from .headers import counts_columns
 from .layout import Layout, find_layout
+from .names import declared_periods
 from .parsing import parse_blocks
+from .reshaping import from_long, with_own_syntax
 from .text import open_bytes
-from .times import best_time, is_key_name, is_time_name
+from .times import best_time, is_key_name, is_time_name, recorded_times
 
 _NPY_MAGIC = b"\x93NUMPY"
 _INDEX_NAME = re.compile(r"(?i)|index|level_\d|unnamed: \d+(\.\d+)*")
@@ -81,11 +83,20 @@ class Table:
         self._path = path
         self._array = _load_npy(path)
         names: list[str] = []
-        if self._array is None:
+        wide = with_own_syntax(path) if self._array is None else None
+        if self._array is None and wide is None:
             self._layout = find_layout(path, columns)
+            wide = from_long(path, self._layout)
+        #: Those that the file declares, by the columns' names.
+        self._periods: dict[str, float] = {} if wide is None else wide.attrs.get("periods", {})
+        if wide is not None:
+            whole = wide.reset_index() if wide.index.name else wide
+            self._array, names = whole.to_numpy(np.float64), list(map(str, whole.columns))
+        if self._array is None:
             names, sample = self._numeric_columns(self._layout)
+            self._periods = declared_periods(self._layout.preamble)
         else:
-            sample = np.asarray(self._array[:100, :2], dtype=np.float64)
+            sample = np.asarray(self._array[:100, : None if names else 2], dtype=np.float64)
         width = sample.shape[1] if self._array is None else self._array.shape[1]
         self._times = self._find_times(names, sample, time_column) if width > 1 else []
         titles: list = [names[column] if names else None for column in self._times]
@@ -95,15 +106,57 @@ class Table:
             titles[0] = self._layout.x_label
         best = best_time(titles) if timed and titles else 0
         self._index = (self._times[best], titles[best]) if titles else None
+        self._all_names = names or [""] * width
         self._features = np.delete(np.arange(width), self._times)
         self.n_features = len(self._features)
         self._has_truths = (
-            self._array is None
-            and self._layout.dialect.has_truths
-            and np.isin(sample[:, self._features], (0, 1)).all()
+            all(wide.dtypes == np.dtype(bool))
+            if wide is not None
+            else (
+                self._array is None
+                and self._layout.dialect.has_truths
+                and np.isin(sample[:, self._features], (0, 1)).all()
+            )
         )
         kept = [names[column] for column in self._features] if names else []
         self._names = unique_names(kept) if any(kept) and not counts_columns(kept) else None
+
+    def _place_of(self, wanted: str, option: str) -> int:
+        """Among the features: by its name, or else by its number among all the file's columns."""
+        if self._names and wanted in self._names:
+            return self._names.index(wanted)
+        kinds = self._layout.kinds if self._array is None else ["number"] * len(self._all_names)
+        numbers = [str(k + 1) for k, kind in enumerate(kinds) if kind == "number"]
+        rows = (self._all_names, numbers) if wanted else ()
+        column = next((row.index(wanted) for row in rows if wanted in row), None)
+        if column in self._times:
+            raise ValueError(
+                f"Column {wanted} of {self._path} holds times. Name another with {option}."
+            )
+        if column is None:
+            offered = self._names or [numbers[k] for k in self._features]
+            lacks = f"has no column {wanted}" if wanted else "has several columns"
+            raise ValueError(
+                f"{self._path} {lacks}. Name one of {listing(offered, 20)} with {option}."
+            )
+        return int(np.searchsorted(self._features, column))
+
+    def places_of(self, wanted: str, option: str) -> list[int]:
+        """Of one column or several, joined by commas. An error names the ``option`` for that."""
+        parts = [wanted] if wanted in (self._names or ()) else wanted.split(",")
+        return [self._place_of(part.strip(), option) for part in parts]
+
+    def series(self, wanted: str | None, option: str) -> tuple[np.ndarray, np.ndarray | None]:
+        """The only column, or the sum of those ``wanted``; and the rows' times in ps, if any."""
+        is_alone = wanted is None and self.n_features == 1
+        places = [0] if is_alone else self.places_of(wanted or "", option)
+        if self._names and is_time_name(self._names[places[0]]):
+            raise ValueError(f"{self._path} holds only times. Give a file that has the values too.")
+        table = self.read()
+        values = table.iloc[:, places].to_numpy(np.float64).sum(axis=1)
+        if _counts_up(values):
+            warn(f"{self._path}: the values rise in equal steps, as times do. Check the column.")
+        return values, recorded_times(table.index)
 
     def _numeric_columns(self, layout: Layout) -> tuple[list[str], np.ndarray]:
         names = layout.names or [""] * len(layout.kinds)
@@ -143,7 +196,9 @@ class Table:
         features = values[:, len(self._times) :] if at_front else values[:, self._features]
         if self._has_truths:
             features = features.astype(bool)
-        return pd.DataFrame(features, index, self._names, copy=False)
+        table = pd.DataFrame(features, index, self._names, copy=False)
+        table.attrs = {"periods": self._periods} if self._periods else {}
+        return table
 
     def _check_shape(self, n_rows: int) -> None:
         if self.n_features > _FAR_MORE_COLUMNS * n_rows:
@@ -186,7 +241,7 @@ def read_table(path: PathLike, *, time_column: bool | None = None) -> pd.DataFra
     ----------
     path
         A ``.npy`` file (memory-mapped), or text: white space, CSV, TSV, GROMACS ``.xvg``, PLUMED
-        ``COLVAR`` or cpptraj output, compressed or not.
+        ``COLVAR``, or the output of cpptraj, Colvars, ``gmx rama`` or getcontacts; also compressed.
     time_column
         Whether the first column is the time or frame. By default such a column is recognised
         by its name, by the format, or by rising in equal steps.

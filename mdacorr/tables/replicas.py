@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,9 +10,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
+from .._support.memory import blocks
 from .._support.messages import listing, note, warn
 from .headers import counts_columns
 from .reader import Table, unique_names
+from .reshaping import widened
 from .times import best_time, is_key_name, is_time_name, times_of
 
 TableLike: TypeAlias = pd.DataFrame | ArrayLike | PathLike
@@ -34,6 +36,19 @@ class Replica:
     is_clock_named: bool = False
     #: Where ``values`` start in the table, if they are a piece of it.
     first_row: int = 0
+    #: Those that its file declares, by label.
+    periods: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class WithoutColumns(os.PathLike):
+    """A file of which some columns are no features, since they hold the bias or the weights."""
+
+    path: str
+    columns: str
+
+    def __fspath__(self) -> str:
+        return self.path
 
 
 def _clock_of(index: pd.Index) -> np.ndarray | None:
@@ -58,7 +73,8 @@ def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
         values = frame.to_numpy(np.float64, na_value=np.nan)
     index = frame.index.get_level_values(best_time(frame.index.names))
     labels = unique_names(names) if is_named else None
-    return Replica(name, values, labels, times_of(index), _clock_of(index), bool(index.name))
+    clock = times_of(index), _clock_of(index), bool(index.name)
+    return Replica(name, values, labels, *clock, periods=frame.attrs.get("periods", {}))
 
 
 def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:
@@ -83,9 +99,16 @@ def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _open(table: TableLike, name: str) -> Replica:
     if isinstance(table, str | os.PathLike):
-        return _from_frame(os.fspath(table), Table(table, timed=True).read())
+        file = Table(path := os.fspath(table), timed=True)
+        frame = file.read()
+        if isinstance(table, WithoutColumns):
+            left_out = frame.columns[file.places_of(table.columns, "--bias")]
+            note(f"{path}: {listing(left_out)} gives the weights, and is no feature.")
+            frame = frame.drop(columns=left_out)
+        return _from_frame(path, frame)
     if isinstance(table, pd.DataFrame):
-        return _from_frame(name, _features_of(name, table))
+        wide = widened(table, name)
+        return _from_frame(name, _features_of(name, table) if wide is None else wide)
     return Replica(name, np.asanyarray(table))
 
 
@@ -99,6 +122,15 @@ def _checked(replica: Replica) -> Replica:
     if np.ma.is_masked(values):
         raise ValueError(f"{replica.name} has masked values. Fill them, or remove those frames.")
     return replica
+
+
+def zeros_and_ones(values: np.ndarray) -> np.ndarray:
+    """Which columns hold nothing else. The first rows usually tell."""
+    found = np.asarray(np.isin(values[:20], (0, 1)).all(axis=0))
+    for rows in blocks(len(values), 8 * values.shape[1]) if values.dtype != bool else ():
+        if found.any():
+            found[found] = np.isin(values[rows][:, found], (0, 1)).all(axis=0)
+    return found
 
 
 def _with_columns(replica: Replica, labels: list[str]) -> Replica:
@@ -141,4 +173,7 @@ def open_replicas(tables: TableLike | Sequence[TableLike]) -> list[Replica]:
         opened = [_open(table, f"table {number}") for number, table in enumerate(tables, 1)]
     else:
         opened = [_open(tables, "the table")]
-    return _aligned([_checked(replica) for replica in opened])
+    replicas = [_checked(replica) for replica in opened]
+    if all(zeros_and_ones(replica.values).all() for replica in replicas):
+        replicas = [replace(one, values=one.values.astype(bool, copy=False)) for one in replicas]
+    return _aligned(replicas)

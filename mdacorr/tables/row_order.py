@@ -35,7 +35,11 @@ def _clock_of(replicas: list[Replica], continuous: bool) -> np.ndarray | None:
 
 
 def follow_rows(
-    replicas: list[Replica], lengths: ArrayLike | None, dt: float | None, continuous: bool
+    replicas: list[Replica],
+    lengths: ArrayLike | None,
+    dt: float | None,
+    continuous: bool,
+    skip: int | str = 0,
 ) -> tuple[np.ndarray, Timeline]:
     """The rows to analyse, counted over all tables, and their timeline."""
     sizes = [len(replica.values) for replica in replicas]
@@ -48,7 +52,7 @@ def follow_rows(
     recorded = [replica.times for replica in replicas if replica.times is not None]
     times = np.concatenate(recorded) if len(recorded) == len(replicas) else None
     rows = np.arange(sum(sizes))
-    if (clock := _clock_of(replicas, continuous)) is None:
+    if (clock := _clock_of(replicas, continuous)) is None and not skip:
         if continuous:
             numbers = 1.0 * rows
             given = replace(given, lengths=np.array([len(rows)]), times=numbers, numbers=numbers)
@@ -56,13 +60,11 @@ def follow_rows(
         return rows, (
             timeline if times is None else replace(timeline, times=times, unit="ps")
         ).with_dt(dt)
-    run, clock = (
-        Succession(given.bounds[:-1], names, rows, continuous),
-        clock if times is None else times,
-    )
+    run = Succession(given.bounds[:-1], names, rows, continuous)
+    clock = next(own for own in (times, clock, np.zeros(len(rows))) if own is not None)
     if continuous:
         run.join(clock, partial(_are_alike, replicas))
-    rows = run.order
+    rows = run.after_skip(skip, clock, times is not None, dt) if skip else run.order
     timeline = run.timeline(
         rows, run.bounds(rows, clock[rows]), times if times is None else times[rows]
     )

@@ -6,13 +6,15 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from .._support.messages import warn
+from ..timeline.units import SPELLED, picoseconds_in
+
 _TIME_NAME = re.compile(
     r"(?i)#?\s*((sim(ulation)?|md)?[ _.]?time|frames?|(time ?)?steps?|index|unnamed: 0[.\d]*"
-    r"|(?-i:t))([ _/.]*([fpnuμm]?s|no|number|index|id)\.?|\s*[(\[].*[)\]])?"
+    rf"|(?-i:t))([ _/.,]*(in )?({SPELLED}|s|no|number|index|id)\.?|\s*[(\[].*[)\]])?"
 )
 _KEY_NAME = re.compile(r"(?i)(replica|rep|run|traj(ectory)?|walker|clone|key)[ _]?(id|no|index)?")
-_PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e9}
-_UNIT = re.compile(r"(?:^|[\s_/.(\[])([fpnuµμm]s)[.)\]]?\s*$")
+_WITH_SOME_UNIT = re.compile(r"(?i)\W*(\w*time[\W_]|t\W)\W*(?!frame|step|index)\w")
 
 
 def is_time_name(name: str) -> bool:
@@ -34,7 +36,7 @@ def best_time(names: list) -> int:
     Of equals the last counts, since the keys of replicas stand before their frames.
     """
     ranks = [
-        (bool(_UNIT.search(name)), _is_bare(name), bool(re.search("(?i)time|frame|step", name)))
+        (bool(picoseconds_in(name)), _is_bare(name), bool(re.search("(?i)time|frame|step", name)))
         for name in map(str, names)
     ]
     return max(reversed(range(len(ranks))), key=ranks.__getitem__)
@@ -42,10 +44,16 @@ def best_time(names: list) -> int:
 
 def times_of(index: pd.Index) -> np.ndarray | None:
     """In ps, if the index names its unit."""
-    unit = _UNIT.search(str(index.name or ""))
-    if unit is None or not pd.api.types.is_numeric_dtype(index):
+    if not pd.api.types.is_numeric_dtype(index):
         return None
-    return index.to_numpy(np.float64) * _PICOSECONDS[unit[1]]
+    if factor := picoseconds_in(index.name):
+        return index.to_numpy(np.float64) * factor
+    if _WITH_SOME_UNIT.match(str(index.name)):
+        warn(
+            f"The unit of {index.name!r} is not understood, so its rows count as frames. Name it "
+            "as in 'time (ns)', or give dt= (--dt)."
+        )
+    return None
 
 
 def recorded_times(index: pd.Index) -> np.ndarray | None:

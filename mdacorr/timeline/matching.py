@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.messages import note, warn
+from .._support.messages import listing, note, warn
 from .timeline import Timeline
 
 
@@ -37,61 +37,123 @@ def _frame_times(timeline: Timeline) -> np.ndarray:
     return timeline.times
 
 
-def _matching_rows(name: str, times: np.ndarray, wanted: np.ndarray, unit: str) -> np.ndarray:
-    """By time where the frames have one clock; else in order, if there is a row for each frame."""
-    steps, rows = np.diff(wanted), _rows_at(times, wanted)
-    is_one_each = len(times) == len(wanted)
+def _check_cover(
+    name: str, times: np.ndarray, wanted: np.ndarray, places: np.ndarray, total: int
+) -> None:
+    """The rows may fit the analysed frames by chance, while their clock is not the trajectory's."""
+    moves = np.diff(places) != 0
+    pace = abs(np.median(np.diff(wanted)[moves] / np.diff(places)[moves])) if moves.any() else 0
+    first, last = (
+        wanted.min() - pace * places.min(),
+        wanted.max() + pace * (total - 1 - places.max()),
+    )
+    if min(last, times.max()) - max(first, times.min()) >= 0.9 * (last - first) - pace:
+        return
+    spans = (
+        f"The {len(times):,} rows of {name} run from {times.min():g} to {times.max():g}, and the "
+        f"{total:,} frames from {first:g} to {last:g} ps."
+    )
+    counts = (
+        (np.diff(times) == 1).all()
+        and not np.isclose(pace, 1, 0.01)
+        and np.ptp(times) < (last - first) / 2
+    )
+    if counts or (times[1:] <= times[0]).any():
+        doubt = "seems to count frames, as that of plumed driver does" if counts else "starts again"
+        raise ValueError(
+            f"{spans} Its clock {doubt}. Give it the frames' times, or one row for each frame."
+        )
+    if (_rows_at(times, wanted) >= 0).all():
+        warn(f"{spans} They are matched by time; check that the two clocks are the same.")
+
+
+def _clock_fault(wanted: np.ndarray, unit: str) -> tuple[str, str] | None:
+    """Why the frames cannot be matched by time, and the remedy."""
     if unit != "ps":
-        cause, remedy = "have no times", "dt= (--dt)"
-    elif ((steps < 0).any() and (steps > 0).any()) or (is_one_each and not steps.all()):
-        cause, remedy = "have a clock that starts again", "one file for each trajectory"
-    elif (rows >= 0).all():
-        return rows
-    elif is_one_each:
-        warn(f"The times in {name} are not the frames', so its rows are taken in order.")
-        return np.arange(len(times))
-    else:
+        return "have no times", "dt= (--dt)"
+    if (np.diff(wanted) < 0).any() and (np.diff(wanted) > 0).any():
+        return "have a clock that starts again", "one file for each trajectory"
+    return None
+
+
+def _matching_rows(
+    name: str, times: np.ndarray, wanted: np.ndarray, unit: str, places: np.ndarray, total: int
+) -> np.ndarray:
+    """The frames lie at ``places`` among ``total``. As many rows as frames outweighs any clock."""
+    fault, rows = _clock_fault(wanted, unit), _rows_at(times, wanted)
+    is_timed = not fault and (rows >= 0).all() and np.diff(wanted).all()
+    if len(times) == total or (len(times) == len(wanted) and not is_timed):
+        in_order = places if len(times) == total else np.arange(len(times))
+        if fault:
+            note(f"The frames {fault[0]}, so the rows of {name} are taken in order.")
+        elif (rows != in_order).any():
+            warn(f"The times in {name} are not the frames', so its rows are taken in order.")
+        return in_order
+    if fault:
+        raise ValueError(
+            f"The {len(wanted):,} analysed frames {fault[0]}, so they cannot be matched with the "
+            f"{len(times):,} rows of {name}. Give {fault[1]}, or one row for each frame."
+        )
+    if len(times) != len(wanted):
+        _check_cover(name, times, wanted, places, total)
+    if (rows < 0).any():
         raise ValueError(
             f"{name} has no row for the frame at {wanted[rows < 0][0]:g} ps, nor for "
             f"{(rows < 0).sum() - 1:,} more; it has {len(times):,} from {times.min():g} to "
-            f"{times.max():g}. Its times must be in ps; leave out the other frames with --start, "
-            "--stop or --step."
+            f"{times.max():g}. Give one row for each frame, with times in ps on the trajectory's "
+            "clock."
         )
-    if not is_one_each:
-        raise ValueError(
-            f"The {len(wanted):,} analysed frames {cause}, so they cannot be matched with the "
-            f"{len(times):,} rows of {name}. Give {remedy}, or one row for each frame."
-        )
-    note(f"The frames {cause}, so the rows of {name} are taken in order.")
-    return np.arange(len(times))
+    return rows
 
 
 @dataclass(eq=False)
 class TimedRows:
-    """Values from files with a column of times, which say to which frame each belongs."""
+    """Values from files, whose times, or else whose order, say to which frame each belongs."""
 
-    #: For all frames, or for each trajectory file: the file's name, times in ps, and values.
-    tables: list[tuple[str, np.ndarray, np.ndarray]]
+    #: For all frames, or for each trajectory file: the file's name, any times in ps, and values.
+    tables: list[tuple[str, np.ndarray | None, np.ndarray]]
     #: The values are the logarithms of weights, which could overflow as they are.
     are_logarithms: bool = False
 
-    def at(self, timeline: Timeline) -> np.ndarray:
+    def _in_order(self, places: np.ndarray, total: int) -> np.ndarray:
+        values = np.concatenate([values for *_, values in self.tables])
+        if len(values) not in (total, len(places)):
+            raise ValueError(
+                f"There are {len(values):,} rows in {listing(name for name, *_ in self.tables)}, "
+                f"and no times. Give one for each of the {len(places):,} analysed frames, or a "
+                "column of times."
+            )
+        return values if len(values) == len(places) else values[places]
+
+    def _by_time(self, timeline: Timeline, places: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         if len(self.tables) not in (1, len(timeline.files)):
             raise ValueError(
                 f"There are {len(self.tables)} files of weights for {len(timeline.files)} "
                 "trajectories. Give one for each, or one for all."
             )
         found, frame_times = np.empty(len(timeline.times)), _frame_times(timeline)
-        owners = timeline.file_index * (len(self.tables) > 1)
+        is_one = len(self.tables) == 1
         for index, (name, times, values) in enumerate(self.tables):
-            if (own := owners == index).any():
-                wanted = frame_times[own]
+            if times is not None and (own := is_one | (timeline.file_index == index)).any():
+                wanted, local = frame_times[own], timeline.file_frames[own]
                 if index and wanted.max() > times.max():
-                    wanted = _within_file(wanted, timeline.file_frames[own], times)
-                found[own] = values[_matching_rows(name, times, wanted, timeline.unit)]
-        return np.exp(found - found.max()) if self.are_logarithms else found
+                    wanted = _within_file(wanted, local, times)
+                among = (places, sizes.sum()) if is_one else (local, sizes[index])
+                found[own] = values[_matching_rows(name, times, wanted, timeline.unit, *among)]
+        return found
+
+    def at(self, timeline: Timeline) -> np.ndarray:
+        sizes = timeline.file_sizes
+        places = (np.cumsum(sizes) - sizes)[timeline.file_index] + timeline.file_frames
+        if any(times is None for _, times, _ in self.tables):
+            found = self._in_order(places, sizes.sum())
+        else:
+            found = self._by_time(timeline, places, sizes)
+        return (
+            np.exp(found - np.nan_to_num(found.max(), neginf=0)) if self.are_logarithms else found
+        )
 
 
 def for_frames(given: ArrayLike | TimedRows, timeline: Callable[[], Timeline]) -> ArrayLike:
-    """A value for each analysed frame. The timeline is asked for only if times must be matched."""
+    """A value for each analysed frame. The timeline is asked for only if rows must be matched."""
     return given.at(timeline()) if isinstance(given, TimedRows) else given

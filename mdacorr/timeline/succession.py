@@ -6,6 +6,7 @@ from .._support.messages import counted, listing, note, warn
 from . import clock
 from .restarts import Alike, join_parts
 from .timeline import Timeline, locate
+from .units import skipped_amount
 
 
 class Succession:
@@ -18,6 +19,7 @@ class Succession:
         #: The frames as they follow each other.
         self.order = usable
         self.was_sorted = False
+        self._sizes = np.bincount(locate(starts, usable)[0], minlength=len(starts))
         #: The frames after which the one run is interrupted.
         self._interruptions = np.empty(0, np.int64)
 
@@ -75,6 +77,30 @@ class Succession:
         if len(kept) < len(timed) or joined.was_sorted:
             self.order = kept
 
+    def after_skip(
+        self, skip: int | str, times: np.ndarray, in_ps: bool, dt: float | None
+    ) -> np.ndarray:
+        """The frames that are left when each replica loses its start. ``times`` are of all."""
+        amount, is_time = skipped_amount(skip)
+        times, starts = times[self.order], ~self.same_file(self.order) & (not self.is_one_run)
+        if not self.is_one_run and clock.is_running(times, ~starts):
+            starts |= np.diff(times) < 0
+        firsts = np.maximum.accumulate(np.append(0, starts * np.arange(1, len(times))))
+        elapsed = np.arange(len(times)) - firsts + 0.0
+        if is_time and dt is None and not in_ps:
+            raise ValueError(f"The frames have no times, so skip={skip!r} needs dt= (--dt).")
+        if is_time:
+            elapsed = elapsed * dt if dt else times - times[firsts] + 2 * clock.rounding(times)
+        is_kept = elapsed >= amount * (1 - 1e-6)
+        if not is_kept.any():
+            raise ValueError(f"skip={skip!r} leaves no frame. Drop less.")
+        if len(lost := np.setdiff1d(firsts, firsts[is_kept])):
+            warn(
+                f"skip={skip!r} leaves nothing of the replica from "
+                f"{self._places(self.order[lost])}."
+            )
+        return self.order[is_kept]
+
     def _cuts(self, frames: np.ndarray, times: np.ndarray) -> np.ndarray:
         """After which of these frames a stretch ends."""
         ranks, same_file = self.ranks(frames), self.same_file(frames)
@@ -126,4 +152,6 @@ class Succession:
         """Of these frames. ``times`` are in ps; without them, times count frames."""
         numbers, places = self._numbers(frames), locate(self._starts, frames)
         shown, unit = (numbers, "frames") if times is None else (times, "ps")
-        return Timeline(np.diff(bounds), *places, shown, self._names, unit, numbers, times)
+        return Timeline(
+            np.diff(bounds), *places, shown, self._names, unit, numbers, self._sizes, times
+        )

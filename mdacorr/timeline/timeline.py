@@ -33,6 +33,8 @@ class Timeline:
     unit: str
     #: Each frame's place in its run, without repeated or empty frames. ``dt`` multiplies it.
     numbers: np.ndarray
+    #: The frames in each file, analysed or not.
+    file_sizes: np.ndarray
     #: In ps as the files record them, if they do. A ``dt``, or a move to memory, leaves them alone.
     file_times: np.ndarray | None = None
     #: False for frames in memory whose numbers in their file could not be found.
@@ -54,7 +56,16 @@ class Timeline:
         frames = np.concatenate([np.arange(size) for size in sizes])
         owners = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
         names, numbers = [f"trajectory {k + 1}" for k in range(len(sizes))], 1.0 * frames
-        counted = cls(sizes.astype(np.int64), owners, frames, numbers, names, "frames", numbers)
+        counted = cls(
+            sizes.astype(np.int64),
+            owners,
+            frames,
+            numbers,
+            names,
+            "frames",
+            numbers,
+            sizes.astype(np.int64),
+        )
         return counted.with_dt(dt)
 
     def with_dt(self, dt: float | None) -> "Timeline":

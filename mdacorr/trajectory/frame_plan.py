@@ -29,6 +29,8 @@ class Request:
     stop: int | None = None
     step: int | None = None
     frames: Iterable | None = None
+    #: What to drop from the start of each replica: frames, or a time with its unit.
+    skip: int | str | None = 0
 
     def __post_init__(self) -> None:
         if self.frames is not None and (self.start, self.stop, self.step) != (None, None, None):
@@ -76,6 +78,7 @@ class FramePlan:
         request: Request,
         continuous: bool,
         early_seams: bool = False,
+        dt: float | None = None,
     ) -> None:
         """With ``early_seams`` the times are read first, so that the outline has every seam."""
         self.files = TrajectoryFiles(reader)
@@ -83,7 +86,7 @@ class FramePlan:
         usable = self._whole_frames(source, len(reader))
         self._origin = origin_of(reader)
         self._clock = self._origin.clock(is_one_run) if self._origin else None
-        if self._clock is None and (is_one_run or early_seams):
+        if self._clock is None and (is_one_run or early_seams or request.skip):
             self._clock = source.recorded_times(len(reader), is_one_run)
         self._run = run = Succession(self.files.starts, self.files.names, usable, is_one_run)
         if is_one_run:
@@ -95,6 +98,8 @@ class FramePlan:
                 skipped = counted(n_skipped, "frame")
                 note(f"Skipped {skipped} with velocities or forces but no positions.")
             frames, run.order = (own[~np.isin(own, empty)] for own in (frames, run.order))
+        if request.skip:
+            frames = frames[np.isin(frames, self._after_skip(request.skip, len(reader), dt))]
         if len(frames) < 2:
             cause = f"{len(frames)} of {len(reader):,} are selected. Widen start, stop and step."
             if len(reader) < 2:
@@ -102,6 +107,19 @@ class FramePlan:
             raise ValueError(f"A correlation needs at least two frames, but {cause}")
         self.frames = frames
         self._note_uneven_cut(request, reader)
+
+    @property
+    def _is_invented(self) -> bool:
+        """Whether the reader's times are placeholders."""
+        if self._origin:
+            return self._origin.keeps_invented
+        return any(map(has_placeholder_times, self.files.readers))
+
+    def _after_skip(self, skip: int | str, total: int, dt: float | None) -> np.ndarray:
+        run, times = self._run, np.zeros(total) if self._clock is None else self._clock
+        has_clock = clock.is_running(times[run.order], run.same_file(run.order))
+        scale = (self._origin.scale if self._origin else None) or 1
+        return run.after_skip(skip, times * scale, has_clock and not self._is_invented, dt)
 
     def _whole_frames(self, source: FrameSource, total: int) -> np.ndarray:
         extents = source.extents()
@@ -133,7 +151,7 @@ class FramePlan:
             )
             note(
                 f"start and stop count over all files together, which leaves them "
-                f"{listing(counts)} frames. To cut each replica alike, give frames=."
+                f"{listing(counts)} frames. To drop the start of each replica, use skip= (--skip)."
             )
 
     def _select(self, request: Request, reader: ProtoReader) -> np.ndarray:
@@ -166,9 +184,7 @@ class FramePlan:
         times = recorded if times is None else times
         bounds, joined = self._run.bounds(self.frames, recorded), self._run.same_file(self.frames)
         has_clock = clock.is_running(times, joined)
-        is_real = has_clock and not (
-            origin.keeps_invented if origin else any(map(has_placeholder_times, self.files.readers))
-        )
+        is_real = has_clock and not self._is_invented
         if dt is None and has_clock and not is_real:
             note(f"The files hold no real times, {_IN_FRAMES}")
         elif dt is None and 0 < np.isnan(times).sum() < len(times):

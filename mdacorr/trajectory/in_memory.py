@@ -64,7 +64,8 @@ class Origin:
             return replace(timeline, is_traced=False)
         frames = self.frames[timeline.file_frames]
         times = None if self.invents_times else self.times[frames]
-        return replace(timeline, file_frames=frames, file_times=times)
+        sizes = np.array([max(len(self.times), frames.max() + 1)])
+        return replace(timeline, file_frames=frames, file_times=times, file_sizes=sizes)
 
 
 def _marks(positions: np.ndarray) -> np.ndarray:

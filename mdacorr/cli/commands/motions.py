@@ -17,8 +17,15 @@ _MOST_ROWS = 20
 @click.option(
     "--observable", type=options.FILE, help="A value for each frame, to rank the clusters by."
 )
+@click.option("--observable-column", metavar="NAME", help="Its column, by name or from 1.")
 @options.optional_output
-def motions(archive: str, ensemble: str | None, observable: str | None, **writing: Any) -> None:
+def motions(
+    archive: str,
+    ensemble: str | None,
+    observable: str | None,
+    observable_column: str | None,
+    **writing: Any,
+) -> None:
     """Each cluster's coordinate, and whether it switches."""
     import pandas as pd
 
@@ -28,7 +35,7 @@ def motions(archive: str, ensemble: str | None, observable: str | None, **writin
     found = cluster_motions(results)
     table = found.table
     if observable:
-        table = found.correlate(read_observable(observable, results)).join(table)
+        table = found.correlate(read_observable(observable, observable_column, results)).join(table)
     if not len(table):
         say(results.headline)
         return

@@ -1,5 +1,6 @@
 """``mdacorr table``."""
 
+import os
 from typing import Any
 
 import click
@@ -26,6 +27,7 @@ from ..output import present
 @shared.clusters
 @shared.similarity
 @shared.states
+@shared.skip
 @shared.continuous
 @shared.ordered
 @shared.dt
@@ -46,6 +48,7 @@ def table(
     """As run, for tables with a row for each frame. Each file is a replica."""
     from ... import from_table
     from ...io.directory import check_outputs, files_of, reserve_directory
+    from ...tables.replicas import WithoutColumns
 
     refuse_other_input(tables[0])
     if fold:
@@ -56,8 +59,14 @@ def table(
     with reserve_directory(output, force, inputs, files_of(within=options["within"])) as watch:
         if options["store"]:
             check_outputs([options["store"]], force, inputs)
+        column = options["bias"] or options["weights_column"]
+        with_bias = set(map(os.path.realpath, options["weights"] if column else ()))
+        sources = [
+            WithoutColumns(path, column) if os.path.realpath(path) in with_bias else path
+            for path in tables
+        ]
         keywords = with_estimators(options)
         if keywords["pairs"] is not None:
             keywords["pairs"] -= pairs_from
-        results = from_table(list(tables), period=period, **keywords, verbose=not quiet)
+        results = from_table(sources, period=period, **keywords, verbose=not quiet)
         present(results, output, evidence, quiet, watch)
