@@ -9,7 +9,7 @@ import pandas as pd
 
 from . import ranking
 from .events import FoldingEvents
-from .intervals import share_interval
+from .intervals import share_interval, table_intervals
 from .timing import PREFORMED, UNFORMED, Formation
 
 
@@ -85,11 +85,8 @@ class FormationOrder(FoldingEvents):
         columns, ties, replicas = {}, {}, self.replicas[(frames >= 0).any(axis=1)]
         for name, last in (("first", False), ("last", True)):
             credits, winners = ranking.credits(frames, last), ranking.extremes(frames, last)
-            limits = np.reshape(
-                [share_interval(c, replicas, self.seed) for c in credits.T], (-1, 2)
-            )
             columns[name] = ranking.mean_credit(frames, last)
-            columns[f"{name}_low"], columns[f"{name}_high"] = limits.T
+            columns[f"{name}_low"], columns[f"{name}_high"] = table_intervals(credits, replicas)
             ties[f"tied_{name}"] = winners[winners.sum(axis=1) > 1].sum(axis=0)
         ties["preformed"] = (frames == PREFORMED).sum(axis=0)
         ties["unformed"] = (frames == UNFORMED).sum(axis=0)

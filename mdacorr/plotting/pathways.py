@@ -83,7 +83,9 @@ def first_last(results: HasFolding, ax: Axes | None = None) -> Axes:
         hollow = {"color": "white", "edgecolor": colours, "hatch": "/////"}
         style = {"color": colours, "edgecolor": colours} if name == "first" else hollow
         ax.bar(places + shift, shares[name], 0.36, **style)
-        ax.vlines(places + shift, shares[f"{name}_low"], shares[f"{name}_high"], color=INK, lw=1)
+        seen = (shares[name] > 0).to_numpy()  # a whisker without a bar reads as a finding
+        limits = (shares[f"{name}_{end}"][seen] for end in ("low", "high"))
+        ax.vlines((places + shift)[seen], *limits, color=INK, lw=1)
     shown = thinned(places, 2 * font(ax) * len(places) / room(ax)[0])
     ax.set_xticks(places[shown], shares.index[shown])
     ax.set(xlabel=name_of_axis, ylabel=f"share of {folding.process} events (%)")
