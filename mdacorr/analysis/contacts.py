@@ -11,7 +11,7 @@ from ..execution.collector import Measurements
 from ..execution.frequencies import Window, frequent_atom_pairs, frequent_contacts
 from ..execution.passes import Passes
 from ..features.contacts.atom_pairs import AtomPairs
-from ..features.contacts.choice import Between, ContactChoice
+from ..features.contacts.choice import Between, ContactChoice, select_text
 from ..features.contacts.kind import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
 from ..features.contacts.native import distances_in
 from ..features.contacts.residue_groups import ResidueGroups
@@ -56,8 +56,10 @@ class ContactCorrelation(CorrelationAnalysis):
         themselves within the cutoff in ``min_frequency`` of the frames. One with none is dropped.
     frequency_in
         Frequencies count in ``"all"`` frames together, or must hold in ``"each"`` replica.
-    resolution_parameter, min_cluster_size, seed
-        As in :class:`Clustering`.
+    select
+        A selection string, which chooses among ``atoms`` as ``--select`` does.
+    resolution_parameter, gamma, min_cluster_size, seed
+        As in :class:`Clustering`; ``gamma`` is short for the first.
     similarity, clustering
         Configured estimators, in place of the defaults.
     clusters
@@ -126,7 +128,9 @@ class ContactCorrelation(CorrelationAnalysis):
         native_factor: float | None = None,
         atom_pairs: str = "all",
         frequency_in: str = "all",
+        select: str | None = None,
         resolution_parameter: float | str | None = 0.5,
+        gamma: float | str | None = None,
         min_cluster_size: int = 3,
         seed: int | None = 0,
         similarity: MaybeSimilarity = None,
@@ -151,6 +155,7 @@ class ContactCorrelation(CorrelationAnalysis):
         verbose: bool = False,
     ) -> None:
         common = Common.among(locals())
+        atoms = atoms if select is None else select_text(atoms, select)
         check_count("min_separation", min_separation, 0)
         check_range("min_frequency", min_frequency, 0, 1)
         check_range("max_frequency", max_frequency, min_frequency, 1)

@@ -10,11 +10,13 @@ from .._support.checks import check_range
 from .._support.messages import listing, recording, warn
 from ..execution.jobs import CountAngles, Part, PartResult
 from ..execution.passes import Passes
+from ..features.contacts.choice import select_text
 from ..features.dihedrals.angles import Angles, empty_histograms
 from ..features.dihedrals.kind import Dihedrals, describe_dihedrals, fill_with_modes
 from ..results.settings import Common, MaybeClustering, MaybeSimilarity
 from ..topology.reference.reference import Reference, ReferenceLike, open_reference
-from ..topology.selection import Atoms, select
+from ..topology.selection import Atoms
+from ..topology.selection import select as select_chains
 from .base import CorrelationAnalysis
 
 
@@ -57,7 +59,9 @@ class DihedralCorrelation(CorrelationAnalysis):
         reference: ReferenceLike | None = None,
         combine: bool = True,
         tolerance: float = 40.0,
+        select: str | None = None,
         resolution_parameter: float | str | None = 0.5,
+        gamma: float | str | None = None,
         min_cluster_size: int = 3,
         seed: int | None = 0,
         similarity: MaybeSimilarity = None,
@@ -82,10 +86,11 @@ class DihedralCorrelation(CorrelationAnalysis):
         verbose: bool = False,
     ) -> None:
         common = Common.among(locals())
+        atoms = atoms if select is None else select_text(atoms, select)
         check_range("tolerance", tolerance, 0, 180)
         angles = [angles] if isinstance(angles, str) else list(angles)
         with recording() as messages:
-            selection = select(atoms, pbc)
+            selection = select_chains(atoms, pbc)
             self._angles = Angles.of(selection, angles)
             self._labels = [
                 f"{name}:{selection.by_index[index].label}"

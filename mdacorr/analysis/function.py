@@ -12,6 +12,7 @@ from .._support.messages import warn
 from ..execution.collector import Measurements
 from ..execution.passes import Passes
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
+from ..features.contacts.choice import select_text
 from ..features.function import FeatureFunction, FunctionValues, evaluate
 from ..results.settings import Common, MaybeClustering, MaybeSimilarity
 from ..similarity.sampling import evidence_stride
@@ -62,7 +63,9 @@ class FeatureCorrelation(CorrelationAnalysis):
         labels: Sequence[str] | None = None,
         period: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
+        select: str | None = None,
         resolution_parameter: float | str | None = 0.5,
+        gamma: float | str | None = None,
         min_cluster_size: int = 3,
         seed: int | None = 0,
         similarity: MaybeSimilarity = None,
@@ -86,6 +89,7 @@ class FeatureCorrelation(CorrelationAnalysis):
         verbose: bool = False,
     ) -> None:
         common = Common.among(locals())
+        atoms = atoms if select is None else select_text(atoms, select)
         if not callable(function):
             raise TypeError(f"function must take the atoms and return numbers; got {function!r}.")
         self._atoms = atoms.atoms if isinstance(atoms, Universe) else as_atom_group(atoms, "atoms")

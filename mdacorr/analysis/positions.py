@@ -16,7 +16,8 @@ from ..features.positions import Positions
 from ..results.settings import Common, MaybeClustering, MaybeSimilarity
 from ..tables.reader import unique_names
 from ..topology.reference.reference import Reference, ReferenceLike, open_reference
-from ..topology.selection import Atoms, as_atom_group, select
+from ..topology.selection import Atoms, as_atom_group
+from ..topology.selection import select as select_chains
 from ..topology.whole_chains import gatherer_for, own_block
 from .base import CorrelationAnalysis
 
@@ -69,7 +70,9 @@ class PositionCorrelation(CorrelationAnalysis):
         *,
         reference: ReferenceLike | None = None,
         align: AtomGroup | str | None = None,
+        select: str | None = None,
         resolution_parameter: float | str | None = 0.5,
+        gamma: float | str | None = None,
         min_cluster_size: int = 3,
         seed: int | None = 0,
         similarity: MaybeSimilarity = None,
@@ -84,6 +87,7 @@ class PositionCorrelation(CorrelationAnalysis):
         verbose: bool = False,
     ) -> None:
         common = Common.among(locals())
+        atoms = atoms if select is None else select_text(atoms, select)
         check_choice("pbc", pbc, ("auto", False))
         given = None if isinstance(atoms, Universe) else as_atom_group(atoms, "atoms")
         universe = atoms.universe
@@ -91,7 +95,7 @@ class PositionCorrelation(CorrelationAnalysis):
         with recording() as messages:
             # Whole residues, so that a hydrogen has a heavy atom to follow across the box.
             whole = [group.residues.atoms for group in (given, fitted) if group is not None]
-            selection = select(universe if given is None else whole[0], pbc, extra=whole)
+            selection = select_chains(universe if given is None else whole[0], pbc, extra=whole)
             if given is None:
                 polymers = replace(selection, chains=[c for c in selection.chains if c[0].polymer])
                 given = universe.atoms[np.concatenate(list(contact_atoms(polymers, "ca").values()))]

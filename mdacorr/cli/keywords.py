@@ -16,7 +16,10 @@ _READERS: dict[str, Callable[[str], object]] = {
 
 def named_files(options: dict[str, Any]) -> list[str]:
     """The inputs among the options, which no output may replace."""
-    named = [options.get(name) for name in ("reference", "structure", "order_parameter", *_READERS)]
+    named = [
+        options.get(name)
+        for name in ("reference", "structure", "order_parameter", "labels", *_READERS)
+    ]
     return [*options.get("weights", ()), *(name for name in named if isinstance(name, str))]
 
 

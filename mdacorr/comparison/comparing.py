@@ -17,6 +17,7 @@ from ..execution.backends import choose_backend
 from ..execution.checkpoint import claim_checkpoint
 from ..results import CorrelationResults
 from ..results.observations import Observations
+from ..results.pipeline import checked_names
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.weights import refuse_weights
 from ..topology.selection import Atoms
@@ -32,7 +33,7 @@ _KINDS: dict[str, Any] = {"contacts": ContactEnsemble, "dihedrals": DihedralEnse
 _OF_FRAMES = tuple(field.name for field in fields(Request))
 #: The keywords that may differ between ensembles.
 _OWN = (
-    *_OF_FRAMES, "reference", "between", "pbc", "dt", "continuous", "store",
+    *_OF_FRAMES, "select", "reference", "between", "pbc", "dt", "continuous", "store",
     "order_parameter", "events", "unfolded", "folded", "ordered",
 )  # fmt: skip
 
@@ -133,6 +134,18 @@ def compare(
         raise ValueError("compare needs a dictionary of two or more ensembles, by their names.")
     check_choice("match", match, ("sequence", "position"))
     refuse_weights(keywords.pop("weights", None), "compare", "Compare unbiased runs.")
+    if (given := keywords.pop("names", None)) is not None:
+        found = compare(
+            ensembles,
+            features=features,
+            match=match,
+            alignment=alignment,
+            equivalent=equivalent,
+            **keywords,
+        )
+        for results in found.ensembles.values():
+            results.parameters["names"] = checked_names(given, len(found.clusters))
+        return found
     names, inputs = [str(name) for name in ensembles], list(ensembles.values())
     if all(isinstance(one, CorrelationResults) for one in inputs):
         own = [_keywords_of(names, index, keywords) for index in range(len(names))]

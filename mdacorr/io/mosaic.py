@@ -1,15 +1,14 @@
 """MoSAIC's text files: matrices, clusters and names."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from .._support.atomic import PathLike, write_text
 from .._version import __version__
-from ..clustering.ordering import as_object_array
+from ..clustering.cluster_files import content_lines
 from ..tables import open_text
-from ..tables.cells import is_comment_or_blank
 
 SIGNATURE = "Written by mdacorr"
 _NAMES = "# Features:"
@@ -22,13 +21,6 @@ def commented(description: str) -> str:
 def one_word(label: str) -> str:
     """The label as a field of a file that white space separates and ``#`` comments."""
     return re.sub(r"^#|[\s\x00-\x1f]+", "_", label)
-
-
-def _lines(path: PathLike) -> Iterator[tuple[int, str]]:
-    with open_text(path) as stream:
-        for number, line in enumerate(stream, 1):
-            if not is_comment_or_blank(line):
-                yield number, line.strip()
 
 
 def clusters_text(clusters: Iterable[Iterable[int]], names: Sequence[str] | None = None) -> str:
@@ -46,23 +38,9 @@ def save_clusters(filename: PathLike, clusters: Iterable[Iterable[int]]) -> None
     write_text(filename, clusters_text(clusters))
 
 
-def load_clusters(filename: PathLike) -> np.ndarray:
-    """Read a file of clusters, as MoSAIC does: an object array with a list of indices each."""
-    clusters = []
-    for number, line in _lines(filename):
-        fields = re.findall(r'[^\s,;"]+', line.partition("#")[0])
-        if not all(field.isdecimal() for field in fields):
-            raise ValueError(
-                f"{filename}, line {number}: {line[:40]!r} is no list of feature indices. "
-                "Give a .clusters file, and start comments with #."
-            )
-        clusters.append([int(field) for field in fields])
-    return as_object_array(clusters)
-
-
 def read_names(path: PathLike, count: int) -> list[str]:
     """A name for each feature: one a line (``1 5`` becomes ``1-5``), or all on one line."""
-    lines = [line for _, line in _lines(path)]
+    lines = [line for _, line in content_lines(path)]
     if len(lines) == 1 and count > 1:
         lines = re.findall(r"[^\s,;]+", lines[0])
     if len(lines) != count:

@@ -23,6 +23,11 @@ from .derived.stability import evidence_for
 from .derived.tables import feature_table
 from .observations import Clusters, Observations
 
+_HELPERS = {
+    "of", "observations", "weigh_evidence", "keep_evidence", "known_evidence", "feature_kind",
+    "sample", "column_moments", "scope", "brief", "findings", "overview", "leading_motions",
+}  # fmt: skip
+
 
 class CorrelationResults(ResultsData):
     """The results of an analysis, as attributes or keys. ``print`` them for a summary.
@@ -215,6 +220,11 @@ class CorrelationResults(ResultsData):
 
     def keep_evidence(self, evidence: tuple[np.ndarray, np.ndarray] | None) -> None:
         self.known_evidence = evidence
+
+    def __dir__(self) -> list[str]:
+        """For tab completion: the keys, which are no real attributes, and no helpers."""
+        own = {name for name in vars(CorrelationResults) if not name.startswith("_")}
+        return sorted((own | set(self.data)) - _HELPERS)
 
     def __missing__(self, key: str) -> Any:
         if key in ("evidence", "unfolding"):

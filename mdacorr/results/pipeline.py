@@ -1,12 +1,17 @@
 """From the similarity matrix and the formed bits to clusters, states and folding."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .._support.atomic import PathLike
 from .._support.memory import require_memory
 from .._support.messages import listing, recording
+from ..clustering.cluster_files import read_labels
 from ..clustering.options import ClusteringOptions
 from ..clustering.ordering import clusters_of
 from ..clustering.partition import find_partition
@@ -17,8 +22,11 @@ from .container import CorrelationResults
 from .observations import Clusters, Observations
 from .remarks import remark_on
 from .reweighting import reweighted
-from .settings import FoldingSettings, plain
+from .settings import FoldingSettings, plain, with_gamma
 from .within import settled
+
+#: Parameters that only a partition given by the user, or named by them, has.
+_OF_PARTITION = ("labels", "names")
 
 
 def find_clusters(matrix: np.ndarray, options: ClusteringOptions) -> Clusters:
@@ -66,7 +74,10 @@ def conclude(
         clusters = clusters or find_clusters(observed.measurements.similarity, options)
         folding = _find_folding(observed, clusters, settings, options.seed)
         remark_on(observed, clusters, options, folding)
-    parameters = observed.parameters | settings_as_parameters(options, settings)
+    parameters = {
+        name: own for name, own in observed.parameters.items() if name not in _OF_PARTITION
+    }
+    parameters |= settings_as_parameters(options, settings)
     return CorrelationResults.of(
         replace(observed, parameters=parameters), clusters, folding, messages
     )
@@ -88,7 +99,10 @@ def revised(
     results: CorrelationResults, parameters: dict[str, Any], anew: bool = False
 ) -> tuple[Observations, ClusteringOptions, FoldingSettings, bool]:
     """What results were made from, with these changes; and whether they must be clustered anew."""
-    parameters, before = dict(parameters), ClusteringOptions(**results.parameters["clustering"])
+    parameters, before = (
+        with_gamma(parameters),
+        ClusteringOptions(**results.parameters["clustering"]),
+    )
     options, observed = _changed_options(before, parameters), results.observations()
     anew = anew or options != before or "weights" in parameters
     if (dt := parameters.pop("dt", None)) is not None:
@@ -113,20 +127,52 @@ def revised(
     return renewed, options, settings, anew
 
 
-def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResults:
+def _given_clusters(labels: ArrayLike | PathLike, results: CorrelationResults) -> Clusters:
+    count = len(results.labels)
+    if isinstance(labels, str | os.PathLike):
+        labels = read_labels(labels, count, results.parameters["clustering"]["min_cluster_size"])
+    given = np.asarray(labels)
+    if given.shape != (count,) or given.dtype.kind not in "iu" or given.min() < -1:
+        raise ValueError(
+            f"labels needs a whole number for each of the {count:,} features, with −1 for noise."
+        )
+    values, sizes = np.unique(given[given >= 0], return_counts=True)
+    numbers = np.append(np.argsort(np.argsort(-sizes, kind="stable")), -1)
+    return Clusters(
+        numbers[np.where(given < 0, -1, np.searchsorted(values, given))], None, None, None
+    )
+
+
+def checked_names(names: Mapping[int, str], count: int) -> dict[str, str]:
+    if not isinstance(names, Mapping) or not set(names) <= set(range(1, count + 1)):
+        raise ValueError(f"names goes by the clusters' numbers, from 1 to {count}; got {names!r}.")
+    return {str(number): " ".join(str(name).split()) for number, name in names.items()}
+
+
+def recluster(
+    results: CorrelationResults,
+    *,
+    labels: ArrayLike | PathLike | None = None,
+    names: Mapping[int, str] | None = None,
+    **parameters: Any,
+) -> CorrelationResults:
     """New results with other clusters, states or cores, without reading the trajectory.
 
     Parameters
     ----------
     results
         Of an analysis, or loaded. They are left unchanged.
+    labels
+        A partition of your own: each feature's cluster, with −1 for noise; or a file of clusters
+        as MoSAIC writes it. Its clusters are numbered by size.
+    names
+        Your own names for clusters, by their numbers from 1, as in ``{2: "core"}``.
     **parameters
-        Any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
+        ``gamma``, any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
         ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``,
         ``events``, ``timing``, ``ordered``, ``dt`` or, with a stored series, ``within`` and
-        ``weights``. The
-        others keep their values, except that a choice of ``clusters`` lapses when the clustering
-        changes.
+        ``weights``. The others keep their values, except that ``names`` and a choice of
+        ``clusters`` lapse when the clustering changes.
 
     Examples
     --------
@@ -140,12 +186,19 @@ def recluster(results: CorrelationResults, **parameters: Any) -> CorrelationResu
     if not isinstance(results, CorrelationResults) or not results:
         raise TypeError("recluster needs the results of a finished run: analysis.run().results.")
     observed, options, settings, anew = revised(results, parameters)
-    if anew:
-        return conclude(observed, options, settings)
-    clusters = Clusters(
-        results.labels, results.resolution_parameter, results.quality, results.upper_bound
-    )
+    scores = results.resolution_parameter, results.quality, results.upper_bound
+    clusters: Clusters | None = Clusters(results.labels, *scores)
+    kept = {name: results.parameters[name] for name in _OF_PARTITION if name in results.parameters}
+    is_own = "labels" in kept and plain(asdict(options)) == results.parameters["clustering"]
+    if labels is not None:
+        clusters, kept = _given_clusters(labels, results), {"labels": "given"}
+        settings = replace(settings, clusters=parameters.get("clusters"))
+    elif anew and not is_own:
+        clusters, kept = None, {}
     renewed = conclude(observed, options, settings, clusters)
-    if renewed.timeline.is_ordered == results.timeline.is_ordered:
+    if names is not None:
+        kept["names"] = kept.get("names", {}) | checked_names(names, len(renewed.clusters))
+    renewed.parameters |= kept
+    if labels is None and not anew and renewed.timeline.is_ordered == results.timeline.is_ordered:
         renewed.known_evidence = results.known_evidence
     return renewed

@@ -45,6 +45,16 @@ def plain(value: Any) -> Any:
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
 
 
+def with_gamma(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords, with ``gamma`` under its long name."""
+    found = dict(keywords)
+    if (gamma := found.pop("gamma", None)) is None:
+        return found
+    if found.get("resolution_parameter", gamma) not in (gamma, Common.resolution_parameter):
+        raise ValueError("gamma and resolution_parameter are the same thing. Give only one.")
+    return found | {"resolution_parameter": gamma}
+
+
 @dataclass(frozen=True, kw_only=True)
 class FoldingSettings:
     """From the clusters to states and folding."""
@@ -141,6 +151,7 @@ class Common(FoldingSettings):
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:
         """From the ``locals()`` of a function that spells these keywords out."""
+        arguments = with_gamma(arguments)
         return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
 
     def __post_init__(self) -> None:

@@ -143,6 +143,7 @@ def from_table(
     pairs: ArrayLike | None = None,
     dt: float | None = None,
     resolution_parameter: float | str | None = 0.5,
+    gamma: float | str | None = None,
     min_cluster_size: int = 3,
     seed: int | None = 0,
     similarity: MaybeSimilarity = None,

@@ -74,7 +74,9 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
             measure += f" and correlations below −{OPPOSED} set to 0"
     gamma = results.resolution_parameter
     yield (
-        f"Their similarity, {measure}, was clustered by {_MODES[clustering['mode']]} "
+        f"Their similarity was {measure}; their clusters were given."
+        if "labels" in results.parameters
+        else f"Their similarity, {measure}, was clustered by {_MODES[clustering['mode']]} "
         f"({'' if gamma is None else f'γ = {gamma:.3g}, '}seed {clustering['seed']}); clusters of "
         f"fewer than {counted(clustering['min_cluster_size'], 'feature')} were discarded as noise."
     )

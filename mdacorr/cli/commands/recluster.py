@@ -1,5 +1,6 @@
 """``mdacorr recluster``."""
 
+import re
 from typing import Any
 
 import click
@@ -15,6 +16,12 @@ from ..output import present
 @shared.archive
 @shared.output
 @shared.clusters
+@click.option(
+    "--labels", type=shared.FILE, help="Your own clusters: MoSAIC's file, or one label a line."
+)
+@click.option(
+    "--name", "names", metavar="NUMBER=NAME", multiple=True, help="Of a cluster, as 2=core."
+)
 @shared.states
 @shared.ordered
 @shared.dt
@@ -33,9 +40,16 @@ def recluster(
     from ...comparison.result import Comparison
     from ...io.directory import files_of, reserve_directory
 
+    if not all(re.fullmatch(r"\d+=.+", text) for text in options["names"]):
+        raise click.UsageError("--name takes a cluster's number and its name, as in 2=core.")
+    options["names"] = {
+        int(n): name for n, name in (text.split("=", 1) for text in options["names"])
+    }
     saved, inputs = load(archive), [archive_of(archive), *named_files(options)]
     with reserve_directory(output, force, inputs, files_of(type(saved))) as watch:
         if isinstance(saved, Comparison):
+            if options["labels"]:
+                raise click.UsageError("--labels does not apply to a comparison.")
             renewed = compare(saved.ensembles, **only_given(options))
             renewed.pairing = saved.pairing
             renewed.warnings[:0] = [text for text in saved.warnings if text not in renewed.warnings]
