@@ -15,7 +15,7 @@ def neighbouring_rows(bounds: np.ndarray) -> np.ndarray:
 
 
 def has_memory(before: np.ndarray, after: np.ndarray) -> bool:
-    """Whether the mean of some columns, or a leading component, is correlated with its next value.
+    """Whether some columns, their mean or a leading component is correlated with its next value.
 
     With too few frames to tell, or nothing that varies, it is taken to be.
     """
@@ -32,6 +32,12 @@ def has_memory(before: np.ndarray, after: np.ndarray) -> bool:
     series = np.column_stack([both.mean(axis=1, dtype=np.float64), some @ axes])
     first, second = np.split(series - series.mean(axis=0), 2)
     products = first * second
+    # A weak memory that is spread over many columns shows only in their sum.
+    pooled = np.multiply(*np.split(some, 2)).sum(axis=1)
+    if pooled.sum() > _ERRORS * max(
+        np.linalg.norm(pooled), np.sqrt(len(pooled)) * np.linalg.norm(variances) / len(some)
+    ):
+        return True
     # Against the products' own scatter, so that a few rare frames do not pass for a memory.
     errors = np.maximum(
         np.sqrt((products**2).sum(axis=0)), np.sqrt(len(first)) * series.var(axis=0)

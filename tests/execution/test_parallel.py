@@ -272,7 +272,8 @@ def test_a_checkpoint_resumes_with_only_the_missing_parts(replicas, tmp_path, mo
     read, original = [], FrameSource.blocks
     monkeypatch.setattr(FrameSource, "blocks", lambda *a: read.append(a[2][0]) or original(*a))
     assert_same_science(first, contacts(replicas, checkpoint=tmp_path), tolerance=0)
-    assert read == [len(first.frames) // 4, 3 * len(first.frames) // 4]
+    starts = [len(first.frames) // 4, 3 * len(first.frames) // 4]
+    assert read == [start + step for start in starts for step in (-1, 0)]  # each part looks back
 
 
 def test_a_checkpoint_of_something_else_is_refused(villin, tmp_path):
