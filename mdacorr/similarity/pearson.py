@@ -37,10 +37,7 @@ def periods_of(
         raise ValueError("The file declares only some of its columns periodic. Leave period= out.")
     largest = np.abs(some).max()
     if periods.min() >= 180 and 0 < largest <= 2 * np.pi + 0.01:
-        raise ValueError(
-            f"No angle exceeds {largest:.3g}, so they are in radians, not degrees. Use "
-            "period=6.283185."
-        )
+        warn(f"No angle exceeds {largest:.3g}. If they are in radians, use period=6.283185.")
     if periods.max() < 7 and 90 < largest <= 360:
         warn(f"The angles reach {largest:.0f}. If they are in degrees, use period=360.")
     return periods

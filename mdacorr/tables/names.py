@@ -60,7 +60,9 @@ def names_in_rows(
         return ["", *last] if '"' in lines[-1] or heads_an_index(last, body, dialect) else []
     names = max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
     levels = [row for row in rows if all(row[1:])]
-    if len(levels) > 1:
+    are_numbers = all(dialect.number(cell) is not None for row in levels for cell in row[1:])
+    # With white space between the columns, a title may have as many words by chance.
+    if len(levels) > 1 and (dialect.separator or are_numbers or len(set(names)) < width):
         names = ["-".join(filter(None, cells)) for cells in zip(*levels)]
         names[0] = next((row[0] for row in levels if is_time_name(row[0])), names[0])
         if not any(full[-1][1:]):  # the index has its name in a row of its own

@@ -37,16 +37,22 @@ def _frame_times(timeline: Timeline) -> np.ndarray:
     return timeline.times
 
 
+def _span(wanted: np.ndarray, places: np.ndarray, total: int) -> tuple[float, float, float]:
+    """The times of the first and the last of all frames, and between two, by the analysed ones."""
+    moves = np.diff(places) != 0
+    pace = abs(np.median(np.diff(wanted)[moves] / np.diff(places)[moves])) if moves.any() else 0
+    return (
+        wanted.min() - pace * places.min(),
+        wanted.max() + pace * (total - 1 - places.max()),
+        pace,
+    )
+
+
 def _check_cover(
     name: str, times: np.ndarray, wanted: np.ndarray, places: np.ndarray, total: int
 ) -> None:
     """The rows may fit the analysed frames by chance, while their clock is not the trajectory's."""
-    moves = np.diff(places) != 0
-    pace = abs(np.median(np.diff(wanted)[moves] / np.diff(places)[moves])) if moves.any() else 0
-    first, last = (
-        wanted.min() - pace * places.min(),
-        wanted.max() + pace * (total - 1 - places.max()),
-    )
+    first, last, pace = _span(wanted, places, total)
     if min(last, times.max()) - max(first, times.min()) >= 0.9 * (last - first) - pace:
         return
     spans = (
@@ -79,9 +85,14 @@ def _clock_fault(wanted: np.ndarray, unit: str) -> tuple[str, str] | None:
 def _matching_rows(
     name: str, times: np.ndarray, wanted: np.ndarray, unit: str, places: np.ndarray, total: int
 ) -> np.ndarray:
-    """The frames lie at ``places`` among ``total``. As many rows as frames outweighs any clock."""
+    """The frames lie at ``places`` among ``total``. As many rows outweigh another clock."""
     fault, rows = _clock_fault(wanted, unit), _rows_at(times, wanted)
     is_timed = not fault and (rows >= 0).all() and np.diff(wanted).all()
+    first, last, pace = _span(wanted, places, total)
+    if is_timed and np.allclose(
+        [times.min(), times.max()], [first, last], rtol=1e-6, atol=pace / 4
+    ):
+        return rows
     if len(times) == total or (len(times) == len(wanted) and not is_timed):
         in_order = places if len(times) == total else np.arange(len(times))
         if fault:

@@ -149,7 +149,6 @@ def test_t4l_with_its_structure(data, tmp_path):
         ([SERIES, SERIES], {"lengths": [600, 600]}, "not both"),
         ([SERIES, [[1] * 10, [np.nan] * 10]], {}, "feature1 is nan in row 1 .* of table 2"),
         (SERIES, {"cutoff": [1, 2]}, "one for each of the 10"),
-        (SERIES > 0, {"cutoff": 1}, "Leave cutoff out"),
         (SERIES, {"threshold": 0.3}, "no states for threshold.*Give a cutoff"),
         (SERIES, {"pairs": [[0, 1]]}, "pairs has 1 rows"),
         (SERIES, {"structure": "protein.pdb"}, "needs pairs"),

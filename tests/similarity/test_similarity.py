@@ -169,6 +169,7 @@ def test_angles_do_not_depend_on_their_zero(settings):
     )
 
 
+@pytest.mark.filterwarnings("ignore:No angle exceeds")
 def test_angle_similarity_is_root_rv_and_tends_to_pearson():
     wide = 70 * gaussians(0.8, 1000)
     x, y = np.radians(wide).T

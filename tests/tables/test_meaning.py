@@ -29,7 +29,7 @@ def test_plumeds_header_gives_the_period(tmp_path):
         np.testing.assert_allclose(found.similarity, expected.similarity)
     for estimator in (Similarity(), Similarity(low_memory=True)):
         np.testing.assert_allclose(estimator.fit(path).matrix_, expected.similarity)
-    with pytest.raises(ValueError, match="radians"):
+    with pytest.warns(MdacorrWarning, match="radians"):
         from_table(ANGLES, period=360)
 
 

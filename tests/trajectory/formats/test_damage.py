@@ -74,7 +74,7 @@ def test_a_damaged_length_is_not_taken_for_the_end_of_the_file(villin, count, cl
     with XTCFile(path) as file:
         overwrite(path, int(file.offsets[20]) + 88, count.to_bytes(4, "big"))
     output = cli("run", VILLIN, path, "-o", tmp_path / "out", status=1)
-    assert re.search(r"frame 20 of .* (stop=19|keeps 20 sound frames)", output)
+    assert re.search(r"frame 20 of .* (--stop 19|keeps 20 sound frames)", output)
 
 
 def test_damage_in_a_frame_that_mdanalysis_decodes_on_opening(villin, cli, tmp_path):
