@@ -41,8 +41,8 @@ from ..topology.secondary import codes_in
 from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure
 from ..trajectory.direct_source import open_source
-from ..trajectory.formats.amendments import file_of
 from ..trajectory.frame_plan import FramePlan, Request
+from ..trajectory.opening.amendments import file_of
 from ..trajectory.source import FrameSource
 
 

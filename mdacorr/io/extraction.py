@@ -14,7 +14,7 @@ from ..results import CorrelationResults
 from ..topology.selection import select
 from ..topology.whole_chains import gatherer_for
 from ..trajectory.boxes import box_of
-from ..trajectory.formats.amendments import Amendments, file_of
+from ..trajectory.opening.amendments import Amendments, file_of
 from ..trajectory.reader_files import TrajectoryFiles
 
 _UNCHECKED = {".dcd": DCDFile, ".trr": TRRFile, ".xtc": XTCFile}

@@ -23,7 +23,7 @@ from ..tables.replicas import Replica, TableLike, open_replicas, zeros_and_ones
 from ..tables.row_order import follow_rows, pieces_of
 from ..topology.selection import Atoms
 from ..topology.structure import take_structure
-from ..trajectory.formats.amendments import file_of
+from ..trajectory.opening.amendments import file_of
 from .container import CorrelationResults
 from .observations import Observations
 from .pipeline import conclude

@@ -8,7 +8,7 @@ from MDAnalysis.core.selection import is_keyword
 
 from .._support.messages import listing
 from ..trajectory.boxes import box_of
-from ..trajectory.formats.amendments import current_frame
+from ..trajectory.opening.amendments import current_frame
 from .chains import trace_chains
 from .residues import read_residues
 

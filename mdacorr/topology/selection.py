@@ -17,7 +17,7 @@ from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import listing, note, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
-from ..trajectory.formats.amendments import current_frame
+from ..trajectory.opening.amendments import current_frame
 from ..trajectory.opening.universe import open_universe
 from ..trajectory.source import FrameSource
 from .beads.virtual_sites import without_sites

@@ -17,13 +17,13 @@ from .._support.messages import filtering
 from ..timeline.timeline import locate
 from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
-from .formats.amendments import Amendments, file_of
 from .formats.file_handles import OpenFile, OpenFiles
 from .formats.record_reader import RecordReader
 from .formats.registry import open_directly
 from .formats.transposing import TILE, fill_lanes
 from .formats.trr import NO_POSITIONS
 from .internals import left_as_found
+from .opening.amendments import Amendments, file_of
 from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain
 from .reader_times import READ_ERRORS, time_of, times_in, with_true_step
 from .source import FrameSource

@@ -7,7 +7,7 @@ import numpy as np
 from MDAnalysis.lib.distances import self_capped_distance
 
 from ...trajectory.boxes import OPEN_EDGE
-from ...trajectory.formats.amendments import current_frame
+from ...trajectory.opening.amendments import current_frame
 from ..residues import Residue
 from ..selection import Selection
 

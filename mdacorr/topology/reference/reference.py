@@ -11,7 +11,7 @@ from MDAnalysis import AtomGroup, Universe
 from ..._support.atomic import PathLike
 from ...trajectory.boxes import box_of
 from ...trajectory.direct_source import open_source
-from ...trajectory.formats.amendments import current_frame, file_of
+from ...trajectory.opening.amendments import current_frame, file_of
 from ...trajectory.opening.stripped_atoms import fits, own_positions, part_with
 from ...trajectory.opening.universe import bare_coordinates
 from ..beads.reduction import as_beads

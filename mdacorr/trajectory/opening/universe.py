@@ -14,10 +14,10 @@ from ..._support.atomic import PathLike
 from ..._support.messages import listing, warn
 from ...tables.text import is_compressed, open_text, require_file
 from ..formats import mdcrd
-from ..formats.amendments import Amendments
 from ..formats.netcdf import read_restart
 from ..formats.record_reader import RecordReader, layout_for_own_reader
 from ..formats.xtc import find_damage
+from .amendments import Amendments
 from .format_detection import ONLY_COORDINATES, extension_of, format_of, is_hdf5
 from .repairs import as_ascii, with_decimal_numbers
 from .stripped_atoms import likely_sizes, part_with, stripped_to

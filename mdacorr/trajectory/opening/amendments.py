@@ -22,10 +22,10 @@ from ..._support.messages import filtering
 from ...tables.text import open_text
 from .. import internals
 from ..boxes import dimensions_of, is_turned, turn_upright
-from . import dcd
-from .base import UnreadableFrameError
-from .file_handles import OpenFiles
-from .registry import open_directly
+from ..formats import dcd
+from ..formats.base import UnreadableFrameError
+from ..formats.file_handles import OpenFiles
+from ..formats.registry import open_directly
 
 #: From a frame's number in its file to its box: three vectors, or else lengths and angles.
 Boxes = Callable[[int], np.ndarray]
