@@ -4,6 +4,8 @@ BIN := $(VENV)/bin
 # In this mode a checkout named mdacorr in the working directory does not hide the package.
 EDITABLE := --config-settings editable_mode=compat --editable
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
+# What the MDAKit registry installs to run the tests.
+REGISTRY_TESTS := $(shell sed -n '/^test_dependencies/{n;s/.*pip install //p;}' metadata.yaml)
 
 .PHONY: demo dev test lint docs bench calibrate check-wheel
 
@@ -39,7 +41,9 @@ check-wheel:
 	cd "$$scratch"; $(PYTHON) -m venv env; env/bin/python -m pip install --quiet build; \
 	env/bin/python -m build --outdir dist source >log 2>&1 || { cat log; exit 1; }; \
 	env/bin/python -m pip install --quiet --no-compile dist/*.whl; \
-	env/bin/mdacorr demo --quiet; test -s mdacorr-demo/report.html
+	env/bin/mdacorr demo --quiet; test -s mdacorr-demo/report.html; \
+	env/bin/python -m pip install --quiet --no-compile $(REGISTRY_TESTS); \
+	env -u CI env/bin/pytest --collect-only -q source/tests >log 2>&1 || { tail -40 log; exit 1; }
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -9,7 +9,6 @@ import sys
 from pathlib import Path
 
 import MDAnalysis as mda
-import mdtraj
 import numpy as np
 import pytest
 from builders import contacts, write
@@ -24,16 +23,20 @@ EXAMPLE = mdacorr.datasets.villin()
 PDB = EXAMPLE.reference
 
 
+def mdtraj():
+    return pytest.importorskip("mdtraj")
+
+
 @pytest.fixture(scope="module")
 def frames():
-    run = mdtraj.load(EXAMPLE.trajectories[0], top=PDB)[:30]
+    run = mdtraj().load(EXAMPLE.trajectories[0], top=PDB)[:30]
     run.unitcell_vectors = np.tile(20 * np.eye(3), (30, 1, 1))
     return run
 
 
 def save(run, path, written_as):
     if written_as == "mdcrd":  # MDTraj spaces the box in its own way
-        run = mdtraj.Trajectory(run.xyz, run.topology)
+        run = mdtraj().Trajectory(run.xyz, run.topology)
     run.save(str(path.with_suffix(f".{written_as}")))
     return path.with_suffix(f".{written_as}").rename(path)
 
@@ -79,7 +82,7 @@ def test_the_content_never_contradicts_a_true_extension():
     ],
 )
 def test_a_reference_of_any_name_or_without_names(name, written_as, villin, tmp_path):
-    results = contacts(villin, reference=save(mdtraj.load(PDB), tmp_path / name, written_as))
+    results = contacts(villin, reference=save(mdtraj().load(PDB), tmp_path / name, written_as))
     np.testing.assert_array_equal(results.pairs, mdacorr.native_contacts(PDB))
     assert results.provenance["reference"].endswith(name)
 
@@ -208,7 +211,7 @@ def test_colour_codes_drop_no_atom_and_an_empty_file_is_named(tmp_path):
 def test_a_restart_file_brings_its_box(name, tmp_path):
     universe = mda.Universe(datafiles.GRO, shutil.copy(datafiles.XTC, tmp_path))
     reference = tmp_path / name
-    mdtraj.load_frame(datafiles.XTC, 0, top=datafiles.GRO).save(str(reference))
+    mdtraj().load_frame(datafiles.XTC, 0, top=datafiles.GRO).save(str(reference))
     assert len(contacts(universe, reference=reference).pairs) == 422
 
 
@@ -250,7 +253,7 @@ def test_stripped_frames_in_any_format(kept, written_as, count, frames, tmp_path
 
 def test_whole_coordinates_as_the_reference_of_a_stripped_run(frames, tmp_path):
     part = frames.atom_slice(frames.topology.select("name CA"))
-    mdtraj.load(PDB).save(native := str(tmp_path / "native.rst7"))
+    mdtraj().load(PDB).save(native := str(tmp_path / "native.rst7"))
     universe = open_universe(PDB, [save(part, tmp_path / "part", "xtc")])
     expected = contacts(universe, reference=PDB).pairs
     np.testing.assert_array_equal(contacts(universe, reference=native).pairs, expected)
