@@ -19,6 +19,9 @@ _NEAR_NATIVE_Q = 0.7
 _HARDLY_EVER = 0.01
 _MOST_COMPARED_FRAMES = 9
 _OTHER_SHAPE = 0.15
+_FEW_CANDIDATES, _FEW_RESIDUES = 128, 40
+#: The root-mean-square difference of the distances, in Å.
+_OTHER_STATE = 1.8
 
 
 def _evenly_spaced(items: ArrayLike, most: int) -> np.ndarray:
@@ -41,6 +44,15 @@ def _shapes(
     return np.vstack([groups.distances(b, pairs) for b in source.blocks(groups.gatherer, frames)])
 
 
+def _crowding(shapes: np.ndarray) -> np.ndarray:
+    """Each shape's mean distance to the nearest 5 % of the others."""
+    shapes = shapes - shapes.mean(axis=0, dtype=np.float64).astype(np.float32)
+    products = (shapes @ shapes.T).astype(np.float64)
+    squared = products.diagonal()[:, None] + products.diagonal() - 2 * products
+    nearest = np.sort(squared)[:, 1 : 1 + max(round(_NEIGHBOURS * len(shapes)), 1)]
+    return np.sqrt(nearest.clip(0)).mean(axis=1)
+
+
 def most_typical_frame(selection: Selection, source: FrameSource, frames: np.ndarray) -> int:
     """The frame nearest to its nearest 5 %: folded structures are alike, and unfolded ones not."""
     residues = [r for r in selection.residues if r.polymer] or selection.residues
@@ -48,31 +60,55 @@ def most_typical_frame(selection: Selection, source: FrameSource, frames: np.nda
         raise ValueError("reference='auto' compares shapes, so it needs two residues. Select more.")
     pairs = _all_pairs(_evenly_spaced([residue.index for residue in residues], _MOST_RESIDUES))
     candidates = _evenly_spaced(frames, _MOST_CANDIDATES)
-    shapes = _shapes(selection, source, pairs, candidates)
-    shapes -= shapes.mean(axis=0, dtype=np.float64).astype(np.float32)
-    products = (shapes @ shapes.T).astype(np.float64)
-    squared = products.diagonal()[:, None] + products.diagonal() - 2 * products
-    nearest = np.sort(squared)[:, 1 : 1 + max(round(_NEIGHBOURS * len(candidates)), 1)]
-    frame = int(candidates[np.sqrt(nearest.clip(0)).mean(axis=1).argmin()])
+    frame = int(candidates[_crowding(_shapes(selection, source, pairs, candidates)).argmin()])
     note(f"Picked frame {frame} (counted from 0) as the reference, for its recurring shape.")
     return frame
 
 
-def _deviation(reference: Reference, source: FrameSource, frames: np.ndarray) -> float:
-    """The typical relative difference of these frames' Cα distances within a chain."""
+def _with_native(
+    reference: Reference, source: FrameSource, frames: np.ndarray, most: int
+) -> np.ndarray:
+    """The Cα distances within a chain: a row for each frame, then one for the reference."""
     selection = reference.selection
     shared = [r.index for r in selection.residues if r.polymer and r.index in reference.partner]
     if len(shared) < 2:
-        return 0.0
-    pairs = _all_pairs(_evenly_spaced(shared, _MOST_RESIDUES))
+        return np.empty((0, 0))
+    pairs = _all_pairs(_evenly_spaced(shared, most))
     chains = np.vectorize(lambda index: selection.by_index[index].chain)(pairs)
     if not len(pairs := pairs[chains[:, 0] == chains[:, 1]]):
-        return 0.0
+        return np.empty((0, 0))
     theirs = np.vectorize(lambda index: reference.partner[index].index)(pairs)
     groups = _anchors(reference.structure, np.unique(theirs).tolist())
-    native = groups.distances(own_block(reference.structure, groups.gatherer), theirs)[0]
-    relative = np.abs(_shapes(selection, source, pairs, frames) - native) / np.maximum(native, 1)
-    return float(np.median(relative.mean(axis=1)))
+    native = groups.distances(own_block(reference.structure, groups.gatherer), theirs)
+    return np.vstack([_shapes(selection, source, pairs, frames), native[:1]])
+
+
+def _deviation(reference: Reference, source: FrameSource, frames: np.ndarray) -> float:
+    """The typical relative difference of these frames' Cα distances from the reference's."""
+    if not (shapes := _with_native(reference, source, frames, _MOST_RESIDUES)).size:
+        return 0.0
+    return float(
+        np.median((np.abs(shapes[:-1] - shapes[-1]) / np.maximum(shapes[-1], 1)).mean(axis=1))
+    )
+
+
+def _warn_of_other_state(reference: Reference, source: FrameSource, frames: np.ndarray) -> None:
+    """A half-folded reference has a high Q in the folded state, and so passes the other checks."""
+    some = _evenly_spaced(frames, _FEW_CANDIDATES)
+    if (
+        len(frames) < _FEW_CANDIDATES
+        or not (shapes := _with_native(reference, source, some, _FEW_RESIDUES)).size
+    ):
+        return
+    crowding = _crowding(shapes) / np.sqrt(shapes.shape[1])
+    best = crowding[:-1].argmin()
+    gap = np.sqrt(np.mean((shapes[best] - shapes[-1]) ** 2))
+    if gap > max(_OTHER_STATE, 2 * crowding[best]) and crowding[-1] > 1.5 * crowding[best]:
+        warn(
+            f"The run keeps returning to a shape, as in frame {some[best]}, whose Cα distances "
+            f"differ from the reference's by {gap:.1f} Å. If that is the folded state, use "
+            "reference='auto'."
+        )
 
 
 def warn_of_distant_reference(
@@ -88,6 +124,7 @@ def warn_of_distant_reference(
     elif (gap := _deviation(reference, source, _evenly_spaced(near, n_compared))) > _OTHER_SHAPE:
         finding = f"even where Q ≥ {_NEAR_NATIVE_Q}, its Cα distances differ by {100 * gap:.0f} %"
     else:
+        _warn_of_other_state(reference, source, frames)
         return
     if n_compared:
         best = _evenly_spaced(frames[np.argsort(q)[-2 * (len(frames) // 100) :]], n_compared)

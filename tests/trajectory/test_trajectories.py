@@ -99,6 +99,7 @@ def test_running_backwards_turns_folding_into_unfolding():
 
 @pytest.mark.parametrize("backend", ["serial", "multiprocessing"])
 @pytest.mark.parametrize("source", ["file", "chain", "memory"])
+@pytest.mark.filterwarnings("ignore:The run keeps returning")
 def test_the_universe_is_left_as_it_was(villin, source, backend):
     files = mdacorr.datasets.villin().trajectories[: 1 if source == "file" else 2]
     universe = villin if source == "memory" else mda.Universe(VILLIN, *files)
