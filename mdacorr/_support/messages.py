@@ -97,6 +97,13 @@ def filtering(action: str, category: type[Warning] = Warning) -> Iterator[None]:
             filters.remove(entry)
 
 
+@contextmanager
+def unheard() -> Iterator[None]:
+    """What is said inside is neither shown nor kept."""
+    with recording(), filtering("ignore", MdacorrWarning):
+        yield
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
     """``a, b and c``, cut short after ``most`` items."""
     words = [str(item) for item in items]

@@ -92,7 +92,7 @@ def conclude_together(
                 if gamma is None
                 else cluster_qualities(matrix, shared.labels, gamma).sum()
             )
-            clusters = Clusters(shared.labels, gamma, float(quality), None)
+            clusters = Clusters(shared.labels, gamma, quality and float(quality), None)
             with about(name):
                 named = replace(one, kind=replace(one.kind, labels=labels))
                 ensembles[name] = conclude(named, options, own, clusters)

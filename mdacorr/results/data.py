@@ -8,6 +8,7 @@ from MDAnalysis.analysis.results import Results
 from ..execution.collector import Scope
 from ..features.kind import FeatureKind
 from ..timeline.timeline import Timeline
+from .settings import asks_for_folding
 
 
 class ResultsData(Results):
@@ -34,6 +35,10 @@ class ResultsData(Results):
     @property
     def can_weigh_evidence(self) -> bool:
         return self.timeseries is not None or self.sample is not None
+
+    @property
+    def asks_for_folding(self) -> bool:
+        return asks_for_folding(self.feature_kind, self.parameters)
 
     @property
     def folds(self) -> bool:

@@ -31,5 +31,5 @@ class Observations:
 class Clusters:
     labels: np.ndarray
     resolution_parameter: float | None
-    quality: float
+    quality: float | None
     upper_bound: float | None

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import asdict, fields, replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.memory import require_memory
-from .._support.messages import listing, recording
+from .._support.messages import listing, recording, unheard
 from ..clustering.cluster_files import read_labels
 from ..clustering.options import ClusteringOptions
 from ..clustering.ordering import clusters_of
@@ -72,8 +73,10 @@ def conclude(
     """The results of these observations. ``clusters`` are found unless they are given."""
     with recording(observed.messages) as messages:
         clusters = clusters or find_clusters(observed.measurements.similarity, options)
-        folding = _find_folding(observed, clusters, settings, options.seed)
-        remark_on(observed, clusters, options, folding)
+        is_asked = settings.ask_for_folding(observed.kind)
+        with nullcontext() if is_asked else unheard():
+            folding = _find_folding(observed, clusters, settings, options.seed)
+        remark_on(observed, clusters, options, folding if is_asked else None)
     parameters = {
         name: own for name, own in observed.parameters.items() if name not in _OF_PARTITION
     }
@@ -168,7 +171,7 @@ def recluster(
     names
         Your own names for clusters, by their numbers from 1, as in ``{2: "core"}``.
     **parameters
-        ``gamma``, any parameter of :class:`Clustering`, or a whole ``clustering``; and ``clusters``,
+        ``gamma``, any parameter of :class:`Clustering`, or a whole ``clustering``; ``clusters``,
         ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``,
         ``events``, ``timing``, ``ordered``, ``dt`` or, with a stored series, ``within`` and
         ``weights``. The others keep their values, except that ``names`` and a choice of

@@ -13,6 +13,7 @@ from .._support.checks import check_choice
 from .._support.messages import listing
 from ..clustering.options import ClusteringOptions
 from ..execution.series_store import Store, check_store
+from ..features.kind import FeatureKind
 from ..folding.cores import check_cores
 from ..folding.filters import StateRule
 from ..folding.pathways import checked_order_parameter
@@ -43,6 +44,14 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def asks_for_folding(kind: FeatureKind, parameters: Mapping[str, Any]) -> bool:
+    """Whether the user has said what folded means: by a reference, pairs, a cutoff or cores."""
+    usual = FoldingSettings().as_parameters()
+    names = ("unfolded", "folded", "order_parameter", "events", "within")
+    is_set = any(parameters[name] != usual[name] for name in names)
+    return kind.can_form and (is_set or not kind.formed_by_population)
 
 
 def with_gamma(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -118,6 +127,9 @@ class FoldingSettings:
                 f"These features are never formed, so there are no states for {listing(given)} to "
                 f"act on. {remedy}"
             )
+
+    def ask_for_folding(self, kind: FeatureKind) -> bool:
+        return asks_for_folding(kind, self.as_parameters())
 
     def state_clusters(self, n_clusters: int) -> np.ndarray:
         """The indices of the clusters that make up the state."""

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from MDAnalysis import Universe
 
-from .._support.messages import filtering, recording
+from .._support.messages import unheard
 from .chains import trace_chains
 from .residues import Residue, read_residues
 
@@ -22,7 +22,7 @@ def other_chains(
         return []
     others = pd.Series(universe.residues.resnames, dtype=object).drop(taken)
     sample = others.index[others.groupby(others).cumcount() < _SAMPLED]
-    with recording(), filtering("ignore"):
+    with unheard():
         residues = read_residues(universe, np.isin(universe.atoms.resindices, sample), None)
     chains = trace_chains(universe, residues, positions, box) if residues else []
     # Single beads in a row may be solvent on a lattice, unless they are bonded.

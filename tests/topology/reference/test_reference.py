@@ -76,4 +76,4 @@ def test_a_domain_motion_is_no_wrong_reference(adk):
 
 def test_events_without_a_reference_are_warned_of(run):
     with pytest.warns(MdacorrWarning, match="without a reference"):
-        contacts(run)
+        contacts(run, folded=0.75)
