@@ -1,7 +1,7 @@
 """The structure, and scripts that draw the clusters on it in PyMOL, VMD and ChimeraX.
 
-Scripts name atoms by their rank in the file or by coordinates, never by the user's labels, so
-nothing that a topology says can turn into a command.
+Scripts name atoms by their rank in the file or by coordinates, and keep only the letters and
+digits of a cluster's name, so nothing that a user or a topology says can turn into a command.
 """
 
 import re
@@ -24,6 +24,15 @@ _FIRST_FREE_VMD_COLOUR = 33
 
 def _harmless(text: str, width: int) -> str:
     return re.sub(r"[^A-Za-z0-9'*+]", "", text)[:width]
+
+
+def _words(results: CorrelationResults) -> list[str]:
+    """Such as ``cluster_2_a1_a3``."""
+    names = (name.replace("α", "a").replace("β", "b") for name in results.cluster_names)
+    return [
+        "_".join(["cluster", str(number), *re.findall("[A-Za-z0-9]+", name)])[:60]
+        for number, name in enumerate(names, 1)
+    ]
 
 
 def shown_positions(structure: Structure) -> np.ndarray:
@@ -106,6 +115,11 @@ def pymol_script(results: CorrelationResults) -> str:
             lines += [f"hide labels, {name}", f"color {colour}, {name}"]
         else:
             lines += [f"show sticks, {name}_residues", f"color {colour}, {name}_residues"]
+    lines += [
+        f"select {word}, cluster_{k}_residues"
+        for k, word in enumerate(_words(results), 1)
+        if word != f"cluster_{k}"
+    ]
     lines += ["deselect", "orient structure"]
     return commented("Open with: pymol clusters.pml") + "\n".join(lines) + "\n"
 
@@ -126,7 +140,8 @@ def vmd_script(results: CorrelationResults) -> str:
         "mol modcolor 0 $molecule ColorID 6",
         "color Display Background white",
     ]
-    for index, rows in enumerate(_points(results, " ")):
+    for index, (rows, word) in enumerate(zip(_points(results, " "), _words(results))):
+        lines.append(f"# {word}")
         # The first colours are VMD's named ones, which the structure uses.
         colour = _FIRST_FREE_VMD_COLOUR + index % 1000
         rgb = " ".join(f"{channel:.3f}" for channel in cluster_rgb(index))
@@ -139,11 +154,11 @@ def vmd_script(results: CorrelationResults) -> str:
 
 def chimerax_script(results: CorrelationResults) -> str:
     lines = [f"open {STRUCTURE_FILE}", "color lightgray", "set bgColor white"]
-    for index, rows in enumerate(_points(results, ",")):
+    for index, (rows, word) in enumerate(zip(_points(results, ","), _words(results))):
         for row in rows:
             if len(row) == 2:
                 shape = f"cylinder radius 0.18 fromPoint {row[0]} toPoint {row[1]}"
             else:
                 shape = f"sphere radius 0.9 center {row[0]}"
-            lines.append(f"shape {shape} color {cluster_colour(index)} name cluster_{index + 1}")
+            lines.append(f"shape {shape} color {cluster_colour(index)} name {word}")
     return commented("Open with: chimerax clusters.cxc") + "\n".join([*lines, "view"]) + "\n"

@@ -86,12 +86,25 @@ def legend(
         text.set_parse_math(False)
 
 
+def names_of(subject: object, given: Sequence[str] = ()) -> Sequence[str]:
+    """The clusters' names, if they are given or the subject of a figure knows them."""
+    return given or getattr(getattr(subject, "results", subject), "cluster_names", ())
+
+
+def numbered(index: int, names: Sequence[str]) -> str:
+    return f"{index + 1}: {shortened(names[index])}" if names and names[index] else str(index + 1)
+
+
 def cluster_legend(
-    ax: Axes, indices: Iterable[int], grey: str | None = None, heading: str = "cluster"
+    ax: Axes,
+    indices: Iterable[int],
+    names: Sequence[str] = (),
+    grey: str | None = None,
+    heading: str = "cluster",
 ) -> None:
     """As many of the clusters as there is room for, and what ``grey`` stands for."""
     indices, most = list(indices), int(np.clip(room(ax)[1] / (1.35 * font(ax)) - 4, 3, 12))
-    entries = {str(index + 1): cluster_colour(index) for index in indices[:most]}
+    entries = {numbered(index, names): cluster_colour(index) for index in indices[:most]}
     entries |= {f"{len(indices) - most} more": "none"} if len(indices) > most else {}
     entries |= {grey: NOISE_COLOUR} if grey else {}
     handles = [

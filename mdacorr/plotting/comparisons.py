@@ -18,6 +18,7 @@ from .canvas import (
     font,
     legend,
     message,
+    numbered,
     room,
     shortened,
     title,
@@ -92,8 +93,10 @@ def differences(
     features, heading = _rows(comparison, comparison.differences, ensemble)
     clusters, _ = _rows(comparison, comparison.cluster_differences, ensemble)
     features = features.assign(name=features["feature"].map(shortened), label=comparison.labels)
+    names = comparison.baseline.cluster_names
     clusters = clusters.assign(
-        name=[f"cluster {n}" for n in clusters["cluster"]], label=clusters["cluster"] - 1
+        name=[f"cluster {numbered(n - 1, names)}" for n in clusters["cluster"]],
+        label=clusters["cluster"] - 1,
     )
     n_rows, parts = int(room(ax)[1] / (1.15 * font(ax))), list[pd.DataFrame]()
     for table, most in ((clusters, n_rows // 3 + 1), (features, None)):

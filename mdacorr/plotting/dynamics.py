@@ -19,6 +19,8 @@ from .canvas import (
     cluster_legend,
     font,
     message,
+    names_of,
+    numbered,
     title,
     without_frame,
 )
@@ -78,7 +80,11 @@ def motions(
             color=FAINT,
             lw=0.5,
         )
-    ax.set_yticks(-np.arange(len(shown)), [str(index + 1) for index in shown])
+    ax.set_yticks(
+        -np.arange(len(shown)),
+        [numbered(index, found.cluster_names) for index in shown],
+        parse_math=False,
+    )
     ax.set(xlim=(0, (1.02 + _HISTOGRAM_WIDTH) * end), ylim=(0.5 - len(shown), 0.5))
     ax.set_xticks([tick for tick in ax.get_xticks() if 0 <= tick <= end])
     ax.spines["bottom"].set_bounds(0, end)
@@ -126,7 +132,7 @@ def response(results: CorrelationResults | Response, ax: Axes | None = None) -> 
     ax.set(xscale="log", xlabel=f"time since the start ({unit})", ylabel="response / amplitude")
     ax.set_xlim(found.curves.index[0] / factor, found.curves.index[-1] / factor)
     ax.set_yticks([-0.18, 0, 0.5, 1], ["half-\ntime", "0", "0.5", "1"])
-    cluster_legend(ax, (number - 1 for number in found.order))
+    cluster_legend(ax, (number - 1 for number in found.order), names_of(results))
     without_frame(ax)
     return ax
 

@@ -1,5 +1,7 @@
 """Averages over all events, and over the frames of each state."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -8,7 +10,17 @@ from ..io.palette import cluster_colour
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states, rows_in_state
 from ..timeline.units import time_scale
-from .canvas import FAINT, NO_STATES, axes, cluster_legend, font, message, room, without_frame
+from .canvas import (
+    FAINT,
+    NO_STATES,
+    axes,
+    cluster_legend,
+    font,
+    message,
+    names_of,
+    room,
+    without_frame,
+)
 from .pathways import HasFolding, folding_of, is_ranked, why_no_order
 
 _MOST_TIMES = 200
@@ -37,7 +49,9 @@ def formation_curves(folding: FoldingPathways) -> tuple[np.ndarray, np.ndarray]:
     return offsets, total / len(middles)
 
 
-def mean_formation(results: HasFolding, ax: Axes | None = None) -> Axes:
+def mean_formation(
+    results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()
+) -> Axes:
     """The share of each cluster that is formed, averaged over the events around their middle."""
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
@@ -52,12 +66,14 @@ def mean_formation(results: HasFolding, ax: Axes | None = None) -> Axes:
     ax.axvline(0, color=FAINT, lw=0.6)
     ax.set(xlabel=f"time from the middle of the path ({unit})", ylabel="formed (%)", ylim=(0, 100))
     ax.margins(x=0)
-    cluster_legend(ax, ids)
+    cluster_legend(ax, ids, names_of(results, names))
     without_frame(ax)
     return ax
 
 
-def state_contacts(results: HasFolding, ax: Axes | None = None) -> Axes:
+def state_contacts(
+    results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()
+) -> Axes:
     """Median and quartiles of each cluster's contact distances in the main states.
 
     Without stored distances, it shows the share of the cluster that is formed.
@@ -98,17 +114,17 @@ def state_contacts(results: HasFolding, ax: Axes | None = None) -> Axes:
         if place:
             ax.axvline(place - 0.5, color=FAINT, lw=0.5, alpha=0.5)
     fits = 0.62 * font(ax) * len(states.cluster_ids) < 0.9 * room(ax)[0] / len(populations)
-    names = [
+    labels = [
         f"{state if fits else state.count('1')}\n{100 * share:.0f} %"
         for state, share in populations.items()
     ]
-    ax.set_xticks(range(len(names)), names, family="monospace")
+    ax.set_xticks(range(len(labels)), labels, family="monospace")
     unit = getattr(getattr(results, "feature_kind", None), "unit", "")
     ax.set_ylabel("formed (%)" if series is None else f"distance{f' ({unit})' if unit else ''}")
     ax.set(
         xlabel=f"{'state' if fits else 'clusters formed in the state'}, and its population",
-        xlim=(-0.5, len(names) - 0.5),
+        xlim=(-0.5, len(labels) - 0.5),
     )
-    cluster_legend(ax, ids)
+    cluster_legend(ax, ids, names_of(results, names))
     without_frame(ax)
     return ax

@@ -151,17 +151,31 @@ def draw_map(
     ax.set(ylim=(len(rows) - 0.5, -0.5), ylabel=kind.noun)
 
 
-def contact_map(results: CorrelationResults | Clustering, ax: Axes | None = None) -> Axes:
+def contact_map(
+    results: CorrelationResults | Clustering,
+    ax: Axes | None = None,
+    *,
+    clusters: Sequence[int] | None = None,
+) -> Axes:
     """Contacts coloured by cluster; features of one residue each, along the sequence.
 
-    An interface shows only the residues of its two sides.
+    An interface shows only the residues of its two sides. With ``clusters``, only those of
+    these indices are coloured.
     """
     if isinstance(results, Clustering) or results.feature_kind.residues is None:
         return message(axes(ax, (5.8, 4.8)), "No residues are known for these features")
     ax = axes(ax, (5.8, 4.8) if results.feature_kind.joins_residues else (7.5, 3.2))
-    order = np.argsort(results.labels >= 0, kind="stable")  # noise underneath
-    draw_map(ax, results, order, [cluster_colour(label) for label in results.labels[order]])
-    cluster_legend(ax, range(len(results.clusters)), "noise" * bool((results.labels < 0).any()))
+    shown = range(len(results.clusters)) if clusters is None else sorted(clusters)
+    labels = np.where(np.isin(results.labels, shown), results.labels, -1)
+    order = np.argsort(labels >= 0, kind="stable")  # noise underneath
+    draw_map(ax, results, order, [cluster_colour(label) for label in labels[order]])
+    grey = "noise" if len(shown) == len(results.clusters) else "the rest"
+    cluster_legend(
+        ax,
+        shown,
+        results.cluster_names,
+        grey * bool((labels < 0).any()),
+    )
     if ax.child_axes and (made := ax.get_legend()):  # clear of the chains' names
         made.set_bbox_to_anchor((1.06, 1))
     return ax

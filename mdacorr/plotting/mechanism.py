@@ -16,6 +16,7 @@ from .canvas import (
     font,
     legend,
     message,
+    names_of,
     without_frame,
 )
 from .energies import PATH_COLOUR, HasMechanism, axis_name, mechanism_in
@@ -35,7 +36,7 @@ def formation_profile(results: HasMechanism, ax: Axes | None = None) -> Axes:
     for number in table:
         ax.plot(table.index, 100 * table[number], color=cluster_colour(number - 1), lw=font(ax) / 6)
     ax.set(xlabel=axis_name(mechanism), ylabel="formed (%)", ylim=(0, 101))
-    cluster_legend(ax, table.columns - 1)
+    cluster_legend(ax, table.columns - 1, names_of(mechanism))
     without_frame(ax)
     return ax
 

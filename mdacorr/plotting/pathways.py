@@ -1,7 +1,9 @@
 """Figures of the order in which clusters form."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,8 +20,11 @@ from .canvas import (
     axes,
     cluster_legend,
     font,
+    is_small,
     legend,
     message,
+    names_of,
+    numbered,
     room,
     thinned,
     without_frame,
@@ -67,7 +72,7 @@ def _caution(ax: Axes, folding: FoldingPathways) -> None:
     ax.set_xlabel("\n".join([ax.get_xlabel(), *(text for text in doubts if doubts[text])]))
 
 
-def first_last(results: HasFolding, ax: Axes | None = None) -> Axes:
+def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
     """How often each cluster forms first and last; or breaks, given ``results.unfolding``."""
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
@@ -87,7 +92,16 @@ def first_last(results: HasFolding, ax: Axes | None = None) -> Axes:
         limits = (shares[f"{name}_{end}"][seen] for end in ("low", "high"))
         ax.vlines((places + shift)[seen], *limits, color=INK, lw=1)
     shown = thinned(places, 2 * font(ax) * len(places) / room(ax)[0])
-    ax.set_xticks(places[shown], shares.index[shown])
+    names = (
+        names_of(results, names)
+        if room(ax)[0] > 4 * font(ax) * len(shown) and not is_small(ax)
+        else ()
+    )
+    labels = [numbered(number - 1, names) for number in shares.index[shown]]
+    slanted: dict[str, Any] = (
+        {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if any(names) else {}
+    )
+    ax.set_xticks(places[shown], labels, parse_math=False, **slanted)
     ax.set(xlabel=name_of_axis, ylabel=f"share of {folding.process} events (%)")
     handles = [
         Patch(color=FAINT, label=f"{_verb(folding)} first"),
@@ -137,7 +151,7 @@ def _arrange(routes: list[list[State]]) -> tuple[dict, dict, dict]:
     return node_of, counts, bottoms
 
 
-def pathway_flow(results: HasFolding, ax: Axes | None = None) -> Axes:
+def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
     """The events flowing from state to state; a band has the colour of the cluster that forms."""
     ax = axes(ax, (10, 4.4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
@@ -183,7 +197,7 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None) -> Axes:
                 fontsize=letter,
                 bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 0.5},
             )
-    cluster_legend(ax, ranked, "tie", f"cluster\nthat {_verb(folding)}")
+    cluster_legend(ax, ranked, names_of(results, names), "tie", f"cluster\nthat {_verb(folding)}")
     ax.set_xticks(thinned(range(len(ranked) + 1), 2 * font(ax) * len(ids) / room(ax)[0]))
     ax.set(
         xlabel=f"number of clusters {'broken' if folding.is_unfolding else 'formed'}",

@@ -19,6 +19,7 @@ from ..inference.evidence import evidence_table
 from ..timeline.weights import effective_frames
 from .data import ResultsData
 from .derived.frames import rows_in_state, rows_of_event, typical_rows
+from .derived.names import cluster_names
 from .derived.stability import evidence_for
 from .derived.tables import feature_table
 from .observations import Clusters, Observations
@@ -134,6 +135,11 @@ class CorrelationResults(ResultsData):
         return self.feature_kind.name
 
     @property
+    def cluster_names(self) -> list[str]:
+        """Such as ``α1–α3``, from most of each cluster's features; empty without a structure."""
+        return cluster_names(self)
+
+    @property
     def unfolding(self) -> FoldingPathways | None:
         """As ``folding``, for the unfolding events: ``first`` is the cluster that breaks first."""
         return self.folding and self.folding.unfolding
@@ -225,6 +231,12 @@ class CorrelationResults(ResultsData):
         """For tab completion: the keys, which are no real attributes, and no helpers."""
         own = {name for name in vars(CorrelationResults) if not name.startswith("_")}
         return sorted((own | set(self.data)) - _HELPERS)
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        if key in self.data:  # Results refuses any name that ``dir`` lists
+            self.data[key] = value
+        else:
+            super().__setitem__(key, value)
 
     def __missing__(self, key: str) -> Any:
         if key in ("evidence", "unfolding"):

@@ -2,13 +2,25 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from .._support.encoding import printable
 from .._support.messages import counted
 from ..results.derived.motions import ClusterMotions
 
 _MOST_DESCRIBED = 3
-#: With fewer passages, a slow drift can pass for two states.
+#: With fewer crossings, a slow drift can pass for two states.
 _FEW_SWITCHES = 10
+
+
+def describe_size(motions: ClusterMotions, number: int) -> str:
+    """Such as ``LYS15-ARG39 changes by 4.1 Å, from 4.0 to 8.1 Å``."""
+    size, unit = motions.sizes.loc[number], f" {motions.unit}".rstrip().replace(" °", "°")
+    digits = max(1 - int(np.floor(np.log10(size["change"] or 1))), 0)
+    change, low, high = (f"{size[name]:.{digits}f}" for name in ("change", "low", "high"))
+    if not motions.has_signs:
+        return f"{size['feature']} moves by {change}{unit}"
+    return f"{size['feature']} changes by {change}{unit}, from {low} to {high}{unit}"
 
 
 def _directions(motions: ClusterMotions, number: int) -> str:
@@ -17,22 +29,29 @@ def _directions(motions: ClusterMotions, number: int) -> str:
         return ""
     if not down:
         return f"; its {counted(up, motions.noun)} grow and shrink together"
-    grow, shrink = ("grows" if up == 1 else "grow"), ("shrinks" if down == 1 else "shrink")
-    return f"; {up} of its {motions.noun}s {grow} as {down} {shrink}"
+    return (
+        f"; of its {up + down} {motions.noun}s, {counted(down, motions.noun)} "
+        f"{'moves' if down == 1 else 'move'} against the rest"
+    )
+
+
+def describe_way(motions: ClusterMotions, number: int) -> str:
+    two_state, switches = motions.table.loc[number, ["two_state", "switches"]]
+    if not two_state:
+        return "moves without two distinct states"
+    if not motions.timeline.is_ordered:
+        return "has two states"
+    if switches >= _FEW_SWITCHES:
+        return f"switches {switches:,} times between two states"
+    return f"has two levels with only {counted(switches, 'crossing')}, which could be drift"
 
 
 def sentences(motions: ClusterMotions, numbers: Iterable[int]) -> Iterator[str]:
     for number in numbers:
-        two_state, switches = motions.table.loc[number, ["two_state", "switches"]]
-        if not two_state:
-            how = "moves without two distinct states"
-        elif not motions.timeline.is_ordered:
-            how = "has two states"
-        elif switches >= _FEW_SWITCHES:
-            how = f"switches {switches:,} times between two states"
-        else:
-            how = f"has two levels with only {counted(switches, 'passage')}, which could be drift"
-        yield f"Cluster {number} {how}{_directions(motions, number)}."
+        yield (
+            f"Cluster {number} {describe_way(motions, number)}{_directions(motions, number)}. "
+            f"In it, {describe_size(motions, number)}."
+        )
 
 
 def main_sentences(motions: ClusterMotions, numbers: Iterable[int]) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..trajectory.boxes import nearest_images
+from .names import polymer_by_name, standard_name
 from .selection import Selection
 from .whole_chains import gatherer_for
 
@@ -34,6 +35,14 @@ class Structure:
     def is_beads(self) -> bool:
         """Whether the chains lack the backbone atoms that a cartoon needs."""
         return not np.isin(self.atom_names[self.polymer[self.atom_residues]], ["N", "O3'"]).any()
+
+    def end_names(self, slot: int) -> tuple[str, str]:
+        """What the ends of this residue's chain are called."""
+        own = self.resnames[self.chains == self.chains[slot]]
+        kinds = {polymer_by_name(standard_name(name)) for name in set(own.tolist())}
+        if "protein" in kinds:
+            return "N", "C"
+        return ("5′", "3′") if "nucleic" in kinds else ("start", "end")
 
     def slots(self, resindices: np.ndarray) -> np.ndarray:
         """Where these residues of the Universe are in the residue arrays."""

@@ -49,7 +49,11 @@ def test_every_figure_draws_every_case_on_the_given_axes(name, cases, villin):
         ax = Figure(layout="constrained").add_subplot()
         assert getattr(plotting, name)(results, ax) is ax
         ax.figure.draw_without_rendering()
-        assert ax.get_xlabel() or ax.texts[0].get_text().startswith("No ")
+        assert (
+            ax.get_xlabel()
+            or (name == "structure" and ax.collections)
+            or ax.texts[0].get_text().startswith("No ")
+        )
     assert not pyplot.get_fignums()
 
 

@@ -49,6 +49,17 @@ def _transition_rows(results: "CorrelationResults") -> "np.ndarray":
     return rows
 
 
+def _motion_rows(results: "CorrelationResults", number: int) -> "np.ndarray":
+    import numpy as np
+
+    from ... import cluster_motions
+
+    if number > len(results.clusters):
+        raise ValueError(f"There is no cluster {number}; there are {len(results.clusters)}.")
+    ends = cluster_motions(results).sizes.loc[number, ["low_frame", "high_frame"]]
+    return np.array([np.argmax(results.frames == frame) for frame in ends])
+
+
 @click.command(no_args_is_help=True)
 @options.one_run
 @click.option("-o", "--output", required=True, help="A .pdb, .xtc, .dcd or other such file.")
@@ -59,6 +70,9 @@ def _transition_rows(results: "CorrelationResults") -> "np.ndarray":
     "--typical", is_flag=True, help="The most typical frame of each main state, or of --state."
 )
 @click.option("--transition-state", is_flag=True, help="The frames of the transition state.")
+@click.option(
+    "--motion", type=click.IntRange(1), help="Two frames: the ends of this cluster's motion."
+)
 @click.option("--select", help="The atoms to write.  [default: the analysed molecules]")
 @click.option("--topology", type=options.FILE, help="If it has moved since the run.")
 @click.option(
@@ -77,11 +91,12 @@ def extract(
     event: int | None,
     typical: bool,
     transition_state: bool,
+    motion: int | None,
     select: str | None,
     topology: str | None,
     trajectories: tuple[str, ...],
 ) -> None:
-    """Write the frames of a state, an event or the transition state. Chains are made whole."""
+    """Write the frames of a state, an event, a motion or the transition state, made whole."""
     import numpy as np
     import pandas as pd
 
@@ -91,14 +106,16 @@ def extract(
     from ...io.extraction import analysed_atoms, frames_in, write_frames
     from ...results.derived.frames import rows_in_state, rows_of_event, typical_rows
 
-    if (event is not None) + transition_state + (typical or state is not None) != 1:
+    if (event is not None) + bool(motion) + transition_state + (typical or state is not None) != 1:
         raise click.UsageError(
-            "Give --state, --typical or both; or else --event or --transition-state."
+            "Give --state, --typical or both; or else --event, --motion or --transition-state."
         )
     results = load_results(archive, ensemble)
     found = typical_rows(results, None if state is None else [state]) if typical else {}
     if transition_state:
         rows = _transition_rows(results)
+    elif motion:
+        rows = _motion_rows(results, motion)
     elif event is not None:
         rows = rows_of_event(results, event - 1)
     else:

@@ -30,6 +30,7 @@ def motions(
     import pandas as pd
 
     from ... import cluster_motions, plotting
+    from ...summaries.locations import with_names
 
     results = load_results(archive, ensemble)
     found = cluster_motions(results)
@@ -39,14 +40,14 @@ def motions(
     if not len(table):
         say(results.headline)
         return
-    say(found.summary(table.index))
+    say(with_names(found.summary(table.index), found.cluster_names))
     click.echo()
     show_table(table.reset_index(), max_rows=_MOST_ROWS)
     coordinates = pd.DataFrame(
         found.coordinates, pd.Index(results.frames, name="frame"), found.table.index
     )
     tables = {
-        "motions": table,
+        "motions": table.join(found.sizes.rename(columns={"low": "low_end", "high": "high_end"})),
         "coordinates": coordinates.add_prefix("cluster_"),
         "loadings": found.loadings.add_prefix("cluster_"),
     }

@@ -11,7 +11,11 @@ from ..._support.messages import counted
 from ...inference.motions import correlation_with_interval, count_switches, principal_motion
 from ...timeline.timeline import Timeline
 from ..data import ResultsData
+from .names import cluster_names
 from .series import series_of, stored_series
+
+_END, _MOST_ROWS = 0.1, 2000
+_SIZES = ["feature", "low", "high", "change", "total", "low_frame", "high_frame"]
 
 
 @dataclass(eq=False, repr=False)
@@ -32,6 +36,13 @@ class ClusterMotions:
     weights: np.ndarray | None
     noun: str
     has_signs: bool
+    #: For each cluster, between the lowest and the highest tenth of its coordinate: the ``feature``
+    #: that changes most, its value at the ``low`` and the ``high`` end, that ``change``, and the
+    #: root of the summed squares of all changes as ``total``. The Universe's frames ``low_frame``
+    #: and ``high_frame`` show the two ends.
+    sizes: pd.DataFrame
+    unit: str
+    cluster_names: list[str]
 
     def correlate(self, observable: ArrayLike) -> pd.DataFrame:
         """The clusters, ranked by how closely they follow a value of each analysed frame.
@@ -59,6 +70,30 @@ class ClusterMotions:
     sentences = from_summaries("motions.sentences")
     summary = from_summaries("motions.summary")
     __str__ = from_summaries("motions.as_text")
+
+
+def _size(results: ResultsData, members: np.ndarray, coordinate: np.ndarray) -> tuple:
+    weights = np.ones(len(coordinate)) if results.weights is None else results.weights
+    order = np.argsort(coordinate, kind="stable")
+    ranks = np.cumsum(weights[order]) / weights.sum()
+    first, last = (
+        np.searchsorted(ranks, [share - _END / 2, share, share + _END / 2]).clip(0, len(order) - 1)
+        for share in (_END / 2, 1 - _END / 2)
+    )
+    means, periods = [], None if results.periods is None else results.periods[members]
+    for start, _, stop in (first, last):
+        rows = np.sort(order[start : stop + 1 : 1 + (stop - start) // _MOST_ROWS])
+        values = np.asarray(results.timeseries[np.ix_(rows, members)], np.float64)
+        turns = values if periods is None else np.exp(2j * np.pi * values / periods)
+        mean = np.average(turns, 0, weights[rows] + 1e-300)
+        means.append(mean if periods is None else np.angle(mean) * periods / (2 * np.pi))
+    shift = means[1] - means[0]
+    shift = shift if periods is None else (shift + periods / 2) % periods - periods / 2
+    changes = np.linalg.norm(shift.reshape(len(members), -1), axis=1)
+    most = changes.argmax()
+    ends = [float(mean[most]) if shift.ndim == 1 else np.nan for mean in means]
+    frames = results.frames[order[[first[1], last[1]]]]
+    return results.features[members[most]], *ends, changes[most], np.linalg.norm(changes), *frames
 
 
 def cluster_motions(results: ResultsData) -> ClusterMotions:
@@ -108,4 +143,9 @@ def cluster_motions(results: ResultsData) -> ClusterMotions:
         weights=weights,
         noun="distance" if kind.joins_residues else kind.noun,
         has_signs=kind.components == 1,
+        sizes=pd.DataFrame(
+            [_size(results, *one) for one in zip(clusters, coordinates.T)], numbers, _SIZES
+        ),
+        unit=kind.unit,
+        cluster_names=cluster_names(results),
     )

@@ -39,7 +39,7 @@ def test_switches_are_counted_and_cross_no_seam():
     for lengths, count in ((None, 29), ([400, 800], 28)):
         results = from_table(table, lengths=lengths)
         assert cluster_motions(results).table["switches"].tolist() == [count, 0]
-        assert f"switches {count} times between two states; 3 of its features grow as 2" in str(
+        assert f"switches {count} times between two states; of its 5 features, 2 features" in str(
             results
         )
 
@@ -90,7 +90,7 @@ def test_a_coordinate_serves_as_an_order_parameter():
 
 def test_a_folded_protein_leads_with_its_motions_and_a_folding_one_does_not(data, villin_results):
     text = str(contacts(mda.Universe(data / "bpti.gro", data / "bpti.xtc")))
-    assert 0 < text.index("grow") < text.index("stays in one state")
+    assert text.startswith("The largest robust motion") and "folding" not in text
     assert "grow" not in str(villin_results)
 
 
