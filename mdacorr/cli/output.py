@@ -19,19 +19,14 @@ if TYPE_CHECKING:
     from ..summaries.run import Summary
 
 _MOST_CLUSTERS = 8
-_WIDEST_PLACE = 60
+_WIDEST_FEATURES = 36
 
 
 def _print_clusters(summary: "Summary") -> None:
-    from ..summaries.locations import cluster_places
-
     results = summary.results
     table = results.overview(2, summary.tested).drop(columns=["inside", "to_others"])
-    features, places = table.pop("features"), cluster_places(results)
-    heading, texts = ("residues", places) if any(places) else ("features", features)
-    texts = [
-        shorten(text.removeprefix("residues "), _WIDEST_PLACE, placeholder=" ...") for text in texts
-    ]
+    heading = "features"
+    texts = [shorten(text, _WIDEST_FEATURES, placeholder=" ...") for text in table.pop(heading)]
     width = max(map(len, [*texts, heading]))
     table[heading.ljust(width)] = [text.ljust(width) for text in texts]
     click.echo()
@@ -54,7 +49,9 @@ def _print_results(summary: "Summary") -> None:
 
 
 def _print_comparison(comparison: "Comparison") -> None:
-    for line in (*comparison.findings(), comparison.baseline.headline):
+    from ..summaries.comparison import account
+
+    for line in account(comparison):
         say(line)
     if len(table := comparison.cluster_differences):
         click.echo()

@@ -15,9 +15,11 @@ from matplotlib.style import context as style_context
 from .._support.atomic import PathLike
 from ..comparison.result import Comparison
 from ..folding.cores import LEAST_FOLDING
+from ..io.palette import GAINED_COLOUR, LOST_COLOUR
 from ..results import FoldingMechanism, PhiComparison
 from ..results.data import ResultsData
 from ..results.derived.frames import main_states
+from ..summaries.comparison import changed_features
 from ..summaries.order import describe_way_back
 from ..summaries.run import Summary
 from . import (
@@ -30,6 +32,7 @@ from . import (
     mechanism,
     pathways,
     scan,
+    structures,
     timelines,
 )
 
@@ -38,6 +41,8 @@ _STYLE = ["default", {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt"
 #: The style belongs to the whole process, and two threads would restore each other's.
 _styling = threading.RLock()
 _HALF, _LOW, _WIDE = (5.8, 4.8), (5.8, 4.0), (11.6, 4.2)
+#: Small, so that its lettering can be read on a phone.
+_LEAD = (5.0, 3.2)
 _MOST_MOTIONS = 6
 #: Beyond so many features, the clusterings of a scan take minutes.
 _MOST_SCANNED = 8000
@@ -68,9 +73,9 @@ def _map_size(results: ResultsData) -> tuple[float, float]:
     return _HALF if results.feature_kind.joins_residues else (5.8, 3.6)
 
 
-def _of(subject: object, draw: Callable[..., Axes]) -> Callable[..., Axes]:
+def _of(subject: object, draw: Callable[..., Axes], **keywords: object) -> Callable[..., Axes]:
     """Draws this in place of the results."""
-    return lambda _, ax: draw(subject, ax)
+    return lambda _, ax: draw(subject, ax, **keywords)
 
 
 def mechanism_figures(
@@ -93,18 +98,41 @@ def mechanism_figures(
 
 
 def _of_results(summary: Summary) -> Iterator[_Entry]:
-    results, folding = summary.results, summary.results.folding
+    results, names = summary.results, summary.names
+    folding = results.folding if results.asks_for_folding else None
+    if results.structure is not None and results.feature_residues is not None:
+        finding, verb = (
+            summary.finding,
+            "breaks" if summary.folds and summary.main.is_unfolding else "forms",
+        )
+        heading = f"{verb} first to last" if finding.is_order else None
+        yield (
+            "finding",
+            partial(structures.structure, clusters=finding.clusters, in_order=heading),
+            _LEAD,
+        )
+        yield "structure", partial(structures.structure, clusters=summary.real().tolist()), _HALF
     yield "similarity_matrix", matrix.similarity_matrix, _HALF
     if len(results.features) <= _MOST_SCANNED:
         yield "resolution_scan", scan.resolution_scan, _HALF
     if results.feature_kind.residues is not None and (
         results.clusters or results.feature_kind.joins_residues
     ):
-        yield "contact_map", maps.contact_map, _map_size(results)
+        yield (
+            "contact_map",
+            partial(maps.contact_map, clusters=summary.real().tolist()),
+            _map_size(results),
+        )
     if results.weights is not None:
         yield "weights", dynamics.weights, _LOW
-    if (motions := summary.motions) is not None:
-        shown = summary.by_verdict()[:_MOST_MOTIONS].tolist()
+    if (motions := summary.motions) is not None and len(summary.real()):
+        if results.structure is None and summary.finding.clusters:
+            yield (
+                "finding",
+                _of(motions, partial(dynamics.motions, clusters=summary.finding.clusters)),
+                _LEAD,
+            )
+        shown = summary.real()[:_MOST_MOTIONS].tolist()
         size = _WIDE[0], 1.2 + 0.6 * len(shown)
         yield "motions", _of(motions, partial(dynamics.motions, clusters=shown)), size
     if folding and not results.timeline.is_ordered:
@@ -120,19 +148,25 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
     if len(main.events) and results.folds:
         yield "event", _of(main, timelines.event), _LOW
     if main.leaders:
-        yield "mean_formation", _of(main, formation.mean_formation), _LOW
-        yield "first_last", _of(main, pathways.first_last), _LOW
-        yield "pathway_flow", _of(main, pathways.pathway_flow), _WIDE
+        yield "mean_formation", _of(main, formation.mean_formation, names=names), _LOW
+        yield "first_last", _of(main, pathways.first_last, names=names), _LOW
+        yield "pathway_flow", _of(main, pathways.pathway_flow, names=names), _WIDE
     if summary.mechanism:
         yield from mechanism_figures(summary.mechanism)
     if any(describe_way_back(folding)):
-        yield "mean_formation_unfolding", _of(back, formation.mean_formation), _LOW
-        yield "first_last_unfolding", _of(back, pathways.first_last), _LOW
+        yield "mean_formation_unfolding", _of(back, formation.mean_formation, names=names), _LOW
+        yield "first_last_unfolding", _of(back, pathways.first_last, names=names), _LOW
 
 
 def _of_comparison(comparison: Comparison) -> Iterator[_Entry]:
     yield "similarity_matrix", matrix.similarity_matrix, _HALF
     baseline = comparison.baseline
+    if baseline.structure is not None and baseline.feature_residues is not None:
+        groups = [
+            (label, LOST_COLOUR if sign < 0 else GAINED_COLOUR, found)
+            for label, sign, found in changed_features(comparison)
+        ]
+        yield "finding", _of(baseline, structures.draw_groups, groups=groups, heading=""), _LEAD
     if baseline.feature_kind.residues is not None:
         yield "contact_map", _of(baseline, maps.contact_map), _map_size(baseline)
     for number, (name, results) in enumerate(comparison.ensembles.items(), 1):
@@ -141,7 +175,7 @@ def _of_comparison(comparison: Comparison) -> Iterator[_Entry]:
         if number > 1 and baseline.feature_kind.residues is not None:
             draw = partial(comparisons.difference_map, ensemble=name)
             yield f"difference_map_{number}", draw, _map_size(baseline)
-        if results.folding and results.folding.leaders:
+        if results.asks_for_folding and results.folding.leaders:
             yield f"mean_formation_{number}", _of(results, formation.mean_formation), _LOW
 
 

@@ -17,7 +17,8 @@ from ..comparison.result import Comparison
 from ..io.mosaic import SIGNATURE
 from ..plotting.catalogue import Drawing, drawings
 from ..results import CorrelationResults
-from ..summaries.locations import cluster_places, with_places
+from ..summaries.comparison import account
+from ..summaries.locations import cluster_places
 from ..summaries.methods import comparison_methods, methods_paragraph
 from ..summaries.run import Summary
 from .scene import events_of, matrix_cells, phi_colours, scene_of, scene_of_comparison
@@ -64,6 +65,15 @@ def _picture(drawing: Drawing) -> dict[str, Any]:
     }
 
 
+def _grouped(comparison: Comparison) -> list[str]:
+    """The warnings, each once, with the ensembles that it concerns."""
+    owners: dict[str, list[str]] = {}
+    for name, results in comparison.ensembles.items():
+        for text in results.warnings:
+            owners.setdefault(text, []).append(name)
+    return comparison.warnings + [f"{listing(names)}: {text}" for text, names in owners.items()]
+
+
 def _render_comparison(comparison: Comparison) -> str:
     places, scene = cluster_places(comparison.baseline), scene_of_comparison(comparison)
     n_clusters, (first, *others) = len(comparison.clusters), comparison.ensembles
@@ -72,7 +82,10 @@ def _render_comparison(comparison: Comparison) -> str:
         title=f"{listing(others)} against {first}",
         comparison=comparison,
         kind=comparison.baseline.feature_kind,
-        findings=[with_places(text, places, set()) for text in comparison.findings()],
+        account=account(comparison),
+        warnings=_grouped(comparison),
+        notes=comparison.notes
+        + [f"{name}: {text}" for name, one in comparison.ensembles.items() for text in one.notes],
         pictures={name: _picture(drawing) for name, drawing in drawings(comparison).items()},
         sheets=sheets_of_comparison(comparison, places),
         scene=scene | {"matrix": matrix_cells(comparison)},
@@ -86,8 +99,8 @@ def render_report(summary: Summary | Comparison) -> str:
         return _render_comparison(summary)
     results, tested = summary.results, summary.tested
     source = results.provenance["topology"] or results.provenance["trajectories"][0]
-    places, named = cluster_places(results), set[int]()
-    found, figures = summary.paragraphs(), drawings(summary)
+    places, figures = cluster_places(results), drawings(summary)
+    figures.pop("structure", None)  # the page has it in 3D
     scene: dict[str, Any] = scene_of(results) | {"matrix": matrix_cells(results)}
     if figures.pop("event", None):  # the page draws whichever is chosen
         scene["folding"] = events_of(summary.main)
@@ -95,21 +108,16 @@ def render_report(summary: Summary | Comparison) -> str:
     leading = leading_clusters(summary)[0].tolist()
     for index, group in enumerate(scene["groups"]):
         group["shown"] = index in leading
-    topics = (
-        ("order", "events", "mechanism", "unfolding")
-        if summary.leaders
-        else ("motions", "events", "order", "mechanism")
-    )
-    paragraphs = (found.get(name) for name in ("samples", *topics, "evidence"))
     return _render(
         "report.html.j2",
         title="a trajectory" if source == "memory" else PurePath(source).name,
         kind=results.feature_kind,
-        findings=[with_places(text, places, named) for text in paragraphs if text],
+        account=summary.account(),
+        warnings=results.warnings,
         tested=tested,
         results=results,
         motions=summary.motions,
-        main=results.folding and summary.main,
+        main=results.asks_for_folding and summary.main,
         pictures={name: _picture(drawing) for name, drawing in figures.items()},
         sheets=sheets_of(summary, places),
         scene=scene,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..comparison.result import SIGNIFICANT, Comparison
+from ..comparison.result import Comparison
 from ..folding import FoldingPathways
 from ..io.mechanism import phi_of_residues
 from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour, phi_colour
@@ -14,6 +14,7 @@ from ..plotting.canvas import bin_edges, bin_means
 from ..plotting.matrix import MOST_PIXELS, layout_of
 from ..plotting.timelines import event_window
 from ..results import CorrelationResults, FoldingMechanism
+from ..summaries.comparison import changed_features
 from ..summaries.locations import has_several_chains, residue_labels
 from ..timeline.units import time_scale
 from ..topology.secondary import secondary_elements
@@ -42,6 +43,9 @@ def _structure(results: CorrelationResults) -> dict[str, Any]:
                 "name": str(structure.chain_names[run[0]]) * has_several_chains(structure),
                 "colour": _CHAIN_COLOURS[number % len(_CHAIN_COLOURS)],
                 "residues": run.tolist(),
+                "ends": [
+                    f"{end}-term" if end in "NC" else end for end in structure.end_names(run[0])
+                ],
             }
             for number, run in enumerate(runs)
         ],
@@ -53,12 +57,12 @@ def scene_of(results: CorrelationResults) -> dict[str, Any]:
     """``groups`` are what can be chosen, numbered from 1: here the clusters."""
     groups = [
         {
-            "name": str(index + 1),
+            "name": f"{index + 1}: {name}" if name else str(index + 1),
             "colour": cluster_colour(index),
             "features": members.tolist(),
             "shown": True,
         }
-        for index, members in enumerate(results.clusters)
+        for index, (members, name) in enumerate(zip(results.clusters, results.cluster_names))
     ]
     return {
         "features": results.features,
@@ -76,22 +80,11 @@ def phi_colours(mechanism: FoldingMechanism | None) -> dict[str, Any]:
 
 def scene_of_comparison(comparison: Comparison) -> dict[str, Any]:
     """After the clusters come the features that each ensemble has lost and gained."""
-    scene, changes = scene_of(comparison.baseline), []
-    words = ("lost", "gained") if comparison.baseline.states else ("lower", "higher")
-    for name, rows in comparison.differences.groupby("ensemble", sort=False):
-        for word, sign, colour in zip(words, (-1, 1), (LOST_COLOUR, GAINED_COLOUR)):
-            found = np.flatnonzero(
-                (rows["q_value"] < SIGNIFICANT) & (sign * rows["difference"] > 0)
-            )
-            if len(found):
-                changes.append(
-                    {
-                        "name": f"{word} in {name}",
-                        "colour": colour,
-                        "features": found.tolist(),
-                        "shown": True,
-                    }
-                )
+    scene, colours = scene_of(comparison.baseline), {-1: LOST_COLOUR, 1: GAINED_COLOUR}
+    changes = [
+        {"name": label, "colour": colours[sign], "features": found.tolist(), "shown": True}
+        for label, sign, found in changed_features(comparison)
+    ]
     for group in scene["groups"]:
         group["shown"] = not changes
     return scene | {"groups": scene["groups"] + changes}

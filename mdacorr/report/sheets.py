@@ -71,7 +71,7 @@ def _with_intervals(table: pd.DataFrame, name: str, low: str, high: str) -> list
 def leading_clusters(summary: Summary) -> tuple[np.ndarray, np.ndarray]:
     """The indices of those to show at once, and of the rest."""
     results, tested, order = summary.results, summary.tested, summary.by_verdict()
-    count = len(order)
+    count = len(summary.real())
     if count > MOST_LEADING:
         n_robust = int((results.evidence["verdict"] == ROBUST).sum()) if tested else count
         count = int(np.clip(n_robust, MOST_LEADING // 2, MOST_LEADING))
@@ -105,6 +105,9 @@ def _cluster_sheets(summary: Summary, places: list[str]) -> dict[str, Sheet]:
             moving["growing"], moving["shrinking"] = (
                 (s * motions.loadings > 0).sum() for s in (1, -1)
             )
+        unit = f" ({motions.unit})" * bool(motions.unit)
+        sizes = motions.sizes.rename(columns={"feature": "changes most", "change": f"by{unit}"})
+        moving = sizes[["changes most", f"by{unit}", "low_frame", "high_frame"]].join(moving)
         sheets["motions"] = _sheet(moving.reset_index().iloc[leading], "cluster")
     return sheets
 
@@ -153,6 +156,17 @@ def _mechanism_sheets(found: FoldingMechanism) -> dict[str, Sheet]:
     }
 
 
+def _with_names(sheets: dict[str, Sheet], names: list[str]) -> dict[str, Sheet]:
+    """Each row of a cluster gets its name beside its number."""
+    for sheet in sheets.values():
+        if any(names) and sheet.chooses == "cluster" and sheet.columns[1:2] != ["name"]:
+            place = sheet.columns.index("cluster") + 1
+            sheet.columns.insert(place, "name")
+            for row, number in zip(sheet.rows, sheet.keys):
+                row.insert(place, names[number - 1])
+    return sheets
+
+
 def sheets_of(summary: Summary, places: list[str]) -> dict[str, Sheet]:
     results = summary.results
     features, unit = results.feature_table(), results.feature_kind.unit
@@ -169,7 +183,8 @@ def sheets_of(summary: Summary, places: list[str]) -> dict[str, Sheet]:
     sheets = {"features": _sheet(features, "feature", features.index)}
     sheets |= _cluster_sheets(summary, places)
     sheets |= _mechanism_sheets(summary.mechanism) if summary.mechanism else {}
-    return sheets | (_folding_sheets(summary.main) if results.folding else {})
+    sheets |= _folding_sheets(summary.main) if results.asks_for_folding else {}
+    return _with_names(sheets, summary.names)
 
 
 def _by_certainty(table: pd.DataFrame) -> pd.DataFrame:
@@ -215,12 +230,14 @@ def sheets_of_comparison(comparison: Comparison, places: list[str]) -> dict[str,
         | ({"folding events": len(r.folding.events)} if r.folding else {})
         for name, r in comparison.ensembles.items()
     )
-    return {
-        "ensembles": _sheet(ensembles),
+    is_asked = comparison.baseline.asks_for_folding
+    sheets = {
+        "ensembles": _sheet(ensembles if is_asked else ensembles.iloc[:, :3]),
         "features": _sheet(features, "feature", features.index % n_features),
         "clusters": _sheet(clusters, "cluster"),
         "cohesion": inside,
         "pairing": _sheet(comparison.pairing.drop(columns="in_chain")),
-        "folding": _sheet(comparison.folding_differences),
-        "order": _sheet(_by_certainty(order)),
+        "folding": _sheet(comparison.folding_differences if is_asked else order[:0]),
+        "order": _sheet(_by_certainty(order) if is_asked else order[:0]),
     }
+    return _with_names(sheets, comparison.baseline.cluster_names)

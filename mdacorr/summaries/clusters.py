@@ -8,17 +8,23 @@ import pandas as pd
 from .._support.equality import same
 from .._support.messages import counted, listing
 from ..clustering.exact import TOLERANCE
-from ..inference.evidence import CHANCE, ROBUST, SHIFTING
+from ..inference.evidence import CHANCE, ROBUST, SHIFTING, SIGNIFICANT
 from ..results.data import ResultsData
 from ..results.within import spans_within
+from ..similarity.sampling import chance_of_correlation
 from ..timeline.weights import effective_frames
 
-_SHORT_PATH = 8
+UNREPEATED = "not found again"
+_SHORT_PATH, _LEAST_SUPPORT = 8, 0.1
 _VERDICTS = {
     ROBUST: ("is robust", "are robust"),
     SHIFTING: (
         "is shifting (real, but its borders move between samples)",
         "are shifting (real, but their borders move between samples)",
+    ),
+    UNREPEATED: (
+        "is not found again in halves of the run",
+        "are not found again in halves of the run",
     ),
     CHANCE: ("could be chance", "could be chance"),
 }
@@ -36,24 +42,39 @@ def describe_clusters(labels: np.ndarray, gamma: float | None, noun: str) -> str
     )
 
 
-def advise_on_noise(similarity: np.ndarray, gamma: float | None, min_size: int) -> str:
-    """Which of the two settings leaves no cluster."""
-    if gamma is None:
+def advise_on_noise(results: ResultsData) -> str:
+    """Which of the two settings leaves no cluster, unless a lower one would only admit chance."""
+    similarity, gamma = results.similarity, results.resolution_parameter
+    if gamma is None or len(similarity) < 2:
         return "Try a lower min_cluster_size (--min-cluster-size)."
+    best = max(row[:k].max() for k, row in enumerate(similarity) if k)
+    chance = chance_of_correlation(min(best, 1), float(np.median(results.independent_frames)))
+    if chance * len(similarity) * (len(similarity) - 1) / 2 > SIGNIFICANT:
+        return (
+            f"Even the most similar pair ({best:.2f}) could be chance, so no other setting would "
+            "find more."
+        )
     n_pairs = int((similarity > gamma).sum() - (similarity.diagonal() > gamma).sum()) // 2
     if not n_pairs:
         return "No two are that similar: try a lower resolution_parameter (--gamma)."
     return (
-        f"That is only because min_cluster_size is {min_size}: {counted(n_pairs, 'pair')} "
+        "That is only because min_cluster_size is "
+        f"{results.parameters['clustering']['min_cluster_size']}: {counted(n_pairs, 'pair')} "
         f"{'is' if n_pairs == 1 else 'are'} more similar than γ. Try a lower one "
         "(--min-cluster-size)."
     )
 
 
+def shown_verdicts(evidence: pd.DataFrame) -> pd.Series:
+    """A cluster that is hardly ever found again does not count as real."""
+    is_lost = (evidence["verdict"] == SHIFTING) & (evidence["support"] < _LEAST_SUPPORT)
+    return evidence["verdict"].mask(is_lost, UNREPEATED)
+
+
 def describe_evidence(evidence: pd.DataFrame) -> Iterator[str]:
     clauses = []
     for verdict, (one, several) in _VERDICTS.items():
-        numbers = evidence.index[evidence["verdict"] == verdict]
+        numbers = evidence.index[shown_verdicts(evidence) == verdict]
         if len(numbers) == 1:
             clauses.append(f"cluster {numbers[0]} {one}")
         elif len(numbers):

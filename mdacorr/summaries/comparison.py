@@ -10,7 +10,10 @@ import pandas as pd
 from .._support.encoding import printable
 from .._support.messages import counted, listing, percent
 from ..comparison.result import SIGNIFICANT, Comparison
+from .finding import subject_of
+from .locations import with_names
 from .mechanism import CAUSES, with_interval
+from .terms import explained
 
 _MOST_NAMED = 4
 _MOST_ROWS = 20
@@ -192,11 +195,12 @@ def _describe_differences(comparison: Comparison, name: str) -> Iterator[str]:
 
 def findings(comparison: Comparison) -> list[str]:
     # A paragraph for each ensemble after the first, and one on the clusters.
+    is_asked = comparison.baseline.asks_for_folding
     paragraphs = [
         [
             *_describe_differences(comparison, name),
-            *_describe_order(comparison, name),
-            *_describe_folding(comparison, name),
+            *(_describe_order(comparison, name) if is_asked else ()),
+            *(_describe_folding(comparison, name) if is_asked else ()),
             *_describe_pairing(comparison, name),
         ]
         for name in list(comparison.ensembles)[1:]
@@ -204,8 +208,96 @@ def findings(comparison: Comparison) -> list[str]:
     return [" ".join(parts) for parts in (*paragraphs, [*_describe_cohesion(comparison)]) if parts]
 
 
+def changed_features(comparison: Comparison) -> Iterator[tuple[str, int, np.ndarray]]:
+    """A label, the sign and the indices of those that each ensemble has clearly lost or gained."""
+    words = ("lost", "gained") if comparison.baseline.states else ("lower", "higher")
+    for name, rows in comparison.differences.groupby("ensemble", sort=False):
+        for word, sign in zip(words, (-1, 1)):
+            found = np.flatnonzero(
+                (rows["q_value"] < SIGNIFICANT) & (sign * rows["difference"] > 0)
+            )
+            if len(found):
+                yield f"{word} in {name}", sign, found
+
+
+def _change_of(comparison: Comparison, name: str) -> tuple[str, str]:
+    """What has changed most in one ensemble, and how sure that is."""
+    first, kind = next(iter(comparison.ensembles)), comparison.baseline.feature_kind
+    population, features, clusters, orders = (
+        table[table["ensemble"] == name]
+        for table in (
+            comparison.population_changes,
+            comparison.differences,
+            comparison.cluster_differences,
+            comparison.order_differences,
+        )
+    )
+    n_found, n_judged = (features["q_value"] < SIGNIFICANT).sum(), features["q_value"].notna().sum()
+    trust = (
+        f"{n_found:,} of {counted(len(features), kind.noun)} "
+        f"{'differs' if n_found == 1 else 'differ'} clearly, with at most 5 % of such findings "
+        "expected to be false."
+    )
+    if comparison.baseline.asks_for_folding and (population["q_value"] < SIGNIFICANT).any():
+        return next(_describe_differences(comparison, name)), trust
+    for table, key in ((clusters, "cluster"), (features, "feature")):
+        if len(found := table[table["q_value"] < SIGNIFICANT]):
+            sizes = [len(comparison.clusters[n - 1]) for n in found[key]] if key == "cluster" else 1
+            row = found.loc[(found["difference"].abs() * sizes).idxmax()]
+            subject = (
+                subject_of(row[key], comparison.baseline.cluster_names)
+                if key == "cluster"
+                else row[key]
+            )
+            before, after = (_amount(comparison, row[side]) for side in ("baseline", "value"))
+            if not kind.can_form:
+                return (
+                    f"In {name}, {subject} changes most: its mean is {after}, against {before} in "
+                    f"{first}.",
+                    trust,
+                )
+            verb = (
+                "gains"
+                if row["difference"] > 0
+                else "loses"
+                if row["value"] < row["baseline"] / 2
+                else "weakens"
+            )
+            return (
+                f"{name} {verb} {subject}: it is {after} formed, against {before} in {first}.",
+                trust,
+            )
+    if comparison.baseline.asks_for_folding and (orders["q_value"] < SIGNIFICANT).any():
+        return f"{name} folds in another order than {first}.", trust
+    if (comparison.fallen_apart["ensemble"] == name).any():
+        return f"In {name}, {kind.noun}s that move together in {first} no longer do.", trust
+    if 2 * n_judged < len(features):
+        return (
+            f"The runs are too short to tell whether {name} differs from {first}.",
+            "It takes a dozen correlation times, or three replicas of each.",
+        )
+    widest = _amount(comparison, float(((features["high"] - features["low"]) / 2).median()))
+    return (
+        f"{name} does not differ clearly from {first}.",
+        f"For a typical {kind.noun}, a change of up to {widest} could have gone unseen.",
+    )
+
+
+def account(comparison: Comparison) -> list[str]:
+    """The finding, whether to trust it, and then every paragraph."""
+    others, names = list(comparison.ensembles)[1:], comparison.baseline.cluster_names
+    texts, trusts = zip(*(_change_of(comparison, name) for name in others))
+    trust = (
+        " ".join(f"{name}: {text}" for name, text in zip(others, trusts))
+        if others[1:]
+        else trusts[0]
+    )
+    rest = [with_names(text, names) for text in (*findings(comparison), headline(comparison))]
+    return [" ".join(texts), trust, *explained(rest, comparison.baseline.feature_kind.noun)]
+
+
 def as_text(comparison: Comparison) -> str:
-    text = " ".join([headline(comparison), *findings(comparison)])
+    text = " ".join(account(comparison))
     if len(table := comparison.cluster_differences):
         rows = table.to_string(
             index=False, float_format="{:.3f}".format, na_rep="-", max_rows=_MOST_ROWS
@@ -215,9 +307,7 @@ def as_text(comparison: Comparison) -> str:
 
 
 def as_html(comparison: Comparison) -> str:
-    text = "".join(
-        f"<p>{escape(part)}</p>" for part in (headline(comparison), *findings(comparison))
-    )
+    text = "".join(f"<p>{escape(part)}</p>" for part in account(comparison))
     return text + comparison.cluster_differences.to_html(
         index=False, float_format="{:.3f}".format, na_rep=""
     )

@@ -30,7 +30,7 @@ def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
     if (states := folding.course.two_states) is None:
         if folding.on_q and not _drifts(folding):
             yield (
-                f"The protein stays in one state, with no folding event in the {extent}: Q, the "
+                f"The run stays in one state, with no folding event in the {extent}: Q, the "
                 f"share of the features formed, {span}."
             )
         else:
@@ -96,7 +96,7 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
         yield f"The analysis covers {found}, given by the user, in {extent}."
     elif folding.only_fluctuates:
         yield (
-            f"{why_one_state(folding)}: the {counted(n_events, 'passage')} between them{cores} in "
+            f"{why_one_state(folding)}: the {counted(n_events, 'crossing')} between them{cores} in "
             f"the {extent} {'is a fluctuation' if n_events == 1 else 'are fluctuations'}, not "
             "folding."
         )

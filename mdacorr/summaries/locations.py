@@ -90,15 +90,15 @@ def cluster_places(results: ResultsData) -> list[str]:
     return [namer.describe(residues[members]) for members in results.clusters]
 
 
-def with_places(text: str, places: list[str], named: set[int]) -> str:
-    """Add its place to the first mention of each cluster that is not yet ``named``."""
+def with_names(text: str, names: list[str]) -> str:
+    """Add its name to the first mention of each cluster."""
+    named: set[int] = set()
 
     def add(match: re.Match) -> str:
-        number = int(match[1])
-        if number in named or not 0 < number <= len(places) or not places[number - 1]:
+        number = int(match[2])
+        if number in named or not 0 < number <= len(names) or not names[number - 1]:
             return match[0]
         named.add(number)
-        return f"{match[0]} ({places[number - 1]})"
+        return f"{match[1]}{number} ({names[number - 1]}{'; ' if match[3] else ')'}"
 
-    verbs = "forms|breaks|is already|is still|in|switches|has|moves|responds|takes|falls"
-    return re.sub(rf"\b[Cc]luster (\d+)(?= (?:{verbs})\b)", add, text)
+    return re.sub(r"\b([Cc]luster )(\d+)\b(?! before)( \()?", add, text)

@@ -72,11 +72,15 @@ def _describe_leaders(folding: FormationOrder, verb: str) -> Iterator[str]:
     shares = folding.shares
     yield _describe_place(shares, "first", verb)
     yield _describe_place(shares, "last", verb)
-    first = shares.loc[folding.leaders["first"]]
+    yield from describe_flicker(folding)
+
+
+def describe_flicker(folding: FormationOrder) -> Iterator[str]:
+    first = folding.shares.loc[folding.leaders["first"]]
     if not folding.is_unfolding and first["unfolded_level"] > max(first["first_low"], _FLICKERS):
         yield (
-            f"Cluster {first.name} is {percent(first['unfolded_level'])} formed even in the "
-            "unfolded stays, so its flicker alone could put it first."
+            f"Cluster {first.name} is {percent(first['unfolded_level'])} formed even when "
+            "unfolded, so its flicker alone could put it first."
         )
 
 

@@ -1,5 +1,6 @@
 """The summary of one run: which sentences it has, and in which order."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
@@ -14,19 +15,25 @@ from ..results import ClusterMotions, CorrelationResults, cluster_motions
 from ..results.derived.mechanism import FoldingMechanism, mechanism_of
 from ..results.derived.stability import NO_SAMPLE
 from .clusters import (
+    UNREPEATED,
     advise_on_noise,
     describe_clusters,
     describe_evidence,
     describe_samples,
     describe_scope,
     describe_weak_leaders,
+    shown_verdicts,
 )
+from .finding import Finding, about_phi, of_folding, of_motions
 from .folding import describe_events
+from .locations import with_names
 from .mechanism import describe_mechanism
 from .motions import main_sentences
 from .order import describe_order, describe_way_back, main_direction, routes_in_words
+from .terms import explained
 
 _MOST_ROWS = 20
+_TO_FOLD = "Many features break and form at once. If that is folding, mdacorr fold tells how."
 _INDEPENDENT = "These verdicts take the samples to be independent."
 
 
@@ -42,11 +49,39 @@ class Summary:
     def tested(self) -> bool:
         return self.evidence and self.results.can_weigh_evidence
 
+    @property
+    def folds(self) -> bool:
+        """Whether the run folds or unfolds, and the user has asked about that."""
+        return self.results.asks_for_folding and self.results.folds
+
+    @cached_property
+    def verdicts(self) -> pd.Series | None:
+        return shown_verdicts(self.results.evidence) if self.tested else None
+
+    @cached_property
+    def names(self) -> list[str]:
+        return self.results.cluster_names
+
+    @cached_property
+    def finding(self) -> Finding:
+        if self.folds:
+            found = of_folding(self.main, self.names, self.verdicts, self._routes)
+            if self.mechanism and self.leaders and not found.is_order:
+                found.text = (
+                    f"{about_phi(self.mechanism, self.names, self.real())} {found.text}".strip()
+                )
+            return found
+        results = self.results
+        if results.parameters["within"] == "paths" and results.timeline.is_ordered:
+            trust = " ".join(describe_events(results.folding))
+            return Finding("The run does not fold or unfold, so it shows no mechanism.", trust)
+        return of_motions(results, self.motions, self.verdicts)
+
     @cached_property
     def motions(self) -> ClusterMotions | None:
         """What to lead with, where there is no folding to tell of."""
         results = self.results
-        if results.folds or results.timeseries is None or not results.clusters:
+        if self.folds or results.timeseries is None or not results.clusters:
             return None
         return cluster_motions(results)
 
@@ -60,7 +95,7 @@ class Summary:
         """For an analysis of folding, or samples of two states; else the paper's method is all."""
         results = self.results
         is_sampled = (
-            results.folding
+            results.asks_for_folding
             and not results.timeline.is_ordered
             and results.folding.course.two_states
         )
@@ -74,14 +109,20 @@ class Summary:
 
     @property
     def leaders(self) -> dict[str, int]:
-        return self.main.leaders if self.results.folding else {}
+        return self.main.leaders if self.results.asks_for_folding else {}
 
     def by_verdict(self) -> np.ndarray:
         """The indices of the clusters, the robust ones first and those of chance last."""
-        if not self.tested:
+        if self.verdicts is None:
             return np.arange(len(self.results.clusters))
-        ranks = self.results.evidence["verdict"].map({ROBUST: 0, SHIFTING: 1, CHANCE: 2})
+        ranks = self.verdicts.map({ROBUST: 0, SHIFTING: 1, UNREPEATED: 2, CHANCE: 3})
         return np.argsort(ranks.to_numpy(), kind="stable")
+
+    def real(self) -> np.ndarray:
+        """The same, without those that could be chance or are not found again."""
+        if self.verdicts is None:
+            return self.by_verdict()
+        return self.by_verdict()[: self.verdicts.isin([ROBUST, SHIFTING]).sum()]
 
     def _about_evidence(self) -> list[str]:
         results = self.results
@@ -95,12 +136,7 @@ class Summary:
         return [NO_SAMPLE if self.evidence else "The clusters were not tested against chance."]
 
     def _about_motions(self) -> list[str]:
-        if self.motions is None:
-            return []
-        numbers = self.by_verdict() + 1
-        if self.tested:
-            numbers = numbers[: (self.results.evidence["verdict"] != CHANCE).sum()]
-        return main_sentences(self.motions, numbers)
+        return [] if self.motions is None else main_sentences(self.motions, self.real() + 1)
 
     def _about_order(self, brief: bool) -> list[str]:
         sentences = list(describe_order(self.main, brief, self._routes))
@@ -117,7 +153,9 @@ class Summary:
             "evidence": clusters,
             "motions": self._about_motions(),
         }
-        if folding := self.results.folding:
+        if not self.results.asks_for_folding:
+            found |= {"events": [_TO_FOLD] * self.results.folds} if self.results.folding else {}
+        elif folding := self.results.folding:
             found |= {"events": [*describe_events(folding)], "order": self._about_order(False)}
             found["unfolding"] = [*describe_way_back(folding)]
         if self.mechanism:
@@ -127,7 +165,7 @@ class Summary:
     def brief(self) -> list[str]:
         """The main sentences for a terminal, the finding first."""
         found = self.paragraphs()
-        if not self.results.folds:
+        if not self.folds:
             lines = [found["samples"], *self._about_motions(), found.get("events", "")]
             if not self.results.timeline.is_ordered:
                 lines.append(found.get("mechanism", ""))
@@ -137,15 +175,34 @@ class Summary:
             if self.mechanism:
                 lines += [" ".join(self._routes), found["mechanism"]]
             lines.append(found["unfolding"])
-        return list(filter(None, [*lines, headline(self.results), found["evidence"]]))
+        lines += [headline(self.results), found["evidence"]]
+        return self._with_finding(lines)
+
+    def _with_finding(self, lines: Iterable[str | None]) -> list[str]:
+        told = [
+            with_names(line, self.names)
+            for line in lines
+            if line and line not in self.finding.trust
+        ]
+        return [
+            self.finding.text,
+            self.finding.trust,
+            *explained(told, self.results.feature_kind.noun),
+        ]
+
+    def account(self) -> list[str]:
+        """The finding, whether to trust it, and then every paragraph."""
+        found = self.paragraphs()
+        topics = ("order", "events") if self.leaders else ("motions", "events", "order")
+        lines = [found.get(name) for name in ("samples", *topics, "mechanism", "unfolding")]
+        return self._with_finding([*lines, f"{headline(self.results)} {found['evidence']}".strip()])
 
 
 def headline(results: CorrelationResults) -> str:
-    gamma, used = results.resolution_parameter, results.parameters["clustering"]
-    text = describe_clusters(results.labels, gamma, results.feature_kind.noun)
-    if results.clusters:
-        return text
-    return f"{text} {advise_on_noise(results.similarity, gamma, used['min_cluster_size'])}"
+    text = describe_clusters(
+        results.labels, results.resolution_parameter, results.feature_kind.noun
+    )
+    return text if results.clusters else f"{text} {advise_on_noise(results)}"
 
 
 def findings(results: CorrelationResults, evidence: bool = True) -> dict[str, str]:
@@ -166,8 +223,10 @@ def overview(
     """The table of clusters with their evidence, naming only ``shown`` features of each."""
     table = results.cluster_table()
     labels = table.pop("features")
+    if any(names := results.cluster_names):
+        table.insert(0, "name", names)
     if evidence and results.can_weigh_evidence:
-        table = table.join(results.evidence)
+        table = table.join(results.evidence.assign(verdict=shown_verdicts(results.evidence)))
     if shown is not None:
         labels = [
             " ".join(words[:shown]) + (" ..." if len(words) > shown else "")
@@ -177,25 +236,29 @@ def overview(
 
 
 def _prose(results: CorrelationResults) -> str:
-    if not results:
-        return repr(results)
-    return " ".join(filter(None, [headline(results), *findings(results).values()]))
+    return " ".join(Summary(results).account()) if results else repr(results)
 
 
 def as_text(results: CorrelationResults) -> str:
     text = _prose(results)
     if results.get("clusters") and results.can_weigh_evidence:
-        table = overview(results)[["size", *results.evidence]].reset_index()
+        table = overview(results).drop(columns=["inside", "to_others", "features"]).reset_index()
         rows = table.to_string(index=False, float_format="{:.2f}".format, max_rows=_MOST_ROWS)
         text += f"\n\n{rows}"
     return printable(text)
 
 
 def as_html(results: CorrelationResults) -> str:
-    text = f"<p>{escape(_prose(results))}</p>"
-    if not results.get("clusters"):
+    if not results:
+        return f"<p>{escape(repr(results))}</p>"
+    lead, trust, *rest = map(escape, (summary := Summary(results)).account())
+    text = (
+        f"<p><b>{lead}</b> {trust}</p><details><summary>In "
+        f"detail</summary><p>{'</p><p>'.join(rest)}</p></details>"
+    )
+    if not results.clusters:
         return text
     table = overview(results, 4)
-    if (summary := Summary(results)).leaders:
+    if summary.leaders:
         table = table.join(summary.main.shares[["first", "last"]])
     return text + table.to_html(float_format="{:.2f}".format, na_rep="")

@@ -35,7 +35,7 @@ def find_swaps(steps: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     is_swap, scores = ratios > _UNMISTAKABLE, np.log(ratios.clip(1, 8))
     scores = (scores - scores.mean()) / scores.std()
     # A file that is given twice repeats its steps, which is no further evidence of a beat.
-    some = np.unique(steps[:_MOST_FRAMES], return_index=True)[1]
+    some = np.unique((steps + ratios)[:_MOST_FRAMES], return_index=True)[1]
     places = some - bounds[np.searchsorted(bounds, some, side="right") - 1]
     periods = range(_SHORTEST_PERIOD, min(_LONGEST_PERIOD, len(some) // _FEWEST_BEATS) + 1)
     skew = max(float(np.mean(scores**3)), 1.0)

@@ -152,7 +152,7 @@ def test_errors_name_the_cause_and_write_nothing(cli, tmp_path, arguments, statu
 
 def test_no_cluster_and_no_event_is_a_result(cli, tmp_path):
     output = cli("run", *INPUT, "--gamma", 1, "--stop", 5, "-o", tmp_path)
-    assert "no cluster" in output and "no folding event" in output
+    assert "no cluster" in output and "folding" not in output
     assert "no cluster" in (tmp_path / "report.html").read_text("utf-8")
 
 

@@ -39,9 +39,9 @@ def test_recluster_changes_only_what_is_given_and_reads_no_frame(
     said = cli(
         "recluster", "saved.npz", "--gamma", 0.65, "--timing", "states", "-o", "a", "--no-evidence"
     )
-    assert said.startswith("Cluster ") and {p.name for p in (tmp_path / "a").iterdir()} == set(
-        directory.FILES
-    )
+    assert said.startswith("In 33 folding events") and {
+        p.name for p in (tmp_path / "a").iterdir()
+    } == set(directory.FILES)
     cli("recluster", "a", "--folded", 0.8, "--threshold", "0.3,0.6", "-o", "b", "--no-evidence")
     keywords = {"timing": "states", "folded": 0.8, "threshold": (0.3, 0.6)}
     assert_same_science(
@@ -147,6 +147,7 @@ def test_figures_keep_their_text(suffix, sign, cli, tmp_path):
     mdacorr.save(mdacorr.from_table(correlated_series(100, [3, 3], 2)), "small.npz")
     cli("figures", "small.npz", "--format", suffix, "-o", "out")
     assert sorted(p.stem for p in (tmp_path / "out").iterdir()) == [
+        "finding",
         "motions",
         "resolution_scan",
         "similarity_matrix",

@@ -32,7 +32,7 @@ def test_a_new_kind_is_one_file(engine, tmp_path):
     np.testing.assert_array_equal(results.states.q, (results.timeseries < 11).mean(axis=1))
 
     loaded = mdacorr.load(mdacorr.save(results, tmp_path / "depths.npz"))
-    assert loaded == results and str(loaded).startswith("The 35 depths form")
+    assert loaded == results and "The 35 depths form" in str(loaded)
     page = render_report(Summary(loaded))
     assert "Correlated depths of" in page and "formed below 11 Å" in page and "marks" in page
     write_directory(loaded, tmp_path / "out", page)

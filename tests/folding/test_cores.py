@@ -88,7 +88,7 @@ def test_a_count_that_keeps_falling_is_given_with_its_range():
 def test_one_state_is_offered_no_cores(q, n_contacts):
     for cores in ({}, AUTO):
         folding = folding_pathways(states_with(q, n_contacts), **cores)
-        assert str(folding).startswith("The protein stays in one state")
+        assert str(folding).startswith("The run stays in one state")
         assert "auto" not in str(folding) and not len(folding.events)
     assert folding.cores is None
 
@@ -130,7 +130,7 @@ def test_a_handful_of_contacts_is_warned_of():
 
 def test_bpti_is_offered_no_cores_and_claims_no_folding(data, tmp_path):
     results = contacts(mda.Universe(data / "bpti.gro", data / "bpti.xtc"))
-    assert "stays in one state" in str(results) and "cores" not in str(results)
+    assert "stays in one state" in str(results.folding) and "cores" not in str(results)
     automatic = mdacorr.recluster(results, **AUTO)
     assert not len(automatic.folding.events)
     assert mdacorr.load(mdacorr.save(automatic, tmp_path / "r.npz")) == automatic

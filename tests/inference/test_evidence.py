@@ -130,7 +130,9 @@ def test_an_old_archive_without_frames_says_why_it_has_no_evidence(tmp_path):
     with np.load(ARCHIVES / "version-1.npz") as arrays:
         np.savez(tmp_path / "r.npz", **{k: arrays[k] for k in arrays if k != "timeseries"})
     results = mdacorr.load(tmp_path / "r.npz")
-    assert "Run the analysis again" in str(results) and "Cluster 3 forms first" in str(results)
+    assert "Run the analysis again" in str(results) and "Cluster 3 forms first" in str(
+        results.folding
+    )
     with pytest.raises(ValueError, match="hold no frames"):
         _ = results.evidence
 

@@ -53,8 +53,14 @@ def browse():
             page.on("console", lambda m: m.type == "error" and complaints.append(m.text))
             page.on("pageerror", complaints.append)
             page.on("dialog", lambda dialog: complaints.append(dialog) or dialog.dismiss())
-            page.on("request", lambda r: r.url != path.as_uri() and complaints.append(r.url))
+            page.on(
+                "request",
+                lambda r: r.url.partition("#")[0] != path.as_uri() and complaints.append(r.url),
+            )
             page.goto(path.as_uri())
+            for link in page.locator("nav a").all():  # each unfolds its part
+                link.click()
+            page.evaluate("scrollTo(0, 0)")
             return page
 
         yield open_page
@@ -64,7 +70,7 @@ def browse():
 @pytest.mark.parametrize("webgl", [True, False])
 def test_report_in_a_browser(browse, villin_results, tmp_path, webgl):
     page = browse(plotting.write_report(villin_results, tmp_path / "report.html"), webgl)
-    assert "forms first" in page.inner_text("#finding")
+    assert "forms first" in page.inner_text(".lead")
     assert page.is_visible("#no-webgl") != webgl
     everything = page.locator("#viewer").screenshot()
     for number, target in enumerate([".chooser button", ".block", "#clusters-table tr"], 1):
@@ -74,8 +80,8 @@ def test_report_in_a_browser(browse, villin_results, tmp_path, webgl):
     if webgl:
         assert page.get_attribute("#viewer", "data-drawn") == "3"
         assert page.locator("#viewer").screenshot() != everything
-    page.click("#clusters-table th:nth-child(2)")
-    sizes = list(map(int, page.locator("#clusters-table td:nth-child(2)").all_inner_texts()))
+    page.click("#clusters-table th:nth-child(3)")
+    sizes = list(map(int, page.locator("#clusters-table td:nth-child(3)").all_inner_texts()))
     assert sizes == sorted(len(cluster) for cluster in villin_results.clusters)
 
 
@@ -98,7 +104,7 @@ def test_clusters_are_named_by_their_place(villin_results):
     page = render_report(
         Summary(mdacorr.recluster(villin_results, resolution_parameter=0.65), False)
     )
-    assert "Cluster 7 (residues 29–35, helix 3) forms first" in page
+    assert "Cluster 7 (α3) forms first" in page
     assert "residues 1–7 with 12–17, helix 1 with helix 2" in page
 
 

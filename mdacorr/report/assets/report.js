@@ -107,6 +107,7 @@
     if (!isNaN(cluster)) show(cluster === current ? 0 : cluster);
     if (!isNaN(feature)) show(0, feature);
     if (!isNaN(event)) showEvent(event);
+    if (target.matches("nav a")) byId(target.hash.slice(1)).closest("details").open = true;
     if (target.closest("th")) sortBy(target.closest("th"));
     if (target.matches(".download")) download(target);
   }
@@ -119,6 +120,7 @@
   for (const { id, textContent } of document.querySelectorAll("h2")) {
     document.querySelector("nav").append(Object.assign(document.createElement("a"), { href: `#${id}`, textContent }));
   }
+  addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((part) => (part.open = true)));
   show(0);
   if (scene.folding) showEvent(1);
 })();

@@ -38,9 +38,9 @@ function startViewer(stage, scene) {
     viewer.setStyle({ hetflag: true }, { stick: {}, sphere: { scale: 0.25 } });
   }
   const lettering = { fontSize: scene.chains.length > 2 ? 11 : 13, fontColor: "#222", backgroundColor: "white", backgroundOpacity: 0.7, inFront: true };
-  for (const { name, residues } of scene.chains.slice(0, MOST_LABELLED_CHAINS)) {
-    for (const [end, residue] of [["N", residues[0]], ["C", residues.at(-1)]]) {
-      viewer.addLabel(name ? `${end}-term ${name}` : `${end}-term`, { ...lettering, position: anchor(residue) });
+  for (const { name, residues, ends } of scene.chains.slice(0, MOST_LABELLED_CHAINS)) {
+    for (const [end, residue] of [[ends[0], residues[0]], [ends[1], residues.at(-1)]]) {
+      viewer.addLabel(name ? `${end} ${name}` : end, { ...lettering, position: anchor(residue) });
     }
   }
   viewer.zoomTo();

@@ -154,7 +154,7 @@ def test_cluster_atoms(adk):
 @pytest.mark.parametrize(
     ("keywords", "error", "message"),
     [
-        ({"gamma": 0.5}, TypeError, "gamma"),
+        ({"gama": 0.5}, TypeError, "gama"),
         ({"resolution_parameter": 1.5}, ValueError, r"\[0, 1\]"),
         ({"cutoff": 0.45}, ValueError, "No contacts found.*not nm"),
         ({"scheme": "backbone"}, ValueError, "scheme must be one of"),
