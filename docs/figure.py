@@ -1,20 +1,13 @@
-"""Draw the picture in the README: ``python docs/figure.py``."""
+"""Take the README's picture of a report, with Chromium: ``python docs/figure.py REPORT.html``."""
 
+import shutil
+import sys
 from pathlib import Path
 
-import MDAnalysis as mda
-from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
 
-import mdacorr
-
-villin = mdacorr.datasets.villin()
-universe = mda.Universe(villin.topology, villin.trajectories)
-analysis = mdacorr.ContactCorrelation(
-    universe, reference=villin.reference, resolution_parameter=0.65
-)
-results = analysis.run().results
-figure = Figure((13, 4), layout="constrained")
-left, right = figure.subplots(1, 2, width_ratios=[1, 2])
-mdacorr.plotting.similarity_matrix(results, left)
-mdacorr.plotting.pathway_flow(results, right)
-figure.savefig(Path(__file__).with_name("demo.png"), dpi=90)
+with sync_playwright() as playwright:
+    browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    page = browser.new_page(viewport={"width": 1100, "height": 470})
+    page.goto(Path(sys.argv[1]).resolve().as_uri())
+    page.screenshot(path=Path(__file__).with_name("demo.png"))
