@@ -6,21 +6,20 @@ import pandas as pd
 from .._support.atomic import PathLike
 from .._support.memory import blocks
 from ..comparison.result import Comparison
-from ..folding.states import as_strings
 from ..results import CorrelationResults
 
 _FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r\n])"
 
 
-def _write(table: pd.DataFrame, path: PathLike, labels: list[str], append: bool = False) -> None:
+def _write(table: pd.DataFrame, path: PathLike, labels: list[str]) -> None:
     """An apostrophe keeps a spreadsheet from running the user's ``labels`` as formulas."""
     for column in labels:
         table[column] = table[column].astype(object).replace(_FORMULA_START, "'", regex=True)
     texts = [*table.columns, *(text for column in labels for text in table[column].unique())]
     # Python quotes only the characters that it ends its own lines with.
     end = "\r\n" if any("\r" in str(text) for text in texts) else "\n"
-    with open(path, "a" if append else "w", encoding="utf-8", errors="replace", newline="") as out:
-        table.to_csv(out, index=False, header=not append, float_format="%.10g", lineterminator=end)
+    with open(path, "w", encoding="utf-8", errors="replace", newline="") as out:
+        table.to_csv(out, index=False, float_format="%.10g", lineterminator=end)
 
 
 def write_features(results: CorrelationResults, path: PathLike) -> None:
@@ -32,27 +31,37 @@ def write_features(results: CorrelationResults, path: PathLike) -> None:
     _write(table, path, ["feature"])
 
 
+def _with_digits(formed: np.ndarray) -> list[str]:
+    """The state, then its digits one by one, since a spreadsheet drops its leading zeros."""
+    count = formed.shape[1]
+    if not count:
+        return [""] * len(formed)
+    text = np.full((len(formed), 3 * count), ord(","), np.uint32)
+    text[:, :count] = text[:, count + 1 :: 2] = formed + np.uint32(ord("0"))
+    return text.view(f"U{3 * count}").ravel().tolist()
+
+
 def write_states(results: CorrelationResults, path: PathLike) -> None:
-    states, timeline = results.states, results.states.timeline
-    for rows in blocks(len(states.q), 200 + 8 * states.formed.shape[1]):
-        table = pd.DataFrame(
-            {
-                "frame": results.frames[rows],
-                "file_number": timeline.file_index[rows] + 1,
-                "file_frame": timeline.file_frames[rows],
-                f"time_{timeline.unit}": timeline.times[rows],
-                "q": states.q[rows].round(6),
-                "state": as_strings(states.formed[rows]),
-            }
-            # A spreadsheet drops the leading zeros of a state, but not these.
-            | {
-                f"cluster_{index + 1}": column.astype(np.uint8)
-                for index, column in zip(states.cluster_ids, states.formed[rows].T)
-            }
-        )
-        if results.weights is not None:
-            table["weight"] = results.weights[rows]
-        _write(table, path, [], append=rows.start > 0)
+    """Without pandas, which takes five times as long over a row for each frame."""
+    states, timeline, weights = results.states, results.states.timeline, results.weights
+    names = ["frame", "file_number", "file_frame", f"time_{timeline.unit}", "q", "state"]
+    names += [f"cluster_{index + 1}" for index in states.cluster_ids] + ["weight"] * (
+        weights is not None
+    )
+    line = "%d,%d,%d,%.10g,%.10g,%s" + ",%.10g" * (weights is not None) + "\n"
+    with open(path, "w", encoding="utf-8", newline="") as out:
+        out.write(",".join(names) + "\n")
+        for rows in blocks(len(states.q), 400 + 16 * states.formed.shape[1]):
+            numbers = (
+                results.frames[rows],
+                timeline.file_index[rows] + 1,
+                timeline.file_frames[rows],
+                timeline.times[rows],
+                states.q[rows].round(6),
+            )
+            columns = [*(column.tolist() for column in numbers), _with_digits(states.formed[rows])]
+            columns += [] if weights is None else [weights[rows].tolist()]
+            out.write("".join(map(line.__mod__, zip(*columns))))
 
 
 def write_events(results: CorrelationResults, path: PathLike) -> None:
