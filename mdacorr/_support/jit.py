@@ -1,6 +1,8 @@
 """Compiled kernels, and threads to run them on."""
 
-import os
+import functools
+import multiprocessing
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -10,14 +12,37 @@ from typing import Any
 import numba
 from tqdm.auto import tqdm
 
+from . import process
+
 
 def _unless_it_fails(save: Callable[..., None], *arguments: object) -> None:
     with suppress(OSError):
         save(*arguments)
 
 
+@functools.cache
+def _announce() -> None:
+    """Once, and only where someone is looking."""
+    is_watched = (
+        process.is_own or "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
+    )
+    if is_watched and multiprocessing.parent_process() is None:
+        print(
+            "mdacorr is compiling its kernels. That happens once, and takes up to half a minute.",
+            file=sys.stderr,
+            flush=True,
+        )
+
+
+def _announcing(load: Callable[..., object], *arguments: object) -> object:
+    if (found := load(*arguments)) is None:
+        _announce()
+    return found
+
+
 def _compile(function: Callable, **options: Any) -> Callable:
-    options |= {"nogil": True, "error_model": "numpy"}
+    # No kernel is passed as a function pointer, and that wrapper takes time to compile.
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package nor the user's cache directory can be written
@@ -26,6 +51,7 @@ def _compile(function: Callable, **options: Any) -> Callable:
     cache: Any = getattr(compiled, "_cache", None)
     if hasattr(cache, "save_overload"):
         cache.save_overload = partial(_unless_it_fails, cache.save_overload)
+        cache.load_overload = partial(_announcing, cache.load_overload)
     return compiled
 
 
@@ -42,13 +68,6 @@ def inline_kernel(function: Callable) -> Callable:
 def fast_kernel(function: Callable) -> Callable:
     """Compile on first use, free to vectorise. The data must hold no NaN or infinity."""
     return _compile(function, fastmath=True)
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, which a batch system may restrict."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def run_threaded(

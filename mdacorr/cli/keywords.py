@@ -1,12 +1,13 @@
 """From options to the keywords of the library."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import click
 
 from .inputs import read_series, take_weights, whole_numbers
-from .options import take, was_given
+from .options import was_given
 
 _READERS: dict[str, Callable[[str], object]] = {
     "pairs": lambda path: whole_numbers(path, 2, "two residue indices a line"),
@@ -52,15 +53,18 @@ def with_values(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_estimators(options: dict[str, Any]) -> dict[str, Any]:
-    """The same, with the options of the two estimators inside those."""
-    from .. import Clustering, Similarity
+    """The same, with the options of the two estimators gathered. Those would load scikit-learn."""
+    from ..clustering.options import ClusteringOptions
+    from ..similarity.options import SimilarityOptions
 
     options = with_values(options)
     if options["mode"] in ("modularity", "kmedoids") and not was_given("resolution_parameter"):
         options["resolution_parameter"] = None
-    clustering = Clustering(**take(options, Clustering()))
-    similarity = Similarity(**take(options, Similarity()))
-    return options | {"clustering": clustering, "similarity": similarity}
+    for name, kind in (("clustering", ClusteringOptions), ("similarity", SimilarityOptions)):
+        options[name] = kind(
+            **{f.name: options.pop(f.name) for f in fields(kind) if f.name in options}
+        )
+    return options
 
 
 def only_given(options: dict[str, Any]) -> dict[str, Any]:

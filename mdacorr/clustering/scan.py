@@ -49,10 +49,10 @@ def scan_resolution(
     >>> scan_resolution(S, [0.5, 0.95], min_cluster_size=2)["clusters"].tolist()
     [1, 0]
     """
-    from sklearn.metrics import v_measure_score
-
     matrix = checked_similarity(getattr(S, "similarity", S))
     if labels is not None:
+        from sklearn.metrics import v_measure_score
+
         given = np.asarray(labels)
         if given.shape != (len(matrix),):
             raise ValueError(f"labels needs one entry for each of the {len(matrix)} features.")

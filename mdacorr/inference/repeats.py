@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 
 from .._support.blas import single_threaded_blas
-from .._support.jit import usable_cores
 from .._support.memory import available_memory
+from .._support.process import usable_cores
 
 T = TypeVar("T")
 Progress = Callable[[], object]

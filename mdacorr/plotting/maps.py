@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..clustering import Clustering
 from ..io.palette import cluster_colour
 from ..results import CorrelationResults
 from ..results.data import ResultsData
@@ -25,6 +25,9 @@ from .canvas import (
     shortened,
     thinned,
 )
+
+if TYPE_CHECKING:  # scikit-learn takes a second to import
+    from ..clustering import Clustering
 
 
 @dataclass
@@ -152,7 +155,7 @@ def draw_map(
 
 
 def contact_map(
-    results: CorrelationResults | Clustering,
+    results: "CorrelationResults | Clustering",
     ax: Axes | None = None,
     *,
     clusters: Sequence[int] | None = None,
@@ -162,7 +165,7 @@ def contact_map(
     An interface shows only the residues of its two sides. With ``clusters``, only those of
     these indices are coloured.
     """
-    if isinstance(results, Clustering) or results.feature_kind.residues is None:
+    if not isinstance(results, CorrelationResults) or results.feature_kind.residues is None:
         return message(axes(ax, (5.8, 4.8)), "No residues are known for these features")
     ax = axes(ax, (5.8, 4.8) if results.feature_kind.joins_residues else (7.5, 3.2))
     shown = range(len(results.clusters)) if clusters is None else sorted(clusters)

@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from ..clustering import Clustering
 from ..clustering.ordering import arrange
 from ..comparison.result import Comparison
 from ..io.palette import cluster_colour
 from ..results import CorrelationResults
 from .canvas import FAINT, axes, bin_edges, bin_means, colour_bar, font, room, shortened
+
+if TYPE_CHECKING:  # scikit-learn takes a second to import
+    from ..clustering import Clustering
 
 MOST_PIXELS = 900
 _MOST_NAMED = 40
@@ -78,14 +81,14 @@ def _name_blocks(ax: Axes, layout: Layout) -> None:
 
 
 def similarity_matrix(
-    results: CorrelationResults | Comparison | Clustering, ax: Axes | None = None
+    results: "CorrelationResults | Comparison | Clustering", ax: Axes | None = None
 ) -> Axes:
     """The block-ordered similarity matrix of results, a comparison or a fitted ``Clustering``.
 
     Up to 40 features are named, if there is room. Much noise is folded into a strip.
     """
     ax = axes(ax, (5.8, 4.8))
-    if isinstance(results, Clustering):
+    if not isinstance(results, CorrelationResults | Comparison):
         layout = Layout(np.arange(len(results.matrix_)), results.block_order_, results.ticks_)
         matrix, names = results.matrix_, []
     else:

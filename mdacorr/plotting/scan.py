@@ -1,12 +1,12 @@
 """The choice of γ."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..clustering import Clustering, scan_resolution
+from ..clustering import scan_resolution
 from ..results import CorrelationResults
 from .canvas import (
     FAINT,
@@ -21,6 +21,9 @@ from .canvas import (
     without_frame,
 )
 
+if TYPE_CHECKING:  # scikit-learn takes a second to import
+    from ..clustering import Clustering
+
 # Greys, since colours stand for clusters everywhere else.
 _CURVES: dict[str, dict[str, Any]] = {
     "silhouette": {"label": "silhouette", "color": INK, "marker": "o", "ms": 3.5},
@@ -31,8 +34,8 @@ _CURVES: dict[str, dict[str, Any]] = {
 }
 
 
-def _scan(source: CorrelationResults | Clustering) -> tuple[pd.DataFrame, float | None]:
-    if isinstance(source, Clustering):
+def _scan(source: "CorrelationResults | Clustering") -> tuple[pd.DataFrame, float | None]:
+    if not isinstance(source, CorrelationResults):
         matrix, settings, gamma = source.matrix_, source.get_params(), source.resolution_param_
     else:
         matrix, settings = source.similarity, source.parameters["clustering"]
@@ -50,7 +53,7 @@ def _scan(source: CorrelationResults | Clustering) -> tuple[pd.DataFrame, float 
 
 
 def resolution_scan(
-    results: CorrelationResults | Clustering | pd.DataFrame, ax: Axes | None = None
+    results: "CorrelationResults | Clustering | pd.DataFrame", ax: Axes | None = None
 ) -> Axes:
     """Silhouette, share of noise and mean similarities against γ.
 

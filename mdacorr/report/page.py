@@ -3,7 +3,7 @@
 import base64
 import io
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from html import escape
 from pathlib import Path, PurePath
 from typing import Any
@@ -13,6 +13,7 @@ from matplotlib.transforms import Bbox
 
 from .._support.atomic import PathLike, write_text
 from .._support.messages import listing
+from .._support.process import shared_out
 from ..comparison.result import Comparison
 from ..io.mosaic import SIGNATURE
 from ..plotting.catalogue import Drawing, drawings
@@ -65,6 +66,10 @@ def _picture(drawing: Drawing) -> dict[str, Any]:
     }
 
 
+def _pictures(figures: dict[str, Drawing]) -> dict[str, dict[str, Any]]:
+    return dict(zip(figures, shared_out([partial(_picture, one) for one in figures.values()])))
+
+
 def _grouped(comparison: Comparison) -> list[str]:
     """The warnings, each once, with the ensembles that it concerns."""
     owners: dict[str, list[str]] = {}
@@ -86,7 +91,7 @@ def _render_comparison(comparison: Comparison) -> str:
         warnings=_grouped(comparison),
         notes=comparison.notes
         + [f"{name}: {text}" for name, one in comparison.ensembles.items() for text in one.notes],
-        pictures={name: _picture(drawing) for name, drawing in drawings(comparison).items()},
+        pictures=_pictures(drawings(comparison)),
         sheets=sheets_of_comparison(comparison, places),
         scene=scene | {"matrix": matrix_cells(comparison)},
         leading=[*range(n_clusters, len(scene["groups"])), *range(min(n_clusters, MOST_LEADING))],
@@ -118,7 +123,7 @@ def render_report(summary: Summary | Comparison) -> str:
         results=results,
         motions=summary.motions,
         main=results.asks_for_folding and summary.main,
-        pictures={name: _picture(drawing) for name, drawing in figures.items()},
+        pictures=_pictures(figures),
         sheets=sheets_of(summary, places),
         scene=scene,
         leading=leading,

@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from ..similarity import Similarity
 
 # In quotes, since scikit-learn takes a second to import.
-MaybeSimilarity: TypeAlias = "Similarity | None"
-MaybeClustering: TypeAlias = "Clustering | None"
+MaybeSimilarity: TypeAlias = "Similarity | SimilarityOptions | None"
+MaybeClustering: TypeAlias = "Clustering | ClusteringOptions | None"
 
 
 class NoSuchClusterError(ValueError):
@@ -186,6 +186,8 @@ class Common(FoldingSettings):
     def similarity_options(self) -> SimilarityOptions:
         if self.similarity is None:
             return SimilarityOptions()
+        if isinstance(self.similarity, SimilarityOptions):
+            return self.similarity
         from ..similarity.estimator import Similarity  # scikit-learn takes a second to import
 
         if not isinstance(self.similarity, Similarity):
@@ -200,6 +202,8 @@ class Common(FoldingSettings):
         }
         if self.clustering is None:
             return ClusteringOptions(**usual)
+        if isinstance(self.clustering, ClusteringOptions):
+            return self.clustering
         from ..clustering.estimator import options_of  # scikit-learn takes a second to import
 
         return options_of(self.clustering, **usual)

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._support.jit import run_threaded, usable_cores
+from .._support.jit import run_threaded
 from .._support.memory import blocks, scratch_array
+from .._support.process import usable_cores
 from .columns import Column, assign_bins, count_bins, standardised_columns
 from .grids import measure_pairs
 from .kraskov import NeighbourEstimator

@@ -1,0 +1,58 @@
+"""Using an idle core, where the process is a command's own and not the user's."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+is_own = False
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, which a batch system may restrict."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def can_fork() -> bool:
+    return is_own and sys.platform == "linux" and usable_cores() > 1
+
+
+def shared_out(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
+    """The tasks' values, some from a forked helper. What that fails to deliver is done here."""
+    if len(tasks) < 2 or not can_fork():
+        return [task() for task in tasks]
+    context = multiprocessing.get_context("fork")
+    queue, tickets = os.pipe()
+    os.write(tickets, bytes(range(min(len(tasks), 256))))
+    os.close(tickets)
+    receiver, sender = context.Pipe(duplex=False)
+
+    def drawn() -> Iterator[int]:
+        while ticket := os.read(queue, 1):
+            yield ticket[0]
+
+    def help_out() -> None:
+        signal.set_wakeup_fd(-1)
+        with suppress(BaseException):  # the parent meets the same error, and reports it
+            sender.send({index: tasks[index]() for index in drawn()})
+
+    helper = context.Process(target=help_out, daemon=True)
+    try:
+        with suppress(OSError):  # no memory for a fork
+            helper.start()
+        sender.close()
+        found = {index: tasks[index]() for index in drawn()}
+        with suppress(EOFError):
+            found |= receiver.recv()
+    finally:
+        os.close(queue)
+        receiver.close()
+        if helper.pid:
+            helper.kill()
+            helper.join()
+    return [found[index] if index in found else task() for index, task in enumerate(tasks)]
