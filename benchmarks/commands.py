@@ -1,17 +1,20 @@
 """Whole commands, each in a process of its own, as a user of the shell waits for them."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
+import MDAnalysis as mda
 import numpy as np
-from harness import SCRATCH, Row
+from harness import DATA, SCRATCH, Row
 
 import mdacorr
 
 
-def measure(*arguments, **environment):
+def measure(*arguments, fails=False, **environment):
     """The seconds and the peak memory, in MB, of a Python process."""
     start = time.perf_counter()
     process = subprocess.Popen(
@@ -21,7 +24,7 @@ def measure(*arguments, **environment):
         env=os.environ | environment,
     )
     _, status, usage = os.wait4(process.pid, 0)
-    assert not status, arguments
+    assert bool(status) == fails, arguments
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
@@ -41,4 +44,72 @@ def fold_against_run():
     yield Row(f"{work}: peak memory", "mdacorr run", fold[1], run[1], at_most=1.3, unit="MB")
 
 
-BENCHMARKS = [fold_against_run]
+BARE = """
+import sys, MDAnalysis
+for _ in MDAnalysis.Universe(*sys.argv[1:]).trajectory: pass
+"""
+AGAINST = "a script that only reads them"
+
+
+def _against_reading(work, files, options, at_most, repeats):
+    lines = [("-c", BARE, *files)] + [
+        ("-m", "mdacorr", command, *files, *options, "-o", SCRATCH / command, "--force", "--quiet")
+        for command in ("run", "fold")
+    ]
+    bare, *ours = np.min([[measure(*line)[0] for line in lines] for _ in range(repeats)], axis=0)
+    for command, seconds in zip(("run", "fold"), ours):
+        yield Row(f"mdacorr {command}, {work}", AGAINST, seconds, bare, at_most=at_most)
+
+
+def _bpti():
+    return [shutil.copy(DATA / "bpti" / f"bpti.{suffix}", SCRATCH) for suffix in ("gro", "xtc")]
+
+
+def small_commands():
+    yield from _against_reading("BPTI, 500 frames", _bpti(), (), 4, 4)
+    out = SCRATCH / "demo"
+    measure("-m", "mdacorr", "demo", "-o", out)
+    again = "-m", "mdacorr", "recluster", out, "-o", SCRATCH / "run"
+    importing, refusing, reclustering = np.min(
+        [
+            [
+                measure("-c", "import MDAnalysis")[0],
+                measure(*again, fails=True)[0],
+                measure(*again, "--force")[0],
+            ]
+            for _ in range(3)
+        ],
+        axis=0,
+    )
+    yield Row(
+        "refusing a directory in the way", "importing MDAnalysis", refusing, importing, at_most=0.5
+    )
+    yield Row(
+        "mdacorr recluster of the demo", "importing MDAnalysis", reclustering, importing, at_most=4
+    )
+
+
+def first_run():
+    files = _bpti()
+    bare = min(measure("-c", BARE, *files)[0] for _ in range(3))
+    for command in ("run", "fold"):
+        line = "-m", "mdacorr", command, *files, "-o", SCRATCH / command, "--force", "--quiet"
+        seconds = measure(*line, NUMBA_CACHE_DIR=str(SCRATCH / f"{command}-kernels"))[0]
+        yield Row(f"mdacorr {command}, BPTI, the first time", AGAINST, seconds, bare, at_most=18)
+
+
+def long_commands():
+    example = mdacorr.datasets.villin()
+    options = "--reference", example.reference
+    for command in ("run", "fold"):  # compile
+        analyse(command, example, example.trajectories)
+    for copies, at_most, repeats in ((32, 0.9, 2), (320, 0.35, 1)):
+        files = [SCRATCH / f"villin-{copies}-{k}.xtc" for k in range(len(example.trajectories))]
+        for path, source in zip(files, example.trajectories):
+            path.write_bytes(Path(source).read_bytes() * copies)
+        mda.Universe(example.topology, files)  # both sides find the frames' offsets on disk
+        work = f"villin, {4680 * copies:,} frames"
+        yield from _against_reading(work, [example.topology, *files], options, at_most, repeats)
+
+
+BENCHMARKS = [small_commands, first_run, long_commands, fold_against_run]

@@ -1,6 +1,5 @@
 """Compiled kernels, and threads to run them on."""
 
-import functools
 import multiprocessing
 import sys
 from collections.abc import Callable, Sequence
@@ -20,9 +19,8 @@ def _unless_it_fails(save: Callable[..., None], *arguments: object) -> None:
         save(*arguments)
 
 
-@functools.cache
 def _announce() -> None:
-    """Once, and only where someone is looking."""
+    """Only where someone is looking."""
     is_watched = (
         process.is_own or "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
     )
@@ -35,7 +33,8 @@ def _announce() -> None:
 
 
 def _announcing(load: Callable[..., object], *arguments: object) -> object:
-    if (found := load(*arguments)) is None:
+    if (found := load(*arguments)) is None and not process.has_compiled:
+        process.has_compiled = True
         _announce()
     return found
 

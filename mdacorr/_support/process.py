@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-is_own = False
+#: Whether a command runs here, and whether a kernel was missing from the cache.
+is_own = has_compiled = False
 
 
 def usable_cores() -> int:

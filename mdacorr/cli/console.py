@@ -16,6 +16,7 @@ import click
 from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning
 from .address_limit import fit_libraries_into_limit
+from .starting import compiling_beside, refuse_early
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,10 +74,12 @@ def _show_warning(message: object, category: type, *details: object, **more: obj
 def _guarded(callback: Callable) -> Callable:
     @wraps(callback)
     def guarded(*arguments: object, **keywords: object) -> object:
+        command = click.get_current_context().command.name
+        refuse_early(command, keywords)
         fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 
-        with ending_on_sigterm():
+        with ending_on_sigterm(), compiling_beside(command):
             return callback(*arguments, **keywords)
 
     return guarded

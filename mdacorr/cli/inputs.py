@@ -5,8 +5,6 @@ import warnings
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-import click
-
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
@@ -62,11 +60,6 @@ def take_weights(options: dict[str, Any]) -> "TimedRows | None":
 
     names = ("weights", "weights_column", "bias", "temperature", "energy_unit")
     paths, column, bias, temperature, unit = (options.pop(name) for name in names)
-    # Beside a file of weights, a temperature alone suggests that --bias was forgotten.
-    if (paths or bias) and ((bias is None) != (temperature is None) or (bias and column)):
-        raise click.UsageError("Give --bias with --temperature, or else --weights-column.")
-    if not paths and (bias or column):
-        raise click.UsageError("Name the file that has this column with --weights.")
     return read_weights(paths, bias or column, temperature, unit) if paths else None
 
 

@@ -11,11 +11,11 @@ from click import option
 
 from . import options as shared
 from .console import show_table
-from .help_sections import OF_CONTACTS, OF_STATES
 from .inputs import refuse_other_input
 from .keywords import named_files, with_estimators
 from .options import FILE, was_given
 from .output import present
+from .starting import KINDS, of_other_kinds
 
 if TYPE_CHECKING:
     from MDAnalysis import Universe
@@ -24,14 +24,8 @@ if TYPE_CHECKING:
     from ..results import CorrelationResults
     from ..topology.selection import Atoms, Selection
 
-#: For each kind of feature, its analysis and the options that not all kinds have.
-KINDS = {
-    "contacts": ("ContactCorrelation", (*OF_CONTACTS, *OF_STATES)),
-    "dihedrals": ("DihedralCorrelation", ("angles", "combine", "tolerance", *OF_STATES)),
-    "positions": ("PositionCorrelation", ("align",)),
-}
 _IN_OUTPUT = "OUTPUT/checkpoint"
-_MOST_CHAINS = 30
+_MOST_CHAINS, _MOST_STOLEN = 30, 0.2
 
 options = shared.together(
     option(
@@ -103,22 +97,28 @@ options = shared.together(
 )
 
 
+def _processor_times() -> tuple[float, float]:
+    """The seconds that this machine has worked, and that its host has taken from it."""
+    import psutil
+
+    times = psutil.cpu_times()
+    return times.user + times.system, getattr(times, "steal", 0.0)
+
+
+def _is_busy(began: tuple[float, float]) -> bool:
+    """A busy host is slow to wake a thread that has waited for Python's lock."""
+    worked, stolen = (now - then for now, then in zip(_processor_times(), began))
+    return stolen > _MOST_STOLEN * (worked + stolen) and stolen > 0.02
+
+
 class Reader:
     """The options, sorted into those of the files, of ``run()`` and of the analysis."""
 
     def __init__(self, features: str, output: str, given: dict[str, Any]) -> None:
         from ..trajectory.opening.universe import NamedFile
 
-        given = dict(given)
-        for name in list(given):
-            owners = [kind for kind, (_, own) in KINDS.items() if name in own]
-            if owners and features not in owners:
-                if was_given(name):
-                    raise click.UsageError(
-                        f"--{name.replace('_', '-')} does not apply to {features}; it needs "
-                        f"--features {' or '.join(owners)}."
-                    )
-                del given[name]
+        others = set(of_other_kinds(features, given))
+        given = {name: value for name, value in given.items() if name not in others}
         if given["checkpoint"] == _IN_OUTPUT:
             given["checkpoint"] = Path(output, "checkpoint")
         if (of_reference := given.pop("reference_format")) and Path(
@@ -137,7 +137,7 @@ class Reader:
             raise click.UsageError(
                 "--scheduler brings its own workers; leave out --workers, --backend."
             )
-        self.keywords = with_estimators(given)
+        self._began, self.keywords = _processor_times(), with_estimators(given)
 
     def open(self, topology: str, trajectories: Sequence[str]) -> "Atoms":
         from ..features.contacts.choice import select_text
@@ -160,7 +160,7 @@ class Reader:
         backend = self._backend or "serial"
         if self._backend is None and self._workers > 1:
             is_direct = all(open_source(universe).is_direct for universe in universes)
-            backend = "threads" if is_direct else "multiprocessing"
+            backend = "threads" if is_direct and not _is_busy(self._began) else "multiprocessing"
         return self._frames | {"backend": backend, "n_workers": self._workers}
 
 

@@ -38,7 +38,7 @@ def demo(example: str, output: str, force: bool, evidence: bool, quiet: bool) ->
     from ...trajectory.opening.universe import open_universe
 
     watch = click.get_current_context().with_resource(reserve_directory(output, force))
-    say(f"Analysing {example}. The first run also compiles the kernels, for half a minute.\n")
+    say(f"Analysing {example}.\n")
     files = getattr(datasets, example)()
     analyse = (
         FoldingAnalysis
