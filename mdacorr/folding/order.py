@@ -53,7 +53,7 @@ class FormationOrder(FoldingEvents):
         pairs = both.sum() - both.trace()
         return float(1 - 2 * before.sum() / pairs) if pairs else 0.0
 
-    @property
+    @cached_property
     def resolved(self) -> bool:
         """Whether the frames are close enough to tell an order.
 

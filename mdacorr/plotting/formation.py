@@ -98,13 +98,13 @@ def state_contacts(
                 if series is None
                 else series[np.ix_(some, members)]
             )
-            weights = (
-                np.ones(len(some)) if states.weights is None else states.weights[some] + 1e-300
-            )
+            weights = states.weights  # without any, nothing needs to be sorted
+            if weights is not None:
+                weights = np.repeat(weights[some] + 1e-300, values.shape[1])
             low, median, high = np.quantile(
                 values.ravel(),
                 [0.25, 0.5, 0.75],
-                weights=np.repeat(weights, values.shape[1]),
+                weights=weights,
                 method="inverted_cdf",
             )
             x, colour = place + 0.8 * ((column + 0.5) / len(ids) - 0.5), cluster_colour(ids[column])

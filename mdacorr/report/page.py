@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from functools import cache, partial
 from html import escape
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, cast
 
 import jinja2
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.transforms import Bbox
+from PIL import Image
 
 from .._support.atomic import PathLike, write_text
 from .._support.messages import listing
@@ -48,7 +51,9 @@ def _picture(drawing: Drawing) -> dict[str, Any]:
     """A figure as an image, and where its axes and its clusters' outlines are on it."""
     image = io.BytesIO()
     with drawing.drawn() as (figure, ax):
-        figure.savefig(image, format="png")
+        figure.canvas.draw()  # savefig would draw it twice
+    pixels = Image.fromarray(np.asarray(cast(FigureCanvasAgg, figure.canvas).buffer_rgba()))
+    pixels.convert("RGB").save(image, "png", compress_level=3)
 
     def place(extent: Bbox) -> str:
         box = extent.transformed(figure.transFigure.inverted())
