@@ -4,6 +4,7 @@ A swap moves all atoms at once, further than the steps around it do. Such steps 
 chance, but swaps are either far larger, or fall on the regular beat of the attempts.
 """
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -18,7 +19,8 @@ _BY_CHANCE = 0.001
 
 def _chance_of_beat(scores: np.ndarray, places: np.ndarray, period: int, skew: float) -> float:
     """That standardised scores would add up to so much at any one phase, by Pearson's type III."""
-    sums, counts = np.bincount(places % period, scores), np.bincount(places % period)
+    phases = places - places // period * period  # NumPy divides far faster than it takes a rest
+    sums, counts = np.bincount(phases, scores), np.bincount(phases)
     shapes = 4 * counts.clip(1) / skew**2
     return period * gammaincc(shapes, (shapes + 2 * sums / skew).clip(0)).min()
 
@@ -39,7 +41,7 @@ def find_swaps(steps: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     places = some - bounds[np.searchsorted(bounds, some, side="right") - 1]
     periods = range(_SHORTEST_PERIOD, min(_LONGEST_PERIOD, len(some) // _FEWEST_BEATS) + 1)
     skew = max(float(np.mean(scores**3)), 1.0)
-    chances = [_chance_of_beat(scores[some], places, period, skew) for period in periods]
+    chances = list(map(partial(_chance_of_beat, scores[some], places, skew=skew), periods))
     if chances and min(chances) * len(periods) < _BY_CHANCE:
         period = periods[np.argmin(chances)]
         for start, stop in pairwise(bounds):
