@@ -2,7 +2,7 @@
 
 import sys
 
-from mdacorr._support.jit import usable_cores
+from mdacorr._support.process import usable_cores
 
 from . import clusters, ensembles, folding, mechanism, time_order, whole_product
 from .harness import Trials
