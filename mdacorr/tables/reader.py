@@ -125,6 +125,8 @@ class Table:
         """Among the features: by its name, or else by its number among all the file's columns."""
         if self._names and wanted in self._names:
             return self._names.index(wanted)
+        if (lower := [name.lower() for name in self._names or ()]).count(wanted.lower()) == 1:
+            return lower.index(wanted.lower())
         kinds = self._layout.kinds if self._array is None else ["number"] * len(self._all_names)
         numbers = [str(k + 1) for k, kind in enumerate(kinds) if kind == "number"]
         rows = (self._all_names, numbers) if wanted else ()

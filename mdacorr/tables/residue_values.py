@@ -15,6 +15,7 @@ _RESIDUE = re.compile(
 )
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(?:(?:±|\+/?-|\().*)?")
 _PHI = re.compile(r"(?i)(phi|φ)(?![a-z]{2}|.*(err|sd|std|sem|σ))|(phi|φ)[ _-]?(val|exp)")
+_OF_RESIDUES = re.compile(r"(?i)res(id|$)|mutation|mutant|variant")
 _MISSING = re.compile(r"(?i)|n[./]?[ad]\.?|#?n/a|nan|none|null|[-–—?*]+")
 
 
@@ -47,6 +48,9 @@ def _rows(lines: list[str]) -> list[list[str]]:
     for rows in options:  # a margin of empty cells
         while rows and all(not row or not row[0] for row in rows) and any(rows):
             rows[:] = [row[1:] for row in rows]
+        header = next((row for row in rows if any(map(_PHI.search, row))), [])
+        if place := next((k for k, cell in enumerate(header) if _OF_RESIDUES.match(cell)), 0):
+            rows[:] = [row[place : place + 1] + row[:place] + row[place + 1 :] for row in rows]
     return max(options, key=lambda rows: sum(len(r) > 1 and bool(parse_site(r[0])) for r in rows))
 
 
@@ -69,7 +73,7 @@ def _phi_column(header: list[str], rows: list[list[str]], path: PathLike) -> int
 
 
 def read_phi(path: PathLike) -> list[tuple[Site, float]]:
-    """The first column names a residue or a mutation. A value such as ``n.d.`` is skipped."""
+    """The first column, or one so headed, names a residue. A value such as ``n.d.`` is skipped."""
     with open_text(path) as text:
         lines = [
             unicodedata.normalize("NFKC", line).replace("−", "-").strip("\r\n") for line in text

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from mdacorr import MdacorrWarning, Similarity, from_table, read_table
+from mdacorr.tables.residue_values import read_phi
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 RANDOM = np.random.default_rng(0)
@@ -116,3 +117,11 @@ def test_units_of_time(name, ps, tmp_path):
 def test_an_unknown_unit_is_named():
     with pytest.warns(MdacorrWarning, match="not understood"):
         from_table(pd.DataFrame(ANGLES).rename_axis("time (tau)"))
+
+
+def test_measured_phi_in_either_order_of_columns(tmp_path):
+    (tmp_path / "phi.csv").write_text("phi,residue\n0.3,3\n1,15\n")
+    assert [(site.number, phi) for site, phi in read_phi(tmp_path / "phi.csv")] == [
+        (3, 0.3),
+        (15, 1),
+    ]

@@ -62,7 +62,7 @@ def test_a_finer_clock_is_matched_by_time(run, tmp_path):
     assert not any("COLVAR" in text for text in found.warnings)
 
 
-@pytest.mark.parametrize(("header", "column"), [("", "3"), ("ntwx,total,Boost", "Boost")])
+@pytest.mark.parametrize(("header", "column"), [("", "3"), ("ntwx,total,Boost", "boost")])
 def test_a_column_by_number_or_name(header, column, tmp_path):
     np.savetxt(tmp_path / "w", np.c_[WEIGHTS[::-1], np.arange(300), WEIGHTS], header=header)
     np.testing.assert_allclose(np.exp(read_weights([tmp_path / "w"], column).tables[0][2]), WEIGHTS)
