@@ -54,7 +54,7 @@ def test_another_users_dead_lock_does_not_block(tmp_path, monkeypatch):
     real_open = os.open
 
     def as_another_user(path, flags, *more, **keywords):
-        if path == lock and flags & os.O_RDWR:
+        if path == lock and flags & os.O_RDWR and not flags & os.O_EXCL:
             raise PermissionError(path)
         return real_open(path, flags, *more, **keywords)
 
@@ -62,3 +62,11 @@ def test_another_users_dead_lock_does_not_block(tmp_path, monkeypatch):
     with claim_directory(tmp_path, "output"):
         assert lock.exists()
     assert not lock.exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
+def test_a_lock_that_is_a_link_opens_no_file_to_others(tmp_path):
+    (private := tmp_path / "private").touch(0o600)
+    (tmp_path / ".output.lock").symlink_to(private)
+    with claim_directory(tmp_path, "output"):
+        assert private.stat().st_mode & 0o777 == 0o600

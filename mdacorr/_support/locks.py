@@ -39,13 +39,15 @@ def _is_at(descriptor: int, path: Path) -> bool:
 
 def _open(lock: Path) -> tuple[int, bool]:
     """A lock that another user has left may be read-only; one can still tell whether it is held."""
+    with suppress(FileExistsError):
+        descriptor = os.open(lock, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+        with suppress(OSError, AttributeError):  # only a new file: an old one could be a link
+            os.fchmod(descriptor, 0o666)  # whatever the umask, for the next user
+        return descriptor, False
     try:
-        descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
+        return os.open(lock, os.O_RDWR | os.O_CREAT, 0o666), False
     except PermissionError:
         return os.open(lock, os.O_RDONLY), True
-    with suppress(OSError):
-        lock.chmod(0o666)  # whatever the umask, for the next user
-    return descriptor, False
 
 
 def _remove_if_empty(folder: Path) -> None:
