@@ -131,11 +131,6 @@ mosaic = together(
 )
 
 
-def take(options: dict[str, Any], estimator: Any) -> dict[str, Any]:
-    """Remove and return the options that are parameters of the estimator."""
-    return {name: options.pop(name) for name in estimator.get_params() if name in options}
-
-
 temperature = click.option(
     "--temperature",
     type=click.FloatRange(0, 1e6, min_open=True),

@@ -23,7 +23,7 @@ from .container import CorrelationResults
 from .observations import Clusters, Observations
 from .remarks import remark_on
 from .reweighting import reweighted
-from .settings import FoldingSettings, plain, with_gamma
+from .settings import FoldingSettings, asks_for_folding, plain, with_gamma
 from .within import settled
 
 #: Parameters that only a partition given by the user, or named by them, has.
@@ -73,7 +73,7 @@ def conclude(
     """The results of these observations. ``clusters`` are found unless they are given."""
     with recording(observed.messages) as messages:
         clusters = clusters or find_clusters(observed.measurements.similarity, options)
-        is_asked = settings.ask_for_folding(observed.kind)
+        is_asked = asks_for_folding(observed.kind, settings.as_parameters())
         with nullcontext() if is_asked else unheard():
             folding = _find_folding(observed, clusters, settings, options.seed)
         remark_on(observed, clusters, options, folding if is_asked else None)

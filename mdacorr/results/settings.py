@@ -128,9 +128,6 @@ class FoldingSettings:
                 f"act on. {remedy}"
             )
 
-    def ask_for_folding(self, kind: FeatureKind) -> bool:
-        return asks_for_folding(kind, self.as_parameters())
-
     def state_clusters(self, n_clusters: int) -> np.ndarray:
         """The indices of the clusters that make up the state."""
         if self.clusters is None:
