@@ -65,8 +65,10 @@ def title(ax: Axes, text: str) -> None:
 def legend(
     ax: Axes, handles: Sequence[Artist], place: str, heading: str | None = None, columns: int = 3
 ) -> None:
-    """A legend ``"beside"`` or ``"above"`` the axes, where it covers nothing."""
+    """A legend ``"beside"`` or ``"above"`` the axes, or ``"inside"`` where they leave it room."""
     where: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    if place == "inside":
+        where = {"loc": "upper right"}
     if place == "above":
         where = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns}
     made = ax.legend(

@@ -95,15 +95,14 @@ def draw_groups(
         )
     _mark_ends(ax, structure, points)
     low = points[:, :2].min(axis=0) - 2
-    ax.update_datalim([low, low + extent])
-    ax.margins(0)
-    ax.set_aspect("equal", adjustable="datalim")
+    width = room(ax)[0] / scale if groups else extent[0]  # the legend lies inside, at the right
+    ax.set(xlim=(low[0], low[0] + width), ylim=(low[1], low[1] + extent[1]), aspect="equal")
     ax.set_axis_off()
     handles = [Line2D([], [], lw=3, color=colour, label=label) for label, colour, _ in groups]
     if len(handles) > _MOST_IN_LEGEND:
         handles[_MOST_IN_LEGEND - 2 : -1] = [Line2D([], [], ls="", label="…")]
     if handles:
-        legend(ax, handles, "beside", heading)
+        legend(ax, handles, "inside", heading)
     return ax
 
 
