@@ -32,15 +32,18 @@ def find_swaps(steps: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     steps, around = np.where(is_inside, steps, 0), np.array([1, 1, 0, 1, 1])
     sums, counts = (np.convolve(values, around)[2:-2] for values in (steps, is_inside))
     ratios = np.divide(steps * counts, sums, out=np.zeros(len(steps)), where=sums > 0)
-    if np.count_nonzero(ratios > _LARGER) < _FEWEST_SWAPS:
+    # Near a run's ends the ratios scatter more, which in many short runs would look like a beat.
+    inner = np.flatnonzero(is_inside & (counts == around.sum()))
+    if np.count_nonzero(ratios[inner] > _LARGER) < _FEWEST_SWAPS:
         return np.empty(0, np.int64)
     is_swap, scores = ratios > _UNMISTAKABLE, np.log(ratios.clip(1, 8))
-    scores = (scores - scores.mean()) / scores.std()
+    scores = (scores - scores[inner].mean()) / scores[inner].std()
     # A file that is given twice repeats its steps, which is no further evidence of a beat.
-    some = np.unique((steps + ratios)[:_MOST_FRAMES], return_index=True)[1]
+    some = inner[np.unique((steps + ratios)[inner[:_MOST_FRAMES]], return_index=True)[1]]
     places = some - bounds[np.searchsorted(bounds, some, side="right") - 1]
-    periods = range(_SHORTEST_PERIOD, min(_LONGEST_PERIOD, len(some) // _FEWEST_BEATS) + 1)
-    skew = max(float(np.mean(scores**3)), 1.0)
+    longest = min(_LONGEST_PERIOD, len(some) // _FEWEST_BEATS, np.diff(bounds).max() // 2)
+    periods = range(_SHORTEST_PERIOD, longest + 1)
+    skew = max(float(np.mean(scores[inner] ** 3)), 1.0)
     chances = list(map(partial(_chance_of_beat, scores[some], places, skew=skew), periods))
     if chances and min(chances) * len(periods) < _BY_CHANCE:
         period = periods[np.argmin(chances)]
@@ -48,4 +51,4 @@ def find_swaps(steps: np.ndarray, bounds: np.ndarray) -> np.ndarray:
             phase = np.bincount(np.arange(stop - start) % period, scores[start:stop]).argmax()
             attempts = slice(start + phase, stop, period)
             is_swap[attempts] |= ratios[attempts] > _LARGER
-    return np.flatnonzero(is_swap & (is_swap.sum() >= _FEWEST_SWAPS))
+    return np.flatnonzero(is_swap & (is_swap[inner].sum() >= _FEWEST_SWAPS))

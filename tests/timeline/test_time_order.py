@@ -8,6 +8,7 @@ import mdacorr
 from calibration import foldons
 from calibration.time_order import analysed, example_runs, exchanged
 from mdacorr import MdacorrWarning, folding_mechanism, from_table, recluster
+from mdacorr.timeline.swaps import find_swaps
 
 RUN = foldons.equilibrium(0, wait=10, n_events=10, path_time=10)
 ORDER = np.random.default_rng(0).permutation(len(RUN.states))
@@ -87,3 +88,10 @@ def test_swaps_do_not_depend_on_the_parts():
     analysis = mdacorr.ContactCorrelation(mda.Merge(native).load_new(frames.copy()))
     found = [analysis.run(n_parts=count).results.timeline.swaps.tolist() for count in (1, 78)]
     assert found[0] == found[1] and len(found[0]) > 30
+
+
+@pytest.mark.parametrize("length", [5, 9, 20])
+def test_the_ends_of_many_short_runs_are_no_beat_of_swaps(length):
+    random = np.random.default_rng(length)
+    steps = random.gamma(3, size=(2000, length)) * random.choice([1, 40], (2000, 1))
+    assert not len(find_swaps(steps.ravel(), np.arange(2001) * length))
