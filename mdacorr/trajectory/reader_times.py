@@ -12,12 +12,15 @@ from .._support.messages import filtering
 from . import internals
 from .formats.dcd import time_step
 from .formats.file_handles import OpenFiles
+from .formats.record_reader import RecordReader
 from .formats.registry import keeps_its_times, open_directly
 
 #: One AKMA unit of time, which MDTraj, VMD and catdcd write into a DCD file in place of a step.
 _AKMA = 0.04888821
 #: In ps. No integrator takes a shorter step, but cpptraj writes one.
 _SHORTEST_STEP = 5e-5
+
+_DCD_TITLE = 280
 
 READ_ERRORS = (OSError, EOFError, ValueError, IndexError, StopIteration, RuntimeError)
 
@@ -44,6 +47,9 @@ def has_placeholder_times(reader: ProtoReader) -> bool:
     if reader.format == "DCD":
         # LAMMPS writes its step in the units of the run, which the file does not name.
         is_foreign = "LAMMPS" in internals.dcd_header(reader).get("remarks", "")
+        is_foreign |= isinstance(reader, RecordReader) and b"LAMMPS" in reader.layout.file.start(
+            _DCD_TITLE
+        )
         dt = time_step(reader) if type(reader) is DCDReader else reader.dt
         return is_foreign or dt < _SHORTEST_STEP or abs(dt - _AKMA) < 1e-6
     return reader.format == "LAMMPSDUMP"  # they are step numbers

@@ -9,10 +9,14 @@ from MDAnalysis.coordinates.timestep import Timestep
 from MDAnalysis.lib.util import store_init_arguments
 
 from ..boxes import turn_upright
-from .base import UnreadableFrameError
+from .base import DirectFile, UnreadableFrameError
 from .dcd import DcdFile, dcd_file, needs_own_reader
 from .file_handles import OpenFile
 from .netcdf import NetcdfFile, is_unusual, netcdf_file
+from .trr import TrrFile
+from .xtc import XtcFile
+
+_FORMATS = {DcdFile: "DCD", NetcdfFile: "NCDF", TrrFile: "TRR", XtcFile: "XTC"}
 
 
 def layout_for_own_reader(path: str) -> DcdFile | NetcdfFile | None:
@@ -32,12 +36,15 @@ class RecordReader(ReaderBase):
     @store_init_arguments
     def __init__(self, filename: str, n_atoms: int | None = None, **keywords: Any) -> None:
         super().__init__(filename, **keywords)
-        if (layout := layout_for_own_reader(filename)) is None or not layout.n_whole:
+        if (layout := self._layout_of(filename)) is None or not layout.n_whole:
             raise OSError("it is cut off before the end of its first frame")
-        self.layout, self.format = layout, "DCD" if isinstance(layout, DcdFile) else "NCDF"
+        self.layout, self.format = layout, _FORMATS[type(layout)]
         self.n_atoms, self.n_frames = layout.n_atoms, layout.n_whole
         self.ts = Timestep(self.n_atoms, reader=self, **self._ts_kwargs)
         self._read_frame(0)
+
+    def _layout_of(self, path: str) -> DirectFile | None:
+        return layout_for_own_reader(path)
 
     def _read_frame(self, frame: int) -> Timestep:
         lanes = np.empty((self.n_atoms, 3, 1), np.float32)

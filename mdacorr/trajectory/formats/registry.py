@@ -15,7 +15,7 @@ from .record_reader import RecordReader
 from .trr import open_trr
 from .xtc import open_xtc
 
-_OPENERS = {XTCReader: open_xtc, TRRReader: open_trr, DCDReader: open_dcd, NCDFReader: open_netcdf}
+OPENERS = {XTCReader: open_xtc, TRRReader: open_trr, DCDReader: open_dcd, NCDFReader: open_netcdf}
 
 
 def keeps_its_times(reader: ProtoReader) -> bool:
@@ -28,8 +28,10 @@ def keeps_its_times(reader: ProtoReader) -> bool:
 
 def is_plain(reader: ProtoReader) -> bool:
     """Whether the reader hands on its file with no change but the unit."""
-    is_known = type(reader) in (*_OPENERS, RecordReader) and keeps_its_times(reader)
-    return is_known and reader.convert_units and not reader.transformations
+    is_known = type(reader) in OPENERS or isinstance(reader, RecordReader)
+    return (
+        is_known and keeps_its_times(reader) and reader.convert_units and not reader.transformations
+    )
 
 
 def open_directly(reader: ProtoReader, open_files: OpenFiles) -> DirectFile | None:
@@ -37,7 +39,7 @@ def open_directly(reader: ProtoReader, open_files: OpenFiles) -> DirectFile | No
     if isinstance(reader, RecordReader):
         return reader.layout
     keywords = internals.opening_keywords(reader) or {}
-    if type(reader) not in _OPENERS or keywords.get("sub") is not None:
+    if type(reader) not in OPENERS or keywords.get("sub") is not None:
         return None
     file = open_files.of(reader)
-    return _OPENERS[type(reader)](reader, file) if file else None
+    return OPENERS[type(reader)](reader, file) if file else None

@@ -18,6 +18,7 @@ from ..formats.netcdf import read_restart
 from ..formats.record_reader import RecordReader, layout_for_own_reader
 from ..formats.xtc import find_damage
 from .amendments import Amendments
+from .file_limit import TooManyFilesError, within_limit
 from .format_detection import ONLY_COORDINATES, extension_of, format_of, is_hdf5
 from .repairs import as_ascii, with_decimal_numbers
 from .stripped_atoms import likely_sizes, part_with, stripped_to
@@ -26,7 +27,6 @@ from .stripped_atoms import likely_sizes, part_with, stripped_to
 _DECODED_ON_OPENING = 2
 _CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
 _MISMATCHES = (ValueError, TypeError, IndexError, EOFError)
-_OTHER_OPEN_FILES, _FEWEST_OTHER_OPEN_FILES = 256, 24
 _BINARY = {"XTC", "TRR", "DCD", "NCDF", "GSD"}
 #: Their readers count the atoms, and refuse another number.
 _COUNTING = {"NCDF", "PDB", "GRO"}
@@ -76,25 +76,6 @@ def _refuse_damaged(files: list[tuple[str, str | None]], n_frames: int | None) -
             raise OSError(damage) from None
 
 
-def _allow_open_files(count: int) -> None:
-    """MDAnalysis keeps every file open, and the usual limit is far below the permitted one."""
-    if not find_spec("resource"):  # Windows
-        return
-    import resource
-
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 <= soft < (wanted := 2 * count + _OTHER_OPEN_FILES):
-        with suppress(ValueError, OSError):
-            limits = (min(wanted, hard) if hard > 0 else wanted), hard
-            resource.setrlimit(resource.RLIMIT_NOFILE, limits)
-            soft = limits[0]
-    if 0 <= soft < count + _FEWEST_OTHER_OPEN_FILES:
-        raise OSError(
-            f"Cannot open {count:,} trajectories at once: the limit of open files is {soft:,}. "
-            "Raise it (ulimit -n), or join the files."
-        )
-
-
 def _explain(error: Exception, given: Sequence[PathLike]) -> Exception:
     cause = " ".join(str(error).split())[:400] or type(error).__name__
     remedy = (
@@ -125,7 +106,7 @@ def _first_frame(
 
 
 def _load(universe: mda.Universe, files: list[tuple[str, str | None]]) -> mda.Universe:
-    readers = [(path, _reader_for(path, found)) for path, found in files]
+    readers = within_limit([(path, _reader_for(path, found)) for path, found in files])
     if len(files) == 1:
         return universe.load_new(readers[0][0], format=readers[0][1])
     return universe.load_new([file if file[1] else file[0] for file in readers])
@@ -180,7 +161,6 @@ def open_universe(
     topology: PathLike, trajectories: Sequence[PathLike] = (), select: str | None = None
 ) -> mda.Universe:
     """``select`` helps to tell which atoms the trajectories hold, if the topology has more."""
-    _allow_open_files(len(trajectories))
     first, *others = files = [_prepared(given) for given in (topology, *trajectories)]
     _refuse_damaged(files, _DECODED_ON_OPENING)
     if _format_name(first) in ONLY_COORDINATES:
@@ -192,6 +172,8 @@ def open_universe(
         universe = _open_topology(*first)
         if others:
             universe = _with_frames(universe, others, select)
+    except TooManyFilesError:
+        raise
     except Exception as error:  # each of MDAnalysis' readers fails in its own way
         if "offsets" in str(error):
             _refuse_damaged(files, None)

@@ -15,6 +15,7 @@ from builders import contacts, write
 from MDAnalysisTests import datafiles
 
 import mdacorr
+from mdacorr._support.equality import same
 from mdacorr.trajectory.opening.format_detection import format_of
 from mdacorr.trajectory.opening.universe import open_universe
 
@@ -174,11 +175,22 @@ def test_topologies_without_names_of_their_own(files, cli, tmp_path):
     assert "3 contacts" in cli("run", *files, *options, "-o", tmp_path / "out")
 
 
-@pytest.mark.parametrize(("hard", "outcome"), [(None, "600 frames"), (128, "limit of open files")])
-def test_more_files_than_may_be_open(hard, outcome, villin, tmp_path):
+@pytest.mark.parametrize("suffix", ["xtc", "trr", "dcd", "ncdf"])
+def test_more_files_than_may_be_open_read_like_few(suffix, villin, tmp_path, monkeypatch):
+    files = [write(villin, tmp_path / f"{k}.{suffix}", slice(8 * k, 8 * k + 8)) for k in range(5)]
+    expected = mdacorr.ContactCorrelation(open_universe(PDB, files), reference=0).run().results
+    monkeypatch.setattr("mdacorr.trajectory.opening.file_limit._raised_limit", lambda _: 66)
+    universe = open_universe(PDB, files)
+    found = mdacorr.ContactCorrelation(universe, reference=0).run().results
+    assert same(found.timeseries, expected.timeseries) and same(found.timeline, expected.timeline)
+    np.testing.assert_allclose(
+        universe.trajectory[13].positions, villin.trajectory[13].positions, atol=0.01
+    )
+
+
+def test_the_command_takes_more_files_than_the_hard_limit(villin, tmp_path):
     first = write(villin, tmp_path / "0.xtc", slice(4))
     files = [shutil.copy(first, tmp_path / f"copy{k}.xtc") for k in range(150)]
-    limits = 128, hard or resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     done = subprocess.run(
         [
             sys.executable,
@@ -191,11 +203,17 @@ def test_more_files_than_may_be_open(hard, outcome, villin, tmp_path):
             tmp_path / "o",
             "--no-evidence",
         ],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, limits),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (64, 128)),
         capture_output=True,
         text=True,
     )
-    assert outcome in done.stdout + done.stderr and "Traceback" not in done.stderr
+    assert "600 frames" in done.stdout, done.stderr
+
+
+def test_too_many_files_of_another_format_are_refused(monkeypatch):
+    monkeypatch.setattr("mdacorr.trajectory.opening.file_limit._raised_limit", lambda _: 66)
+    with pytest.raises(OSError, match="^3 trajectories .* limit of open files, 66. Raise it"):
+        open_universe(PDB, [PDB] * 3)
 
 
 def test_colour_codes_drop_no_atom_and_an_empty_file_is_named(tmp_path):
