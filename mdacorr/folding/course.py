@@ -21,10 +21,12 @@ class Course:
     n_features: int | None
     #: Where each stretch starts, then the number of frames.
     bounds: np.ndarray
+    #: Of a Markov model's equilibrium.
+    weights: np.ndarray | None = None
 
     @cached_property
     def distribution(self) -> Distribution:
-        return Distribution(self.values, self.n_features)
+        return Distribution(self.values, self.n_features, self.weights)
 
     @cached_property
     def two_states(self) -> TwoStates | None:
@@ -42,7 +44,9 @@ class Course:
         low, high = self.distribution.cores(depth)
         if not self.high_is_folded:
             return high, low
-        return self._with_start((low, high), self.two_states) if self.n_features else (low, high)
+        if self.n_features and self.weights is None:
+            return self._with_start((low, high), self.two_states)
+        return low, high
 
     def _with_start(self, cores: Cores, states: TwoStates) -> Cores:
         """Runs that go one way may leave their first state soon, and for an intermediate.

@@ -7,7 +7,7 @@ _RESAMPLES = 4000
 _Z95 = 1.959964
 
 
-def _wilson(share: float, count: float) -> tuple[float, float]:
+def wilson(share: np.ndarray | float, count: float) -> tuple[np.ndarray, np.ndarray]:
     weight = _Z95**2 / count
     centre = (share + weight / 2) / (1 + weight)
     half = np.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
@@ -43,7 +43,7 @@ def table_intervals(credits: np.ndarray, replicas: np.ndarray) -> np.ndarray:
         _effective_count(totals, counts) if len(counts) > 1 else len(credits),
         credits.mean(axis=0),
     )
-    limits = np.reshape([_wilson(share, count) for share in shares], (-1, 2)).T
+    limits = np.reshape([wilson(share, count) for share in shares], (-1, 2)).T
     return np.array([limits[0].clip(0, shares), limits[1].clip(shares, 1)])
 
 
@@ -56,10 +56,10 @@ def share_interval(
     share = float(credits.mean())
     _, owners, counts = np.unique(replicas, return_inverse=True, return_counts=True)
     if len(counts) > 1:
-        limits = [*_wilson(share, _effective_count(np.bincount(owners, credits)[:, None], counts))]
+        limits = [*wilson(share, _effective_count(np.bincount(owners, credits)[:, None], counts))]
     else:
         levels, counts = np.unique(credits, return_counts=True)
         draws = np.random.default_rng(seed).multinomial(n_events, counts / n_events, _RESAMPLES)
         # A bootstrap alone claims certainty when a few events happen to agree.
-        limits = [*np.percentile(draws @ levels / n_events, [2.5, 97.5]), *_wilson(share, n_events)]
-    return max(min(share, *limits), 0.0), min(max(share, *limits), 1.0)
+        limits = [*np.percentile(draws @ levels / n_events, [2.5, 97.5]), *wilson(share, n_events)]
+    return float(np.clip(np.min(limits), 0, share)), float(np.clip(np.max(limits), share, 1))

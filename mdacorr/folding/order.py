@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,13 @@ from . import ranking
 from .events import FoldingEvents
 from .intervals import share_interval, table_intervals
 from .timing import PREFORMED, UNFORMED, Formation
+
+
+def _as_texts(orders: list[tuple[tuple[int, ...], ...]]) -> list[str]:
+    return [
+        " > ".join("+".join(str(index + 1) for index in group) for group in groups)
+        for groups in orders
+    ]
 
 
 @dataclass(eq=False, repr=False)
@@ -28,14 +36,19 @@ class FormationOrder(FoldingEvents):
         return self.formation.frames
 
     @property
+    def basis(self) -> Self:
+        # The paths that the shares and orders are read from; a Markov model has others.
+        return self
+
+    @property
     def first(self) -> np.ndarray:
         """The share of the events in which each cluster forms first."""
-        return ranking.mean_credit(self.formation_frames, last=False)
+        return ranking.mean_credit(self.basis.formation_frames, last=False)
 
     @property
     def last(self) -> np.ndarray:
         """The share of the events in which each cluster forms last."""
-        return ranking.mean_credit(self.formation_frames, last=True)
+        return ranking.mean_credit(self.basis.formation_frames, last=True)
 
     @cached_property
     def orders(self) -> list[tuple[tuple[int, ...], ...]]:
@@ -49,7 +62,7 @@ class FormationOrder(FoldingEvents):
     @property
     def tied_share(self) -> float:
         """How often two clusters that both form in an event do so in the same frame."""
-        before, both = ranking.precedence_counts(self.formation_frames)
+        before, both = ranking.precedence_counts(self.basis.formation_frames)
         pairs = both.sum() - both.trace()
         return float(1 - 2 * before.sum() / pairs) if pairs else 0.0
 
@@ -60,14 +73,15 @@ class FormationOrder(FoldingEvents):
         The median path must have a frame well between the two states, and under a third of the
         pairs may tie.
         """
-        if not (self.formation_frames >= 0).any():
+        basis = self.basis
+        if not (basis.formation_frames >= 0).any():
             return False
-        return bool(np.median(self.frames_midway(self.events)) >= 1) and self.tied_share < 1 / 3
+        return bool(np.median(basis.frames_midway(basis.events)) >= 1) and self.tied_share < 1 / 3
 
     @property
     def leaders(self) -> dict[str, int]:
         # The numbers of the clusters most often first and last; empty if there is no order to tell.
-        n_timed = (self.formation_frames >= 0).any(axis=0).sum()
+        n_timed = (self.basis.formation_frames >= 0).any(axis=0).sum()
         if n_timed < 2 or not self.resolved or self.only_fluctuates:
             return {}
         if self.runs_are_short or self.domains:
@@ -81,17 +95,21 @@ class FormationOrder(FoldingEvents):
         ``unfolded_level`` and ``folded_level`` are the mean share of each cluster that is formed
         in the two kinds of stay.
         """
-        frames = self.formation_frames
-        columns, ties, replicas = {}, {}, self.replicas[(frames >= 0).any(axis=1)]
+        frames, columns, ties = self.basis.formation_frames, {}, {}
         for name, last in (("first", False), ("last", True)):
-            credits, winners = ranking.credits(frames, last), ranking.extremes(frames, last)
+            winners = ranking.extremes(frames, last)
             columns[name] = ranking.mean_credit(frames, last)
-            columns[f"{name}_low"], columns[f"{name}_high"] = table_intervals(credits, replicas)
+            columns[f"{name}_low"], columns[f"{name}_high"] = self._share_limits(last)
             ties[f"tied_{name}"] = winners[winners.sum(axis=1) > 1].sum(axis=0)
         ties["preformed"] = (frames == PREFORMED).sum(axis=0)
         ties["unformed"] = (frames == UNFORMED).sum(axis=0)
-        levels = dict(zip(("unfolded_level", "folded_level"), self.formation.levels.T))
+        levels = dict(zip(("unfolded_level", "folded_level"), self.basis.formation.levels.T))
         return pd.DataFrame(columns | ties | levels, self._numbers)
+
+    def _share_limits(self, last: bool) -> np.ndarray:
+        frames = self.formation_frames
+        replicas = self.replicas[(frames >= 0).any(axis=1)]
+        return table_intervals(ranking.credits(frames, last), replicas)
 
     @property
     def precedence(self) -> pd.DataFrame:
@@ -99,8 +117,7 @@ class FormationOrder(FoldingEvents):
 
         Two opposite entries fall short of 1 by the share of ties.
         """
-        before, both = ranking.precedence_counts(self.formation_frames)
-        return self._by_pair(before / np.where(both > 0, both, np.nan))
+        return self._by_pair(ranking.precedence(self.basis.formation_frames))
 
     @property
     def precedence_low(self) -> pd.DataFrame:
@@ -131,12 +148,12 @@ class FormationOrder(FoldingEvents):
     def ranks(self) -> pd.DataFrame:
         """The share of the events in which each cluster forms first, second and so on."""
         ranks = pd.RangeIndex(1, len(self._numbers) + 1, name="rank")
-        return pd.DataFrame(ranking.rank_shares(self.formation_frames), self._numbers, ranks)
+        return pd.DataFrame(ranking.rank_shares(self.basis.formation_frames), self._numbers, ranks)
 
     @property
     def pathways(self) -> pd.DataFrame:
         """Each distinct order, such as ``3 > 1+2`` (1 and 2 tie), with its count and share."""
-        counts = Counter(filter(None, self._order_texts())).most_common()
+        counts = Counter(filter(None, _as_texts(self.basis.orders))).most_common()
         table = pd.DataFrame(counts, columns=["pathway", "count"])
         return table.assign(share=table["count"] / max(table["count"].sum(), 1))
 
@@ -148,14 +165,8 @@ class FormationOrder(FoldingEvents):
             name: [" ".join(map(str, numbers[row == mark])) for row in self.formation_frames]
             for name, mark in (("preformed", PREFORMED), ("unformed", UNFORMED))
         }
-        return self._table(self.spans).assign(order=self._order_texts(), **untimed)
+        return self._table(self.spans).assign(order=_as_texts(self.orders), **untimed)
 
     @property
     def _numbers(self) -> pd.Index:
         return pd.Index(self.states.cluster_ids + 1, name="cluster")
-
-    def _order_texts(self) -> list[str]:
-        return [
-            " > ".join("+".join(str(index + 1) for index in group) for group in groups)
-            for groups in self.orders
-        ]

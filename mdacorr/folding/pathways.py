@@ -13,7 +13,7 @@ from .._support.messages import counted, warn
 from ..timeline.weights import relative_weights
 from .cores import check_cores
 from .doubts import doubts_about
-from .events import find_events
+from .events import FoldingEvents, find_events
 from .order import FormationOrder
 from .states import ProductStates, product_states
 from .timing import TIMINGS, time_breaking, time_formation
@@ -44,6 +44,12 @@ class FoldingPathways(FormationOrder):
         return f"<FoldingPathways of {counted(len(self.events), 'event')}>"
 
     __str__ = from_summaries("order.as_text")
+
+
+def in_order(found: FoldingEvents, timing: str, seed: int | None) -> FoldingPathways:
+    formation = time_formation(found.states, found.stays, found.spans, timing)
+    parts = {field.name: getattr(found, field.name) for field in fields(found)}
+    return FoldingPathways(**parts, timing=timing, formation=formation, seed=seed)
 
 
 def checked_order_parameter(
@@ -138,9 +144,7 @@ def folding_pathways(
                 "Give unfolded and folded in its unit; for an RMSD, folded is the lower one."
             )
     found = find_events(states, unfolded, folded, None if values is states.q else values, events)
-    formation = time_formation(states, found.stays, found.spans, timing)
-    parts = {field.name: getattr(found, field.name) for field in fields(found)}
-    folding = FoldingPathways(**parts, timing=timing, formation=formation, seed=seed)
+    folding = in_order(found, timing, seed)
     for text in doubts_about(folding):
         warn(text)
     return folding

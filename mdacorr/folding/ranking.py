@@ -48,3 +48,8 @@ def rank_shares(frames: np.ndarray) -> np.ndarray:
             counts[list(group), rank : rank + len(group)] += 1 / len(group)
             rank += len(group)
     return counts / max((frames >= 0).any(axis=1).sum(), 1)
+
+
+def precedence(frames: np.ndarray) -> np.ndarray:
+    before, both = precedence_counts(frames)
+    return before / np.where(both > 0, both, np.nan)

@@ -44,6 +44,8 @@ class ProductStates:
     timeline: Timeline
     #: Of each frame, for ``populations``.
     weights: np.ndarray | None = None
+    # Whether those are a Markov model's, so that the runs themselves are unbiased.
+    is_modelled: bool = False
 
     @property
     def lengths(self) -> np.ndarray:
@@ -95,14 +97,17 @@ class ProductStates:
         """One integer array a file, as deeptime takes them; ``k`` is ``populations.index[k]``."""
         return [self._catalogue[0][stretch] for stretch in self.timeline.stretches]
 
+    def _require_kinetics(self, what: str) -> None:
+        refuse_weights(None if self.is_modelled else self.weights, what, _BIASED_KINETICS)
+        self.timeline.require_order(what)
+
     @cached_property
     def lifetimes(self) -> pd.DataFrame:
         """The ``visits`` to each state, and their ``mean`` and ``longest`` time.
 
         A visit that the start or end of a file cuts short counts as far as it was seen.
         """
-        refuse_weights(self.weights, "lifetimes", _BIASED_KINETICS)
-        self.timeline.require_order("lifetimes")
+        self._require_kinetics("lifetimes")
         codes, names = self._catalogue
         edges = np.union1d(np.flatnonzero(np.diff(codes)) + 1, self.timeline.bounds)
         visits = pd.Series(np.diff(self.timeline.clock[edges])).groupby(codes[edges[:-1]])
@@ -111,8 +116,7 @@ class ProductStates:
     def transition_counts(self, lag: int = 1) -> pd.DataFrame:
         """How often the state of a row is that of a column ``lag`` frames later."""
         check_count("lag", lag)
-        refuse_weights(self.weights, "transition_counts", _BIASED_KINETICS)
-        self.timeline.require_order("transition_counts")
+        self._require_kinetics("transition_counts")
         names = self._catalogue[1]
         require_memory(
             8 * len(names) ** 2,

@@ -1,7 +1,7 @@
 """The free energy along the order parameter, and how surely its values lie on a path."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, singledispatch
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..folding.stays import UNFOLDED, rows_in
 from .ratios import negative_log, ratio_with_margin
 
 _BINS_BETWEEN_CORES, _BINS_WITHOUT_CORES, _MOST_BINS = 15, 20, 60
-_NEAR_PEAK = 0.8
+NEAR_PEAK = 0.8
 #: The blocks of a run that has too few stays to be cut at them.
 _FEWEST_CYCLES, _EVEN_BLOCKS = 3, 8
 
@@ -59,23 +59,33 @@ class Landscape:
             else np.ptp(values) / _BINS_WITHOUT_CORES
         )
         self.bins, self.centres, self._sizes = bins_of(values, width, folding.course.n_features)
-        edges = _blocks(folding)
-        self._replicas = folding.states.timeline.replica_of(edges[:-1])
-        self._owners = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
-        self._counts = self._histograms(slice(None))
+        self._counts = self._sums(self.bins, len(self.centres))
         self.is_visited = self._counts.any(axis=0)
 
-    def _histograms(self, rows: np.ndarray | slice) -> np.ndarray:
-        shape, weights = (len(self._replicas), len(self.centres)), self.folding.states.weights
-        cells = self._owners[rows] * shape[1] + self.bins[rows]
+    @cached_property
+    def _edges(self) -> np.ndarray:
+        return _blocks(self.folding)
+
+    @cached_property
+    def _replicas(self) -> np.ndarray:
+        return self.folding.states.timeline.replica_of(self._edges[:-1])
+
+    def _sums(self, groups: np.ndarray, count: int, part: str = "all") -> np.ndarray:
+        """``(blocks, groups)``: the weight of "all" frames, or of those on the "paths"."""
+        rows, n_blocks = self._on_paths if part == "paths" else slice(None), len(self._replicas)
+        cells = (np.repeat(count * np.arange(n_blocks), np.diff(self._edges)) + groups)[rows]
+        weights = self.folding.states.weights
         own = None if weights is None else weights[rows]
-        return np.bincount(cells, own, shape[0] * shape[1]).reshape(shape)
+        return np.bincount(cells, own, n_blocks * count).reshape(n_blocks, count)
+
+    def _negative_log(self, tops: np.ndarray, bottoms: np.ndarray) -> np.ndarray:
+        return negative_log(tops, bottoms, self._replicas)
 
     @cached_property
     def profile(self) -> np.ndarray:
         """``(bins, 3)``: −ln p with its interval, 0 where it is lowest."""
         totals = self._counts.sum(axis=1, keepdims=True)
-        found = negative_log(self._counts / self._sizes, totals, self._replicas)
+        found = self._negative_log(self._counts / self._sizes, totals)
         return found - found[:, 0].min()
 
     def _is_folded(self, values: np.ndarray) -> np.ndarray:
@@ -85,9 +95,8 @@ class Landscape:
 
     def free_energy(self) -> np.ndarray:
         """Of folding, with its interval."""
-        cells = 2 * self._owners + self._is_folded(self.folding.order_parameter)
-        sums = np.bincount(cells, self.folding.states.weights, 2 * len(self._replicas))
-        return negative_log(sums[1::2], sums[::2], self._replicas)
+        unfolded, folded = self._sums(self._is_folded(self.folding.order_parameter), 2).T
+        return self._negative_log(folded, unfolded)
 
     def barrier(self) -> np.ndarray:
         """From the unfolded minimum to the highest point before the folded one; NaN if unseen."""
@@ -97,7 +106,7 @@ class Landscape:
         if not np.isfinite(energies[top := between[energies[between].argmax()]]):
             return np.full(3, np.nan)
         tops, bottoms = (self._counts[:, k] / self._sizes[k] for k in (top, start))
-        return negative_log(tops, bottoms, self._replicas)
+        return self._negative_log(tops, bottoms)
 
     @cached_property
     def _on_paths(self) -> np.ndarray:
@@ -106,7 +115,8 @@ class Landscape:
     @cached_property
     def p_path(self) -> tuple[np.ndarray, np.ndarray]:
         """The share of each bin's frames that lie on a path, and the half width of its interval."""
-        return ratio_with_margin(self._histograms(self._on_paths), self._counts, self._replicas)
+        on_paths = self._sums(self.bins, len(self.centres), "paths")
+        return ratio_with_margin(on_paths, self._counts, self._replicas)
 
     @property
     def _between_cores(self) -> np.ndarray:
@@ -123,7 +133,7 @@ class Landscape:
     def transition_rows(self) -> np.ndarray:
         """The frames of the paths in the bins near that peak."""
         shares = self._between_cores
-        is_near = (shares >= _NEAR_PEAK * shares.max()) & (shares > 0)
+        is_near = (shares >= NEAR_PEAK * shares.max()) & (shares > 0)
         return self._on_paths[is_near[self.bins[self._on_paths]]]
 
     def formation(self) -> np.ndarray:
@@ -132,3 +142,8 @@ class Landscape:
         return mean_by_group(
             states.bits, states.n_features, self.bins, len(self.centres), states.weights
         )
+
+
+@singledispatch
+def landscape_of(folding: FoldingEvents) -> Landscape:
+    return Landscape(folding)

@@ -1,14 +1,23 @@
 """Which parts of the mechanism a run cannot give, and why."""
 
+from functools import singledispatch
+
 from ..folding.events import FoldingEvents
 from .ratios import FEWEST_UNITS
 
 PARTS = ("profile", "free energy", "times", "transition state", "path time", "phi", "routes")
-_OF_PATHS = PARTS[3:]
+OF_PATHS = PARTS[3:]
 #: Three on either side of a cut.
 FEWEST_FOR_ROUTES = 6
 
 
+def first_causes(causes: dict[str, tuple[str, ...]]) -> dict[str, str]:
+    """From the parts that each cause rules out, to the first cause of each part."""
+    found = {part: cause for cause in reversed(causes) for part in causes[cause]}
+    return {part: found[part] for part in PARTS if part in found}
+
+
+@singledispatch
 def obstacles(folding: FoldingEvents) -> dict[str, str]:
     """For each part that must be left out, the first cause that holds."""
     fewer, more = sorted(map(len, (folding.events, folding.unfolding_events)))
@@ -28,9 +37,8 @@ def obstacles(folding: FoldingEvents) -> dict[str, str]:
         "one state": PARTS[1:] * (is_one_state and not (is_biased and folding.cores)),
         "no events": (*of_equilibrium, *PARTS[2:]) * (not more and not is_one_state),
         "one way": (*of_equilibrium, "transition state") * (more > 2 * fewer + (fewer > 0)),
-        "sparse": _OF_PATHS * (not folding.paths_are_resolved),
-        "few events": (*of_equilibrium[1:], *_OF_PATHS) * (0 < len(paths) < FEWEST_UNITS)
+        "sparse": OF_PATHS * (not folding.paths_are_resolved),
+        "few events": (*of_equilibrium[1:], *OF_PATHS) * (0 < len(paths) < FEWEST_UNITS)
         + ("routes",) * (len(paths) < FEWEST_FOR_ROUTES),
     }
-    found = {part: cause for cause in reversed(causes) for part in causes[cause]}
-    return {part: found[part] for part in PARTS if part in found}
+    return first_causes(causes)

@@ -1,6 +1,7 @@
 """Whether the paths fall into groups that form their contacts in different orders."""
 
 from dataclasses import dataclass
+from functools import singledispatch
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _LEAST_AGREEMENT = 0.25
 
 @dataclass(eq=False)
 class Route:
-    #: Its rows of ``folding.paths``.
+    #: Its rows of ``folding.paths``; none if it comes from a Markov model.
     paths: np.ndarray
     share: float
     low: float
@@ -29,7 +30,7 @@ class Route:
     positions: np.ndarray
 
 
-def _deviations(folding: FoldingPathways) -> np.ndarray:
+def deviations_of(folding: FoldingPathways) -> np.ndarray:
     """``(paths, features)``: how much more each is formed than the order parameter explains."""
     states, rows = folding.states, rows_in(folding.paths)
     values = folding.order_parameter[rows]
@@ -43,29 +44,34 @@ def _deviations(folding: FoldingPathways) -> np.ndarray:
     return formed - np.add.reduceat(powers, np.cumsum(lengths) - lengths) / lengths[:, None] @ fit
 
 
-def _explained(ordered: np.ndarray) -> np.ndarray:
+def _explained(ordered: np.ndarray, least: float) -> np.ndarray:
     """The share of the variance of sorted rows that lies between the sides of each cut."""
-    count, least = ordered.shape[-1], FEWEST_FOR_ROUTES // 2
+    count = ordered.shape[-1]
     centred, sizes = ordered - ordered.mean(axis=-1, keepdims=True), np.arange(1, count)
     between = np.cumsum(centred, axis=-1)[..., :-1] ** 2 * count / (sizes * (count - sizes))
     between[..., (sizes < least) | (sizes > count - least)] = 0
     return between / np.maximum((centred**2).sum(axis=-1, keepdims=True), 1e-12)
 
 
-def _split(
-    deviations: np.ndarray, paths: np.ndarray, random: np.random.Generator
+def split_paths(
+    deviations: np.ndarray, random: np.random.Generator, worth: float = 1.0
 ) -> list[np.ndarray]:
-    if len(paths) < FEWEST_FOR_ROUTES:
-        return [paths]
-    centred = deviations[paths] - deviations[paths].mean(axis=0)
-    left, sizes, _ = np.linalg.svd(centred, full_matrices=False)
-    order = np.argsort(scores := left[:, 0] * sizes[0])
-    explained = _explained(scores[order])
-    chance = _explained(np.sort(random.random((_N_DRAWS, len(paths))))).max(axis=1)
-    if (1 + (chance >= explained.max()).sum()) / (1 + _N_DRAWS) > _SIGNIFICANCE:
-        return [paths]
-    sides = np.split(paths[order], [explained.argmax() + 1])
-    return [part for side in sides for part in _split(deviations, np.sort(side), random)]
+    """The rows of each route, the most common first. A path counts as ``worth`` real ones."""
+
+    def split(paths: np.ndarray) -> list[np.ndarray]:
+        if (count := round(worth * len(paths))) < FEWEST_FOR_ROUTES:
+            return [paths]
+        centred, least = deviations[paths] - deviations[paths].mean(axis=0), FEWEST_FOR_ROUTES // 2
+        left, sizes, _ = np.linalg.svd(centred, full_matrices=False)
+        order = np.argsort(scores := left[:, 0] * sizes[0])
+        explained = _explained(scores[order], least / worth)
+        chance = _explained(np.sort(random.random((_N_DRAWS, count))), least).max(axis=1)
+        if (1 + (chance >= explained.max()).sum()) / (1 + _N_DRAWS) > _SIGNIFICANCE:
+            return [paths]
+        sides = np.split(paths[order], [explained.argmax() + 1])
+        return [part for side in sides for part in split(np.sort(side))]
+
+    return sorted(split(np.arange(len(deviations))), key=len, reverse=True)
 
 
 def _formation(folding: FoldingPathways) -> tuple[np.ndarray, np.ndarray]:
@@ -94,17 +100,25 @@ def _mean_order(places: np.ndarray) -> np.ndarray:
     return columns[np.argsort(means, kind="stable")][: len(columns) * is_clear]
 
 
+def routes_of(
+    folding: FoldingPathways, groups: list[np.ndarray], limits: np.ndarray
+) -> list[Route]:
+    (places, positions), routes = _formation(folding), []
+    for own, (low, high) in zip(groups, limits.tolist()):
+        order = _mean_order(places[own])
+        at = np.array([np.nanmedian(positions[own, column]) for column in order])
+        routes.append(
+            Route(own, len(own) / len(places), low, high, folding.states.cluster_ids[order], at)
+        )
+    return routes
+
+
+@singledispatch
 def find_routes(folding: FoldingPathways) -> list[Route]:
     """The most common first. Unfolding paths count as folding ones, read backwards."""
-    paths, states = folding.paths, folding.states
-    groups = _split(
-        _deviations(folding), np.arange(len(paths)), np.random.default_rng(folding.seed)
+    groups = split_paths(deviations_of(folding), np.random.default_rng(folding.seed))
+    replicas = folding.states.timeline.replica_of(folding.paths[:, 0])
+    taken = (1.0 * np.isin(np.arange(len(replicas)), own) for own in groups)
+    return routes_of(
+        folding, groups, np.array([share_interval(own, replicas, folding.seed) for own in taken])
     )
-    (places, positions), routes = _formation(folding), []
-    replicas = states.timeline.replica_of(paths[:, 0])
-    for own in sorted(groups, key=len, reverse=True):
-        taken, order = np.isin(np.arange(len(paths)), own), _mean_order(places[own])
-        low, high = share_interval(1.0 * taken, replicas, folding.seed)
-        at = np.array([np.nanmedian(positions[own, column]) for column in order])
-        routes.append(Route(own, taken.mean(), low, high, states.cluster_ids[order], at))
-    return routes
