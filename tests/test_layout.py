@@ -21,7 +21,7 @@ LAYERS = [
     {"trajectory", "similarity", "folding"},
     {"topology", "clustering"},
     {"features", "inference", "mechanism"},
-    {"execution"},
+    {"execution", "markov"},
     {"results"},
     {"analysis"},
     {"comparison"},
@@ -121,7 +121,7 @@ def test_the_oldest_versions_are_the_lower_bounds():
 
 
 def test_the_steps_of_the_method_know_no_trajectory():
-    for name in ("similarity", "clustering", "folding", "inference", "mechanism"):
+    for name in ("similarity", "clustering", "folding", "inference", "mechanism", "markov"):
         used = {
             module.split(".")[1] for module in imports_of(name) if module.startswith("mdacorr.")
         }

@@ -1,0 +1,130 @@
+"""Transition path theory on a Markov model, as weights for real frames.
+
+A frame's successor is any frame of the next state, so a state may lie partly in a core. The first
+axis of each array runs over the estimate and its resamples.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..folding.course import Cores
+from .cores import sides_of
+from .microstates import evenly_from_groups
+from .model import MarkovModel, places_in_runs, units_of
+
+_MOST_ROWS = 30_000
+_FEWEST_MIDWAY = 20
+_MIDWAY = np.linspace(0.2, 0.8, 7)
+
+
+@dataclass(eq=False)
+class Kinetics:
+    """What a model says about the passage between two cores. Averages rest on ``rows``."""
+
+    model: MarkovModel
+    #: The order parameter in each frame.
+    values: np.ndarray
+    cores: Cores
+    #: Whether a step reaches a core if any frame of it does. Else the lag lengthens the paths.
+    sees_all_frames: bool = True
+
+    @cached_property
+    def _sides(self) -> np.ndarray:
+        return sides_of(self.values, self.cores)
+
+    @cached_property
+    def _all_cells(self) -> np.ndarray:
+        model, sides = self.model, self._sides
+        places, lengths = places_in_runs(model.lengths), np.repeat(model.lengths, model.lengths)
+        sizes = np.minimum(model.lag if self.sees_all_frames else 1, lengths)
+        firsts = np.arange(len(sides)) - places + (places - sizes // 2).clip(0, lengths - sizes)
+        sums = np.append(0, np.cumsum(sides - 1))
+        return 3 * model.states + 1 + np.sign(sums[firsts + sizes] - sums[firsts])
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """The connected frames; of very many, some from each cell."""
+        rows = np.flatnonzero(self.model.states < self.model.n_states)
+        return rows[evenly_from_groups(self._all_cells[rows], _MOST_ROWS)]
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """Three for each state: its frames in the unfolded core, between, and in the folded one."""
+        return self._all_cells[self.rows]
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """Each row's share of the equilibrium."""
+        model, cells, states = self.model, self.cells, self.cells // 3
+        stands_for = np.bincount(self._all_cells)[cells] / np.bincount(cells)[cells]
+        weights = model.draws[:, units_of(model.lengths)[self.rows]] * stands_for
+        for resample, own in enumerate(weights):
+            own *= (model.chain(resample)[1] / np.bincount(states, own))[states]
+        return weights
+
+    def chain(self, resample: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The chance of each cell after each state; and each cell's population and committor."""
+        matrix, populations = self.model.chain(resample)
+        totals = np.bincount(self.cells, self.weights[resample], 3 * len(matrix))
+        steps = np.repeat(matrix / populations, 3, axis=1) * totals
+        committor = np.tile([0.0, 0.0, 1.0], len(matrix))
+        between = np.linalg.solve(np.eye(len(matrix)) - steps[:, 1::3], steps[:, 2::3].sum(axis=1))
+        committor[1::3] = between.clip(0, 1)
+        return steps, totals, committor
+
+    @cached_property
+    def _by_state(self) -> tuple[np.ndarray, np.ndarray]:
+        """The population in the unfolded core, and the committor between the cores."""
+        totals, committors = map(
+            np.array, zip(*(self.chain(k)[1:] for k in range(len(self.weights))))
+        )
+        return totals[:, 0::3], committors[:, 1::3]
+
+    def _committor_of(self, rows: np.ndarray | slice, resamples: int | slice) -> np.ndarray:
+        sides, states = self._sides[rows], self.model.states[rows]
+        between = self._by_state[1][resamples].take(states, axis=-1, mode="clip")
+        return np.where(
+            states < self.model.n_states, np.where(sides == 1, between, sides / 2), np.nan
+        )
+
+    @cached_property
+    def committor(self) -> np.ndarray:
+        """For every frame, the chance to fold before unfolding; NaN if it is not connected."""
+        return self._committor_of(slice(None), 0)
+
+    def within(self, part: str, resamples: int | slice = slice(None)) -> np.ndarray:
+        """The weights of "all", of the "paths", or of the "folded" or "unfolded" stays."""
+        if part == "all":
+            return self.weights[resamples]
+        q = self._committor_of(self.rows, resamples)
+        chances = 2 * q * (1 - q) if part == "paths" else (q if part == "folded" else 1 - q) ** 2
+        return self.weights[resamples] * chances
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """``(…, 3)``: the mean time of folding, of unfolding and of a path, in lags."""
+        flux, q = np.einsum("rs,rs->r", *self._by_state), self._committor_of(self.rows, slice(None))
+        shares = [(self.weights * chance).sum(axis=1) for chance in (1 - q, q, q * (1 - q))]
+        return np.column_stack(shares) / flux[:, None] + np.array([0, 0, 1 / self.model.lag])
+
+    @cached_property
+    def waits(self) -> np.ndarray:
+        """``(…, 2)``: the times of folding and unfolding to report, which long lags bias less."""
+        return self.model.lag_time * replace(self, sees_all_frames=False).steps[:, :2]
+
+    @cached_property
+    def resolves_paths(self) -> bool:
+        """Whether enough real frames lie midway to correlate or average over."""
+        return bool(np.count_nonzero(np.abs(self.committor - 0.5) < 0.4) >= _FEWEST_MIDWAY)
+
+    @cached_property
+    def n_crossing(self) -> int:
+        """How many runs cross the barrier where that is done least."""
+        committor, units = self.committor, units_of(self.model.lengths)
+        starts = np.flatnonzero(
+            (places_in_runs(self.model.lengths) == 0) | (np.diff(units, prepend=0) != 0)
+        )
+        least, most = (extreme.reduceat(committor, starts) for extreme in (np.fmin, np.fmax))
+        return int(min(np.count_nonzero((least < level) & (level <= most)) for level in _MIDWAY))
