@@ -25,6 +25,7 @@ from ..execution.passes import Passes
 from ..execution.series_store import claim_store
 from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
+from ..markov.model import NoModelError
 from ..results.container import CorrelationResults
 from ..results.observations import Observations
 from ..results.pipeline import conclude, settings_as_parameters
@@ -72,6 +73,13 @@ def _read_again(
     some = replace(passes, frames=passes.frames[rows], seams=(), weights=None)
     job = Measure(kind, with_moments=False, stride=1)
     some.run("rereading", job, lambda _, result: append(result["values"]), 4 * len(kind))
+
+
+def _settled(
+    observed: Observations, common: Common, kind: MeasuredKind, passes: Passes
+) -> Observations:
+    read = partial(_read_again, kind, passes)
+    return settled(observed, common, read, common.clustering_options.seed)
 
 
 class CorrelationAnalysis(AnalysisBase):
@@ -166,7 +174,7 @@ class CorrelationAnalysis(AnalysisBase):
             Into how many parts the frames are cut; by default a few for each worker.
         """
         engine = choose_backend(backend, n_workers, unsupported_backend)
-        common, bar = self._common, progressbar_kwargs or {}
+        common, bar, refusal = self._common, progressbar_kwargs or {}, None
         with claim_checkpoint(common.checkpoint), self._claiming_store():
             reading = self._begin(
                 Request(start, stop, step, frames, skip), engine, n_parts, verbose, bar
@@ -174,6 +182,11 @@ class CorrelationAnalysis(AnalysisBase):
             with reading.active():
                 kind = self._choose_features(reading.passes, reading.reference)
                 observed = self._observe(reading, kind)
+                try:
+                    if common.lag:
+                        observed = _settled(observed, common, kind, reading.passes)
+                except NoModelError as error:
+                    common, refusal = replace(common, lag=None), error
         chosen, span = observed.frames, reading.span
         self.start, self.stop, self.step = span
         self.frames, self.times, self.n_frames = chosen, observed.timeline.times, len(chosen)
@@ -184,6 +197,8 @@ class CorrelationAnalysis(AnalysisBase):
                 observed, common.clustering_options, replace(common, clusters=None)
             )
             raise
+        if refusal:
+            raise NoModelError(f"{refusal} The results are kept without the model.")
         logger.info("%s", self.results.headline)
         return self
 
@@ -250,7 +265,7 @@ class CorrelationAnalysis(AnalysisBase):
             ),
             messages=reading.messages,
         )
-        return settled(observed, self._common, partial(_read_again, kind, passes))
+        return _settled(observed, replace(self._common, lag=None), kind, passes)
 
     def _with_swaps(self, timeline: Timeline, steps: np.ndarray) -> Timeline:
         if self._common.ordered != "auto" or self._common.events is not None:

@@ -76,6 +76,9 @@ class ContactCorrelation(CorrelationAnalysis):
         Whether each frame follows from the one before. If not, there are no events, switches or
         times. ``"auto"`` decides by whether the features have a memory, and also finds the swaps
         of replica exchange.
+    lag
+        For many runs that are too short to fold: take the clusters, the order and the mechanism
+        from a Markov model with this lag, in analysed frames. It needs deeptime.
     pbc
         ``"auto"``: distances in the unbroken chain, and between chains to the nearest image.
         ``"minimum-image"``: always the nearest image. ``False``: ignore the box.
@@ -146,6 +149,7 @@ class ContactCorrelation(CorrelationAnalysis):
         timing: str = "change-point",
         within: str = "all",
         ordered: bool | str = "auto",
+        lag: int | None = None,
         pbc: str | bool = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,

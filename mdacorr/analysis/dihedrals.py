@@ -77,6 +77,7 @@ class DihedralCorrelation(CorrelationAnalysis):
         timing: str = "change-point",
         within: str = "all",
         ordered: bool | str = "auto",
+        lag: int | None = None,
         pbc: str | bool = "auto",
         dt: float | None = None,
         weights: ArrayLike | None = None,

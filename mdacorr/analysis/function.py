@@ -81,6 +81,7 @@ class FeatureCorrelation(CorrelationAnalysis):
         timing: str = "change-point",
         within: str = "all",
         ordered: bool | str = "auto",
+        lag: int | None = None,
         dt: float | None = None,
         weights: ArrayLike | None = None,
         store: bool | PathLike = True,

@@ -4,7 +4,7 @@ import click
 
 OF_STATES = (
     "unfolded", "folded", "order_parameter", "order_parameter_column", "events", "timing",
-    "within", "clusters", "threshold", "smoothing", "min_dwell",
+    "within", "lag", "clusters", "threshold", "smoothing", "min_dwell",
 )  # fmt: skip
 OF_CONTACTS = (
     "between", "scheme", "cutoff", "min_separation", "min_frequency", "max_frequency",

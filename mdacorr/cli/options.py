@@ -184,6 +184,12 @@ states = together(
         default="all",
         help="The frames that the similarity rests on.",
     ),
+    click.option(
+        "--lag",
+        type=click.IntRange(1),
+        metavar="FRAMES",
+        help="For runs too short to fold: a Markov model with this lag.",
+    ),
     click.option("--clusters", type=CLUSTERS, help="Those that make up the state, such as 1-7."),
     click.option(
         "--threshold", type=NUMBERS, default="0.5", help="Share of a formed cluster, or LOW,HIGH."

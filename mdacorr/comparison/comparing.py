@@ -134,6 +134,17 @@ def compare(
         raise ValueError("compare needs a dictionary of two or more ensembles, by their names.")
     check_choice("match", match, ("sequence", "position"))
     refuse_weights(keywords.pop("weights", None), "compare", "Compare unbiased runs.")
+    lags = [
+        one.parameters["lag"]
+        for one in ensembles.values()
+        if isinstance(one, CorrelationResults) and one
+    ]
+    if keywords.get("lag", any(lags)):
+        raise ValueError(
+            "compare tests frames and events, and cannot take a Markov model. Analyse each "
+            "ensemble with its lag and set their mechanisms side by side; lag=None compares the "
+            "frames as they are."
+        )
     if (given := keywords.pop("names", None)) is not None:
         found = compare(
             ensembles,

@@ -24,13 +24,15 @@ from .series_store import SeriesStore, Store
 class Scope:
     """The frames that a similarity rests on, if not on all."""
 
-    #: "paths", "folded" or "unfolded".
+    #: "paths", "folded" or "unfolded"; with a Markov model also "all".
     within: str
     #: The first and last analysed frame of each path or stay.
     spans: np.ndarray
     #: The values, as they were correlated, of the frames that the evidence is computed from.
     sample: np.ndarray = field(default_factory=lambda: np.empty(0))
     sample_rows: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    #: A Markov model's weight for each of ``rows``.
+    weights: np.ndarray | None = None
 
     @property
     def rows(self) -> np.ndarray:

@@ -13,12 +13,15 @@ from ..features.kind import FeatureKind
 from ..folding import FoldingPathways, ProductStates
 from ..folding.stays import find_stays
 from ..folding.timing import time_formation
+from ..markov.kinetics import Kinetics
+from ..markov.model import MarkovModel
+from ..markov.pathways import modelled
 from ..results import CorrelationResults
 from ..results.observations import Clusters, Observations
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _FORMAT_NAME = "mdacorr results"
 _ARRAYS = (
     "similarity",
@@ -46,6 +49,7 @@ _GROUPS = {
     "structure": tuple(field.name for field in fields(Structure) if field.name != "secondary"),
 }
 _SCOPE = ("spans", "sample", "sample_rows")
+_MARKOV = ("states", "links", "flows", "draws", "implied")
 _EVIDENCE = ("evidence.p_value", "evidence.support")
 
 
@@ -87,6 +91,12 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
     if scope := results.scope:
         metadata["scope"] = scope.within
         arrays |= {f"scope.{name}": getattr(scope, name) for name in _SCOPE}
+    if model := results.markov:
+        metadata["markov"] = {
+            name: getattr(model, name) for name in ("lag", "lag_time", "growth_error", "seed")
+        }
+        arrays |= {f"markov.{name}": getattr(model, name) for name in _MARKOV}
+        arrays["scope.weights"] = results.scope and results.scope.weights
     if results.structure and results.structure.secondary is not None:
         arrays["structure.secondary"] = results.structure.secondary
     arrays |= dict(zip(_EVIDENCE, results.known_evidence or ()))
@@ -123,6 +133,7 @@ def _check_consistent(stored: Stored, kind: FeatureKind) -> None:
         "states.bits": (n_frames, (n_features + 7) // 8),
         "weights": (n_frames,),
         "states.q": (n_frames,),
+        "markov.states": (n_frames,),
         "states.formed": (n_frames, len(arrays.get("states.cluster_ids", ()))),
         "folding.order_parameter": (n_frames,),
     }
@@ -132,7 +143,7 @@ def _check_consistent(stored: Stored, kind: FeatureKind) -> None:
         raise ValueError("its arrays do not fit together")
 
 
-def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
+def _folding(stored: Stored, timeline: Timeline, model: MarkovModel | None) -> FoldingPathways:
     labels, settings = stored.arrays["labels"], stored.metadata["folding"]
     arrays, clusters = stored.group("states"), clusters_of(labels)
     members = [clusters[index] for index in arrays["cluster_ids"]]
@@ -142,6 +153,7 @@ def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
         members=members,
         timeline=timeline,
         weights=stored.arrays.get("weights"),
+        is_modelled=False,
     )
     frames, spans, unfolding_spans = stored.group("folding").values()
     values = stored.arrays.get("folding.order_parameter", states.q)
@@ -151,7 +163,7 @@ def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
     formation = replace(time_formation(states, stays, spans, timing), frames=frames)
     if timing != "states":  # a cluster that was ranked when it was saved still is
         formation.takes_part |= (frames >= 0).any(axis=0)
-    return FoldingPathways(
+    folding = FoldingPathways(
         order_parameter=values,
         cores=cores,
         stays=stays,
@@ -164,6 +176,7 @@ def _folding(stored: Stored, timeline: Timeline) -> FoldingPathways:
         formation=formation,
         seed=settings["seed"],
     )
+    return modelled(folding, Kinetics(model, values, cores)) if model else folding
 
 
 def rebuild(stored: Stored) -> CorrelationResults:
@@ -184,7 +197,12 @@ def rebuild(stored: Stored) -> CorrelationResults:
         )
     measured = Measurements.among(arrays, arrays.get("states.bits"))
     if "scope" in metadata:
-        measured.scope = Scope(metadata["scope"], *(arrays[f"scope.{name}"] for name in _SCOPE))
+        own = {name: arrays[f"scope.{name}"] for name in _SCOPE}
+        measured.scope = Scope(metadata["scope"], **own, weights=arrays.get("scope.weights"))
+    model = None
+    if "markov" in metadata:
+        own = {name: arrays[f"markov.{name}"] for name in _MARKOV}
+        model = MarkovModel(**metadata["markov"] | own, lengths=timeline.lengths)
     observed = Observations(
         kind=kind,
         measurements=measured,
@@ -194,12 +212,13 @@ def rebuild(stored: Stored) -> CorrelationResults:
         parameters=metadata["parameters"],
         provenance=provenance,
         messages=Messages(provenance["input_warnings"], provenance["input_notes"]),
+        markov=model,
     )
     scores = (metadata[name] for name in ("resolution_parameter", "quality", "upper_bound"))
     results = CorrelationResults.of(
         observed,
         Clusters(arrays["labels"], *scores),
-        _folding(stored, timeline) if kind.can_form else None,
+        _folding(stored, timeline, model) if kind.can_form else None,
         Messages(metadata["warnings"], metadata["notes"]),
     )
     if _EVIDENCE[0] in arrays:

@@ -16,7 +16,7 @@ from .viewers import structure_pdb
 
 _TABLES = ("estimates", "profile", "formation", "phi", "residue_phi", "cluster_phi", "routes")
 FILES = (
-    *(f"{name}.csv" for name in (*_TABLES, "paths")),
+    *(f"{name}.csv" for name in (*_TABLES, "paths", "timescales")),
     "phi.pdb",
     "phi.pml",
     "phi.tcl",
@@ -26,7 +26,7 @@ FILES = (
 CSV_STARTS = (
     b"quantity,value,low,", b"Q,free_energy,", b"order_parameter,free_energy,", b"Q,cluster_1",
     b"order_parameter,cluster_1", b"feature,phi,", b"resindex,", b"cluster,phi,", b"route,share,",
-    b"path,start,end,",
+    b"path,start,end,", b"lag,time_1,",
 )  # fmt: skip
 #: The B-factor of a residue without a Φ.
 _NONE = -1
@@ -87,7 +87,9 @@ def _tables(mechanism: FoldingMechanism) -> dict[str, pd.DataFrame]:
     if (structure := results.structure) is not None:
         labels = pd.Series(residue_labels(structure), structure.resindices)
         tables["residue_phi"] = mechanism.residue_phi.assign(residue=labels)
-    if len(mechanism.routes):
+    if results.markov:
+        tables["timescales"] = results.markov.timescales.add_prefix("time_")
+    elif len(mechanism.routes):
         paths = results.folding.paths
         tables["paths"] = pd.DataFrame(
             paths, pd.RangeIndex(1, len(paths) + 1, name="path"), ["start", "end"]

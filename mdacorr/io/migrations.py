@@ -64,7 +64,12 @@ def _from_version_2(stored: Stored) -> None:
     stored.metadata |= {"traced": True, "ordered": True}
 
 
-MIGRATIONS = {1: _from_version_1, 2: _from_version_2}
+def _from_version_3(stored: Stored) -> None:
+    """It knew no Markov model."""
+    stored.metadata["parameters"]["lag"] = None
+
+
+MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3}
 
 
 def rebuild_migrated(stored: Stored, version: int) -> CorrelationResults:

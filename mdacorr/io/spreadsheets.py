@@ -44,11 +44,12 @@ def _with_digits(formed: np.ndarray) -> list[str]:
 def write_states(results: CorrelationResults, path: PathLike) -> None:
     """Without pandas, which takes five times as long over a row for each frame."""
     states, timeline, weights = results.states, results.states.timeline, results.weights
+    more = {} if weights is None else {"weight": weights}
+    if model := results.markov:
+        more = {"markov_state": model.states, "weight": model.weights}
     names = ["frame", "file_number", "file_frame", f"time_{timeline.unit}", "q", "state"]
-    names += [f"cluster_{index + 1}" for index in states.cluster_ids] + ["weight"] * (
-        weights is not None
-    )
-    line = "%d,%d,%d,%.10g,%.10g,%s" + ",%.10g" * (weights is not None) + "\n"
+    names += [f"cluster_{index + 1}" for index in states.cluster_ids] + list(more)
+    line = "%d,%d,%d,%.10g,%.10g,%s" + ",%.10g" * len(more) + "\n"
     with open(path, "w", encoding="utf-8", newline="") as out:
         out.write(",".join(names) + "\n")
         for rows in blocks(len(states.q), 400 + 16 * states.formed.shape[1]):
@@ -60,7 +61,7 @@ def write_states(results: CorrelationResults, path: PathLike) -> None:
                 states.q[rows].round(6),
             )
             columns = [*(column.tolist() for column in numbers), _with_digits(states.formed[rows])]
-            columns += [] if weights is None else [weights[rows].tolist()]
+            columns += [column[rows].tolist() for column in more.values()]
             out.write("".join(map(line.__mod__, zip(*columns))))
 
 

@@ -2,6 +2,7 @@
 
 from .._support.lazy import lazy_exports
 from ..inference.support import ClusterStability
+from ..markov.model import MarkovModel
 from .container import CorrelationResults
 from .derived.measured_phi import PhiComparison
 from .derived.mechanism import FoldingMechanism, folding_mechanism
@@ -13,8 +14,9 @@ from .table import from_table
 
 __all__ = [
     "ClusterMotions", "ClusterStability", "Comparison", "CorrelationResults", "CorrelationSelector",
-    "FoldingMechanism", "GridSearchCV", "PhiComparison", "Response", "cluster_motions",
-    "cluster_stability", "folding_mechanism", "from_table", "recluster", "response",
+    "FoldingMechanism", "GridSearchCV", "MarkovModel", "PhiComparison", "Response",
+    "cluster_motions", "cluster_stability", "folding_mechanism", "from_table", "recluster",
+    "response",
 ]  # fmt: skip
 
 # Released under this path.

@@ -57,6 +57,8 @@ class CorrelationResults(ResultsData):
     states : ProductStates or None
     folding : FoldingPathways or None
         Both are ``None`` for features that have no meaning of "formed".
+    markov : MarkovModel or None
+        With ``lag``, the model that the clusters, the order and the mechanism come from.
     resolution_parameter, quality, upper_bound : float or None
         The γ that was used, the clustering's ``quality_`` and its ``upper_bound_``.
     frames, times : ndarray
@@ -113,6 +115,7 @@ class CorrelationResults(ResultsData):
             sample=measured.sample,
             column_moments=measured.column_moments,
             scope=measured.scope,
+            markov=observed.markov,
             known_evidence=None,
         )
 
@@ -127,6 +130,7 @@ class CorrelationResults(ResultsData):
             parameters=self.parameters,
             provenance=self.provenance,
             messages=Messages(self.provenance["input_warnings"], self.provenance["input_notes"]),
+            markov=self.markov,
         )
 
     @property

@@ -7,6 +7,7 @@ from MDAnalysis.analysis.results import Results
 
 from ..execution.collector import Scope
 from ..features.kind import FeatureKind
+from ..markov.model import MarkovModel
 from ..timeline.timeline import Timeline
 from .settings import asks_for_folding
 
@@ -25,6 +26,7 @@ class ResultsData(Results):
     weights: np.ndarray | None
     periods: np.ndarray | None
     scope: Scope | None
+    markov: MarkovModel | None
     #: Each cluster's p-value and support, once they have been asked for.
     known_evidence: tuple[np.ndarray, np.ndarray] | None
     parameters: dict[str, Any]
@@ -45,4 +47,4 @@ class ResultsData(Results):
         # Whether the run passes between an unfolded and a folded state, either way.
         folding = self.folding
         n_events = folding and len(folding.events) + len(folding.unfolding_events)
-        return bool(n_events) and not folding.only_fluctuates
+        return bool(n_events or self.markov) and not folding.only_fluctuates

@@ -8,6 +8,7 @@ import numpy as np
 from .._support.messages import Messages
 from ..execution.collector import Measurements
 from ..features.kind import FeatureKind
+from ..markov.model import MarkovModel
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 
@@ -25,6 +26,7 @@ class Observations:
     provenance: dict[str, Any]
     #: What was said about the input.
     messages: Messages
+    markov: MarkovModel | None = None
 
 
 @dataclass(eq=False)

@@ -18,13 +18,13 @@ from ..clustering.ordering import clusters_of
 from ..clustering.partition import find_partition
 from ..folding import FoldingPathways, folding_pathways
 from ..folding.states import states_from_bits
-from ..timeline.matching import for_frames
 from .container import CorrelationResults
+from .modelling import modelled_folding
 from .observations import Clusters, Observations
 from .remarks import remark_on
 from .reweighting import reweighted
 from .settings import FoldingSettings, asks_for_folding, plain, with_gamma
-from .within import settled
+from .within import given_order_parameter, settled
 
 #: Parameters that only a partition given by the user, or named by them, has.
 _OF_PARTITION = ("labels", "names")
@@ -44,15 +44,18 @@ def _find_folding(
     if (bits := observed.measurements.bits) is None:
         settings.refuse_without_states("Leave that out.")
         return None
-    members, given = clusters_of(clusters.labels), settings.order_parameter
+    members, given = clusters_of(clusters.labels), given_order_parameter(observed, settings)
     chosen = settings.state_clusters(len(members))
+    states = states_from_bits(
+        bits, len(observed.kind), members, chosen, observed.timeline, settings.rule
+    )
+    if observed.markov:
+        return modelled_folding(observed.markov, states, given, settings, seed)
     return folding_pathways(
-        states_from_bits(
-            bits, len(observed.kind), members, chosen, observed.timeline, settings.rule
-        ),
+        states,
         unfolded=settings.unfolded,
         folded=settings.folded,
-        order_parameter=None if given is None else for_frames(given, lambda: observed.timeline),
+        order_parameter=given,
         events=settings.events,
         timing=settings.timing,
         weights=observed.measurements.weights,
@@ -124,7 +127,7 @@ def revised(
     folding = results.folding
     values["order_parameter"] = folding.order_parameter if folding and not folding.on_q else None
     settings = FoldingSettings(**values | parameters)
-    renewed = settled(observed, settings)
+    renewed = settled(observed, settings, seed=options.seed)
     if anew := anew or renewed.measurements is not observed.measurements:
         settings = replace(settings, clusters=parameters.get("clusters"))
     return renewed, options, settings, anew
@@ -173,8 +176,8 @@ def recluster(
     **parameters
         ``gamma``, any parameter of :class:`Clustering`, or a whole ``clustering``; ``clusters``,
         ``threshold``, ``smoothing``, ``min_dwell``, ``unfolded``, ``folded``, ``order_parameter``,
-        ``events``, ``timing``, ``ordered``, ``dt`` or, with a stored series, ``within`` and
-        ``weights``. The others keep their values, except that ``names`` and a choice of
+        ``events``, ``timing``, ``ordered``, ``dt`` or, with a stored series, ``within``, ``lag``
+        and ``weights``. The others keep their values, except that ``names`` and a choice of
         ``clusters`` lapse when the clustering changes.
 
     Examples

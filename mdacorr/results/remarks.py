@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._support.messages import listing, note, warn
+from .._support.messages import listing, note, percent, warn
 from ..clustering.matrix import block_means
 from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
@@ -17,6 +17,7 @@ _WORRYING_CHANCE = 0.01
 _UNCORRELATED = 0.2
 _DOMINANT = 0.7
 _MOST_TRIED = 3000
+_CONNECTED = 0.9
 _HIGHER_GAMMAS = np.array([0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
 
 
@@ -88,7 +89,12 @@ def remark_on(
 ) -> None:
     matrix = observed.measurements.similarity
     _warn_of_chance(observed.measurements, clusters)
-    if folding and len(folding.events):
+    if observed.markov and (share := observed.markov.connected) < _CONNECTED:
+        warn(
+            f"The Markov model leaves out {percent(1 - share)} of the frames, which no runs lead "
+            "both to and from. If they belong to the folding, start more runs there."
+        )
+    if folding and len(folding.basis.events):
         if observed.kind.formed_by_population and folding.on_q and not folding.given:
             warn(
                 'Events are counted without a reference, so "folded" means only that frequent '

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
-from .._support.checks import check_choice
+from .._support.checks import check_choice, check_count
 from .._support.messages import listing
 from ..clustering.options import ClusteringOptions
 from ..execution.series_store import Store, check_store
@@ -19,10 +19,12 @@ from ..folding.filters import StateRule
 from ..folding.pathways import checked_order_parameter
 from ..folding.stays import given_transitions
 from ..folding.timing import TIMINGS
+from ..markov.estimation import check_lag
+from ..markov.model import deeptime
 from ..similarity.options import SimilarityOptions
 from ..timeline.matching import TimedRows, for_frames
 from ..timeline.timeline import Timeline, check_dt
-from ..timeline.weights import relative_weights, remark_on_weights
+from ..timeline.weights import refuse_weights, relative_weights, remark_on_weights
 
 if TYPE_CHECKING:
     from ..clustering import Clustering
@@ -49,9 +51,19 @@ def plain(value: Any) -> Any:
 def asks_for_folding(kind: FeatureKind, parameters: Mapping[str, Any]) -> bool:
     """Whether the user has said what folded means: by a reference, pairs, a cutoff or cores."""
     usual = FoldingSettings().as_parameters()
-    names = ("unfolded", "folded", "order_parameter", "events", "within")
+    names = ("unfolded", "folded", "order_parameter", "events", "within", "lag")
     is_set = any(parameters[name] != usual[name] for name in names)
     return kind.can_form and (is_set or not kind.formed_by_population)
+
+
+def check_for_model(options: SimilarityOptions, weights: object) -> None:
+    refuse_weights(
+        weights, "A Markov model (lag)", "It needs unbiased runs; leave out one of the two."
+    )
+    if not options.is_linear:
+        raise ValueError(
+            "A Markov model (lag) weights the frames, which only metric='correlation' can honour."
+        )
 
 
 def with_gamma(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -79,6 +91,7 @@ class FoldingSettings:
     timing: str = "change-point"
     within: str = "all"
     ordered: bool | str = "auto"
+    lag: int | None = None
 
     def __post_init__(self) -> None:
         StateRule(self.threshold, self.smoothing, self.min_dwell)
@@ -89,6 +102,13 @@ class FoldingSettings:
             raise ValueError(
                 "Samples without a time order have no events. Leave out one of the two."
             )
+        if self.lag is not None:
+            check_count("lag", self.lag)
+            if self.events is not None or not self.ordered:
+                other = "given events" if self.ordered else "samples without a time order"
+                raise ValueError(
+                    f"A Markov model (lag) does not go with {other}. Leave out one of the two."
+                )
         check_cores(self.unfolded, self.folded, self.order_parameter is None)
         if self.clusters is not None:
             chosen = np.array(plain(self.clusters))
@@ -118,6 +138,8 @@ class FoldingSettings:
             checked_order_parameter(for_frames(self.order_parameter, timeline), int(bounds[-1]))
         if self.events is not None:
             given_transitions(self.events, np.empty((0, 4)), bounds)
+        if self.lag is not None:
+            check_lag(np.diff(bounds), self.lag)
 
     def refuse_without_states(self, remedy: str) -> None:
         """For features that are never formed: none of these settings may be given."""
@@ -170,6 +192,9 @@ class Common(FoldingSettings):
         check_dt(self.dt)
         check_store(self.store)
         self.similarity_options.check_weights(self.weights)
+        if self.lag is not None:
+            check_for_model(self.similarity_options, self.weights)
+            deeptime()
 
     def weights_for(self, n_frames: int, timeline: Callable[[], Timeline]) -> np.ndarray | None:
         """The checked weights, of which the largest is 1."""

@@ -159,6 +159,7 @@ def from_table(
     timing: str = "change-point",
     within: str = "all",
     ordered: bool | str = "auto",
+    lag: int | None = None,
     weights: ArrayLike | None = None,
     store: bool | PathLike = True,
     continuous: bool = False,
@@ -248,5 +249,10 @@ def from_table(
         messages=messages,
     )
     with adding_to(messages):
-        observed = settled(observed, common, reading_from([one.values for one in pieces]))
+        observed = settled(
+            observed,
+            common,
+            reading_from([one.values for one in pieces]),
+            common.clustering_options.seed,
+        )
     return conclude(observed, common.clustering_options, common)

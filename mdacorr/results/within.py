@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from ..folding.events import FoldingEvents, find_events
 from ..folding.pathways import checked_order_parameter
 from ..folding.states import states_from_bits
 from ..folding.stays import FOLDED, UNFOLDED
+from ..markov.model import MarkovModel
 from ..similarity.measuring import measure_similarity
 from ..similarity.options import SimilarityOptions
 from ..similarity.sampling import evidence_stride, independent_frames
 from ..timeline.matching import for_frames
+from .modelling import kinetics_of, model_of, scope_of
 from .observations import Observations
 from .ordering import with_order
 from .settings import FoldingSettings
@@ -58,31 +61,55 @@ def reading_from(pieces: Iterable[np.ndarray]) -> Read:
     return read
 
 
-def values_in(scope: Scope, kind: FeatureKind, read: Read, dtype: np.dtype) -> np.ndarray:
-    rows, done = scope.rows, 0
-    values = scratch_array((len(rows), len(kind)), dtype)
-    caps = np.full(len(kind), np.inf)
-    if scope.within == "paths" and kind.cutoffs is not None and kind.periods is None:
-        caps = np.where(kind.cutoffs > 0, CAP * kind.cutoffs, np.inf)
+def values_of(
+    kind: FeatureKind,
+    read: Read,
+    dtype: np.dtype,
+    rows: np.ndarray,
+    features: slice = slice(None),
+    capped: bool = True,
+) -> np.ndarray:
+    caps, done = np.full(len(kind), np.inf, dtype), 0
+    if capped and kind.cutoffs is not None and kind.periods is None:
+        caps[kind.cutoffs > 0] = CAP * kind.cutoffs[kind.cutoffs > 0]
+    values = scratch_array((len(rows), len(caps[features])), dtype)
 
     def append(some: np.ndarray) -> None:
         nonlocal done
-        values[done : done + len(some)] = np.minimum(some, caps)
+        np.minimum(some[:, features], caps[features], out=values[done : done + len(some)])
         done += len(some)
 
     read(rows, append)
     return values
 
 
-def _wanted_spans(observed: Observations, settings: FoldingSettings) -> np.ndarray | None:
-    bits, timeline, given = observed.measurements.bits, observed.timeline, settings.order_parameter
-    if bits is None or settings.within == "all":
+def values_in(scope: Scope, kind: FeatureKind, read: Read, dtype: np.dtype) -> np.ndarray:
+    return values_of(kind, read, dtype, scope.rows, capped=scope.within == "paths")
+
+
+def given_order_parameter(observed: Observations, settings: FoldingSettings) -> np.ndarray | None:
+    if (given := settings.order_parameter) is None:
         return None
-    if given is not None:
-        given = checked_order_parameter(for_frames(given, lambda: timeline), len(bits))
-    bare = states_from_bits(bits, len(observed.kind), [], np.empty(0, int), timeline, settings.rule)
+    return checked_order_parameter(
+        for_frames(given, lambda: observed.timeline), len(observed.frames)
+    )
+
+
+def _wanted(
+    observed: Observations, settings: FoldingSettings, read: Read | None, seed: int | None
+) -> tuple[Scope | None, MarkovModel | None]:
+    kind, measured, timeline = observed.kind, observed.measurements, observed.timeline
+    if measured.bits is None or (settings.within == "all" and not settings.lag):
+        return None, None
+    given = given_order_parameter(observed, settings)
+    bare = states_from_bits(measured.bits, len(kind), [], np.empty(0, int), timeline, settings.rule)
+    if settings.lag:
+        capped = partial(values_of, kind, read, measured.values.dtype) if read else None
+        model = model_of(observed, int(settings.lag), bare.q, capped, seed)
+        return scope_of(kinetics_of(model, bare, given, settings), settings.within), model
     found = find_events(bare, settings.unfolded, settings.folded, given, settings.events)
-    return spans_within(found, settings.within)
+    spans = spans_within(found, settings.within)
+    return None if spans is None else Scope(settings.within, spans), None
 
 
 def remeasured(
@@ -91,6 +118,8 @@ def remeasured(
     """With the similarity of ``values``, which are those of these analysed frames."""
     kind, measured = observed.kind, observed.measurements
     weights = None if measured.weights is None else measured.weights[rows]
+    if scope and scope.weights is not None:
+        weights = scope.weights
     if (len(rows) if weights is None else np.count_nonzero(weights)) < 2:
         raise ValueError("Too few of the frames that within= chooses count. Use within='all'.")
     options = SimilarityOptions(**observed.parameters["similarity"])
@@ -98,7 +127,8 @@ def remeasured(
     some = slice(None, None, evidence_stride(len(values), len(kind)))
     sample = np.array(values[some])
     if scope and scope.within == "paths" and options.is_linear and kind.periods is None:
-        centred = (sample - sample.mean(axis=0)).astype(np.float32)
+        own = np.ones(len(sample)) if weights is None else weights[some] + 1e-30
+        centred = ((sample - np.average(sample, 0, own)) * np.sqrt(own)[:, None]).astype(np.float32)
         matrix[(matrix > OPPOSED) & (centred.T @ centred < 0)] = 0
     return replace(
         measured,
@@ -110,22 +140,31 @@ def remeasured(
     )
 
 
+def is_same_scope(*scopes: Scope | None) -> bool:
+    return same(*(scope and (scope.within, scope.spans, scope.weights) for scope in scopes))
+
+
 def _measured_within(
-    observed: Observations, settings: FoldingSettings, read: Read | None
+    observed: Observations, settings: FoldingSettings, read: Read | None, seed: int | None
 ) -> Observations:
-    kind, measured, before = observed.kind, observed.measurements, observed.measurements.scope
-    spans = _wanted_spans(observed, settings)
-    scope = None if spans is None else Scope(settings.within, spans)
-    if same(before and (before.within, before.spans), scope and (scope.within, scope.spans)):
-        return observed
+    kind, measured, had_model = observed.kind, observed.measurements, observed.markov is not None
     rows, values = np.arange(len(observed.frames)), measured.values
     if len(values) == len(rows):
         read = reading_from([values])
-    elif read is None and settings.within == observed.parameters["within"]:
+    scope, model = _wanted(observed, settings, read, seed)
+    observed = replace(observed, markov=model)
+    if is_same_scope(measured.scope, scope):
+        return observed
+    if (
+        read is None
+        and settings.within == observed.parameters["within"]
+        and had_model == bool(model)
+    ):
         return observed  # other cores need not lose the clusters; the summary tells
-    elif read is None and settings.within == "paths":
+    if read is None and (settings.within == "paths" or model):
         raise ValueError(
-            "within='paths' needs the time series, which store=False discards. Run again with it."
+            f"within={settings.within!r} needs the time series, which store=False discards. Run "
+            "again with it."
         )
     if read is None:
         with recording(observed.messages) as said:
@@ -141,10 +180,13 @@ def _measured_within(
 
 
 def settled(
-    observed: Observations, settings: FoldingSettings, read: Read | None = None
+    observed: Observations,
+    settings: FoldingSettings,
+    read: Read | None = None,
+    seed: int | None = 0,
 ) -> Observations:
-    """With the order in time, and the similarity, that the settings ask for.
+    """With the order in time, the model and the similarity that the settings ask for.
 
     ``read`` is needed for the paths where no series is stored.
     """
-    return _measured_within(with_order(observed, settings), settings, read)
+    return _measured_within(with_order(observed, settings), settings, read, seed)

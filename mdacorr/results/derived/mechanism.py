@@ -11,9 +11,9 @@ from ..._support.checks import check_range
 from ..._support.lazy import from_summaries
 from ..._support.messages import counted, warn
 from ...folding.stays import FOLDED, UNFOLDED
-from ...mechanism.landscape import Landscape
+from ...mechanism.landscape import Landscape, landscape_of
 from ...mechanism.obstacles import obstacles
-from ...mechanism.phi import PhiValues
+from ...mechanism.phi import phi_values
 from ...mechanism.routes import Route, find_routes
 from ...mechanism.times import path_time, waiting_time
 from ...tables.weights import GAS_CONSTANT
@@ -55,7 +55,7 @@ class FoldingMechanism:
     transition_frames: np.ndarray
     #: For each route, from 1: its ``share`` of the paths, ``low``, ``high``, and its ``order``.
     routes: pd.DataFrame
-    #: For each of ``results.folding.paths``, its row of ``routes``, from 0.
+    #: For each of ``results.folding.paths``, its row of ``routes``, from 0. Empty with ``lag``.
     path_routes: np.ndarray
     #: For each part that is missing, the cause.
     left_out: dict[str, str]
@@ -91,7 +91,8 @@ class FoldingMechanism:
         return compare_phi(self.residue_phi, self.results, measured)
 
     def __repr__(self) -> str:
-        return f"<FoldingMechanism of {counted(len(self.results.folding.paths), 'path')}>"
+        paths = counted(len(self.results.folding.paths), "path")
+        return f"<FoldingMechanism of {'a Markov model' if self.results.markov else paths}>"
 
     __str__ = from_summaries("mechanism.as_text")
 
@@ -117,7 +118,7 @@ def _phi_tables(results: ResultsData, is_given: bool) -> dict[str, pd.DataFrame]
             results.clusters,
         ),
     }
-    values = PhiValues(results.folding) if is_given else None
+    values = phi_values(results.folding) if is_given else None
     return {
         name: pd.DataFrame(
             values.of_groups(_membership(groups, count)) if values else np.nan,
@@ -154,7 +155,7 @@ def mechanism_of(results: ResultsData, temperature: float | None = None) -> Fold
             "contacts or dihedrals, or give a table its cutoff."
         )
     folding, temperature = results.folding, temperature or results.provenance.get("temperature")
-    left_out, landscape = obstacles(folding), Landscape(folding)
+    left_out, landscape = obstacles(folding), landscape_of(folding)
     index = pd.Index(landscape.centres, name="Q" if folding.on_q else "order_parameter")
     profile = pd.DataFrame(np.nan, index, ["free_energy", "low", "high", "p_path"])
     if "profile" not in left_out:
@@ -170,7 +171,7 @@ def mechanism_of(results: ResultsData, temperature: float | None = None) -> Fold
         profile = profile.join((energy * profile.iloc[:, :3]).add_suffix("_kj_mol"))
         estimates = pd.concat([estimates, (energy * estimates[:2]).add_suffix("_kj_mol", axis=0)])
     routes = [] if "routes" in left_out else find_routes(folding)
-    path_routes = np.zeros(len(folding.paths) * bool(routes), int)
+    path_routes = np.zeros(sum(len(route.paths) for route in routes), int)
     for row, route in enumerate(routes):
         path_routes[route.paths] = row
     formed, phi = landscape.formation(), _phi_tables(results, "phi" not in left_out)

@@ -7,6 +7,9 @@ from ...inference.series import Series
 from ...similarity.options import SimilarityOptions
 from ..data import ResultsData
 
+#: Short runs beyond this number are taken in groups.
+_MOST_REPLICAS = 80
+
 
 def series_of(results: ResultsData, values: np.ndarray, rows: np.ndarray | None = None) -> Series:
     """``values`` are those of all analysed frames, or of these. Each path counts as a replica."""
@@ -14,7 +17,11 @@ def series_of(results: ResultsData, values: np.ndarray, rows: np.ndarray | None 
     bounds, weights, scope = results.timeline.replica_bounds, results.weights, results.scope
     if rows is None:
         return Series(values, np.diff(bounds), results.periods, options, weights)
-    if scope and scope.within == "paths":
+    if scope and scope.weights is not None:
+        weights = np.zeros(bounds[-1])
+        weights[scope.rows] = scope.weights
+        bounds = np.append(bounds[: -1 : 1 + len(bounds) // _MOST_REPLICAS], bounds[-1])
+    elif scope and scope.within == "paths":
         bounds = np.append(scope.spans[:, 0], bounds[-1])
     lengths = np.diff(np.searchsorted(rows, bounds))
     return Series(

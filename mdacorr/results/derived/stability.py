@@ -66,6 +66,11 @@ def cluster_stability(
     """
     check_count("n_resamples", n_resamples)
     refuse_weights(results.weights, "cluster_stability", "Compare the clusters of two halves.")
+    refuse_weights(
+        results.markov,
+        "cluster_stability",
+        "A Markov model has them; see results.evidence for the support.",
+    )
     values = stored_series(results, "cluster_stability")
     if scope := results.scope:
         values = values_in(scope, results.feature_kind, reading_from([values]), values.dtype)

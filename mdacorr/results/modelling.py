@@ -1,0 +1,107 @@
+"""With ``lag``: from the observations to a Markov model, and the frames that it weights."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..execution.collector import Scope
+from ..features.kind import FeatureKind
+from ..folding import FoldingPathways, ProductStates
+from ..folding.events import course_of, find_events
+from ..folding.pathways import in_order
+from ..markov.cores import model_cores
+from ..markov.estimation import check_lag, estimate_model, lag_time_of
+from ..markov.kinetics import Kinetics
+from ..markov.microstates import find_microstates
+from ..markov.model import MarkovModel, NoModelError, rows_with_successor
+from ..markov.pathways import modelled
+from ..similarity.options import SimilarityOptions
+from ..similarity.pearson import moment_columns
+from .observations import Observations
+from .settings import FoldingSettings, check_for_model
+
+#: More add little to eight slow coordinates, and TICA's cost grows with their cube.
+MOST_FEATURES = 200
+#: Each distance also enters capped at these multiples of its cutoff. TICA can then build a step
+#: from formed to broken, and the far-flung distances of a coil no longer blur the states.
+TIGHT_CAPS = 1.1, 1.5
+_NEGLIGIBLE = 1e-3
+
+#: Given rising rows and some features, their capped values; ``None`` if they cannot be had.
+Capped = Callable[[np.ndarray, slice], np.ndarray] | None
+
+
+def _columns(values: np.ndarray, kind: FeatureKind, some: slice) -> np.ndarray:
+    if kind.periods is not None or kind.cutoffs is None:
+        return moment_columns(values, None if kind.periods is None else kind.periods[some])
+    cutoffs = kind.cutoffs[some].astype(values.dtype)
+    return np.hstack([values, *(np.minimum(values, cap * cutoffs) for cap in TIGHT_CAPS)])
+
+
+def model_of(
+    observed: Observations, lag: int, q: np.ndarray, capped: Capped, seed: int | None
+) -> MarkovModel:
+    """The one that the observations have, if it has this lag."""
+    timeline, kind = observed.timeline, observed.kind
+    check_for_model(
+        SimilarityOptions(**observed.parameters["similarity"]), observed.measurements.weights
+    )
+    if not timeline.is_ordered or len(timeline.swaps):
+        cause = (
+            "replicas are swapped"
+            if timeline.is_ordered
+            else "nothing has a memory from one frame to the next"
+        )
+        raise NoModelError(
+            f"A Markov model (lag) needs unbroken runs, but {cause}. If they are such runs, say "
+            "ordered=True (--ordered yes)."
+        )
+    check_lag(timeline.lengths, lag)
+    lag_time, before = lag_time_of(timeline, lag), observed.markov
+    if before and before.lag == lag and np.array_equal(before.lengths, timeline.lengths):
+        return replace(before, lag_time=lag_time)
+    if capped is None:
+        raise ValueError(
+            "Another lag needs the time series, which store=False discards. Run again with it."
+        )
+    some = slice(None, None, -(-len(kind) // MOST_FEATURES))
+    own_seed = int(np.random.default_rng(seed).integers(2**31))
+    states = find_microstates(
+        lambda rows: _columns(capped(rows, some), kind, some),
+        q,
+        rows_with_successor(timeline.lengths, lag),
+        lag,
+        own_seed,
+    )
+    return estimate_model(states, timeline.lengths, lag, lag_time, own_seed)
+
+
+def kinetics_of(
+    model: MarkovModel, states: ProductStates, given: np.ndarray | None, settings: FoldingSettings
+) -> Kinetics:
+    course = course_of(states, given)
+    return Kinetics(
+        model, course.values, model_cores(model, course, settings.unfolded, settings.folded)
+    )
+
+
+def scope_of(kinetics: Kinetics, within: str) -> Scope:
+    """Real frames, each once, with the weight that the model gives them."""
+    within = "all" if within == "paths" and not kinetics.resolves_paths else within
+    weights = kinetics.within(within, 0)
+    counts = weights > _NEGLIGIBLE * weights.mean()
+    rows = kinetics.rows[counts]
+    return Scope(within, np.column_stack([rows, rows]), weights=weights[counts] / weights.max())
+
+
+def modelled_folding(
+    model: MarkovModel,
+    states: ProductStates,
+    given: np.ndarray | None,
+    settings: FoldingSettings,
+    seed: int | None,
+) -> FoldingPathways:
+    kinetics = kinetics_of(model, states, given, settings)
+    real = in_order(find_events(states, *kinetics.cores, given, None), settings.timing, seed)
+    return modelled(real, kinetics)
