@@ -7,7 +7,7 @@ from .energies import free_energy
 from .formation import mean_formation, state_contacts
 from .maps import contact_map
 from .matrix import similarity_matrix
-from .mechanism import formation_profile, phi_map, phi_sequence, routes
+from .mechanism import formation_profile, phi_map, phi_sequence, routes, timescales
 from .pathways import first_last, pathway_flow
 from .scan import resolution_scan
 from .structures import structure
@@ -17,7 +17,7 @@ __all__ = [
     "contact_map", "difference_map", "differences", "event", "first_last", "formation_profile",
     "free_energy", "mean_formation", "motions", "pathway_flow", "phi_map", "phi_sequence",
     "resolution_scan", "response", "routes", "similarity_matrix", "state_contacts",
-    "state_timeline", "structure", "view", "weights", "write_report",
+    "state_timeline", "structure", "timescales", "view", "weights", "write_report",
 ]  # fmt: skip
 
 

@@ -82,6 +82,8 @@ def mechanism_figures(
     found: FoldingMechanism, measured: PhiComparison | None = None
 ) -> Iterator[_Entry]:
     results, has_phi = found.results, "phi" not in found.left_out and len(found.residue_phi)
+    if results.markov:
+        yield "timescales", mechanism.timescales, _LOW
     if "profile" not in found.left_out:
         yield "free_energy", _of(found, energies.free_energy), _LOW
     if "profile" not in found.left_out and results.folding.leaders:
@@ -145,7 +147,7 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
     if len(main_states(folding.states)) > 1:
         yield "state_contacts", formation.state_contacts, _WIDE
     main, back = summary.main, folding.unfolding
-    if len(main.events) and results.folds:
+    if len(main.events) and results.folds and not results.markov:
         yield "event", _of(main, timelines.event), _LOW
     if main.leaders:
         yield "mean_formation", _of(main, formation.mean_formation, names=names), _LOW

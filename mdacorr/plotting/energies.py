@@ -100,7 +100,7 @@ def _histogram(ax: Axes, results: ResultsData, **coordinates: Coordinate) -> Non
     found = [_coordinate(results, given, name) for name, given in coordinates.items()]
     bins, centres, sizes = zip(*(bins_of(x, np.ptp(x) / _BINS, count) for x, count, _ in found))
     shape = tuple(map(len, centres))
-    counts = np.bincount(np.ravel_multi_index(bins, shape), results.weights, np.prod(shape))
+    counts = np.bincount(np.ravel_multi_index(bins, shape), results.states.weights, np.prod(shape))
     density = counts.reshape(shape) / (np.outer(*sizes) if len(found) > 1 else sizes[0])
     energies = np.log(density.max() / np.where(density > 0, density, np.nan))
     ax.set_xlabel(found[0][2], parse_math=False)

@@ -56,7 +56,7 @@ def mean_formation(
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, reason)
-    timeline, (offsets, curves) = folding.states.timeline, formation_curves(folding)
+    timeline, (offsets, curves) = folding.basis.states.timeline, formation_curves(folding.basis)
     times = offsets * np.median(np.diff(timeline.clock))
     factor, unit = time_scale(times[-1], timeline.unit)
     ranked, ids = is_ranked(folding), folding.states.cluster_ids

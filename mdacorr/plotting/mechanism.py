@@ -4,9 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.ticker import LogLocator
 
 from ..io.palette import NOISE_COLOUR, PHI_COLOURS, cluster_colour
-from ..results import PhiComparison
+from ..results import CorrelationResults, PhiComparison
+from ..timeline.units import time_scale
 from .canvas import (
     FAINT,
     INK,
@@ -120,5 +122,35 @@ def routes(results: HasMechanism, ax: Axes | None = None) -> Axes:
     ]
     ax.set_yticks(range(len(names)), names)
     ax.set(xlabel=axis_name(mechanism), ylim=(len(names) - 0.5, -0.5))
+    without_frame(ax)
+    return ax
+
+
+def timescales(results: CorrelationResults, ax: Axes | None = None) -> Axes:
+    """The slowest times of the Markov model against its lag. They should level off."""
+    ax = axes(ax, (5.8, 4.2))
+    if (model := results.markov) is None:
+        return message(ax, "No Markov model: give a lag")
+    factor, unit = time_scale(model.timescales.index[-1], results.timeline.unit)
+    lags, table = model.timescales.index / factor, model.timescales / factor
+    handles = [
+        ax.plot(
+            lags,
+            table[number],
+            "o-",
+            color=INK if number == 1 else FAINT,
+            ms=font(ax) / 3,
+            label=label,
+        )[0]
+        for number, label in zip(table, ("slowest", "the next two", None))
+    ]
+    handles[2] = ax.axvline(
+        model.lag_time / factor, color=PATH_COLOUR, lw=1, ls="--", label="this model"
+    )
+    ax.set(yscale="log", xlabel=f"lag ({unit})", ylabel=f"implied time ({unit})", xlim=(0, None))
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter("")
+    legend(ax, handles, "above")
     without_frame(ax)
     return ax

@@ -13,6 +13,7 @@ from ..folding import FoldingPathways, ProductStates, folding_pathways
 from ..folding.timing import PREFORMED, UNFORMED
 from ..io.palette import cluster_colour
 from ..results import CorrelationResults
+from ..summaries.markov import cases_of
 from .canvas import (
     FAINT,
     INK,
@@ -54,9 +55,10 @@ def folding_of(source: HasFolding, events: bool = True) -> FoldingPathways | Non
 def why_no_order(folding: FoldingPathways | None) -> str:
     if folding is None:
         return NO_STATES
-    if not len(folding.events):
+    if not len(folding.basis.events):
         return f"No {folding.process} event"
-    return "" if any(folding.orders) else f"No cluster {_verb(folding)} during the events"
+    is_timed = (folding.basis.formation_frames >= 0).any()
+    return "" if is_timed else f"No cluster {_verb(folding)} during the {cases_of(folding)}"
 
 
 def _verb(folding: FoldingPathways) -> str:
@@ -102,7 +104,8 @@ def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[s
         {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if any(names) else {}
     )
     ax.set_xticks(places[shown], labels, parse_math=False, **slanted)
-    ax.set(xlabel=name_of_axis, ylabel=f"share of {folding.process} events (%)")
+    cases = f"{folding.process} events" if folding.basis is folding else f"the {cases_of(folding)}"
+    ax.set(xlabel=name_of_axis, ylabel=f"share of {cases} (%)")
     handles = [
         Patch(color=FAINT, label=f"{_verb(folding)} first"),
         Patch(fc="white", ec=FAINT, hatch="/////", label=f"{_verb(folding)} last"),
@@ -115,17 +118,17 @@ def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[s
 
 
 def is_ranked(folding: FoldingPathways) -> np.ndarray:
-    return folding.formation.takes_part | (folding.timing == "states")
+    return folding.basis.formation.takes_part | (folding.timing == "states")
 
 
 def _routes(folding: FoldingPathways) -> list[list[State]]:
     """For each event, the clusters that have formed, or broken, after each step."""
     ids = folding.states.cluster_ids
     settled = UNFORMED if folding.is_unfolding else PREFORMED
-    preformed = (folding.formation_frames == settled) & is_ranked(folding)
+    preformed = (folding.basis.formation_frames == settled) & is_ranked(folding)
     return [
         list(accumulate(order, frozenset.union, initial=frozenset(ids[before].tolist())))
-        for order, before in zip(folding.orders, preformed)
+        for order, before in zip(folding.basis.orders, preformed)
         if order
     ]
 
@@ -204,7 +207,8 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence
         yticks=[],
         xlim=(-0.5, len(ranked) + 0.5),
     )
-    ax.set_ylabel(f"events (band width; {len(routes)} in all)")
+    total = f"; {len(routes)} in all" * (folding.basis is folding)
+    ax.set_ylabel(f"{cases_of(folding)} (band width{total})")
     ax.margins(y=0.08)
     without_frame(ax)
     ax.spines["left"].set_visible(False)

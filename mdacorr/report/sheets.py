@@ -13,9 +13,9 @@ from ..folding import FoldingPathways
 from ..inference.evidence import ROBUST
 from ..results import CorrelationResults, FoldingMechanism
 from ..results.derived.frames import main_states
-from ..summaries.mechanism import with_interval
+from ..summaries.mechanism import estimates_in_words
 from ..summaries.run import Summary
-from ..timeline.units import time_scale
+from ..timeline.units import format_time, time_scale
 from .scene import MOST_EVENTS
 
 MOST_LEADING = 12
@@ -135,25 +135,36 @@ def _folding_sheets(folding: FoldingPathways) -> dict[str, Sheet]:
         events = events.rename(columns={name: f"{name} ({unit})"})
     empty = [name for name in ("order", "preformed", "unformed") if not events[name].any()]
     events = events.drop(columns=empty if folding.resolved else ["order", "preformed", "unformed"])
+    orders = folding.pathways
     return {
         "states": _sheet(main_states(folding.states).reset_index()),
         "shares": _shares_sheet(folding),
         "unfolding-shares": _shares_sheet(folding.unfolding),
-        "pathways": _sheet(folding.pathways.query("count > 1"), most=_MOST_PATHWAYS),
+        "pathways": _sheet(
+            orders.query("count > 1" if "count" in orders else "share >= 0.02"), most=_MOST_PATHWAYS
+        ),
         "events": _sheet(events, "event", most=MOST_EVENTS),
     }
 
 
 def _mechanism_sheets(found: FoldingMechanism) -> dict[str, Sheet]:
+    model = found.results.markov
     rows = [
-        [name.removesuffix("_kj_mol").replace("_", " "), with_interval(row, found.unit_of(name))]
-        for name, row in found.estimates.dropna(subset="value").iterrows()
+        [name.removesuffix("_kj_mol").replace("_", " "), text]
+        for name, text in estimates_in_words(found).items()
     ]
-    return {
+    sheets = {
         "estimates": Sheet(["quantity", "value (95 % interval)"], rows),
         "cluster-phi": _sheet(found.cluster_phi.dropna(subset="phi").reset_index(), "cluster"),
         "routes": _sheet(found.routes.reset_index()),
     }
+    if model:
+        times = [
+            [format_time(time, found.time_unit, 3) if time > 0 else "" for time in row]
+            for row in model.timescales.reset_index().to_numpy()
+        ]
+        sheets["timescales"] = Sheet(["lag", "slowest", "second", "third"], times)
+    return sheets
 
 
 def _with_names(sheets: dict[str, Sheet], names: list[str]) -> dict[str, Sheet]:

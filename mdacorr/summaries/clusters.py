@@ -8,9 +8,12 @@ import pandas as pd
 from .._support.equality import same
 from .._support.messages import counted, listing
 from ..clustering.exact import TOLERANCE
+from ..execution.collector import Scope
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING, SIGNIFICANT
+from ..markov.pathways import ModelledPathways
 from ..results.data import ResultsData
-from ..results.within import spans_within
+from ..results.modelling import scope_of
+from ..results.within import is_same_scope, spans_within
 from ..similarity.sampling import chance_of_correlation
 from ..timeline.weights import effective_frames
 
@@ -105,12 +108,31 @@ def certificate(quality: float, bound: float) -> str:
     return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
 
 
+def _describe_weighted(folding: ModelledPathways, scope: Scope, asked: str) -> Iterator[str]:
+    where = {"all": "at equilibrium", "paths": "on the paths"}.get(
+        scope.within, f"in the {scope.within} stays"
+    )
+    assert scope.weights is not None
+    yield (
+        f"The clusters come from the frames as the model weights them {where}, which leaves "
+        f"{effective_frames(scope.weights):,.0f} effective ones."
+    )
+    if not is_same_scope(scope, scope_of(folding.kinetics, asked)):
+        yield "They do not follow the new cores, since no time series is stored."
+    elif scope.within != asked:
+        yield "Too few frames lie on its paths."
+    elif asked == "all":
+        yield "within='paths' (--within paths) finds the parts that form together."
+
+
 def describe_scope(results: ResultsData) -> Iterator[str]:
     """On which frames the clusters rest, unless on all alike."""
     within, scope, folding = results.parameters["within"], results.scope, results.folding
     if results.weights is not None:
         yield f"The weights leave {effective_frames(results.weights):,.0f} effective frames."
-    if within == "all":
+    if isinstance(folding, ModelledPathways) and scope:
+        yield from _describe_weighted(folding, scope, within)
+    if within == "all" or results.markov:
         return
     noun = "path" if within == "paths" else f"{within} stay"
     if scope:

@@ -8,9 +8,11 @@ import pandas as pd
 from .._support.messages import counted, percent
 from ..folding import FoldingPathways
 from ..inference.evidence import CHANCE, ROBUST
+from ..markov.pathways import ModelledPathways
 from ..results import ClusterMotions, CorrelationResults, FoldingMechanism
 from .clusters import UNREPEATED
 from .folding import describe_events
+from .markov import describe_crossing, name_model
 from .motions import describe_size, describe_way
 from .order import describe_flicker, describe_order
 
@@ -63,7 +65,7 @@ def _is_clear(shares: pd.DataFrame, place: str) -> bool:
 
 def _in_order(folding: FoldingPathways) -> list[int]:
     """By mean rank, but with the two leaders at the ends."""
-    ranks = folding.ranks.loc[folding.formation.takes_part]
+    ranks = folding.ranks.loc[folding.basis.formation.takes_part]
     means = (ranks @ ranks.columns.to_numpy() / ranks.sum(axis=1)).dropna()
     means[folding.leaders["first"]], means[folding.leaders["last"]] = -np.inf, np.inf
     return [number - 1 for number in means.sort_values(kind="stable").index]
@@ -76,11 +78,22 @@ def of_folding(
         counted(len(folding.events), f"{folding.process} event"),
         "breaks" if folding.is_unfolding else "forms",
     )
+    no_order, more = f"The run has {events}, but gives no order.", _more_events(len(folding.events))
+    is_few, within = len(folding.events) < _FEW_EVENTS, "in"
+    if isinstance(folding, ModelledPathways):
+        events, no_order = (
+            f"the paths of {name_model(folding.kinetics.model)}",
+            "The Markov model gives no order.",
+        )
+        more, is_few, within = (
+            "".join(f" {text}" for text in describe_crossing(folding)),
+            True,
+            "on",
+        )
     if not folding.leaders:
         sentences = [*describe_events(folding)]
-        is_told = folding.domains or folding.runs_are_short or not len(folding.events)
-        reason = sentences[-1] if is_told else next(describe_order(folding), "")
-        return Finding(f"The run has {events}, but gives no order.", reason)
+        is_told = folding.domains or folding.runs_are_short or not len(folding.basis.events)
+        return Finding(no_order, sentences[-1] if is_told else next(describe_order(folding), ""))
     doubtful = (
         set() if verdicts is None else set(verdicts.index[verdicts.isin([CHANCE, UNREPEATED])])
     )
@@ -89,10 +102,7 @@ def of_folding(
         for place, number in folding.leaders.items()
         if number not in doubtful and _is_clear(folding.shares, place)
     }
-    order, more = (
-        [k for k in _in_order(folding) if k + 1 not in doubtful],
-        _more_events(len(folding.events)),
-    )
+    order = [k for k in _in_order(folding) if k + 1 not in doubtful]
     two_routes = routes[0] if routes[1:] else ""
     if not clear:
         first, last = (subject_of(number, names) for number in folding.leaders.values())
@@ -100,7 +110,7 @@ def of_folding(
         if doubtful & set(folding.leaders.values()):
             trust = "The clusters that lead could be chance."
         return Finding(
-            f"In {events}, no part clearly {verb} first or last.",
+            f"{within.title()} {events}, no part clearly {verb} first or last.",
             f"{two_routes or trust}{more}",
             sorted(order),
         )
@@ -111,15 +121,15 @@ def of_folding(
     shares = " and ".join(
         percent(folding.shares.loc[number, place]) for place, number in clear.items()
     )
-    trust = f"So it is in {shares} of {events}, clearly more often than for any other cluster."
+    trust = (
+        f"So it is {within} {shares} of {events}, clearly more often than for any other cluster."
+    )
     trust = " ".join([trust, *(describe_flicker(folding) if "first" in clear else ())])
     if verdicts is None:
         trust += " The clusters were not tested against chance."
     elif (verdicts[list(clear.values())] != ROBUST).any():
         trust += " The borders of a leading cluster move between samples."
-    trust += f" {two_routes}".rstrip() + more * (
-        len(clear) < 2 or len(folding.events) < _FEW_EVENTS
-    )
+    trust += f" {two_routes}".rstrip() + more * (len(clear) < 2 or is_few)
     return Finding(f"{_capital(', and '.join(clauses))}.", trust, order, is_order=True)
 
 

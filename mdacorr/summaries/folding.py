@@ -9,7 +9,11 @@ from ..folding import FoldingPathways
 from ..folding.cores import LEAST_FOLDING
 from ..folding.doubts import name_of, why_one_state
 from ..folding.events import FoldingEvents
+from ..markov.pathways import ModelledPathways
 from ..timeline.units import format_time
+from .markov import TRY_A_MODEL, describe_model
+
+_MANY_RUNS = 10
 
 
 def _drifts(folding: FoldingEvents) -> bool:
@@ -87,6 +91,11 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
     if not timeline.is_ordered:
         yield from _describe_samples(folding)
         return
+    if isinstance(folding, ModelledPathways):
+        yield from describe_model(folding, _between_cores(folding))
+        if folding.domains:
+            yield _describe_domains(folding)
+        return
     n_events, n_back = len(folding.events), len(folding.unfolding_events)
     unfolding = counted(n_back, "unfolding event") if n_back else "no unfolding event"
     found = counted(n_events, "folding event") if n_events else "no folding event"
@@ -109,6 +118,10 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
         yield f"The {extent} hold {found}."
     else:
         yield from _describe_absence(folding, extent)
+        if len(timeline.replica_bounds) > _MANY_RUNS and (
+            folding.course.two_states or _drifts(folding)
+        ):
+            yield f"If the runs are too short to fold, {TRY_A_MODEL}."
     if folding.cuts_one_state:
         yield f"{why_one_state(folding)}, so these may be mere fluctuations."
     if folding.domains:
@@ -122,8 +135,8 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
         yield (
             f"The {len(timeline.lengths):,} runs are shorter than a folding path: far more start "
             "or end between the two states than pass from one to the other. Any that do are the "
-            "fastest few, so no order and no time is given. Use longer runs, or continuous=True "
-            "(--continuous) if the files are parts of one."
+            f"fastest few, so no order and no time is given. {TRY_A_MODEL}; if the files are parts "
+            "of one run, say continuous=True (--continuous)."
         )
     elif n_events or n_back:
         yield from _describe_times(folding if n_events else folding.unfolding)

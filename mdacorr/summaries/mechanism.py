@@ -11,9 +11,8 @@ from .._support.messages import counted, listing
 from ..folding.doubts import name_of
 from ..results.derived.measured_phi import PhiComparison
 from ..results.derived.mechanism import DRIVEN, FoldingMechanism
-from ..timeline.units import time_scale
-from .order import main_direction
-from .routes import describe_routes
+from ..timeline.units import format_time, time_scale
+from .order import describe_routes, main_direction
 
 _POOR_PEAK = 0.25
 _PARTS = {
@@ -32,6 +31,7 @@ CAUSES = {
     "no events": "no run passes from one state to the other",
     "one way": "the runs go mostly one way, and so are not at equilibrium",
     "sparse": "too few frames lie on the paths",
+    "long lag": "the lag is too long to resolve the paths",
     "few events": "there are too few events",
 }
 
@@ -47,6 +47,17 @@ def with_interval(row: pd.Series, unit: str, named: bool = False) -> str:
     if not np.isfinite(row).all():
         return f"{value} (with too few events for an interval)"
     return f"{value} ({'95 % interval ' * named}{low} to {high})"
+
+
+def estimates_in_words(mechanism: FoldingMechanism) -> dict[str, str]:
+    """Those that are known. Of a Markov model's times, that may be only the low end."""
+    texts = {}
+    for name, row in mechanism.estimates.iterrows():
+        if not np.isnan(row["value"]):
+            texts[name] = with_interval(row, mechanism.unit_of(name))
+        elif mechanism.results.markov and row["low"] > 0:
+            texts[name] = f"at least {format_time(float(f'{row.low:.2g}'), mechanism.time_unit)}"
+    return texts
 
 
 def _energy(mechanism: FoldingMechanism, name: str) -> str:
@@ -72,18 +83,16 @@ def _describe_energies(mechanism: FoldingMechanism) -> Iterator[str]:
 
 
 def _describe_times(mechanism: FoldingMechanism) -> Iterator[str]:
-    estimates, unit = mechanism.estimates, mechanism.time_unit
-    times = {way: estimates.loc[f"{way}_time"] for way in ("folding", "unfolding")}
-    known = [
-        f"{way} time is {with_interval(row, unit)}"
-        for way, row in times.items()
-        if row["value"] > 0
-    ]
-    if known:
+    texts = estimates_in_words(mechanism)
+    if known := [
+        f"{way} time is {texts[f'{way}_time']}"
+        for way in ("folding", "unfolding")
+        if f"{way}_time" in texts
+    ]:
         yield f"The mean {' and the '.join(known)}."
-    if "path time" not in mechanism.left_out:
-        path = with_interval(estimates.loc["path_time"], unit)
-        yield f"A path takes {path} on average, which depends on the cores."
+    if path := texts.get("path_time"):
+        lag = " and the lag" * bool(mechanism.results.markov)
+        yield f"A path takes {path} on average, which depends on the cores{lag}."
 
 
 def _describe_transition_state(mechanism: FoldingMechanism) -> Iterator[str]:

@@ -6,6 +6,7 @@ from .._support.messages import counted, listing
 from ..comparison.result import Comparison
 from ..results import CorrelationResults
 from ..results.within import CAP, OPPOSED
+from .markov import model_methods
 from .order import main_direction
 
 _METRICS = {
@@ -24,10 +25,10 @@ _MODES = {
 _TIMINGS = {
     "change-point": "A cluster forms at the change point where the unfiltered share of its formed "
     "features steps from its mean in the unfolded stays to that in the folded stays; it is ranked "
-    "only if the first is below one half and the second above, by at least 0.25 between them, and "
-    "if it rises consistently over the events (sign test, p < 0.01).",
+    "only if the first is below one half and the second above, by at least 0.25 between them{}.",
     "states": "A cluster forms at the start of its unbroken run of being formed.",
 }
+_SIGN_TEST = ", and if it rises consistently over the events (sign test, p < 0.01)"
 _MECHANISM = (
     "Free energies are −ln p, with the states divided midway between the cores, and mean times are "
     "the time since a core was last visited for each event that leaves it. The transition state is "
@@ -35,7 +36,10 @@ _MECHANISM = (
     "Phys. 2004, 120, 516). Φ is (p_path − p_U) / (p_F − p_U), from the shares of the frames in "
     "which contacts are formed on the paths and in the two kinds of stay. Routes were sought by "
     "cutting the paths along the first principal component of their contacts' deviations from a "
-    "cubic fit on the order parameter (p ≤ 0.01 against uniform numbers)."
+    "cubic fit on the order parameter ({})."
+)
+_MODELLED_ROUTES = (
+    "as strictly as for at most 30 real paths; each route had to keep 2 % in the resampled models"
 )
 _EVIDENCE = (
     "On a sample of evenly spaced frames, each cluster was ranked among the best clusters of "
@@ -56,6 +60,7 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
         measure = "the square root of the RV coefficient of their components"
     if scope := results.scope:
         measure += {
+            "all": " at the model's equilibrium",
             "paths": " over the frames of the folding and unfolding paths",
             "folded": " over the folded stays",
             "unfolded": " over the unfolded stays",
@@ -108,9 +113,13 @@ def _states(results: CorrelationResults) -> Iterator[str]:
             f"Folding events lead from the unfolded core ({folding.cores[0]:.4g}) to the folded "
             f"core ({folding.cores[1]:.4g}) of {name}."
         )
-    if not len(folding.paths):
+    if results.markov:
+        yield model_methods(results.markov, results.feature_kind)
+    if not len(folding.basis.paths):
         return
-    yield _TIMINGS[folding.timing]
+    yield _TIMINGS[folding.timing].format(_SIGN_TEST * (not results.markov))
+    if results.markov:
+        return
     yield "The order of unfolding is the same with time reversed."
     if (n_replicas := len(set(main_direction(folding).replicas.tolist()))) > 1:
         yield (
@@ -136,7 +145,11 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
             f"{results.effective_frames:,.0f} effective frames (Kish)."
         )
     states = _states(results) if results.folding else []
-    mechanism = [_MECHANISM] * (results.parameters["within"] == "paths" and results.folds)
+    has_mechanism = (
+        bool(results.parameters["within"] == "paths" or results.markov) and results.folds
+    )
+    test = _MODELLED_ROUTES if results.markov else "p ≤ 0.01 against uniform numbers"
+    mechanism = [_MECHANISM.format(test)] * has_mechanism
     evidence = [_EVIDENCE] if tested and results.clusters else []
     return " ".join(
         [

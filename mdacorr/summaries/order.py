@@ -12,24 +12,24 @@ from ..folding import FoldingPathways
 from ..folding.order import FormationOrder
 from ..folding.timing import LEAST_RISE
 from ..mechanism.obstacles import obstacles
-from ..mechanism.routes import find_routes
+from ..mechanism.routes import Route, find_routes
 from .folding import describe_events
-from .routes import describe_routes
+from .markov import cases_of
 
 _FEW_EVENTS = 10
 _FLICKERS = 0.3
 
 
-def _describe_place(shares: pd.DataFrame, place: str, verb: str) -> str:
-    ranked = shares.sort_values(place, ascending=False, kind="stable")
+def _describe_place(folding: FormationOrder, place: str, verb: str) -> str:
+    ranked = folding.shares.sort_values(place, ascending=False, kind="stable")
     leader, *others = (row for _, row in ranked[ranked[place] > 0].head(2).iterrows())
 
     def interval(row: pd.Series) -> str:
         return f"{100 * row[f'{place}_low']:.0f}–{percent(row[f'{place}_high'])}"
 
     text = (
-        f"Cluster {leader.name} {verb}s {place} in {percent(leader[place])} of the events "
-        f"(95 % interval {interval(leader)})"
+        f"Cluster {leader.name} {verb}s {place} in {percent(leader[place])} of the "
+        f"{cases_of(folding)} (95 % interval {interval(leader)})"
     )
     for second in others:
         text += f", and cluster {second.name} in {percent(second[place])} ({interval(second)})"
@@ -52,7 +52,7 @@ def _why_unranked(unfolded: float, folded: float) -> tuple[str, str]:
 
 def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
     """Name the clusters that do not form with the protein."""
-    levels = folding.shares[["unfolded_level", "folded_level"]][~folding.formation.takes_part]
+    levels = folding.shares[["unfolded_level", "folded_level"]][~folding.basis.formation.takes_part]
     groups = defaultdict(list)
     for number, (unfolded, folded) in levels.iterrows():
         groups[_why_unranked(unfolded, folded)].append(number)
@@ -69,9 +69,8 @@ def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
 
 
 def _describe_leaders(folding: FormationOrder, verb: str) -> Iterator[str]:
-    shares = folding.shares
-    yield _describe_place(shares, "first", verb)
-    yield _describe_place(shares, "last", verb)
+    yield _describe_place(folding, "first", verb)
+    yield _describe_place(folding, "last", verb)
     yield from describe_flicker(folding)
 
 
@@ -88,20 +87,29 @@ def describe_order(
     folding: FormationOrder, brief: bool = False, routes: Iterable[str] = ()
 ) -> Iterator[str]:
     """``brief`` leaves out the details that change no conclusion."""
-    n_events, n_clusters = folding.formation_frames.shape
+    basis, cases = folding.basis, cases_of(folding)
+    n_events, n_clusters = basis.formation_frames.shape
     if not n_events or folding.only_fluctuates or folding.runs_are_short or folding.domains:
         return
     verb, noun = ("break", "breaking") if folding.is_unfolding else ("form", "formation")
     if n_clusters < 2:
         yield f"An order of {noun} needs at least two clusters."
         return
-    shares, has_time = folding.shares, folding.formation_frames >= 0
-    timed = has_time.any(axis=1).sum()
+    shares, has_time = folding.shares, basis.formation_frames >= 0
+    timed, these = (
+        has_time.any(axis=1).sum(),
+        "these events" if basis is folding else f"the {cases}",
+    )
     if not timed:
-        yield f"No cluster {verb}s during these events, so there is no order."
+        yield f"No cluster {verb}s during {these}, so there is no order."
     elif has_time.any(axis=0).sum() == 1:
         number = shares.index[has_time.any(axis=0)][0]
-        yield f"Only cluster {number} {verb}s during these events, so there is no order."
+        yield f"Only cluster {number} {verb}s during {these}, so there is no order."
+    elif not folding.resolved and basis is not folding:
+        yield (
+            f"The model's steps are too long to resolve the order: {percent(folding.tied_share)} "
+            "of the pairs of clusters tie. Try a shorter lag."
+        )
     elif not folding.resolved:
         midway = int(np.median(folding.frames_midway(folding.events)))
         yield (
@@ -119,12 +127,37 @@ def describe_order(
         if timed < _FEW_EVENTS:
             yield "With so few events the order is tentative."
     yield from _describe_bystanders(folding)
+    if basis is not folding:  # its paths cannot be counted
+        return
     ranked = shares if folding.timing == "states" else shares[folding.formation.takes_part]
     for column, state in (("preformed", "formed throughout"), ("unformed", "left unformed")):
         counts = ranked[column][ranked[column] > 0]
         if len(counts) and not brief:
-            cases = listing(f"cluster {number} in {count}" for number, count in counts.items())
-            yield f"Not ranked because {state}: {cases} of the {counted(n_events, 'event')}."
+            where = listing(f"cluster {number} in {count}" for number, count in counts.items())
+            yield f"Not ranked because {state}: {where} of the {counted(n_events, 'event')}."
+
+
+def describe_routes(routes: list[Route], backwards: bool) -> Iterator[str]:
+    """``backwards`` tells them as unfolding."""
+    orders = [(route.order + 1).tolist()[:: -1 if backwards else 1] for route in routes]
+    texts, verb = (
+        [" > ".join(map(str, order)) for order in orders],
+        "break" if backwards else "form",
+    )
+    total = sum(len(route.paths) for route in routes)
+    paths = f"{total:,} paths" if total else "model's paths"
+    if len(routes) == 1:
+        mean = f"; on average the clusters {verb} in the order {texts[0]}" * bool(texts[0])
+        yield f"The {paths} do not fall into separate routes{mean}."
+    elif routes:
+        yield f"The {paths} take {len(routes)} routes."
+        for number, (route, order, text) in enumerate(zip(routes, orders, texts), 1):
+            limits = f"{100 * route.low:.0f}–{percent(route.high)}"
+            how = "its clusters keep no clear order"
+            if order:
+                how = f"it {verb}s cluster {order[0]} first and cluster {order[-1]} last ({text})"
+            share = f"{percent(route.share)} of them (95 % interval {limits})"
+            yield f"Route {number} has {share}; {how}."
 
 
 def routes_in_words(folding: FoldingPathways) -> Iterator[str]:
@@ -135,16 +168,17 @@ def routes_in_words(folding: FoldingPathways) -> Iterator[str]:
 
 def main_direction(folding: FoldingPathways) -> FoldingPathways:
     """The unfolding, if the run does little else, as under heat or force."""
-    is_mostly_back = len(folding.unfolding_events) > 2 * len(folding.events) and not folding.given
+    basis = folding.basis
+    is_mostly_back = len(basis.unfolding_events) > 2 * len(basis.events) and not folding.given
     return folding.unfolding if is_mostly_back else folding
 
 
 def describe_way_back(folding: FoldingPathways) -> Iterator[str]:
     """The order of unfolding in a run that also folds, if there are enough events for one."""
-    if main_direction(folding) is not folding or len(folding.unfolding_events) < _FEW_EVENTS:
+    if main_direction(folding) is not folding or len(folding.basis.unfolding_events) < _FEW_EVENTS:
         return
     if (back := folding.unfolding).leaders:
-        first, last = (_describe_place(back.shares, place, "break") for place in ("first", "last"))
+        first, last = (_describe_place(back, place, "break") for place in ("first", "last"))
         yield f"In unfolding, c{first[1:]}"
         yield last
 

@@ -99,9 +99,8 @@ class Summary:
             and not results.timeline.is_ordered
             and results.folding.course.two_states
         )
-        return (
-            mechanism_of(results) if is_sampled or results.parameters["within"] == "paths" else None
-        )
+        is_asked = is_sampled or results.markov or results.parameters["within"] == "paths"
+        return mechanism_of(results) if is_asked else None
 
     @cached_property
     def _routes(self) -> list[str]:

@@ -1,0 +1,91 @@
+"""A Markov model and its checks, in sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._support.messages import counted, listing, percent
+from ..features.kind import FeatureKind
+from ..folding.order import FormationOrder
+from ..markov.estimation import N_RESAMPLES
+from ..markov.microstates import DIMENSIONS
+from ..markov.model import LEVEL_REACH, MarkovModel
+from ..markov.pathways import ModelledPathways
+from ..results.modelling import MOST_FEATURES, TIGHT_CAPS
+from ..results.within import CAP
+from ..timeline.units import format_time
+
+_FEW_CROSSING = 20
+TRY_A_MODEL = "lag= (--lag) joins such runs in a Markov model"
+_REVERSIBLE = (
+    "The model takes the dynamics to be reversible, so unfolding is folding backwards. If the runs "
+    "only fold, as after a quench, its free energies and times rest on their few steps back."
+)
+
+
+def cases_of(folding: FormationOrder) -> str:
+    """What the shares of the order are shares of."""
+    return "model's paths" if isinstance(folding, ModelledPathways) else "events"
+
+
+def name_model(model: MarkovModel) -> str:
+    return f"a Markov model of {counted(len(model.lengths), 'run')}"
+
+
+def describe_crossing(folding: ModelledPathways) -> Iterator[str]:
+    if (count := folding.kinetics.n_crossing) < _FEW_CROSSING:
+        yield (
+            f"One part of the barrier is crossed only about {counted(count, 'time')}, so all this "
+            "is tentative: start more runs between the two states."
+        )
+
+
+def _describe_level(model: MarkovModel, unit: str) -> str:
+    lags, times = model.slowest_beyond().T * model.lag_time / model.lag
+    at = [
+        f"{format_time(time, unit, 2)} at a lag of {format_time(lag, unit)}"
+        for lag, time in zip(lags, times)
+    ]
+    if model.has_levelled_off:
+        return f"Its slowest time has levelled off: {at[0]}, and {at[-1]}."
+    if model.slowest_beyond()[-1, 0] < LEVEL_REACH * model.lag:
+        cause = "The runs are too short to test its slowest time at four times the lag"
+    elif model.is_flat:
+        cause = "The runs are too few to tell whether its slowest time has levelled off"
+    else:
+        furthest = np.nan_to_num(np.abs(np.log(times / times[0]))).argmax()
+        cause = f"Its slowest time has not levelled off ({at[0]}, but {at[furthest]})"
+    return f"{cause}, so its times are only lower bounds."
+
+
+def describe_model(folding: ModelledPathways, cores: str) -> Iterator[str]:
+    model, unit = folding.kinetics.model, folding.states.time_unit
+    lag = counted(model.lag, "frame") + f" ({format_time(model.lag_time, unit)})" * (
+        unit != "frames"
+    )
+    yield (
+        f"Folding{cores} is taken from {name_model(model)}, at a lag of {lag}. Its "
+        f"{model.n_states} connected states hold {percent(np.floor(100 * model.connected) / 100)} "
+        f"of the {len(model.states):,} frames."
+    )
+    yield _describe_level(model, unit)
+    yield _REVERSIBLE
+    yield from describe_crossing(folding)
+
+
+def model_methods(model: MarkovModel, kind: FeatureKind) -> str:
+    caps = f", each capped at {listing((*TIGHT_CAPS, CAP))} times its cutoff," * (
+        kind.cutoffs is not None and kind.periods is None
+    )
+    return (
+        "With deeptime (Hoffmann et al., Mach. Learn.: Sci. Technol. 2022, 3, 015009), up to "
+        f"{MOST_FEATURES} features{caps} were reduced by TICA to at most {DIMENSIONS} dimensions "
+        f"(kinetic map) and cut into {model.states.max() + 1} states by k-means. A reversible "
+        f"Markov model was estimated at a lag of {counted(model.lag, 'frame')} on the "
+        f"{model.n_states} connected ones. Frames were weighted by its populations; on the paths "
+        "also by 2q(1 − q), and in the unfolded and folded stays by (1 − q)² and q², with the "
+        "committor q between the cores. Times follow from the reactive flux, and orders from "
+        "paths that were drawn from the model and filled with real frames. Intervals are the "
+        f"central 95 % of {N_RESAMPLES} models estimated again from reweighted runs (Bayesian "
+        "bootstrap), with the states and cores fixed."
+    )
