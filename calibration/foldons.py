@@ -200,14 +200,14 @@ def heated(seed, n_runs=20):
     return _run(random, network, route, walks)
 
 
-def short_runs(seed, kind="one route", n_runs=600, path_time=60.0):
-    """Runs of a third of a path, which start evenly along it, as in adaptive sampling."""
+def short_runs(seed, kind="one route", n_runs=600, path_time=60.0, n_frames=20):
+    """Runs of a third of a path, or ``n_frames``, started evenly along it."""
     random = np.random.default_rng(seed)
     network, route = draw_network(random, kind, 30, path_time)
     chances = network.populations / np.bincount(_COUNT, network.populations)[_COUNT]
     starts = random.choice(len(chances), n_runs, p=chances / chances.sum())
-    walks = [network.walk(random, start, n_frames=path_time / 3) for start in starts]
-    return _run(random, network, route, walks)
+    walks = [network.walk(random, start, n_frames=n_frames) for start in starts]
+    return _run(random, network, route, walks, random.uniform(0.6, 0.8) * (kind == KINDS[-1]))
 
 
 def two_domains(seed, wait=30):

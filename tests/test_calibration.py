@@ -3,7 +3,7 @@
 import pytest
 from scipy.stats import binomtest
 
-from calibration import clusters, ensembles, folding, mechanism, time_order, whole_product
+from calibration import clusters, ensembles, folding, markov, mechanism, time_order, whole_product
 from calibration.harness import Trials
 
 
@@ -14,6 +14,7 @@ from calibration.harness import Trials
         (whole_product.unfolding_only, 0.04),
         (whole_product.no_order_to_give, 0.05),
         (mechanism.mechanism, 0.04),
+        (markov.short_runs, 0.02),
         (time_order.samples, 0.04),
         (time_order.swaps, 0.05),
         (clusters.slow_weights, 0.05),
@@ -32,6 +33,8 @@ from calibration.harness import Trials
     ids=lambda value: getattr(value, "__name__", ""),
 )
 def test_no_rate_is_significantly_beyond_its_target(check, scale):
+    if check is markov.short_runs:
+        pytest.importorskip("deeptime")
     rates = [rate for rate in check(Trials(0, scale)) if rate.at_most or rate.at_least]
     assert rates
     for rate in (rate for rate in rates if not rate.is_share):

@@ -1,0 +1,107 @@
+"""Markov models over runs of a third of a path, against the networks' exact mechanism."""
+
+from functools import partial
+
+import numpy as np
+
+from mdacorr import folding_mechanism
+from mdacorr.markov.model import NoModelError
+
+from . import foldons
+from .harness import Rate
+from .mechanism import exact_free_energy
+from .whole_product import fold, judge_leaders, rand_index, summary_of
+
+LAG = 3
+
+
+def _trial(kind, seed, lag=LAG, **planted):
+    results = fold(run := foldons.short_runs(seed, kind, **planted), lag=lag)
+    found, network, owners = folding_mechanism(results), run.network, run.chain.owners
+    energy, is_foldon = found.estimates.loc["free_energy"], owners < foldons.N_FOLDONS
+    return (
+        rand_index(results, run),
+        *judge_leaders(summary_of(results), results, run, network.leaders),
+        np.corrcoef(found.phi["phi"][is_foldon], network.phi[owners[is_foldon]])[0, 1],
+        network.committor[run.states[found.transition_frames]].mean(),
+        energy["low"] <= exact_free_energy(run, results.folding.cores) <= energy["high"],
+        len(found.routes) > 1,
+        *_judge_time(found, network),
+    )
+
+
+def _judge_time(found, network):
+    """Whether it is an estimate; one off by over a factor of two; a lower bound too high."""
+    value, low, _ = found.estimates.loc["folding_time"] / network.folding_time
+    return value > 0, abs(np.log2(value)) > 1, np.isnan(value) and low > 1
+
+
+def _time_trial(lag, n_frames, seed):
+    run = foldons.short_runs(seed, foldons.KINDS[seed % 4], n_frames=n_frames)
+    results = fold(run, lag=lag)
+    return _judge_time(folding_mechanism(results), run.network)
+
+
+def short_runs(trials):
+    found = {kind: trials(partial(_trial, kind), 50) for kind in foldons.KINDS[:4]}
+    index, _, clearly, _, committor, covers, _, given, off, too_high = np.hstack(
+        list(found.values())
+    )
+    yield Rate(
+        "clusters against foldons, mean adjusted Rand index",
+        "all four",
+        index,
+        at_least=0.85,
+        is_share=False,
+    )
+    for kind, (index, right, _, phi, _, _, split, *_) in found.items():
+        target = 0.9 if kind == "one route" else None
+        yield Rate(
+            "clusters against foldons, mean adjusted Rand index", kind, index, is_share=False
+        )
+        yield Rate("first and last foldon right", kind, right, at_least=target)
+        yield Rate("Φ: mean correlation", kind, phi, at_least=target, is_share=False)
+        yield Rate("two routes claimed", kind, split)
+    yield Rate(
+        "first or last foldon wrong, with clear intervals", "all four", clearly, at_most=0.03
+    )
+    yield Rate(
+        "mean committor of the transition frames", "all four", committor, 0.65, 0.35, is_share=False
+    )
+    yield Rate("interval of the free energy covers", "all four", covers)
+    yield Rate("folding time given as an estimate", "all four", given)
+    yield Rate("an estimate that is off by more than a factor of two", "all four", off, at_most=0.1)
+    yield Rate("a lower bound above the folding time", "all four", too_high, at_most=0.05)
+
+
+def model_times(trials):
+    """With longer lags and runs, where the slowest time can level off."""
+    cases = (6, 20), (15, 60), (30, 120), (45, 240)
+    found = [trials(partial(_time_trial, lag, n_frames), 32) for lag, n_frames in cases]
+    for (lag, n_frames), (given, _, _) in zip(cases, found):
+        yield Rate(
+            "folding time given as an estimate", f"runs of {n_frames} frames, lag {lag}", given
+        )
+    given, off, too_high = np.hstack(found).astype(bool)
+    yield Rate("off by more than a factor of two", "those estimates", off[given], at_most=0.1)
+    yield Rate("above the folding time", "the lower bounds", too_high[~given], at_most=0.05)
+
+
+def few_runs(trials):
+    _, right, clearly, *_ = np.hstack(
+        [trials(partial(_few_trial, kind), 20) for kind in foldons.KINDS[:4]]
+    )
+    yield Rate("first and last foldon right", "only 150 runs", right)
+    yield Rate(
+        "first or last foldon wrong, with clear intervals", "only 150 runs", clearly, at_most=0.03
+    )
+
+
+def _few_trial(kind, seed):
+    try:
+        return _trial(kind, seed, n_runs=150)[:3]
+    except NoModelError:
+        return 0, False, False
+
+
+CHECKS = [short_runs, model_times, few_runs]
