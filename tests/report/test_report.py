@@ -195,4 +195,4 @@ def test_a_folded_protein_leads_with_motions_and_has_no_digits(data):
 def test_many_clusters_are_tucked_away_and_the_page_stays_small():
     results = mdacorr.from_table(correlated_series(300, [5] * 100, 1500))
     page = render_report(Summary(results, evidence=False))
-    assert "The other 88 clusters" in page and len(page) < 15e6
+    assert "The other clusters (88)" in page and len(page) < 15e6
