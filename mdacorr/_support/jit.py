@@ -59,14 +59,17 @@ def kernel(function: Callable) -> Callable:
     return _compile(function)
 
 
-def inline_kernel(function: Callable) -> Callable:
-    """A small strict kernel that becomes part of those that call it."""
-    return _compile(function, forceinline=True)
-
-
 def fast_kernel(function: Callable) -> Callable:
     """Compile on first use, free to vectorise. The data must hold no NaN or infinity."""
     return _compile(function, fastmath=True)
+
+
+#: The same two for what only other kernels call. That saves compiling a wrapper for Python,
+#: and a call from there would crash.
+inner_kernel = partial(_compile, no_cpython_wrapper=True)
+fast_inner_kernel = partial(inner_kernel, fastmath=True)
+#: A small strict one that becomes part of those that call it.
+inline_kernel = partial(inner_kernel, forceinline=True)
 
 
 def run_threaded(

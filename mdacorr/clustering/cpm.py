@@ -22,10 +22,12 @@ _SHAKING_BUDGET, _QUICK_SHAKING_BUDGET = 2e9, 1e7
 
 
 @kernel
-def _components(matrix: np.ndarray, level: float) -> np.ndarray:
+def _label_components(
+    matrix: np.ndarray, level: float, labels: np.ndarray, stack: np.ndarray
+) -> None:
     """Connected components of the entries above ``level``; SciPy would copy them all first."""
     n = len(matrix)
-    labels, stack = np.full(n, -1), np.empty(n, np.int64)
+    labels[:] = -1
     for root in range(n):
         if labels[root] < 0:
             labels[root], stack[0], height = root, root, 1
@@ -36,7 +38,6 @@ def _components(matrix: np.ndarray, level: float) -> np.ndarray:
                     if row[other] > level and labels[other] < 0:
                         labels[other], stack[height] = root, other
                         height += 1
-    return labels
 
 
 @kernel
@@ -64,7 +65,7 @@ def _undecided(
 
     Small components come first: if time runs out, it is for those least likely to be solved.
     """
-    labels[:] = _components(matrix, gamma + 0.5 / _DIGITS)
+    _label_components(matrix, gamma + 0.5 / _DIGITS, labels, np.empty_like(labels))
     large = np.flatnonzero(np.bincount(labels)[labels] > 2)
     for group in sorted(groups_of(labels[large]), key=len) if len(large) else ():
         precision = np.float64 if len(group) <= LARGEST_IN_DOUBLE_PRECISION else np.float32

@@ -79,15 +79,18 @@ def checked_similarity(values: ArrayLike) -> np.ndarray:
 
 
 @kernel
-def block_sums(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """The sum of the off-diagonal entries between every two groups; label −1 is left out."""
-    sums = np.zeros((labels.max() + 1, labels.max() + 1))
+def _add_blocks(matrix: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
     for i in range(len(labels)):
         if labels[i] >= 0:
             row = sums[labels[i]]
             for j in range(len(labels)):
                 if labels[j] >= 0 and j != i:
                     row[labels[j]] += matrix[i, j]
+
+
+def block_sums(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The sum of the off-diagonal entries between every two groups; label −1 is left out."""
+    _add_blocks(matrix, labels, sums := np.zeros((labels.max() + 1, labels.max() + 1)))
     return sums
 
 
@@ -104,10 +107,10 @@ def block_means(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _sums_by_cluster(
-    matrix: np.ndarray, labels: np.ndarray, order: np.ndarray, gamma: float
-) -> np.ndarray:
-    sums, first = np.zeros(labels.max() + 1), 0
+def _add_by_cluster(
+    matrix: np.ndarray, labels: np.ndarray, order: np.ndarray, gamma: float, sums: np.ndarray
+) -> None:
+    first = 0
     for slot in range(len(order)):
         label, row, total = labels[order[slot]], matrix[order[slot]], 0.0
         first = first if labels[order[first]] == label else slot
@@ -115,7 +118,6 @@ def _sums_by_cluster(
             for other in order[first:slot]:
                 total += row[other] - gamma
             sums[label] += total
-    return sums
 
 
 def cpm_quality(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> float:
@@ -125,7 +127,9 @@ def cpm_quality(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> float:
 
 def cluster_qualities(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> np.ndarray:
     """Each cluster's own share of Φ."""
-    return _sums_by_cluster(matrix, labels, np.argsort(labels, kind="stable"), gamma)
+    sums = np.zeros(labels.max() + 1)
+    _add_by_cluster(matrix, labels, np.argsort(labels, kind="stable"), gamma, sums)
+    return sums
 
 
 @kernel

@@ -6,13 +6,13 @@ two vectorised rows, and rating a node one look at each cluster.
 
 import numpy as np
 
-from .._support.jit import fast_kernel
+from .._support.jit import fast_inner_kernel, fast_kernel
 from .matrix import compact
 
 _TINY = 1e-9
 
 
-@fast_kernel
+@fast_inner_kernel
 def _move(gains: np.ndarray, state: tuple, node: int, target: int) -> float:
     """Move a node, mark those who may now be better off elsewhere, and return the change in Φ."""
     labels, sizes, pull, unsettled = state
@@ -31,7 +31,7 @@ def _move(gains: np.ndarray, state: tuple, node: int, target: int) -> float:
     return change
 
 
-@fast_kernel
+@fast_inner_kernel
 def _empty_cluster(sizes: np.ndarray) -> int:
     cluster = 0
     while sizes[cluster]:
@@ -39,11 +39,13 @@ def _empty_cluster(sizes: np.ndarray) -> int:
     return cluster
 
 
-@fast_kernel
+@fast_inner_kernel
 def _settle(gains: np.ndarray, state: tuple, order: np.ndarray) -> tuple[float, int]:
     """Move marked nodes to their best cluster until none is left; return the gain and the work."""
     labels, sizes, pull, unsettled = state
-    total, work, busy, in_use = 0.0, 0, True, labels.max() + 1
+    total, work, busy, in_use = 0.0, 0, True, len(sizes)
+    while not sizes[in_use - 1]:
+        in_use -= 1
     while busy:
         busy = False
         for node in order:
@@ -62,16 +64,21 @@ def _settle(gains: np.ndarray, state: tuple, order: np.ndarray) -> tuple[float, 
     return total, work
 
 
-@fast_kernel
+@fast_inner_kernel
 def _shake(gains: np.ndarray, state: tuple, draw: np.ndarray) -> float:
     """Around a random node, merge two clusters or found a new one; return the change in Φ."""
     labels, sizes = state[0], state[1]
     node = int(draw[0] * len(labels))
     row, home, change = gains[node], labels[node], 0.0
-    friends = np.flatnonzero(row > 0)
-    if len(friends) == 0:
+    n_friends = 0
+    for other in range(len(labels)):
+        n_friends += row[other] > 0
+    if n_friends == 0:
         return change
-    friend = friends[int(draw[1] * len(friends))]
+    friend, to_pass = -1, int(draw[1] * n_friends)
+    while to_pass >= 0:
+        friend += 1
+        to_pass -= row[friend] > 0
     merging = draw[2] < 0.4 and labels[friend] != home
     target = labels[friend] if merging else _empty_cluster(sizes)
     for other in range(len(labels)):

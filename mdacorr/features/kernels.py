@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._support.jit import fast_kernel
-from ..trajectory.boxes import OPEN_EDGE, box_at, lattice_shift, nearest_image
+from .._support.jit import fast_inner_kernel, fast_kernel
+from ..trajectory.boxes import box_at, lattice_shift, nearest_image
 
 _FAR = np.float32(1e30)
 
 
-@fast_kernel
+@fast_inner_kernel
 def _squared(xyz: np.ndarray, a: int, b: int, frame: int) -> float:
     dx = xyz[a, 0, frame] - xyz[b, 0, frame]
     dy = xyz[a, 1, frame] - xyz[b, 1, frame]
@@ -16,7 +16,7 @@ def _squared(xyz: np.ndarray, a: int, b: int, frame: int) -> float:
     return dx * dx + dy * dy + dz * dz
 
 
-@fast_kernel
+@fast_inner_kernel
 def _least_direct(
     xyz: np.ndarray, first: np.ndarray, second: np.ndarray, least: np.ndarray
 ) -> None:
@@ -31,7 +31,7 @@ def _least_direct(
                 least[frame] = min(least[frame], from_a, from_b)
 
 
-@fast_kernel
+@fast_inner_kernel
 def _least_of_images(
     xyz: np.ndarray, first: np.ndarray, second: np.ndarray, boxes: np.ndarray, least: np.ndarray
 ) -> None:
@@ -60,18 +60,18 @@ def _least_of_images(
                     least[frame] = min(least[frame], x * x + y * y + z * z)
 
 
-@fast_kernel
+@fast_inner_kernel
 def least_squared(
     xyz: np.ndarray,
     first: np.ndarray,
     second: np.ndarray,
-    boxes: np.ndarray,
+    boxes: np.ndarray | None,
     images: bool,
     least: np.ndarray,
 ) -> None:
     """Set ``least`` to the least squared distance between two groups of atoms, by frame."""
     least[:] = _FAR
-    if images:
+    if boxes is not None and images:
         _least_of_images(xyz, first, second, boxes, least)
     else:
         _least_direct(xyz, first, second, least)
@@ -80,7 +80,7 @@ def least_squared(
 @fast_kernel
 def least_distances(
     xyz: np.ndarray,
-    boxes: np.ndarray,
+    boxes: np.ndarray | None,
     members: np.ndarray,
     starts: np.ndarray,
     pairs: np.ndarray,
@@ -89,17 +89,16 @@ def least_distances(
     """``(pairs, frames)`` least distances between groups ``members[starts[i]:starts[i + 1]]``."""
     distances = np.empty((len(pairs), xyz.shape[2]), np.float32)
     least = np.empty(xyz.shape[2], np.float32)
-    periodic = boxes[0].min() < OPEN_EDGE
     for pair in range(len(pairs)):
         i, j = pairs[pair, 0], pairs[pair, 1]
         first, second = members[starts[i] : starts[i + 1]], members[starts[j] : starts[j + 1]]
-        least_squared(xyz, first, second, boxes, periodic and by_image[pair], least)
+        least_squared(xyz, first, second, boxes, by_image[pair], least)
         for frame in range(len(least)):
             distances[pair, frame] = np.sqrt(least[frame])
     return distances
 
 
-@fast_kernel
+@fast_inner_kernel
 def _bond(xyz: np.ndarray, start: int, end: int, frame: int) -> tuple[float, float, float]:
     return (
         np.float64(xyz[end, 0, frame] - xyz[start, 0, frame]),

@@ -34,9 +34,12 @@ class Formation:
 
 @kernel
 def _sums(counts: np.ndarray, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
-    sums = np.zeros(len(firsts), np.int64)
+    sums = np.empty(len(firsts), np.int64)
     for row in range(len(firsts)):
-        sums[row] = counts[firsts[row] : lasts[row] + 1].sum()
+        own, total = counts[firsts[row] : lasts[row] + 1], 0
+        for frame in range(len(own)):
+            total += own[frame]
+        sums[row] = total
     return sums
 
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._support.jit import fast_kernel, kernel
+from .._support.jit import fast_inner_kernel, kernel
 
 # n ln n for the small counts that fill most of a histogram.
 _WEIGHTED_LOGS = np.arange(1024) * np.log(np.arange(1024).clip(1))
 
 
-@fast_kernel
+@fast_inner_kernel
 def _entropy(weights: np.ndarray, total: float) -> float:
     weighted_logs = 0.0
     for weight in weights:
@@ -17,7 +17,7 @@ def _entropy(weights: np.ndarray, total: float) -> float:
     return np.log(total) - weighted_logs / total
 
 
-@fast_kernel
+@fast_inner_kernel
 def _jensen_shannon(joint: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> float:
     total = rows.sum()
     divergence = 0.0
@@ -31,7 +31,7 @@ def _jensen_shannon(joint: np.ndarray, rows: np.ndarray, columns: np.ndarray) ->
     return divergence / 2
 
 
-@fast_kernel
+@fast_inner_kernel
 def _blur(grid: np.ndarray, width: float, stride: int) -> np.ndarray:
     """Gaussian blur of a flattened grid along the direction whose step is ``stride`` cells."""
     reach = int(3 * width + 0.5)
@@ -47,7 +47,7 @@ def _blur(grid: np.ndarray, width: float, stride: int) -> np.ndarray:
     return blurred
 
 
-@fast_kernel
+@fast_inner_kernel
 def _kernel_density(counts: np.ndarray, width: float) -> np.ndarray:
     """Convolve with a Gaussian shaped like the data's covariance, as Scott's rule asks.
 

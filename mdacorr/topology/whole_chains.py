@@ -24,14 +24,15 @@ def _link_within_residues(
 
     Its links are bonds, so it holds for a lipid longer than half the box too.
     """
-    order, parent = np.empty(len(points), np.int64), np.full(len(points), -1)
-    distance, reached = np.full(len(points), 1e30), np.zeros(len(points), np.bool_)
+    order, parent = np.empty(len(points), np.int64), np.empty(len(points), np.int64)
+    distance = np.empty(len(points))  # below 0 once an atom is reached
+    parent[:], distance[:] = -1, 1e30
     for residue in range(len(starts) - 1):
         newest = starts[residue]
         for slot in range(starts[residue], starts[residue + 1]):
-            order[slot], reached[newest], nearest = newest, True, -1
+            order[slot], distance[newest], nearest = newest, -1, -1
             for atom in range(starts[residue], starts[residue + 1]):
-                if reached[atom]:
+                if distance[atom] < 0:
                     continue
                 dx = points[atom, 0] - points[newest, 0]
                 dy = points[atom, 1] - points[newest, 1]

@@ -20,6 +20,10 @@ class Block:
     boxes: np.ndarray
     count: int
 
+    def boxes_if(self, images: bool) -> np.ndarray | None:
+        """Given ``None``, the kernels leave out the code for images, which is slow to compile."""
+        return self.boxes if images and self.boxes[0].min() < OPEN_BOX[0] else None
+
 
 @dataclass
 class RawBlock:
@@ -84,6 +88,6 @@ class Gatherer:
                 f"{'the structure' if frames is None else f'frame {frames[lane]}'}, as when a "
                 "simulation blows up. Leave such frames out, with start= or stop=."
             )
-        if (block.boxes[0] < OPEN_BOX[0]).any():
-            unwrap(block.xyz, self._parents, block.boxes)
+        if (least := block.boxes.min(axis=1))[0] < OPEN_BOX[0]:
+            unwrap(block.xyz, self._parents, block.boxes, min(least[0], least[2], least[5]) / 2)
         return block

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._support.jit import fast_kernel, kernel
+from .._support.jit import fast_inner_kernel, fast_kernel, inner_kernel, kernel
 
 # Thinner boxes are placeholders, or cells too small to tell a bond from its image.
 _THINNEST_BOX = 8.0
@@ -11,7 +11,7 @@ OPEN_EDGE = 1e7
 OPEN_BOX = np.array([OPEN_EDGE, 0, OPEN_EDGE, 0, 0, OPEN_EDGE], np.float32)
 
 
-@kernel
+@inner_kernel
 def _cosine(degrees: float) -> float:
     return 0.0 if degrees == 90 else np.cos(np.radians(np.float64(degrees)))
 
@@ -33,7 +33,7 @@ def box_entries(dimensions: np.ndarray) -> np.ndarray:
     return entries
 
 
-@kernel
+@inner_kernel
 def _dot(vectors: np.ndarray, i: int, j: int) -> float:
     return (
         vectors[i, 0] * vectors[j, 0]
@@ -95,7 +95,7 @@ def safe_radius(box: np.ndarray) -> float:
     return float(box[[0, 2, 5]].min()) / 2
 
 
-@fast_kernel
+@fast_inner_kernel
 def lattice_shift(dx: float, dy: float, dz: float, box: tuple) -> tuple[float, float, float]:
     """The lattice vector to subtract. It gives the nearest image within the safe radius."""
     ax, bx, by, cx, cy, cz = box
@@ -105,7 +105,7 @@ def lattice_shift(dx: float, dy: float, dz: float, box: tuple) -> tuple[float, f
     return sheared + np.rint((dx - sheared) / ax) * ax, along_c * cy + along_b * by, along_c * cz
 
 
-@fast_kernel
+@fast_inner_kernel
 def nearest_image(dx: float, dy: float, dz: float, box: tuple) -> tuple[float, float, float]:
     """The shortest image of a vector, exact in any triclinic box."""
     ax, bx, by, cx, cy, cz = box
@@ -125,7 +125,7 @@ def nearest_image(dx: float, dy: float, dz: float, box: tuple) -> tuple[float, f
     return best
 
 
-@fast_kernel
+@fast_inner_kernel
 def box_at(boxes: np.ndarray, frame: int) -> tuple:
     return (
         boxes[0, frame],

@@ -7,10 +7,12 @@ from .boxes import box_at, lattice_shift
 
 
 @fast_kernel
-def unwrap(xyz: np.ndarray, parents: np.ndarray, boxes: np.ndarray) -> None:
-    """Move each atom of an ``(atoms, 3, frames)`` block to the image next to its parent."""
+def unwrap(xyz: np.ndarray, parents: np.ndarray, boxes: np.ndarray, limit: np.float32) -> None:
+    """Move each atom of an ``(atoms, 3, frames)`` block to the image next to its parent.
+
+    ``limit`` is the least of the boxes' safe radii.
+    """
     n_frames = xyz.shape[2]
-    limit = min(boxes[0].min(), boxes[2].min(), boxes[5].min()) / np.float32(2)
     for atom in range(len(parents)):
         if parents[atom] < 0:
             continue

@@ -6,18 +6,19 @@ a cell list, the tree is the same in every frame, and one walk serves the whole 
 
 import numpy as np
 
-from ..._support.jit import fast_kernel
-from ...trajectory.boxes import OPEN_EDGE, box_at, lattice_shift
+from ..._support.jit import fast_inner_kernel, fast_kernel
+from ...trajectory.boxes import box_at, lattice_shift
 from ..kernels import least_squared
 
 BOTH_SIDES = 3
 _ROUNDING = 0.01
 
 
-@fast_kernel
+@fast_inner_kernel
 def _enclose(points: np.ndarray, members: np.ndarray, sphere: np.ndarray) -> None:
     """Set ``sphere`` (centre and radius, by frame) around some atoms, or around some spheres."""
     share = np.float32(1 / len(members))
+    sphere[:] = 0
     for member in members:
         for axis in range(3):
             for frame in range(sphere.shape[1]):
@@ -34,12 +35,10 @@ def _enclose(points: np.ndarray, members: np.ndarray, sphere: np.ndarray) -> Non
             sphere[3, frame] = max(sphere[3, frame], reach)
 
 
-@fast_kernel
-def _ever_near(
-    a: np.ndarray, b: np.ndarray, boxes: np.ndarray, cutoff: float, images: bool
-) -> bool:
+@fast_inner_kernel
+def _ever_near(a: np.ndarray, b: np.ndarray, boxes: np.ndarray | None, cutoff: float) -> bool:
     near = False
-    if not images:
+    if boxes is None:
         for frame in range(a.shape[1]):
             dx = a[0, frame] - b[0, frame]
             dy = a[1, frame] - b[1, frame]
@@ -63,37 +62,35 @@ def _ever_near(
 def bounding_spheres(xyz: np.ndarray, members: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """``(nodes, 4, frames)``. Node k has the children 2k and 2k + 1, and group i is node n + i."""
     n = len(starts) - 1
-    spheres = np.zeros((2 * n, 4, xyz.shape[2]), np.float32)
+    spheres, children = np.empty((2 * n, 4, xyz.shape[2]), np.float32), np.empty(2, members.dtype)
     for node in range(2 * n - 1, 0, -1):
         if node >= n:
             _enclose(xyz, members[starts[node - n] : starts[node - n + 1]], spheres[node])
         else:
-            _enclose(spheres, np.arange(2 * node, 2 * node + 2).astype(np.uint64), spheres[node])
+            children[0], children[1] = 2 * node, 2 * node + 1
+            _enclose(spheres, children, spheres[node])
     return spheres
 
 
 @fast_kernel
 def candidate_pairs(
-    spheres: np.ndarray, boxes: np.ndarray, sides: np.ndarray, cutoff: float, images: bool
+    spheres: np.ndarray, boxes: np.ndarray | None, sides: np.ndarray, cutoff: float
 ) -> np.ndarray:
     """Pairs i < j of groups whose spheres come within ``cutoff`` in some frame.
 
     ``sides`` holds two bits for each group; a pair must have both between its two groups.
     """
     n = len(sides)
-    below = np.zeros(2 * n, np.int64)
+    below = np.empty(2 * n, np.int64)
     for node in range(2 * n - 1, 0, -1):
         below[node] = sides[node - n] if node >= n else below[2 * node] | below[2 * node + 1]
-    images = images and boxes[0].min() < OPEN_EDGE
     reach = np.float32(cutoff + _ROUNDING)
     pending = [(2 * node, 2 * node + 1) for node in range(1, n)]
     found = pending[:0]
     while len(pending):
         a, b = pending.pop()
         a, b = min(a, b), max(a, b)
-        if below[a] | below[b] == BOTH_SIDES and _ever_near(
-            spheres[a], spheres[b], boxes, reach, images
-        ):
+        if below[a] | below[b] == BOTH_SIDES and _ever_near(spheres[a], spheres[b], boxes, reach):
             if a >= n:
                 found.append((a - n, b - n))
             else:
@@ -105,7 +102,7 @@ def candidate_pairs(
     return pairs
 
 
-@fast_kernel
+@fast_inner_kernel
 def _within_reach(
     xyz: np.ndarray, atoms: np.ndarray, sphere: np.ndarray, cutoff: float, kept: np.ndarray
 ) -> np.ndarray:
@@ -127,7 +124,7 @@ def _within_reach(
 @fast_kernel
 def count_formed(
     xyz: np.ndarray,
-    boxes: np.ndarray,
+    boxes: np.ndarray | None,
     spheres: np.ndarray,
     members: np.ndarray,
     starts: np.ndarray,
@@ -143,11 +140,11 @@ def count_formed(
     """
     counts, least = np.zeros(len(pairs)), np.empty(xyz.shape[2], np.float32)
     kept, leaves = np.empty((2, len(members)), members.dtype), spheres[len(starts) - 1 :]
-    periodic, reach = boxes[0].min() < OPEN_EDGE, np.float32(limit + _ROUNDING)
+    reach = np.float32(limit + _ROUNDING)
     for pair in range(len(pairs)):
         i, j = pairs[pair, 0], pairs[pair, 1]
         first, second = members[starts[i] : starts[i + 1]], members[starts[j] : starts[j + 1]]
-        images = periodic and by_image[pair]
+        images = boxes is not None and by_image[pair]
         if not images:  # most atoms of a residue face away from the other one
             first = _within_reach(xyz, first, leaves[j], reach, kept[0])
             if not len(first):

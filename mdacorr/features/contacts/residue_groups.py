@@ -140,10 +140,8 @@ class ResidueGroups:
     def distances(self, block: Block, pairs: np.ndarray, images: bool = True) -> np.ndarray:
         """``(frames, pairs)`` distances for pairs of residue indices."""
         slots = np.ascontiguousarray(np.searchsorted(self.resindices, pairs))
-        by_image = self.by_image(pairs) & images
-        lanes = least_distances(
-            block.xyz, block.boxes, self._members, self._starts, slots, by_image
-        )
+        boxes, by_image = block.boxes_if(images and self._any_image), self.by_image(pairs)
+        lanes = least_distances(block.xyz, boxes, self._members, self._starts, slots, by_image)
         return lanes.T[: block.count]
 
     def sides(self, between: tuple[Collection[int], Collection[int]] | None) -> np.ndarray:
@@ -158,7 +156,7 @@ class ResidueGroups:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The residues' bounding spheres, and the places of the pairs that may touch."""
         spheres = bounding_spheres(block.xyz, self._members, self._starts)
-        slots = candidate_pairs(spheres, block.boxes, sides, cutoff, self._any_image)
+        slots = candidate_pairs(spheres, block.boxes_if(self._any_image), sides, cutoff)
         return spheres, slots[_far_enough(self._places[slots], min_separation)]
 
     def count_contacts(
@@ -175,7 +173,7 @@ class ResidueGroups:
         pairs, limit = self.resindices[slots], single_precision_limit(cutoff)
         counts = count_formed(
             block.xyz,
-            block.boxes,
+            block.boxes_if(self._any_image),
             spheres,
             *layout,
             slots,

@@ -11,7 +11,7 @@ from .. import internals
 from .base import ANGSTROM_PER_NM, DirectFile, UnreadableFrameError, read_exactly
 from .file_handles import OpenFile, ReadInto
 from .transposing import TILE, copy_fields, fill_lanes
-from .xtc_decoder import BAD_HEADER, NEEDS_ALL, PADDING, SOUND, decode_frames, stream_of
+from .xtc_decoder import BAD_HEADER, NEEDS_ALL, PADDING, SOUND, UNUSUAL, decode_frames, stream_of
 
 _TIME_AND_BOX = np.arange(12, 52)
 _LONGEST_HEADER = 96
@@ -109,6 +109,7 @@ class _XtcLoader:
         #: The bytes to read of each frame. It grows if that turns out to be too few.
         self._prefix = self._largest if self._wanted == xtc.n_atoms else 256 + 5 * self._wanted
         self._data = np.zeros(0, np.uint8)
+        self._general: bool | None = None
         self._rows = np.empty((TILE, 3 * (n_kept + 1)), np.float32)
         self._row_starts = np.arange(TILE) * self._rows.strides[0]
         self._columns = (12 * atoms.astype(np.int64)[:, None] + [0, 4, 8]).ravel()
@@ -135,10 +136,19 @@ class _XtcLoader:
             copy_fields(self._data, starts, _TIME_AND_BOX, heads[tile])
             wanted = n_atoms if in_full else self._wanted
             failed, status = decode_frames(
-                self._data, starts, counts, sizes[tile], n_atoms, wanted, self._rows[tile]
+                self._data,
+                starts,
+                counts,
+                sizes[tile],
+                n_atoms,
+                wanted,
+                self._rows[tile],
+                self._general,
             )
             if status == SOUND:
                 done, in_full = tile.stop, False
+            elif status == UNUSUAL:
+                done, self._general = done + failed, True
             elif status == NEEDS_ALL and not in_full:
                 done, in_full = done + failed, True
                 self._prefix = min(self._prefix * 5 // 4, self._largest)

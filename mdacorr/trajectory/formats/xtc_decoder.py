@@ -8,11 +8,12 @@ a run of atoms, each given as a small step from the one before.
 
 import numpy as np
 
-from ..._support.jit import inline_kernel, kernel
+from ..._support.jit import inline_kernel, inner_kernel, kernel
 from .byte_loads import high_product, swapped, word32, word64
 
-#: What became of a frame. NEEDS_ALL asks for all its bytes, and for all its atoms to be decoded.
-SOUND, NEEDS_ALL, BAD_HEADER, BAD_DATA = range(4)
+#: What became of a frame. NEEDS_ALL asks for all its bytes, and for all its atoms to be decoded,
+#: and UNUSUAL for the general decoder.
+SOUND, NEEDS_ALL, BAD_HEADER, BAD_DATA, UNUSUAL = range(5)
 #: Bytes that a buffer must have after its last frame: more than one group of atoms can take.
 PADDING = 160
 #: Magic number, atoms, step, time and box.
@@ -78,7 +79,7 @@ def _triple(
     return np.int64(x), np.int64(upper - x * size_y), np.int64(z)
 
 
-@kernel
+@inner_kernel
 def _bit_length(number: int) -> int:
     length = 0
     while number >> length:
@@ -86,7 +87,7 @@ def _bit_length(number: int) -> int:
     return length
 
 
-@kernel
+@inner_kernel
 def _width_of_product(size_x: int, size_y: int, size_z: int) -> int:
     area = size_x * size_y
     low = (area & 0xFFFFFF) * size_z
@@ -103,7 +104,7 @@ def _as_fields(number: np.uint64, sizes: tuple, reciprocals: tuple) -> np.uint64
     return number + upper * (base - sizes[1]) + x * (base * (base - sizes[0]))
 
 
-@kernel
+@inner_kernel
 def _walk_usual(
     data: np.ndarray,
     stream: tuple,
@@ -261,11 +262,13 @@ def decode_frames(
     n_atoms: int,
     wanted: int,
     rows: np.ndarray,
+    general: bool | None,
 ) -> tuple[int, int]:
     """Fill a row with each frame's coordinates in nm. Returns the first that fails, and how.
 
     Of the ``sizes`` bytes that each frame has in its file, ``loaded`` are in ``data``. Nothing
-    beyond them and the PADDING is read, whatever they hold.
+    beyond them and the PADDING is read, whatever they hold. With ``general=None`` the general
+    decoder, which most files never need, is not even compiled.
     """
     words = np.empty(wanted + _LONGEST_USUAL_RUN + 1, np.uint64)
     for frame in range(len(starts)):
@@ -283,7 +286,9 @@ def decode_frames(
         stream = (start + offset, min(start + loaded[frame], end), end)
         if _expand_usual(data, start + 56, stream, n_atoms, wanted, rows[frame], words):
             continue
-        status = _expand(data, start + 56, stream, n_atoms, wanted, rows[frame])
+        status = UNUSUAL
+        if general is not None:
+            status = _expand(data, start + 56, stream, n_atoms, wanted, rows[frame])
         if status != SOUND:
             return frame, status
     return 0, SOUND

@@ -13,10 +13,9 @@ import numpy as np
 from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 
 from mdacorr.trajectory.formats.base import UnreadableFrameError
-from mdacorr.trajectory.formats.byte_loads import word64
 from mdacorr.trajectory.formats.file_handles import OpenFile
 from mdacorr.trajectory.formats.xtc import xtc_file
-from mdacorr.trajectory.formats.xtc_decoder import PADDING, decode_frames
+from mdacorr.trajectory.formats.xtc_decoder import PADDING, decode_frames, stream_of
 
 #: Atoms, their spread in nm, and the precision: tiny, usual, wide triples, and separate numbers.
 SHAPES = [(5, 1, 1e3), (10, 1, 1e3), (200, 3, 1e3), (90, 2, 10), (60, 900, 1e3), (60, 9e3, 1e3)]
@@ -63,7 +62,7 @@ def through_the_kernel(random, frame, n_atoms):
     buffer = np.concatenate([data[:loaded], np.full(PADDING, 255, np.uint8)])
     rows = np.empty((1, 3 * int(random.integers(1, wanted + 2))), np.float32)
     counts = np.array([[0], [loaded], [len(data)]])
-    return decode_frames(buffer, *counts, n_atoms, wanted, rows)[1]
+    return decode_frames(buffer, *counts, n_atoms, wanted, rows, True)[1]
 
 
 def through_the_file(random, path, content, offsets, n_atoms):
@@ -88,7 +87,7 @@ def through_the_file(random, path, content, offsets, n_atoms):
 def main(count):
     assert os.environ.get("NUMBA_BOUNDSCHECK") == "1"
     try:
-        word64(np.zeros(8, np.uint8), 1)
+        stream_of(np.zeros(8, np.uint8), 1, 10)
         sys.exit("The bounds checks are off: use an empty NUMBA_CACHE_DIR.")
     except IndexError:
         pass
