@@ -23,6 +23,9 @@ KINDS = {
 _ANALYSES = ("demo", "fold", "run", "table", "compare", "recluster")
 
 
+_HELPER = "import gc; gc.disable(); import mdacorr.cli.commands.compile as it; it.after_reading()"
+
+
 def of_other_kinds(features: str, given: Mapping[str, Any]) -> Iterator[str]:
     """The options that these features lack. It is a mistake to give one."""
     for name in given:
@@ -65,7 +68,7 @@ def compiling_beside(command: str | None) -> Iterator[None]:
     """While a first run compiles its readers, another core compiles what comes after them."""
     with ExitStack() as stack:
         if process.has_compiled and process.can_fork() and command in _ANALYSES[:3]:
-            line = [sys.executable, "-m", "mdacorr", "compile", "--after-reading"]
+            line = [sys.executable, "-c", _HELPER]
             with suppress(OSError):
                 silent = subprocess.DEVNULL
                 helper = subprocess.Popen(line, stdin=silent, stdout=silent, stderr=silent)

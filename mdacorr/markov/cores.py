@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.sparse.csgraph import shortest_path
 from scipy.special import softmax
 
@@ -26,6 +25,8 @@ def sides_of(values: np.ndarray, cores: Cores) -> np.ndarray:
 
 def _at_midpoint(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The weights, tilted as by a denaturant until neither state is rare."""
+    from scipy.optimize import brentq  # slow to import
+
     low, high = np.percentile(values[weights > 0], [1, 99])
     if low == high:
         return weights

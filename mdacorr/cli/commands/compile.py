@@ -8,20 +8,27 @@ import click
 from ..console import say
 
 
-def _after_reading() -> None:
-    """The kernels from the similarity to the report, which need no trajectory."""
+def after_reading() -> None:
+    """The kernels that need no trajectory file: first those that a run needs last."""
+    import MDAnalysis as mda
     import numpy as np
 
-    from ... import from_table
+    import mdacorr
+
     from ...clustering.scan import scan_resolution
     from ...summaries.run import Summary
 
-    random = np.random.default_rng(0)
+    random, example = np.random.default_rng(0), mdacorr.datasets.villin()
     formed = (np.arange(2000)[:, None] - 3 * (np.arange(24) // 6)) // 100 % 2 * (np.arange(24) < 18)
     table = (8 - 4 * formed + random.normal(0, 0.6, formed.shape)).astype(np.float32)
-    results = from_table(table, cutoff=6, gamma=0.8)
+    results = mdacorr.from_table(table, cutoff=6, gamma=0.8)
     str(results), scan_resolution(results), results.feature_table()
-    Summary(from_table(table)).account()
+    Summary(mdacorr.from_table(table)).account()
+    universe = mda.Universe(example.reference)
+    universe.load_new(
+        np.float32(universe.atoms.positions + random.normal(0, 0.3, (9, len(universe.atoms), 3)))
+    )
+    mdacorr.ContactCorrelation(universe).run()
 
 
 def _the_rest(folder: Path) -> None:
@@ -37,9 +44,15 @@ def _the_rest(folder: Path) -> None:
     for suffix in ("dcd", "trr"):
         universe.atoms.write(path := str(folder / f"run.{suffix}"), frames=universe.trajectory[:99])
         mdacorr.ContactCorrelation(mda.Universe(example.topology, path)).run()
+    universe.atoms.write(
+        path := str(folder / "fine.xtc"), frames=universe.trajectory[:9], precision=7
+    )
+    mdacorr.ContactCorrelation(mda.Universe(example.topology, path)).run()  # the general decoder
     weights = np.linspace(1, 2, len(found.frames))
     for analysis in (
         mdacorr.ContactCorrelation(universe, weights=weights),
+        mdacorr.ContactCorrelation(universe, weights=weights, pbc="minimum-image"),
+        mdacorr.ContactCorrelation(universe, pbc="minimum-image"),
         mdacorr.ContactCorrelation(universe, atom_pairs="frequent"),
         mdacorr.DihedralCorrelation(universe),
         mdacorr.PositionCorrelation(universe),
@@ -52,14 +65,11 @@ def _the_rest(folder: Path) -> None:
 
 
 @click.command()
-@click.option("--after-reading", is_flag=True, hidden=True)
-def compile(after_reading: bool) -> None:
+def compile() -> None:
     """Compile the kernels ahead, as for a shared installation or a container."""
     from ..._support.messages import filtering
 
-    with filtering("ignore"):
-        _after_reading()
-        if not after_reading:
-            with tempfile.TemporaryDirectory() as folder:
-                _the_rest(Path(folder))
+    with filtering("ignore"), tempfile.TemporaryDirectory() as folder:
+        after_reading()
+        _the_rest(Path(folder))
     say("The kernels are compiled.")
