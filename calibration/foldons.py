@@ -207,7 +207,7 @@ def short_runs(seed, kind="one route", n_runs=600, path_time=60.0, n_frames=20):
     chances = network.populations / np.bincount(_COUNT, network.populations)[_COUNT]
     starts = random.choice(len(chances), n_runs, p=chances / chances.sum())
     walks = [network.walk(random, start, n_frames=n_frames) for start in starts]
-    return _run(random, network, route, walks, random.uniform(0.6, 0.8) * (kind == KINDS[-1]))
+    return _run(random, network, route, walks)
 
 
 def two_domains(seed, wait=30):

@@ -18,13 +18,14 @@ LAG = 3
 def _trial(kind, seed, lag=LAG, **planted):
     results = fold(run := foldons.short_runs(seed, kind, **planted), lag=lag)
     found, network, owners = folding_mechanism(results), run.network, run.chain.owners
-    energy, is_foldon = found.estimates.loc["free_energy"], owners < foldons.N_FOLDONS
+    energy, exact = found.estimates.loc["free_energy"], network.phi[owners]
     return (
         rand_index(results, run),
         *judge_leaders(summary_of(results), results, run, network.leaders),
-        np.corrcoef(found.phi["phi"][is_foldon], network.phi[owners[is_foldon]])[0, 1],
+        np.corrcoef(found.phi["phi"], exact)[0, 1],
         network.committor[run.states[found.transition_frames]].mean(),
         energy["low"] <= exact_free_energy(run, results.folding.cores) <= energy["high"],
+        np.mean((found.phi["low"] <= exact) & (exact <= found.phi["high"])),
         len(found.routes) > 1,
         *_judge_time(found, network),
     )
@@ -44,7 +45,7 @@ def _time_trial(lag, n_frames, seed):
 
 def short_runs(trials):
     found = {kind: trials(partial(_trial, kind), 50) for kind in foldons.KINDS[:4]}
-    index, _, clearly, _, committor, covers, _, given, off, too_high = np.hstack(
+    index, _, clearly, _, committor, covers, phi_covers, _, given, off, too_high = np.hstack(
         list(found.values())
     )
     yield Rate(
@@ -54,7 +55,7 @@ def short_runs(trials):
         at_least=0.85,
         is_share=False,
     )
-    for kind, (index, right, _, phi, _, _, split, *_) in found.items():
+    for kind, (index, right, _, phi, _, _, _, split, *_) in found.items():
         target = 0.9 if kind == "one route" else None
         yield Rate(
             "clusters against foldons, mean adjusted Rand index", kind, index, is_share=False
@@ -69,15 +70,16 @@ def short_runs(trials):
         "mean committor of the transition frames", "all four", committor, 0.65, 0.35, is_share=False
     )
     yield Rate("interval of the free energy covers", "all four", covers)
+    yield Rate("interval of a contact's Φ covers", "all four", phi_covers)
     yield Rate("folding time given as an estimate", "all four", given)
     yield Rate("an estimate that is off by more than a factor of two", "all four", off, at_most=0.1)
     yield Rate("a lower bound above the folding time", "all four", too_high, at_most=0.05)
 
 
 def model_times(trials):
-    """With longer lags and runs, where the slowest time can level off."""
-    cases = (6, 20), (15, 60), (30, 120), (45, 240)
-    found = [trials(partial(_time_trial, lag, n_frames), 32) for lag, n_frames in cases]
+    """Also with longer lags and runs, where the slowest time can level off."""
+    cases = (3, 20), (12, 60), (24, 120)
+    found = [trials(partial(_time_trial, lag, n_frames), 48) for lag, n_frames in cases]
     for (lag, n_frames), (given, _, _) in zip(cases, found):
         yield Rate(
             "folding time given as an estimate", f"runs of {n_frames} frames, lag {lag}", given
@@ -88,7 +90,7 @@ def model_times(trials):
 
 
 def few_runs(trials):
-    _, right, clearly, *_ = np.hstack(
+    _, right, clearly, too_high = np.hstack(
         [trials(partial(_few_trial, kind), 20) for kind in foldons.KINDS[:4]]
     )
     yield Rate("first and last foldon right", "only 150 runs", right)
@@ -96,12 +98,15 @@ def few_runs(trials):
         "first or last foldon wrong, with clear intervals", "only 150 runs", clearly, at_most=0.03
     )
 
+    yield Rate("a lower bound above the folding time", "only 150 runs", too_high, at_most=0.05)
+
 
 def _few_trial(kind, seed):
     try:
-        return _trial(kind, seed, n_runs=150)[:3]
+        *found, too_high = _trial(kind, seed, n_runs=150)
+        return *found[:3], too_high
     except NoModelError:
-        return 0, False, False
+        return 0, False, False, False
 
 
 CHECKS = [short_runs, model_times, few_runs]

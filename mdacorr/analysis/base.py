@@ -198,6 +198,7 @@ class CorrelationAnalysis(AnalysisBase):
             )
             raise
         if refusal:
+            self.results.warnings.insert(0, f"There is no Markov model. {refusal}")
             raise NoModelError(f"{refusal} The results are kept without the model.")
         logger.info("%s", self.results.headline)
         return self

@@ -48,8 +48,9 @@ def _why_apart(model: MarkovModel, sides: np.ndarray) -> str:
     )
     if folds != unfolds:
         cause = (
-            f"the runs only {'fold' if folds else 'unfold'}, and a reversible model needs steps "
-            "back. Add runs that start at the barrier, or count the events without a lag"
+            f"chains of runs lead only to the {'' if folds else 'un'}folded one, and a reversible "
+            "model needs both ways. Add runs that start between them; for a quench, count the "
+            "events without a lag"
         )
     else:
         cause = (

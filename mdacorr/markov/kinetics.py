@@ -15,7 +15,7 @@ from .microstates import evenly_from_groups
 from .model import MarkovModel, places_in_runs, units_of
 
 _MOST_ROWS = 30_000
-_FEWEST_MIDWAY = 20
+_FEWEST_MIDWAY = _FEWEST_CROSSING = 20
 _MIDWAY = np.linspace(0.2, 0.8, 7)
 
 
@@ -118,6 +118,11 @@ class Kinetics:
     def resolves_paths(self) -> bool:
         """Whether enough real frames lie midway to correlate or average over."""
         return bool(np.count_nonzero(np.abs(self.committor - 0.5) < 0.4) >= _FEWEST_MIDWAY)
+
+    @property
+    def is_thin(self) -> bool:
+        """Whether too few runs cross the barrier for the resamples to show the error of a time."""
+        return self.n_crossing < _FEWEST_CROSSING
 
     @cached_property
     def n_crossing(self) -> int:

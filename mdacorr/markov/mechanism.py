@@ -18,13 +18,17 @@ from .pathways import ModelledPathways, share_limits
 #: The paths are split as strictly as real ones would be, were there one for each crossing run.
 _MOST_PATHS_WORTH = 30
 _LEAST_ROUTE = 0.02
+_TIMES = "times", "path time"
 
 
 @obstacles.register
 def _obstacles(folding: ModelledPathways) -> dict[str, str]:
+    kinetics = folding.kinetics
     return first_causes(
         {
             "domains": PARTS[1:] * bool(folding.domains),
+            "few crossings": _TIMES * kinetics.is_thin,
+            "falling": _TIMES * kinetics.model.falls,
             "sparse": OF_PATHS * (not folding.paths_are_resolved),
             "long lag": ("path time", "routes") * (not folding.basis.paths_are_resolved),
         }

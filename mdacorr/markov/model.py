@@ -86,6 +86,11 @@ class MarkovModel:
         return int(self.links.max()) + 1
 
     @property
+    def n_runs(self) -> int:
+        """How many runs are longer than the lag, and so give the model a step."""
+        return int(np.count_nonzero(self.lengths > self.lag))
+
+    @property
     def connected(self) -> float:
         """The share of the frames that lie in those."""
         return float(np.mean(self.states < self.n_states))
@@ -102,9 +107,13 @@ class MarkovModel:
         return flows / flows.sum(axis=1, keepdims=True), flows.sum(axis=1) / flows.sum()
 
     def to_deeptime(self) -> Any:
-        """The model as deeptime's ``MarkovStateModel``, with the same numbers for the states."""
-        kind = deeptime().markov.msm.MarkovStateModel
-        return kind(*self.chain(), reversible=True, lagtime=self.lag)
+        """As deeptime's ``MarkovStateModel`` with its counts. The states keep their numbers."""
+        markov = deeptime().markov
+        counts = markov.TransitionCountEstimator(self.lag, "sliding").fit_fetch(
+            self.discrete_trajectories
+        )
+        connected = counts.submodel(np.arange(self.n_states))
+        return markov.msm.MarkovStateModel(*self.chain(), reversible=True, count_model=connected)
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -123,6 +132,12 @@ class MarkovModel:
         # The lags from the model's own on that test it, each with its slowest time.
         lags = self.implied[:, 0]
         return self.implied[(self.lag <= lags) & (lags <= LEVEL_REACH * self.lag), :2]
+
+    @property
+    def falls(self) -> bool:
+        # An error of the states only ever makes the times rise with the lag.
+        times = self.slowest_beyond()[:, 1]
+        return bool(times[-1] * _LEVEL < times[0])
 
     @property
     def is_flat(self) -> bool:

@@ -25,6 +25,11 @@ def share_limits(shares: np.ndarray, kinetics: Kinetics) -> np.ndarray:
     return np.stack(limits, axis=-1).clip(0, 1)
 
 
+def _share_of(frames: np.ndarray, last: bool, tied: bool) -> np.ndarray:
+    credits = ranking.credits(frames, last)
+    return (credits > 0 if tied else credits == 1).sum(axis=0) / max(len(credits), 1)
+
+
 @dataclass(eq=False, repr=False)
 class ModelledPathways(FoldingPathways):
     """The shares and orders are those of the model. The events remain the real ones, if any."""
@@ -69,7 +74,11 @@ class ModelledPathways(FoldingPathways):
         return share_limits(shares, self.kinetics)
 
     def _share_limits(self, last: bool) -> np.ndarray:
-        return self._limits(partial(ranking.mean_credit, last=last)).T
+        """Clusters tie only because the lag hides their order, so either may be the one."""
+        alone, at_all = (
+            self._limits(partial(_share_of, last=last, tied=tied)) for tied in (False, True)
+        )
+        return np.array([alone[:, 0], at_all[:, 1]])
 
     @cached_property
     def _precedence_limits(self) -> np.ndarray:

@@ -121,8 +121,9 @@ def of_folding(
     shares = " and ".join(
         percent(folding.shares.loc[number, place]) for place, number in clear.items()
     )
+    opening = "So it is" if len(clear) > 1 else f"Cluster {next(iter(clear.values()))} does so"
     trust = (
-        f"So it is {within} {shares} of {events}, clearly more often than for any other cluster."
+        f"{opening} {within} {shares} of {events}, clearly more often than for any other cluster."
     )
     trust = " ".join([trust, *(describe_flicker(folding) if "first" in clear else ())])
     if verdicts is None:

@@ -15,8 +15,7 @@ from ..results.modelling import MOST_FEATURES, TIGHT_CAPS
 from ..results.within import CAP
 from ..timeline.units import format_time
 
-_FEW_CROSSING = 20
-TRY_A_MODEL = "lag= (--lag) joins such runs in a Markov model"
+TRY_A_MODEL = "lag= (--lag) can join such runs in a Markov model"
 _REVERSIBLE = (
     "The model takes the dynamics to be reversible, so unfolding is folding backwards. If the runs "
     "only fold, as after a quench, its free energies and times rest on their few steps back."
@@ -29,14 +28,15 @@ def cases_of(folding: FormationOrder) -> str:
 
 
 def name_model(model: MarkovModel) -> str:
-    return f"a Markov model of {counted(len(model.lengths), 'run')}"
+    return f"a Markov model of {counted(model.n_runs, 'run')}"
 
 
 def describe_crossing(folding: ModelledPathways) -> Iterator[str]:
-    if (count := folding.kinetics.n_crossing) < _FEW_CROSSING:
+    if folding.kinetics.is_thin:
         yield (
-            f"One part of the barrier is crossed only about {counted(count, 'time')}, so all this "
-            "is tentative: start more runs between the two states."
+            "One part of the barrier is crossed only about "
+            f"{counted(folding.kinetics.n_crossing, 'time')}, so all this is tentative: start more "
+            "runs between the two states."
         )
 
 
@@ -48,6 +48,11 @@ def _describe_level(model: MarkovModel, unit: str) -> str:
     ]
     if model.has_levelled_off:
         return f"Its slowest time has levelled off: {at[0]}, and {at[-1]}."
+    if model.falls:
+        return (
+            f"Its slowest time falls from {at[0]} to {at[-1]}. At equilibrium it would not: the "
+            "runs may be quenched or driven, or too few."
+        )
     if model.slowest_beyond()[-1, 0] < LEVEL_REACH * model.lag:
         cause = "The runs are too short to test its slowest time at four times the lag"
     elif model.is_flat:
@@ -55,7 +60,7 @@ def _describe_level(model: MarkovModel, unit: str) -> str:
     else:
         furthest = np.nan_to_num(np.abs(np.log(times / times[0]))).argmax()
         cause = f"Its slowest time has not levelled off ({at[0]}, but {at[furthest]})"
-    return f"{cause}, so its times are only lower bounds."
+    return f"{cause}, so any time is only a lower bound: the low end of its 95 % interval."
 
 
 def describe_model(folding: ModelledPathways, cores: str) -> Iterator[str]:
@@ -68,8 +73,13 @@ def describe_model(folding: ModelledPathways, cores: str) -> Iterator[str]:
         f"{model.n_states} connected states hold {percent(np.floor(100 * model.connected) / 100)} "
         f"of the {len(model.states):,} frames."
     )
+    if n_idle := len(model.lengths) - model.n_runs:
+        yield f"It learns nothing from {counted(n_idle, 'further run')} no longer than the lag."
     yield _describe_level(model, unit)
-    yield _REVERSIBLE
+    yield (
+        f"{_REVERSIBLE} Its intervals come from resampling the runs, and take its states to be "
+        "right."
+    )
     yield from describe_crossing(folding)
 
 

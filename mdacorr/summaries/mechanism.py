@@ -31,6 +31,8 @@ CAUSES = {
     "no events": "no run passes from one state to the other",
     "one way": "the runs go mostly one way, and so are not at equilibrium",
     "sparse": "too few frames lie on the paths",
+    "few crossings": "too few runs cross the barrier",
+    "falling": "the model's slowest time falls with the lag",
     "long lag": "the lag is too long to resolve the paths",
     "few events": "there are too few events",
 }

@@ -122,7 +122,13 @@ def describe_order(
         yield from _describe_leaders(folding, verb)
         if not brief:
             yield from routes
-        if folding.tied_share >= 0.05 and not brief:
+        if folding.tied_share >= 0.05 and basis is not folding:
+            yield (
+                f"Of the pairs of clusters, {percent(folding.tied_share)} form within one lag. "
+                "They share the place, and the intervals allow for either order; a shorter lag "
+                "parts them."
+            )
+        elif folding.tied_share >= 0.05 and not brief:
             yield f"Of the pairs of clusters, {percent(folding.tied_share)} tie."
         if timed < _FEW_EVENTS:
             yield "With so few events the order is tentative."

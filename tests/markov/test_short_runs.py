@@ -47,7 +47,7 @@ def test_runs_that_never_fold_give_the_foldons_their_order_and_phi(run, results)
 
 
 def test_without_a_lag_the_summary_names_it(run):
-    assert "lag= (--lag) joins such runs" in summary_of(fold(run))
+    assert "lag= (--lag) can join such runs" in summary_of(fold(run))
 
 
 def test_no_drawn_path_or_frame_counts_as_data(run, results):
@@ -68,6 +68,8 @@ def test_deeptime_finds_the_same_model_from_the_states(results):
     ours = model.to_deeptime()
     np.testing.assert_allclose(ours.transition_matrix, theirs.transition_matrix, atol=1e-7)
     np.testing.assert_allclose(model.timescales.loc[3], ours.timescales(3), rtol=1e-3)
+    weights = np.concatenate(ours.compute_trajectory_weights(model.discrete_trajectories))
+    np.testing.assert_allclose(weights, model.weights)
     assert results.states.transition_counts().to_numpy().sum() == 600 * 19
 
 
@@ -145,7 +147,7 @@ def _stages(*runs):
     [
         (_stages([0, 1, 0], [3, 2, 3]), {}, "does not connect .* 50 % .* no chain of runs"),
         (_stages([0, 1, 0], [3, 2, 3]), {"unfolded": "auto", "folded": "auto"}, "no chain of runs"),
-        (_stages([0, 1, 2], [1, 2, 3]), {}, "the runs only fold, and a reversible model"),
+        (_stages([0, 1, 2], [1, 2, 3]), {}, "lead only to the folded one, and a reversible model"),
         (_stages([3, 2, 3]), {}, "No frame lies in the unfolded core"),
         (_stages([0, 1, 0]), {"lag": 17}, "too long for runs of typically 18 .* Try 4"),
         (_stages([0, 1, 0]), {"lag": 0}, "lag must be a whole number"),
@@ -168,12 +170,39 @@ def test_what_gives_no_model_is_refused_with_its_cause(runs, keywords, message):
         mdacorr.from_table(runs, **{"cutoff": 4.5, "lag": 1} | keywords)
 
 
+def test_clusters_that_tie_within_a_lag_get_an_interval_from_zero():
+    """Three groups form strictly in turn, so the second is never first."""
+    steps = np.array([[96, 4, 0, 0], [15, 70, 15, 0], [0, 15, 70, 15], [0, 0, 4, 96]]) / 100
+    chain, random = markov.msm.MarkovStateModel(steps), np.random.default_rng(0)
+    stages = [chain.simulate(20, start=k % 4, seed=k) for k in range(600)] + [np.array([1, 1])] * 7
+    runs = [
+        np.where(own[:, None] > np.arange(15) // 5, 3.5, 9) + random.normal(0, 0.1, (len(own), 15))
+        for own in stages
+    ]
+    found = mdacorr.from_table(runs, cutoff=4.5, lag=3, gamma=0.9, unfolded=0.1, folded=0.9)
+    second = found.folding.shares.loc[found.labels[5] + 1]
+    assert second["first"] > 0.05 and second["first_low"] == 0
+    assert re.search("model of 600 runs.* nothing from 7 further runs", text := str(found.folding))
+    assert "within one lag" in text
+
+
+def test_few_crossings_or_a_falling_time_give_no_time(villin_results):
+    few = folding_mechanism(fold(foldons.short_runs(3, n_runs=80), lag=3))
+    assert few.left_out["times"] == "few crossings" and few.estimates[2:].isna().all(axis=None)
+    quenched = mdacorr.from_table(
+        list(villin_results.timeseries.reshape(156, 30, -1)), cutoff=4.5, lag=2
+    )
+    assert folding_mechanism(quenched).left_out["times"] == "falling"
+    assert "may be quenched or driven" in str(quenched.folding)
+
+
 def test_a_refusal_after_reading_keeps_the_results():
     universe, pairs = planted_universe([(2, 0, 1)])
     analysis = mdacorr.ContactCorrelation(universe, pairs=pairs, lag=1, unfolded=0.0, folded=1.0)
     with pytest.raises(NoModelError, match="kept without the model"):
         analysis.run(stop=len(universe.trajectory) // 3)
     assert analysis.results.markov is None and analysis.results.parameters["lag"] is None
+    assert "Markov model" in str(analysis.results.warnings)
 
 
 def test_what_cannot_honour_a_model_says_so(results):
