@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import numba
+from numba.core.runtime import rtsys
 from tqdm.auto import tqdm
 
 from . import process
@@ -24,19 +25,25 @@ def _announce() -> None:
     is_watched = (
         process.is_own or "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
     )
-    if is_watched and multiprocessing.parent_process() is None:
+    if is_watched:
         print(
-            "mdacorr is compiling its kernels. That happens once, and takes up to half a minute.",
+            "mdacorr is compiling its kernels. That happens once, and takes 10 to 20 seconds.",
             file=sys.stderr,
             flush=True,
         )
 
 
-def _announcing(load: Callable[..., object], *arguments: object) -> object:
-    if (found := load(*arguments)) is None and not process.has_compiled:
+def _load(cache: Any, signature: object, context: object) -> object:
+    """numba would first import all that it can compile, which a cached kernel does not need."""
+    with suppress(Exception):  # its own way below then says what is wrong
+        rtsys.initialize(context)
+        if (found := getattr(cache, "_load_overload")(signature, context)) is not None:  # noqa: B009
+            return found
+    if not process.has_compiled and multiprocessing.parent_process() is None:
         process.has_compiled = True
+        process.before_compiling()
         _announce()
-    return found
+    return type(cache).load_overload(cache, signature, context)
 
 
 def _compile(function: Callable, **options: Any) -> Callable:
@@ -50,7 +57,7 @@ def _compile(function: Callable, **options: Any) -> Callable:
     cache: Any = getattr(compiled, "_cache", None)
     if hasattr(cache, "save_overload"):
         cache.save_overload = partial(_unless_it_fails, cache.save_overload)
-        cache.load_overload = partial(_announcing, cache.load_overload)
+        cache.load_overload = partial(_load, cache)
     return compiled
 
 

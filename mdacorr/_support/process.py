@@ -10,6 +10,8 @@ from typing import Any
 
 #: Whether a command runs here, and whether a kernel was missing from the cache.
 is_own = has_compiled = False
+#: Called as the first one is missed.
+before_compiling: Callable[[], object] = lambda: None  # noqa: E731
 
 
 def usable_cores() -> int:

@@ -79,7 +79,7 @@ def _guarded(callback: Callable) -> Callable:
         fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 
-        with ending_on_sigterm(), compiling_beside(command):
+        with compiling_beside(command), ending_on_sigterm():
             return callback(*arguments, **keywords)
 
     return guarded

@@ -66,12 +66,15 @@ def refuse_early(command: str | None, given: Mapping[str, Any]) -> None:
 @contextmanager
 def compiling_beside(command: str | None) -> Iterator[None]:
     """While a first run compiles its readers, another core compiles what comes after them."""
+
+    def start() -> None:
+        with suppress(OSError):
+            line, silent = [sys.executable, "-c", _HELPER], subprocess.DEVNULL
+            helper = subprocess.Popen(line, stdin=silent, stdout=silent, stderr=silent)
+            stack.enter_context(helper)
+            stack.callback(helper.kill)
+
     with ExitStack() as stack:
-        if process.has_compiled and process.can_fork() and command in _ANALYSES[:3]:
-            line = [sys.executable, "-c", _HELPER]
-            with suppress(OSError):
-                silent = subprocess.DEVNULL
-                helper = subprocess.Popen(line, stdin=silent, stdout=silent, stderr=silent)
-                stack.enter_context(helper)
-                stack.callback(helper.kill)
+        if process.can_fork() and command in _ANALYSES[:3]:
+            process.before_compiling = start
         yield

@@ -10,6 +10,8 @@ import pytest
 import mdacorr
 from mdacorr._support import process
 from mdacorr.cli import trajectory_options
+from mdacorr.cli.commands.compile import contact_search
+from mdacorr.features.contacts.neighbours import candidate_pairs, count_formed
 
 EXAMPLE = mdacorr.datasets.villin()
 LOADED = """
@@ -71,3 +73,10 @@ def test_what_the_helper_loses_is_done_again(monkeypatch):
 def test_a_busy_host_is_noticed(stolen, is_busy, monkeypatch):
     monkeypatch.setattr(trajectory_options, "_processor_times", lambda: (11, 5 + stolen))
     assert trajectory_options._is_busy((10, 5)) == is_busy
+
+
+def test_the_helper_compiles_the_contact_search_that_a_run_uses(villin):
+    mdacorr.ContactCorrelation(villin).run()
+    before = [list(kernel.signatures) for kernel in (count_formed, candidate_pairs)]
+    contact_search()
+    assert [kernel.signatures for kernel in (count_formed, candidate_pairs)] == before

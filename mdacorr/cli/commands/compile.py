@@ -8,9 +8,20 @@ import click
 from ..console import say
 
 
+def contact_search() -> None:
+    """Backwards, to meet a run that is compiling it forwards."""
+    import numpy as np
+
+    from ...features.contacts.neighbours import candidate_pairs, count_formed
+
+    lanes, indices = np.zeros((2, 4, 1), np.float32), np.zeros(1, np.int64)
+    layout = indices.astype(np.uint64), indices, np.zeros((0, 2), np.int64), np.zeros(0, bool)
+    count_formed(lanes, None, lanes, *layout, np.float32(1), 1, None)
+    candidate_pairs(lanes, None, indices, 1.0)
+
+
 def after_reading() -> None:
     """The kernels that need no trajectory file: first those that a run needs last."""
-    import MDAnalysis as mda
     import numpy as np
 
     import mdacorr
@@ -18,17 +29,13 @@ def after_reading() -> None:
     from ...clustering.scan import scan_resolution
     from ...summaries.run import Summary
 
-    random, example = np.random.default_rng(0), mdacorr.datasets.villin()
+    random = np.random.default_rng(0)
     formed = (np.arange(2000)[:, None] - 3 * (np.arange(24) // 6)) // 100 % 2 * (np.arange(24) < 18)
     table = (8 - 4 * formed + random.normal(0, 0.6, formed.shape)).astype(np.float32)
     results = mdacorr.from_table(table, cutoff=6, gamma=0.8)
     str(results), scan_resolution(results), results.feature_table()
     Summary(mdacorr.from_table(table)).account()
-    universe = mda.Universe(example.reference)
-    universe.load_new(
-        np.float32(universe.atoms.positions + random.normal(0, 0.3, (9, len(universe.atoms), 3)))
-    )
-    mdacorr.ContactCorrelation(universe).run()
+    contact_search()
 
 
 def _the_rest(folder: Path) -> None:
@@ -49,10 +56,12 @@ def _the_rest(folder: Path) -> None:
     )
     mdacorr.ContactCorrelation(mda.Universe(example.topology, path)).run()  # the general decoder
     weights = np.linspace(1, 2, len(found.frames))
+    boxed = mda.Universe(example.topology, example.trajectories[0], in_memory=True)
+    boxed.trajectory.dimensions_array[:] = 99, 99, 99, 90, 90, 90
     for analysis in (
         mdacorr.ContactCorrelation(universe, weights=weights),
-        mdacorr.ContactCorrelation(universe, weights=weights, pbc="minimum-image"),
-        mdacorr.ContactCorrelation(universe, pbc="minimum-image"),
+        mdacorr.ContactCorrelation(boxed, weights=weights, pbc="minimum-image"),
+        mdacorr.ContactCorrelation(boxed, pbc="minimum-image"),
         mdacorr.ContactCorrelation(universe, atom_pairs="frequent"),
         mdacorr.DihedralCorrelation(universe),
         mdacorr.PositionCorrelation(universe),
