@@ -89,6 +89,7 @@ def state_contacts(
     ids = states.cluster_ids[:_MOST_CLUSTERS]
     populations = populations[: max(int(room(ax)[0] / (4.5 * len(ids))), 2)]
     populations = populations[sorted(populations.index, key=lambda state: state.count("1"))]
+    quartiles = np.empty((len(ids), 3, len(populations)))
     for place, state in enumerate(populations.index):
         rows = rows_in_state(states, state)
         for column, members in enumerate(states.members[: len(ids)]):
@@ -101,18 +102,19 @@ def state_contacts(
             weights = states.weights  # without any, nothing needs to be sorted
             if weights is not None:
                 weights = np.repeat(weights[some] + 1e-300, values.shape[1])
-            low, median, high = np.quantile(
+            quartiles[column, :, place] = np.quantile(
                 values.ravel(),
                 [0.25, 0.5, 0.75],
                 weights=weights,
                 method="inverted_cdf",
             )
-            x, colour = place + 0.8 * ((column + 0.5) / len(ids) - 0.5), cluster_colour(ids[column])
-            width = min(0.45 * room(ax)[0] / (len(ids) * len(populations)), 6)
-            ax.vlines(x, low, high, color=colour, lw=width, alpha=0.55)
-            ax.plot(x, median, "o", color=colour, ms=max(1.1 * width, 2.5))
         if place:
             ax.axvline(place - 0.5, color=FAINT, lw=0.5, alpha=0.5)
+    width = min(0.45 * room(ax)[0] / (len(ids) * len(populations)), 6)
+    for column, (low, median, high) in enumerate(quartiles):
+        x = np.arange(len(populations)) + 0.8 * ((column + 0.5) / len(ids) - 0.5)
+        ax.vlines(x, low, high, color=cluster_colour(ids[column]), lw=width, alpha=0.55)
+        ax.plot(x, median, "o", color=cluster_colour(ids[column]), ms=max(1.1 * width, 2.5))
     fits = 0.62 * font(ax) * len(states.cluster_ids) < 0.9 * room(ax)[0] / len(populations)
     labels = [
         f"{state if fits else state.count('1')}\n{100 * share:.0f} %"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from ..folding import FoldingPathways, ProductStates, folding_pathways
@@ -178,16 +179,20 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence
         for flow in sorted(flows, key=lambda flow: bottoms[flow[1 - side]]):
             stacked[flow] = filled[flow[side]]
             filled[flow[side]] += flows[flow]
-    along = np.linspace(0, 1, 24)
+    along, bands = np.linspace(0, 1, 24), []
     for flow, count in flows.items():
         lower = ends[0][flow] + (ends[1][flow] - ends[0][flow]) * along**2 * (3 - 2 * along)
         x = flow[0][0] + (flow[1][0] - flow[0][0]) * along
-        ax.fill_between(x, lower, lower + count, color=cluster_colour(flow[2]), alpha=0.7, lw=0)
+        bands.append(
+            np.column_stack([np.append(x, x[::-1]), np.append(lower, lower[::-1] + count)])
+        )
+    colours = [cluster_colour(flow[2]) for flow in flows]
+    ax.add_collection(PolyCollection(bands, facecolors=colours, alpha=0.7, linewidths=0))
     # A state's digits must fit between two columns.
     letter = min(0.85 * font(ax), room(ax)[0] * 0.9 / (len(ids) + 1) / (0.62 * max(len(ids), 6)))
-    for (size, state), bottom in bottoms.items():
-        top = bottom + counts[size, state]
-        ax.vlines(size, bottom, top, color=INK, lw=3 if letter >= _LEAST_FONT else 1.2)
+    bars = [(node[0], bottom, bottom + counts[node]) for node, bottom in bottoms.items()]
+    ax.vlines(*zip(*bars), color=INK, lw=3 if letter >= _LEAST_FONT else 1.2)
+    for (_, state), (size, _, top) in zip(bottoms, bars):
         if letter >= _LEAST_FONT:
             digits = "others" if state is None else "".join(digit(i, state) for i in ids)
             ax.annotate(
