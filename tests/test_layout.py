@@ -139,7 +139,7 @@ def private_names(path):
 def test_no_module_reads_the_private_attributes_of_another():
     for path in PACKAGE.rglob("*.py"):
         text = path.read_text("utf-8")
-        foreign = {name for name in private_names(path) if f"self.{name}" not in text}
+        foreign = {name for name in private_names(path) if f"self.{name}" not in text} - {"_exit"}
         assert not foreign, path
 
 

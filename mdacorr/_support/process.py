@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 #: Whether a command runs here, and whether a kernel was missing from the cache.
@@ -26,12 +27,12 @@ def can_fork() -> bool:
 
 
 def shared_out(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
-    """The tasks' values, some from a forked helper. What that fails to deliver is done here."""
+    """The tasks' values, some from a fork. The first is done here, as is any that it loses."""
     if len(tasks) < 2 or not can_fork():
         return [task() for task in tasks]
     context = multiprocessing.get_context("fork")
     queue, tickets = os.pipe()
-    os.write(tickets, bytes(range(min(len(tasks), 256))))
+    os.write(tickets, bytes(range(1, min(len(tasks), 256))))
     os.close(tickets)
     receiver, sender = context.Pipe(duplex=False)
 
@@ -49,7 +50,7 @@ def shared_out(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
         with suppress(OSError):  # no memory for a fork
             helper.start()
         sender.close()
-        found = {index: tasks[index]() for index in drawn()}
+        found = {index: tasks[index]() for index in chain([0], drawn())}
         with suppress(EOFError):
             found |= receiver.recv()
     finally:

@@ -49,11 +49,10 @@ def _render(template: str, **values: object) -> str:
 
 def _picture(drawing: Drawing) -> dict[str, Any]:
     """A figure as an image, and where its axes and its clusters' outlines are on it."""
-    image = io.BytesIO()
     with drawing.drawn() as (figure, ax):
         figure.canvas.draw()  # savefig would draw it twice
     pixels = Image.fromarray(np.asarray(cast(FigureCanvasAgg, figure.canvas).buffer_rgba()))
-    pixels.convert("RGB").save(image, "png", compress_level=3)
+    pixels.convert("RGB").save(image := io.BytesIO(), "png", compress_level=3)
 
     def place(extent: Bbox) -> str:
         box = extent.transformed(figure.transFigure.inverted())
@@ -71,8 +70,17 @@ def _picture(drawing: Drawing) -> dict[str, Any]:
     }
 
 
-def _pictures(figures: dict[str, Drawing]) -> dict[str, dict[str, Any]]:
-    return dict(zip(figures, shared_out([partial(_picture, one) for one in figures.values()])))
+def _pictures(figures: dict[str, Drawing], template: str) -> dict[str, dict[str, Any]]:
+    """The template is compiled while another core starts on them."""
+    warm_up = partial(
+        list, map(_environment().get_template, (template, "page.html.j2", "parts.html.j2"))
+    )
+    return dict(
+        zip(
+            figures,
+            shared_out([warm_up, *(partial(_picture, one) for one in figures.values())])[1:],
+        )
+    )
 
 
 def _grouped(comparison: Comparison) -> list[str]:
@@ -96,7 +104,7 @@ def _render_comparison(comparison: Comparison) -> str:
         warnings=_grouped(comparison),
         notes=comparison.notes
         + [f"{name}: {text}" for name, one in comparison.ensembles.items() for text in one.notes],
-        pictures=_pictures(drawings(comparison)),
+        pictures=_pictures(drawings(comparison), "comparison.html.j2"),
         sheets=sheets_of_comparison(comparison, places),
         scene=scene | {"matrix": matrix_cells(comparison)},
         leading=[*range(n_clusters, len(scene["groups"])), *range(min(n_clusters, MOST_LEADING))],
@@ -128,7 +136,7 @@ def render_report(summary: Summary | Comparison) -> str:
         results=results,
         motions=summary.motions,
         main=results.asks_for_folding and summary.main,
-        pictures=_pictures(figures),
+        pictures=_pictures(figures, "report.html.j2"),
         sheets=sheets_of(summary, places),
         scene=scene,
         leading=leading,

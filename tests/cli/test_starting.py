@@ -15,10 +15,12 @@ from mdacorr.features.contacts.neighbours import candidate_pairs, count_formed
 
 EXAMPLE = mdacorr.datasets.villin()
 LOADED = """
-import atexit, sys
+import sys
 from mdacorr.__main__ import launch
-atexit.register(lambda: print(sorted({"numpy", "sklearn", "scipy.stats"} & sys.modules.keys())))
-launch()
+try:
+    launch()
+finally:
+    print(sorted({"numpy", "sklearn", "scipy.stats"} & sys.modules.keys()))
 """
 
 
