@@ -56,7 +56,8 @@ def _against_reading(work, files, options, at_most, repeats):
         ("-m", "mdacorr", command, *files, *options, "-o", SCRATCH / command, "--force", "--quiet")
         for command in ("run", "fold")
     ]
-    bare, *ours = np.min([[measure(*line)[0] for line in lines] for _ in range(repeats)], axis=0)
+    # Not the best times: a short process can fit into a fast spell of the machine, a long one not.
+    bare, *ours = np.median([[measure(*line)[0] for line in lines] for _ in range(repeats)], axis=0)
     for command, seconds in zip(("run", "fold"), ours):
         yield Row(f"mdacorr {command}, {work}", AGAINST, seconds, bare, at_most=at_most)
 
@@ -66,18 +67,18 @@ def _bpti():
 
 
 def small_commands():
-    yield from _against_reading("BPTI, 500 frames", _bpti(), (), 4, 4)
+    yield from _against_reading("BPTI, 500 frames", _bpti(), (), 4, 9)
     out = SCRATCH / "demo"
     measure("-m", "mdacorr", "demo", "-o", out)
     again = "-m", "mdacorr", "recluster", out, "-o", SCRATCH / "run"
-    importing, refusing, reclustering = np.min(
+    importing, refusing, reclustering = np.median(
         [
             [
                 measure("-c", "import MDAnalysis")[0],
                 measure(*again, fails=True)[0],
                 measure(*again, "--force")[0],
             ]
-            for _ in range(3)
+            for _ in range(9)
         ],
         axis=0,
     )
@@ -91,7 +92,7 @@ def small_commands():
 
 def first_run():
     files = _bpti()
-    bare = min(measure("-c", BARE, *files)[0] for _ in range(3))
+    bare = np.median([measure("-c", BARE, *files)[0] for _ in range(9)])
     for command in ("run", "fold"):
         line = "-m", "mdacorr", command, *files, "-o", SCRATCH / command, "--force", "--quiet"
         seconds = measure(*line, NUMBA_CACHE_DIR=str(SCRATCH / f"{command}-kernels"))[0]
@@ -103,7 +104,7 @@ def long_commands():
     options = "--reference", example.reference
     for command in ("run", "fold"):  # compile
         analyse(command, example, example.trajectories)
-    for copies, at_most, repeats in ((32, 0.9, 2), (320, 0.35, 1)):
+    for copies, at_most, repeats in ((32, 0.9, 3), (320, 0.35, 1)):
         files = [SCRATCH / f"villin-{copies}-{k}.xtc" for k in range(len(example.trajectories))]
         for path, source in zip(files, example.trajectories):
             path.write_bytes(Path(source).read_bytes() * copies)
