@@ -84,7 +84,7 @@ class FoldingEvents:
     def _cores_are_close(self) -> bool:
         return self.on_q and bool(np.ptp(self.cores or (0, 1)) < LEAST_FOLDING)
 
-    @property
+    @cached_property
     def paths(self) -> np.ndarray:
         """``(n, 2)``: the start and end of the events in either direction, in their order."""
         return np.unique(np.vstack([self.events, self.unfolding_events]), axis=0)
@@ -105,13 +105,15 @@ class FoldingEvents:
         low, high = self.course.middle(self.cores) or (0, 0)
         return (low < self.order_parameter) & (self.order_parameter < high)
 
+    @cached_property
+    def _midway_before(self) -> np.ndarray:
+        return np.append(0, np.cumsum(self._midway))
+
     def frames_midway(self, events: np.ndarray) -> np.ndarray:
         """How many frames inside each of these events lie well between the two states."""
         if self.given:
             return np.diff(events)[:, 0] - 1
-        return np.array(
-            [np.count_nonzero(self._midway[a + 1 : b]) for a, b in events.tolist()], int
-        )
+        return self._midway_before[events[:, 1]] - self._midway_before[events[:, 0] + 1]
 
     @property
     def paths_are_resolved(self) -> bool:

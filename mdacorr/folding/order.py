@@ -53,11 +53,7 @@ class FormationOrder(FoldingEvents):
     @cached_property
     def orders(self) -> list[tuple[tuple[int, ...], ...]]:
         """For each event its groups of clusters, earliest first: ``((2,), (0, 1))`` has a tie."""
-        ids = self.states.cluster_ids.tolist()
-        return [
-            tuple(tuple(ids[column] for column in group) for group in groups)
-            for groups in ranking.orders(self.formation_frames)
-        ]
+        return ranking.orders(self.formation_frames, self.states.cluster_ids.tolist())
 
     @property
     def tied_share(self) -> float:

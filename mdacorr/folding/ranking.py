@@ -2,6 +2,8 @@
 
 import numpy as np
 
+Order = tuple[tuple[int, ...], ...]
+
 
 def extremes(frames: np.ndarray, last: bool) -> np.ndarray:
     """Which clusters form first, or last, in each event."""
@@ -31,21 +33,38 @@ def precedence_counts(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return before, timed.T.astype(np.int64) @ timed
 
 
-def orders(frames: np.ndarray) -> list[tuple[tuple[int, ...], ...]]:
-    """For each event, the groups of clusters that form together, earliest first."""
-    return [
-        tuple(tuple(np.flatnonzero(row == frame).tolist()) for frame in np.unique(row[row >= 0]))
-        for row in frames
+def _distinct(frames: np.ndarray) -> tuple[list[Order], np.ndarray]:
+    """The different orders, and which of them each event has."""
+    places = np.full(frames.shape, -1)
+    for column, own in enumerate(frames.T):
+        places[own >= 0, column] = ((frames >= 0) & (frames < own[:, None])).sum(axis=1)[own >= 0]
+    numbers: dict[tuple, int] = {}
+    owners = [numbers.setdefault(tuple(row), len(numbers)) for row in places.tolist()]
+    found = [
+        tuple(
+            tuple(k for k, own in enumerate(row) if own == place)
+            for place in sorted(set(row) - {-1})
+        )
+        for row in numbers
     ]
+    return found, np.array(owners, int)
+
+
+def orders(frames: np.ndarray, names: list[int]) -> list[Order]:
+    """For each event, the groups of clusters that form together, earliest first."""
+    found, owners = _distinct(frames)
+    named = [tuple(tuple(names[column] for column in group) for group in order) for order in found]
+    return [named[owner] for owner in owners.tolist()]
 
 
 def rank_shares(frames: np.ndarray) -> np.ndarray:
     """``(clusters, ranks)``: the share of events; tied clusters share the ranks they fill."""
     counts = np.zeros((frames.shape[1],) * 2)
-    for order in orders(frames):
+    found, owners = _distinct(frames)
+    for order, times in zip(found, np.bincount(owners)):
         rank = 0
         for group in order:
-            counts[list(group), rank : rank + len(group)] += 1 / len(group)
+            counts[list(group), rank : rank + len(group)] += times / len(group)
             rank += len(group)
     return counts / max((frames >= 0).any(axis=1).sum(), 1)
 

@@ -110,7 +110,7 @@ class Landscape:
 
     @cached_property
     def _on_paths(self) -> np.ndarray:
-        return np.unique(rows_in(self.folding.paths))
+        return np.flatnonzero(np.bincount(rows_in(self.folding.paths)))
 
     @cached_property
     def p_path(self) -> tuple[np.ndarray, np.ndarray]:

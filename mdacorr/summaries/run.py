@@ -29,7 +29,13 @@ from .folding import describe_events
 from .locations import with_names
 from .mechanism import describe_mechanism
 from .motions import main_sentences
-from .order import describe_order, describe_way_back, main_direction, routes_in_words
+from .order import (
+    describe_order,
+    describe_routes,
+    describe_way_back,
+    main_direction,
+    routes_in_words,
+)
 from .terms import explained
 
 _MOST_ROWS = 20
@@ -104,7 +110,11 @@ class Summary:
 
     @cached_property
     def _routes(self) -> list[str]:
-        return list(routes_in_words(self.results.folding)) if self.leaders else []
+        if not self.leaders:
+            return []
+        if self.mechanism:
+            return list(describe_routes(self.mechanism.found_routes, self.main.is_unfolding))
+        return list(routes_in_words(self.results.folding))
 
     @property
     def leaders(self) -> dict[str, int]:

@@ -93,7 +93,7 @@ class FramePlan:
             assert self._clock is not None
             run.join(self._clock, partial(_are_alike, source, reader.n_atoms))
         frames = self._select(request, reader)
-        if len(empty := np.intersect1d(source.without_positions(), run.order)):
+        if len(empty := source.without_positions()):
             if n_skipped := int(np.isin(frames, empty).sum()):
                 skipped = counted(n_skipped, "frame")
                 note(f"Skipped {skipped} with velocities or forces but no positions.")
