@@ -72,9 +72,11 @@ def _picture(drawing: Drawing) -> dict[str, Any]:
 
 def _pictures(figures: dict[str, Drawing], template: str) -> dict[str, dict[str, Any]]:
     """The template is compiled while another core starts on them."""
-    warm_up = partial(
-        list, map(_environment().get_template, (template, "page.html.j2", "parts.html.j2"))
-    )
+
+    def warm_up() -> None:
+        for name in (template, "page.html.j2", "parts.html.j2"):
+            _environment().get_template(name)
+
     return dict(
         zip(
             figures,

@@ -51,7 +51,7 @@ class AtomPairs:
         atoms = np.arange(len(block.xyz) + 1)  # each is a group of its own
         return least_distances(
             block.xyz,
-            block.boxes_if(self.by_image[rows].any()),
+            block.boxes_if(bool(self.by_image[rows].any())),
             atoms.view(np.uint64),
             atoms,
             self.slots[rows],
