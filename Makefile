@@ -6,6 +6,8 @@ EDITABLE := --config-settings editable_mode=compat --editable
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
 # What the MDAKit registry installs to run the tests.
 REGISTRY_TESTS := $(shell sed -n '/^test_dependencies/{n;s/.*pip install //p;}' metadata.yaml)
+# Containers often set this. Each process of the tests would then compile all the libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo dev test lint docs bench calibrate check-wheel
 

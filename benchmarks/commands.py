@@ -21,7 +21,7 @@ def measure(*arguments, fails=False, **environment):
         [sys.executable, *map(str, arguments)],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env=os.environ | environment,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | environment,  # as if installed
     )
     _, status, usage = os.wait4(process.pid, 0)
     assert bool(status) == fails, arguments
