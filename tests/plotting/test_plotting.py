@@ -159,7 +159,7 @@ def test_the_mean_formation_steps_up_in_the_planted_order(planted_results):
 def test_the_states_contacts_are_their_medians(planted_results):
     ax = plotting.state_contacts(planted_results, Figure((12, 4)).add_subplot())
     digits = "".join(label.get_text().split()[0] for label in ax.get_xticklabels())
-    medians = [line.get_ydata()[0] for line in ax.lines if line.get_marker() == "o"]
+    medians = np.ravel([line.get_ydata() for line in ax.lines if line.get_marker() == "o"], "F")
     assert medians == pytest.approx([3.5 if digit == "1" else 12 for digit in digits], abs=0.1)
 
 
