@@ -19,6 +19,7 @@ REFERENCE_DATA = Path(os.environ.get("MDACORR_DATA", Path(__file__).parents[2] /
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection walks through all that has been imported
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
