@@ -50,9 +50,16 @@ def toy(data):
     return mdacorr.read_table(data / "toy_matrix_paper").to_numpy()
 
 
-@pytest.fixture
-def adk():
+@pytest.fixture(scope="session")
+def parsed_adk():
     return mda.Universe(PSF, DCD)
+
+
+@pytest.fixture
+def adk(parsed_adk):
+    universe = parsed_adk.copy()  # four times as fast as parsing
+    universe.filename = PSF
+    return universe
 
 
 @pytest.fixture

@@ -13,17 +13,17 @@ from calibration.harness import Trials
         (whole_product.long_waits, 0.02),
         (whole_product.unfolding_only, 0.04),
         (whole_product.no_order_to_give, 0.05),
-        (mechanism.mechanism, 0.04),
+        (mechanism.mechanism, 0.02),
         (markov.short_runs, 0.02),
         (time_order.samples, 0.04),
-        (time_order.swaps, 0.05),
+        (time_order.swaps, 0.03),
         (clusters.slow_weights, 0.05),
         (folding.order, 0.04),
         (folding.no_order, 0.05),
         (folding.coverage, 0.05),
         (clusters.chance, 0.015),
         (clusters.power, 0.015),
-        (ensembles.same_ensemble, 0.04),
+        (ensembles.same_ensemble, 0.02),
         (ensembles.changed_cluster, 0.04),
         (ensembles.falling_apart, 0.05),
         (ensembles.within_folded, 0.04),
@@ -32,9 +32,10 @@ from calibration.harness import Trials
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
-def test_no_rate_is_significantly_beyond_its_target(check, scale):
+def test_no_rate_is_significantly_beyond_its_target(check, scale, monkeypatch):
     if check is markov.short_runs:
         pytest.importorskip("deeptime")
+        monkeypatch.setattr("mdacorr.markov.estimation.N_RESAMPLES", 25)
     rates = [rate for rate in check(Trials(0, scale)) if rate.at_most or rate.at_least]
     assert rates
     for rate in (rate for rate in rates if not rate.is_share):

@@ -13,6 +13,7 @@ from mdacorr import native_contacts
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 NATIVE = mdacorr.datasets.villin().reference
+BACKBONE = "N CA C O OT1 OT2 OXT"
 # Martini 3's side-chain beads, where there are several.
 SIDE_BEADS = {
     "PHE": ["CB CG", "CD1 CE1", "CD2 CE2 CZ"], "TYR": ["CB CG", "CD1 CE1", "CD2 CE2", "CZ OH"],
@@ -30,12 +31,19 @@ def model(atoms, beads_of, box=None):
     return build(residues, wrapped(frames, box) if box else frames, box)
 
 
+def named(atoms, names):
+    return atoms[np.isin(atoms.names, names.split())]  # a selection takes ten times as long
+
+
+def heavy_atoms(residue):
+    return residue.atoms[[name[0] != "H" for name in residue.atoms.names]]
+
+
 def martini(residue):
-    heavy = residue.atoms.select_atoms("not name H*")
-    main = heavy.select_atoms("name N CA C O OT1 OT2 OXT")
-    groups = [heavy.select_atoms(f"name {n}") for n in SIDE_BEADS.get(residue.resname, [])]
+    main = named(heavy := heavy_atoms(residue), BACKBONE)
+    groups = [named(heavy, names) for names in SIDE_BEADS.get(residue.resname, [])]
     sides = {f"SC{k + 1}": g for k, g in enumerate(groups or [heavy - main]) if g}
-    return {name: group.center_of_geometry() for name, group in ({"BB": main} | sides).items()}
+    return {name: group.positions.mean(axis=0) for name, group in ({"BB": main} | sides).items()}
 
 
 def centre(residue):
@@ -43,11 +51,11 @@ def centre(residue):
 
 
 def alpha(residue):
-    return {"CA": residue.atoms.select_atoms("name CA").positions[0]}
+    return {"CA": named(residue.atoms, "CA").positions[0]}
 
 
 def side_of(residue, name):
-    side = residue.atoms.select_atoms("not name H* N CA C O OT1 OT2 OXT")
+    side = heavy_atoms(residue) - named(residue.atoms, BACKBONE)
     return {name: side.center_of_geometry()} if side else {}
 
 
