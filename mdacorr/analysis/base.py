@@ -69,8 +69,8 @@ class Reading:
 def _read_again(
     kind: MeasuredKind, passes: Passes, rows: np.ndarray, append: Callable[[np.ndarray], None]
 ) -> None:
-    """A pass over some of the frames, for their values alone."""
-    some = replace(passes, frames=passes.frames[rows], seams=(), weights=None)
+    """A pass for the values of some frames. A checkpoint would mix such passes."""
+    some = replace(passes, frames=passes.frames[rows], seams=(), weights=None, checkpoint=None)
     job = Measure(kind, with_moments=False, stride=1)
     some.run("rereading", job, lambda _, result: append(result["values"]), 4 * len(kind))
 

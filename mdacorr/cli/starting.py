@@ -69,7 +69,7 @@ def compiling_beside(command: str | None) -> Iterator[None]:
 
     def start() -> None:
         with suppress(OSError):
-            line, silent = [sys.executable, "-c", _HELPER], subprocess.DEVNULL
+            line, silent = [sys.executable, "-P", "-c", _HELPER], subprocess.DEVNULL
             helper = subprocess.Popen(line, stdin=silent, stdout=silent, stderr=silent)
             stack.enter_context(helper)
             stack.callback(helper.kill)

@@ -16,6 +16,7 @@ from .model import MarkovModel, places_in_runs, units_of
 
 _MOST_ROWS = 30_000
 _FEWEST_MIDWAY = _FEWEST_CROSSING = 20
+_PATHS_IN_PIECE = 10
 _MIDWAY = np.linspace(0.2, 0.8, 7)
 
 
@@ -126,10 +127,8 @@ class Kinetics:
 
     @cached_property
     def n_crossing(self) -> int:
-        """How many runs cross the barrier where that is done least."""
-        committor, units = self.committor, units_of(self.model.lengths)
-        starts = np.flatnonzero(
-            (places_in_runs(self.model.lengths) == 0) | (np.diff(units, prepend=0) != 0)
-        )
-        least, most = (extreme.reduceat(committor, starts) for extreme in (np.fmin, np.fmax))
+        """How many runs cross the barrier where that is done least. A long one counts in pieces."""
+        piece = int(_PATHS_IN_PIECE * self.steps[0, 2] * self.model.lag) + 1
+        starts = np.flatnonzero(places_in_runs(self.model.lengths) % piece == 0)
+        least, most = (extreme.reduceat(self.committor, starts) for extreme in (np.fmin, np.fmax))
         return int(min(np.count_nonzero((least < level) & (level <= most)) for level in _MIDWAY))

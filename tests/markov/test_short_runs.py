@@ -254,3 +254,18 @@ def test_ubiquitin_in_pieces_gives_the_clusters_and_phi_of_the_whole(
     )
     with pytest.raises(ValueError, match="Another lag needs the time series"):
         recluster(found, lag=3)
+
+
+def test_a_checkpoint_without_a_series_gives_the_same_model(tmp_path):
+    universe, pairs = planted_universe([(2, 0, 1)] * 8)
+    stored, reread = (
+        mdacorr.ContactCorrelation(universe, pairs=pairs, lag=1, **how).run().results
+        for how in ({}, {"store": False, "checkpoint": tmp_path})
+    )
+    assert reread.markov == stored.markov
+
+
+def test_one_long_run_crosses_about_as_often_as_it_has_events():
+    found = fold(foldons.equilibrium(0, wait=10), lag=3)
+    assert 0.5 < found.folding.kinetics.n_crossing / len(found.folding.paths) < 1.2
+    assert "times" not in folding_mechanism(found).left_out

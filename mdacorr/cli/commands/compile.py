@@ -1,6 +1,7 @@
 """``mdacorr compile``."""
 
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -69,6 +70,8 @@ def _the_rest(folder: Path) -> None:
         str(analysis.run().results)
     str(mdacorr.compare({"a": universe, "b": universe}))
     str(mdacorr.from_table(found.timeseries.astype(np.float64), cutoff=4.5))
+    with suppress(ImportError):  # of deeptime
+        str(mdacorr.from_table(found.timeseries, cutoff=4.5, lag=1).folding)
     for estimator in ("histogram", "kde", "knn"):
         mdacorr.Similarity(metric="GY", estimator=estimator).fit(found.timeseries[:200, :3])
 
