@@ -55,12 +55,13 @@ def short_runs(trials):
         at_least=0.85,
         is_share=False,
     )
-    for kind, (index, right, _, phi, _, _, _, split, *_) in found.items():
+    for kind, (index, right, wrong, phi, _, _, _, split, *_) in found.items():
         target = 0.9 if kind == "one route" else None
         yield Rate(
             "clusters against foldons, mean adjusted Rand index", kind, index, is_share=False
         )
         yield Rate("first and last foldon right", kind, right, at_least=target)
+        yield Rate("first or last foldon wrong, with clear intervals", kind, wrong, at_most=0.03)
         yield Rate("Φ: mean correlation", kind, phi, at_least=target, is_share=False)
         yield Rate("two routes claimed", kind, split)
     yield Rate(

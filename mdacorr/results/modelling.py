@@ -90,6 +90,9 @@ def scope_of(kinetics: Kinetics, within: str) -> Scope:
     """Real frames, each once, with the weight that the model gives them."""
     within = "all" if within == "paths" and not kinetics.resolves_paths else within
     weights = kinetics.within(within, 0)
+    if within == "paths":  # they linger in any trap, where all that is broken would correlate
+        q = kinetics.committor[kinetics.rows]
+        weights = weights * np.sqrt(q * (1 - q))
     counts = weights > _NEGLIGIBLE * weights.mean()
     rows = kinetics.rows[counts]
     return Scope(within, np.column_stack([rows, rows]), weights=weights[counts] / weights.max())

@@ -94,8 +94,9 @@ def model_methods(model: MarkovModel, kind: FeatureKind) -> str:
         f"Markov model was estimated at a lag of {counted(model.lag, 'frame')} on the "
         f"{model.n_states} connected ones. Frames were weighted by its populations; on the paths "
         "also by 2q(1 − q), and in the unfolded and folded stays by (1 − q)² and q², with the "
-        "committor q between the cores. Times follow from the reactive flux, and orders from "
-        "paths that were drawn from the model and filled with real frames. Intervals are the "
-        f"central 95 % of {N_RESAMPLES} models estimated again from reweighted runs (Bayesian "
-        "bootstrap), with the states and cores fixed."
+        "committor q between the cores. The similarity on the paths took q(1 − q) to the power "
+        "1.5. Times follow from the reactive flux, and orders from paths that were drawn from the "
+        f"model and filled with real frames. Intervals are the central 95 % of {N_RESAMPLES} "
+        "models estimated again from reweighted runs (Bayesian bootstrap), with the states and "
+        "cores fixed."
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import ARCHIVES, planted_universe
+from sklearn.metrics import adjusted_rand_score
 
 import mdacorr
 from calibration import foldons
@@ -229,7 +230,7 @@ def test_ubiquitin_in_pieces_gives_the_clusters_and_phi_of_the_whole(
     found = load(out)
     overlaps = pd.crosstab(found.labels, whole.labels).to_numpy()
     assert overlaps.max(axis=1).sum() > 0.93 * len(whole.labels) and len(found.clusters) <= 10
-    assert np.corrcoef(found.similarity.ravel(), whole.similarity.ravel())[0, 1] > 0.97
+    assert adjusted_rand_score(found.labels, recluster(whole, gamma=0.55).labels) > 0.9
     phi, expected = (
         pd.read_csv(out / "phi.csv", index_col=0)["phi"],
         folding_mechanism(whole).phi["phi"],
