@@ -15,7 +15,7 @@ from .microstates import evenly_from_groups
 from .model import MarkovModel, places_in_runs, units_of
 
 _MOST_ROWS = 30_000
-_FEWEST_MIDWAY = _FEWEST_CROSSING = 20
+_FEWEST_MIDWAY, _FEWEST_CROSSING = 20, 30
 _PATHS_IN_PIECE = 10
 _MIDWAY = np.linspace(0.2, 0.8, 7)
 
