@@ -16,7 +16,7 @@ import click
 from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning
 from .address_limit import fit_libraries_into_limit
-from .starting import compiling_beside, refuse_early
+from .starting import compiling_beside, refuse_early, times_at_start
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,6 +76,7 @@ def _guarded(callback: Callable) -> Callable:
     def guarded(*arguments: object, **keywords: object) -> object:
         command = click.get_current_context().command.name
         refuse_early(command, keywords)
+        times_at_start()
         fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 

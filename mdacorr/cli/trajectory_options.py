@@ -15,7 +15,7 @@ from .inputs import refuse_other_input
 from .keywords import named_files, with_estimators
 from .options import FILE, was_given
 from .output import present
-from .starting import KINDS, of_other_kinds
+from .starting import KINDS, host_is_busy, of_other_kinds
 
 if TYPE_CHECKING:
     from MDAnalysis import Universe
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ..topology.selection import Atoms, Selection
 
 _IN_OUTPUT = "OUTPUT/checkpoint"
-_MOST_CHAINS, _MOST_STOLEN = 30, 0.2
+_MOST_CHAINS = 30
 
 options = shared.together(
     option(
@@ -97,20 +97,6 @@ options = shared.together(
 )
 
 
-def _processor_times() -> tuple[float, float]:
-    """The seconds that this machine has worked, and that its host has taken from it."""
-    import psutil
-
-    times = psutil.cpu_times()
-    return times.user + times.system, getattr(times, "steal", 0.0)
-
-
-def _is_busy(began: tuple[float, float]) -> bool:
-    """A busy host is slow to wake a thread that has waited for Python's lock."""
-    worked, stolen = (now - then for now, then in zip(_processor_times(), began))
-    return stolen > _MOST_STOLEN * (worked + stolen) and stolen > 0.02
-
-
 class Reader:
     """The options, sorted into those of the files, of ``run()`` and of the analysis."""
 
@@ -137,7 +123,7 @@ class Reader:
             raise click.UsageError(
                 "--scheduler brings its own workers; leave out --workers, --backend."
             )
-        self._began, self.keywords = _processor_times(), with_estimators(given)
+        self.keywords = with_estimators(given)
 
     def open(self, topology: str, trajectories: Sequence[str]) -> "Atoms":
         from ..features.contacts.choice import select_text
@@ -160,7 +146,7 @@ class Reader:
         backend = self._backend or "serial"
         if self._backend is None and self._workers > 1:
             is_direct = all(open_source(universe).is_direct for universe in universes)
-            backend = "threads" if is_direct and not _is_busy(self._began) else "multiprocessing"
+            backend = "threads" if is_direct and not host_is_busy() else "multiprocessing"
         return self._frames | {"backend": backend, "n_workers": self._workers}
 
 

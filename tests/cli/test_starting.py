@@ -9,7 +9,7 @@ import pytest
 
 import mdacorr
 from mdacorr._support import process
-from mdacorr.cli import trajectory_options
+from mdacorr.cli import starting
 from mdacorr.cli.commands.compile import contact_search
 from mdacorr.features.contacts.neighbours import candidate_pairs, count_formed
 
@@ -71,10 +71,11 @@ def test_what_the_helper_loses_is_done_again(monkeypatch):
     assert process.shared_out(tasks) == [0, 1, 2, 3]
 
 
-@pytest.mark.parametrize(("stolen", "is_busy"), [(0.01, False), (0.5, True)])
+@pytest.mark.parametrize(("stolen", "is_busy"), [(0.01, False), (0.05, True)])
 def test_a_busy_host_is_noticed(stolen, is_busy, monkeypatch):
-    monkeypatch.setattr(trajectory_options, "_processor_times", lambda: (11, 5 + stolen))
-    assert trajectory_options._is_busy((10, 5)) == is_busy
+    monkeypatch.setattr(starting, "times_at_start", lambda: (10, 5))
+    monkeypatch.setattr(starting, "_processor_times", lambda: (11, 5 + stolen))
+    assert starting.host_is_busy() == is_busy
 
 
 def test_the_helper_compiles_the_contact_search_that_a_run_uses(villin):
