@@ -69,10 +69,15 @@ class Reading:
 def _read_again(
     kind: MeasuredKind, passes: Passes, rows: np.ndarray, append: Callable[[np.ndarray], None]
 ) -> None:
-    """A pass for the values of some frames. A checkpoint would mix such passes."""
-    some = replace(passes, frames=passes.frames[rows], seams=(), weights=None, checkpoint=None)
+    """A pass for the values of some frames. Its name tells a checkpoint which."""
+    some = replace(passes, frames=passes.frames[rows], seams=(), weights=None)
     job = Measure(kind, with_moments=False, stride=1)
-    some.run("rereading", job, lambda _, result: append(result["values"]), 4 * len(kind))
+    some.run(
+        f"rereading-{digest(rows)[:12]}",
+        job,
+        lambda _, result: append(result["values"]),
+        4 * len(kind),
+    )
 
 
 def _settled(

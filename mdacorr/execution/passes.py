@@ -91,7 +91,11 @@ class Passes:
         saved = {index for index in range(count) if store and store.has(name, index)}
         logger.info("Pass '%s': %d parts, %d of them already saved", name, count, len(saved))
         missing = [part for index, part in enumerate(parts) if index not in saved]
-        options = {"desc": name.capitalize(), "unit": " frames", "total": len(self.frames)}
+        options = {
+            "desc": name.partition("-")[0].capitalize(),
+            "unit": " frames",
+            "total": len(self.frames),
+        }
         done = sum(len(parts[index].frames) for index in saved)
         with (
             tqdm(**options | self.bar, initial=done) as bar,
