@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._support.equality import same
 from .._support.messages import counted
+from ..folding.stays import rows_in
 
 #: The slowest time has levelled off if at longer lags it changes by less than the first factor,
 #: and surely by less than the second.
@@ -36,7 +37,7 @@ def deeptime() -> ModuleType:
 
 
 def places_in_runs(lengths: np.ndarray) -> np.ndarray:
-    return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    return rows_in(np.column_stack([np.zeros_like(lengths), lengths - 1]))
 
 
 def rows_with_successor(lengths: np.ndarray, lag: int) -> np.ndarray:
@@ -92,7 +93,7 @@ class MarkovModel:
 
     @property
     def connected(self) -> float:
-        """The share of the frames that lie in those."""
+        """The share of the frames that lie in the connected states."""
         return float(np.mean(self.states < self.n_states))
 
     @property

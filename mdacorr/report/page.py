@@ -77,12 +77,8 @@ def _pictures(figures: dict[str, Drawing], template: str) -> dict[str, dict[str,
         for name in (template, "page.html.j2", "parts.html.j2"):
             _environment().get_template(name)
 
-    return dict(
-        zip(
-            figures,
-            shared_out([warm_up, *(partial(_picture, one) for one in figures.values())])[1:],
-        )
-    )
+    _, *pictures = shared_out([warm_up, *(partial(_picture, one) for one in figures.values())])
+    return dict(zip(figures, pictures))
 
 
 def _grouped(comparison: Comparison) -> list[str]:
