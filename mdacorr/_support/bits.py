@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .jit import kernel
-from .messages import warn
+from .messages import option, warn
 
 _BITS_SET = np.array([byte.bit_count() for byte in range(256)], dtype=np.uint8)
 _FRAMES_IN_CACHE = 256
@@ -105,10 +105,11 @@ def warn_of_mixed_units(distances: np.ndarray, cutoff: ArrayLike) -> None:
         warn(
             f"The distances (median {typical:.2f}) look like nm, but the cutoff ({limit:g}) like "
             f"Å, so nearly every contact counts as formed. Multiply the distances by 10, or use "
-            f"cutoff={limit / 10:g}."
+            f"{option('cutoff', round(limit / 10, 6))}."
         )
     elif limit < 1.5 < 2.5 <= typical:
         warn(
             f"The cutoff ({limit:g}) looks like nm, but the distances (median {typical:.2f}) like "
-            f"Å, so hardly a contact counts as formed. Use cutoff={limit * 10:g}."
+            "Å, so hardly a contact counts as formed. Use "
+            f"{option('cutoff', round(limit * 10, 6))}."
         )

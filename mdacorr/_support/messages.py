@@ -27,6 +27,38 @@ _current: ContextVar[Messages | None] = ContextVar("messages", default=None)
 _subject: ContextVar[str] = ContextVar("subject", default="")
 
 
+#: A command spells these keywords, or these values of them, in another way than by the rule.
+_FLAGS = {"resolution_parameter": "--gamma", "n_workers": "--workers"}
+_FLAGS_WITH_VALUES: dict[tuple[str, object], str] = {
+    ("ordered", True): "--ordered yes",
+    ("pbc", False): "--pbc none",
+    ("weighted", False): "--unweighted",
+}
+# Not a context variable, so that the threads of a command see it too.
+_is_command = False
+
+
+@contextmanager
+def spelling_as_command() -> Iterator[None]:
+    """Inside the block, messages name the options of the command line instead of keywords."""
+    global _is_command
+    before, _is_command = _is_command, True
+    try:
+        yield
+    finally:
+        _is_command = before
+
+
+def option(name: str, value: object = ...) -> str:
+    """Spell a setting as its reader would type it: ``scheme='ca'``, or ``--scheme ca``."""
+    if not _is_command:
+        return f"{name}=" if value is ... else f"{name}={value!r}"
+    flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+    if isinstance(value, bool):
+        return _FLAGS_WITH_VALUES.get((name, value), flag if value else f"--no-{flag[2:]}")
+    return flag if value is ... else f"{flag} {value}"
+
+
 @contextmanager
 def about(subject: str) -> Iterator[None]:
     """Warnings and errors of bad input inside the block start with what they concern."""

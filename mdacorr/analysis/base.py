@@ -14,7 +14,7 @@ from MDAnalysis.analysis.base import AnalysisBase
 
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
-from .._support.messages import Messages, adding_to, logger, recording, warn
+from .._support.messages import Messages, adding_to, logger, option, recording, warn
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
 from ..execution.budget import require_disk_room, require_room
@@ -280,7 +280,7 @@ class CorrelationAnalysis(AnalysisBase):
             warn(
                 f"At {len(swaps):,} frames all atoms jump at once, like the swaps of replica "
                 "exchange. No event crosses those, and no times are given. For kinetics, sort the "
-                "files by replica; if these are real steps, say ordered=True (--ordered yes)."
+                f"files by replica; if these are real steps, say {option('ordered', True)}."
             )
         return timeline.with_swaps(swaps)
 
@@ -288,7 +288,7 @@ class CorrelationAnalysis(AnalysisBase):
         if not isinstance(self._reference, str):
             return self._reference
         assert self._selection is not None
-        refuse_weights(passes.weights, "reference='auto'", "Give a structure or a frame.")
+        refuse_weights(passes.weights, option("reference", "auto"), "Give a structure or a frame.")
         frame = most_typical_frame(self._selection, passes.source, passes.frames)
         return Reference(frame, self._selection)
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._support.atomic import PathLike
 from .._support.bits import warn_of_mixed_units
 from .._support.checks import check_choice, check_count, check_range
-from .._support.messages import counted, note, recording
+from .._support.messages import counted, note, option, recording
 from ..execution.collector import Measurements
 from ..execution.frequencies import Window, frequent_atom_pairs, frequent_contacts
 from ..execution.passes import Passes
@@ -170,7 +170,9 @@ class ContactCorrelation(CorrelationAnalysis):
         check_choice("atom_pairs", atom_pairs, ("all", "frequent"))
         check_choice("frequency_in", frequency_in, ("all", "each"))
         if atom_pairs == "frequent" and native_factor is not None:
-            raise ValueError("native_factor scales distances over all atoms; use atom_pairs='all'.")
+            raise ValueError(
+                f"native_factor scales distances over all atoms; use {option('atom_pairs', 'all')}."
+            )
         by_frequency = atom_pairs == "frequent" or (reference is None and pairs is None)
         if frequency_in == "each" and not by_frequency:
             raise ValueError(

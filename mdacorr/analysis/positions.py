@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
-from .._support.messages import counted, recording, warn
+from .._support.messages import counted, option, recording, warn
 from ..execution.passes import Passes
 from ..features.contacts.choice import select_text
 from ..features.contacts.residue_groups import contact_atoms
@@ -125,7 +125,8 @@ class PositionCorrelation(CorrelationAnalysis):
             target = block.xyz[gatherer.slots(theirs), :, 0].astype(np.float64)
         if len(own) < 3 or np.linalg.matrix_rank(target - target.mean(axis=0), _THINNEST) < 2:
             raise ValueError(
-                "A superposition needs three atoms that are not on one line. Give more in align=."
+                "A superposition needs three atoms that are not on one line. Give more in "
+                f"{option('align')}."
             )
         return own, target
 

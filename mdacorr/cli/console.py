@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._support.encoding import SPELL_OUT
-from .._support.messages import MdacorrWarning
+from .._support.messages import MdacorrWarning, spelling_as_command
 from .address_limit import fit_libraries_into_limit
 from .starting import compiling_beside, refuse_early, times_at_start
 
@@ -22,10 +22,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _USER_ERRORS = (ValueError, OSError, MemoryError, IndexError, ImportError)
-_KEYWORD = re.compile(
-    r"(?<![^\s(])(?P<name>[a-z_]+)=(?P<value>'[^']*'|True|False|-?\d+(?:\.\d+)?)?"
-    r"(?: \((?P<spelled>--[^)]*)\))?(?=[.,;:)]?(?:\s|$))"
-)
 _OUT_OF_MEMORY = "Out of memory. Use fewer features, or --no-store."
 # MDAnalysis' remarks on things that mdacorr handles itself.
 _HARMLESS = (
@@ -36,26 +32,10 @@ _HARMLESS = (
 )  # fmt: skip
 
 
-def _option_for(found: re.Match) -> str:
-    name, value, option = found["name"], (found["value"] or "").strip("'"), found["spelled"]
-    if not option:
-        context = click.get_current_context(silent=True)
-        commands = getattr(context.find_root().command, "commands", {}).values() if context else ()
-        option = f"--{'no-' * (value == 'False')}{name.replace('_', '-')}"
-        if not any(option in one.opts for command in commands for one in command.params):
-            return found[0]
-    return option if " " in option or value in ("", "True", "False") else f"{option} {value}"
-
-
-def with_options(text: str) -> str:
-    """``scheme='ca'`` becomes ``--scheme ca``."""
-    return _KEYWORD.sub(_option_for, text)
-
-
 def say(text: str, err: bool = False) -> None:
     """Print a paragraph."""
     # A number stays with its sign and unit.
-    joined = with_options(text).replace(" %", "\0%").replace(" ≤ ", "\0≤\0").replace(" ≥ ", "\0≥\0")
+    joined = text.replace(" %", "\0%").replace(" ≤ ", "\0≤\0").replace(" ≥ ", "\0≥\0")
     lines = textwrap.wrap(joined, 100, break_long_words=False, break_on_hyphens=False)
     click.echo("\n".join(lines).replace("\0", " "), err=err)
 
@@ -68,7 +48,7 @@ def show_table(table: "pd.DataFrame", **options: Any) -> None:
 def _show_warning(message: object, category: type, *details: object, **more: object) -> None:
     # Not a filter, since importing MDAnalysis puts its own in front.
     if not issubclass(category, DeprecationWarning | FutureWarning | ResourceWarning):
-        click.echo(f"Warning: {with_options(str(message))}", err=True)
+        click.echo(f"Warning: {message}", err=True)
 
 
 def _guarded(callback: Callable) -> Callable:
@@ -80,7 +60,7 @@ def _guarded(callback: Callable) -> Callable:
         fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 
-        with compiling_beside(command), ending_on_sigterm():
+        with spelling_as_command(), compiling_beside(command), ending_on_sigterm():
             return callback(*arguments, **keywords)
 
     return guarded
@@ -126,4 +106,4 @@ class FriendlyGroup(click.Group):
             except Exception as error:
                 text = f"Unexpected {type(error).__name__}: {error}. 'mdacorr --debug' shows where."
         gc.collect()  # such readers, now that no exception refers to them
-        raise click.ClickException(with_options(text))
+        raise click.ClickException(text)

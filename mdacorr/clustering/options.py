@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .._support.checks import check_choice, check_count, check_range
-from .._support.messages import warn
+from .._support.messages import option, warn
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,20 @@ class ClusteringOptions:
         for setting, given, modes in (
             ("resolution_parameter", self.resolution_parameter is not None, ("CPM", "linkage")),
             ("n_neighbors", self.n_neighbors is not None, ("CPM", "modularity")),
-            ("weighted=False", not self.weighted, ("modularity",)),
-            ("engine='exact'", self.engine == "exact", ("CPM",)),
+            (option("weighted", False), not self.weighted, ("modularity",)),
+            (option("engine", "exact"), self.engine == "exact", ("CPM",)),
         ):
             if given and self.mode not in modes:
                 raise ValueError(
-                    f"{setting} does not apply to mode={self.mode!r}. Leave it out, or use "
-                    f"mode={modes[0]!r}."
+                    f"{setting} does not apply to {option('mode', self.mode)}. Leave it out, or "
+                    f"use {option('mode', modes[0])}."
                 )
         if self.mode == "kmedoids" and self.n_clusters is None:
-            raise ValueError("mode='kmedoids' needs the number of clusters: give n_clusters.")
+            raise ValueError(
+                f"{option('mode', 'kmedoids')} needs the number of clusters: give n_clusters."
+            )
         if self.mode != "kmedoids" and self.n_clusters is not None:
-            warn(f"n_clusters is ignored by mode={self.mode!r}. It applies to mode='kmedoids'.")
+            warn(
+                f"n_clusters is ignored by {option('mode', self.mode)}. It applies to "
+                f"{option('mode', 'kmedoids')}."
+            )

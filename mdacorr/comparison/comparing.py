@@ -12,7 +12,7 @@ from MDAnalysis import AtomGroup, Universe
 
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
-from .._support.messages import about, listing, recording
+from .._support.messages import about, listing, option, recording
 from ..execution.backends import choose_backend
 from ..execution.checkpoint import claim_checkpoint
 from ..results import CorrelationResults
@@ -142,8 +142,8 @@ def compare(
     if keywords.get("lag", any(lags)):
         raise ValueError(
             "compare tests frames and events, and cannot take a Markov model. Analyse each "
-            "ensemble with its lag and set their mechanisms side by side; lag=None compares the "
-            "frames as they are."
+            f"ensemble with its lag and set their mechanisms side by side; {option('lag')}None "
+            "compares the frames as they are."
         )
     if (given := keywords.pop("names", None)) is not None:
         found = compare(

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._support.messages import about, listing, warn
+from .._support.messages import about, listing, option, warn
 from ..analysis.base import CorrelationAnalysis
 from ..analysis.contacts import ContactCorrelation
 from ..analysis.dihedrals import DihedralCorrelation
@@ -139,7 +139,8 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
             named = set().union(*(one.frequent_atoms(shared) for one in ensembles))
             if not named:
                 raise ValueError(
-                    "No pair of atoms is frequent. Lower min_frequency, or use atom_pairs='all'."
+                    f"No pair of atoms is frequent. Lower {option('min_frequency')}, or use "
+                    f"{option('atom_pairs', 'all')}."
                 )
             rows = {row: new for new, row in enumerate(sorted({row for row, _, _ in named}))}
             shared, named = shared[list(rows)], {(rows[row], a, b) for row, a, b in named}

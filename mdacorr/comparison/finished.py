@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._support.messages import listing, note, recording, warn
+from .._support.messages import listing, note, option, recording, warn
 from ..results.container import CorrelationResults
 from ..results.pipeline import revised
 from ..similarity.sampling import evidence_stride
@@ -74,7 +74,9 @@ def _padded(results: CorrelationResults, labels: list[str]) -> CorrelationResult
     if results.sample is not None and evidence_stride(
         len(results.frames), len(labels)
     ) != evidence_stride(len(results.frames), len(columns)):
-        raise ValueError("Tables with different columns need their series. Leave store=False out.")
+        raise ValueError(
+            f"Tables with different columns need their series. Leave {option('store', False)} out."
+        )
     similarity = spread(spread(results.similarity).T)
     np.fill_diagonal(similarity, 1)
     bits = np.packbits(
@@ -124,7 +126,9 @@ def compare_finished(
         )
         > 1
     ):
-        raise ValueError("The results rest on different frames. Say which with within= (--within).")
+        raise ValueError(
+            f"The results rest on different frames. Say which with {option('within')}."
+        )
     parts = [revised(results, own, anew=True) for results, own in zip(ensembles.values(), changes)]
     with recording() as messages:
         _check_alike(ensembles)

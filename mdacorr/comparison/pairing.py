@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 from MDAnalysis import AtomGroup
 
-from .._support.messages import listing, note, warn
+from .._support.messages import listing, note, option, warn
 from ..topology.reference.chain_copies import Match
 from ..topology.reference.matching import match_molecules, match_polymers, molecules_of
 from ..topology.residues import Residue
@@ -44,9 +44,10 @@ class Pairing:
         if shifted := [(a, b) for a, b in placed if partners.get(a, b) is not b]:
             a, b = shifted[0]
             warn(
-                f"match='position' pairs {len(shifted):,} residues otherwise than an alignment "
-                f"does, such as {a.label} of {first.name} with {b.label}, not {partners[a].label}. "
-                "Their differences may be false; match='sequence' aligns."
+                f"{option('match', 'position')} pairs {len(shifted):,} residues otherwise than an "
+                f"alignment does, such as {a.label} of {first.name} with {b.label}, not "
+                f"{partners[a].label}. Their differences may be false; "
+                f"{option('match', 'sequence')} aligns."
             )
         return placed
 
@@ -97,7 +98,9 @@ def on_shared_atoms(
     if not coarser:
         return None
     if not (shared := set.intersection(*coarser.values())):
-        raise ValueError("The ensembles' models have no atom in common. Use scheme='ca'.")
+        raise ValueError(
+            f"The ensembles' models have no atom in common. Use {option('scheme', 'ca')}."
+        )
     warn(
         f"Since {listing(coarser)} {'lacks' if len(coarser) == 1 else 'lack'} atoms throughout, "
         "all ensembles are measured on those that all have: "
@@ -119,7 +122,7 @@ def on_shared_atoms(
 def _unpaired(first: Ensemble, other: Ensemble) -> str:
     return (
         f"No residue of {other.name} pairs with one of {first.name}: their sequences are no more "
-        "alike than chance. Give an alignment= (--alignment), or match='position' (--match) to "
+        f"alike than chance. Give an {option('alignment')}, or {option('match', 'position')} to "
         "pair by the place in each chain."
     )
 
@@ -155,9 +158,7 @@ def pair_ensembles(
         if alone := [
             one.selection.by_index[k] for k in sorted(one.measurable - set(one.own_index.values()))
         ]:
-            remedy = " equivalent= (--equivalent) pairs two ligands." * any(
-                map(one.is_ligand, alone)
-            )
+            remedy = f" {option('equivalent')} pairs two ligands." * any(map(one.is_ligand, alone))
             labels = listing((residue.label for residue in alone), _MOST_NAMED)
             warn(
                 f"Left out of {one.name}, with no partner in every other ensemble: "

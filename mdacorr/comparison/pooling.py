@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._support.memory import blocks
-from .._support.messages import Messages, about, listing, note, recording
+from .._support.messages import Messages, about, listing, note, option, recording
 from ..clustering.matrix import cluster_qualities
 from ..clustering.options import ClusteringOptions
 from ..inference.series import Series
@@ -33,8 +33,8 @@ def _rows_within(observed: Mapping[str, Observations], within: str) -> dict[str,
     if within != "all" and (lacking := [name for name, scope in scopes.items() if not scope]):
         raise ValueError(
             f"Too few frames of {listing(lacking)} lie in the "
-            f"{within}{' stays' * (within != 'paths')} to compare. Use within='all' (--within "
-            "all), or set cores that the run reaches."
+            f"{within}{' stays' * (within != 'paths')} to compare. Use {option('within', 'all')}, "
+            "or set cores that the run reaches."
         )
     return {name: scope.rows for name, scope in scopes.items() if scope}
 

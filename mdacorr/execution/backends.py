@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 
 from .._support.blas import single_threaded_blas
 from .._support.checks import check_choice, check_count
-from .._support.messages import warn
+from .._support.messages import option, warn
 from ..trajectory.source import FrameSource
 from .jobs import Job, Part, PartResult, Progress, for_transport
 from .worker_processes import process_pool
@@ -84,7 +84,10 @@ def choose_backend(
         name = backend or "serial"
         check_choice("backend", name, _BUILT_IN)
         if name == "serial" and (n_workers or 1) > 1:
-            warn("n_workers has no effect on the serial back end; add backend='threads'.")
+            warn(
+                "n_workers has no effect on the serial back end; add "
+                f"{option('backend', 'threads')}."
+            )
             return BackendSerial(1)
         return _BUILT_IN[name](int(n_workers or 1))
     if not isinstance(backend, BackendBase):
@@ -191,7 +194,7 @@ def _on_cluster(
             if alone_since is not None and time.monotonic() - alone_since > _PATIENCE:
                 raise ChildProcessError(
                     f"The cluster has lost all its workers, and none came back in {_PATIENCE:g} s. "
-                    "Start new ones; checkpoint= keeps the finished parts."
+                    f"Start new ones; {option('checkpoint')} keeps the finished parts."
                 )
 
     try:

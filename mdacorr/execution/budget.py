@@ -7,6 +7,7 @@ from pathlib import Path
 from .._support.atomic import PathLike
 from .._support.disks import require_disk
 from .._support.memory import available_memory, format_bytes, free_address_space, require_memory
+from .._support.messages import option
 from ..clustering.options import ClusteringOptions
 from ..features.kind import FeatureKind
 from ..trajectory.blocks import LANES
@@ -37,24 +38,24 @@ def require_room(
     available = available_memory()
     if in_memory and least + workers <= available:
         remedy = (
-            "store=False (--no-store), or store='series.npy' (--store) to keep the time series "
+            f"{option('store', False)}, or {option('store', 'series.npy')} to keep the time series "
             f"on disk, would need {format_bytes(least + workers)}."
         )
     elif least <= available:
-        remedy = f"One worker and store=False (--no-store) would need {format_bytes(least)}."
+        remedy = f"One worker and {option('store', False)} would need {format_bytes(least)}."
     elif matrices > least / 2:
         remedy = (
             "Select fewer residues, or raise min_frequency: memory grows with features squared."
         )
     else:
-        remedy = "Analyse fewer frames, with step= (--step), and use store=False (--no-store)."
+        remedy = f"Analyse fewer frames, with {option('step')}, and use {option('store', False)}."
     what = f"A run of {n_frames:,} frames and {n_features:,} features"
     require_memory(least + workers + in_memory, what, remedy)
     if isinstance(store, str | os.PathLike) and least + series > (space := free_address_space()):
         raise MemoryError(
             f"With its stored series mapped, {what[0].lower()}{what[1:]} needs about "
             f"{format_bytes(least + series)} of address space, and the limit (ulimit -v) leaves "
-            f"{format_bytes(space)}. Raise it, or use store=False (--no-store)."
+            f"{format_bytes(space)}. Raise it, or use {option('store', False)}."
         )
 
 
@@ -77,4 +78,4 @@ def require_disk_room(
         needs[checkpoint] += max(series + rest + moments - saved, 0)
     if output is not None:
         needs[output] += series + rest + 8 * len(kind) ** 2
-    require_disk(needs, ", or use store=False (--no-store)" if series else "")
+    require_disk(needs, f", or use {option('store', False)}" if series else "")

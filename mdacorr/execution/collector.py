@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike
 
 from .._support.atomic import Watch
 from .._support.bits import empty_bits
+from .._support.messages import option
 from ..features.kind import FeatureKind
 from ..folding.stays import rows_in
 from ..similarity.accumulator import CorrelationAccumulator
@@ -85,7 +86,7 @@ class Collector:
         if kind.components > 1 and not options.is_linear:
             raise ValueError(
                 f"Mutual information is not available for {kind.name}, which have several "
-                "components each. Use metric='correlation'."
+                f"components each. Use {option('metric', 'correlation')}."
             )
         self._kind, self._options, self._store = kind, options, store
         self.weights = weights

@@ -13,6 +13,8 @@ from multiprocessing.connection import Connection
 from pickle import PicklingError
 from queue import SimpleQueue
 
+from .._support.messages import option
+
 _INTERRUPTIONS = {signal.SIGINT, signal.SIGTERM}
 
 
@@ -81,8 +83,8 @@ class _Pool(ThreadPoolExecutor):
             self.kill_workers()  # so that whoever waits for another part learns of it now
             raise ChildProcessError(
                 "A worker was killed, perhaps for lack of memory. Use fewer workers, and "
-                "checkpoint= to keep finished parts. A script that starts workers needs "
-                "the guard if __name__ == '__main__'."
+                f"{option('checkpoint')} to keep finished parts. A script that starts workers "
+                "needs the guard if __name__ == '__main__'."
             ) from None
         finally:
             self._free.put(pipe)

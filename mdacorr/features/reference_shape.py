@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.messages import note, warn
+from .._support.messages import note, option, warn
 from ..topology.reference.reference import Reference
 from ..topology.selection import Selection
 from ..topology.whole_chains import own_block
@@ -57,7 +57,9 @@ def most_typical_frame(selection: Selection, source: FrameSource, frames: np.nda
     """The frame nearest to its nearest 5 %: folded structures are alike, and unfolded ones not."""
     residues = [r for r in selection.residues if r.polymer] or selection.residues
     if len(residues) < 2:
-        raise ValueError("reference='auto' compares shapes, so it needs two residues. Select more.")
+        raise ValueError(
+            f"{option('reference', 'auto')} compares shapes, so it needs two residues. Select more."
+        )
     pairs = _all_pairs(_evenly_spaced([residue.index for residue in residues], _MOST_RESIDUES))
     candidates = _evenly_spaced(frames, _MOST_CANDIDATES)
     frame = int(candidates[_crowding(_shapes(selection, source, pairs, candidates)).argmin()])
@@ -107,7 +109,7 @@ def _warn_of_other_state(reference: Reference, source: FrameSource, frames: np.n
         warn(
             f"The run keeps returning to a shape, as in frame {some[best]}, whose Cα distances "
             f"differ from the reference's by {gap:.1f} Å. If that is the folded state, use "
-            "reference='auto'."
+            f"{option('reference', 'auto')}."
         )
 
 
@@ -136,5 +138,5 @@ def warn_of_distant_reference(
             return
     warn(
         f"The run hardly ever comes near its reference: {finding}. Check that the reference is "
-        "the folded structure, or use reference='auto'."
+        f"the folded structure, or use {option('reference', 'auto')}."
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.checks import check_range
+from .._support.messages import option
 
 Limit = float | str
 #: The least change of Q, and the least number of contacts, that count as folding.
@@ -26,8 +27,8 @@ def check_cores(unfolded: Limit, folded: Limit, on_q: bool) -> None:
         return
     if unfolded == folded or (on_q and unfolded > folded):
         raise ValueError(
-            f"The cores overlap: unfolded={unfolded:g} must be {'below' if on_q else 'apart from'} "
-            f"folded={folded:g}."
+            f"The cores overlap: {option('unfolded', round(unfolded, 6))} must be "
+            f"{'below' if on_q else 'apart from'} {option('folded', round(folded, 6))}."
         )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .._support.messages import counted
+from .._support.messages import counted, option
 from .events import FoldingEvents
 
 _HANDFUL = 10
@@ -32,7 +32,8 @@ def _doubts_about_count(folding: FoldingEvents) -> Iterator[str]:
         if own > _TOO_MANY * other:
             yield (
                 f"These cores count {counted(own, noun)}, and automatic ones {other:,}: the rest "
-                "may be failed attempts. Use unfolded='auto' and folded='auto', or mdacorr fold."
+                f"may be failed attempts. Use {option('unfolded', 'auto')} and "
+                f"{option('folded', 'auto')}, or mdacorr fold."
             )
             break
     most, least = (course.count_events(course.automatic_cores(depth)) for depth in (0.5, 0.1))
@@ -50,7 +51,8 @@ def doubts_about(folding: FoldingEvents) -> Iterator[str]:
     if folding.cuts_one_state:
         yield (
             f"{why_one_state(folding)}, so the events may be mere fluctuations. With "
-            "unfolded='auto' and folded='auto', events are counted only between two states."
+            f"{option('unfolded', 'auto')} and {option('folded', 'auto')}, events are counted only "
+            "between two states."
         )
     elif not (folding.domains or folding.runs_are_short):
         yield from _doubts_about_count(folding)

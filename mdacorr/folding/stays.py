@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.jit import kernel
+from .._support.messages import option
 
 UNFOLDED, FOLDED = 0, 1
 
@@ -56,7 +57,7 @@ def given_transitions(events: ArrayLike, stays: np.ndarray, bounds: np.ndarray) 
         if ((start < bounds) & (bounds <= end)).any():
             raise ValueError(
                 f"The event ({start}, {end}) crosses from one trajectory to the next. "
-                "If they are one run, say so with continuous=True."
+                f"If they are one run, say so with {option('continuous', True)}."
             )
     spans = ends.astype(np.int64)[:, [0, 0, 1, 1]]
     for first, last, core, _ in stays:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 from scipy.special import softmax
 
-from .._support.messages import percent
+from .._support.messages import option, percent
 from ..folding.cores import LEAST_FOLDING, Limit
 from ..folding.course import Cores, Course
 from .estimation import counts_of
@@ -89,6 +89,6 @@ def model_cores(model: MarkovModel, course: Course, unfolded: Limit, folded: Lim
         raise NoModelError(
             f"In the Markov model {name} has no two states between {ends.min():.3g} and "
             f"{ends.max():.3g}, so there is no folding to follow. If there is, give the cores: "
-            "unfolded= and folded= (--unfolded, --folded)."
+            f"{option('unfolded')} and {option('folded')}."
         )
     return cores

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
-from .._support.messages import counted
+from .._support.messages import counted, option
 from ..timeline.timeline import Timeline
 from .model import MarkovModel, NoModelError, deeptime, rows_with_successor, units_of
 
@@ -28,7 +28,7 @@ def check_lag(lengths: np.ndarray, lag: int) -> None:
         usual = int(np.median(lengths))
         raise NoModelError(
             f"A lag of {counted(lag, 'frame')} is too long for runs of typically {usual:,} "
-            f"analysed frames. Try {max(usual // 4, 1):,}; or continuous=True (--continuous) if "
+            f"analysed frames. Try {max(usual // 4, 1):,}; or {option('continuous', True)} if "
             "the files are parts of one run."
         )
 
@@ -42,7 +42,7 @@ def lag_time_of(timeline: Timeline, lag: int) -> float:
         raise NoModelError(
             f"The frames are not evenly spaced: the lag spans from {shortest:g} to {longest:g} "
             f"{timeline.unit}, and a Markov model needs one time. Thin the runs to the same "
-            "interval, or give dt= (--dt) if the recorded times are wrong."
+            f"interval, or give {option('dt')} if the recorded times are wrong."
         )
     return float(usual)
 

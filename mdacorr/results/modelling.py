@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._support.messages import option
 from ..execution.collector import Scope
 from ..features.kind import FeatureKind
 from ..folding import FoldingPathways, ProductStates
@@ -55,7 +56,7 @@ def model_of(
         )
         raise NoModelError(
             f"A Markov model (lag) needs unbroken runs, but {cause}. If they are such runs, say "
-            "ordered=True (--ordered yes)."
+            f"{option('ordered', True)}."
         )
     check_lag(timeline.lengths, lag)
     lag_time, before = lag_time_of(timeline, lag), observed.markov
@@ -63,7 +64,8 @@ def model_of(
         return replace(before, lag_time=lag_time)
     if capped is None:
         raise ValueError(
-            "Another lag needs the time series, which store=False discards. Run again with it."
+            f"Another lag needs the time series, which {option('store', False)} discards. Run "
+            "again with it."
         )
     some = slice(None, None, -(-len(kind) // MOST_FEATURES))
     own_seed = int(np.random.default_rng(seed).integers(2**31))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._support.messages import listing, note, percent, warn
+from .._support.messages import listing, note, option, percent, warn
 from ..clustering.matrix import block_means
 from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
@@ -50,7 +50,7 @@ def _point_out_bystanders(matrix: np.ndarray, labels: np.ndarray, in_state: np.n
         note(
             f"{subject.format(listing(numbers))} uncorrelated with the rest (mean similarity at "
             f"most {coupling[alone].max():.2f}) and may play no part in folding. "
-            "clusters= (--clusters) chooses which make up the state."
+            f"{option('clusters')} chooses which make up the state."
         )
 
 
@@ -76,7 +76,7 @@ def _advise_higher_gamma(
         if is_likely and splits(matrix, members, higher):
             note(
                 f"Cluster 1 holds {100 * members.mean():.0f} % of the features. A higher "
-                f"resolution_parameter (--gamma), such as {higher:g}, would split it."
+                f"{option('gamma')}, such as {higher:g}, would split it."
             )
             return
 
@@ -99,7 +99,7 @@ def remark_on(
             warn(
                 'Events are counted without a reference, so "folded" means only that frequent '
                 "features are formed, which can be far from the native structure. Give "
-                "reference=, or reference='auto' (--reference auto)."
+                f"{option('reference')}, or {option('reference', 'auto')}."
             )
         _point_out_bystanders(matrix, clusters.labels, folding.states.cluster_ids)
     _advise_higher_gamma(matrix, clusters, options)

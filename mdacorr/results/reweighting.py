@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.messages import Messages, note, recording
+from .._support.messages import Messages, note, option, recording
 from ..similarity.options import SimilarityOptions
 from ..timeline.matching import TimedRows
 from ..timeline.weights import relative_weights, remark_on_weights
@@ -21,7 +21,8 @@ def reweighted(observed: Observations, weights: ArrayLike | TimedRows | None) ->
     options.check_weights(weights)
     if measured.timeseries is None:
         raise ValueError(
-            "Other weights need the time series, which store=False discards. Run again."
+            f"Other weights need the time series, which {option('store', False)} discards. Run "
+            "again."
         )
     if isinstance(weights, TimedRows):
         weights = weights.at(observed.timeline)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
 from .._support.checks import check_choice, check_count
-from .._support.messages import listing
+from .._support.messages import listing, option
 from ..clustering.options import ClusteringOptions
 from ..execution.series_store import Store, check_store
 from ..features.kind import FeatureKind
@@ -62,7 +62,8 @@ def check_for_model(options: SimilarityOptions, weights: object) -> None:
     )
     if not options.is_linear:
         raise ValueError(
-            "A Markov model (lag) weights the frames, which only metric='correlation' can honour."
+            "A Markov model (lag) weights the frames, which only "
+            f"{option('metric', 'correlation')} can honour."
         )
 
 

@@ -10,7 +10,7 @@ from tqdm.auto import tqdm
 from .._support.atomic import PathLike, Watch
 from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
-from .._support.messages import adding_to, listing, note, recording, warn
+from .._support.messages import adding_to, listing, note, option, recording, warn
 from ..execution.collector import Collector, Measurements
 from ..execution.series_store import Store, claim_store
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
@@ -91,7 +91,10 @@ def _storage(replicas: list[Replica], store: Store, size: int) -> tuple[Store, n
         return store, None
     if len(replicas) == 1:
         return False, replicas[0].values
-    note("The tables are too large to keep in memory. store='series.npy' keeps them on disk.")
+    note(
+        f"The tables are too large to keep in memory. {option('store', 'series.npy')} keeps them "
+        "on disk."
+    )
     return False, None
 
 

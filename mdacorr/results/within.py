@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.equality import same
 from .._support.memory import blocks, scratch_array
-from .._support.messages import note, recording
+from .._support.messages import note, option, recording
 from ..execution.collector import Measurements, Scope
 from ..features.kind import FeatureKind
 from ..folding.events import FoldingEvents, find_events
@@ -121,7 +121,10 @@ def remeasured(
     if scope and scope.weights is not None:
         weights = scope.weights
     if (len(rows) if weights is None else np.count_nonzero(weights)) < 2:
-        raise ValueError("Too few of the frames that within= chooses count. Use within='all'.")
+        raise ValueError(
+            f"Too few of the frames that {option('within')} chooses count. Use "
+            f"{option('within', 'all')}."
+        )
     options = SimilarityOptions(**observed.parameters["similarity"])
     matrix, _ = measure_similarity(values, kind.periods, options, kind.resolution, weights)
     some = slice(None, None, evidence_stride(len(values), len(kind)))
@@ -163,8 +166,8 @@ def _measured_within(
         return observed  # other cores need not lose the clusters; the summary tells
     if read is None and (settings.within == "paths" or model):
         raise ValueError(
-            f"within={settings.within!r} needs the time series, which store=False discards. Run "
-            "again with it."
+            f"{option('within', settings.within)} needs the time series, which "
+            f"{option('store', False)} discards. Run again with it."
         )
     if read is None:
         with recording(observed.messages) as said:

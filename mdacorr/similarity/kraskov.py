@@ -6,6 +6,7 @@ from scipy.special import digamma
 
 from .._support.jit import fast_kernel, kernel
 from .._support.memory import scratch_array
+from .._support.messages import option
 from .columns import Column
 
 # The sweep takes N^1.5 steps but little time for each; beyond this a k-d tree is faster.
@@ -71,7 +72,9 @@ class NeighbourEstimator:
 
     def __init__(self, n_frames: int, n_features: int, k: int, seed: int | None) -> None:
         if n_frames <= k:
-            raise ValueError(f"n_neighbors={k} needs more than {k} frames; got {n_frames}.")
+            raise ValueError(
+                f"{option('n_neighbors', k)} needs more than {k} frames; got {n_frames}."
+            )
         self._k = k
         self._random = np.random.default_rng(seed)
         self._values = scratch_array((n_features, n_frames), np.float64)

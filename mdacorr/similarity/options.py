@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from .._support.checks import check_choice, check_count, check_range
+from .._support.messages import option
 from ..timeline.weights import refuse_weights
 
 MOST_BINS = 1024
@@ -39,7 +40,9 @@ class SimilarityOptions:
 
     def check_weights(self, weights: object) -> None:
         if not self.is_linear:
-            refuse_weights(weights, f"metric={self.metric!r}", "Use metric='correlation'.")
+            refuse_weights(
+                weights, option("metric", self.metric), f"Use {option('metric', 'correlation')}."
+            )
 
     def check(self) -> None:
         check_choice("metric", self.metric, ("correlation", "NMI", "GY", "JS", "JSD"))
@@ -55,14 +58,17 @@ class SimilarityOptions:
         if self.normalize_method is not None:
             check_choice("normalize_method", self.normalize_method, NORMALISATIONS)
             if self.metric != "NMI":
-                raise ValueError("normalize_method applies to metric='NMI' only; leave it out.")
+                raise ValueError(
+                    f"normalize_method applies to {option('metric', 'NMI')} only; leave it out."
+                )
         estimator = self.method
         if estimator != "histogram" and self.metric == "correlation":
             raise ValueError(
-                f"The {estimator} estimator is for mutual information; add metric='GY'."
+                f"The {estimator} estimator is for mutual information; add "
+                f"{option('metric', 'GY')}."
             )
         if estimator == "knn" and self.metric != "GY":
             raise ValueError(
                 f"The knn estimator gives no distribution or entropy, which {self.metric} needs. "
-                "Use metric='GY', or estimator='histogram' or 'kde'."
+                f"Use {option('metric', 'GY')}, or {option('estimator', 'histogram')} or 'kde'."
             )

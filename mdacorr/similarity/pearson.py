@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.memory import blocks
-from .._support.messages import warn
+from .._support.messages import option, warn
 from .accumulator import CorrelationAccumulator
 from .triangles import lower_block_norms, mirror_lower, scale_to_similarity
 
@@ -34,12 +34,19 @@ def periods_of(
     if periods is None:
         return None
     if declared.any():
-        raise ValueError("The file declares only some of its columns periodic. Leave period= out.")
+        raise ValueError(
+            f"The file declares only some of its columns periodic. Leave {option('period')} out."
+        )
     largest = np.abs(some).max()
     if periods.min() >= 180 and 0 < largest <= 2 * np.pi + 0.01:
-        warn(f"No angle exceeds {largest:.3g}. If they are in radians, use period=6.283185.")
+        warn(
+            f"No angle exceeds {largest:.3g}. If they are in radians, use "
+            f"{option('period', 6.283185)}."
+        )
     if periods.max() < 7 and 90 < largest <= 360:
-        warn(f"The angles reach {largest:.0f}. If they are in degrees, use period=360.")
+        warn(
+            f"The angles reach {largest:.0f}. If they are in degrees, use {option('period', 360)}."
+        )
     return periods
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._support.equality import same
-from .._support.messages import counted, listing
+from .._support.messages import counted, listing, option
 from ..clustering.exact import TOLERANCE
 from ..execution.collector import Scope
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING, SIGNIFICANT
@@ -49,7 +49,7 @@ def advise_on_noise(results: ResultsData) -> str:
     """Which of the two settings leaves no cluster, unless a lower one would only admit chance."""
     similarity, gamma = results.similarity, results.resolution_parameter
     if gamma is None or len(similarity) < 2:
-        return "Try a lower min_cluster_size (--min-cluster-size)."
+        return f"Try a lower {option('min_cluster_size')}."
     best = max(row[:k].max() for k, row in enumerate(similarity) if k)
     chance = chance_of_correlation(min(best, 1), float(np.median(results.independent_frames)))
     if chance * len(similarity) * (len(similarity) - 1) / 2 > SIGNIFICANT:
@@ -59,12 +59,12 @@ def advise_on_noise(results: ResultsData) -> str:
         )
     n_pairs = int((similarity > gamma).sum() - (similarity.diagonal() > gamma).sum()) // 2
     if not n_pairs:
-        return "No two are that similar: try a lower resolution_parameter (--gamma)."
+        return f"No two are that similar: try a lower {option('gamma')}."
     return (
         "That is only because min_cluster_size is "
         f"{results.parameters['clustering']['min_cluster_size']}: {counted(n_pairs, 'pair')} "
-        f"{'is' if n_pairs == 1 else 'are'} more similar than γ. Try a lower one "
-        "(--min-cluster-size)."
+        f"{'is' if n_pairs == 1 else 'are'} more similar than γ. Try a lower "
+        f"{option('min_cluster_size')}."
     )
 
 
@@ -122,7 +122,7 @@ def _describe_weighted(folding: ModelledPathways, scope: Scope, asked: str) -> I
     elif scope.within != asked:
         yield "Too few frames lie on its paths."
     elif asked == "all":
-        yield "within='paths' (--within paths) finds the parts that form together."
+        yield f"{option('within', 'paths')} finds the parts that form together."
 
 
 def describe_scope(results: ResultsData) -> Iterator[str]:
@@ -142,7 +142,7 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
     if scope and within == "paths" and np.median(folding.frames_midway(scope.spans)) < _SHORT_PATH:
         yield (
             "With so few frames on a path, parts that form one after the other may share a "
-            "cluster: save frames more often, or try a higher γ (--gamma)."
+            f"cluster: save frames more often, or try a higher {option('gamma')}."
         )
     wanted = spans_within(folding, within)
     if not same(wanted, scope and scope.spans):
@@ -168,5 +168,5 @@ def describe_samples(results: ResultsData) -> list[str]:
         return ["The frames are taken as samples without a time order."]
     return [
         "Nothing has a memory from one frame to the next, so the frames are taken as samples "
-        "without a time order; ordered=True (--ordered yes) overrules that."
+        f"without a time order; {option('ordered', True)} overrules that."
     ]

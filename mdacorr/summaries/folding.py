@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._support.messages import counted, numbered
+from .._support.messages import counted, numbered, option
 from ..folding import FoldingPathways
 from ..folding.cores import LEAST_FOLDING
 from ..folding.doubts import name_of, why_one_state
 from ..folding.events import FoldingEvents
 from ..markov.pathways import ModelledPathways
 from ..timeline.units import format_time
-from .markov import TRY_A_MODEL, describe_model
+from .markov import describe_model
 
 _MANY_RUNS = 10
 
@@ -46,8 +46,8 @@ def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
     text = f"But {name} has two states, near {states.low:.3g} and {states.high:.3g}"
     if cores and count:
         yield (
-            f"{text}: unfolded='auto' and folded='auto' put the cores at {cores[0]:.3g} and "
-            f"{cores[1]:.3g}, and find {counted(count, 'event')}."
+            f"{text}: {option('unfolded', 'auto')} and {option('folded', 'auto')} put the cores at "
+            f"{cores[0]:.3g} and {cores[1]:.3g}, and find {counted(count, 'event')}."
         )
     else:
         yield f"{text}; no trajectory passes from the unfolded to the folded one."
@@ -71,7 +71,7 @@ def _describe_domains(folding: FoldingEvents) -> str:
     return (
         f"Two parts fold independently, one of {parts[0]} and one of {parts[1]}. A path of Q "
         "includes the wait for the second, so no order and no time is given. Analyse each part "
-        "alone: select its residues (--select), or its columns of a table."
+        f"alone: select its residues with {option('select')}, or its columns of a table."
     )
 
 
@@ -121,7 +121,10 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
         if len(timeline.replica_bounds) > _MANY_RUNS and (
             folding.course.two_states or _drifts(folding)
         ):
-            yield f"If the runs are too short to fold, {TRY_A_MODEL}."
+            yield (
+                f"If the runs are too short to fold, {option('lag')} can join such runs in a "
+                "Markov model."
+            )
     if folding.cuts_one_state:
         yield f"{why_one_state(folding)}, so these may be mere fluctuations."
     if folding.domains:
@@ -135,8 +138,8 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
         yield (
             f"The {len(timeline.lengths):,} runs are shorter than a folding path: far more start "
             "or end between the two states than pass from one to the other. Any that do are the "
-            f"fastest few, so no order and no time is given. {TRY_A_MODEL}; if the files are parts "
-            "of one run, say continuous=True (--continuous)."
+            f"fastest few, so no order and no time is given. {option('lag')} can join such runs in "
+            f"a Markov model; if the files are parts of one run, say {option('continuous', True)}."
         )
     elif n_events or n_back:
         yield from _describe_times(folding if n_events else folding.unfolding)

@@ -15,7 +15,6 @@ from ..results.modelling import MOST_FEATURES, TIGHT_CAPS
 from ..results.within import CAP
 from ..timeline.units import format_time
 
-TRY_A_MODEL = "lag= (--lag) can join such runs in a Markov model"
 _REVERSIBLE = (
     "The model takes the dynamics to be reversible, so unfolding is folding backwards. If the runs "
     "only fold, as after a quench, its free energies and times rest on their few steps back."

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._support.atomic import PathLike
 from .._support.memory import blocks, require_memory
-from .._support.messages import listing, warn
+from .._support.messages import listing, option, warn
 from .headers import counts_columns
 from .layout import Layout, find_layout
 from .names import declared_periods
@@ -186,7 +186,7 @@ class Table:
             which = f"column {n_indices + 1}" if n_indices else "the first column"
             warn(
                 f"{self._path}: {which} rises in equal steps, so it is taken as the time "
-                "or frame. If it is a feature, use time_column=False (--no-time-column)."
+                f"or frame. If it is a feature, use {option('time_column', False)}."
             )
             return [*found, n_indices]
         return found
@@ -229,7 +229,7 @@ class Table:
                 require_memory(
                     len(pieces) * piece.nbytes,
                     f"Reading on in {self._path}",
-                    "Use low_memory=True (--low-memory), or save it as .npy.",
+                    f"Use {option('low_memory', True)}, or save it as .npy.",
                 )
             values = np.concatenate(pieces)
         self._check_shape(len(values))

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from .._support.messages import warn
+from .._support.messages import option, warn
 from ..timeline.units import SPELLED, picoseconds_in
 
 _TIME_NAME = re.compile(
@@ -51,7 +51,7 @@ def times_of(index: pd.Index) -> np.ndarray | None:
     if _WITH_SOME_UNIT.match(str(index.name)):
         warn(
             f"The unit of {index.name!r} is not understood, so its rows count as frames. Name it "
-            "as in 'time (ns)', or give dt= (--dt)."
+            f"as in 'time (ns)', or give {option('dt')}."
         )
     return None
 

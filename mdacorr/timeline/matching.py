@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.messages import listing, note, warn
+from .._support.messages import listing, note, option, warn
 from .timeline import Timeline
 
 
@@ -76,7 +76,7 @@ def _check_cover(
 def _clock_fault(wanted: np.ndarray, unit: str) -> tuple[str, str] | None:
     """Why the frames cannot be matched by time, and the remedy."""
     if unit != "ps":
-        return "have no times", "dt= (--dt)"
+        return "have no times", option("dt")
     if (np.diff(wanted) < 0).any() and (np.diff(wanted) > 0).any():
         return "have a clock that starts again", "one file for each trajectory"
     return None

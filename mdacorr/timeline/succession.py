@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._support.messages import counted, listing, note, warn
+from .._support.messages import counted, listing, note, option, warn
 from . import clock
 from .restarts import Alike, join_parts
 from .timeline import Timeline, locate
@@ -88,15 +88,17 @@ class Succession:
         firsts = np.maximum.accumulate(np.append(0, starts * np.arange(1, len(times))))
         elapsed = np.arange(len(times)) - firsts + 0.0
         if is_time and dt is None and not in_ps:
-            raise ValueError(f"The frames have no times, so skip={skip!r} needs dt= (--dt).")
+            raise ValueError(
+                f"The frames have no times, so {option('skip', skip)} needs {option('dt')}."
+            )
         if is_time:
             elapsed = elapsed * dt if dt else times - times[firsts] + 2 * clock.rounding(times)
         is_kept = elapsed >= amount * (1 - 1e-6)
         if not is_kept.any():
-            raise ValueError(f"skip={skip!r} leaves no frame. Drop less.")
+            raise ValueError(f"{option('skip', skip)} leaves no frame. Drop less.")
         if len(lost := np.setdiff1d(firsts, firsts[is_kept])):
             warn(
-                f"skip={skip!r} leaves nothing of the replica from "
+                f"{option('skip', skip)} leaves nothing of the replica from "
                 f"{self._places(self.order[lost])}."
             )
         return self.order[is_kept]
@@ -118,16 +120,16 @@ class Succession:
         if len(self._names) > 1 and not self.same_file(self.order).any():
             warn(
                 "Each file holds one frame, and no event crosses from one file to the next. "
-                "If the files are one run, say continuous=True (--continuous)."
+                f"If the files are one run, say {option('continuous', True)}."
             )
         if not clock.is_running(times, same_file):
             return cuts
         seams = ~cuts & clock.goes_back(times, steps)
         if seams.any():
             note(
-                f"The clock goes back after {self._places(frames[:-1][seams])}, so a new "
-                "replica is taken to start there. If it is one restarted run, say continuous=True "
-                "(--continuous)."
+                f"The clock goes back after {self._places(frames[:-1][seams])}, so a new replica "
+                "is taken to start there. If it is one restarted run, say "
+                f"{option('continuous', True)}."
             )
         gaps = clock.leaps(times, steps, ~(cuts | seams))
         self._warn_of_gaps(frames[:-1][gaps])

@@ -8,6 +8,8 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.messages import option
+
 
 def check_dt(dt: float | None) -> None:
     if dt is not None and not (isinstance(dt, Real) and 0 < dt < np.inf):
@@ -99,7 +101,7 @@ class Timeline:
         if not self.is_ordered:
             raise ValueError(
                 f"{what} needs frames in time order, and these are taken as samples without one. "
-                "If they are a trajectory, say ordered=True (--ordered yes)."
+                f"If they are a trajectory, say {option('ordered', True)}."
             )
 
     @cached_property

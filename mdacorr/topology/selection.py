@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from .._support.atomic import PathLike
 from .._support.checks import check_choice
-from .._support.messages import listing, note, warn
+from .._support.messages import listing, note, option, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
 from ..trajectory.opening.amendments import current_frame
 from ..trajectory.opening.universe import open_universe
@@ -165,7 +165,7 @@ def select(
     if not chains:
         raise ValueError(
             f"{name} holds no protein or nucleic-acid chain. For other molecules, pass an "
-            "AtomGroup (--select)."
+            f"AtomGroup, or use {option('select')}."
             if whole
             else f"{name} holds only hydrogens and virtual sites. Select heavy atoms."
         )
@@ -184,7 +184,7 @@ def select(
         names = sorted({residue.name for chain in others for residue in chain})
         warn(
             f"Left out the molecules of several residues named {listing(names)}, which are no "
-            "protein or nucleic acid. To analyse them too, select them (--select)."
+            f"protein or nucleic acid. To analyse them too, name them in {option('select')}."
         )
     is_checked = pbc == "auto" and name == "atoms" and selection.is_in_angstrom
     if (

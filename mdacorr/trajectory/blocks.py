@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.jit import kernel
+from .._support.messages import option
 from .boxes import OPEN_BOX, box_entries
 from .unwrapping import unwrap
 
@@ -86,7 +87,8 @@ class Gatherer:
                 f"Atom {self.atoms[slot]} (counted from 0) has the coordinate "
                 f"{'NaN' if np.isnan(value) else value} in "
                 f"{'the structure' if frames is None else f'frame {frames[lane]}'}, as when a "
-                "simulation blows up. Leave such frames out, with start= or stop=."
+                f"simulation blows up. Leave such frames out, with {option('start')} or "
+                f"{option('stop')}."
             )
         if (least := block.boxes.min(axis=1))[0] < OPEN_BOX[0]:
             unwrap(block.xyz, self._parents, block.boxes, min(least[0], least[2], least[5]) / 2)

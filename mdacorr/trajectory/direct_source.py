@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 from MDAnalysis import Universe
 
+from .._support.messages import option
 from ..timeline.timeline import locate
 from .blocks import LANES, RawBlock, empty_lanes
 from .boxes import turn_upright
@@ -56,7 +57,7 @@ class DirectSource(FrameSource):
         overall = f", frame {start + error.frame} of the trajectory" if start else ""
         return OSError(
             f"Cannot read frame {error.frame} of {self.names[index]}{overall}: {error.cause}. "
-            f"Repair the file, or leave out all doubtful frames with stop={stop} (--stop)."
+            f"Repair the file, or leave out all doubtful frames with {option('stop', stop)}."
         )
 
     def raw_blocks(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 
-from .._support.messages import counted, listing, note, warn
+from .._support.messages import counted, listing, note, option, warn
 from ..timeline import clock
 from ..timeline.succession import Succession
 from ..timeline.timeline import Timeline, locate
@@ -18,7 +18,6 @@ from .reader_times import has_placeholder_times
 from .source import FrameSource
 
 _COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
-_IN_FRAMES = "so times are in frames. dt= (--dt) gives them in ps."
 
 
 @dataclass
@@ -150,8 +149,9 @@ class FramePlan:
                 locate(self.files.starts, self.frames)[0], minlength=len(self.files.readers)
             )
             note(
-                f"start and stop count over all files together, which leaves them "
-                f"{listing(counts)} frames. To drop the start of each replica, use skip= (--skip)."
+                "start and stop count over all files together, which leaves them "
+                f"{listing(counts)} frames. To drop the start of each replica, use "
+                f"{option('skip')}."
             )
 
     def _select(self, request: Request, reader: ProtoReader) -> np.ndarray:
@@ -185,10 +185,11 @@ class FramePlan:
         bounds, joined = self._run.bounds(self.frames, recorded), self._run.same_file(self.frames)
         has_clock = clock.is_running(times, joined)
         is_real = has_clock and not self._is_invented
+        in_frames = f"so times are in frames. {option('dt')} gives them in ps."
         if dt is None and has_clock and not is_real:
-            note(f"The files hold no real times, {_IN_FRAMES}")
+            note(f"The files hold no real times, {in_frames}")
         elif dt is None and 0 < np.isnan(times).sum() < len(times):
-            note(f"Some files hold no times, {_IN_FRAMES}")
+            note(f"Some files hold no times, {in_frames}")
         elif dt is None and is_real and self._clock is not None:
             joined[bounds[1:-1] - 1] = False
             times = _with_spacing(times, recorded, joined, origin.scale if origin else None)

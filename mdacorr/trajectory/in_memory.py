@@ -11,7 +11,7 @@ from MDAnalysis.coordinates.core import reader as open_reader
 from MDAnalysis.coordinates.memory import MemoryReader
 from scipy.spatial import KDTree
 
-from .._support.messages import counted, filtering, listing, warn
+from .._support.messages import counted, filtering, listing, option, warn
 from ..timeline.timeline import Timeline
 from .formats.file_handles import OpenFiles
 from .reader_files import along_chain
@@ -154,7 +154,7 @@ def _clock_of_several_files(origin: Origin, is_one_run: bool) -> np.ndarray | No
     warn(
         "The frames in memory come from several files, whose ends MDAnalysis has forgotten. A new "
         f"replica is taken to start {guess}, so events may cross other seams. Open the files "
-        "without in_memory, or say continuous=True if they are one run."
+        f"without in_memory, or say {option('continuous', True)} if they are one run."
     )
     # So far back that no step can leap over it.
     return np.arange(len(frames)) - float(len(frames)) * np.abs(files - files[0])

@@ -13,7 +13,7 @@ from MDAnalysis.coordinates.memory import MemoryReader
 from MDAnalysis.coordinates.timestep import Timestep
 
 from .._support.jit import kernel
-from .._support.messages import filtering
+from .._support.messages import filtering, option
 from ..timeline.timeline import locate
 from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
@@ -110,7 +110,7 @@ class ReaderSource(FrameSource):
             except READ_ERRORS as error:
                 raise OSError(
                     f"Cannot read frame {frame} of the trajectory ({error}). Repair the file, or "
-                    f"stop before that frame with stop={frame}."
+                    f"stop before that frame with {option('stop', frame)}."
                 ) from error
             times[slot] = time_of(step) if is_sound[slot] else mended[slot]
             yield step

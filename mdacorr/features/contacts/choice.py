@@ -7,6 +7,7 @@ import numpy as np
 from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
+from ..._support.messages import option
 from ...topology.chain_ids import with_own_letters
 from ...topology.reference.reference import Reference, ReferenceLike, open_reference
 from ...topology.selection import Atoms, as_atom_group, select
@@ -45,7 +46,7 @@ def _interface(atoms: Atoms, between: Between) -> list[mda.AtomGroup]:
     if np.isin((first ^ second).resindices, shared).any():
         raise ValueError(
             "The groups of between hold different atoms of the same residues, but a contact joins "
-            "two residues. Give groups of separate residues; scheme= chooses the atoms."
+            f"two residues. Give groups of separate residues; {option('scheme')} chooses the atoms."
         )
     return [first, second]
 
@@ -115,7 +116,8 @@ class ContactChoice:
             if absent := sorted(set(self.pairs.ravel().tolist()) - self._atoms.keys()):
                 raise ValueError(
                     f"pairs names the residue index {absent[0]}, which has no selected atom for "
-                    f"scheme={scheme!r}. Indices count all residues of the Universe from 0."
+                    f"{option('scheme', scheme)}. Indices count all residues of the Universe from "
+                    "0."
                 )
         elif isinstance(self.reference, Reference):
             self.pairs = self.formed_in(self.reference)
@@ -146,6 +148,6 @@ class ContactChoice:
             raise ValueError(
                 f"No contacts found: no two residues at least {self.min_separation} apart in the "
                 f"sequence come within {self.cutoff:g} Å {where}. {advice} the cutoff (it is in "
-                "Å, not nm), lower min_separation or select more residues."
+                f"Å, not nm), lower {option('min_separation')} or select more residues."
             )
         return pairs

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._support.bits import pack_below
-from ..._support.messages import listing, warn
+from ..._support.messages import listing, option, warn
 from ...topology.selection import Selection
 from ...topology.stale_boxes import OVERLAP, pairs_round_the_box
 from ...trajectory.blocks import Block
@@ -17,10 +17,6 @@ from .atom_pairs import AtomPairs
 from .residue_groups import ResidueGroups
 
 _CHECKED_FRAMES = 2000
-_IF_FITTED = (
-    "If the frames were fitted, their box no longer holds: use pbc=False (--pbc none), or the "
-    "frames from before the fit."
-)
 _ATOMS = {
     "heavy": "least distances between non-hydrogen atoms",
     "ca": "Cα distances",
@@ -94,6 +90,13 @@ class Contacts(BlockKind):
         return distances, pack_below(distances, self.cutoffs)
 
 
+def _advice_if_fitted() -> str:
+    return (
+        f"If the frames were fitted, their box no longer holds: use {option('pbc', False)}, or the "
+        "frames from before the fit."
+    )
+
+
 def warn_of_overlap(contacts: Contacts, distances: np.ndarray) -> bool:
     """Atoms do not overlap, so where images do, the box does not belong to the coordinates."""
     columns = np.flatnonzero(contacts.groups.by_image(contacts.arrays["pairs"]))
@@ -102,7 +105,7 @@ def warn_of_overlap(contacts: Contacts, distances: np.ndarray) -> bool:
         warn(
             f"Atoms come within {least.min():.1f} Å of each other in "
             f"{listing((contacts.labels[k] for k in overlapping), 3)}, measured to the nearest "
-            f"image. {_IF_FITTED}"
+            f"image. {_advice_if_fitted()}"
         )
     return len(overlapping) > 0
 
@@ -118,5 +121,5 @@ def warn_of_own_image(
             "The complex is whole as given, yet a periodic image of it is nearer for "
             f"{listing((contacts.labels[k] for k in np.flatnonzero(found)), 3)}, and that distance "
             f"is used. It is right for a fibril, crystal or condensate that spans the box. "
-            + _IF_FITTED
+            + _advice_if_fitted()
         )

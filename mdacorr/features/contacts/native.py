@@ -8,6 +8,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..._support.atomic import PathLike
+from ..._support.messages import option
 from ...topology import names
 from ...topology.beads.reduction import has_coarser_beads
 from ...topology.reference.reference import Reference
@@ -106,8 +107,8 @@ def _groups(reference: Reference, indices: Iterable[int], scheme: str) -> Residu
     if needs_atoms and (is_single or has_coarser_beads(selection, reference.partner)):
         what = "one atom a residue" if is_single else "beads where the trajectory has atoms"
         raise ValueError(
-            f"The reference has {what}, too few for scheme={scheme!r}. "
-            "Use scheme='ca', or a reference with all heavy atoms."
+            f"The reference has {what}, too few for {option('scheme', scheme)}. "
+            f"Use {option('scheme', 'ca')}, or a reference with all heavy atoms."
         )
     kinds = [(selection.by_index[i].kind, other.kind) for i, other in reference.partner.items()]
     groups, renamed = {}, 2 * sum(own != other for own, other in kinds) > len(kinds)
@@ -119,7 +120,7 @@ def _groups(reference: Reference, indices: Iterable[int], scheme: str) -> Residu
         if atoms:
             groups[residue.index] = atoms
     if not groups:
-        raise ValueError(f"The reference has no atoms for scheme={scheme!r}. Use 'heavy'.")
+        raise ValueError(f"The reference has no atoms for {option('scheme', scheme)}. Use 'heavy'.")
     return ResidueGroups(reference.structure, groups)
 
 

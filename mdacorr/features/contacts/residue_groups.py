@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from ..._support.checks import check_choice, check_count, check_range
-from ..._support.messages import counted, listing, warn
+from ..._support.messages import counted, listing, option, warn
 from ...topology import names
 from ...topology.residues import Residue
 from ...topology.selection import Selection
@@ -56,13 +56,14 @@ def contact_atoms(selection: Selection, scheme: str) -> dict[int, list[int]]:
     ]
     if not any(groups.values()):
         raise ValueError(
-            f"The selection has no atoms for scheme={scheme!r}. Select whole residues, or use "
-            "scheme='heavy'."
+            f"The selection has no atoms for {option('scheme', scheme)}. Select whole residues, or "
+            f"use {option('scheme', 'heavy')}."
         )
     if without:
         warn(
-            f"Left out {counted(len(without), 'residue')} without atoms for scheme={scheme!r}: "
-            f"{listing(without)}. scheme='heavy' would include them."
+            f"Left out {counted(len(without), 'residue')} without atoms for "
+            f"{option('scheme', scheme)}: {listing(without)}. {option('scheme', 'heavy')} would "
+            "include them."
         )
     return {index: atoms for index, atoms in groups.items() if atoms}
 

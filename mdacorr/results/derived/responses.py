@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._support.checks import check_count
 from ..._support.lazy import from_summaries
-from ..._support.messages import counted, numbered, warn
+from ..._support.messages import counted, numbered, option, warn
 from ...inference.response import Stretches
 from ...timeline.timeline import Timeline
 from ...timeline.weights import refuse_weights
@@ -91,7 +91,7 @@ def _warn_of_shape(found: Response) -> None:
         warn(
             f"The response of {numbered('cluster', table.index[returns])} falls back before the "
             "end, so its amplitude and half-time say little. If the next perturbation is being "
-            "prepared there, end the stretches earlier with length= (--length)."
+            f"prepared there, end the stretches earlier with {option('length')}."
         )
     if (late := table["half_time"] > curves.index[-1] / _HALF_TIMES_TO_SETTLE).any():
         warn(
@@ -141,7 +141,7 @@ def response(
     if len(starts) < 2:
         raise ValueError(
             "A response is a mean over replicas, and there is only one. Give several trajectories, "
-            "or the frames at which a perturbation is repeated as origins= (--origins)."
+            f"or the frames at which a perturbation is repeated as {option('origins')}."
         )
     longest = int(np.sort(lengths)[-2])
     if length is None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._support.messages import option
 from ...clustering.options import ClusteringOptions
 from ...inference.series import Series
 from ...similarity.options import SimilarityOptions
@@ -44,7 +45,7 @@ def stored_series(results: ResultsData, purpose: str) -> np.ndarray:
         raise TypeError(f"{purpose} needs the results of a finished run: analysis.run().results.")
     if results.timeseries is None:
         raise ValueError(
-            f"{purpose} needs the time series, which store=False discards. "
-            "Run with store=True, or with store='series.npy' (--store) to keep it on disk."
+            f"{purpose} needs the time series, which {option('store', False)} discards. "
+            f"Run again without it; {option('store', 'series.npy')} keeps the series on disk."
         )
     return results.timeseries

@@ -13,8 +13,8 @@ from ..within import reading_from, values_in
 from .series import clustering_used, series_of, stored_series
 
 NO_SAMPLE = (
-    "These results hold no frames to test the clusters on, since release 0.1 kept none with "
-    "store=False. Run the analysis again for their evidence."
+    "These results hold no frames to test the clusters on, since release 0.1 kept none unless it "
+    "stored the time series. Run the analysis again for their evidence."
 )
 
 

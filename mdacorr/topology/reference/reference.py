@@ -9,6 +9,7 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 
 from ..._support.atomic import PathLike
+from ..._support.messages import option
 from ...trajectory.boxes import box_of
 from ...trajectory.direct_source import open_source
 from ...trajectory.opening.amendments import current_frame, file_of
@@ -81,7 +82,7 @@ class Reference:
             reader = selection.universe.trajectory
             if not -len(reader) <= source < len(reader):
                 raise IndexError(
-                    f"reference={source} is no frame: the Universe has {len(reader):,}, "
+                    f"{option('reference', source)} is no frame: the Universe has {len(reader):,}, "
                     "counted from 0."
                 )
             self.frame = int(source) % len(reader)
