@@ -9,7 +9,7 @@ from harness import Row, timed
 
 import mdacorr
 from calibration import foldons
-from mdacorr._defaults import FOR_FOLDING
+from mdacorr.settings.folding import FOR_FOLDING
 
 LAG = 5
 

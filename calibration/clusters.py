@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from mdacorr import Clustering, Similarity, from_table
-from mdacorr.clustering.options import ClusteringOptions
 from mdacorr.inference.evidence import evidence_table, weigh_evidence
 from mdacorr.inference.series import Series
 from mdacorr.inference.significance import p_values
-from mdacorr.similarity.options import SimilarityOptions
+from mdacorr.settings.clustering import ClusteringOptions
+from mdacorr.settings.similarity import SimilarityOptions
 
 from .harness import Rate
 from .planted import NULLS, autoregressive, one_cluster, unrelated

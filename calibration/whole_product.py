@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.metrics import adjusted_rand_score
 
 from mdacorr import from_table
-from mdacorr._defaults import FOR_FOLDING
+from mdacorr.settings.folding import FOR_FOLDING
 
 from . import foldons
 from .folding import leaders_in

@@ -15,7 +15,8 @@ import mdacorr
 
 PACKAGE, ROOT = Path(mdacorr.__file__).parent, Path(__file__).parents[1]
 LAYERS = [
-    {"_version", "_defaults", "_support", "datasets"},
+    {"_version", "_support", "datasets"},
+    {"settings"},
     {"timeline"},
     {"tables"},
     {"trajectory", "similarity", "folding"},

@@ -19,3 +19,8 @@ def check_range(name: str, value: object, low: float, high: float = math.inf) ->
 def check_count(name: str, value: object, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}; got {value!r}.")
+
+
+def refuse_weights(weights: object, what: str, remedy: str) -> None:
+    if weights is not None:
+        raise ValueError(f"{what} cannot honour weights. {remedy}")

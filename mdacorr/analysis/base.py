@@ -14,6 +14,7 @@ from MDAnalysis.analysis.base import AnalysisBase
 
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
+from .._support.checks import refuse_weights
 from .._support.messages import Messages, adding_to, logger, option, recording, warn
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
@@ -36,7 +37,6 @@ from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.matching import TimedRows
 from ..timeline.swaps import find_swaps
 from ..timeline.timeline import Timeline
-from ..timeline.weights import refuse_weights
 from ..topology.reference.reference import PendingReference, Reference
 from ..topology.secondary import codes_in
 from ..topology.selection import Selection

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._defaults import FOR_FOLDING
+from ..settings.folding import FOR_FOLDING
 from ..topology.reference.reference import ReferenceLike
 from ..topology.selection import Atoms
 from .contacts import ContactCorrelation

@@ -54,8 +54,8 @@ def with_values(options: dict[str, Any]) -> dict[str, Any]:
 
 def with_estimators(options: dict[str, Any]) -> dict[str, Any]:
     """The same, with the options of the two estimators gathered. Those would load scikit-learn."""
-    from ..clustering.options import ClusteringOptions
-    from ..similarity.options import SimilarityOptions
+    from ..settings.clustering import ClusteringOptions
+    from ..settings.similarity import SimilarityOptions
 
     options = with_values(options)
     if options["mode"] in ("modularity", "kmedoids") and not was_given("resolution_parameter"):

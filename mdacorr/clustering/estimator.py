@@ -9,9 +9,9 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.memory import require_memory
+from ..settings.clustering import ClusteringOptions
 from .exact import TOLERANCE
 from .matrix import checked_similarity, silhouette
-from .options import ClusteringOptions
 from .ordering import arrange, as_object_array
 from .partition import count_neighbours, find_partition
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from .._support.checks import check_range
 from .._support.messages import note
+from ..settings.clustering import ClusteringOptions
 from .cpm import maximise_cpm
 from .leiden import best_modularity
 from .matrix import compact, cpm_quality, silhouette
-from .options import ClusteringOptions
 from .ordering import clusters_of, rank_groups
 
 DEFAULT_GAMMAS = np.arange(1, 20) / 20

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..settings.clustering import ClusteringOptions
 from .matrix import block_totals, checked_similarity, silhouette
-from .options import ClusteringOptions
 from .partition import DEFAULT_GAMMAS, find_partition
 
 

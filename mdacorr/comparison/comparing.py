@@ -11,7 +11,7 @@ from typing import Any
 from MDAnalysis import AtomGroup, Universe
 
 from .._support.atomic import PathLike
-from .._support.checks import check_choice
+from .._support.checks import check_choice, refuse_weights
 from .._support.messages import about, listing, option, recording
 from ..execution.backends import choose_backend
 from ..execution.checkpoint import claim_checkpoint
@@ -19,7 +19,6 @@ from ..results import CorrelationResults
 from ..results.observations import Observations
 from ..results.pipeline import checked_names
 from ..similarity.accumulator import CorrelationAccumulator
-from ..timeline.weights import refuse_weights
 from ..topology.selection import Atoms
 from ..trajectory.frame_plan import Request
 from .alignment import AlignmentLike

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._support.checks import refuse_weights
 from .._support.messages import listing, note, option, recording, warn
 from ..results.container import CorrelationResults
 from ..results.pipeline import revised
 from ..similarity.sampling import evidence_stride
-from ..timeline.weights import refuse_weights
 from .pooling import conclude_together
 from .result import Comparison
 

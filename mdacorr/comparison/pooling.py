@@ -8,14 +8,14 @@ import numpy as np
 from .._support.memory import blocks
 from .._support.messages import Messages, about, listing, note, option, recording
 from ..clustering.matrix import cluster_qualities
-from ..clustering.options import ClusteringOptions
 from ..inference.series import Series
 from ..results.observations import Clusters, Observations
 from ..results.pipeline import conclude, find_clusters
 from ..results.settings import FoldingSettings
+from ..settings.clustering import ClusteringOptions
+from ..settings.similarity import SimilarityOptions
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity
-from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import linear_similarity, moment_columns
 from .differences import cohesion_table, difference_tables, order_table
 from .result import Comparison

@@ -8,8 +8,8 @@ from .._support.atomic import PathLike
 from .._support.disks import require_disk
 from .._support.memory import available_memory, format_bytes, free_address_space, require_memory
 from .._support.messages import option
-from ..clustering.options import ClusteringOptions
 from ..features.kind import FeatureKind
+from ..settings.clustering import ClusteringOptions
 from ..trajectory.blocks import LANES
 from .backends import PARTS_IN_FLIGHT
 from .passes import PART_BYTES, PARTS_WITH_CHECKPOINT

@@ -13,9 +13,9 @@ from .._support.bits import empty_bits
 from .._support.messages import option
 from ..features.kind import FeatureKind
 from ..folding.stays import rows_in
+from ..settings.similarity import SimilarityOptions
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity, warn_of_constants
-from ..similarity.options import SimilarityOptions
 from ..similarity.pearson import column_moments, linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames
 from .series_store import SeriesStore, Store

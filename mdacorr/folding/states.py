@@ -9,12 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._support.bits import empty_bits, pack_below, share_set, warn_of_mixed_units
-from .._support.checks import check_count
+from .._support.checks import check_count, refuse_weights
 from .._support.equality import same
 from .._support.memory import blocks, require_memory
 from .._support.messages import counted
 from ..timeline.timeline import Timeline
-from ..timeline.weights import refuse_weights
 from .filters import StateRule
 
 _BIASED_KINETICS = "For the kinetics of the biased run itself, leave them out."

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from tqdm.auto import tqdm
 
-from ..clustering.options import ClusteringOptions
 from ..clustering.ordering import clusters_of
+from ..settings.clustering import ClusteringOptions
 from .series import Series
 from .significance import N_SURROGATES, p_values
 from .support import cut_into_blocks, resample_clusters

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..similarity.options import SimilarityOptions
+from ..settings.similarity import SimilarityOptions
 from ..similarity.pearson import moment_columns
 from ..similarity.triangles import lower_block_norms, mirror_lower
 

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from ..clustering.matrix import cluster_qualities
-from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
+from ..settings.clustering import ClusteringOptions
 from ..similarity.measuring import measure_similarity
 from .repeats import Progress, no_progress, repeat
 from .series import Series, similarity_of, weighted

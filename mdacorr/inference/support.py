@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .._support.memory import blocks, scratch_array
-from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
+from ..settings.clustering import ClusteringOptions
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity
 from ..similarity.pearson import linear_similarity, moment_columns

@@ -17,7 +17,7 @@ from ..markov.kinetics import Kinetics
 from ..markov.microstates import find_microstates
 from ..markov.model import MarkovModel, NoModelError, rows_with_successor
 from ..markov.pathways import modelled
-from ..similarity.options import SimilarityOptions
+from ..settings.similarity import SimilarityOptions
 from ..similarity.pearson import moment_columns
 from .observations import Observations
 from .settings import FoldingSettings, check_for_model

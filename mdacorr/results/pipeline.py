@@ -13,11 +13,11 @@ from .._support.atomic import PathLike
 from .._support.memory import require_memory
 from .._support.messages import listing, recording, unheard
 from ..clustering.cluster_files import read_labels
-from ..clustering.options import ClusteringOptions
 from ..clustering.ordering import clusters_of
 from ..clustering.partition import find_partition
 from ..folding import FoldingPathways, folding_pathways
 from ..folding.states import states_from_bits
+from ..settings.clustering import ClusteringOptions
 from .container import CorrelationResults
 from .modelling import modelled_folding
 from .observations import Clusters, Observations

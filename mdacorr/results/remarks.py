@@ -6,10 +6,10 @@ import numpy as np
 
 from .._support.messages import listing, note, option, percent, warn
 from ..clustering.matrix import block_means
-from ..clustering.options import ClusteringOptions
 from ..clustering.partition import find_partition
 from ..execution.collector import Measurements
 from ..folding import FoldingPathways
+from ..settings.clustering import ClusteringOptions
 from ..similarity.sampling import chance_of_correlation
 from .observations import Clusters, Observations
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.messages import Messages, note, option, recording
-from ..similarity.options import SimilarityOptions
+from ..settings.similarity import SimilarityOptions
 from ..timeline.matching import TimedRows
 from ..timeline.weights import relative_weights, remark_on_weights
 from .observations import Observations

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.atomic import PathLike
-from .._support.checks import check_choice, check_count
+from .._support.checks import check_choice, check_count, refuse_weights
 from .._support.messages import listing, option
-from ..clustering.options import ClusteringOptions
 from ..execution.series_store import Store, check_store
 from ..features.kind import FeatureKind
 from ..folding.cores import check_cores
@@ -21,10 +20,11 @@ from ..folding.stays import given_transitions
 from ..folding.timing import TIMINGS
 from ..markov.estimation import check_lag
 from ..markov.model import deeptime
-from ..similarity.options import SimilarityOptions
+from ..settings.clustering import ClusteringOptions
+from ..settings.similarity import SimilarityOptions
 from ..timeline.matching import TimedRows, for_frames
 from ..timeline.timeline import Timeline, check_dt
-from ..timeline.weights import refuse_weights, relative_weights, remark_on_weights
+from ..timeline.weights import relative_weights, remark_on_weights
 
 if TYPE_CHECKING:
     from ..clustering import Clustering

@@ -16,8 +16,8 @@ from ..folding.pathways import checked_order_parameter
 from ..folding.states import states_from_bits
 from ..folding.stays import FOLDED, UNFOLDED
 from ..markov.model import MarkovModel
+from ..settings.similarity import SimilarityOptions
 from ..similarity.measuring import measure_similarity
-from ..similarity.options import SimilarityOptions
 from ..similarity.sampling import evidence_stride, independent_frames
 from ..timeline.matching import for_frames
 from .modelling import kinetics_of, model_of, scope_of

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.jit import kernel
 from .._support.memory import blocks
-from .options import MOST_BINS
+from ..settings.similarity import MOST_BINS
 
 # Values this many times the bulk's span beyond it are outliers. The fat tails of real contact
 # distances stay inside, so their histograms are exactly MoSAIC's.

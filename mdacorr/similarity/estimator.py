@@ -11,10 +11,10 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from .._support.messages import warn
+from ..settings.similarity import SimilarityOptions
 from ..tables import Table
 from ..timeline.weights import checked_weights, relative_weights
 from .measuring import correlate, measure_similarity, require_room_for, warn_of_constants
-from .options import SimilarityOptions
 from .pearson import periods_of
 
 

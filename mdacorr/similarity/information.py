@@ -7,10 +7,10 @@ import numpy as np
 from .._support.jit import run_threaded
 from .._support.memory import blocks, scratch_array
 from .._support.process import usable_cores
+from ..settings.similarity import MOST_BINS, SimilarityOptions
 from .columns import Column, assign_bins, count_bins, standardised_columns
 from .grids import measure_pairs
 from .kraskov import NeighbourEstimator
-from .options import MOST_BINS, SimilarityOptions
 
 _NORMALISERS: dict[str, Callable[..., np.ndarray]] = {
     "joint": lambda x, y, joint: joint,

@@ -6,10 +6,10 @@ import numpy as np
 
 from .._support.memory import BLOCK_BYTES, blocks, require_matrix_memory
 from .._support.messages import counted, listing, warn
+from ..settings.similarity import SimilarityOptions
 from ..timeline.weights import checked_weights
 from .accumulator import CorrelationAccumulator, require_finite, rows_per_update
 from .information import information_similarity
-from .options import SimilarityOptions
 from .pearson import linear_similarity, moment_columns
 
 

@@ -48,8 +48,3 @@ def remark_on_weights(weights: np.ndarray) -> None:
             f"{len(weights):,} have 90 % of it, so the correlations rest on those. Leave out the "
             "start of the run, or check the bias and its temperature."
         )
-
-
-def refuse_weights(weights: object, what: str, remedy: str) -> None:
-    if weights is not None:
-        raise ValueError(f"{what} cannot honour weights. {remedy}")

@@ -19,7 +19,7 @@ from mdacorr import Clustering, Similarity
 from mdacorr.inference import repeats, surrogates
 from mdacorr.inference.evidence import evidence_table
 from mdacorr.inference.series import Series, sampled_lengths, similarity_of
-from mdacorr.similarity.options import SimilarityOptions
+from mdacorr.settings.similarity import SimilarityOptions
 
 EXAMPLE = mdacorr.datasets.villin()
 

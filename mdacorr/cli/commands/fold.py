@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ..._defaults import FOR_FOLDING
+from ...settings.folding import FOR_FOLDING
 from .. import options as shared
 from .. import trajectory_options
 from ..help_sections import Sectioned

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..._defaults import FOR_FOLDING
+from ...settings.folding import FOR_FOLDING
 from .. import options as shared
 from ..help_sections import Sectioned
 from ..inputs import refuse_other_input

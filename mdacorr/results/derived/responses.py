@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..._support.checks import check_count
+from ..._support.checks import check_count, refuse_weights
 from ..._support.lazy import from_summaries
 from ..._support.messages import counted, numbered, option, warn
 from ...inference.response import Stretches
 from ...timeline.timeline import Timeline
-from ...timeline.weights import refuse_weights
 from ..data import ResultsData
 from .series import series_of, stored_series
 

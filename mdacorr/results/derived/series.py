@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._support.messages import option
-from ...clustering.options import ClusteringOptions
 from ...inference.series import Series
-from ...similarity.options import SimilarityOptions
+from ...settings.clustering import ClusteringOptions
+from ...settings.similarity import SimilarityOptions
 from ..data import ResultsData
 
 #: Short runs beyond this number are taken in groups.

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..._support.checks import check_count
+from ..._support.checks import check_count, refuse_weights
 from ..._support.messages import warn
 from ...inference.evidence import weigh_evidence
 from ...inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_blocks, resample_clusters
 from ...similarity.sampling import evidence_stride
-from ...timeline.weights import refuse_weights
 from ..data import ResultsData
 from ..within import reading_from, values_in
 from .series import clustering_used, series_of, stored_series

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from .._support.checks import check_choice, check_count, check_range
+from .._support.checks import check_choice, check_count, check_range, refuse_weights
 from .._support.messages import option
-from ..timeline.weights import refuse_weights
 
 MOST_BINS = 1024
 NORMALISATIONS = ("joint", "max", "arithmetic", "geometric", "min")
