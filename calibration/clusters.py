@@ -20,7 +20,7 @@ def _clustered(values, lengths):
     matrix = Similarity().fit(values).matrix_
     labels = Clustering("CPM", 0.5, 3).fit(matrix).labels_
     series = Series(values.astype(np.float32), np.array(lengths), None, SimilarityOptions())
-    return series, matrix, labels, ClusteringOptions("CPM", 0.5, 3)
+    return series, matrix, labels, ClusteringOptions(resolution_parameter=0.5, min_cluster_size=3)
 
 
 def _null_trial(kind, n_features, seed):

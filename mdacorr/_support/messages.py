@@ -59,6 +59,11 @@ def option(name: str, value: object = ...) -> str:
     return flag if value is ... else f"{flag} {value}"
 
 
+def keyword(name: str) -> str:
+    """Spell a setting as the subject of a sentence: ``min_dwell``, or ``--min-dwell``."""
+    return option(name).removesuffix("=")
+
+
 @contextmanager
 def about(subject: str) -> Iterator[None]:
     """Warnings and errors of bad input inside the block start with what they concern."""

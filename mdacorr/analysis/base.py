@@ -191,7 +191,7 @@ class CorrelationAnalysis(AnalysisBase):
                     if common.lag:
                         observed = _settled(observed, common, kind, reading.passes)
                 except NoModelError as error:
-                    common, refusal = replace(common, lag=None), error
+                    common, refusal = common.changed(lag=None), error
         chosen, span = observed.frames, reading.span
         self.start, self.stop, self.step = span
         self.frames, self.times, self.n_frames = chosen, observed.timeline.times, len(chosen)
@@ -199,7 +199,7 @@ class CorrelationAnalysis(AnalysisBase):
             self.results = conclude(observed, common.clustering_options, common)
         except NoSuchClusterError:
             self.results = conclude(
-                observed, common.clustering_options, replace(common, clusters=None)
+                observed, common.clustering_options, common.changed(clusters=None)
             )
             raise
         if refusal:
@@ -271,7 +271,7 @@ class CorrelationAnalysis(AnalysisBase):
             ),
             messages=reading.messages,
         )
-        return _settled(observed, replace(self._common, lag=None), kind, passes)
+        return _settled(observed, self._common.changed(lag=None), kind, passes)
 
     def _with_swaps(self, timeline: Timeline, steps: np.ndarray) -> Timeline:
         if self._common.ordered != "auto" or self._common.events is not None:

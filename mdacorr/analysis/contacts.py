@@ -1,27 +1,29 @@
 """The analysis of contact distances."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any
 
-from .._support.atomic import PathLike
+import numpy as np
+
 from .._support.bits import warn_of_mixed_units
-from .._support.checks import check_choice, check_count, check_range
-from .._support.messages import counted, note, option, recording
+from .._support.messages import counted, note, recording
 from ..execution.collector import Measurements
 from ..execution.frequencies import Window, frequent_atom_pairs, frequent_contacts
 from ..execution.passes import Passes
 from ..features.contacts.atom_pairs import AtomPairs
-from ..features.contacts.choice import Between, ContactChoice, select_text
+from ..features.contacts.choice import ContactChoice
 from ..features.contacts.kind import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
 from ..features.contacts.native import distances_in
 from ..features.contacts.residue_groups import ResidueGroups
-from ..results.settings import Common, MaybeClustering, MaybeSimilarity
-from ..topology.reference.reference import Reference, ReferenceLike
+from ..results.settings import Common
+from ..settings.declaration import takes
+from ..settings.features import ContactSettings
+from ..topology.reference.reference import Reference
 from ..topology.selection import Atoms
 from ..trajectory.boxes import OPEN_EDGE
 from .base import CorrelationAnalysis
 
 
+@takes(ContactSettings, Common)
 class ContactCorrelation(CorrelationAnalysis):
     """Clusters of correlated contacts, product states and folding pathways.
 
@@ -29,72 +31,6 @@ class ContactCorrelation(CorrelationAnalysis):
     ----------
     atoms
         A Universe (its protein and nucleic-acid chains) or an AtomGroup (as given).
-    reference
-        A structure, as Universe, AtomGroup or file name, whose contacts are analysed. Its
-        residues are matched by chain and sequence. Or the number of a frame of the Universe;
-        or ``"auto"`` for the frame to which the run returns most closely.
-    pairs
-        ``(n, 2)`` residue indices to analyse instead.
-    between
-        Two AtomGroups or selection strings: only contacts from one to the other are analysed.
-    scheme
-        The atoms between which the least distance is taken: ``"heavy"``, ``"ca"``, ``"cb"`` or
-        ``"sidechain"``.
-    cutoff
-        A contact is formed below this distance in Å; by default 4.5, or 8 where a residue is
-        one atom.
-    min_separation
-        The least number of steps along a chain. It does not apply between chains.
-    min_frequency, max_frequency
-        Without ``pairs`` or ``reference``, contacts formed in such a share of the frames are
-        analysed.
-    native_factor
-        Count a contact as formed below this multiple, usually 1.2, of its distance in
-        ``reference``. ``cutoff`` still chooses the contacts.
-    atom_pairs
-        ``"frequent"``: a contact's distance is the least over only those pairs of atoms that are
-        themselves within the cutoff in ``min_frequency`` of the frames. One with none is dropped.
-    frequency_in
-        Frequencies count in ``"all"`` frames together, or must hold in ``"each"`` replica.
-    select
-        A selection string, which chooses among ``atoms`` as ``--select`` does.
-    resolution_parameter, gamma, min_cluster_size, seed
-        As in :class:`Clustering`; ``gamma`` is short for the first.
-    similarity, clustering
-        Configured estimators, in place of the defaults.
-    clusters
-        The indices of the clusters that make up the state; by default all.
-    threshold, smoothing, min_dwell
-        As in :func:`product_states`.
-    unfolded, folded, order_parameter, events, timing
-        As in :func:`folding_pathways`.
-    within
-        The frames that the similarity rests on: ``"all"``; the ``"paths"`` of the folding and
-        unfolding events, with each distance capped at three times its cutoff; or the ``"folded"``
-        or ``"unfolded"`` stays. If there are too few of those, all serve, and the summary says so.
-    ordered
-        Whether each frame follows from the one before. If not, there are no events, switches or
-        times. ``"auto"`` decides by whether the features have a memory, and also finds the swaps
-        of replica exchange.
-    lag
-        For many runs that are too short to fold: take the clusters, the order and the mechanism
-        from a Markov model with this lag, in analysed frames. It needs deeptime.
-    pbc
-        ``"auto"``: distances in the unbroken chain, and between chains to the nearest image.
-        ``"minimum-image"``: always the nearest image. ``False``: ignore the box.
-    dt
-        The time in ps from one frame of a file to the next, in place of the recorded times.
-    weights
-        One number for each analysed frame of a biased run. Similarities, frequencies and
-        populations are those of the frames repeated in these proportions.
-    store
-        Keep the time series: in memory, not at all, or in the ``.npy`` file with this path.
-    checkpoint
-        A directory for finished parts, from which the same run resumes.
-    continuous
-        Whether each trajectory file continues the one before it. Repeated frames are dropped.
-    verbose
-        Show a progress bar.
 
     Attributes
     ----------
@@ -116,95 +52,22 @@ class ContactCorrelation(CorrelationAnalysis):
 
     _may_be_empty = False
 
-    def __init__(
-        self,
-        atoms: Atoms,
-        *,
-        reference: ReferenceLike | None = None,
-        pairs: ArrayLike | None = None,
-        between: Between | None = None,
-        scheme: str = "heavy",
-        cutoff: float | None = None,
-        min_separation: int = 4,
-        min_frequency: float = 0.3,
-        max_frequency: float = 1.0,
-        native_factor: float | None = None,
-        atom_pairs: str = "all",
-        frequency_in: str = "all",
-        select: str | None = None,
-        resolution_parameter: float | str | None = 0.5,
-        gamma: float | str | None = None,
-        min_cluster_size: int = 3,
-        seed: int | None = 0,
-        similarity: MaybeSimilarity = None,
-        clustering: MaybeClustering = None,
-        clusters: ArrayLike | None = None,
-        threshold: float | tuple[float, float] = 0.5,
-        smoothing: float = 0.0,
-        min_dwell: int = 1,
-        unfolded: float | str = 0.3,
-        folded: float | str = 0.7,
-        order_parameter: ArrayLike | None = None,
-        events: ArrayLike | None = None,
-        timing: str = "change-point",
-        within: str = "all",
-        ordered: bool | str = "auto",
-        lag: int | None = None,
-        pbc: str | bool = "auto",
-        dt: float | None = None,
-        weights: ArrayLike | None = None,
-        store: bool | PathLike = True,
-        checkpoint: PathLike | None = None,
-        continuous: bool = False,
-        verbose: bool = False,
-    ) -> None:
-        common = Common.among(locals())
-        atoms = atoms if select is None else select_text(atoms, select)
-        check_count("min_separation", min_separation, 0)
-        check_range("min_frequency", min_frequency, 0, 1)
-        check_range("max_frequency", max_frequency, min_frequency, 1)
-        if native_factor is not None:
-            check_range("native_factor", native_factor, 1)
-            if reference is None:
-                raise ValueError("native_factor scales native distances: give a reference.")
-        check_choice("atom_pairs", atom_pairs, ("all", "frequent"))
-        check_choice("frequency_in", frequency_in, ("all", "each"))
-        if atom_pairs == "frequent" and native_factor is not None:
-            raise ValueError(
-                f"native_factor scales distances over all atoms; use {option('atom_pairs', 'all')}."
-            )
-        by_frequency = atom_pairs == "frequent" or (reference is None and pairs is None)
-        if frequency_in == "each" and not by_frequency:
-            raise ValueError(
-                "With pairs or a reference no frequency counts. Leave frequency_in out."
-            )
-        self._window = Window(min_frequency, max_frequency, frequency_in == "each")
+    def __init__(self, atoms: Atoms, **keywords: Any) -> None:
+        common, settings = Common.among(keywords), ContactSettings.among(keywords)
         with recording() as messages:
-            choice = ContactChoice(
-                atoms,
-                reference,
-                pairs,
-                between,
-                scheme,
-                cutoff,
-                min_separation,
-                pbc,
-                self._may_be_empty,
-            )
-        self._choice = choice
-        parameters = {
-            "scheme": scheme,
-            "min_separation": min_separation,
-            "min_frequency": min_frequency,
-            "max_frequency": max_frequency,
-            "native_factor": native_factor,
-            "atom_pairs": atom_pairs,
-            "frequency_in": frequency_in,
+            settings.check()
+            self._choice = choice = ContactChoice(atoms, settings, self._may_be_empty)
+        self._window = Window(
+            settings.min_frequency, settings.max_frequency, settings.frequency_in == "each"
+        )
+        parameters = settings.as_dict() | {
             "cutoff": choice.cutoff,
             "contacts": choice.source,
-            "between": bool(between),
+            "between": bool(settings.between),
             "pbc": choice.selection.pbc,
         }
+        for name in ("select", "reference", "pairs"):  # the features themselves are kept
+            del parameters[name]
         super().__init__(choice.selection, common, parameters, choice.reference, messages)
 
     @property

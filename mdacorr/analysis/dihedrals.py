@@ -1,25 +1,25 @@
 """The analysis of dihedral angles."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._support.atomic import PathLike
-from .._support.checks import check_range
 from .._support.messages import listing, recording, warn
 from ..execution.jobs import CountAngles, Part, PartResult
 from ..execution.passes import Passes
 from ..features.contacts.choice import select_text
 from ..features.dihedrals.angles import Angles, empty_histograms
 from ..features.dihedrals.kind import Dihedrals, describe_dihedrals, fill_with_modes
-from ..results.settings import Common, MaybeClustering, MaybeSimilarity
-from ..topology.reference.reference import Reference, ReferenceLike, open_reference
+from ..results.settings import Common
+from ..settings.declaration import takes
+from ..settings.features import DihedralSettings
+from ..topology.reference.reference import Reference, open_reference
 from ..topology.selection import Atoms
 from ..topology.selection import select as select_chains
 from .base import CorrelationAnalysis
 
 
+@takes(DihedralSettings, Common)
 class DihedralCorrelation(CorrelationAnalysis):
     """Clusters of correlated dihedral angles, product states and folding pathways.
 
@@ -27,20 +27,10 @@ class DihedralCorrelation(CorrelationAnalysis):
     ----------
     atoms
         A Universe or an AtomGroup; the angles of its residues are analysed.
-    angles
-        Any of ``"phi"``, ``"psi"``, ``"omega"`` and ``"chi1"`` to ``"chi4"``.
-    reference
-        A structure, a frame number or ``"auto"``, whose angles count as formed. Without one,
-        each angle's most populated value does.
-    combine
-        Whether an angle is one feature, or its cosine and its sine are two.
-    tolerance
-        How far, in degrees, a formed angle may be from that value.
 
     Notes
     -----
-    The other parameters are those of :class:`ContactCorrelation`. The last χ of Phe, Tyr, Asp
-    and Glu has a period of 180°, and is reported between −90° and 90°.
+    The last χ of Phe, Tyr, Asp and Glu has a period of 180°, and is reported between −90° and 90°.
 
     Examples
     --------
@@ -51,61 +41,26 @@ class DihedralCorrelation(CorrelationAnalysis):
     ['psi:LEU1', 'phi:SER2', 'psi:SER2']
     """
 
-    def __init__(
-        self,
-        atoms: Atoms,
-        *,
-        angles: Sequence[str] = ("phi", "psi"),
-        reference: ReferenceLike | None = None,
-        combine: bool = True,
-        tolerance: float = 40.0,
-        select: str | None = None,
-        resolution_parameter: float | str | None = 0.5,
-        gamma: float | str | None = None,
-        min_cluster_size: int = 3,
-        seed: int | None = 0,
-        similarity: MaybeSimilarity = None,
-        clustering: MaybeClustering = None,
-        clusters: ArrayLike | None = None,
-        threshold: float | tuple[float, float] = 0.5,
-        smoothing: float = 0.0,
-        min_dwell: int = 1,
-        unfolded: float | str = 0.3,
-        folded: float | str = 0.7,
-        order_parameter: ArrayLike | None = None,
-        events: ArrayLike | None = None,
-        timing: str = "change-point",
-        within: str = "all",
-        ordered: bool | str = "auto",
-        lag: int | None = None,
-        pbc: str | bool = "auto",
-        dt: float | None = None,
-        weights: ArrayLike | None = None,
-        store: bool | PathLike = True,
-        checkpoint: PathLike | None = None,
-        continuous: bool = False,
-        verbose: bool = False,
-    ) -> None:
-        common = Common.among(locals())
-        atoms = atoms if select is None else select_text(atoms, select)
-        check_range("tolerance", tolerance, 0, 180)
-        angles = [angles] if isinstance(angles, str) else list(angles)
+    def __init__(self, atoms: Atoms, **keywords: Any) -> None:
+        common, settings = Common.among(keywords), DihedralSettings.among(keywords)
+        settings.check()
+        angles = [settings.angles] if isinstance(settings.angles, str) else list(settings.angles)
         with recording() as messages:
-            selection = select_chains(atoms, pbc)
+            selection = select_chains(select_text(atoms, settings.select), settings.pbc)
             self._angles = Angles.of(selection, angles)
             self._labels = [
                 f"{name}:{selection.by_index[index].label}"
                 for name, index in zip(self._angles.names, self._angles.resindices)
             ]
-            opened = open_reference(reference, selection)
+            opened = open_reference(settings.reference, selection)
             if isinstance(opened, Reference):
                 self._native_angles(opened)  # so that a useless reference fails now
         parameters = {
             "angles": angles,
-            "combine": bool(combine),
-            "tolerance": tolerance,
-            "centres": "most populated" if reference is None else "reference",
-            "pbc": pbc,
+            "combine": bool(settings.combine),
+            "tolerance": settings.tolerance,
+            "centres": "most populated" if settings.reference is None else "reference",
+            "pbc": settings.pbc,
         }
         super().__init__(selection, common, parameters, opened, messages)
 

@@ -2,27 +2,27 @@
 
 from typing import Any
 
+from ..results.settings import Common
+from ..settings.declaration import takes
+from ..settings.features import ContactSettings
 from ..settings.folding import FOR_FOLDING
-from ..topology.reference.reference import ReferenceLike
 from ..topology.selection import Atoms
 from .contacts import ContactCorrelation
 
 
+@takes(ContactSettings, Common, defaults=FOR_FOLDING | {"reference": "auto"})
 class FoldingAnalysis(ContactCorrelation):
     """The events, foldons and order of a protein that folds or unfolds.
 
-    This is :class:`ContactCorrelation` with ``unfolded="auto"``, ``folded="auto"`` and
-    ``within="paths"``. Failed attempts then count as no events, and the clusters are the contacts
+    This is :class:`ContactCorrelation` with ``reference``, ``unfolded`` and ``folded`` set to
+    ``"auto"``, and ``within="paths"``.
+    Failed attempts then count as no events, and the clusters are the contacts
     that form together on the way, however long the protein waits in between.
 
     Parameters
     ----------
     atoms
         A Universe (its protein and nucleic-acid chains) or an AtomGroup (as given).
-    reference
-        The native structure. By default the frame to which the run returns most closely.
-    **keywords
-        Any of :class:`ContactCorrelation`, the three above included.
 
     Examples
     --------
@@ -33,7 +33,5 @@ class FoldingAnalysis(ContactCorrelation):
     True
     """
 
-    def __init__(
-        self, atoms: Atoms, *, reference: ReferenceLike | None = "auto", **keywords: Any
-    ) -> None:
-        super().__init__(atoms, reference=reference, **FOR_FOLDING | keywords)
+    def __init__(self, atoms: Atoms, **keywords: Any) -> None:
+        super().__init__(atoms, **keywords)

@@ -1,20 +1,22 @@
 """The analysis of features that the user defines."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.analysis.backends import BackendSerial
 from numpy.typing import ArrayLike
 
-from .._support.atomic import PathLike
 from .._support.messages import warn
 from ..execution.collector import Measurements
 from ..execution.passes import Passes
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.contacts.choice import select_text
 from ..features.function import FeatureFunction, FunctionValues, evaluate
-from ..results.settings import Common, MaybeClustering, MaybeSimilarity
+from ..results.settings import Common, refuse_without_states
+from ..settings.declaration import takes
+from ..settings.features import AtomSettings
 from ..similarity.sampling import evidence_stride
 from ..topology.reference.reference import Reference
 from ..topology.selection import Atoms, as_atom_group, require_coordinates
@@ -22,6 +24,7 @@ from ..trajectory.reader_source import ReaderSource
 from .base import CorrelationAnalysis
 
 
+@takes(AtomSettings, Common)
 class FeatureCorrelation(CorrelationAnalysis):
     """Clusters of any features that a function computes from the atoms.
 
@@ -41,10 +44,6 @@ class FeatureCorrelation(CorrelationAnalysis):
         A feature is formed below this value: one for all, or one for each. Booleans are formed
         where true. Otherwise there are no states and no folding.
 
-    Notes
-    -----
-    The other parameters are those of :class:`ContactCorrelation`.
-
     Examples
     --------
     >>> import MDAnalysis as mda, mdacorr
@@ -63,34 +62,10 @@ class FeatureCorrelation(CorrelationAnalysis):
         labels: Sequence[str] | None = None,
         period: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
-        select: str | None = None,
-        resolution_parameter: float | str | None = 0.5,
-        gamma: float | str | None = None,
-        min_cluster_size: int = 3,
-        seed: int | None = 0,
-        similarity: MaybeSimilarity = None,
-        clustering: MaybeClustering = None,
-        clusters: ArrayLike | None = None,
-        threshold: float | tuple[float, float] = 0.5,
-        smoothing: float = 0.0,
-        min_dwell: int = 1,
-        unfolded: float | str = 0.3,
-        folded: float | str = 0.7,
-        order_parameter: ArrayLike | None = None,
-        events: ArrayLike | None = None,
-        timing: str = "change-point",
-        within: str = "all",
-        ordered: bool | str = "auto",
-        lag: int | None = None,
-        dt: float | None = None,
-        weights: ArrayLike | None = None,
-        store: bool | PathLike = True,
-        checkpoint: PathLike | None = None,
-        continuous: bool = False,
-        verbose: bool = False,
+        **keywords: Any,
     ) -> None:
-        common = Common.among(locals())
-        atoms = atoms if select is None else select_text(atoms, select)
+        common = Common.among(keywords)
+        atoms = select_text(atoms, AtomSettings.among(keywords).select)
         if not callable(function):
             raise TypeError(f"function must take the atoms and return numbers; got {function!r}.")
         self._atoms = atoms.atoms if isinstance(atoms, Universe) else as_atom_group(atoms, "atoms")
@@ -118,7 +93,7 @@ class FeatureCorrelation(CorrelationAnalysis):
         origin = "were computed by a function of the atoms"
         described = describe_columns(labels, origin, used["period"], cutoffs, is_boolean)
         if not described.can_form:
-            self._common.refuse_without_states("Give a cutoff.")
+            refuse_without_states(self._common, "Give a cutoff.")
         return FunctionValues(**vars(described), function=self._function, atoms=self._atoms.ix)
 
     def _fingerprint(self, frames: np.ndarray) -> list[np.ndarray]:

@@ -1,21 +1,23 @@
 """The analysis of Cartesian positions."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
-from numpy.typing import ArrayLike
 
-from .._support.atomic import PathLike
 from .._support.checks import check_choice
 from .._support.messages import counted, option, recording, warn
 from ..execution.passes import Passes
 from ..features.contacts.choice import select_text
 from ..features.contacts.residue_groups import contact_atoms
 from ..features.positions import Positions
-from ..results.settings import Common, MaybeClustering, MaybeSimilarity
+from ..results.settings import Common
+from ..settings.declaration import takes
+from ..settings.features import PositionSettings
+from ..settings.folding import NEED_STATES
 from ..tables.reader import unique_names
-from ..topology.reference.reference import Reference, ReferenceLike, open_reference
+from ..topology.reference.reference import Reference, open_reference
 from ..topology.selection import Atoms, as_atom_group
 from ..topology.selection import select as select_chains
 from ..topology.whole_chains import gatherer_for, own_block
@@ -33,6 +35,7 @@ def _fitted_group(align: AtomGroup | str, universe: Universe) -> AtomGroup:
     return group.unique
 
 
+@takes(PositionSettings, Common, without=NEED_STATES)
 class PositionCorrelation(CorrelationAnalysis):
     """Clusters of atoms whose positions are correlated after superposition.
 
@@ -40,19 +43,12 @@ class PositionCorrelation(CorrelationAnalysis):
     ----------
     atoms
         An AtomGroup, each atom of which is a feature; or a Universe, for its Cα atoms.
-    reference
-        What the frames are superposed on: a structure, a frame number or ``"auto"``. By default
-        the first analysed frame.
-    align
-        The atoms of the fit, as an AtomGroup or a selection string. By default ``atoms``.
-    pbc
-        ``"auto"``: chains are made whole and put side by side before the fit. ``False``: the box
-        is ignored.
 
     Notes
     -----
-    The other parameters are those of :class:`ContactCorrelation`. The fit uses no masses, and the
-    outcome depends on it. Two atoms are correlated by √RV of their 3 × 3 covariances.
+    The frames are superposed on the reference, or else on the first analysed frame. The fit uses no
+    masses, and the outcome depends on it. ``pbc`` is ``"auto"`` or ``False``.
+    Two atoms are correlated by √RV of their 3 × 3 covariances.
     ``results.timeseries`` is frames × atoms × 3, and ``states`` and ``folding`` are ``None``.
 
     Examples
@@ -64,30 +60,9 @@ class PositionCorrelation(CorrelationAnalysis):
     ['CA:LEU1', 'CA:SER2']
     """
 
-    def __init__(
-        self,
-        atoms: Atoms,
-        *,
-        reference: ReferenceLike | None = None,
-        align: AtomGroup | str | None = None,
-        select: str | None = None,
-        resolution_parameter: float | str | None = 0.5,
-        gamma: float | str | None = None,
-        min_cluster_size: int = 3,
-        seed: int | None = 0,
-        similarity: MaybeSimilarity = None,
-        clustering: MaybeClustering = None,
-        ordered: bool | str = "auto",
-        pbc: str | bool = "auto",
-        dt: float | None = None,
-        weights: ArrayLike | None = None,
-        store: bool | PathLike = True,
-        checkpoint: PathLike | None = None,
-        continuous: bool = False,
-        verbose: bool = False,
-    ) -> None:
-        common = Common.among(locals())
-        atoms = atoms if select is None else select_text(atoms, select)
+    def __init__(self, atoms: Atoms, **keywords: Any) -> None:
+        common, settings = Common.among(keywords), PositionSettings.among(keywords)
+        atoms, align, pbc = select_text(atoms, settings.select), settings.align, settings.pbc
         check_choice("pbc", pbc, ("auto", False))
         given = None if isinstance(atoms, Universe) else as_atom_group(atoms, "atoms")
         universe = atoms.universe
@@ -104,7 +79,7 @@ class PositionCorrelation(CorrelationAnalysis):
                 raise ValueError(
                     f"The residue with index {min(bare)} has no heavy atom. Leave it out."
                 )
-            opened = open_reference(reference, selection)
+            opened = open_reference(settings.reference, selection)
         self._chosen = selection
         parameters = {"align": "the same atoms" if align is None else "given atoms", "pbc": pbc}
         super().__init__(selection, common, parameters, opened, messages)

@@ -53,14 +53,15 @@ def _show_warning(message: object, category: type, *details: object, **more: obj
 
 def _guarded(callback: Callable) -> Callable:
     @wraps(callback)
+    @spelling_as_command()
     def guarded(*arguments: object, **keywords: object) -> object:
-        command = click.get_current_context().command.name
+        command = click.get_current_context().command
         refuse_early(command, keywords)
         times_at_start()
         fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 
-        with spelling_as_command(), compiling_beside(command), ending_on_sigterm():
+        with compiling_beside(command.name), ending_on_sigterm():
             return callback(*arguments, **keywords)
 
     return guarded

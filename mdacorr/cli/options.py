@@ -1,15 +1,21 @@
 """Options that several commands have."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
+from .._support.checks import Choice, Count, Number
+from ..settings.clustering import ClusteringOptions
+from ..settings.declaration import Setting, Settings
+from ..settings.features import DihedralSettings
+from ..settings.folding import FoldingSettings
+from ..settings.run import ClusterSettings, RunSettings
+from ..settings.similarity import SimilarityOptions
+
 Decorator = Callable[[Callable], Callable]
 FILE = click.Path(exists=True, dir_okay=False)
-METRICS = click.Choice(["correlation", "NMI", "GY", "JS", "JSD"])
-MODES = click.Choice(["CPM", "modularity", "linkage", "kmedoids"])
 
 
 class Parsed(click.ParamType):
@@ -73,7 +79,6 @@ def together(*options: Decorator) -> Decorator:
 archive = click.argument("archive", metavar="RESULTS.npz|DIR", type=click.Path(exists=True))
 one_run = together(archive, click.option("--ensemble", metavar="NAME", help="Of a comparison."))
 force = click.option("--force", is_flag=True, help="Replace earlier results.")
-seed = click.option("--seed", default=0, help="The same seed gives the same clusters.")
 evidence = click.option(
     "--evidence/--no-evidence",
     default=True,
@@ -82,43 +87,86 @@ evidence = click.option(
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")
 
 
-def gamma(default: float | None, text: str) -> Decorator:
-    names = "--resolution-parameter", "--gamma"
-    return click.option(*names, type=NUMBER_OR_AUTO, default=default, help=text)
+def _threshold(text: str) -> float | tuple[float, ...]:
+    limits = _floats(text)
+    return limits[0] if len(limits) == 1 else tuple(limits)
 
 
-def min_cluster_size(default: int) -> Decorator:
-    return click.option("--min-cluster-size", default=default, help="Smaller clusters are noise.")
+def _pbc(context: click.Context, parameter: click.Parameter, value: str) -> str | bool:
+    return value != "none" and value
 
 
-similarity = together(
-    click.option("--metric", type=METRICS, default="correlation", help="The similarity measure."),
-    click.option(
-        "--normalize-method",
-        type=click.Choice(["joint", "max", "arithmetic", "geometric", "min"]),
-        help="For NMI, the entropy to divide by.  [default: geometric]",
-    ),
-    click.option(
-        "--estimator",
-        type=click.Choice(["histogram", "kde", "knn"]),
-        default="histogram",
-        help="Of mutual information.",
-    ),
-    click.option("--bins", type=BINS, default="auto", help="auto, paper, fd or a number."),
-)
-clustering = together(
-    click.option("--mode", type=MODES, default="CPM", help="The clustering method."),
-    click.option(
-        "--engine",
-        type=click.Choice(["igraph", "leidenalg", "exact"]),
-        default="igraph",
-        help="For CPM; exact proves the optimum.",
-    ),
-    click.option("--time-limit", default=60.0, help="Seconds for --engine exact."),
-    click.option("--n-neighbors", type=int, help="Keep only each feature's nearest neighbours."),
-    click.option("--n-clusters", type=int, help="For kmedoids."),
-    seed,
-)
+CHECKPOINT_IN_OUTPUT = "OUTPUT/checkpoint"
+#: The arguments of ``click.option`` that do not follow from a setting's declaration.
+_SPECIAL: dict[str, dict[str, Any]] = {
+    "reference": {"type": Reference()},
+    "pairs": {"type": FILE},
+    "between": {"nargs": 2, "metavar": "SEL SEL"},
+    "align": {"metavar": "SEL"},
+    "angles": {
+        "type": Parsed("list", lambda text: text.replace(",", " ").split(), "phi,psi"),
+        "default": ",".join(DihedralSettings.angles.default),
+    },
+    "pbc": {"type": click.Choice(["auto", "minimum-image", "none"]), "callback": _pbc},
+    "bins": {"type": BINS},
+    "order_parameter": {"type": FILE},
+    "events": {"type": FILE},
+    "clusters": {"type": CLUSTERS},
+    "threshold": {"type": Parsed("share|low,high", _threshold, "0.5 or 0.3,0.7")},
+    "ordered": {
+        "type": Parsed(
+            "auto|yes|no", lambda text: text if text == "auto" else click.BOOL(text), "auto"
+        )
+    },
+    "dt": {"type": float},
+    "weights": {"type": FILE, "multiple": True},
+    "store": {"metavar": "FILE.npy", "default": None},
+    "checkpoint": {"metavar": "[DIR]", "is_flag": False, "flag_value": CHECKPOINT_IN_OUTPUT},
+}
+
+
+class SettingOption(click.Option):
+    """The option of a declared setting."""
+
+    def __init__(self, *arguments: Any, setting: Setting, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.setting = setting
+
+
+def _type_of(check: object) -> object:
+    if isinstance(check, Choice):
+        return click.Choice(check.choices)
+    if isinstance(check, Number):
+        return NUMBER_OR_AUTO if "auto" in check.also else float
+    return int if isinstance(check, Count) else str
+
+
+def option_for(setting: Setting) -> Decorator:
+    flag = f"--{setting.name.replace('_', '-')}"
+    flags = [flag, "--gamma"] if setting.name == "resolution_parameter" else [flag]
+    details = {"type": _type_of(setting.check), "default": setting.default}
+    if setting.name in _SPECIAL:
+        details |= _SPECIAL[setting.name]
+    elif isinstance(setting.default, bool):
+        details |= {"type": bool, "is_flag": True}
+        flags = [f"{flag}/--no-{flag[2:]}" if setting.default else flag]
+    return click.option(
+        *flags, cls=SettingOption, setting=setting, help=setting.option_help, **details
+    )
+
+
+def options_for(*groups: type[Settings], without: Collection[str] = ()) -> Decorator:
+    """The options of these groups of settings. Of two with one name, the later one counts."""
+    settings = {
+        name: setting
+        for group in groups
+        for name, setting in group.declared().items()
+        if setting.option_help and name not in without
+    }
+    return together(*map(option_for, settings.values()))
+
+
+seed = option_for(ClusteringOptions.seed)
 # MoSAIC's flags, which its users' scripts pass.
 mosaic = together(
     click.option(
@@ -138,12 +186,7 @@ temperature = click.option(
     help="Of a bias, and for free energies in kJ/mol.",
 )
 weights = together(
-    click.option(
-        "--weights",
-        type=FILE,
-        multiple=True,
-        help="One weight a frame, or a COLVAR; repeat it for each trajectory.",
-    ),
+    option_for(RunSettings.weights),
     click.option("--weights-column", metavar="NAME", help="Their column, by name or from 1."),
     click.option("--bias", metavar="NAME", help="The column of a bias V; weights are exp(V / kT)."),
     temperature,
@@ -160,73 +203,35 @@ output = together(
     ),
     force,
 )
-states = together(
-    click.option(
-        "--unfolded", type=NUMBER_OR_AUTO, default=0.3, help="The limit of the unfolded core."
-    ),
-    click.option(
-        "--folded", type=NUMBER_OR_AUTO, default=0.7, help="The limit of the folded core."
-    ),
-    click.option(
-        "--order-parameter", type=FILE, help="One value for each analysed frame, in place of Q."
-    ),
+#: All that ``recluster`` can change, but for the weights.
+conclusions = together(
+    options_for(ClusteringOptions, ClusterSettings, FoldingSettings),
+    option_for(RunSettings.dt),
     click.option("--order-parameter-column", metavar="NAME", help="Its column, by name or from 1."),
-    click.option("--events", type=FILE, help="Start and end frames, in place of the cores."),
-    click.option(
-        "--timing",
-        type=click.Choice(["change-point", "states"]),
-        default="change-point",
-        help="A cluster forms where its share steps up, or where its unbroken run of 1 starts.",
-    ),
-    click.option(
-        "--within",
-        type=click.Choice(["all", "paths", "folded", "unfolded"]),
-        default="all",
-        help="The frames that the similarity rests on.",
-    ),
-    click.option(
-        "--lag",
-        type=click.IntRange(1),
-        metavar="FRAMES",
-        help="For runs too short to fold: a Markov model with this lag.",
-    ),
-    click.option("--clusters", type=CLUSTERS, help="Those that make up the state, such as 1-7."),
-    click.option(
-        "--threshold", type=NUMBERS, default="0.5", help="Share of a formed cluster, or LOW,HIGH."
-    ),
-    click.option("--smoothing", default=0.0, help="σ of a Gaussian filter over time, in frames."),
-    click.option("--min-dwell", default=1, help="Frames that a cluster's change must last."),
 )
-clusters = together(
-    gamma(0.5, "γ: the least mean similarity within a cluster."), min_cluster_size(3), clustering
-)
-dt = click.option("--dt", type=float, help="The ps between frames, in place of the recorded times.")
 skip = click.option(
     "--skip",
     type=Parsed("frames|time", lambda text: int(text) if text.isdecimal() else text, "10ns"),
     default=0,
     help="Drop the start of each replica: so many frames, or a time such as 10ns.",
 )
-ordered = click.option(
-    "--ordered",
-    type=Parsed("auto|yes|no", lambda text: text if text == "auto" else click.BOOL(text), "auto"),
-    default="auto",
-    help="Whether each frame follows from the one before.",
-)
-continuous = click.option(
-    "--continuous", is_flag=True, help="Each file continues the one before it."
-)
-store = together(
-    click.option(
-        "--store", metavar="FILE.npy", help="Keep the time series on disk, not in memory."
+#: What the commands share that read frames or rows.
+reading = together(
+    conclusions,
+    options_for(
+        SimilarityOptions,
+        RunSettings,
+        without=["weights", "checkpoint", "dt", *ClusterSettings.declared()],
     ),
+    skip,
     click.option("--no-store", is_flag=True, help="Do not keep the time series."),
+    quiet,
 )
 
 
 def was_given(name: str) -> bool:
     source = click.get_current_context().get_parameter_source(name)
-    return source not in (ParameterSource.DEFAULT, ParameterSource.DEFAULT_MAP)
+    return source not in (None, ParameterSource.DEFAULT, ParameterSource.DEFAULT_MAP)
 
 
 figure_format = click.option(

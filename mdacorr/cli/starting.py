@@ -11,15 +11,26 @@ from typing import Any
 import click
 
 from .._support import process
-from .._support.checks import check_range
-from .help_sections import OF_CONTACTS, OF_STATES
-from .options import was_given
+from .._support.messages import keyword
+from ..settings.declaration import warn_of_ignored
+from ..settings.features import ContactSettings, DihedralSettings, PositionSettings
+from ..settings.folding import NEED_STATES
+from .options import SettingOption, was_given
 
 #: For each kind of feature, its analysis and the options that not all kinds have.
 KINDS = {
-    "contacts": ("ContactCorrelation", (*OF_CONTACTS, *OF_STATES)),
-    "dihedrals": ("DihedralCorrelation", ("angles", "combine", "tolerance", *OF_STATES)),
-    "positions": ("PositionCorrelation", ("align",)),
+    "contacts": ("ContactCorrelation", [*ContactSettings.declared(), *NEED_STATES]),
+    "dihedrals": ("DihedralCorrelation", [*DihedralSettings.declared(), *NEED_STATES]),
+    "positions": ("PositionCorrelation", [*PositionSettings.declared()]),
+}
+#: Options that do nothing unless another one is given too.
+_NEEDS = {
+    "time_limit": "engine",
+    "bins": "metric",
+    "energy_unit": "bias",
+    "pairs_from": "pairs",
+    "observable_column": "observable",
+    "reference_format": "reference",
 }
 _ANALYSES = ("demo", "fold", "run", "table", "compare", "recluster")
 
@@ -29,17 +40,21 @@ _MOST_STOLEN = 0.02
 _HELPER = "import gc; gc.disable(); import mdacorr.cli.commands.compile as it; it.after_reading()"
 
 
-def of_other_kinds(features: str, given: Mapping[str, Any]) -> Iterator[str]:
-    """The options that these features lack. It is a mistake to give one."""
-    for name in given:
-        owners = [kind for kind, (_, own) in KINDS.items() if name in own]
-        if owners and features not in owners:
-            if was_given(name):
-                raise click.UsageError(
-                    f"--{name.replace('_', '-')} does not apply to {features}; it needs "
-                    f"--features {' or '.join(owners)}."
-                )
-            yield name
+def _check_settings(command: click.Command, given: Mapping[str, Any]) -> None:
+    for parameter in command.params:
+        name = str(parameter.name)
+        if not was_given(name):
+            continue
+        if name in _NEEDS and not was_given(_NEEDS[name]):
+            warn_of_ignored([name], f"it goes with {keyword(_NEEDS[name])}")
+        owners = [kind for kind, (_, names) in KINDS.items() if name in names]
+        if owners and given.get("features", owners[0]) not in owners:
+            raise click.UsageError(
+                f"{keyword(name)} does not apply to {given['features']}; it needs --features "
+                f"{' or '.join(owners)}."
+            )
+        if isinstance(parameter, SettingOption) and parameter.setting.check:
+            parameter.setting.check(keyword(name), given[name])
 
 
 def check_weight_options(given: Mapping[str, Any]) -> None:
@@ -51,14 +66,11 @@ def check_weight_options(given: Mapping[str, Any]) -> None:
         raise click.UsageError("Name the file that has this column with --weights.")
 
 
-def refuse_early(command: str | None, given: Mapping[str, Any]) -> None:
-    if command not in _ANALYSES:
+def refuse_early(command: click.Command, given: Mapping[str, Any]) -> None:
+    _check_settings(command, given)
+    if command.name not in _ANALYSES:
         return
     check_weight_options(given)
-    if "features" in given:
-        list(of_other_kinds(given["features"], given))
-    if given.get("resolution_parameter") not in (None, "auto"):
-        check_range("--gamma", given["resolution_parameter"], 0, 1)
     if not given["force"] and os.path.isfile(path := os.path.join(given["output"], "results.npz")):
         raise FileExistsError(
             f"Earlier results are in the way: {path}. Choose another output, or replace them with "

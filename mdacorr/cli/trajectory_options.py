@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 import click
 from click import option
 
+from ..settings.features import ContactSettings, DihedralSettings
+from ..settings.run import RunSettings
 from . import options as shared
 from .console import show_table
 from .inputs import refuse_other_input
 from .keywords import named_files, with_estimators
-from .options import FILE, was_given
+from .options import was_given
 from .output import present
-from .starting import KINDS, host_is_busy, of_other_kinds
+from .starting import KINDS, host_is_busy
 
 if TYPE_CHECKING:
     from MDAnalysis import Universe
@@ -24,57 +26,17 @@ if TYPE_CHECKING:
     from ..results import CorrelationResults
     from ..topology.selection import Atoms, Selection
 
-_IN_OUTPUT = "OUTPUT/checkpoint"
 _MOST_CHAINS = 30
 
 options = shared.together(
-    option(
-        "--reference",
-        type=shared.Reference(),
-        help="The native structure, whose contacts or angles count; or a frame, from 0.",
-    ),
-    option("--select", help="An MDAnalysis selection.  [default: all protein and nucleic chains]"),
-    shared.clusters,
+    shared.options_for(ContactSettings, DihedralSettings),
+    shared.reading,
     option(
         "--workers",
         type=click.IntRange(1),
         default=1,
         help="Threads or processes that read the frames.",
     ),
-    option("--pairs", type=FILE, help="Contacts to analyse: two residue indices a line, from 0."),
-    option("--between", nargs=2, metavar="SEL SEL", help="Only contacts between two selections."),
-    option("--scheme", type=click.Choice(["heavy", "ca", "cb", "sidechain"]), default="heavy"),
-    option("--cutoff", type=float, help="In Å.  [default: 4.5, or 8 for one atom a residue]"),
-    option("--min-separation", default=4, help="Of a contact's residues along a chain."),
-    option(
-        "--min-frequency", default=0.3, help="Without a reference: least share of frames formed."
-    ),
-    option("--max-frequency", default=1.0, help="Without a reference: greatest such share."),
-    option(
-        "--native-factor", type=float, help="Formed below this multiple of the native distance."
-    ),
-    option(
-        "--atom-pairs",
-        type=click.Choice(["all", "frequent"]),
-        default="all",
-        help="Which pairs of atoms make up a contact.",
-    ),
-    option(
-        "--frequency-in",
-        type=click.Choice(["all", "each"]),
-        default="all",
-        help="Count in all frames together, or in each replica.",
-    ),
-    option("--angles", default="phi,psi", help="Of phi, psi, omega and chi1 to chi4."),
-    option("--combine/--no-combine", default=True, help="An angle is one feature, or cos and sin."),
-    option("--tolerance", default=40.0, help="Degrees within which an angle is formed."),
-    option("--pbc", type=click.Choice(["auto", "minimum-image", "none"]), default="auto"),
-    shared.similarity,
-    shared.states,
-    shared.continuous,
-    shared.ordered,
-    shared.dt,
-    shared.skip,
     option("--start", type=int, help="The first frame, from 0."),
     option("--stop", type=int, help="The frame before which to stop."),
     option("--step", type=int, help="Analyse every STEP-th frame."),
@@ -85,27 +47,18 @@ options = shared.together(
     option("--reference-format", help="Such as PDB or INPCRD."),
     option("--backend", type=click.Choice(["serial", "threads", "multiprocessing", "dask"])),
     option("--scheduler", metavar="ADDRESS", help="Of a dask.distributed cluster to run on."),
-    shared.store,
-    option(
-        "--checkpoint",
-        metavar="[DIR]",
-        is_flag=False,
-        flag_value=_IN_OUTPUT,
-        help=f"Save finished parts, and resume from them; DIR defaults to {_IN_OUTPUT}.",
-    ),
-    shared.quiet,
+    shared.option_for(RunSettings.checkpoint),
 )
 
 
 class Reader:
     """The options, sorted into those of the files, of ``run()`` and of the analysis."""
 
-    def __init__(self, features: str, output: str, given: dict[str, Any]) -> None:
+    def __init__(self, output: str, given: dict[str, Any]) -> None:
         from ..trajectory.opening.universe import NamedFile
 
-        others = set(of_other_kinds(features, given))
-        given = {name: value for name, value in given.items() if name not in others}
-        if given["checkpoint"] == _IN_OUTPUT:
+        given = dict(given)
+        if given["checkpoint"] == shared.CHECKPOINT_IN_OUTPUT:
             given["checkpoint"] = Path(output, "checkpoint")
         if (of_reference := given.pop("reference_format")) and Path(
             str(given["reference"])
@@ -129,11 +82,7 @@ class Reader:
         from ..features.contacts.choice import select_text
 
         universe = open_files(topology, trajectories, **self.opening)
-        return (
-            select_text(universe, text)
-            if (text := self.opening["select"]) is not None
-            else universe
-        )
+        return select_text(universe, self.opening["select"])
 
     def record_in(self, results: "CorrelationResults") -> None:
         results.provenance.update({name: value for name, value in self.opening.items() if value})
@@ -230,11 +179,11 @@ def analyse(
     with ExitStack() as stack:
         names = files_of(within=options["within"])
         watch = stack.enter_context(reserve_directory(output, force, inputs, names))
-        reader = Reader(features, output, options)
+        reader = Reader(output, options)
         check = partial(
             check_store,
             options["store"],
-            reader.keywords["checkpoint"],
+            reader.keywords.get("checkpoint"),
             force,
             inputs,
         )

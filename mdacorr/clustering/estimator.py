@@ -15,8 +15,6 @@ from .matrix import checked_similarity, silhouette
 from .ordering import arrange, as_object_array
 from .partition import count_neighbours, find_partition
 
-_USUAL = {"resolution_parameter": 0.5, "min_cluster_size": 3, "seed": 0}
-
 
 class Clustering(ClusterMixin, BaseEstimator):
     """Groups of similar features.
@@ -83,17 +81,17 @@ class Clustering(ClusterMixin, BaseEstimator):
 
     def __init__(
         self,
-        mode: str = "CPM",
-        resolution_parameter: float | str | None = None,
-        min_cluster_size: int = 1,
-        seed: int | None = 0,
+        mode: str = ClusteringOptions.mode.default,
+        resolution_parameter: float | str | None = ClusteringOptions.resolution_parameter.default,
+        min_cluster_size: int = ClusteringOptions.min_cluster_size.default,
+        seed: int | None = ClusteringOptions.seed.default,
         *,
-        engine: str = "igraph",
-        n_init: int = 10,
-        time_limit: float | None = 60.0,
-        n_neighbors: int | None = None,
-        weighted: bool = True,
-        n_clusters: int | None = None,
+        engine: str = ClusteringOptions.engine.default,
+        n_init: int = ClusteringOptions.n_init.default,
+        time_limit: float | None = ClusteringOptions.time_limit.default,
+        n_neighbors: int | None = ClusteringOptions.n_neighbors.default,
+        weighted: bool = ClusteringOptions.weighted.default,
+        n_clusters: int | None = ClusteringOptions.n_clusters.default,
     ) -> None:
         self.mode = mode
         self.resolution_parameter = resolution_parameter
@@ -143,11 +141,11 @@ class Clustering(ClusterMixin, BaseEstimator):
         return tags
 
 
-def options_of(clustering: object, **usual: object) -> ClusteringOptions:
-    """Those of the user's estimator, which the ``usual`` keywords beside it must not contradict."""
+def options_of(clustering: object, **given: object) -> ClusteringOptions:
+    """The parameters of the user's estimator. Those ``given`` beside it must agree with them."""
     if not isinstance(clustering, Clustering):
         raise TypeError(f"clustering must be an mdacorr.Clustering; got {clustering!r}.")
-    for name, value in usual.items():
-        if value not in (_USUAL[name], getattr(clustering, name)):
+    for name, value in given.items():
+        if value != getattr(clustering, name):
             raise ValueError(f"{name} is ignored beside clustering=. Set it on that estimator.")
     return ClusteringOptions(**clustering.get_params())

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..settings.clustering import ClusteringOptions
+from ..settings.run import ClusterSettings
 from .matrix import block_totals, checked_similarity, silhouette
 from .partition import DEFAULT_GAMMAS, find_partition
 
@@ -20,7 +21,7 @@ def scan_resolution(
     gammas: ArrayLike | None = None,
     *,
     labels: ArrayLike | None = None,
-    min_cluster_size: int = 3,
+    min_cluster_size: int = ClusterSettings.min_cluster_size.default,
     **parameters: Any,
 ) -> pd.DataFrame:
     """Cluster a similarity matrix at several resolutions.

@@ -1,6 +1,5 @@
 """Feature selection for scikit-learn pipelines."""
 
-from dataclasses import asdict
 from typing import Self
 
 import numpy as np
@@ -12,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support.checks import check_choice
 from .._support.messages import warn
+from ..settings.run import ClusterSettings
 from ..similarity import Similarity
 from .estimator import Clustering, options_of
 from .ordering import by_centrality
@@ -44,11 +44,11 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
 
     def __init__(
         self,
-        resolution_parameter: float | str | None = 0.5,
+        resolution_parameter: float | str | None = ClusterSettings.resolution_parameter.default,
         *,
-        min_cluster_size: int = 3,
+        min_cluster_size: int = ClusterSettings.min_cluster_size.default,
         keep: str = "all",
-        seed: int | None = 0,
+        seed: int | None = ClusterSettings.seed.default,
         similarity: Similarity | None = None,
         clustering: Clustering | None = None,
     ) -> None:
@@ -66,8 +66,11 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
             name: getattr(self, name)
             for name in ("resolution_parameter", "min_cluster_size", "seed")
         }
+        # scikit-learn's estimators cannot tell a default from a value that was given.
+        defaults = ClusterSettings().as_dict()
+        changed = {name: value for name, value in usual.items() if value != defaults[name]}
         given = Clustering(**usual) if self.clustering is None else self.clustering
-        clustering = Clustering(**asdict(options_of(given, **usual)))
+        clustering = Clustering(**options_of(given, **changed).as_dict())
         validate_data(self, X, ensure_all_finite=False)
         self.similarity_ = clone(self.similarity or Similarity()).fit(X)
         matrix = self.similarity_.matrix_

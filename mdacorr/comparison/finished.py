@@ -132,7 +132,7 @@ def compare_finished(
     parts = [revised(results, own, anew=True) for results, own in zip(ensembles.values(), changes)]
     with recording() as messages:
         _check_alike(ensembles)
-        if len({part[1] for part in parts}) > 1:
+        if any(part[1] != parts[0][1] for part in parts):
             note(f"The clustering's settings differ; those of {next(iter(ensembles))} are used.")
     observed = {name: part[0] for name, part in zip(ensembles, parts)}
     return conclude_together(observed, None, parts[0][1], [part[2] for part in parts], messages)

@@ -11,8 +11,8 @@ from ..clustering.matrix import cluster_qualities
 from ..inference.series import Series
 from ..results.observations import Clusters, Observations
 from ..results.pipeline import conclude, find_clusters
-from ..results.settings import FoldingSettings
 from ..settings.clustering import ClusteringOptions
+from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity

@@ -115,7 +115,7 @@ class Collector:
             matrix, constant = linear_similarity(self.moments, len(kind), kind.resolution)
         else:
             summary = column_moments(series, kind.periods, None)
-            options = replace(self._options, verbose=self._options.verbose or verbose)
+            options = self._options.changed(verbose=self._options.verbose or verbose)
             matrix, constant = measure_similarity(series, kind.periods, options, kind.resolution)
         warn_of_constants(constant, kind.labels)
         sample = series[:: self._sample_stride // self.stride]

@@ -15,20 +15,13 @@ from .._support.memory import scratch_array
 Store = bool | PathLike
 
 
-def check_store(store: Store) -> None:
-    if isinstance(store, bool | np.bool_):
-        return
-    if not isinstance(store, str | os.PathLike) or Path(store).suffix != ".npy":
-        raise ValueError(f"store must be True, False or a path that ends in .npy; got {store!r}.")
-    require_writable(Path(store).parent)
-
-
 @contextmanager
 def claim_store(store: Store, inputs: Iterable[object] = ()) -> Iterator[Watch]:
     """Keep other runs away from the file, from the start of this one."""
     if not isinstance(store, str | os.PathLike):
         yield Watch([])
         return
+    require_writable(Path(store).parent)
     files = [path for path in inputs if isinstance(path, str | os.PathLike) and Path(path).exists()]
     if Path(store).exists() and any(map(Path(store).samefile, files)):
         raise FileExistsError(f"{store} is an input, and cannot be replaced. Change the store.")

@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._support.checks import check_range
-from .._support.messages import option
-
 Limit = float | str
 #: The least change of Q, and the least number of contacts, that count as folding.
 LEAST_FOLDING = 0.25
@@ -16,20 +13,6 @@ _SPARSE_MIDDLE, _VALLEY = 0.75, 0.8
 _ROUNDING = 1e-9
 #: Automatic cores hold this share of each state. A failed attempt seldom gets so deep.
 QUARTILE = 0.25
-
-
-def check_cores(unfolded: Limit, folded: Limit, on_q: bool) -> None:
-    limits = (0, 1) if on_q else (-1e300, 1e300)
-    for name, limit in (("unfolded", unfolded), ("folded", folded)):
-        if not (isinstance(limit, str) and limit == "auto"):
-            check_range(f"{name}, unless it is 'auto',", limit, *limits)
-    if isinstance(unfolded, str) or isinstance(folded, str):
-        return
-    if unfolded == folded or (on_q and unfolded > folded):
-        raise ValueError(
-            f"The cores overlap: {option('unfolded', round(unfolded, 6))} must be "
-            f"{'below' if on_q else 'apart from'} {option('folded', round(folded, 6))}."
-        )
 
 
 @dataclass(frozen=True)

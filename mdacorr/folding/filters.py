@@ -1,11 +1,9 @@
 """From a cluster's share of formed contacts to 0 or 1, without flicker."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from .._support.checks import check_count, check_range
 from .._support.jit import kernel
+from ..settings.folding import StateSettings
 
 _WIDEST_DIRECT_FILTER = 16
 
@@ -49,30 +47,12 @@ def _smooth(share: np.ndarray, width: float) -> np.ndarray:
     return smooth - 1e-12
 
 
-@dataclass(frozen=True)
-class StateRule:
-    threshold: float | tuple[float, float]
-    smoothing: float
-    min_dwell: int
-
-    def __post_init__(self) -> None:
-        limits = np.ravel(self.threshold).tolist()
-        for limit in limits:
-            check_range("threshold", limit, 0, 1)
-        if len(limits) not in (1, 2) or limits[0] > limits[-1] or limits[-1] == 1:
-            raise ValueError(
-                "threshold must be a share below 1, or two as (low, high): a cluster is formed "
-                f"when more than that share of it is. Got {self.threshold!r}."
-            )
-        check_range("smoothing", self.smoothing, 0, 1e7)
-        check_count("min_dwell", self.min_dwell, 0)
-
-    def apply(self, share: np.ndarray) -> np.ndarray:
-        """The cluster's value in each frame of one unbroken stretch."""
-        low, high = np.ravel(self.threshold).astype(float)[[0, -1]]
-        if self.smoothing > 0:
-            share = _smooth(share, self.smoothing)
-        formed = share > high if low == high else _hysteresis(share, low, high)
-        if self.min_dwell > 1:
-            _drop_short_runs(formed, self.min_dwell)
-        return formed
+def is_formed(share: np.ndarray, settings: StateSettings) -> np.ndarray:
+    """Whether a cluster counts as formed in each frame of one unbroken stretch."""
+    low, high = np.ravel(settings.threshold).astype(float)[[0, -1]]
+    if settings.smoothing > 0:
+        share = _smooth(share, settings.smoothing)
+    formed = share > high if low == high else _hysteresis(share, low, high)
+    if settings.min_dwell > 1:
+        _drop_short_runs(formed, settings.min_dwell)
+    return formed

@@ -2,21 +2,22 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.checks import check_choice
 from .._support.equality import same
 from .._support.lazy import from_summaries
 from .._support.messages import counted, warn
+from ..settings.declaration import takes
+from ..settings.folding import EventSettings
 from ..timeline.weights import relative_weights
-from .cores import check_cores
 from .doubts import doubts_about
 from .events import FoldingEvents, find_events
 from .order import FormationOrder
 from .states import ProductStates, product_states
-from .timing import TIMINGS, time_breaking, time_formation
+from .timing import time_breaking, time_formation
 
 
 @dataclass(eq=False, repr=False)
@@ -68,17 +69,14 @@ def checked_order_parameter(
     return series
 
 
+@takes(EventSettings)
 def folding_pathways(
     states: ProductStates | ArrayLike,
     *,
-    unfolded: float | str = 0.3,
-    folded: float | str = 0.7,
-    order_parameter: ArrayLike | None = None,
-    events: ArrayLike | None = None,
-    timing: str = "change-point",
     dt: float | None = None,
     weights: ArrayLike | None = None,
     seed: int | None = 0,
+    **keywords: Any,
 ) -> FoldingPathways:
     """Find the folding events, and the order in which the clusters form in each.
 
@@ -87,18 +85,6 @@ def folding_pathways(
     states
         From :func:`product_states` or an analysis. With ``order_parameter`` or ``events``,
         ``(frames, clusters)`` booleans will do.
-    unfolded, folded
-        The limits of the two cores. If ``folded`` is the lower one, as for an RMSD, low values
-        are folded. ``"auto"`` puts a limit at the outer quartile of its state, which failed
-        attempts seldom reach, and finds no event unless the values have two states.
-    order_parameter
-        A value for each frame, in place of Q.
-    events
-        ``(n, 2)`` start and end frames, in place of the events between the cores.
-    timing
-        ``"change-point"``: a cluster forms where the share of it that is formed steps from its
-        unfolded to its folded level. ``"states"``: at the start of its unbroken run of ``1``,
-        which any flicker makes late.
     dt
         The time between frames in ps, in place of that of ``states``.
     weights
@@ -119,6 +105,9 @@ def folding_pathways(
     >>> folding.events.tolist(), folding.first.tolist(), folding.last.tolist()
     ([[0, 2]], [0.0, 1.0], [1.0, 0.0])
     """
+    settings = EventSettings(**keywords)
+    settings.check()
+    order_parameter, events = settings.order_parameter, settings.events
     if not isinstance(states, ProductStates):
         formed = np.asarray(states)
         if formed.ndim != 2 or formed.dtype != bool or (order_parameter is None and events is None):
@@ -133,18 +122,18 @@ def folding_pathways(
         states = replace(states, timeline=states.timeline.with_dt(dt))
     if weights is not None:
         states = replace(states, weights=relative_weights(weights, len(states.q)))
-    check_choice("timing", timing, TIMINGS)
-    check_cores(unfolded, folded, order_parameter is None)
     values = states.q
     if order_parameter is not None:
         values = checked_order_parameter(order_parameter, len(values))
-        if (unfolded, folded) == (0.3, 0.7) and events is None and np.abs(values).max() > 1.5:
+        if not settings.cores_given and events is None and np.abs(values).max() > 1.5:
             warn(
                 f"The order parameter reaches {values.max():.3g}, but the cores are those for Q. "
                 "Give unfolded and folded in its unit; for an RMSD, folded is the lower one."
             )
-    found = find_events(states, unfolded, folded, None if values is states.q else values, events)
-    folding = in_order(found, timing, seed)
+    found = find_events(
+        states, settings.unfolded, settings.folded, None if values is states.q else values, events
+    )
+    folding = in_order(found, settings.timing, seed)
     for text in doubts_about(folding):
         warn(text)
     return folding

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,10 @@ from .._support.checks import check_count, refuse_weights
 from .._support.equality import same
 from .._support.memory import blocks, require_memory
 from .._support.messages import counted
+from ..settings.declaration import takes
+from ..settings.folding import StateSettings
 from ..timeline.timeline import Timeline
-from .filters import StateRule
+from .filters import is_formed
 
 _BIASED_KINETICS = "For the kinetics of the biased run itself, leave them out."
 
@@ -141,14 +144,14 @@ def states_from_bits(
     clusters: Sequence[np.ndarray],
     cluster_ids: np.ndarray,
     timeline: Timeline,
-    rule: StateRule,
+    settings: StateSettings,
 ) -> ProductStates:
     members = [clusters[index] for index in cluster_ids]
     formed = np.empty((len(bits), len(members)), bool, order="F")
     for column, features in enumerate(members):
         share = share_set(bits, features)
         for stretch in timeline.stretches:
-            formed[stretch, column] = rule.apply(share[stretch])
+            formed[stretch, column] = is_formed(share[stretch], settings)
     q = share_set(bits, np.arange(n_features))
     return ProductStates(formed, q, cluster_ids, n_features, members, bits, timeline)
 
@@ -169,16 +172,15 @@ def _checked_clusters(clusters: Sequence[ArrayLike], n_features: int) -> list[np
     return groups
 
 
+@takes(StateSettings)
 def product_states(
     distances: ArrayLike,
     clusters: Sequence[ArrayLike],
     *,
     cutoff: ArrayLike = 4.5,
-    threshold: float | tuple[float, float] = 0.5,
     lengths: ArrayLike | None = None,
-    smoothing: float = 0.0,
-    min_dwell: int = 1,
     dt: float | None = None,
+    **keywords: Any,
 ) -> ProductStates:
     """Describe each frame by which clusters are formed.
 
@@ -190,15 +192,8 @@ def product_states(
         The columns of each cluster that makes up the state.
     cutoff
         A contact is formed below this distance: one for all, or one for each.
-    threshold
-        A cluster is ``1`` when more than this share of it is formed. With ``(low, high)`` it
-        turns ``1`` above ``high`` and stays so while above ``low``.
     lengths
         The frames in each trajectory, if several are laid end to end. Nothing crosses them.
-    smoothing
-        The standard deviation, in frames, of a Gaussian filter on each cluster's share.
-    min_dwell
-        A cluster changes only to a value that lasts this many frames.
     dt
         The time between frames in ps; without it, times are in frames.
 
@@ -208,7 +203,8 @@ def product_states(
     >>> product_states(distances, [[0, 1], [2]]).strings.tolist()
     ['00', '10', '11']
     """
-    rule = StateRule(threshold, smoothing, min_dwell)
+    settings = StateSettings(**keywords)
+    settings.check()
     values = np.asarray(distances)
     if values.ndim != 2 or not values.size or values.dtype.kind not in "fiu":
         raise ValueError(
@@ -227,4 +223,4 @@ def product_states(
     for rows in blocks(n_frames, 8 * n_features):
         bits[rows] = pack_below(np.ascontiguousarray(values[rows], precision), limits, rows.start)
     warn_of_mixed_units(values[:: 1 + n_frames // 100], limits)
-    return states_from_bits(bits, n_features, groups, np.arange(len(groups)), timeline, rule)
+    return states_from_bits(bits, n_features, groups, np.arange(len(groups)), timeline, settings)

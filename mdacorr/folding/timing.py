@@ -10,7 +10,6 @@ from .._support.jit import kernel
 from .states import ProductStates
 from .stays import FOLDED, UNFOLDED
 
-TIMINGS = ("change-point", "states")
 UNFORMED, PREFORMED = -1, -2
 #: A turn that barely changes would take the first or the last place by its flicker.
 LEAST_RISE = 0.25

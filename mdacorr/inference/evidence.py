@@ -37,7 +37,7 @@ def weigh_evidence(
     if not clusters or len(sample.values) < _FEWEST_FRAMES:
         return np.ones(len(clusters)), np.zeros(len(clusters))
     if sample.options.method == "knn":  # some ninety matrices by it would take hours
-        options = replace(sample.options, estimator="histogram", use_knn_estimator=False)
+        options = sample.options.changed(estimator="histogram", use_knn_estimator=False)
         sample = replace(sample, options=options)
     # What the run found constant may still differ in its last digits.
     varies = np.count_nonzero(similarity, axis=1) > 1

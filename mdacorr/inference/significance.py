@@ -20,7 +20,7 @@ _ROUNDING = 1e-4
 
 
 def _best_quality(matrix: np.ndarray, gamma: float, min_size: int, seed: int) -> float:
-    options = ClusteringOptions("CPM", gamma, min_size, seed)
+    options = ClusteringOptions(resolution_parameter=gamma, min_cluster_size=min_size, seed=seed)
     labels = find_partition(matrix, options, quick=True).labels
     return float(cluster_qualities(matrix, labels, gamma).max(initial=0))
 

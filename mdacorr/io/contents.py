@@ -21,7 +21,7 @@ from ..results.observations import Clusters, Observations
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _FORMAT_NAME = "mdacorr results"
 _ARRAYS = (
     "similarity",

@@ -69,7 +69,13 @@ def _from_version_3(stored: Stored) -> None:
     stored.metadata["parameters"]["lag"] = None
 
 
-MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3}
+def _from_version_4(stored: Stored) -> None:
+    """It took cores at their default values for cores that were not given."""
+    used = stored.metadata["parameters"]
+    used["cores_given"] = (used["unfolded"], used["folded"]) != (0.3, 0.7)
+
+
+MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3, 4: _from_version_4}
 
 
 def rebuild_migrated(stored: Stored, version: int) -> CorrelationResults:

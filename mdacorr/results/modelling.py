@@ -17,10 +17,11 @@ from ..markov.kinetics import Kinetics
 from ..markov.microstates import find_microstates
 from ..markov.model import MarkovModel, NoModelError, rows_with_successor
 from ..markov.pathways import modelled
+from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.pearson import moment_columns
 from .observations import Observations
-from .settings import FoldingSettings, check_for_model
+from .settings import check_for_model
 
 #: More add little to eight slow coordinates, and TICA's cost grows with their cube.
 MOST_FEATURES = 200

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..inference.memory import has_memory, neighbouring_rows
+from ..settings.folding import FoldingSettings
 from ..similarity.pearson import moment_columns
 from .observations import Observations
-from .settings import FoldingSettings
 
 _MOST_FEATURES = 512
 

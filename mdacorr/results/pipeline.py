@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import asdict, fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,12 +18,21 @@ from ..clustering.partition import find_partition
 from ..folding import FoldingPathways, folding_pathways
 from ..folding.states import states_from_bits
 from ..settings.clustering import ClusteringOptions
+from ..settings.folding import FoldingSettings
 from .container import CorrelationResults
 from .modelling import modelled_folding
 from .observations import Clusters, Observations
 from .remarks import remark_on
 from .reweighting import reweighted
-from .settings import FoldingSettings, asks_for_folding, plain, with_gamma
+from .settings import (
+    as_parameters,
+    asks_for_folding,
+    plain,
+    refuse_without_states,
+    settings_of,
+    state_clusters,
+    with_gamma,
+)
 from .within import given_order_parameter, settled
 
 #: Parameters that only a partition given by the user, or named by them, has.
@@ -42,12 +51,12 @@ def _find_folding(
     observed: Observations, clusters: Clusters, settings: FoldingSettings, seed: int | None
 ) -> FoldingPathways | None:
     if (bits := observed.measurements.bits) is None:
-        settings.refuse_without_states("Leave that out.")
+        refuse_without_states(settings, "Leave that out.")
         return None
     members, given = clusters_of(clusters.labels), given_order_parameter(observed, settings)
-    chosen = settings.state_clusters(len(members))
+    chosen = state_clusters(settings, len(members))
     states = states_from_bits(
-        bits, len(observed.kind), members, chosen, observed.timeline, settings.rule
+        bits, len(observed.kind), members, chosen, observed.timeline, settings
     )
     if observed.markov:
         return modelled_folding(observed.markov, states, given, settings, seed)
@@ -64,7 +73,7 @@ def _find_folding(
 
 
 def settings_as_parameters(options: ClusteringOptions, settings: FoldingSettings) -> dict[str, Any]:
-    return {"clustering": plain(asdict(options))} | settings.as_parameters()
+    return {"clustering": plain(options.as_dict())} | as_parameters(settings)
 
 
 def conclude(
@@ -76,7 +85,7 @@ def conclude(
     """The results of these observations. ``clusters`` are found unless they are given."""
     with recording(observed.messages) as messages:
         clusters = clusters or find_clusters(observed.measurements.similarity, options)
-        is_asked = asks_for_folding(observed.kind, settings.as_parameters())
+        is_asked = asks_for_folding(observed.kind, as_parameters(settings))
         with nullcontext() if is_asked else unheard():
             folding = _find_folding(observed, clusters, settings, options.seed)
         remark_on(observed, clusters, options, folding if is_asked else None)
@@ -95,10 +104,10 @@ def _changed_options(options: ClusteringOptions, parameters: dict[str, Any]) -> 
         from ..clustering.estimator import options_of  # scikit-learn takes a second to import
 
         options = options_of(estimator)
-    changes = {f.name: parameters.pop(f.name) for f in fields(options) if f.name in parameters}
+    changes = {name: parameters.pop(name) for name in options.declared() if name in parameters}
     if changes.get("mode") in ("modularity", "kmedoids"):
-        options = replace(options, resolution_parameter=None)
-    return replace(options, **changes)
+        options = options.changed(resolution_parameter=None)
+    return options.changed(**changes)
 
 
 def revised(
@@ -116,20 +125,20 @@ def revised(
         observed = replace(observed, timeline=observed.timeline.with_dt(dt), parameters=used)
     if "weights" in parameters:
         observed = reweighted(observed, parameters.pop("weights"))
-    if unknown := parameters.keys() - FoldingSettings.names():
+    if unknown := parameters.keys() - FoldingSettings.declared():
         raise TypeError(
             f"recluster cannot change {listing(sorted(unknown))}. It takes resolution_parameter "
             "(γ), the other parameters of Clustering, dt, weights, "
-            f"{listing(FoldingSettings.names(), most=20)}."
+            f"{listing(FoldingSettings.declared(), most=20)}."
         )
     options.check()
-    values: dict[str, Any] = {name: results.parameters[name] for name in FoldingSettings.names()}
     folding = results.folding
-    values["order_parameter"] = folding.order_parameter if folding and not folding.on_q else None
-    settings = FoldingSettings(**values | parameters)
+    order_parameter = folding.order_parameter if folding and not folding.on_q else None
+    settings = settings_of(results.parameters, order_parameter).changed(**parameters)
+    settings.check()
     renewed = settled(observed, settings, seed=options.seed)
     if anew := anew or renewed.measurements is not observed.measurements:
-        settings = replace(settings, clusters=parameters.get("clusters"))
+        settings = settings.changed(clusters=parameters.get("clusters"))
     return renewed, options, settings, anew
 
 
@@ -195,10 +204,10 @@ def recluster(
     scores = results.resolution_parameter, results.quality, results.upper_bound
     clusters: Clusters | None = Clusters(results.labels, *scores)
     kept = {name: results.parameters[name] for name in _OF_PARTITION if name in results.parameters}
-    is_own = "labels" in kept and plain(asdict(options)) == results.parameters["clustering"]
+    is_own = "labels" in kept and plain(options.as_dict()) == results.parameters["clustering"]
     if labels is not None:
         clusters, kept = _given_clusters(labels, results), {"labels": "given"}
-        settings = replace(settings, clusters=parameters.get("clusters"))
+        settings = settings.changed(clusters=parameters.get("clusters"))
     elif anew and not is_own:
         clusters, kept = None, {}
     renewed = conclude(observed, options, settings, clusters)

@@ -1,7 +1,5 @@
 """Warnings and notes on finished clusters."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._support.messages import listing, note, option, percent, warn
@@ -63,7 +61,7 @@ def _advise_higher_gamma(
         return
 
     def splits(similarity: np.ndarray, rows: np.ndarray | slice, higher: float) -> bool:
-        trial = replace(options, resolution_parameter=higher)
+        trial = options.changed(resolution_parameter=higher)
         labels = find_partition(similarity, trial, quick=True).labels[rows]
         return (np.bincount(labels[labels >= 0]) >= max(options.min_cluster_size, 2)).sum() > 1
 

@@ -1,38 +1,27 @@
-"""The keywords that all analyses share, checked and as plain data."""
+"""The settings of one analysis: checked against its frames, and kept with its results."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._support.atomic import PathLike
-from .._support.checks import check_choice, check_count, refuse_weights
-from .._support.messages import listing, option
-from ..execution.series_store import Store, check_store
+from .._support.checks import refuse_weights
+from .._support.messages import keyword, listing, option
 from ..features.kind import FeatureKind
-from ..folding.cores import check_cores
-from ..folding.filters import StateRule
 from ..folding.pathways import checked_order_parameter
 from ..folding.stays import given_transitions
-from ..folding.timing import TIMINGS
 from ..markov.estimation import check_lag
 from ..markov.model import deeptime
 from ..settings.clustering import ClusteringOptions
+from ..settings.folding import FoldingSettings
+from ..settings.run import RunSettings
 from ..settings.similarity import SimilarityOptions
-from ..timeline.matching import TimedRows, for_frames
-from ..timeline.timeline import Timeline, check_dt
+from ..timeline.matching import for_frames
+from ..timeline.timeline import Timeline
 from ..timeline.weights import relative_weights, remark_on_weights
 
-if TYPE_CHECKING:
-    from ..clustering import Clustering
-    from ..similarity import Similarity
-
-# In quotes, since scikit-learn takes a second to import.
-MaybeSimilarity: TypeAlias = "Similarity | SimilarityOptions | None"
-MaybeClustering: TypeAlias = "Clustering | ClusteringOptions | None"
+_OF_CLUSTERING = ("resolution_parameter", "min_cluster_size", "seed")
 
 
 class NoSuchClusterError(ValueError):
@@ -50,9 +39,11 @@ def plain(value: Any) -> Any:
 
 def asks_for_folding(kind: FeatureKind, parameters: Mapping[str, Any]) -> bool:
     """Whether the user has said what folded means: by a reference, pairs, a cutoff or cores."""
-    usual = FoldingSettings().as_parameters()
-    names = ("unfolded", "folded", "order_parameter", "events", "within", "lag")
-    is_set = any(parameters[name] != usual[name] for name in names)
+    is_set = (
+        parameters["cores_given"]
+        or (parameters["order_parameter"], parameters["within"]) != ("Q", "all")
+        or (parameters["events"], parameters["lag"]) != (None, None)
+    )
     return kind.can_form and (is_set or not kind.formed_by_population)
 
 
@@ -72,66 +63,64 @@ def with_gamma(keywords: Mapping[str, Any]) -> dict[str, Any]:
     found = dict(keywords)
     if (gamma := found.pop("gamma", None)) is None:
         return found
-    if found.get("resolution_parameter", gamma) not in (gamma, Common.resolution_parameter):
+    if found.get("resolution_parameter", gamma) != gamma:
         raise ValueError("gamma and resolution_parameter are the same thing. Give only one.")
     return found | {"resolution_parameter": gamma}
 
 
-@dataclass(frozen=True, kw_only=True)
-class FoldingSettings:
-    """From the clusters to states and folding."""
+def as_parameters(settings: FoldingSettings) -> dict[str, Any]:
+    """The settings as results keep them. The order parameter itself is kept with the folding."""
+    values = {name: getattr(settings, name) for name in FoldingSettings.declared()}
+    values["order_parameter"] = "Q" if settings.order_parameter is None else "given"
+    return plain(values | {"cores_given": settings.cores_given})
 
-    clusters: ArrayLike | None = None
-    threshold: float | tuple[float, float] = 0.5
-    smoothing: float = 0.0
-    min_dwell: int = 1
-    unfolded: float | str = 0.3
-    folded: float | str = 0.7
-    order_parameter: ArrayLike | TimedRows | None = None
-    events: ArrayLike | None = None
-    timing: str = "change-point"
-    within: str = "all"
-    ordered: bool | str = "auto"
-    lag: int | None = None
 
-    def __post_init__(self) -> None:
-        StateRule(self.threshold, self.smoothing, self.min_dwell)
-        check_choice("timing", self.timing, TIMINGS)
-        check_choice("within", self.within, ("all", "paths", "folded", "unfolded"))
-        check_choice("ordered", self.ordered, ("auto", True, False))
-        if self.events is not None and not self.ordered:
-            raise ValueError(
-                "Samples without a time order have no events. Leave out one of the two."
-            )
+def settings_of(
+    parameters: Mapping[str, Any], order_parameter: np.ndarray | None
+) -> FoldingSettings:
+    """The settings that results were made with: the reverse of ``as_parameters``."""
+    given = {"order_parameter": order_parameter}
+    for name, setting in FoldingSettings.declared().items():
+        is_given_core = name in ("unfolded", "folded") and parameters["cores_given"]
+        if is_given_core or parameters[name] != setting.default:
+            given.setdefault(name, parameters[name])
+    return FoldingSettings(**given)
+
+
+def refuse_without_states(settings: FoldingSettings, remedy: str) -> None:
+    """For features that are never formed, refuse any setting that acts on states."""
+    if given := settings.about_states():
+        raise ValueError(
+            "These features are never formed, so there are no states for "
+            f"{listing(map(keyword, given))} to act on. {remedy}"
+        )
+
+
+def state_clusters(settings: FoldingSettings, n_clusters: int) -> np.ndarray:
+    """The indices of the clusters that make up the state."""
+    if settings.clusters is None:
+        return np.arange(n_clusters)
+    chosen = np.array(list(settings.clusters), np.int64)
+    if chosen.max() >= n_clusters:
+        raise NoSuchClusterError(
+            f"Cluster {chosen.max() + 1} (index {chosen.max()}) does not exist: there are "
+            f"{n_clusters}. The results have them all in the state; choose with recluster."
+        )
+    return chosen
+
+
+class Common(FoldingSettings, RunSettings):
+    """The settings that every analysis has. They are checked as soon as they are given."""
+
+    def __init__(self, **given: Any) -> None:
+        super().__init__(**with_gamma(given))
+        self.check()
+        self.similarity_options.check()
+        self.clustering_options.check()
+        self.similarity_options.check_weights(self.weights)
         if self.lag is not None:
-            check_count("lag", self.lag)
-            if self.events is not None or not self.ordered:
-                other = "given events" if self.ordered else "samples without a time order"
-                raise ValueError(
-                    f"A Markov model (lag) does not go with {other}. Leave out one of the two."
-                )
-        check_cores(self.unfolded, self.folded, self.order_parameter is None)
-        if self.clusters is not None:
-            chosen = np.array(plain(self.clusters))
-            indices = chosen.ndim == 1 and chosen.dtype.kind in "iu" and chosen.min() >= 0
-            if not indices or len(set(chosen)) < len(chosen):
-                raise ValueError(
-                    f"clusters must list different indices from 0; got {self.clusters}."
-                )
-
-    @property
-    def rule(self) -> StateRule:
-        return StateRule(self.threshold, self.smoothing, self.min_dwell)
-
-    @staticmethod
-    def names() -> list[str]:
-        return [field.name for field in fields(FoldingSettings)]
-
-    def as_parameters(self) -> dict[str, Any]:
-        """The order parameter itself is kept with the folding results."""
-        values = {name: getattr(self, name) for name in self.names()}
-        values["order_parameter"] = "Q" if self.order_parameter is None else "given"
-        return plain(values)
+            check_for_model(self.similarity_options, self.weights)
+            deeptime()
 
     def check_against(self, bounds: np.ndarray, timeline: Callable[[], Timeline]) -> None:
         """Refuse an order parameter or events that do not fit the frames, before those are read."""
@@ -141,61 +130,6 @@ class FoldingSettings:
             given_transitions(self.events, np.empty((0, 4)), bounds)
         if self.lag is not None:
             check_lag(np.diff(bounds), self.lag)
-
-    def refuse_without_states(self, remedy: str) -> None:
-        """For features that are never formed: none of these settings may be given."""
-        used, defaults = self.as_parameters(), FoldingSettings().as_parameters()
-        if given := [name for name in used if used[name] != defaults[name] and name != "ordered"]:
-            raise ValueError(
-                f"These features are never formed, so there are no states for {listing(given)} to "
-                f"act on. {remedy}"
-            )
-
-    def state_clusters(self, n_clusters: int) -> np.ndarray:
-        """The indices of the clusters that make up the state."""
-        if self.clusters is None:
-            return np.arange(n_clusters)
-        chosen = np.array(plain(self.clusters))
-        if chosen.max() >= n_clusters:
-            raise NoSuchClusterError(
-                f"Cluster {chosen.max() + 1} (index {chosen.max()}) does not exist: there are "
-                f"{n_clusters}. The results have them all in the state; choose with recluster."
-            )
-        return chosen.astype(np.int64)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Common(FoldingSettings):
-    """The keywords of every analysis, as :class:`ContactCorrelation` documents them."""
-
-    resolution_parameter: float | str | None = 0.5
-    min_cluster_size: int = 3
-    seed: int | None = 0
-    similarity: MaybeSimilarity = None
-    clustering: MaybeClustering = None
-    dt: float | None = None
-    weights: ArrayLike | TimedRows | None = None
-    store: Store = True
-    checkpoint: PathLike | None = None
-    continuous: bool = False
-    verbose: bool = False
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> Self:
-        """From the ``locals()`` of a function that spells these keywords out."""
-        arguments = with_gamma(arguments)
-        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
-
-    def __post_init__(self) -> None:
-        self.similarity_options.check()
-        self.clustering_options.check()
-        super().__post_init__()
-        check_dt(self.dt)
-        check_store(self.store)
-        self.similarity_options.check_weights(self.weights)
-        if self.lag is not None:
-            check_for_model(self.similarity_options, self.weights)
-            deeptime()
 
     def weights_for(self, n_frames: int, timeline: Callable[[], Timeline]) -> np.ndarray | None:
         """The checked weights, of which the largest is 1."""
@@ -219,19 +153,18 @@ class Common(FoldingSettings):
 
     @cached_property
     def clustering_options(self) -> ClusteringOptions:
-        usual = {
-            name: getattr(self, name)
-            for name in ("resolution_parameter", "min_cluster_size", "seed")
-        }
         if self.clustering is None:
-            return ClusteringOptions(**usual)
+            return ClusteringOptions(**{name: getattr(self, name) for name in _OF_CLUSTERING})
         if isinstance(self.clustering, ClusteringOptions):
             return self.clustering
         from ..clustering.estimator import options_of  # scikit-learn takes a second to import
 
-        return options_of(self.clustering, **usual)
+        return options_of(
+            self.clustering,
+            **{name: self.given[name] for name in _OF_CLUSTERING if name in self.given},
+        )
 
     def as_input_parameters(self) -> dict[str, Any]:
         """Those that only a new run can change."""
-        similarity = plain(asdict(self.similarity_options))
+        similarity = plain(self.similarity_options.as_dict())
         return {"continuous": bool(self.continuous), "dt": plain(self.dt), "similarity": similarity}

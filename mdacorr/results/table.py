@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ from ..execution.series_store import Store, claim_store
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
 from ..features.contacts.from_columns import as_contacts, select_pairs, warn_of_pairs_from_one
 from ..features.kind import FeatureKind
+from ..settings.declaration import takes
 from ..similarity.accumulator import rows_per_update
 from ..similarity.measuring import require_room_for
 from ..similarity.pearson import moment_columns, periods_of
@@ -28,7 +30,7 @@ from .container import CorrelationResults
 from .observations import Observations
 from .pipeline import conclude
 from .provenance import provenance_of
-from .settings import Common, MaybeClustering, MaybeSimilarity, plain
+from .settings import Common, plain, refuse_without_states
 from .within import reading_from, settled
 
 
@@ -36,7 +38,7 @@ def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
     """What was given for each row of the tables is dropped and sorted with the rows."""
     given = {name: getattr(common, name) for name in ("weights", "order_parameter")}
     kept = {name: np.asarray(own)[rows] for name, own in given.items() if np.shape(own) == (total,)}
-    return replace(common, **kept) if kept else common
+    return common.changed(**kept) if kept else common
 
 
 def _require_finite(block: np.ndarray, first_row: int, replica: Replica, labels: list[str]) -> None:
@@ -136,6 +138,7 @@ def _measure(
     return measured if in_place is None else replace(measured, timeseries=in_place, sample=None)
 
 
+@takes(Common, without=["checkpoint"])
 def from_table(
     table: TableLike | Sequence[TableLike],
     *,
@@ -144,30 +147,8 @@ def from_table(
     period: ArrayLike | None = None,
     structure: Atoms | PathLike | None = None,
     pairs: ArrayLike | None = None,
-    dt: float | None = None,
-    resolution_parameter: float | str | None = 0.5,
-    gamma: float | str | None = None,
-    min_cluster_size: int = 3,
-    seed: int | None = 0,
-    similarity: MaybeSimilarity = None,
-    clustering: MaybeClustering = None,
-    clusters: ArrayLike | None = None,
-    threshold: float | tuple[float, float] = 0.5,
-    smoothing: float = 0.0,
-    min_dwell: int = 1,
-    unfolded: float | str = 0.3,
-    folded: float | str = 0.7,
-    order_parameter: ArrayLike | None = None,
-    events: ArrayLike | None = None,
-    timing: str = "change-point",
-    within: str = "all",
-    ordered: bool | str = "auto",
-    lag: int | None = None,
-    weights: ArrayLike | None = None,
-    store: bool | PathLike = True,
-    continuous: bool = False,
     skip: int | str = 0,
-    verbose: bool = False,
+    **keywords: Any,
 ) -> CorrelationResults:
     """The results of an analysis, from features that you have already computed.
 
@@ -186,15 +167,8 @@ def from_table(
     structure, pairs
         A Universe, AtomGroup or file, and for each column two of its residue indices, from 0.
         They give the contact map and the 3D view.
-    dt
-        The time between frames in ps. Without it, times are those of a time column that names
-        its unit, or else frames.
     skip
         What to drop from the start of each replica: frames, or a time such as ``"10 ns"``.
-
-    Notes
-    -----
-    The other parameters are those of :class:`ContactCorrelation`.
 
     Examples
     --------
@@ -202,16 +176,16 @@ def from_table(
     >>> results.labels.tolist(), results.states
     ([0, 0, -1], None)
     """
-    common = Common.among(locals())
+    common = Common(**keywords)
     if structure is not None and pairs is None:
         raise ValueError(
             "structure needs pairs, which say between which residues each column lies."
         )
     tables = table if isinstance(table, list | tuple) else [table]
     files = (one.filename if isinstance(one, np.memmap) else one for one in tables)
-    with recording() as messages, claim_store(store, files) as watch:
+    with recording() as messages, claim_store(common.store, files) as watch:
         replicas = open_replicas(table)
-        rows, timeline = follow_rows(replicas, lengths, dt, continuous, skip)
+        rows, timeline = follow_rows(replicas, lengths, common.dt, common.continuous, skip)
         common = _for_rows(common, rows, sum(len(replica.values) for replica in replicas))
         n_features, periods = replicas[0].values.shape[1], _settle_periods(replicas, period)
         names = next((replica.labels for replica in replicas if replica.labels), None)
@@ -223,7 +197,7 @@ def from_table(
         labels = checked_labels(names, n_features)
         kind = describe_columns(labels, "were given as a table", periods, cutoffs, is_boolean)
         if not kind.can_form:
-            common.refuse_without_states("Give a cutoff.")
+            refuse_without_states(common, "Give a cutoff.")
         common.check_against(timeline.bounds, lambda: timeline)
         frame_weights = common.weights_for(len(timeline.times), lambda: timeline)
         selection = picture = None

@@ -16,6 +16,7 @@ from ..folding.pathways import checked_order_parameter
 from ..folding.states import states_from_bits
 from ..folding.stays import FOLDED, UNFOLDED
 from ..markov.model import MarkovModel
+from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.measuring import measure_similarity
 from ..similarity.sampling import evidence_stride, independent_frames
@@ -23,7 +24,6 @@ from ..timeline.matching import for_frames
 from .modelling import kinetics_of, model_of, scope_of
 from .observations import Observations
 from .ordering import with_order
-from .settings import FoldingSettings
 
 #: On paths a distance counts up to this multiple of its cutoff. Else all that has broken would
 #: correlate, as the chain is pulled or swells.
@@ -102,7 +102,7 @@ def _wanted(
     if measured.bits is None or (settings.within == "all" and not settings.lag):
         return None, None
     given = given_order_parameter(observed, settings)
-    bare = states_from_bits(measured.bits, len(kind), [], np.empty(0, int), timeline, settings.rule)
+    bare = states_from_bits(measured.bits, len(kind), [], np.empty(0, int), timeline, settings)
     if settings.lag:
         capped = partial(values_of, kind, read, measured.values.dtype) if read else None
         model = model_of(observed, int(settings.lag), bare.q, capped, seed)

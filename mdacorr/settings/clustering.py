@@ -1,25 +1,35 @@
-"""The parameters of a clustering, as plain data."""
+"""The parameters of a clustering."""
 
-from dataclasses import dataclass
+from .._support.checks import Choice, Count, Number
+from .._support.messages import keyword, option
+from .declaration import Setting, Settings, warn_of_ignored
 
-from .._support.checks import check_choice, check_count, check_range
-from .._support.messages import option, warn
 
+class ClusteringOptions(Settings):
+    """The parameters of :class:`Clustering`, without scikit-learn, which is slow to import."""
 
-@dataclass(frozen=True)
-class ClusteringOptions:
-    """Those of :class:`Clustering`, which documents them."""
+    topic = "Similarity and clustering"
 
-    mode: str = "CPM"
-    resolution_parameter: float | str | None = None
-    min_cluster_size: int = 1
-    seed: int | None = 0
-    engine: str = "igraph"
-    n_init: int = 10
-    time_limit: float | None = 60.0
-    n_neighbors: int | None = None
-    weighted: bool = True
-    n_clusters: int | None = None
+    mode = Setting(
+        "CPM", Choice(("CPM", "modularity", "linkage", "kmedoids")), "The clustering method."
+    )
+    resolution_parameter = Setting[float | str | None](
+        None,
+        Number(0, 1, also=("auto",)),
+        "γ; by default the third quartile of the similarities.",
+    )
+    min_cluster_size = Setting(1, Count(), "Smaller clusters are noise.")
+    seed = Setting[int | None](0, Count(0, also=(None,)), "The same seed gives the same result.")
+    engine = Setting(
+        "igraph", Choice(("igraph", "leidenalg", "exact")), "For CPM; exact proves the optimum."
+    )
+    n_init = Setting(10, Count(), "The number of random starts.", option=False)
+    time_limit = Setting[float | None](
+        60.0, Number(0, also=(None,)), "Seconds for the exact engine."
+    )
+    n_neighbors = Setting[int | None](None, Count(), "Keep only each feature's nearest neighbours.")
+    weighted = Setting(True, None, "For modularity, whether edges have weights.", option=False)
+    n_clusters = Setting[int | None](None, Count(), "For kmedoids.")
 
     @property
     def bytes_per_pair(self) -> int:
@@ -28,20 +38,14 @@ class ClusteringOptions:
         return 12 if is_plain and isinstance(self.resolution_parameter, float | int) else 32
 
     def check(self) -> None:
-        check_choice("mode", self.mode, ("CPM", "modularity", "linkage", "kmedoids"))
-        check_choice("engine", self.engine, ("igraph", "leidenalg", "exact"))
-        check_count("min_cluster_size", self.min_cluster_size)
-        check_count("n_init", self.n_init)
-        for name, least in (("seed", 0), ("n_neighbors", 1), ("n_clusters", 1)):
-            if getattr(self, name) is not None:
-                check_count(name, getattr(self, name), least)
-        if self.time_limit is not None:
-            check_range("time_limit", self.time_limit, 0)
-        if self.resolution_parameter not in (None, "auto"):
-            check_range("resolution_parameter (γ)", self.resolution_parameter, 0, 1)
+        super().check()
         for setting, given, modes in (
-            ("resolution_parameter", self.resolution_parameter is not None, ("CPM", "linkage")),
-            ("n_neighbors", self.n_neighbors is not None, ("CPM", "modularity")),
+            (
+                keyword("resolution_parameter"),
+                self.resolution_parameter is not None,
+                ("CPM", "linkage"),
+            ),
+            (keyword("n_neighbors"), self.n_neighbors is not None, ("CPM", "modularity")),
             (option("weighted", False), not self.weighted, ("modularity",)),
             (option("engine", "exact"), self.engine == "exact", ("CPM",)),
         ):
@@ -52,10 +56,8 @@ class ClusteringOptions:
                 )
         if self.mode == "kmedoids" and self.n_clusters is None:
             raise ValueError(
-                f"{option('mode', 'kmedoids')} needs the number of clusters: give n_clusters."
+                f"{option('mode', 'kmedoids')} needs the number of clusters: give "
+                f"{keyword('n_clusters')}."
             )
         if self.mode != "kmedoids" and self.n_clusters is not None:
-            warn(
-                f"n_clusters is ignored by {option('mode', self.mode)}. It applies to "
-                f"{option('mode', 'kmedoids')}."
-            )
+            warn_of_ignored(["n_clusters"], f"it applies to {option('mode', 'kmedoids')}")

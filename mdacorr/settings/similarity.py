@@ -1,31 +1,43 @@
-"""The parameters of a similarity measure, as plain data."""
+"""The parameters of a similarity measure."""
 
-from dataclasses import dataclass
+from typing import Any
 
-from numpy.typing import ArrayLike
-
-from .._support.checks import check_choice, check_count, check_range, refuse_weights
-from .._support.messages import option
+from .._support.checks import Choice, Count, check_choice, check_count, check_range, refuse_weights
+from .._support.messages import keyword, option
+from .declaration import Setting, Settings
 
 MOST_BINS = 1024
 NORMALISATIONS = ("joint", "max", "arithmetic", "geometric", "min")
 
 
-@dataclass(frozen=True)
-class SimilarityOptions:
-    """Those of :class:`Similarity`, which documents them."""
+def _check_bins(name: str, bins: object) -> None:
+    if isinstance(bins, str):
+        check_choice(name, bins, ("auto", "paper", "fd"))
+    else:
+        check_count(name, bins, 2)
+        check_range(name, bins, 2, MOST_BINS)
 
-    metric: str = "correlation"
-    normalize_method: str | None = None
-    estimator: str = "histogram"
-    bins: str | int = "auto"
-    n_neighbors: int = 3
-    period: ArrayLike | None = None
-    low_memory: bool = False
-    use_knn_estimator: bool = False
-    seed: int | None = 0
-    n_jobs: int | None = None
-    verbose: bool = False
+
+class SimilarityOptions(Settings):
+    """The parameters of :class:`Similarity`, without scikit-learn, which is slow to import."""
+
+    topic = "Similarity and clustering"
+
+    metric = Setting(
+        "correlation", Choice(("correlation", "NMI", "GY", "JS", "JSD")), "The similarity measure."
+    )
+    normalize_method = Setting[str | None](
+        None, Choice(NORMALISATIONS), "For NMI, the entropy to divide by; by default geometric."
+    )
+    estimator = Setting("histogram", Choice(("histogram", "kde", "knn")), "Of mutual information.")
+    bins = Setting[str | int]("auto", _check_bins, "auto, paper, fd or a number.")
+    n_neighbors = Setting(3, Count(), "For the knn estimator.", option=False)
+    period = Setting[Any](None, None, "Makes the features angles.", option=False)
+    low_memory = Setting(False, None, "Read a text file in blocks.", option=False)
+    use_knn_estimator = Setting(False, None, "MoSAIC's name for the knn estimator.", option=False)
+    seed = Setting[int | None](0, None, "Of the knn estimator's noise.", option=False)
+    n_jobs = Setting[int | None](None, Count(also=(-1,)), "The number of threads.", option=False)
+    verbose = Setting(False, None, "Show a progress bar.", option=False)
 
     @property
     def is_linear(self) -> bool:
@@ -44,22 +56,12 @@ class SimilarityOptions:
             )
 
     def check(self) -> None:
-        check_choice("metric", self.metric, ("correlation", "NMI", "GY", "JS", "JSD"))
-        check_choice("estimator", self.estimator, ("histogram", "kde", "knn"))
-        check_count("n_neighbors", self.n_neighbors)
-        if self.n_jobs not in (None, -1):
-            check_count("n_jobs", self.n_jobs)
-        if isinstance(self.bins, str):
-            check_choice("bins", self.bins, ("auto", "paper", "fd"))
-        else:
-            check_count("bins", self.bins, 2)
-            check_range("bins", self.bins, 2, MOST_BINS)
-        if self.normalize_method is not None:
-            check_choice("normalize_method", self.normalize_method, NORMALISATIONS)
-            if self.metric != "NMI":
-                raise ValueError(
-                    f"normalize_method applies to {option('metric', 'NMI')} only; leave it out."
-                )
+        super().check()
+        if self.normalize_method is not None and self.metric != "NMI":
+            raise ValueError(
+                f"{keyword('normalize_method')} applies to {option('metric', 'NMI')} only; leave "
+                "it out."
+            )
         estimator = self.method
         if estimator != "histogram" and self.metric == "correlation":
             raise ValueError(

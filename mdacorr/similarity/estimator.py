@@ -72,18 +72,18 @@ class Similarity(TransformerMixin, BaseEstimator):
 
     def __init__(
         self,
-        metric: str = "correlation",
+        metric: str = SimilarityOptions.metric.default,
         *,
-        normalize_method: str | None = None,
-        estimator: str = "histogram",
-        bins: str | int = "auto",
-        n_neighbors: int = 3,
-        period: ArrayLike | None = None,
-        low_memory: bool = False,
-        use_knn_estimator: bool = False,
-        seed: int | None = 0,
-        n_jobs: int | None = None,
-        verbose: bool = False,
+        normalize_method: str | None = SimilarityOptions.normalize_method.default,
+        estimator: str = SimilarityOptions.estimator.default,
+        bins: str | int = SimilarityOptions.bins.default,
+        n_neighbors: int = SimilarityOptions.n_neighbors.default,
+        period: ArrayLike | None = SimilarityOptions.period.default,
+        low_memory: bool = SimilarityOptions.low_memory.default,
+        use_knn_estimator: bool = SimilarityOptions.use_knn_estimator.default,
+        seed: int | None = SimilarityOptions.seed.default,
+        n_jobs: int | None = SimilarityOptions.n_jobs.default,
+        verbose: bool = SimilarityOptions.verbose.default,
     ) -> None:
         self.metric = metric
         self.normalize_method = normalize_method

@@ -3,17 +3,12 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.messages import option
-
-
-def check_dt(dt: float | None) -> None:
-    if dt is not None and not (isinstance(dt, Real) and 0 < dt < np.inf):
-        raise ValueError(f"dt must be a positive time in ps; got {dt!r}.")
+from ..settings.run import check_dt
 
 
 def locate(starts: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -72,7 +67,7 @@ class Timeline:
 
     def with_dt(self, dt: float | None) -> "Timeline":
         """The same frames, with this many ps from one frame of a file to the next."""
-        check_dt(dt)
+        check_dt("dt", dt)
         return self if dt is None else replace(self, times=self.numbers * float(dt), unit="ps")
 
     @cached_property

@@ -14,7 +14,6 @@ from MDAnalysis.core.groups import ResidueGroup, SegmentGroup, UpdatingAtomGroup
 from scipy.spatial import KDTree
 
 from .._support.atomic import PathLike
-from .._support.checks import check_choice
 from .._support.messages import listing, note, option, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
 from ..trajectory.opening.amendments import current_frame
@@ -145,7 +144,6 @@ def select(
     atoms: Atoms, pbc: str | bool, *, extra: Sequence[AtomGroup] = (), name: str = "atoms"
 ) -> Selection:
     """Interpret a Universe (its chains) or an AtomGroup, plus the ``extra`` groups."""
-    check_choice("pbc", pbc, ("auto", "minimum-image", False))
     whole = isinstance(atoms, Universe)
     groups = [*extra] if whole else [as_atom_group(atoms, name), *extra]
     universe = atoms.universe

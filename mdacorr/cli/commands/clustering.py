@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ...settings.clustering import ClusteringOptions
 from .. import options
 from ..console import say
 from ..inputs import read_matrix
@@ -24,9 +25,7 @@ def _plot(fit: Any, path: Path) -> None:
 @click.option("-i", "--input", "source", required=True, type=options.FILE, help="The matrix.")
 @click.option("-o", "--output-basename", "base", help="Of the files.  [default: the input's name]")
 @options.force
-@options.gamma(None, "γ.  [default: the third quartile of the similarities]")
-@options.min_cluster_size(1)
-@options.clustering
+@options.options_for(ClusteringOptions)
 @click.option("--weighted/--unweighted", default=True, help="For modularity.")
 @click.option("-n", "--name", "name_file", type=options.FILE, help="The features' names.")
 @click.option("--plot", is_flag=True, help="Also draw the matrix, as .matrix.pdf.")

@@ -7,17 +7,16 @@ from typing import Any
 
 import click
 
+from ...settings.clustering import ClusteringOptions
+from ...settings.folding import FoldingSettings
 from .. import options as shared
 from .. import trajectory_options
-from ..help_sections import OF_STATES, Sectioned
+from ..help_sections import Sectioned
 from ..inputs import archive_of, load_results
 from ..keywords import named_files, only_given
 from ..output import present
 
-_OF_SAVED = (
-    *OF_STATES, "resolution_parameter", "min_cluster_size", "mode", "engine", "time_limit",
-    "n_neighbors", "n_clusters", "seed", "dt", "ordered",
-)  # fmt: skip
+_OF_SAVED = (*FoldingSettings.declared(), *ClusteringOptions.declared(), "dt")
 
 
 def _groups(words: tuple[str, ...]) -> dict[str, list[str]]:
@@ -118,10 +117,10 @@ def compare(
         if any(is_archive(archive_of(paths[0])) for paths in groups.values()):
             present(_compare_saved(groups, options), output, False, quiet, watch)
             return
-        reader = trajectory_options.Reader(features, output, options)
+        reader = trajectory_options.Reader(output, options)
 
         def check_stores() -> None:
-            checkpoint = reader.keywords["checkpoint"]
+            checkpoint = reader.keywords.get("checkpoint")
             for index in range(len(groups) if options["store"] else 0):
                 own = checkpoint and Path(checkpoint, str(index + 1))
                 trajectory_options.check_store(

@@ -15,16 +15,13 @@ from ..output import present
 @click.command(cls=Sectioned, no_args_is_help=True, context_settings={"show_default": False})
 @shared.archive
 @shared.output
-@shared.clusters
+@shared.conclusions
 @click.option(
     "--labels", type=shared.FILE, help="Your own clusters: MoSAIC's file, or one label a line."
 )
 @click.option(
     "--name", "names", metavar="NUMBER=NAME", multiple=True, help="Of a cluster, as 2=core."
 )
-@shared.states
-@shared.ordered
-@shared.dt
 @shared.weights
 @shared.evidence
 @shared.quiet

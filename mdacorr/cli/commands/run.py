@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ...settings.features import PositionSettings
 from .. import options as shared
 from .. import trajectory_options
 from ..help_sections import Sectioned
@@ -15,9 +16,7 @@ from ..help_sections import Sectioned
 @shared.output
 @click.option("--features", type=click.Choice(list(trajectory_options.KINDS)), default="contacts")
 @trajectory_options.options
-@click.option(
-    "--align", metavar="SEL", help="For positions, the atoms of the fit.  [default: the same]"
-)
+@shared.option_for(PositionSettings.align)
 @shared.weights
 @shared.evidence
 def run(**options: Any) -> None:

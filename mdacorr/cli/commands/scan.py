@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ...settings.run import ClusterSettings
 from .. import options
 from ..console import show_table
 from ..inputs import archive_of, read_matrix
@@ -17,7 +18,7 @@ from ..inputs import archive_of, read_matrix
 @click.option("--gammas", type=options.NUMBERS, help="Such as 0.4,0.5.  [default: 0.05 to 0.95]")
 @click.option("--labels", type=options.FILE, help="Each feature's known cluster, -1 for noise.")
 @click.option("--mode", type=click.Choice(["CPM", "linkage"]), default="CPM")
-@options.min_cluster_size(3)
+@options.option_for(ClusterSettings.min_cluster_size)
 @options.seed
 def scan(source: str | None, named: str | None, labels: str | None, **settings: Any) -> None:
     """Compare the clusterings at several values of γ."""

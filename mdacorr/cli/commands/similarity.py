@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ...settings.similarity import SimilarityOptions
 from .. import options
 
 
@@ -13,7 +14,7 @@ from .. import options
 )
 @click.option("-o", "--output", required=True, help="The matrix, as text or as .npy.")
 @options.force
-@options.similarity
+@options.options_for(SimilarityOptions)
 @click.option("--knn_estimator", "use_knn_estimator", is_flag=True, help="As --estimator knn.")
 @click.option("--period", type=float, help="The features are angles, with 360 for degrees.")
 @click.option("--low-memory", is_flag=True, help="Read a text file in blocks; .npy always is.")

@@ -24,17 +24,9 @@ from ..output import present
 @click.option(
     "--pairs-from", type=click.IntRange(0, 1), default=0, help="Where those start counting."
 )
-@shared.clusters
-@shared.similarity
-@shared.states
-@shared.skip
-@shared.continuous
-@shared.ordered
-@shared.dt
+@shared.reading
 @shared.weights
-@shared.store
 @shared.evidence
-@shared.quiet
 def table(
     tables: tuple[str, ...],
     output: str,
@@ -51,12 +43,11 @@ def table(
     from ...tables.replicas import WithoutColumns
 
     refuse_other_input(tables[0])
-    if fold:
-        options |= {
-            name: value for name, value in FOR_FOLDING.items() if not shared.was_given(name)
-        }
+    defaults = FOR_FOLDING if fold else {}
     inputs, period = [*tables, *named_files(options)], options.pop("period")
-    with reserve_directory(output, force, inputs, files_of(within=options["within"])) as watch:
+    with reserve_directory(
+        output, force, inputs, files_of(within="paths" if fold else options["within"])
+    ) as watch:
         if options["store"]:
             check_outputs([options["store"]], force, inputs)
         column = options["bias"] or options["weights_column"]
@@ -65,8 +56,8 @@ def table(
             WithoutColumns(path, column) if os.path.realpath(path) in with_bias else path
             for path in tables
         ]
-        keywords = with_estimators(options)
-        if keywords["pairs"] is not None:
+        keywords = defaults | with_estimators(options)
+        if "pairs" in keywords:
             keywords["pairs"] -= pairs_from
         results = from_table(sources, period=period, **keywords, verbose=not quiet)
         present(results, output, evidence, quiet, watch)

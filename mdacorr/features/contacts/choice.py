@@ -8,8 +8,9 @@ from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
 from ..._support.messages import option
+from ...settings.features import ContactSettings
 from ...topology.chain_ids import with_own_letters
-from ...topology.reference.reference import Reference, ReferenceLike, open_reference
+from ...topology.reference.reference import Reference, open_reference
 from ...topology.selection import Atoms, as_atom_group, select
 from .copies import GroupsWithCopies
 from .native import contacts_in
@@ -21,8 +22,10 @@ Between: TypeAlias = tuple[mda.AtomGroup | str, mda.AtomGroup | str]
 _REACH = 3
 
 
-def select_text(group: Atoms, text: str) -> mda.AtomGroup:
-    """``select_atoms`` that knows the chains of the labels, and quotes a faulty selection."""
+def select_text(group: Atoms, text: str | None) -> Atoms:
+    """Select by a text, if there is one. It may name the chains of the labels."""
+    if text is None:
+        return group
     try:
         resolved, chains = with_own_letters(text, group.universe)
         return as_atom_group(group.select_atoms(resolved, **chains), f"{text!r}")
@@ -78,18 +81,9 @@ def _checked_pairs(pairs: ArrayLike, n_residues: int) -> np.ndarray:
 class ContactChoice:
     """The residues to measure, and their ``pairs`` unless those depend on the frames."""
 
-    def __init__(
-        self,
-        atoms: Atoms,
-        reference: ReferenceLike | None,
-        pairs: ArrayLike | None,
-        between: Between | None,
-        scheme: str,
-        cutoff: float | None,
-        min_separation: int,
-        pbc: str | bool,
-        may_be_empty: bool = False,
-    ) -> None:
+    def __init__(self, atoms: Atoms, settings: ContactSettings, may_be_empty: bool = False) -> None:
+        atoms = select_text(atoms, settings.select)
+        reference, pairs, scheme = settings.reference, settings.pairs, settings.scheme
         self.may_be_empty = may_be_empty
         #: For each copy of a molecule that counts as any other, the residue index of the first.
         self.firsts: dict[int, int] = {}
@@ -97,17 +91,15 @@ class ContactChoice:
         universe = atoms if whole else as_atom_group(atoms, "atoms").universe
         self.pairs = None if pairs is None else _checked_pairs(pairs, len(universe.residues))
         self.sides, extra = None, []
-        if between is not None:
-            if pairs is not None:
-                raise ValueError("Give either pairs or between, not both.")
-            first, second = _interface(atoms, between)
+        if settings.between is not None:
+            first, second = _interface(atoms, settings.between)
             atoms, self.sides = first | second, (set(first.resindices), set(second.resindices))
         elif self.pairs is not None and whole:
             extra = [universe.residues[np.unique(self.pairs)].atoms]
-        self.selection = select(atoms, pbc, extra=extra)
-        self.scheme, self.min_separation = scheme, min_separation
+        self.selection = select(atoms, settings.pbc, extra=extra)
+        self.scheme, self.min_separation = scheme, settings.min_separation
         self._atoms = contact_atoms(self.selection, scheme)
-        self.cutoff = choose_cutoff(self.selection, scheme, cutoff)
+        self.cutoff = choose_cutoff(self.selection, scheme, settings.cutoff)
         self.reference = open_reference(reference, self.selection)
         self.source = (
             "pairs" if pairs is not None else "frequency" if reference is None else "reference"

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..._support.atomic import PathLike
 from ..._support.messages import option
+from ...settings.features import ContactSettings
 from ...topology import names
 from ...topology.beads.reduction import has_coarser_beads
 from ...topology.reference.reference import Reference
@@ -53,8 +54,8 @@ def native_contacts(
     structure: Atoms | PathLike,
     *,
     cutoff: float | None = None,
-    min_separation: int = 4,
-    scheme: str = "heavy",
+    min_separation: int = ContactSettings.min_separation.default,
+    scheme: str = ContactSettings.scheme.default,
 ) -> np.ndarray:
     """The contacts that are formed in a structure.
 

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from ..._support.checks import check_choice, check_count, check_range
+from ..._support.checks import check_count
 from ..._support.messages import counted, listing, option, warn
+from ...settings.features import ContactSettings
 from ...topology import names
 from ...topology.residues import Residue
 from ...topology.selection import Selection
@@ -14,7 +15,6 @@ from ...trajectory.blocks import Block
 from ..kernels import least_distances
 from .neighbours import BOTH_SIDES, bounding_spheres, candidate_pairs, count_formed
 
-SCHEMES = ("heavy", "ca", "cb", "sidechain")
 #: In Å, a cutoff reaches two to four times as far as the next atom or bead.
 _MOST_SPACINGS = 5
 
@@ -47,7 +47,7 @@ def scheme_atoms(residue: Residue, scheme: str) -> list[int]:
 
 def contact_atoms(selection: Selection, scheme: str) -> dict[int, list[int]]:
     """The atoms of each residue that has any under this scheme."""
-    check_choice("scheme", scheme, SCHEMES)
+    ContactSettings(scheme=scheme).check()
     groups = {residue.index: scheme_atoms(residue, scheme) for residue in selection.residues}
     without = [
         residue.label
@@ -70,7 +70,7 @@ def contact_atoms(selection: Selection, scheme: str) -> dict[int, list[int]]:
 
 def choose_cutoff(selection: Selection, scheme: str, cutoff: float | None) -> float:
     chosen = _default_cutoff(selection, scheme) if cutoff is None else cutoff
-    check_range("cutoff", chosen, 1e-3, 1e4)
+    ContactSettings(cutoff=chosen).check()
     if not selection.is_in_angstrom and chosen > _MOST_SPACINGS * selection.spacing:
         warn(
             f"Neighbouring atoms or beads lie only {selection.spacing:.2g} Å apart, so the file is "
