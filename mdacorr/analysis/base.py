@@ -26,13 +26,13 @@ from ..execution.passes import Passes
 from ..execution.series_store import claim_store
 from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
-from ..markov.model import NoModelError
 from ..results.container import CorrelationResults
+from ..results.driver import results_of
 from ..results.observations import Observations
-from ..results.pipeline import conclude, settings_as_parameters
+from ..results.pipeline import settings_as_parameters
 from ..results.provenance import provenance_of
-from ..results.settings import Common, NoSuchClusterError, plain
-from ..results.within import settled
+from ..results.settings import Common, plain
+from ..settings.declaration import RefusedSettingError
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.matching import TimedRows
 from ..timeline.swaps import find_swaps
@@ -66,7 +66,7 @@ class Reading:
             yield
 
 
-def _read_again(
+def read_again(
     kind: MeasuredKind, passes: Passes, rows: np.ndarray, append: Callable[[np.ndarray], None]
 ) -> None:
     """A pass for the values of some frames. Its name tells a checkpoint which."""
@@ -78,13 +78,6 @@ def _read_again(
         lambda _, result: append(result["values"]),
         4 * len(kind),
     )
-
-
-def _settled(
-    observed: Observations, common: Common, kind: MeasuredKind, passes: Passes
-) -> Observations:
-    read = partial(_read_again, kind, passes)
-    return settled(observed, common, read, common.clustering_options.seed)
 
 
 class CorrelationAnalysis(AnalysisBase):
@@ -179,34 +172,26 @@ class CorrelationAnalysis(AnalysisBase):
             Into how many parts the frames are cut; by default a few for each worker.
         """
         engine = choose_backend(backend, n_workers, unsupported_backend)
-        common, bar, refusal = self._common, progressbar_kwargs or {}, None
-        with claim_checkpoint(common.checkpoint), self._claiming_store():
-            reading = self._begin(
-                Request(start, stop, step, frames, skip), engine, n_parts, verbose, bar
-            )
+        request = Request(start, stop, step, frames, skip)
+        with claim_checkpoint(self._common.checkpoint), self._claiming_store():
+            reading = self._begin(request, engine, n_parts, verbose, progressbar_kwargs or {})
+            self.start, self.stop, self.step = reading.span
+            self.frames, self.n_frames = reading.plan.frames, len(reading.plan.frames)
             with reading.active():
                 kind = self._choose_features(reading.passes, reading.reference)
                 observed = self._observe(reading, kind)
+                read = partial(read_again, kind, reading.passes)
                 try:
-                    if common.lag:
-                        observed = _settled(observed, common, kind, reading.passes)
-                except NoModelError as error:
-                    common, refusal = common.changed(lag=None), error
-        chosen, span = observed.frames, reading.span
-        self.start, self.stop, self.step = span
-        self.frames, self.times, self.n_frames = chosen, observed.timeline.times, len(chosen)
-        try:
-            self.results = conclude(observed, common.clustering_options, common)
-        except NoSuchClusterError:
-            self.results = conclude(
-                observed, common.clustering_options, common.changed(clusters=None)
-            )
-            raise
-        if refusal:
-            self.results.warnings.insert(0, f"There is no Markov model. {refusal}")
-            raise NoModelError(f"{refusal} The results are kept without the model.")
-        logger.info("%s", self.results.headline)
+                    results = results_of(observed, self._common, read)
+                except RefusedSettingError as refusal:
+                    self._adopt(refusal.results)
+                    raise
+        self._adopt(results)
         return self
+
+    def _adopt(self, results: CorrelationResults) -> None:
+        self.results, self.times = results, results.times
+        logger.info("%s", results.headline)
 
     def cluster_atoms(self, cluster: int) -> AtomGroup:
         """The residues of the cluster with this index, as an AtomGroup."""
@@ -259,7 +244,7 @@ class CorrelationAnalysis(AnalysisBase):
         q = None if measured.bits is None else share_set(measured.bits, np.arange(len(kind)))
         if reference and q is not None:
             warn_of_distant_reference(reference, passes.source, plan.frames, q)
-        observed = Observations(
+        return Observations(
             kind=kind.described(),
             measurements=measured,
             frames=plan.frames,
@@ -271,7 +256,6 @@ class CorrelationAnalysis(AnalysisBase):
             ),
             messages=reading.messages,
         )
-        return _settled(observed, self._common.changed(lag=None), kind, passes)
 
     def _with_swaps(self, timeline: Timeline, steps: np.ndarray) -> Timeline:
         if self._common.ordered != "auto" or self._common.events is not None:

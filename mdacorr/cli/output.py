@@ -1,6 +1,6 @@
 """Printing results, and writing them to a directory."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from textwrap import shorten
 from typing import TYPE_CHECKING
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _MOST_CLUSTERS = 8
 _WIDEST_FEATURES = 36
+#: Options that later commands need: to open the files again, and for energies in kJ/mol.
+_RECORDED = ("select", "topology_format", "trajectory_format", "temperature")
 
 
 def _print_clusters(summary: "Summary") -> None:
@@ -62,7 +64,7 @@ def _print_comparison(comparison: "Comparison") -> None:
             say(f"{name}: {text}")
 
 
-def present(
+def _present(
     results: "CorrelationResults | Comparison",
     directory: str,
     evidence: bool,
@@ -76,9 +78,6 @@ def present(
     from ..summaries.run import Summary
 
     report = mechanism = None
-    if temperature := click.get_current_context().params.get("temperature"):
-        for one in results.ensembles.values() if isinstance(results, Comparison) else [results]:
-            one.provenance["temperature"] = temperature
     subject = results if isinstance(results, Comparison) else Summary(results, evidence)
     try:
         if isinstance(subject, Summary) and subject.tested:
@@ -94,6 +93,37 @@ def present(
     for text in results.notes:
         say(text)
     click.echo(f"The results are in {folder}; open {folder / REPORT}")
+
+
+def deliver(
+    analyse: "Callable[[], CorrelationResults | Comparison]",
+    inputs: Iterable[str],
+    names: Iterable[str],
+) -> None:
+    """Run the analysis of a command, and write and print its results.
+
+    They are delivered even if a setting is refused once the frames have been read. ``names`` are
+    the files that it may write.
+    """
+    from ..io.directory import reserve_directory
+    from ..settings.declaration import RefusedSettingError
+
+    options = click.get_current_context().params
+    directory = options["output"]
+    with reserve_directory(directory, options["force"], inputs, names) as watch:
+        results = None
+        try:
+            results = analyse()
+        except RefusedSettingError as refusal:
+            results = refusal.results
+            raise
+        finally:
+            if results is not None:
+                for run in getattr(results, "ensembles", {"": results}).values():
+                    run.provenance |= {n: options[n] for n in _RECORDED if options.get(n)}
+                _present(
+                    results, directory, options.get("evidence", False), options["quiet"], watch
+                )
 
 
 def write_with_figure(

@@ -16,7 +16,7 @@ from .console import show_table
 from .inputs import refuse_other_input
 from .keywords import named_files, with_estimators
 from .options import was_given
-from .output import present
+from .output import deliver
 from .starting import KINDS, host_is_busy
 
 if TYPE_CHECKING:
@@ -64,7 +64,6 @@ class Reader:
             str(given["reference"])
         ).is_file():
             given["reference"] = NamedFile(given["reference"], of_reference)
-        #: What ``mdacorr extract`` needs to open the files again.
         self.opening = {
             name: given.pop(name) for name in ("select", "topology_format", "trajectory_format")
         }
@@ -83,9 +82,6 @@ class Reader:
 
         universe = open_files(topology, trajectories, **self.opening)
         return select_text(universe, self.opening["select"])
-
-    def record_in(self, results: "CorrelationResults") -> None:
-        results.provenance.update({name: value for name, value in self.opening.items() if value})
 
     def run_keywords(self, stack: ExitStack, universes: list["Universe"]) -> dict[str, Any]:
         from ..trajectory.direct_source import open_source
@@ -173,32 +169,25 @@ def analyse(
 ) -> None:
     """Run one analysis, and write and print its results."""
     from .. import analysis as analyses
-    from ..io.directory import files_of, reserve_directory
+    from ..io.directory import files_of
 
     inputs = [topology, *trajectories, *named_files(options)]
-    with ExitStack() as stack:
-        names = files_of(within=options["within"])
-        watch = stack.enter_context(reserve_directory(output, force, inputs, names))
+
+    def run() -> "CorrelationResults":
         reader = Reader(output, options)
         check = partial(
-            check_store,
-            options["store"],
-            reader.keywords.get("checkpoint"),
-            force,
-            inputs,
+            check_store, options["store"], reader.keywords.get("checkpoint"), force, inputs
         )
         check()
         atoms = reader.open(topology, trajectories)
-        engine = reader.run_keywords(stack, [atoms.universe])
-        analysis = getattr(analyses, KINDS[features][0])(
-            atoms, **reader.keywords, verbose=not quiet
-        )
-        analysis.output_directory = output
-        show_chains(analysis.selection)
-        check()  # opening the files may have taken minutes; from here on it is locked
-        try:
-            analysis.run(**engine)
-        finally:  # a choice of clusters can turn out wrong when the results are complete
-            if analysis.results:
-                reader.record_in(analysis.results)
-                present(analysis.results, output, evidence, quiet, watch)
+        with ExitStack() as stack:
+            engine = reader.run_keywords(stack, [atoms.universe])
+            analysis = getattr(analyses, KINDS[features][0])(
+                atoms, **reader.keywords, verbose=not quiet
+            )
+            analysis.output_directory = output
+            show_chains(analysis.selection)
+            check()  # opening the files may have taken minutes; from here on it is locked
+            return analysis.run(**engine).results
+
+    deliver(run, inputs, files_of(within=options["within"]))

@@ -18,6 +18,7 @@ from ..execution.checkpoint import claim_checkpoint
 from ..results import CorrelationResults
 from ..results.observations import Observations
 from ..results.pipeline import checked_names
+from ..settings.declaration import warn_of_ignored
 from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.selection import Atoms
 from ..trajectory.frame_plan import Request
@@ -157,7 +158,12 @@ def compare(
             results.parameters["names"] = checked_names(given, len(found.clusters))
         return found
     names, inputs = [str(name) for name in ensembles], list(ensembles.values())
+    if alignment is not None and match != "sequence":
+        warn_of_ignored(["match"], "the alignment pairs the residues")
     if all(isinstance(one, CorrelationResults) for one in inputs):
+        pairs_residues = {"alignment": alignment, "equivalent": equivalent}
+        given = [name for name, value in pairs_residues.items() if value is not None]
+        warn_of_ignored(given, "finished results already have their features")
         own = [_keywords_of(names, index, keywords) for index in range(len(names))]
         return compare_finished(dict(zip(names, inputs)), own)
     if not all(isinstance(one, Universe | AtomGroup) for one in inputs):
@@ -194,5 +200,5 @@ def compare(
         _KINDS[features].agree(members)
         observed, pool = _observe(members)
     settings = [one.settings for one in members]
-    found = conclude_together(observed, pool, settings[0].clustering_options, settings, messages)
-    return replace(found, pairing=paired)
+    options = settings[0].clustering_options
+    return conclude_together(observed, pool, options, settings, messages, paired)

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from .._support.messages import about, listing, option, warn
-from ..analysis.base import CorrelationAnalysis
+from ..analysis.base import CorrelationAnalysis, read_again
 from ..analysis.contacts import ContactCorrelation
 from ..analysis.dihedrals import DihedralCorrelation
 from ..execution.frequencies import frequent_atom_pairs
@@ -17,6 +18,7 @@ from ..features.dihedrals.kind import Dihedrals
 from ..features.kind import MeasuredKind
 from ..results.observations import Observations
 from ..results.settings import Common
+from ..results.within import settled
 from ..similarity.accumulator import CorrelationAccumulator
 from ..topology.reference.matching import molecules_of
 from ..topology.residues import Residue
@@ -65,7 +67,8 @@ class Ensemble(CorrelationAnalysis):
         raise NotImplementedError
 
     def observe(self, kind: MeasuredKind, pool: CorrelationAccumulator | None) -> Observations:
-        return self._observe(self.reading, kind, pool)
+        observed = self._observe(self.reading, kind, pool)
+        return settled(observed, self._common, partial(read_again, kind, self.reading.passes))
 
 
 class ContactEnsemble(Ensemble, ContactCorrelation):

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from .._support.memory import blocks
 from .._support.messages import Messages, about, listing, note, option, recording
 from ..clustering.matrix import cluster_qualities
 from ..inference.series import Series
+from ..results.driver import keeping_results
 from ..results.observations import Clusters, Observations
 from ..results.pipeline import conclude, find_clusters
 from ..settings.clustering import ClusteringOptions
@@ -71,40 +73,52 @@ def _pooled_similarity(
     return measure_similarity(centred, kind.periods, options, kind.resolution)[0]
 
 
+def _judged_in(similarity: np.ndarray, shared: Clusters) -> Clusters:
+    """The shared clusters, with the quality that they have in one ensemble's matrix."""
+    gamma, quality = shared.resolution_parameter, shared.quality
+    if gamma is not None:
+        quality = float(cluster_qualities(similarity, shared.labels, gamma).sum())
+    return Clusters(shared.labels, gamma, quality, None)
+
+
 def conclude_together(
     observed: Mapping[str, Observations],
     pool: CorrelationAccumulator | None,
     options: ClusteringOptions,
     settings: Sequence[FoldingSettings],
     said: Messages,
+    pairing: pd.DataFrame | None = None,
 ) -> Comparison:
     """``pool`` has the moments of all, if they were gathered while the frames were read."""
-    labels, ensembles = next(iter(observed.values())).kind.labels, {}
+    labels = next(iter(observed.values())).kind.labels
     rows = _rows_within(observed, settings[0].within)
-    with recording(said) as messages:
+    with recording(said) as pooled:
         similarity = _pooled_similarity(list(observed.values()), None if rows else pool)
         shared = find_clusters(similarity, options)
-        gamma = shared.resolution_parameter
-        for (name, one), own in zip(observed.items(), settings):
-            matrix = one.measurements.similarity
-            quality = (
-                shared.quality
-                if gamma is None
-                else cluster_qualities(matrix, shared.labels, gamma).sum()
-            )
-            clusters = Clusters(shared.labels, gamma, quality and float(quality), None)
-            with about(name):
-                named = replace(one, kind=replace(one.kind, labels=labels))
-                ensembles[name] = conclude(named, options, own, clusters)
-        differences, cluster_differences, too_short = difference_tables(ensembles, rows)
-    return Comparison(
-        ensembles=ensembles,
-        similarity=similarity,
-        differences=differences,
-        cluster_differences=cluster_differences,
-        order_differences=order_table(ensembles),
-        cohesion=cohesion_table(ensembles),
-        too_short=too_short,
-        warnings=messages.warnings,
-        notes=messages.notes,
-    )
+
+    def attempt(left_out: dict[str, None]) -> Comparison:
+        ensembles = {}
+        with recording(pooled) as messages:
+            for (name, one), own in zip(observed.items(), settings):
+                with about(name):
+                    ensembles[name] = conclude(
+                        replace(one, kind=replace(one.kind, labels=labels)),
+                        options,
+                        own.changed(**left_out),
+                        _judged_in(one.measurements.similarity, shared),
+                    )
+            differences, cluster_differences, too_short = difference_tables(ensembles, rows)
+        return Comparison(
+            ensembles=ensembles,
+            similarity=similarity,
+            differences=differences,
+            cluster_differences=cluster_differences,
+            order_differences=order_table(ensembles),
+            cohesion=cohesion_table(ensembles),
+            too_short=too_short,
+            warnings=messages.warnings,
+            notes=messages.notes,
+            **({} if pairing is None else {"pairing": pairing}),
+        )
+
+    return keeping_results(attempt)

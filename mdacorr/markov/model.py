@@ -12,6 +12,7 @@ import pandas as pd
 from .._support.equality import same
 from .._support.messages import counted
 from ..folding.stays import rows_in
+from ..settings.declaration import RefusedSettingError
 
 #: The slowest time has levelled off if at longer lags it changes by less than the first factor,
 #: and surely by less than the second.
@@ -22,8 +23,10 @@ LEVEL_REACH = 4
 _FEWEST_UNITS, _MOST_UNITS = 24, 1000
 
 
-class NoModelError(ValueError):
-    """Only known once the frames are read, which must not be lost over it."""
+class NoModelError(RefusedSettingError):
+    """The runs give no Markov model at this lag."""
+
+    setting, outcome = "lag", "There is no Markov model."
 
 
 def deeptime() -> ModuleType:

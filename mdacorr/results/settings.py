@@ -14,6 +14,7 @@ from ..folding.stays import given_transitions
 from ..markov.estimation import check_lag
 from ..markov.model import deeptime
 from ..settings.clustering import ClusteringOptions
+from ..settings.declaration import RefusedSettingError
 from ..settings.folding import FoldingSettings
 from ..settings.run import RunSettings
 from ..settings.similarity import SimilarityOptions
@@ -24,8 +25,10 @@ from ..timeline.weights import relative_weights, remark_on_weights
 _OF_CLUSTERING = ("resolution_parameter", "min_cluster_size", "seed")
 
 
-class NoSuchClusterError(ValueError):
-    """Only known once the run is done, which must not be lost over it."""
+class NoSuchClusterError(RefusedSettingError):
+    """A cluster that should be part of the state does not exist."""
+
+    setting, outcome = "clusters", "All clusters make up the state."
 
 
 def plain(value: Any) -> Any:
@@ -104,7 +107,7 @@ def state_clusters(settings: FoldingSettings, n_clusters: int) -> np.ndarray:
     if chosen.max() >= n_clusters:
         raise NoSuchClusterError(
             f"Cluster {chosen.max() + 1} (index {chosen.max()}) does not exist: there are "
-            f"{n_clusters}. The results have them all in the state; choose with recluster."
+            f"{n_clusters}. Choose among them with recluster."
         )
     return chosen
 

@@ -11,7 +11,7 @@ from tqdm.auto import tqdm
 from .._support.atomic import PathLike, Watch
 from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
-from .._support.messages import adding_to, listing, note, option, recording, warn
+from .._support.messages import listing, note, option, recording, warn
 from ..execution.collector import Collector, Measurements
 from ..execution.series_store import Store, claim_store
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
@@ -27,11 +27,11 @@ from ..topology.selection import Atoms
 from ..topology.structure import take_structure
 from ..trajectory.opening.amendments import file_of
 from .container import CorrelationResults
+from .driver import results_of
 from .observations import Observations
-from .pipeline import conclude
 from .provenance import provenance_of
 from .settings import Common, plain, refuse_without_states
-from .within import reading_from, settled
+from .within import reading_from
 
 
 def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
@@ -225,11 +225,4 @@ def from_table(
         ),
         messages=messages,
     )
-    with adding_to(messages):
-        observed = settled(
-            observed,
-            common,
-            reading_from([one.values for one in pieces]),
-            common.clustering_options.seed,
-        )
-    return conclude(observed, common.clustering_options, common)
+    return results_of(observed, common, reading_from([one.values for one in pieces]))

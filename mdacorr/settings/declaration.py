@@ -96,6 +96,16 @@ class Settings:
         return isinstance(other, type(self)) and self.as_dict() == other.as_dict()
 
 
+class RefusedSettingError(ValueError):
+    """A setting that proves unusable only once the frames are read."""
+
+    #: Its name, and what the results are like without it.
+    setting: str
+    outcome: str
+    #: What the analysis found without it, if it got that far.
+    results: Any = None
+
+
 def warn_of_ignored(names: Iterable[str], reason: str) -> None:
     """Name settings that cannot apply, but that released programs may pass and so are no error."""
     if spelled := [keyword(name) for name in names]:

@@ -8,6 +8,7 @@ import threading
 import time
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import MDAnalysis as mda
 import numpy as np
@@ -133,7 +134,12 @@ def test_workers_are_threads_where_files_are_read_directly(
     monkeypatch.setattr("mdacorr.cli.trajectory_options.host_is_busy", lambda: False)
     used = []
     monkeypatch.setenv("MDACORR_DIRECT_READ", direct)
-    monkeypatch.setattr(ContactCorrelation, "run", lambda self, **how: used.append(how["backend"]))
+
+    def run(self, backend, **more):
+        used.append(backend)
+        return SimpleNamespace(results=None)
+
+    monkeypatch.setattr(ContactCorrelation, "run", run)
     cli("run", EXAMPLE.topology, EXAMPLE.trajectories[0], "--workers", 2, "-o", tmp_path)
     assert used == [expected]
 

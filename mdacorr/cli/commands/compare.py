@@ -14,7 +14,7 @@ from .. import trajectory_options
 from ..help_sections import Sectioned
 from ..inputs import archive_of, load_results
 from ..keywords import named_files, only_given
-from ..output import present
+from ..output import deliver
 
 _OF_SAVED = (*FoldingSettings.declared(), *ClusteringOptions.declared(), "dt")
 
@@ -102,7 +102,7 @@ def compare(
     from ...comparison.comparing import store_of
     from ...comparison.result import Comparison
     from ...io.archive import is_archive
-    from ...io.directory import files_of, reserve_directory
+    from ...io.directory import files_of
 
     if any(text.count("=") != 1 for text in equivalent):
         raise click.UsageError("--equivalent takes two residue names, as in LG2=LG1.")
@@ -112,11 +112,10 @@ def compare(
         *named_files(options),
         *filter(None, [alignment]),
     ]
-    with ExitStack() as stack:
-        watch = stack.enter_context(reserve_directory(output, force, inputs, files_of(Comparison)))
+
+    def analyse() -> Comparison:
         if any(is_archive(archive_of(paths[0])) for paths in groups.values()):
-            present(_compare_saved(groups, options), output, False, quiet, watch)
-            return
+            return _compare_saved(groups, options)
         reader = trajectory_options.Reader(output, options)
 
         def check_stores() -> None:
@@ -132,18 +131,18 @@ def compare(
         for name, (topology, *trajectories) in groups.items():
             with about(name):
                 ensembles[name] = reader.open(topology, trajectories)
-        engine = reader.run_keywords(stack, [atoms.universe for atoms in ensembles.values()])
-        check_stores()  # opening the files may have taken minutes
-        found = compare_ensembles(
-            ensembles,
-            features=features,
-            match=match,
-            alignment=alignment,
-            equivalent=dict(text.split("=") for text in equivalent),
-            **reader.keywords,
-            **engine,
-            verbose=not quiet,
-        )
-        for results in found.ensembles.values():
-            reader.record_in(results)
-        present(found, output, False, quiet, watch)
+        with ExitStack() as stack:
+            engine = reader.run_keywords(stack, [atoms.universe for atoms in ensembles.values()])
+            check_stores()  # opening the files may have taken minutes
+            return compare_ensembles(
+                ensembles,
+                features=features,
+                match=match,
+                alignment=alignment,
+                equivalent=dict(text.split("=") for text in equivalent),
+                **reader.keywords,
+                **engine,
+                verbose=not quiet,
+            )
+
+    deliver(analyse, inputs, files_of(Comparison))

@@ -1,12 +1,12 @@
 """``mdacorr demo``."""
 
-from functools import partial
+from typing import Any
 
 import click
 
 from .. import options
 from ..console import say
-from ..output import present
+from ..output import deliver
 
 _PAPERS_GAMMA = 0.65
 _CAVEATS = {
@@ -34,19 +34,23 @@ _CAVEATS = {
 def demo(example: str, output: str, force: bool, evidence: bool, quiet: bool) -> None:
     """Analyse an example that comes with mdacorr."""
     from ... import ContactCorrelation, FoldingAnalysis, datasets
-    from ...io.directory import reserve_directory
+    from ...io.directory import files_of
     from ...trajectory.opening.universe import open_universe
 
-    watch = click.get_current_context().with_resource(reserve_directory(output, force))
-    say(f"Analysing {example}.\n")
-    files = getattr(datasets, example)()
-    analyse = (
-        FoldingAnalysis
-        if example == "ubiquitin"
-        else partial(ContactCorrelation, resolution_parameter=_PAPERS_GAMMA)
-    )
-    universe = open_universe(files.topology, files.trajectories)
-    results = analyse(universe, reference=files.reference, verbose=not quiet).run().results
-    for notes in (results.notes, results.provenance["input_notes"]):
-        notes.insert(0, _CAVEATS[example])
-    present(results, output, evidence, quiet, watch)
+    files, folds = getattr(datasets, example)(), example == "ubiquitin"
+
+    def analyse() -> Any:
+        say(f"Analysing {example}.\n")
+        universe = open_universe(files.topology, files.trajectories)
+        keywords = {"reference": files.reference, "verbose": not quiet}
+        analysis = (
+            FoldingAnalysis(universe, **keywords)
+            if folds
+            else ContactCorrelation(universe, gamma=_PAPERS_GAMMA, **keywords)
+        )
+        results = analysis.run().results
+        for notes in (results.notes, results.provenance["input_notes"]):
+            notes.insert(0, _CAVEATS[example])
+        return results
+
+    deliver(analyse, [], files_of(within="paths" if folds else "all"))

@@ -9,7 +9,7 @@ from .. import options as shared
 from ..help_sections import Sectioned
 from ..inputs import archive_of
 from ..keywords import named_files, only_given
-from ..output import present
+from ..output import deliver
 
 
 @click.command(cls=Sectioned, no_args_is_help=True, context_settings={"show_default": False})
@@ -35,22 +35,24 @@ def recluster(
     from ... import compare, load
     from ... import recluster as recluster_results
     from ...comparison.result import Comparison
-    from ...io.directory import files_of, reserve_directory
+    from ...io.directory import files_of
 
     if not all(re.fullmatch(r"\d+=.+", text) for text in options["names"]):
         raise click.UsageError("--name takes a cluster's number and its name, as in 2=core.")
     options["names"] = {
         int(n): name for n, name in (text.split("=", 1) for text in options["names"])
     }
-    saved, inputs = load(archive), [archive_of(archive), *named_files(options)]
-    with reserve_directory(output, force, inputs, files_of(type(saved))) as watch:
-        if isinstance(saved, Comparison):
-            if options["labels"]:
-                raise click.UsageError("--labels does not apply to a comparison.")
-            renewed = compare(saved.ensembles, **only_given(options))
-            renewed.pairing = saved.pairing
-            renewed.warnings[:0] = [text for text in saved.warnings if text not in renewed.warnings]
-            renewed.notes[:0] = [text for text in saved.notes if text not in renewed.notes]
-            present(renewed, output, evidence, quiet, watch)
-        else:
-            present(recluster_results(saved, **only_given(options)), output, evidence, quiet, watch)
+    saved = load(archive)
+
+    def analyse() -> Any:
+        if not isinstance(saved, Comparison):
+            return recluster_results(saved, **only_given(options))
+        if options["labels"]:
+            raise click.UsageError("--labels does not apply to a comparison.")
+        renewed = compare(saved.ensembles, **only_given(options))
+        renewed.pairing = saved.pairing
+        renewed.warnings[:0] = [text for text in saved.warnings if text not in renewed.warnings]
+        renewed.notes[:0] = [text for text in saved.notes if text not in renewed.notes]
+        return renewed
+
+    deliver(analyse, [archive_of(archive), *named_files(options)], files_of(type(saved)))

@@ -10,7 +10,7 @@ from .. import options as shared
 from ..help_sections import Sectioned
 from ..inputs import refuse_other_input
 from ..keywords import named_files, with_estimators
-from ..output import present
+from ..output import deliver
 
 
 @click.command(cls=Sectioned, no_args_is_help=True)
@@ -39,15 +39,14 @@ def table(
 ) -> None:
     """As run, for tables with a row for each frame. Each file is a replica."""
     from ... import from_table
-    from ...io.directory import check_outputs, files_of, reserve_directory
+    from ...io.directory import check_outputs, files_of
     from ...tables.replicas import WithoutColumns
 
     refuse_other_input(tables[0])
     defaults = FOR_FOLDING if fold else {}
     inputs, period = [*tables, *named_files(options)], options.pop("period")
-    with reserve_directory(
-        output, force, inputs, files_of(within="paths" if fold else options["within"])
-    ) as watch:
+
+    def analyse() -> Any:
         if options["store"]:
             check_outputs([options["store"]], force, inputs)
         column = options["bias"] or options["weights_column"]
@@ -59,5 +58,6 @@ def table(
         keywords = defaults | with_estimators(options)
         if "pairs" in keywords:
             keywords["pairs"] -= pairs_from
-        results = from_table(sources, period=period, **keywords, verbose=not quiet)
-        present(results, output, evidence, quiet, watch)
+        return from_table(sources, period=period, **keywords, verbose=not quiet)
+
+    deliver(analyse, inputs, files_of(within="paths" if fold else options["within"]))
