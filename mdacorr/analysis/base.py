@@ -11,6 +11,7 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.backends import BackendBase
 from MDAnalysis.analysis.base import AnalysisBase
+from tqdm.auto import tqdm
 
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
@@ -27,6 +28,7 @@ from ..execution.series_store import claim_store
 from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
 from ..results.container import CorrelationResults
+from ..results.data import OWN_KEYS
 from ..results.driver import results_of
 from ..results.observations import Observations
 from ..results.pipeline import settings_as_parameters
@@ -43,6 +45,7 @@ from ..topology.selection import Selection
 from ..topology.structure import Structure, take_structure
 from ..trajectory.direct_source import open_source
 from ..trajectory.frame_plan import FramePlan, Request
+from ..trajectory.internals import left_as_found
 from ..trajectory.opening.amendments import file_of
 from ..trajectory.source import FrameSource
 
@@ -83,8 +86,8 @@ def read_again(
 class CorrelationAnalysis(AnalysisBase):
     """Reads the frames in parts and hands the merged outcome on to clustering.
 
-    It has its own ``run``: AnalysisBase's works frame by frame on one shared instance, which
-    leaves no room for blocks of frames, a second pass, or parts that finish on their own.
+    Frames are measured in blocks and several passes, so it has its own ``run``. That still calls a
+    subclass's ``_prepare``, ``_single_frame`` and ``_conclude``, as ``AnalysisBase`` does.
     """
 
     _analysis_algorithm_is_parallelizable = True
@@ -106,6 +109,8 @@ class CorrelationAnalysis(AnalysisBase):
         self._universe: Universe = system.universe
         super().__init__(self._universe.trajectory, verbose=common.verbose)
         self.results = CorrelationResults()
+        #: The keys of the results that the last run filled; any others are a subclass's.
+        self._filled: set[str] = set()
         self._common, self._reference, self._messages = common, reference, messages
         self._parameters = plain(parameters or {}) | common.as_input_parameters()
 
@@ -175,8 +180,7 @@ class CorrelationAnalysis(AnalysisBase):
         request = Request(start, stop, step, frames, skip)
         with claim_checkpoint(self._common.checkpoint), self._claiming_store():
             reading = self._begin(request, engine, n_parts, verbose, progressbar_kwargs or {})
-            self.start, self.stop, self.step = reading.span
-            self.frames, self.n_frames = reading.plan.frames, len(reading.plan.frames)
+            self._start_subclass(reading)
             with reading.active():
                 kind = self._choose_features(reading.passes, reading.reference)
                 observed = self._observe(reading, kind)
@@ -189,9 +193,37 @@ class CorrelationAnalysis(AnalysisBase):
         self._adopt(results)
         return self
 
-    def _adopt(self, results: CorrelationResults) -> None:
-        self.results, self.times = results, results.times
-        logger.info("%s", results.headline)
+    def _single_frame(self) -> None:
+        """A subclass may override this. It is called in this process, whatever the back end."""
+
+    def _start_subclass(self, reading: Reading) -> None:
+        """Call ``_prepare``, and then any ``_single_frame`` in a pass of its own."""
+        self.start, self.stop, self.step = reading.span
+        self.frames, self.n_frames = reading.plan.frames.copy(), len(reading.plan.frames)
+        self.times = np.zeros(self.n_frames)
+        self.results = CorrelationResults(
+            {key: value for key, value in self.results.items() if key not in self._filled}
+        )
+        self._filled = set()
+        self._prepare()
+        if type(self)._single_frame is not CorrelationAnalysis._single_frame:
+            with left_as_found(self._trajectory):
+                bar = {"desc": "Frame by frame"} | reading.passes.bar
+                for index, frame in enumerate(tqdm(self.frames.tolist(), **bar)):
+                    self._frame_index, self._ts = index, self._trajectory[frame]
+                    self.times[index] = self._ts.time
+                    self._single_frame()
+        if taken := sorted(self.results.keys() & OWN_KEYS):
+            raise ValueError(
+                f"results.{taken[0]} is filled by mdacorr, so {type(self).__name__} would lose "
+                "what it keeps there. Choose another name."
+            )
+
+    def _adopt(self, found: CorrelationResults) -> None:
+        self.results.data.update(found.data)
+        self._filled, self.times = set(found), found.times
+        logger.info("%s", found.headline)
+        self._conclude()
 
     def cluster_atoms(self, cluster: int) -> AtomGroup:
         """The residues of the cluster with this index, as an AtomGroup."""

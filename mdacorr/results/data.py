@@ -17,10 +17,20 @@ class ResultsData(Results):
 
     features: list[str]
     feature_kind: FeatureKind
+    timeseries: Any
+    sample: Any
+    column_moments: np.ndarray | None
+    independent_frames: np.ndarray
     similarity: np.ndarray
     clusters: list[np.ndarray]
     labels: np.ndarray
     resolution_parameter: float | None
+    quality: Any
+    upper_bound: Any
+    states: Any
+    folding: Any
+    structure: Any
+    times: np.ndarray
     frames: np.ndarray
     timeline: Timeline
     weights: np.ndarray | None
@@ -48,3 +58,7 @@ class ResultsData(Results):
         folding = self.folding
         n_events = folding and len(folding.events) + len(folding.unfolding_events)
         return bool(n_events or self.markov) and not folding.only_fluctuates
+
+
+#: With the arrays that the kinds of feature add.
+OWN_KEYS = {*ResultsData.__annotations__, "pairs", "atom_pairs", "residues", "atoms"}
