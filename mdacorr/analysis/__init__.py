@@ -5,14 +5,15 @@ from MDAnalysis.due import Doi, due
 from .._support.lazy import lazy_exports
 from ..execution.backends import DistributedBackend
 from .contacts import ContactCorrelation
+from .coordinates import CoordinateCorrelation
 from .dihedrals import DihedralCorrelation
 from .folding import FoldingAnalysis
 from .function import FeatureCorrelation
 from .positions import PositionCorrelation
 
 __all__ = [
-    "ContactCorrelation", "DihedralCorrelation", "DistributedBackend", "FeatureCorrelation",
-    "FoldingAnalysis", "PositionCorrelation", "compare",
+    "ContactCorrelation", "CoordinateCorrelation", "DihedralCorrelation", "DistributedBackend",
+    "FeatureCorrelation", "FoldingAnalysis", "PositionCorrelation", "compare",
 ]  # fmt: skip
 
 # Released under this path.

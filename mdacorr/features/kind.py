@@ -15,12 +15,13 @@ Measured = tuple[np.ndarray, np.ndarray | None]
 
 @dataclass(eq=False, kw_only=True)
 class FeatureKind:
-    """What some features are. It is plain data, which the results and the archive keep."""
+    """The description of some features, which the results and the archive keep."""
 
     #: In the plural and the singular, as in "52 contacts".
     name: str = "features"
     noun: str = "feature"
     unit: str = ""
+    #: A unique name for each feature.
     labels: list[str]
     #: ``(features, 1 or 2)`` residue indices. One residue is drawn as a dot, and two as a line.
     residues: np.ndarray | None = None

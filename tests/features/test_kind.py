@@ -10,6 +10,8 @@ import pytest
 from builders import coordinates
 
 import mdacorr
+from mdacorr import analysis as analyses
+from mdacorr import features
 from mdacorr.io.directory import FILES, write_directory
 from mdacorr.report.page import render_report
 from mdacorr.summaries.run import Summary
@@ -20,11 +22,17 @@ PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"
 @pytest.mark.parametrize("engine", [{}, {"backend": "multiprocessing", "n_workers": 2}])
 def test_a_new_kind_is_one_file(engine, tmp_path):
     code = re.search(r"```python\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)[1]
+    assert set(re.findall(r"from mdacorr\S* import (\w+)", code)) <= {
+        *analyses.__all__,
+        *features.__all__,
+    }
     (tmp_path / "depths.py").write_text(code, "utf-8")
     analysis = runpy.run_path(str(tmp_path / "depths.py"))["DepthCorrelation"]
     example = mdacorr.datasets.villin()
     universe = mda.Universe(example.topology, example.trajectories[0])
-    results = analysis(universe, unfolded="auto", folded="auto").run(**engine).results
+    results = (
+        analysis(universe, select="name CA", unfolded="auto", folded="auto").run(**engine).results
+    )
 
     xyz = coordinates(universe.select_atoms("name CA"))
     depths = np.linalg.norm(xyz - xyz.mean(axis=1, keepdims=True), axis=2)
