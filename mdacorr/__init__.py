@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from .clustering import *
     from .comparison.comparing import compare
     from .features import native_contacts
-    from .folding import folding_pathways, product_states
+    from .folding import product_states
     from .io import load, load_clusters, read_table, save, save_clusters
+    from .paths.pathways import folding_pathways
     from .results import (
         cluster_motions,
         cluster_stability,

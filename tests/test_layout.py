@@ -23,6 +23,7 @@ LAYERS = [
     {"topology", "clustering"},
     {"features", "inference", "mechanism"},
     {"execution", "markov"},
+    {"paths"},
     {"results"},
     {"analysis"},
     {"comparison"},
@@ -122,7 +123,15 @@ def test_the_oldest_versions_are_the_lower_bounds():
 
 
 def test_the_steps_of_the_method_know_no_trajectory():
-    for name in ("similarity", "clustering", "folding", "inference", "mechanism", "markov"):
+    for name in (
+        "similarity",
+        "clustering",
+        "folding",
+        "inference",
+        "mechanism",
+        "markov",
+        "paths",
+    ):
         used = {
             module.split(".")[1] for module in imports_of(name) if module.startswith("mdacorr.")
         }

@@ -10,12 +10,13 @@ from .._support.messages import Messages
 from ..clustering.ordering import clusters_of
 from ..execution.collector import Measurements, Scope
 from ..features.kind import FeatureKind
-from ..folding import FoldingPathways, ProductStates
+from ..folding import ProductStates
 from ..folding.stays import find_stays
 from ..folding.timing import time_formation
 from ..markov.kinetics import Kinetics
 from ..markov.model import MarkovModel
-from ..markov.pathways import modelled
+from ..paths.modelled import modelled
+from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults
 from ..results.observations import Clusters, Observations
 from ..timeline.timeline import Timeline

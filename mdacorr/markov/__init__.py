@@ -1,3 +1,1 @@
-"""A Markov model over many short runs, and the order and mechanism that it gives."""
-
-from . import mechanism as mechanism  # it registers its parts
+"""A Markov model over many short runs, and the paths and averages that it gives."""

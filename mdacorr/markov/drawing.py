@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from .._support.jit import kernel
-from ..folding import FoldingPathways, ProductStates
+from ..folding import ProductStates
 from ..folding.stays import FOLDED, UNFOLDED
 from ..folding.timing import time_formation
+from ..paths.pathways import FoldingPathways
 from ..timeline.timeline import Timeline
 from .kinetics import Kinetics
 

@@ -8,12 +8,12 @@ from scipy.sparse import sparray
 from .._support.memory import blocks
 from ..folding.stays import UNFOLDED
 from ..mechanism.landscape import NEAR_PEAK, Landscape, landscape_of
-from ..mechanism.obstacles import OF_PATHS, PARTS, first_causes, obstacles
 from ..mechanism.phi import LEAST_CHANGE, PhiValues, phi_values
 from ..mechanism.routes import Route, deviations_of, find_routes, routes_of, split_paths
 from ..mechanism.times import path_time, waiting_time
+from ..paths.modelled import ModelledPathways, share_limits
+from ..paths.obstacles import OF_PATHS, PARTS, first_causes, obstacles
 from .model import with_limits
-from .pathways import ModelledPathways, share_limits
 
 #: The paths are split as strictly as real ones would be, were there one for each crossing run.
 _MOST_PATHS_WORTH = 30

@@ -6,10 +6,10 @@ from functools import singledispatch
 import numpy as np
 
 from .._support.memory import blocks
-from ..folding import FoldingPathways
 from ..folding.intervals import share_interval
 from ..folding.stays import rows_in
-from .obstacles import FEWEST_FOR_ROUTES
+from ..paths.obstacles import FEWEST_FOR_ROUTES
+from ..paths.pathways import FoldingPathways
 from .phi import formed_on_paths
 
 _N_DRAWS, _SIGNIFICANCE = 199, 0.01

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._support.bits import share_set
-from ..folding.pathways import checked_order_parameter
 from ..mechanism.landscape import bins_of
+from ..paths.pathways import checked_order_parameter
 from ..results import CorrelationResults, FoldingMechanism
 from ..results.data import ResultsData
 from ..results.derived.mechanism import mechanism_of

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..folding import FoldingPathways
 from ..io.palette import cluster_colour
+from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states, rows_in_state
 from ..timeline.units import time_scale

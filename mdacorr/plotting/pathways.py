@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from ..folding import FoldingPathways, ProductStates, folding_pathways
+from ..folding import ProductStates
 from ..folding.timing import PREFORMED, UNFORMED
 from ..io.palette import cluster_colour
+from ..paths.pathways import FoldingPathways, folding_pathways
 from ..results import CorrelationResults
 from ..summaries.markov import cases_of
 from .canvas import (

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..folding import FoldingPathways
 from ..io.palette import cluster_rgb
+from ..paths.pathways import FoldingPathways
 from ..timeline.units import time_scale
 from .canvas import (
     FAINT,

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..comparison.result import Comparison
-from ..folding import FoldingPathways
 from ..io.mechanism import phi_of_residues
 from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour, phi_colour
 from ..io.viewers import shown_positions, structure_pdb
+from ..paths.pathways import FoldingPathways
 from ..plotting.canvas import bin_edges, bin_means
 from ..plotting.matrix import MOST_PIXELS, layout_of
 from ..plotting.timelines import event_window

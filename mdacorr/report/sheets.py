@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..clustering.ordering import by_centrality
 from ..comparison.result import SIGNIFICANT, Comparison
-from ..folding import FoldingPathways
 from ..inference.evidence import ROBUST
+from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults, FoldingMechanism
 from ..results.derived.frames import main_states
 from ..summaries.mechanism import estimates_in_words

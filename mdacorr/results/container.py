@@ -14,8 +14,8 @@ from .._support.messages import Messages
 from ..clustering.matrix import block_totals
 from ..clustering.ordering import by_centrality, clusters_of
 from ..execution.collector import Measurements
-from ..folding import FoldingPathways
 from ..inference.evidence import evidence_table
+from ..paths.pathways import FoldingPathways
 from ..timeline.weights import effective_frames
 from .data import ResultsData
 from .derived.frames import rows_in_state, rows_of_event, typical_rows

@@ -8,15 +8,15 @@ import numpy as np
 from .._support.messages import option
 from ..execution.collector import Scope
 from ..features.kind import FeatureKind
-from ..folding import FoldingPathways, ProductStates
+from ..folding import ProductStates
 from ..folding.events import course_of, find_events
-from ..folding.pathways import in_order
 from ..markov.cores import model_cores
 from ..markov.estimation import check_lag, estimate_model, lag_time_of
 from ..markov.kinetics import Kinetics
 from ..markov.microstates import find_microstates
 from ..markov.model import MarkovModel, NoModelError, rows_with_successor
-from ..markov.pathways import modelled
+from ..paths.modelled import modelled
+from ..paths.pathways import FoldingPathways, in_order
 from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.pearson import moment_columns

@@ -15,8 +15,8 @@ from .._support.messages import listing, recording, unheard
 from ..clustering.cluster_files import read_labels
 from ..clustering.ordering import clusters_of
 from ..clustering.partition import find_partition
-from ..folding import FoldingPathways, folding_pathways
 from ..folding.states import states_from_bits
+from ..paths.pathways import FoldingPathways, folding_pathways
 from ..settings.clustering import ClusteringOptions
 from ..settings.folding import FoldingSettings
 from .container import CorrelationResults

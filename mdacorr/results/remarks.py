@@ -6,7 +6,7 @@ from .._support.messages import listing, note, option, percent, warn
 from ..clustering.matrix import block_means
 from ..clustering.partition import find_partition
 from ..execution.collector import Measurements
-from ..folding import FoldingPathways
+from ..paths.pathways import FoldingPathways
 from ..settings.clustering import ClusteringOptions
 from ..similarity.sampling import chance_of_correlation
 from .observations import Clusters, Observations

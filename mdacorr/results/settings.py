@@ -9,10 +9,10 @@ import numpy as np
 from .._support.checks import refuse_weights
 from .._support.messages import keyword, listing, option
 from ..features.kind import FeatureKind
-from ..folding.pathways import checked_order_parameter
 from ..folding.stays import given_transitions
 from ..markov.estimation import check_lag
 from ..markov.model import deeptime
+from ..paths.pathways import checked_order_parameter
 from ..settings.clustering import ClusteringOptions
 from ..settings.declaration import RefusedSettingError
 from ..settings.folding import FoldingSettings

@@ -12,10 +12,10 @@ from .._support.messages import note, option, recording
 from ..execution.collector import Measurements, Scope
 from ..features.kind import FeatureKind
 from ..folding.events import FoldingEvents, find_events
-from ..folding.pathways import checked_order_parameter
 from ..folding.states import states_from_bits
 from ..folding.stays import FOLDED, UNFOLDED
 from ..markov.model import MarkovModel
+from ..paths.pathways import checked_order_parameter
 from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.measuring import measure_similarity

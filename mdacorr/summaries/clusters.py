@@ -10,7 +10,7 @@ from .._support.messages import counted, listing, option
 from ..clustering.exact import TOLERANCE
 from ..execution.collector import Scope
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING, SIGNIFICANT
-from ..markov.pathways import ModelledPathways
+from ..paths.modelled import ModelledPathways
 from ..results.data import ResultsData
 from ..results.modelling import scope_of
 from ..results.within import is_same_scope, spans_within

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from .._support.messages import counted, percent
-from ..folding import FoldingPathways
 from ..inference.evidence import CHANCE, ROBUST
-from ..markov.pathways import ModelledPathways
+from ..paths.modelled import ModelledPathways
+from ..paths.pathways import FoldingPathways
 from ..results import ClusterMotions, CorrelationResults, FoldingMechanism
 from .clusters import UNREPEATED
 from .folding import describe_events

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._support.messages import counted, numbered, option
-from ..folding import FoldingPathways
 from ..folding.cores import LEAST_FOLDING
 from ..folding.doubts import name_of, why_one_state
 from ..folding.events import FoldingEvents
-from ..markov.pathways import ModelledPathways
+from ..paths.modelled import ModelledPathways
+from ..paths.pathways import FoldingPathways
 from ..timeline.units import format_time
 from .markov import describe_model
 

@@ -10,7 +10,7 @@ from ..folding.order import FormationOrder
 from ..markov.estimation import N_RESAMPLES
 from ..markov.microstates import DIMENSIONS
 from ..markov.model import LEVEL_REACH, MarkovModel
-from ..markov.pathways import ModelledPathways
+from ..paths.modelled import ModelledPathways
 from ..results.modelling import MOST_FEATURES, TIGHT_CAPS
 from ..results.within import CAP
 from ..timeline.units import format_time

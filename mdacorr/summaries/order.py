@@ -8,11 +8,11 @@ import pandas as pd
 
 from .._support.encoding import printable
 from .._support.messages import counted, listing, percent
-from ..folding import FoldingPathways
 from ..folding.order import FormationOrder
 from ..folding.timing import LEAST_RISE
-from ..mechanism.obstacles import obstacles
 from ..mechanism.routes import Route, find_routes
+from ..paths.obstacles import obstacles
+from ..paths.pathways import FoldingPathways
 from .folding import describe_events
 from .markov import cases_of
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._support.encoding import printable
-from ..folding import FoldingPathways
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING
+from ..paths.pathways import FoldingPathways
 from ..results import ClusterMotions, CorrelationResults, cluster_motions
 from ..results.derived.mechanism import FoldingMechanism, mechanism_of
 from ..results.derived.stability import NO_SAMPLE

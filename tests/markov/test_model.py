@@ -7,7 +7,7 @@ from mdacorr import folding_pathways, product_states
 from mdacorr.markov.estimation import estimate_model, flows_by_newton
 from mdacorr.markov.kinetics import Kinetics
 from mdacorr.markov.microstates import evenly_from_groups
-from mdacorr.markov.pathways import modelled
+from mdacorr.paths.modelled import modelled
 
 markov = pytest.importorskip("deeptime.markov")
 #: Neither of two contacts, the first, the second, both.

@@ -11,11 +11,12 @@ from ..._support.checks import check_range
 from ..._support.lazy import from_summaries
 from ..._support.messages import counted, warn
 from ...folding.stays import FOLDED, UNFOLDED
+from ...markov import mechanism as _registered  # noqa: F401
 from ...mechanism.landscape import Landscape, landscape_of
-from ...mechanism.obstacles import obstacles
 from ...mechanism.phi import phi_values
 from ...mechanism.routes import Route, find_routes
 from ...mechanism.times import path_time, waiting_time
+from ...paths.obstacles import obstacles
 from ...tables.weights import GAS_CONSTANT
 from ..data import ResultsData
 from .measured_phi import MeasuredLike, PhiComparison, compare_phi

@@ -3,7 +3,7 @@
 from functools import singledispatch
 
 from ..folding.events import FoldingEvents
-from .ratios import FEWEST_UNITS
+from ..mechanism.ratios import FEWEST_UNITS
 
 PARTS = ("profile", "free energy", "times", "transition state", "path time", "phi", "routes")
 OF_PATHS = PARTS[3:]

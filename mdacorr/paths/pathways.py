@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from .._support.equality import same
 from .._support.lazy import from_summaries
 from .._support.messages import counted, warn
+from ..folding.doubts import doubts_about
+from ..folding.events import FoldingEvents, find_events
+from ..folding.order import FormationOrder
+from ..folding.states import ProductStates, product_states
+from ..folding.timing import time_breaking, time_formation
 from ..settings.declaration import takes
 from ..settings.folding import EventSettings
 from ..timeline.weights import relative_weights
-from .doubts import doubts_about
-from .events import FoldingEvents, find_events
-from .order import FormationOrder
-from .states import ProductStates, product_states
-from .timing import time_breaking, time_formation
 
 
 @dataclass(eq=False, repr=False)

@@ -7,12 +7,13 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from ..folding import FoldingPathways, ranking
+from ..folding import ranking
 from ..folding.domains import independent_parts
 from ..folding.intervals import wilson
-from .drawing import DrawnPaths
-from .kinetics import Kinetics
-from .model import with_limits
+from ..markov.drawing import DrawnPaths
+from ..markov.kinetics import Kinetics
+from ..markov.model import with_limits
+from ..paths.pathways import FoldingPathways
 
 _EQUILIBRIUM_FRAMES = 2048
 _COUNTS = ["tied_first", "tied_last", "preformed", "unformed"]
