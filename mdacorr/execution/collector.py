@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,32 +12,13 @@ from .._support.atomic import Watch
 from .._support.bits import empty_bits
 from .._support.messages import option
 from ..features.kind import FeatureKind
-from ..folding.stays import rows_in
+from ..folding.scope import Scope
 from ..settings.similarity import SimilarityOptions
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.measuring import measure_similarity, warn_of_constants
 from ..similarity.pearson import column_moments, linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames
 from .series_store import SeriesStore, Store
-
-
-@dataclass(eq=False)
-class Scope:
-    """The frames that a similarity rests on, if not on all."""
-
-    #: "paths", "folded" or "unfolded"; with a Markov model also "all".
-    within: str
-    #: The first and last analysed frame of each path or stay.
-    spans: np.ndarray
-    #: The values, as they were correlated, of the frames that the evidence is computed from.
-    sample: np.ndarray = field(default_factory=lambda: np.empty(0))
-    sample_rows: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
-    #: A Markov model's weight for each of ``rows``.
-    weights: np.ndarray | None = None
-
-    @property
-    def rows(self) -> np.ndarray:
-        return rows_in(self.spans)
 
 
 @dataclass(eq=False, kw_only=True)

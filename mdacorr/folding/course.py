@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .cores import LEAST_FOLDING, QUARTILE, Distribution, Limit, TwoStates
 from .stays import FOLDED, UNFOLDED, find_stays, transitions
@@ -87,3 +88,19 @@ class Course:
             return min(cores), max(cores)
         spread = TwoStates(*np.percentile(self.values, [1, 99]))
         return spread.inside(1 / 4) if self.n_features and spread.gap >= 2 * LEAST_FOLDING else None
+
+
+def checked_order_parameter(
+    values: ArrayLike, n_frames: int, name: str = "order_parameter"
+) -> np.ndarray:
+    series = np.array(values, dtype=np.float64)
+    if series.shape != (n_frames,):
+        raise ValueError(
+            f"{name} needs one value for each of the {n_frames} analysed frames; "
+            f"its shape is {series.shape}."
+        )
+    if not np.isfinite(series).all():
+        raise ValueError(
+            f"{name} is NaN or inf in frame {np.argmin(np.isfinite(series))}. Repair it."
+        )
+    return series

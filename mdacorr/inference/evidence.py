@@ -12,15 +12,20 @@ from .series import Series
 from .significance import N_SURROGATES, p_values
 from .support import cut_into_blocks, resample_clusters
 
-ROBUST, SHIFTING, CHANCE = "robust", "shifting", "chance"
-SIGNIFICANT, _SUPPORTED = 0.05, 0.5
+#: From the best to the worst. Only the first two count as real.
+VERDICTS = ROBUST, SHIFTING, UNREPEATED, CHANCE = "robust", "shifting", "not found again", "chance"
+SIGNIFICANT, _SUPPORTED, _LEAST_SUPPORT = 0.05, 0.5, 0.1
 _N_RESAMPLES, _N_LARGE_RESAMPLES, _LARGE = 50, 24, 1000
 _FEWEST_FRAMES = 4
 _SECONDS_WITHOUT_BAR = 2
 
 
 def evidence_table(p_value: np.ndarray, support: np.ndarray) -> pd.DataFrame:
-    verdict = np.select([p_value > SIGNIFICANT, support >= _SUPPORTED], [CHANCE, ROBUST], SHIFTING)
+    verdict = np.select(
+        [p_value > SIGNIFICANT, support >= _SUPPORTED, support >= _LEAST_SUPPORT],
+        [CHANCE, ROBUST, SHIFTING],
+        UNREPEATED,
+    )
     numbers = pd.RangeIndex(1, len(verdict) + 1, name="cluster")
     return pd.DataFrame({"p_value": p_value, "support": support, "verdict": verdict}, numbers)
 

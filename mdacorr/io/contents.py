@@ -8,16 +8,17 @@ import numpy as np
 
 from .._support.messages import Messages
 from ..clustering.ordering import clusters_of
-from ..execution.collector import Measurements, Scope
+from ..execution.collector import Measurements
 from ..features.kind import FeatureKind
 from ..folding import ProductStates
+from ..folding.order import TimedEvents
+from ..folding.scope import Scope
 from ..folding.stays import find_stays
 from ..folding.timing import time_formation
-from ..markov.kinetics import Kinetics
 from ..markov.model import MarkovModel
-from ..paths.modelled import modelled
 from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults
+from ..results.modelling import ensemble_of
 from ..results.observations import Clusters, Observations
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
@@ -164,7 +165,7 @@ def _folding(stored: Stored, timeline: Timeline, model: MarkovModel | None) -> F
     formation = replace(time_formation(states, stays, spans, timing), frames=frames)
     if timing != "states":  # a cluster that was ranked when it was saved still is
         formation.takes_part |= (frames >= 0).any(axis=0)
-    folding = FoldingPathways(
+    events = TimedEvents(
         order_parameter=values,
         cores=cores,
         stays=stays,
@@ -177,7 +178,7 @@ def _folding(stored: Stored, timeline: Timeline, model: MarkovModel | None) -> F
         formation=formation,
         seed=settings["seed"],
     )
-    return modelled(folding, Kinetics(model, values, cores)) if model else folding
+    return FoldingPathways.of(ensemble_of(events, model))
 
 
 def rebuild(stored: Stored) -> CorrelationResults:

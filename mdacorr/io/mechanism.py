@@ -89,7 +89,7 @@ def _tables(mechanism: FoldingMechanism) -> dict[str, pd.DataFrame]:
         tables["residue_phi"] = mechanism.residue_phi.assign(residue=labels)
     if results.markov:
         tables["timescales"] = results.markov.timescales.add_prefix("time_")
-    elif len(mechanism.routes):
+    if len(mechanism.path_routes):
         paths = results.folding.paths
         tables["paths"] = pd.DataFrame(
             paths, pd.RangeIndex(1, len(paths) + 1, name="path"), ["start", "end"]

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._support.jit import kernel
 from ..folding import ProductStates
+from ..folding.order import TimedEvents
 from ..folding.stays import FOLDED, UNFOLDED
 from ..folding.timing import time_formation
-from ..paths.pathways import FoldingPathways
 from ..timeline.timeline import Timeline
 from .kinetics import Kinetics
 
@@ -60,9 +60,9 @@ class DrawnPaths:
 
     kinetics: Kinetics
     #: The real events, for their states and settings.
-    real: FoldingPathways
+    real: TimedEvents
 
-    def draw(self, resample: int) -> FoldingPathways:
+    def draw(self, resample: int) -> TimedEvents:
         kinetics, model = self.kinetics, self.kinetics.model
         random, length = np.random.default_rng([model.seed, resample]), kinetics.steps[resample, 2]
         stride, count = (
@@ -87,7 +87,7 @@ class DrawnPaths:
             )
         return self._as_run(kinetics.rows[picks], spans, stride * model.lag_time)
 
-    def _as_run(self, rows: np.ndarray, spans: np.ndarray, dt: float) -> FoldingPathways:
+    def _as_run(self, rows: np.ndarray, spans: np.ndarray, dt: float) -> TimedEvents:
         real, own = self.real, self.real.states
         timeline = replace(Timeline.of_lengths(len(rows), None, dt), unit=own.time_unit)
         states = ProductStates(
@@ -113,11 +113,11 @@ class DrawnPaths:
         )
 
     @cached_property
-    def folding(self) -> FoldingPathways:
+    def folding(self) -> TimedEvents:
         return self.draw(0)
 
     @cached_property
-    def unfolding(self) -> FoldingPathways:
+    def unfolding(self) -> TimedEvents:
         """The same paths backwards, since the model is reversible."""
         ahead, states = self.folding, self.folding.states
         last = len(states.q) - 1

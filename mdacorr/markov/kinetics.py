@@ -15,7 +15,7 @@ from .microstates import evenly_from_groups
 from .model import MarkovModel, places_in_runs, units_of
 
 _MOST_ROWS = 30_000
-_FEWEST_MIDWAY, _FEWEST_CROSSING = 20, 30
+_FEWEST_MIDWAY, FEWEST_CROSSINGS = 20, 30
 _PATHS_IN_PIECE = 10
 _MIDWAY = np.linspace(0.2, 0.8, 7)
 
@@ -123,7 +123,7 @@ class Kinetics:
     @property
     def is_thin(self) -> bool:
         """Whether too few runs cross the barrier for the resamples to show the error of a time."""
-        return self.n_crossing < _FEWEST_CROSSING
+        return self.n_crossing < FEWEST_CROSSINGS
 
     @cached_property
     def n_crossing(self) -> int:

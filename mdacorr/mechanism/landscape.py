@@ -1,7 +1,7 @@
 """The free energy along the order parameter, and how surely its values lie on a path."""
 
 from dataclasses import dataclass
-from functools import cached_property, singledispatch
+from functools import cached_property
 
 import numpy as np
 
@@ -142,8 +142,3 @@ class Landscape:
         return mean_by_group(
             states.bits, states.n_features, self.bins, len(self.centres), states.weights
         )
-
-
-@singledispatch
-def landscape_of(folding: FoldingEvents) -> Landscape:
-    return Landscape(folding)

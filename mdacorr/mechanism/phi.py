@@ -1,7 +1,6 @@
 """Φ-values: how much of its change between the two states a contact has made on the paths."""
 
 from dataclasses import dataclass
-from functools import singledispatch
 
 import numpy as np
 from scipy.sparse import sparray
@@ -47,8 +46,3 @@ class PhiValues:
             self._lengths * gains, self._lengths * changes, self._replicas
         )
         return np.column_stack([phi, phi - margin, phi + margin])
-
-
-@singledispatch
-def phi_values(folding: FoldingEvents) -> PhiValues:
-    return PhiValues(folding)

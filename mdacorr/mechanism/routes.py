@@ -1,17 +1,17 @@
 """Whether the paths fall into groups that form their contacts in different orders."""
 
 from dataclasses import dataclass
-from functools import singledispatch
 
 import numpy as np
 
 from .._support.memory import blocks
 from ..folding.intervals import share_interval
+from ..folding.order import TimedEvents
 from ..folding.stays import rows_in
-from ..paths.obstacles import FEWEST_FOR_ROUTES
-from ..paths.pathways import FoldingPathways
 from .phi import formed_on_paths
 
+#: Three on either side of a cut.
+FEWEST_FOR_ROUTES = 6
 _N_DRAWS, _SIGNIFICANCE = 199, 0.01
 #: Kendall's W, below which the paths have no order in common to speak of.
 _LEAST_AGREEMENT = 0.25
@@ -30,7 +30,7 @@ class Route:
     positions: np.ndarray
 
 
-def deviations_of(folding: FoldingPathways) -> np.ndarray:
+def deviations_of(folding: TimedEvents) -> np.ndarray:
     """``(paths, features)``: how much more each is formed than the order parameter explains."""
     states, rows = folding.states, rows_in(folding.paths)
     values = folding.order_parameter[rows]
@@ -74,7 +74,7 @@ def split_paths(
     return sorted(split(np.arange(len(deviations))), key=len, reverse=True)
 
 
-def _formation(folding: FoldingPathways) -> tuple[np.ndarray, np.ndarray]:
+def _formation(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
     """``(paths, clusters)``: each one's place as the path folds, and the order parameter there."""
     both = folding, folding.unfolding
     events, frames = (
@@ -100,9 +100,7 @@ def _mean_order(places: np.ndarray) -> np.ndarray:
     return columns[np.argsort(means, kind="stable")][: len(columns) * is_clear]
 
 
-def routes_of(
-    folding: FoldingPathways, groups: list[np.ndarray], limits: np.ndarray
-) -> list[Route]:
+def routes_of(folding: TimedEvents, groups: list[np.ndarray], limits: np.ndarray) -> list[Route]:
     (places, positions), routes = _formation(folding), []
     for own, (low, high) in zip(groups, limits.tolist()):
         order = _mean_order(places[own])
@@ -113,8 +111,7 @@ def routes_of(
     return routes
 
 
-@singledispatch
-def find_routes(folding: FoldingPathways) -> list[Route]:
+def find_routes(folding: TimedEvents) -> list[Route]:
     """The most common first. Unfolding paths count as folding ones, read backwards."""
     groups = split_paths(deviations_of(folding), np.random.default_rng(folding.seed))
     replicas = folding.states.timeline.replica_of(folding.paths[:, 0])

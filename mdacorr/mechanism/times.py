@@ -1,7 +1,5 @@
 """The mean times of folding, of unfolding and of the path between."""
 
-from functools import singledispatch
-
 import numpy as np
 from scipy.special import gammaincinv
 
@@ -9,7 +7,6 @@ from ..folding.events import FoldingEvents
 from .ratios import FEWEST_UNITS, negative_log, ratio_with_margin
 
 
-@singledispatch
 def waiting_time(folding: FoldingEvents, core: int) -> np.ndarray:
     """The time in which this core was the last one visited, for each event that leaves it.
 
@@ -31,7 +28,6 @@ def waiting_time(folding: FoldingEvents, core: int) -> np.ndarray:
     return np.array([waits.sum() / count, low, high])
 
 
-@singledispatch
 def path_time(folding: FoldingEvents) -> np.ndarray:
     timeline, paths = folding.states.timeline, folding.paths
     durations, replicas = np.diff(timeline.clock[paths])[:, 0], timeline.replica_of(paths[:, 0])

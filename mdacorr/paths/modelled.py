@@ -1,26 +1,35 @@
-"""The order in which the clusters form on the paths of a Markov model."""
+"""The paths of a Markov model, which no single run need hold from end to end."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-import pandas as pd
 
 from ..folding import ranking
 from ..folding.domains import independent_parts
 from ..folding.intervals import wilson
+from ..folding.order import TimedEvents
+from ..folding.scope import Scope
+from ..folding.stays import UNFOLDED
 from ..markov.drawing import DrawnPaths
 from ..markov.kinetics import Kinetics
-from ..markov.model import with_limits
-from ..paths.pathways import FoldingPathways
+from ..markov.mechanism import ModelledLandscape, ModelledPhi
+from ..markov.model import MarkovModel, with_limits
+from ..mechanism.routes import Route, deviations_of, routes_of, split_paths
+from .ensemble import PathEnsemble
+from .obstacles import KINETICS, OF_PATHS, TIMES, Obstacle
 
 _EQUILIBRIUM_FRAMES = 2048
-_COUNTS = ["tied_first", "tied_last", "preformed", "unformed"]
+#: The paths are split as strictly as real ones would be, were there one for each crossing run.
+_MOST_PATHS_WORTH = 30
+_LEAST_ROUTE = 0.02
+#: Frames with less than this share of the mean weight stay out of the similarity.
+_NEGLIGIBLE = 1e-3
 
 
-def share_limits(shares: np.ndarray, kinetics: Kinetics) -> np.ndarray:
-    """From the resamples. A few runs may agree in all of them, so their number bounds it too."""
+def _with_crossings(shares: np.ndarray, kinetics: Kinetics) -> np.ndarray:
+    """The intervals of shares. Few runs may agree in all resamples, so their number counts."""
     resampled, counted = with_limits(shares), wilson(shares[0], max(kinetics.n_crossing, 1))
     limits = np.minimum(resampled[..., 1], counted[0]), np.maximum(resampled[..., 2], counted[1])
     return np.stack(limits, axis=-1).clip(0, 1)
@@ -31,50 +40,68 @@ def _share_of(frames: np.ndarray, last: bool, tied: bool) -> np.ndarray:
     return (credits > 0 if tied else credits == 1).sum(axis=0) / max(len(credits), 1)
 
 
-@dataclass(eq=False, repr=False)
-class ModelledPathways(FoldingPathways):
-    """The shares and orders are those of the model. The events remain the real ones, if any."""
+@dataclass(eq=False)
+class ModelledPaths(PathEnsemble):
+    """Averages weight the real frames, and models of resampled runs give the intervals."""
 
     drawn: DrawnPaths
 
-    # These judge the events, on which nothing rests here.
-    runs_are_short = cuts_one_state = False
+    noun, is_counted, too_coarse = "model's paths", False, "long lag"
+
+    @classmethod
+    def of(cls, events: TimedEvents, model: MarkovModel) -> "ModelledPaths":
+        """The paths between the cores of the events, whose states get the model's populations."""
+        states = replace(events.states, weights=model.weights, is_modelled=True)
+        events = replace(events, states=states)
+        assert events.cores
+        kinetics = Kinetics(model, events.order_parameter, events.cores)
+        return cls(events, DrawnPaths(kinetics, events))
+
+    def __str__(self) -> str:
+        return f"a {repr(self.model)[1:-1]}"
 
     @property
     def kinetics(self) -> Kinetics:
         return self.drawn.kinetics
 
     @property
-    def basis(self) -> FoldingPathways:  # type: ignore[override]
-        return self.drawn.unfolding if self.is_unfolding else self.drawn.folding
-
-    @cached_property
-    def unfolding(self) -> FoldingPathways:
-        return _with_model(self.drawn.real.unfolding, self.drawn)
+    def model(self) -> MarkovModel:
+        return self.kinetics.model
 
     @property
-    def paths_are_resolved(self) -> bool:
+    def sample(self) -> TimedEvents:
+        return self.drawn.unfolding if self.events.is_unfolding else self.drawn.folding
+
+    def reversed(self) -> "ModelledPaths":
+        return ModelledPaths(self.drawn.real.unfolding, self.drawn)
+
+    @property
+    def n_crossings(self) -> int:
+        return self.kinetics.n_crossing
+
+    @property
+    def are_resolved(self) -> bool:
         return self.kinetics.resolves_paths
 
     @cached_property
     def domains(self) -> list[np.ndarray]:
-        states = self.states
+        states = self.events.states
         shares = (np.arange(_EQUILIBRIUM_FRAMES - 1) + 0.5) / _EQUILIBRIUM_FRAMES
         rows = np.cumsum(self.kinetics.model.weights).searchsorted(shares)
         return (
             independent_parts(replace(states, q=states.q[rows], bits=states.bits[rows]))
-            if self.on_q
+            if self.events.on_q
             else []
         )
 
     def _limits(self, statistic: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         frames = self.drawn.resampled_frames
-        if self.is_unfolding:
+        if self.events.is_unfolding:
             frames = [np.where(own < 0, own, own.max(initial=0) - own) for own in frames]
-        shares = np.array([statistic(own) for own in (self.basis.formation_frames, *frames)])
-        return share_limits(shares, self.kinetics)
+        shares = np.array([statistic(own) for own in (self.sample.formation_frames, *frames)])
+        return _with_crossings(shares, self.kinetics)
 
-    def _share_limits(self, last: bool) -> np.ndarray:
+    def share_limits(self, last: bool) -> np.ndarray:
         """Clusters tie only because the lag hides their order, so either may be the one."""
         alone, at_all = (
             self._limits(partial(_share_of, last=last, tied=tied)) for tied in (False, True)
@@ -82,31 +109,67 @@ class ModelledPathways(FoldingPathways):
         return np.array([alone[:, 0], at_all[:, 1]])
 
     @cached_property
-    def _precedence_limits(self) -> np.ndarray:
+    def precedence_limits(self) -> np.ndarray:
         limits = self._limits(lambda frames: np.nan_to_num(ranking.precedence(frames)))
         limits[np.eye(len(limits), dtype=bool)] = 0
-        limits[np.isnan(self.precedence.to_numpy())] = np.nan
+        limits[np.isnan(ranking.precedence(self.sample.formation_frames))] = np.nan
         return limits
 
-    @cached_property
-    def shares(self) -> pd.DataFrame:
-        return super().shares.drop(columns=_COUNTS)
+    def scope(self, within: str) -> Scope:
+        kinetics = self.kinetics
+        within = "all" if within == "paths" and not self.are_resolved else within
+        weights = kinetics.within(within, 0)
+        if within == "paths":  # they linger in any trap, where all that is broken would correlate
+            q = kinetics.committor[kinetics.rows]
+            weights = weights * np.sqrt(q * (1 - q))
+        counts = weights > _NEGLIGIBLE * weights.mean()
+        rows = kinetics.rows[counts]
+        return Scope(within, np.column_stack([rows, rows]), weights=weights[counts] / weights.max())
 
-    @property
-    def pathways(self) -> pd.DataFrame:
-        return super().pathways.drop(columns="count")
+    def landscape(self) -> ModelledLandscape:
+        return ModelledLandscape(self.events, self.kinetics)
 
-    def __repr__(self) -> str:
-        return f"<FoldingPathways of a {repr(self.kinetics.model)[1:]}"
+    def phi_values(self) -> ModelledPhi:
+        return ModelledPhi(self.events, self.kinetics)
 
+    def _as_far_as_known(self, times: np.ndarray) -> np.ndarray:
+        """A lag that is too short makes a time too short, so it may be only a lower bound."""
+        limits = with_limits(times)
+        return limits if self.model.has_levelled_off else np.array([np.nan, limits[1], np.inf])
 
-def _with_model(real: FoldingPathways, drawn: DrawnPaths) -> ModelledPathways:
-    return ModelledPathways(**{f.name: getattr(real, f.name) for f in fields(real)}, drawn=drawn)
+    def waiting_time(self, core: int) -> np.ndarray:
+        return self._as_far_as_known(self.kinetics.waits[:, int(core != UNFOLDED)])
 
+    def path_time(self) -> np.ndarray:
+        return self._as_far_as_known(self.model.lag_time * self.kinetics.steps[:, 2])
 
-def modelled(real: FoldingPathways, kinetics: Kinetics) -> ModelledPathways:
-    """The populations of the states become the model's too."""
-    real = replace(
-        real, states=replace(real.states, weights=kinetics.model.weights, is_modelled=True)
-    )
-    return _with_model(real, DrawnPaths(kinetics, real))
+    def routes(self) -> list[Route]:
+        """A split counts only if each route keeps a share of the paths in the resamples."""
+        drawn, kinetics = self.drawn, self.kinetics
+        deviations = deviations_of(drawn.folding)
+        worth = min(kinetics.n_crossing, _MOST_PATHS_WORTH) / len(deviations)
+        groups = split_paths(deviations, np.random.default_rng(kinetics.model.seed), worth)
+        shares = np.ones((len(kinetics.weights), len(groups)))
+        if len(groups) > 1:
+            centres = np.array([deviations[own].mean(axis=0) for own in groups])
+            shares[0] = [len(own) / len(deviations) for own in groups]
+            for resample in range(1, len(shares)):
+                nearness = (
+                    deviations_of(drawn.draw(resample)) @ centres.T - (centres**2).sum(axis=1) / 2
+                )
+                shares[resample] = np.bincount(
+                    nearness.argmax(axis=1), minlength=len(groups)
+                ) / len(nearness)
+            if with_limits(shares)[:, 1].min() < _LEAST_ROUTE:
+                groups, shares = [np.arange(len(deviations))], np.ones((len(shares), 1))
+        routes = routes_of(drawn.folding, groups, _with_crossings(shares, kinetics))
+        for route in routes:
+            route.paths = route.paths[:0]
+        return routes
+
+    def _obstacles(self) -> Iterator[Obstacle]:
+        yield Obstacle("domains", self.domains, ("free energy", *KINETICS, "order"))
+        yield Obstacle("few crossings", self.kinetics.is_thin, TIMES)
+        yield Obstacle("falling", self.model.falls, TIMES)
+        yield Obstacle("sparse", not self.are_resolved, (*OF_PATHS, "foldons"))
+        yield Obstacle("long lag", not self.sample.paths_are_resolved, ("path time", "routes"))

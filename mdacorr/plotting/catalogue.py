@@ -20,7 +20,6 @@ from ..results import FoldingMechanism, PhiComparison
 from ..results.data import ResultsData
 from ..results.derived.frames import main_states
 from ..summaries.comparison import changed_features
-from ..summaries.order import describe_way_back
 from ..summaries.run import Summary
 from . import (
     comparisons,
@@ -146,8 +145,8 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
     yield "state_timeline", timelines.state_timeline, _WIDE
     if len(main_states(folding.states)) > 1:
         yield "state_contacts", formation.state_contacts, _WIDE
-    main, back = summary.main, folding.unfolding
-    if len(main.events) and results.folds and not results.markov:
+    main = summary.main
+    if len(main.events) and results.folds and main.ensemble.is_counted:
         yield "event", _of(main, timelines.event), _LOW
     if main.leaders:
         yield "mean_formation", _of(main, formation.mean_formation, names=names), _LOW
@@ -155,7 +154,7 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
         yield "pathway_flow", _of(main, pathways.pathway_flow, names=names), _WIDE
     if summary.mechanism:
         yield from mechanism_figures(summary.mechanism)
-    if any(describe_way_back(folding)):
+    if back := summary.way_back:
         yield "mean_formation_unfolding", _of(back, formation.mean_formation, names=names), _LOW
         yield "first_last_unfolding", _of(back, pathways.first_last, names=names), _LOW
 

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._support.bits import share_set
+from ..folding.course import checked_order_parameter
 from ..mechanism.landscape import bins_of
-from ..paths.pathways import checked_order_parameter
 from ..results import CorrelationResults, FoldingMechanism
 from ..results.data import ResultsData
 from ..results.derived.mechanism import mechanism_of
-from ..summaries.mechanism import CAUSES
+from ..summaries.obstacles import CAUSES
 from .canvas import FAINT, INK, NO_STATES, axes, colour_bar, fit_lettering, legend, message
 
 HasMechanism = CorrelationResults | FoldingMechanism

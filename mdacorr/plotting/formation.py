@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..folding.order import TimedEvents
 from ..io.palette import cluster_colour
-from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults
 from ..results.derived.frames import main_states, rows_in_state
 from ..timeline.units import time_scale
@@ -28,7 +28,7 @@ _MOST_CLUSTERS = 10
 _MOST_VALUES = 200_000
 
 
-def formation_curves(folding: FoldingPathways) -> tuple[np.ndarray, np.ndarray]:
+def formation_curves(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
     """Frames from the middle of the path, and each cluster's mean share formed at them.
 
     An event counts from the start of its unfolded stay to the end of its folded one, and keeps
@@ -56,7 +56,8 @@ def mean_formation(
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, reason)
-    timeline, (offsets, curves) = folding.basis.states.timeline, formation_curves(folding.basis)
+    timeline = folding.ensemble.sample.states.timeline
+    offsets, curves = formation_curves(folding.ensemble.sample)
     times = offsets * np.median(np.diff(timeline.clock))
     factor, unit = time_scale(times[-1], timeline.unit)
     ranked, ids = is_ranked(folding), folding.states.cluster_ids

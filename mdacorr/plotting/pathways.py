@@ -15,7 +15,7 @@ from ..folding.timing import PREFORMED, UNFORMED
 from ..io.palette import cluster_colour
 from ..paths.pathways import FoldingPathways, folding_pathways
 from ..results import CorrelationResults
-from ..summaries.markov import cases_of
+from ..summaries.obstacles import CAUSES
 from .canvas import (
     FAINT,
     INK,
@@ -55,12 +55,12 @@ def folding_of(source: HasFolding, events: bool = True) -> FoldingPathways | Non
 
 
 def why_no_order(folding: FoldingPathways | None) -> str:
+    """Empty if there is an order to draw, however doubtful."""
     if folding is None:
         return NO_STATES
-    if not len(folding.basis.events):
-        return f"No {folding.process} event"
-    is_timed = (folding.basis.formation_frames >= 0).any()
-    return "" if is_timed else f"No cluster {_verb(folding)} during the {cases_of(folding)}"
+    if (folding.ensemble.sample.formation_frames >= 0).any():
+        return ""
+    return f"No order of {folding.process}, since\n{CAUSES[folding.ensemble.obstacles['order']]}"
 
 
 def _verb(folding: FoldingPathways) -> str:
@@ -68,12 +68,8 @@ def _verb(folding: FoldingPathways) -> str:
 
 
 def _caution(ax: Axes, folding: FoldingPathways) -> None:
-    doubts = {
-        "The frames are too far apart to resolve this order": not folding.resolved,
-        "The runs are too short to give this order": folding.runs_are_short,
-        "Two parts fold independently, so this order says little": folding.domains,
-    }
-    ax.set_xlabel("\n".join([ax.get_xlabel(), *(text for text in doubts if doubts[text])]))
+    if cause := folding.ensemble.obstacles.get("order"):
+        ax.set_xlabel(f"{ax.get_xlabel()}\nThis order is unreliable, since\n{CAUSES[cause]}")
 
 
 def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
@@ -106,8 +102,7 @@ def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[s
         {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if any(names) else {}
     )
     ax.set_xticks(places[shown], labels, parse_math=False, **slanted)
-    cases = f"{folding.process} events" if folding.basis is folding else f"the {cases_of(folding)}"
-    ax.set(xlabel=name_of_axis, ylabel=f"share of {cases} (%)")
+    ax.set(xlabel=name_of_axis, ylabel=f"share of the {folding.ensemble.noun} (%)")
     handles = [
         Patch(color=FAINT, label=f"{_verb(folding)} first"),
         Patch(fc="white", ec=FAINT, hatch="/////", label=f"{_verb(folding)} last"),
@@ -120,17 +115,17 @@ def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[s
 
 
 def is_ranked(folding: FoldingPathways) -> np.ndarray:
-    return folding.basis.formation.takes_part | (folding.timing == "states")
+    return folding.ensemble.sample.formation.takes_part | (folding.timing == "states")
 
 
 def _routes(folding: FoldingPathways) -> list[list[State]]:
     """For each event, the clusters that have formed, or broken, after each step."""
     ids = folding.states.cluster_ids
     settled = UNFORMED if folding.is_unfolding else PREFORMED
-    preformed = (folding.basis.formation_frames == settled) & is_ranked(folding)
+    preformed = (folding.ensemble.sample.formation_frames == settled) & is_ranked(folding)
     return [
         list(accumulate(order, frozenset.union, initial=frozenset(ids[before].tolist())))
-        for order, before in zip(folding.basis.orders, preformed)
+        for order, before in zip(folding.ensemble.sample.orders, preformed)
         if order
     ]
 
@@ -213,8 +208,8 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence
         yticks=[],
         xlim=(-0.5, len(ranked) + 0.5),
     )
-    total = f"; {len(routes)} in all" * (folding.basis is folding)
-    ax.set_ylabel(f"{cases_of(folding)} (band width{total})")
+    total = f"; {len(routes)} in all" if folding.ensemble.is_counted else ""
+    ax.set_ylabel(f"{folding.ensemble.noun} (band width{total})")
     ax.margins(y=0.08)
     without_frame(ax)
     ax.spines["left"].set_visible(False)

@@ -219,8 +219,9 @@ class CorrelationResults(ResultsData):
         """Each cluster's ``p_value``, ``support`` and ``verdict``, numbered from 1.
 
         ``"robust"``: unrelated features form no such cluster (p ≤ 0.05), and at least half of
-        the resamples find it again. ``"shifting"``: real, but its borders move. ``"chance"``:
-        p > 0.05. It is computed on first use, from at most 8,192 evenly spaced frames.
+        the resamples find it again. ``"shifting"``: real, but its borders move.
+        ``"not found again"``: under a tenth of the resamples find it. ``"chance"``: p > 0.05.
+        It is computed on first use, from at most 8,192 evenly spaced frames.
         """
         return self.weigh_evidence()
 

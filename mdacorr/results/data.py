@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from MDAnalysis.analysis.results import Results
 
-from ..execution.collector import Scope
 from ..features.kind import FeatureKind
+from ..folding.scope import Scope
 from ..markov.model import MarkovModel
 from ..timeline.timeline import Timeline
 from .settings import asks_for_folding
@@ -56,8 +56,7 @@ class ResultsData(Results):
     def folds(self) -> bool:
         # Whether the run passes between an unfolded and a folded state, either way.
         folding = self.folding
-        n_events = folding and len(folding.events) + len(folding.unfolding_events)
-        return bool(n_events or self.markov) and not folding.only_fluctuates
+        return bool(folding and len(folding.ensemble.sample.paths) and not folding.only_fluctuates)
 
 
 #: With the arrays that the kinds of feature add.

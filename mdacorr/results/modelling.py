@@ -1,4 +1,4 @@
-"""With ``lag``: from the observations to a Markov model, and the frames that it weights."""
+"""With ``lag``: from the observations to a Markov model, and from that to the paths."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from .._support.messages import option
-from ..execution.collector import Scope
 from ..features.kind import FeatureKind
 from ..folding import ProductStates
 from ..folding.events import course_of, find_events
+from ..folding.order import TimedEvents, timed
 from ..markov.cores import model_cores
 from ..markov.estimation import check_lag, estimate_model, lag_time_of
-from ..markov.kinetics import Kinetics
 from ..markov.microstates import find_microstates
 from ..markov.model import MarkovModel, NoModelError, rows_with_successor
-from ..paths.modelled import modelled
-from ..paths.pathways import FoldingPathways, in_order
+from ..paths.counted import CountedPaths
+from ..paths.ensemble import PathEnsemble
+from ..paths.modelled import ModelledPaths
 from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.pearson import moment_columns
@@ -28,7 +28,6 @@ MOST_FEATURES = 200
 #: Each distance also enters capped at these multiples of its cutoff. TICA can then build a step
 #: from formed to broken, and the far-flung distances of a coil no longer blur the states.
 TIGHT_CAPS = 1.1, 1.5
-_NEGLIGIBLE = 1e-3
 
 #: Given rising rows and some features, their capped values; ``None`` if they cannot be had.
 Capped = Callable[[np.ndarray, slice], np.ndarray] | None
@@ -80,34 +79,20 @@ def model_of(
     return estimate_model(states, timeline.lengths, lag, lag_time, own_seed)
 
 
-def kinetics_of(
-    model: MarkovModel, states: ProductStates, given: np.ndarray | None, settings: FoldingSettings
-) -> Kinetics:
-    course = course_of(states, given)
-    return Kinetics(
-        model, course.values, model_cores(model, course, settings.unfolded, settings.folded)
-    )
-
-
-def scope_of(kinetics: Kinetics, within: str) -> Scope:
-    """Real frames, each once, with the weight that the model gives them."""
-    within = "all" if within == "paths" and not kinetics.resolves_paths else within
-    weights = kinetics.within(within, 0)
-    if within == "paths":  # they linger in any trap, where all that is broken would correlate
-        q = kinetics.committor[kinetics.rows]
-        weights = weights * np.sqrt(q * (1 - q))
-    counts = weights > _NEGLIGIBLE * weights.mean()
-    rows = kinetics.rows[counts]
-    return Scope(within, np.column_stack([rows, rows]), weights=weights[counts] / weights.max())
-
-
-def modelled_folding(
-    model: MarkovModel,
+def paths_between_cores(
     states: ProductStates,
-    given: np.ndarray | None,
+    model: MarkovModel | None,
+    order_parameter: np.ndarray | None,
     settings: FoldingSettings,
     seed: int | None,
-) -> FoldingPathways:
-    kinetics = kinetics_of(model, states, given, settings)
-    real = in_order(find_events(states, *kinetics.cores, given, None), settings.timing, seed)
-    return modelled(real, kinetics)
+) -> PathEnsemble:
+    """The paths of the Markov model if there is one, and else those that the runs hold."""
+    cores = settings.unfolded, settings.folded
+    if model:
+        cores = model_cores(model, course_of(states, order_parameter), *cores)
+    found = find_events(states, *cores, order_parameter, settings.events)
+    return ensemble_of(timed(found, settings.timing, seed), model)
+
+
+def ensemble_of(events: TimedEvents, model: MarkovModel | None) -> PathEnsemble:
+    return ModelledPaths.of(events, model) if model else CountedPaths(events)

@@ -16,11 +16,11 @@ from ..clustering.cluster_files import read_labels
 from ..clustering.ordering import clusters_of
 from ..clustering.partition import find_partition
 from ..folding.states import states_from_bits
-from ..paths.pathways import FoldingPathways, folding_pathways
+from ..paths.pathways import FoldingPathways, pathways_of
 from ..settings.clustering import ClusteringOptions
 from ..settings.folding import FoldingSettings
 from .container import CorrelationResults
-from .modelling import modelled_folding
+from .modelling import paths_between_cores
 from .observations import Clusters, Observations
 from .remarks import remark_on
 from .reweighting import reweighted
@@ -58,17 +58,9 @@ def _find_folding(
     states = states_from_bits(
         bits, len(observed.kind), members, chosen, observed.timeline, settings
     )
-    if observed.markov:
-        return modelled_folding(observed.markov, states, given, settings, seed)
-    return folding_pathways(
-        states,
-        unfolded=settings.unfolded,
-        folded=settings.folded,
-        order_parameter=given,
-        events=settings.events,
-        timing=settings.timing,
-        weights=observed.measurements.weights,
-        seed=seed,
+    states.weights = observed.measurements.weights
+    return pathways_of(
+        paths_between_cores(states, observed.markov, given, settings, seed), settings
     )
 
 

@@ -92,7 +92,7 @@ def remark_on(
             f"The Markov model leaves out {percent(1 - share)} of the frames, which no runs lead "
             "both to and from. If they belong to the folding, start more runs there."
         )
-    if folding and len(folding.basis.events):
+    if folding and len(folding.ensemble.sample.events):
         if observed.kind.formed_by_population and folding.on_q and not folding.given:
             warn(
                 'Events are counted without a reference, so "folded" means only that frequent '

@@ -9,10 +9,10 @@ import numpy as np
 from .._support.checks import refuse_weights
 from .._support.messages import keyword, listing, option
 from ..features.kind import FeatureKind
+from ..folding.course import checked_order_parameter
 from ..folding.stays import given_transitions
 from ..markov.estimation import check_lag
 from ..markov.model import deeptime
-from ..paths.pathways import checked_order_parameter
 from ..settings.clustering import ClusteringOptions
 from ..settings.declaration import RefusedSettingError
 from ..settings.folding import FoldingSettings
@@ -48,6 +48,11 @@ def asks_for_folding(kind: FeatureKind, parameters: Mapping[str, Any]) -> bool:
         or (parameters["events"], parameters["lag"]) != (None, None)
     )
     return kind.can_form and (is_set or not kind.formed_by_population)
+
+
+def asks_for_mechanism(parameters: Mapping[str, Any]) -> bool:
+    """Whether these are the settings of an analysis of folding, rather than the paper's method."""
+    return parameters.get("within") == "paths" or parameters.get("lag") is not None
 
 
 def check_for_model(options: SimilarityOptions, weights: object) -> None:

@@ -6,22 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from .._support.equality import same
 from .._support.memory import blocks, scratch_array
 from .._support.messages import note, option, recording
-from ..execution.collector import Measurements, Scope
+from ..execution.collector import Measurements
 from ..features.kind import FeatureKind
-from ..folding.events import FoldingEvents, find_events
+from ..folding.course import checked_order_parameter
+from ..folding.scope import Scope, is_same_scope
 from ..folding.states import states_from_bits
-from ..folding.stays import FOLDED, UNFOLDED
 from ..markov.model import MarkovModel
-from ..paths.pathways import checked_order_parameter
 from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.measuring import measure_similarity
 from ..similarity.sampling import evidence_stride, independent_frames
 from ..timeline.matching import for_frames
-from .modelling import kinetics_of, model_of, scope_of
+from .modelling import model_of, paths_between_cores
 from .observations import Observations
 from .ordering import with_order
 
@@ -30,21 +28,9 @@ from .ordering import with_order
 CAP = 3
 #: On paths, contacts that are anticorrelated beyond this belong to different routes.
 OPPOSED = 0.4
-_FEWEST_FRAMES = 20
 
 #: Given rising rows of the analysed frames, hands their values to a function, some at a time.
 Read = Callable[[np.ndarray, Callable[[np.ndarray], None]], None]
-
-
-def spans_within(found: FoldingEvents, within: str) -> np.ndarray | None:
-    """The first and last frame of each path or stay; ``None`` if all frames must serve."""
-    if within == "all":
-        return None
-    if within != "paths":
-        spans = found.spans_in(FOLDED if within == "folded" else UNFOLDED)
-        return spans if (np.diff(spans) + 1).sum() >= _FEWEST_FRAMES else None
-    is_misleading = found.only_fluctuates or found.runs_are_short or found.domains
-    return found.paths if found.paths_are_resolved and not is_misleading else None
 
 
 def reading_from(pieces: Iterable[np.ndarray]) -> Read:
@@ -103,13 +89,11 @@ def _wanted(
         return None, None
     given = given_order_parameter(observed, settings)
     bare = states_from_bits(measured.bits, len(kind), [], np.empty(0, int), timeline, settings)
+    model = None
     if settings.lag:
         capped = partial(values_of, kind, read, measured.values.dtype) if read else None
         model = model_of(observed, int(settings.lag), bare.q, capped, seed)
-        return scope_of(kinetics_of(model, bare, given, settings), settings.within), model
-    found = find_events(bare, settings.unfolded, settings.folded, given, settings.events)
-    spans = spans_within(found, settings.within)
-    return None if spans is None else Scope(settings.within, spans), None
+    return paths_between_cores(bare, model, given, settings, seed).scope(settings.within), model
 
 
 def remeasured(
@@ -141,10 +125,6 @@ def remeasured(
         ),
         scope=scope and replace(scope, sample=sample, sample_rows=rows[some]),
     )
-
-
-def is_same_scope(*scopes: Scope | None) -> bool:
-    return same(*(scope and (scope.within, scope.spans, scope.weights) for scope in scopes))
 
 
 def _measured_within(

@@ -5,20 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .._support.equality import same
 from .._support.messages import counted, listing, option
 from ..clustering.exact import TOLERANCE
-from ..execution.collector import Scope
-from ..inference.evidence import CHANCE, ROBUST, SHIFTING, SIGNIFICANT
-from ..paths.modelled import ModelledPathways
+from ..folding.scope import is_same_scope
+from ..inference.evidence import CHANCE, ROBUST, SHIFTING, SIGNIFICANT, UNREPEATED
 from ..results.data import ResultsData
-from ..results.modelling import scope_of
-from ..results.within import is_same_scope, spans_within
 from ..similarity.sampling import chance_of_correlation
 from ..timeline.weights import effective_frames
+from .obstacles import CAUSES
 
-UNREPEATED = "not found again"
-_SHORT_PATH, _LEAST_SUPPORT = 8, 0.1
+_SHORT_PATH = 8
 _VERDICTS = {
     ROBUST: ("is robust", "are robust"),
     SHIFTING: (
@@ -68,16 +64,10 @@ def advise_on_noise(results: ResultsData) -> str:
     )
 
 
-def shown_verdicts(evidence: pd.DataFrame) -> pd.Series:
-    """A cluster that is hardly ever found again does not count as real."""
-    is_lost = (evidence["verdict"] == SHIFTING) & (evidence["support"] < _LEAST_SUPPORT)
-    return evidence["verdict"].mask(is_lost, UNREPEATED)
-
-
 def describe_evidence(evidence: pd.DataFrame) -> Iterator[str]:
     clauses = []
     for verdict, (one, several) in _VERDICTS.items():
-        numbers = evidence.index[shown_verdicts(evidence) == verdict]
+        numbers = evidence.index[evidence["verdict"] == verdict]
         if len(numbers) == 1:
             clauses.append(f"cluster {numbers[0]} {one}")
         elif len(numbers):
@@ -108,56 +98,39 @@ def certificate(quality: float, bound: float) -> str:
     return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
 
 
-def _describe_weighted(folding: ModelledPathways, scope: Scope, asked: str) -> Iterator[str]:
-    where = {"all": "at equilibrium", "paths": "on the paths"}.get(
-        scope.within, f"in the {scope.within} stays"
-    )
-    assert scope.weights is not None
-    yield (
-        f"The clusters come from the frames as the model weights them {where}, which leaves "
-        f"{effective_frames(scope.weights):,.0f} effective ones."
-    )
-    if not is_same_scope(scope, scope_of(folding.kinetics, asked)):
-        yield "They do not follow the new cores, since no time series is stored."
-    elif scope.within != asked:
-        yield "Too few frames lie on its paths."
-    elif asked == "all":
-        yield f"{option('within', 'paths')} finds the parts that form together."
-
-
 def describe_scope(results: ResultsData) -> Iterator[str]:
     """On which frames the clusters rest, unless on all alike."""
     within, scope, folding = results.parameters["within"], results.scope, results.folding
     if results.weights is not None:
         yield f"The weights leave {effective_frames(results.weights):,.0f} effective frames."
-    if isinstance(folding, ModelledPathways) and scope:
-        yield from _describe_weighted(folding, scope, within)
-    if within == "all" or results.markov:
+    if scope is None and within == "all":
         return
     noun = "path" if within == "paths" else f"{within} stay"
-    if scope:
+    if scope and scope.weights is not None:
+        where = {"all": "at equilibrium", "paths": "on the paths"}.get(
+            scope.within, f"in the {noun}s"
+        )
+        yield (
+            f"The clusters come from the frames as the model weights them {where}, which leaves "
+            f"{effective_frames(scope.weights):,.0f} effective ones."
+        )
+    elif scope:
         extent = f"{len(scope.rows):,} frames of {counted(len(scope.spans), noun)}"
         extent = extent if results.timeline.is_ordered else f"{len(scope.rows):,} {within} frames"
         yield f"The clusters come from the {extent}."
-    if scope and within == "paths" and np.median(folding.frames_midway(scope.spans)) < _SHORT_PATH:
-        yield (
-            "With so few frames on a path, parts that form one after the other may share a "
-            f"cluster: save frames more often, or try a higher {option('gamma')}."
-        )
-    wanted = spans_within(folding, within)
-    if not same(wanted, scope and scope.spans):
-        yield f"The clusters do not follow the new {noun}s, since no time series is stored."
-    elif not scope:
-        if within != "paths":
-            cause = f"too few frames lie in {noun}s"
-        elif not results.timeline.is_ordered:
-            cause = "samples have no paths"
-        elif not len(folding.paths) or folding.only_fluctuates:
-            cause = "there is no path of folding or unfolding"
-        elif folding.runs_are_short or folding.domains:
-            cause = "these paths do not show how it folds"
-        else:
-            cause = "too few frames lie on the paths"
+        if within == "paths" and np.median(folding.frames_midway(scope.spans)) < _SHORT_PATH:
+            yield (
+                "With so few frames on a path, parts that form one after the other may share a "
+                f"cluster: save frames more often, or try a higher {option('gamma')}."
+            )
+    if not is_same_scope(scope, folding.ensemble.scope(within)):
+        yield "The clusters do not follow the new cores, since no time series is stored."
+    elif within == "all":
+        yield f"{option('within', 'paths')} finds the parts that form together."
+    elif scope is None or scope.within != within:
+        cause = f"too few frames lie in {noun}s"
+        if within == "paths":
+            cause = CAUSES[folding.ensemble.obstacles["foldons"]]
         yield f"The clusters come from all frames, since {cause}."
 
 

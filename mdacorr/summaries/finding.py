@@ -6,18 +6,17 @@ import numpy as np
 import pandas as pd
 
 from .._support.messages import counted, percent
-from ..inference.evidence import CHANCE, ROBUST
-from ..paths.modelled import ModelledPathways
-from ..paths.pathways import FoldingPathways
-from ..results import ClusterMotions, CorrelationResults, FoldingMechanism
-from .clusters import UNREPEATED
+from ..inference.evidence import ROBUST
+from ..paths.obstacles import FEW_EVENTS
+from ..results import ClusterMotions, CorrelationResults
+from ..results.diagnosis import Diagnosis
 from .folding import describe_events
 from .markov import describe_crossing, name_model
 from .motions import describe_size, describe_way
-from .order import describe_flicker, describe_order
+from .order import describe_flicker, describe_order, describe_routes
 
 #: With so many, planted orders and planted clusters are nearly always found.
-_ENOUGH_EVENTS, _FEW_EVENTS, _ENOUGH_INDEPENDENT = 30, 10, 100
+_ENOUGH_EVENTS, _ENOUGH_INDEPENDENT = 30, 100
 
 
 @dataclass
@@ -58,62 +57,57 @@ def _more_events(count: int) -> str:
     )
 
 
-def _is_clear(shares: pd.DataFrame, place: str) -> bool:
-    ranked = shares.sort_values(place, ascending=False, kind="stable")
-    return bool(ranked[f"{place}_low"].iloc[0] > ranked[f"{place}_high"].iloc[1])
-
-
-def _in_order(folding: FoldingPathways) -> list[int]:
-    """By mean rank, but with the two leaders at the ends."""
-    ranks = folding.ranks.loc[folding.basis.formation.takes_part]
-    means = (ranks @ ranks.columns.to_numpy() / ranks.sum(axis=1)).dropna()
-    means[folding.leaders["first"]], means[folding.leaders["last"]] = -np.inf, np.inf
-    return [number - 1 for number in means.sort_values(kind="stable").index]
-
-
-def of_folding(
-    folding: FoldingPathways, names: list[str], verdicts: pd.Series | None, routes: list[str]
-) -> Finding:
-    events, verb = (
-        counted(len(folding.events), f"{folding.process} event"),
-        "breaks" if folding.is_unfolding else "forms",
+def _about_phi(diagnosis: Diagnosis) -> str:
+    """Where no part leads in time, Φ may still tell which is ahead on the way."""
+    if diagnosis.mechanism is None:
+        return ""
+    table = (
+        diagnosis.mechanism.cluster_phi.reindex(diagnosis.real() + 1).dropna().sort_values("phi")
     )
-    no_order, more = f"The run has {events}, but gives no order.", _more_events(len(folding.events))
-    is_few, within = len(folding.events) < _FEW_EVENTS, "in"
-    if isinstance(folding, ModelledPathways):
-        events, no_order = (
-            f"the paths of {name_model(folding.kinetics.model)}",
-            "The Markov model gives no order.",
+    if len(table) < 2 or table["high"].iloc[0] >= table["low"].iloc[-1]:
+        return ""
+    least, most = (subject_of(table.index[k], diagnosis.names) for k in (0, -1))
+    low, high = table["phi"].iloc[[0, -1]]
+    return f"On the way, {most} is formed most (Φ = {high:.2f}), and {least} least ({low:.2f})."
+
+
+def _without_order(diagnosis: Diagnosis) -> Finding:
+    folding = diagnosis.main
+    text = "The Markov model gives no order."
+    if folding.ensemble.is_counted:
+        text = (
+            f"The run has {counted(len(folding.events), f'{folding.process} event')}, but gives no "
+            "order."
         )
-        more, is_few, within = (
-            "".join(f" {text}" for text in describe_crossing(folding)),
-            True,
-            "on",
-        )
-    if not folding.leaders:
-        sentences = [*describe_events(folding)]
-        is_told = folding.domains or folding.runs_are_short or not len(folding.basis.events)
-        return Finding(no_order, sentences[-1] if is_told else next(describe_order(folding), ""))
-    doubtful = (
-        set() if verdicts is None else set(verdicts.index[verdicts.isin([CHANCE, UNREPEATED])])
-    )
-    clear = {
-        place: number
-        for place, number in folding.leaders.items()
-        if number not in doubtful and _is_clear(folding.shares, place)
-    }
-    order = [k for k in _in_order(folding) if k + 1 not in doubtful]
-    two_routes = routes[0] if routes[1:] else ""
+    *_, about_events = describe_events(folding, diagnosis.may_try_a_model)
+    return Finding(text, next(describe_order(folding), about_events))
+
+
+def of_folding(diagnosis: Diagnosis) -> Finding:
+    if not diagnosis.leaders:
+        return _without_order(diagnosis)
+    folding, names, clear = diagnosis.main, diagnosis.names, diagnosis.clear_leaders
+    verb = "breaks" if folding.is_unfolding else "forms"
+    if model := folding.ensemble.model:
+        within, cases = "on", f"the paths of {name_model(model)}"
+        more = "".join(f" {text}" for text in describe_crossing(folding.ensemble))
+    else:
+        within, cases = "in", counted(len(folding.events), f"{folding.process} event")
+        is_firm = len(clear) == 2 and len(folding.events) >= FEW_EVENTS
+        more = "" if is_firm else _more_events(len(folding.events))
+    two_routes = ""
+    if len(diagnosis.routes) > 1:
+        two_routes = next(describe_routes(diagnosis.routes, folding.is_unfolding))
     if not clear:
         first, last = (subject_of(number, names) for number in folding.leaders.values())
         trust = f"Most often {first} {verb} first, and {last} last, but that could be chance."
-        if doubtful & set(folding.leaders.values()):
+        if any(number - 1 not in diagnosis.real() for number in folding.leaders.values()):
             trust = "The clusters that lead could be chance."
-        return Finding(
-            f"{within.title()} {events}, no part clearly {verb} first or last.",
-            f"{two_routes or trust}{more}",
-            sorted(order),
+        text = (
+            f"{_about_phi(diagnosis)} {within.title()} {cases}, no part clearly {verb} first or "
+            "last."
         )
+        return Finding(text.strip(), f"{two_routes or trust}{more}", sorted(diagnosis.order))
     clauses = [f"{subject_of(number, names)} {verb} {place}" for place, number in clear.items()]
     clauses += [
         f"no part clearly {verb} {place}" for place in folding.leaders if place not in clear
@@ -123,25 +117,15 @@ def of_folding(
     )
     opening = "So it is" if len(clear) > 1 else f"Cluster {next(iter(clear.values()))} does so"
     trust = (
-        f"{opening} {within} {shares} of {events}, clearly more often than for any other cluster."
+        f"{opening} {within} {shares} of {cases}, clearly more often than for any other cluster."
     )
     trust = " ".join([trust, *(describe_flicker(folding) if "first" in clear else ())])
-    if verdicts is None:
+    if diagnosis.verdicts is None:
         trust += " The clusters were not tested against chance."
-    elif (verdicts[list(clear.values())] != ROBUST).any():
+    elif (diagnosis.verdicts[list(clear.values())] != ROBUST).any():
         trust += " The borders of a leading cluster move between samples."
-    trust += f" {two_routes}".rstrip() + more * (len(clear) < 2 or is_few)
-    return Finding(f"{_capital(', and '.join(clauses))}.", trust, order, is_order=True)
-
-
-def about_phi(mechanism: FoldingMechanism, names: list[str], real: np.ndarray) -> str:
-    """Where no part leads in time, Φ may still tell which is ahead on the way."""
-    table = mechanism.cluster_phi.reindex(real + 1).dropna().sort_values("phi")
-    if len(table) < 2 or table["high"].iloc[0] >= table["low"].iloc[-1]:
-        return ""
-    least, most = (f"{subject_of(table.index[k], names)}" for k in (0, -1))
-    low, high = table["phi"].iloc[[0, -1]]
-    return f"On the way, {most} is formed most (Φ = {high:.2f}), and {least} least ({low:.2f})."
+    trust += f" {two_routes}".rstrip() + more
+    return Finding(f"{_capital(', and '.join(clauses))}.", trust, diagnosis.order, is_order=True)
 
 
 def _extent(results: CorrelationResults) -> str:

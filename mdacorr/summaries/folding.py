@@ -8,7 +8,6 @@ from .._support.messages import counted, numbered, option
 from ..folding.cores import LEAST_FOLDING
 from ..folding.doubts import name_of, why_one_state
 from ..folding.events import FoldingEvents
-from ..paths.modelled import ModelledPathways
 from ..paths.pathways import FoldingPathways
 from ..timeline.units import format_time
 from .markov import describe_model
@@ -84,15 +83,15 @@ def _describe_samples(folding: FoldingEvents) -> Iterator[str]:
         yield f"{name} has two states, near {states.low:.3g} and {states.high:.3g}."
 
 
-def describe_events(folding: FoldingPathways) -> Iterator[str]:
+def describe_events(folding: FoldingPathways, may_try_a_model: bool = True) -> Iterator[str]:
     timeline, cores = folding.states.timeline, _between_cores(folding, folding.is_unfolding)
     n_files = len(np.unique(timeline.file_index))
     extent = f"{len(timeline.times):,} frames" + (f" from {n_files} files" if n_files > 1 else "")
     if not timeline.is_ordered:
         yield from _describe_samples(folding)
         return
-    if isinstance(folding, ModelledPathways):
-        yield from describe_model(folding, _between_cores(folding))
+    if model := folding.ensemble.model:
+        yield from describe_model(model, folding.ensemble, _between_cores(folding))
         if folding.domains:
             yield _describe_domains(folding)
         return
@@ -118,8 +117,10 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
         yield f"The {extent} hold {found}."
     else:
         yield from _describe_absence(folding, extent)
-        if len(timeline.replica_bounds) > _MANY_RUNS and (
-            folding.course.two_states or _drifts(folding)
+        if (
+            may_try_a_model
+            and len(timeline.replica_bounds) > _MANY_RUNS
+            and (folding.course.two_states or _drifts(folding))
         ):
             yield (
                 f"If the runs are too short to fold, {option('lag')} can join such runs in a "
@@ -135,11 +136,13 @@ def describe_events(folding: FoldingPathways) -> Iterator[str]:
             f"fast ones are seen, and no time{' and no order' * folding.runs_are_short} is given."
         )
     elif folding.runs_are_short:
+        model_advice = f"{option('lag')} can join such runs in a Markov model. "
         yield (
             f"The {len(timeline.lengths):,} runs are shorter than a folding path: far more start "
             "or end between the two states than pass from one to the other. Any that do are the "
-            f"fastest few, so no order and no time is given. {option('lag')} can join such runs in "
-            f"a Markov model; if the files are parts of one run, say {option('continuous', True)}."
+            "fastest few, so no order and no time is given. "
+            f"{model_advice if may_try_a_model else ''}If the files are parts of one run, say "
+            f"{option('continuous', True)}."
         )
     elif n_events or n_back:
         yield from _describe_times(folding if n_events else folding.unfolding)

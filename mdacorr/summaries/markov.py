@@ -6,11 +6,11 @@ import numpy as np
 
 from .._support.messages import counted, listing, percent
 from ..features.kind import FeatureKind
-from ..folding.order import FormationOrder
 from ..markov.estimation import N_RESAMPLES
+from ..markov.kinetics import FEWEST_CROSSINGS
 from ..markov.microstates import DIMENSIONS
 from ..markov.model import LEVEL_REACH, MarkovModel
-from ..paths.modelled import ModelledPathways
+from ..paths.ensemble import PathEnsemble
 from ..results.modelling import MOST_FEATURES, TIGHT_CAPS
 from ..results.within import CAP
 from ..timeline.units import format_time
@@ -21,21 +21,15 @@ _REVERSIBLE = (
 )
 
 
-def cases_of(folding: FormationOrder) -> str:
-    """What the shares of the order are shares of."""
-    return "model's paths" if isinstance(folding, ModelledPathways) else "events"
-
-
 def name_model(model: MarkovModel) -> str:
     return f"a Markov model of {counted(model.n_runs, 'run')}"
 
 
-def describe_crossing(folding: ModelledPathways) -> Iterator[str]:
-    if folding.kinetics.is_thin:
+def describe_crossing(paths: PathEnsemble) -> Iterator[str]:
+    if paths.n_crossings < FEWEST_CROSSINGS:
         yield (
-            "One part of the barrier is crossed only about "
-            f"{counted(folding.kinetics.n_crossing, 'time')}, so all this is tentative: start more "
-            "runs between the two states."
+            f"One part of the barrier is crossed only about {counted(paths.n_crossings, 'time')}, "
+            "so all this is tentative: start more runs between the two states."
         )
 
 
@@ -62,8 +56,8 @@ def _describe_level(model: MarkovModel, unit: str) -> str:
     return f"{cause}, so any time is only a lower bound: the low end of its 95 % interval."
 
 
-def describe_model(folding: ModelledPathways, cores: str) -> Iterator[str]:
-    model, unit = folding.kinetics.model, folding.states.time_unit
+def describe_model(model: MarkovModel, paths: PathEnsemble, cores: str) -> Iterator[str]:
+    unit = paths.events.states.time_unit
     lag = counted(model.lag, "frame") + f" ({format_time(model.lag_time, unit)})" * (
         unit != "frames"
     )
@@ -79,7 +73,7 @@ def describe_model(folding: ModelledPathways, cores: str) -> Iterator[str]:
         f"{_REVERSIBLE} Its intervals come from resampling the runs, and take its states to be "
         "right."
     )
-    yield from describe_crossing(folding)
+    yield from describe_crossing(paths)
 
 
 def model_methods(model: MarkovModel, kind: FeatureKind) -> str:

@@ -9,10 +9,12 @@ import pandas as pd
 from .._support.encoding import printable
 from .._support.messages import counted, listing
 from ..folding.doubts import name_of
+from ..paths.pathways import main_direction
 from ..results.derived.measured_phi import PhiComparison
 from ..results.derived.mechanism import DRIVEN, FoldingMechanism
 from ..timeline.units import format_time, time_scale
-from .order import describe_routes, main_direction
+from .obstacles import CAUSES
+from .order import describe_routes
 
 _POOR_PEAK = 0.25
 _PARTS = {
@@ -20,21 +22,6 @@ _PARTS = {
     "free energy": "free energy of folding",
     "times": "folding time",
     "phi": "Φ-values",
-}
-CAUSES = {
-    "samples": "the frames have no time order",
-    "swaps": "the swaps of replica exchange cut the paths and stays",
-    "bias": "the run is biased, and weights do not restore its kinetics",
-    "short runs": "the runs are shorter than a path",
-    "domains": "two parts fold independently",
-    "one state": "the run has no unfolded and folded state",
-    "no events": "no run passes from one state to the other",
-    "one way": "the runs go mostly one way, and so are not at equilibrium",
-    "sparse": "too few frames lie on the paths",
-    "few crossings": "too few runs cross the barrier",
-    "falling": "the model's slowest time falls with the lag",
-    "long lag": "the lag is too long to resolve the paths",
-    "few events": "there are too few events",
 }
 
 
@@ -57,7 +44,7 @@ def estimates_in_words(mechanism: FoldingMechanism) -> dict[str, str]:
     for name, row in mechanism.estimates.iterrows():
         if not np.isnan(row["value"]):
             texts[name] = with_interval(row, mechanism.unit_of(name))
-        elif mechanism.results.markov and row["low"] > 0:
+        elif row["low"] > 0 and not mechanism.results.folding.ensemble.is_counted:
             texts[name] = f"at least {format_time(float(f'{row.low:.2g}'), mechanism.time_unit)}"
     return texts
 
@@ -93,7 +80,7 @@ def _describe_times(mechanism: FoldingMechanism) -> Iterator[str]:
     ]:
         yield f"The mean {' and the '.join(known)}."
     if path := texts.get("path_time"):
-        lag = " and the lag" * bool(mechanism.results.markov)
+        lag = "" if mechanism.results.folding.ensemble.is_counted else " and the lag"
         yield f"A path takes {path} on average, which depends on the cores{lag}."
 
 

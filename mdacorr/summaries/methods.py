@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from .._support.messages import counted, listing
 from ..comparison.result import Comparison
+from ..paths.pathways import FoldingPathways, main_direction
 from ..results import CorrelationResults
+from ..results.settings import asks_for_mechanism
 from ..results.within import CAP, OPPOSED
 from .markov import model_methods
-from .order import main_direction
 
 _METRICS = {
     "correlation": "the absolute Pearson coefficient",
@@ -38,6 +39,7 @@ _MECHANISM = (
     "cutting the paths along the first principal component of their contacts' deviations from a "
     "cubic fit on the order parameter ({})."
 )
+_COUNTED_ROUTES = "p ≤ 0.01 against uniform numbers"
 _MODELLED_ROUTES = (
     "as strictly as for at most 30 real paths; each route had to keep 2 % in the resampled models"
 )
@@ -113,13 +115,15 @@ def _states(results: CorrelationResults) -> Iterator[str]:
             f"Folding events lead from the unfolded core ({folding.cores[0]:.4g}) to the folded "
             f"core ({folding.cores[1]:.4g}) of {name}."
         )
-    if results.markov:
-        yield model_methods(results.markov, results.feature_kind)
-    if not len(folding.basis.paths):
-        return
-    yield _TIMINGS[folding.timing].format(_SIGN_TEST * (not results.markov))
-    if results.markov:
-        return
+    if model := folding.ensemble.model:
+        yield model_methods(model, results.feature_kind)
+        yield _TIMINGS[folding.timing].format("")
+    elif len(folding.paths):
+        yield from _counting(folding)
+
+
+def _counting(folding: FoldingPathways) -> Iterator[str]:
+    yield _TIMINGS[folding.timing].format(_SIGN_TEST)
     yield "The order of unfolding is the same with time reversed."
     if (n_replicas := len(set(main_direction(folding).replicas.tolist()))) > 1:
         yield (
@@ -145,11 +149,10 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
             f"{results.effective_frames:,.0f} effective frames (Kish)."
         )
     states = _states(results) if results.folding else []
-    has_mechanism = (
-        bool(results.parameters["within"] == "paths" or results.markov) and results.folds
-    )
-    test = _MODELLED_ROUTES if results.markov else "p ≤ 0.01 against uniform numbers"
-    mechanism = [_MECHANISM.format(test)] * has_mechanism
+    mechanism = []
+    if asks_for_mechanism(results.parameters) and results.folds:
+        is_counted = results.folding.ensemble.is_counted
+        mechanism = [_MECHANISM.format(_COUNTED_ROUTES if is_counted else _MODELLED_ROUTES)]
     evidence = [_EVIDENCE] if tested and results.clusters else []
     return " ".join(
         [

@@ -8,19 +8,17 @@ import pandas as pd
 
 from .._support.encoding import printable
 from .._support.messages import counted, listing, percent
-from ..folding.order import FormationOrder
 from ..folding.timing import LEAST_RISE
-from ..mechanism.routes import Route, find_routes
-from ..paths.obstacles import obstacles
-from ..paths.pathways import FoldingPathways
+from ..mechanism.routes import Route
+from ..paths.obstacles import FEW_EVENTS
+from ..paths.pathways import FoldingPathways, main_direction, way_back
 from .folding import describe_events
-from .markov import cases_of
 
-_FEW_EVENTS = 10
+_MANY_TIES = 0.05
 _FLICKERS = 0.3
 
 
-def _describe_place(folding: FormationOrder, place: str, verb: str) -> str:
+def _describe_place(folding: FoldingPathways, place: str, verb: str) -> str:
     ranked = folding.shares.sort_values(place, ascending=False, kind="stable")
     leader, *others = (row for _, row in ranked[ranked[place] > 0].head(2).iterrows())
 
@@ -29,7 +27,7 @@ def _describe_place(folding: FormationOrder, place: str, verb: str) -> str:
 
     text = (
         f"Cluster {leader.name} {verb}s {place} in {percent(leader[place])} of the "
-        f"{cases_of(folding)} (95 % interval {interval(leader)})"
+        f"{folding.ensemble.noun} (95 % interval {interval(leader)})"
     )
     for second in others:
         text += f", and cluster {second.name} in {percent(second[place])} ({interval(second)})"
@@ -50,9 +48,11 @@ def _why_unranked(unfolded: float, folded: float) -> tuple[str, str]:
     return "forms in only some events", "form in only some events"
 
 
-def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
+def _describe_bystanders(folding: FoldingPathways) -> Iterator[str]:
     """Name the clusters that do not form with the protein."""
-    levels = folding.shares[["unfolded_level", "folded_level"]][~folding.basis.formation.takes_part]
+    levels = folding.shares[["unfolded_level", "folded_level"]][
+        ~folding.ensemble.sample.formation.takes_part
+    ]
     groups = defaultdict(list)
     for number, (unfolded, folded) in levels.iterrows():
         groups[_why_unranked(unfolded, folded)].append(number)
@@ -68,13 +68,13 @@ def _describe_bystanders(folding: FormationOrder) -> Iterator[str]:
         yield f"{text}."
 
 
-def _describe_leaders(folding: FormationOrder, verb: str) -> Iterator[str]:
+def _describe_leaders(folding: FoldingPathways, verb: str) -> Iterator[str]:
     yield _describe_place(folding, "first", verb)
     yield _describe_place(folding, "last", verb)
     yield from describe_flicker(folding)
 
 
-def describe_flicker(folding: FormationOrder) -> Iterator[str]:
+def describe_flicker(folding: FoldingPathways) -> Iterator[str]:
     first = folding.shares.loc[folding.leaders["first"]]
     if not folding.is_unfolding and first["unfolded_level"] > max(first["first_low"], _FLICKERS):
         yield (
@@ -83,64 +83,68 @@ def describe_flicker(folding: FormationOrder) -> Iterator[str]:
         )
 
 
+def _why_no_order(folding: FoldingPathways, cause: str, verb: str) -> str:
+    """Empty where the sentences about the events already give the cause."""
+    paths, ties = folding.ensemble, percent(folding.tied_share)
+    if cause == "one cluster":
+        return (
+            f"An order of {'breaking' if folding.is_unfolding else 'formation'} needs at least two "
+            "clusters."
+        )
+    if cause == "none changes":
+        return f"No cluster {verb}s during the {paths.noun}, so there is no order."
+    if cause == "one changes":
+        (number,) = folding.shares.index[(paths.sample.formation_frames >= 0).any(axis=0)]
+        return f"Only cluster {number} {verb}s during the {paths.noun}, so there is no order."
+    if cause == "long lag":
+        return (
+            f"The model's steps are too long to resolve the order: {ties} of the pairs of clusters "
+            "tie. Try a shorter lag."
+        )
+    if cause == "coarse frames":
+        midway = int(np.median(folding.frames_midway(folding.events)))
+        return (
+            "The frames are too far apart to resolve the order: the median path has "
+            f"{counted(midway, 'frame')} well between the two states, and {ties} of the pairs of "
+            "clusters tie. Save frames more often, or analyse all of them if you skipped some."
+        )
+    return ""
+
+
 def describe_order(
-    folding: FormationOrder, brief: bool = False, routes: Iterable[str] = ()
+    folding: FoldingPathways, brief: bool = False, routes: Iterable[str] = ()
 ) -> Iterator[str]:
     """``brief`` leaves out the details that change no conclusion."""
-    basis, cases = folding.basis, cases_of(folding)
-    n_events, n_clusters = basis.formation_frames.shape
-    if not n_events or folding.only_fluctuates or folding.runs_are_short or folding.domains:
-        return
-    verb, noun = ("break", "breaking") if folding.is_unfolding else ("form", "formation")
-    if n_clusters < 2:
-        yield f"An order of {noun} needs at least two clusters."
-        return
-    shares, has_time = folding.shares, basis.formation_frames >= 0
-    timed, these = (
-        has_time.any(axis=1).sum(),
-        "these events" if basis is folding else f"the {cases}",
-    )
-    if not timed:
-        yield f"No cluster {verb}s during {these}, so there is no order."
-    elif has_time.any(axis=0).sum() == 1:
-        number = shares.index[has_time.any(axis=0)][0]
-        yield f"Only cluster {number} {verb}s during {these}, so there is no order."
-    elif not folding.resolved and basis is not folding:
-        yield (
-            f"The model's steps are too long to resolve the order: {percent(folding.tied_share)} "
-            "of the pairs of clusters tie. Try a shorter lag."
-        )
-    elif not folding.resolved:
-        midway = int(np.median(folding.frames_midway(folding.events)))
-        yield (
-            "The frames are too far apart to resolve the order: the median path has "
-            f"{counted(midway, 'frame')} well between the two states, and "
-            f"{percent(folding.tied_share)} of the pairs of clusters tie. Save frames more often, "
-            "or analyse all of them if you skipped some."
-        )
+    paths, verb = folding.ensemble, "break" if folding.is_unfolding else "form"
+    if cause := paths.obstacles.get("order"):
+        if not (reason := _why_no_order(folding, cause, verb)):
+            return
+        yield reason
+        if cause == "one cluster":
+            return
     else:
         yield from _describe_leaders(folding, verb)
         if not brief:
             yield from routes
-        if folding.tied_share >= 0.05 and basis is not folding:
+        if folding.tied_share >= _MANY_TIES and not paths.is_counted:
             yield (
                 f"Of the pairs of clusters, {percent(folding.tied_share)} form within one lag. "
                 "They share the place, and the intervals allow for either order; a shorter lag "
                 "parts them."
             )
-        elif folding.tied_share >= 0.05 and not brief:
+        elif folding.tied_share >= _MANY_TIES and not brief:
             yield f"Of the pairs of clusters, {percent(folding.tied_share)} tie."
-        if timed < _FEW_EVENTS:
+        if (paths.sample.formation_frames >= 0).any(axis=1).sum() < FEW_EVENTS:
             yield "With so few events the order is tentative."
     yield from _describe_bystanders(folding)
-    if basis is not folding:  # its paths cannot be counted
+    if brief or not paths.is_counted:
         return
+    shares = folding.shares
     ranked = shares if folding.timing == "states" else shares[folding.formation.takes_part]
     for column, state in (("preformed", "formed throughout"), ("unformed", "left unformed")):
-        counts = ranked[column][ranked[column] > 0]
-        if len(counts) and not brief:
+        if len(counts := ranked[column][ranked[column] > 0]):
             where = listing(f"cluster {number} in {count}" for number, count in counts.items())
-            yield f"Not ranked because {state}: {where} of the {counted(n_events, 'event')}."
+            yield f"Not ranked because {state}: {where} of the {paths}."
 
 
 def describe_routes(routes: list[Route], backwards: bool) -> Iterator[str]:
@@ -166,24 +170,9 @@ def describe_routes(routes: list[Route], backwards: bool) -> Iterator[str]:
             yield f"Route {number} has {share}; {how}."
 
 
-def routes_in_words(folding: FoldingPathways) -> Iterator[str]:
-    """Lazily, since most summaries have no order to add them to."""
-    if "routes" not in obstacles(folding):
-        yield from describe_routes(find_routes(folding), main_direction(folding).is_unfolding)
-
-
-def main_direction(folding: FoldingPathways) -> FoldingPathways:
-    """The unfolding, if the run does little else, as under heat or force."""
-    basis = folding.basis
-    is_mostly_back = len(basis.unfolding_events) > 2 * len(basis.events) and not folding.given
-    return folding.unfolding if is_mostly_back else folding
-
-
 def describe_way_back(folding: FoldingPathways) -> Iterator[str]:
     """The order of unfolding in a run that also folds, if there are enough events for one."""
-    if main_direction(folding) is not folding or len(folding.basis.unfolding_events) < _FEW_EVENTS:
-        return
-    if (back := folding.unfolding).leaders:
+    if back := way_back(folding):
         first, last = (_describe_place(back, place, "break") for place in ("first", "last"))
         yield f"In unfolding, c{first[1:]}"
         yield last
@@ -192,8 +181,10 @@ def describe_way_back(folding: FoldingPathways) -> Iterator[str]:
 def as_text(folding: FoldingPathways) -> str:
     if folding.is_unfolding:
         return printable(" ".join([*describe_events(folding), *describe_order(folding)]))
+    main, paths = main_direction(folding), folding.ensemble
+    routes = paths.routes() if main.leaders and "routes" not in paths.obstacles else []
     order = [
-        *describe_order(main_direction(folding), False, routes_in_words(folding)),
+        *describe_order(main, False, describe_routes(routes, main.is_unfolding)),
         *describe_way_back(folding),
     ]
     return printable(" ".join([*describe_events(folding), *order]))

@@ -1,30 +1,25 @@
 """The summary of one run: which sentences it has, and in which order."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 
-import numpy as np
 import pandas as pd
 
 from .._support.encoding import printable
-from ..inference.evidence import CHANCE, ROBUST, SHIFTING
-from ..paths.pathways import FoldingPathways
-from ..results import ClusterMotions, CorrelationResults, cluster_motions
-from ..results.derived.mechanism import FoldingMechanism, mechanism_of
+from ..results import ClusterMotions, CorrelationResults
 from ..results.derived.stability import NO_SAMPLE
+from ..results.diagnosis import Diagnosis
+from ..results.settings import asks_for_mechanism
 from .clusters import (
-    UNREPEATED,
     advise_on_noise,
     describe_clusters,
     describe_evidence,
     describe_samples,
     describe_scope,
     describe_weak_leaders,
-    shown_verdicts,
 )
-from .finding import Finding, about_phi, of_folding, of_motions
+from .finding import Finding, of_folding, of_motions
 from .folding import describe_events
 from .locations import with_names
 from .mechanism import describe_mechanism
@@ -33,8 +28,6 @@ from .order import (
     describe_order,
     describe_routes,
     describe_way_back,
-    main_direction,
-    routes_in_words,
 )
 from .terms import explained
 
@@ -43,95 +36,25 @@ _TO_FOLD = "Many features break and form at once. If that is folding, mdacorr fo
 _INDEPENDENT = "These verdicts take the samples to be independent."
 
 
-@dataclass
-class Summary:
-    """What is told about results. The terminal, the figures and the report share one."""
-
-    results: CorrelationResults
-    #: Whether to test the clusters against chance.
-    evidence: bool = True
-
-    @property
-    def tested(self) -> bool:
-        return self.evidence and self.results.can_weigh_evidence
-
-    @property
-    def folds(self) -> bool:
-        """Whether the run folds or unfolds, and the user has asked about that."""
-        return self.results.asks_for_folding and self.results.folds
-
-    @cached_property
-    def verdicts(self) -> pd.Series | None:
-        return shown_verdicts(self.results.evidence) if self.tested else None
-
-    @cached_property
-    def names(self) -> list[str]:
-        return self.results.cluster_names
+class Summary(Diagnosis):
+    """The diagnosis in words. The terminal, the figures and the report share one."""
 
     @cached_property
     def finding(self) -> Finding:
-        if self.folds:
-            found = of_folding(self.main, self.names, self.verdicts, self._routes)
-            if self.mechanism and self.leaders and not found.is_order:
-                found.text = (
-                    f"{about_phi(self.mechanism, self.names, self.real())} {found.text}".strip()
-                )
-            return found
         results = self.results
-        if results.parameters["within"] == "paths" and results.timeline.is_ordered:
-            trust = " ".join(describe_events(results.folding))
+        if self.folds:
+            return of_folding(self)
+        if asks_for_mechanism(results.parameters) and results.timeline.is_ordered:
+            trust = " ".join(self._about_events())
             return Finding("The run does not fold or unfold, so it shows no mechanism.", trust)
         return of_motions(results, self.motions, self.verdicts)
 
-    @cached_property
-    def motions(self) -> ClusterMotions | None:
-        """What to lead with, where there is no folding to tell of."""
-        results = self.results
-        if self.folds or results.timeseries is None or not results.clusters:
-            return None
-        return cluster_motions(results)
-
     @property
-    def main(self) -> FoldingPathways:
-        """Where there are states: the folding, or the unfolding if the run does little else."""
-        return main_direction(self.results.folding)
-
-    @cached_property
-    def mechanism(self) -> FoldingMechanism | None:
-        """For an analysis of folding, or samples of two states; else the paper's method is all."""
-        results = self.results
-        is_sampled = (
-            results.asks_for_folding
-            and not results.timeline.is_ordered
-            and results.folding.course.two_states
-        )
-        is_asked = is_sampled or results.markov or results.parameters["within"] == "paths"
-        return mechanism_of(results) if is_asked else None
-
-    @cached_property
     def _routes(self) -> list[str]:
-        if not self.leaders:
-            return []
-        if self.mechanism:
-            return list(describe_routes(self.mechanism.found_routes, self.main.is_unfolding))
-        return list(routes_in_words(self.results.folding))
+        return list(describe_routes(self.routes, self.main.is_unfolding))
 
-    @property
-    def leaders(self) -> dict[str, int]:
-        return self.main.leaders if self.results.asks_for_folding else {}
-
-    def by_verdict(self) -> np.ndarray:
-        """The indices of the clusters, the robust ones first and those of chance last."""
-        if self.verdicts is None:
-            return np.arange(len(self.results.clusters))
-        ranks = self.verdicts.map({ROBUST: 0, SHIFTING: 1, UNREPEATED: 2, CHANCE: 3})
-        return np.argsort(ranks.to_numpy(), kind="stable")
-
-    def real(self) -> np.ndarray:
-        """The same, without those that could be chance or are not found again."""
-        if self.verdicts is None:
-            return self.by_verdict()
-        return self.by_verdict()[: self.verdicts.isin([ROBUST, SHIFTING]).sum()]
+    def _about_events(self) -> list[str]:
+        return list(describe_events(self.results.folding, self.may_try_a_model))
 
     def _about_evidence(self) -> list[str]:
         results = self.results
@@ -165,7 +88,7 @@ class Summary:
         if not self.results.asks_for_folding:
             found |= {"events": [_TO_FOLD] * self.results.folds} if self.results.folding else {}
         elif folding := self.results.folding:
-            found |= {"events": [*describe_events(folding)], "order": self._about_order(False)}
+            found |= {"events": self._about_events(), "order": self._about_order(False)}
             found["unfolding"] = [*describe_way_back(folding)]
         if self.mechanism:
             found["mechanism"] = [*describe_mechanism(self.mechanism)]
@@ -179,7 +102,7 @@ class Summary:
             if not self.results.timeline.is_ordered:
                 lines.append(found.get("mechanism", ""))
         else:
-            order, events = self._about_order(True), [*describe_events(self.results.folding)]
+            order, events = self._about_order(True), self._about_events()
             lines = order + events if self.leaders else events + order
             if self.mechanism:
                 lines += [" ".join(self._routes), found["mechanism"]]
@@ -235,7 +158,7 @@ def overview(
     if any(names := results.cluster_names):
         table.insert(0, "name", names)
     if evidence and results.can_weigh_evidence:
-        table = table.join(results.evidence.assign(verdict=shown_verdicts(results.evidence)))
+        table = table.join(results.evidence)
     if shown is not None:
         labels = [
             " ".join(words[:shown]) + (" ..." if len(words) > shown else "")

@@ -5,9 +5,9 @@ import pytest
 
 from mdacorr import folding_pathways, product_states
 from mdacorr.markov.estimation import estimate_model, flows_by_newton
-from mdacorr.markov.kinetics import Kinetics
 from mdacorr.markov.microstates import evenly_from_groups
-from mdacorr.paths.modelled import modelled
+from mdacorr.paths.modelled import ModelledPaths
+from mdacorr.paths.pathways import FoldingPathways
 
 markov = pytest.importorskip("deeptime.markov")
 #: Neither of two contacts, the first, the second, both.
@@ -27,9 +27,12 @@ def short_runs(n_runs, seed, length=10):
 def folding_of(states, lengths):
     model = estimate_model(states, lengths, 1, 1.0, 0)
     real = folding_pathways(
-        product_states(np.where(FORMED[states], 3, 9), [[0], [1]], lengths=lengths), events=[]
+        product_states(np.where(FORMED[states], 3, 9), [[0], [1]], lengths=lengths),
+        events=[],
+        unfolded=0,
+        folded=1,
     )
-    return modelled(real, Kinetics(model, real.states.q, (0, 1)))
+    return FoldingPathways.of(ModelledPaths.of(real.ensemble.events, model))
 
 
 @pytest.fixture(scope="module")
@@ -48,14 +51,16 @@ def test_newton_finds_deeptimes_reversible_model(seed):
 
 
 def test_committor_and_times_are_those_of_transition_path_theory(diamond):
-    kinetics = diamond.kinetics
+    kinetics = diamond.ensemble.kinetics
     flux = kinetics.model.to_deeptime().reactive_flux([0], [3])
     np.testing.assert_allclose(kinetics.committor, flux.forward_committor[kinetics.model.states])
     assert kinetics.waits[0, 0] == pytest.approx(1 / flux.rate)
     exact = markov.msm.MarkovStateModel(DIAMOND)
     assert kinetics.waits[0, 0] == pytest.approx(exact.mfpt([0], [3]), rel=0.1)
     assert kinetics.steps[0, 2] == pytest.approx(1 + 1 / 0.3, rel=0.05)
-    assert np.diff(diamond.basis.events).mean() == pytest.approx(kinetics.steps[0, 2], rel=0.05)
+    assert np.diff(diamond.ensemble.sample.events).mean() == pytest.approx(
+        kinetics.steps[0, 2], rel=0.05
+    )
     np.testing.assert_allclose(diamond.states.populations[["00", "11"]], 15 / 34, atol=0.03)
     assert kinetics.model.has_levelled_off
 
@@ -75,7 +80,7 @@ def test_the_intervals_follow_the_runs_and_not_the_drawn_paths(diamond):
     many, scarce = (
         np.ptp(one.shares.loc[1, ["first_low", "first_high"]]) for one in (diamond, few)
     )
-    assert len(few.basis.events) > 1000 and scarce > max(2 * many, 0.25)
+    assert len(few.ensemble.sample.events) > 1000 and scarce > max(2 * many, 0.25)
 
 
 def test_states_that_are_only_left_or_only_entered_get_the_last_numbers():

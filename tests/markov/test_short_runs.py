@@ -54,7 +54,7 @@ def test_without_a_lag_the_summary_names_it(run):
 def test_no_drawn_path_or_frame_counts_as_data(run, results):
     text = " ".join([str(results), str(results.folding), str(folding_mechanism(results))])
     assert "event" not in text and "600 runs" in text and "reversible" in text
-    basis = results.folding.basis
+    basis = results.folding.ensemble.sample
     assert not re.search(rf"\b({len(basis.events):,}|{len(basis.states.q):,})\b", text)
     assert len(results.frames) == len(results.states.q) == len(run.states)
     assert (np.diff(results.scope.sample_rows) > 0).all()
@@ -268,5 +268,5 @@ def test_a_checkpoint_without_a_series_gives_the_same_model(tmp_path):
 
 def test_one_long_run_crosses_about_as_often_as_it_has_events():
     found = fold(foldons.equilibrium(0, wait=10), lag=3)
-    assert 0.5 < found.folding.kinetics.n_crossing / len(found.folding.paths) < 1.2
+    assert 0.5 < found.folding.ensemble.kinetics.n_crossing / len(found.folding.paths) < 1.2
     assert "times" not in folding_mechanism(found).left_out

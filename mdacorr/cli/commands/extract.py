@@ -41,7 +41,7 @@ def _universe(
 
 def _transition_rows(results: "CorrelationResults") -> "np.ndarray":
     from ... import folding_mechanism
-    from ...summaries.mechanism import CAUSES
+    from ...summaries.obstacles import CAUSES
 
     if not len(rows := (found := folding_mechanism(results)).transition_rows):
         cause = CAUSES[found.left_out.get("transition state", "sparse")]

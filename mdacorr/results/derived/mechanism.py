@@ -9,14 +9,12 @@ from scipy.sparse import csr_array
 
 from ..._support.checks import check_range
 from ..._support.lazy import from_summaries
-from ..._support.messages import counted, warn
+from ..._support.messages import warn
 from ...folding.stays import FOLDED, UNFOLDED
-from ...markov import mechanism as _registered  # noqa: F401
-from ...mechanism.landscape import Landscape, landscape_of
-from ...mechanism.phi import phi_values
-from ...mechanism.routes import Route, find_routes
-from ...mechanism.times import path_time, waiting_time
-from ...paths.obstacles import obstacles
+from ...mechanism.landscape import Landscape
+from ...mechanism.routes import Route
+from ...paths.ensemble import PathEnsemble
+from ...paths.obstacles import MECHANISM
 from ...tables.weights import GAS_CONSTANT
 from ..data import ResultsData
 from .measured_phi import MeasuredLike, PhiComparison, compare_phi
@@ -92,8 +90,7 @@ class FoldingMechanism:
         return compare_phi(self.residue_phi, self.results, measured)
 
     def __repr__(self) -> str:
-        paths = counted(len(self.results.folding.paths), "path")
-        return f"<FoldingMechanism of {'a Markov model' if self.results.markov else paths}>"
+        return f"<FoldingMechanism of {self.results.folding.ensemble}>"
 
     __str__ = from_summaries("mechanism.as_text")
 
@@ -119,7 +116,7 @@ def _phi_tables(results: ResultsData, is_given: bool) -> dict[str, pd.DataFrame]
             results.clusters,
         ),
     }
-    values = phi_values(results.folding) if is_given else None
+    values = results.folding.ensemble.phi_values() if is_given else None
     return {
         name: pd.DataFrame(
             values.of_groups(_membership(groups, count)) if values else np.nan,
@@ -131,14 +128,14 @@ def _phi_tables(results: ResultsData, is_given: bool) -> dict[str, pd.DataFrame]
     }
 
 
-def estimates_of(landscape: Landscape, left_out: dict[str, str]) -> pd.DataFrame:
-    table, folding = pd.DataFrame(np.nan, _ESTIMATES, ["value", "low", "high"]), landscape.folding
+def _estimates(paths: PathEnsemble, landscape: Landscape) -> pd.DataFrame:
+    table, left_out = pd.DataFrame(np.nan, _ESTIMATES, ["value", "low", "high"]), paths.obstacles
     if "free energy" not in left_out:
         table.loc[["free_energy", "barrier"]] = [landscape.free_energy(), landscape.barrier()]
     if "times" not in left_out:
-        table.loc[_ESTIMATES[2:4]] = [waiting_time(folding, core) for core in (UNFOLDED, FOLDED)]
+        table.loc[_ESTIMATES[2:4]] = [paths.waiting_time(core) for core in (UNFOLDED, FOLDED)]
     if "path time" not in left_out:
-        table.loc["path_time"] = path_time(folding)
+        table.loc["path_time"] = paths.path_time()
     return table
 
 
@@ -156,7 +153,8 @@ def mechanism_of(results: ResultsData, temperature: float | None = None) -> Fold
             "contacts or dihedrals, or give a table its cutoff."
         )
     folding, temperature = results.folding, temperature or results.provenance.get("temperature")
-    left_out, landscape = obstacles(folding), landscape_of(folding)
+    paths, landscape = folding.ensemble, folding.ensemble.landscape()
+    left_out = {part: paths.obstacles[part] for part in MECHANISM if part in paths.obstacles}
     index = pd.Index(landscape.centres, name="Q" if folding.on_q else "order_parameter")
     profile = pd.DataFrame(np.nan, index, ["free_energy", "low", "high", "p_path"])
     if "profile" not in left_out:
@@ -166,12 +164,12 @@ def mechanism_of(results: ResultsData, temperature: float | None = None) -> Fold
         profile["p_path"], margins = landscape.p_path
         rows, top = landscape.transition_rows(), landscape.peak
         peak = index[top], profile["p_path"].iloc[top], margins[top]
-    estimates = estimates_of(landscape, left_out)
+    estimates = _estimates(paths, landscape)
     if temperature:
         energy = GAS_CONSTANT["kJ/mol"] * temperature
         profile = profile.join((energy * profile.iloc[:, :3]).add_suffix("_kj_mol"))
         estimates = pd.concat([estimates, (energy * estimates[:2]).add_suffix("_kj_mol", axis=0)])
-    routes = [] if "routes" in left_out else find_routes(folding)
+    routes = [] if "routes" in left_out else paths.routes()
     path_routes = np.zeros(sum(len(route.paths) for route in routes), int)
     for row, route in enumerate(routes):
         path_routes[route.paths] = row

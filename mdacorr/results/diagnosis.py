@@ -1,0 +1,125 @@
+"""What a run can support, decided once. The text, figures, report and files only show it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..inference.evidence import ROBUST, SHIFTING, VERDICTS
+from ..mechanism.routes import Route
+from ..paths.pathways import FoldingPathways, main_direction, way_back
+from .container import CorrelationResults
+from .derived.mechanism import FoldingMechanism, mechanism_of
+from .derived.motions import ClusterMotions, cluster_motions
+from .settings import asks_for_mechanism
+
+
+@dataclass
+class Diagnosis:
+    """Which clusters are real, whether the run folds, and which order is clear.
+
+    What the paths cannot give, and why, is in ``main.ensemble.obstacles``.
+    """
+
+    results: CorrelationResults
+    #: Whether to test the clusters against chance.
+    evidence: bool = True
+
+    @property
+    def tested(self) -> bool:
+        return self.evidence and self.results.can_weigh_evidence
+
+    @cached_property
+    def verdicts(self) -> pd.Series | None:
+        return self.results.evidence["verdict"] if self.tested else None
+
+    def by_verdict(self) -> np.ndarray:
+        """The indices of the clusters, the robust ones first and those of chance last."""
+        if self.verdicts is None:
+            return np.arange(len(self.results.clusters))
+        return np.argsort([VERDICTS.index(verdict) for verdict in self.verdicts], kind="stable")
+
+    def real(self) -> np.ndarray:
+        """The same, without those that could be chance or are not found again."""
+        if self.verdicts is None:
+            return self.by_verdict()
+        return self.by_verdict()[: self.verdicts.isin([ROBUST, SHIFTING]).sum()]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return self.results.cluster_names
+
+    @property
+    def folds(self) -> bool:
+        """Whether the run folds or unfolds, and the user has asked about that."""
+        return self.results.asks_for_folding and self.results.folds
+
+    @property
+    def main(self) -> FoldingPathways:
+        """Where there are states: the folding, or the unfolding if the run does little else."""
+        return main_direction(self.results.folding)
+
+    @property
+    def way_back(self) -> FoldingPathways | None:
+        return way_back(self.results.folding) if self.results.asks_for_folding else None
+
+    @property
+    def leaders(self) -> dict[str, int]:
+        """The numbers of the clusters that are most often "first" and "last", if any order is."""
+        return self.main.leaders if self.results.asks_for_folding else {}
+
+    @cached_property
+    def clear_leaders(self) -> dict[str, int]:
+        """Those of them that are real, and whose interval lies above the runner-up's."""
+        clear = {}
+        for place, number in self.leaders.items():
+            ranked = self.main.shares.sort_values(place, ascending=False, kind="stable")
+            is_ahead = ranked[f"{place}_low"].iloc[0] > ranked[f"{place}_high"].iloc[1]
+            if is_ahead and number - 1 in self.real():
+                clear[place] = number
+        return clear
+
+    @cached_property
+    def order(self) -> list[int]:
+        """The indices of the real, ranked clusters by mean rank, with the leaders at the ends."""
+        ranks = self.main.ranks.loc[self.main.ensemble.sample.formation.takes_part]
+        means = (ranks @ ranks.columns.to_numpy() / ranks.sum(axis=1)).dropna()
+        means[self.leaders["first"]], means[self.leaders["last"]] = -np.inf, np.inf
+        indices = means.sort_values(kind="stable").index - 1
+        return [index for index in indices if index in self.real()]
+
+    @cached_property
+    def routes(self) -> list[Route]:
+        """The routes, where there is an order for them to differ in."""
+        if not self.leaders:
+            return []
+        if self.mechanism:
+            return self.mechanism.found_routes
+        paths = self.results.folding.ensemble
+        return [] if "routes" in paths.obstacles else paths.routes()
+
+    @cached_property
+    def mechanism(self) -> FoldingMechanism | None:
+        """For an analysis of folding, or samples of two states; else the paper's method is all."""
+        results = self.results
+        is_sampled = (
+            results.asks_for_folding
+            and not results.timeline.is_ordered
+            and results.folding.course.two_states
+        )
+        is_asked = is_sampled or asks_for_mechanism(results.parameters)
+        return mechanism_of(results) if is_asked else None
+
+    @cached_property
+    def motions(self) -> ClusterMotions | None:
+        """What to lead with, where there is no folding to tell of."""
+        results = self.results
+        if self.folds or results.timeseries is None or not results.clusters:
+            return None
+        return cluster_motions(results)
+
+    @property
+    def may_try_a_model(self) -> bool:
+        """Whether a Markov model can be advised: not if this run has just been refused one."""
+        return "lag" not in self.results.provenance.get("refused", ())

@@ -1,0 +1,21 @@
+"""Why a run cannot give some part of the answer, as clauses that follow "since"."""
+
+CAUSES = {
+    "samples": "the frames have no time order",
+    "swaps": "the swaps of replica exchange cut the paths and stays",
+    "bias": "the run is biased, and weights do not restore its kinetics",
+    "short runs": "the runs are shorter than a path",
+    "domains": "two parts fold independently",
+    "one state": "the run has no unfolded and folded state",
+    "no events": "no run passes from one state to the other",
+    "one way": "the runs go mostly one way, and so are not at equilibrium",
+    "sparse": "too few frames lie on the paths",
+    "few crossings": "too few runs cross the barrier",
+    "falling": "the model's slowest time falls with the lag",
+    "long lag": "the lag is too long to resolve the paths",
+    "few events": "there are too few events",
+    "coarse frames": "the frames are too far apart to resolve the paths",
+    "one cluster": "there are fewer than two clusters",
+    "none changes": "no cluster changes on the paths",
+    "one changes": "only one cluster changes on the paths",
+}
