@@ -12,6 +12,11 @@ from scipy.signal import lfilter
 import mdacorr
 
 ARCHIVES = Path(__file__).with_name("archives")
+#: What a run by the paper's method writes for contacts of a structure.
+RUN_FILES = [
+    "clusters.cxc", "clusters.pdb", "clusters.pml", "clusters.tcl", "clusters.txt", "events.csv",
+    "features.csv", "report.html", "results.npz", "states.csv", "unfolding_events.csv",
+]  # fmt: skip
 
 
 def build(residues, frames, box=None, **attributes):

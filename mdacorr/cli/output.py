@@ -1,20 +1,20 @@
 """Printing results, and writing them to a directory."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from pathlib import Path
 from textwrap import shorten
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from .console import say, show_table
 
 if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-
     from .._support.atomic import Watch
     from ..comparison.result import Comparison
+    from ..io.outputs import Content
+    from ..plotting.catalogue import Drawing
     from ..results import CorrelationResults
     from ..summaries.run import Summary
 
@@ -73,7 +73,8 @@ def _present(
 ) -> None:
     """Write the output files, then print the findings."""
     from ..comparison.result import Comparison
-    from ..io.directory import REPORT, write_directory
+    from ..io.directory import write_directory
+    from ..io.outputs import REPORT, Findings
     from ..report.page import render_report
     from ..summaries.run import Summary
 
@@ -85,7 +86,7 @@ def _present(
         mechanism = subject.mechanism if isinstance(subject, Summary) else None
         report = render_report(subject)
     finally:  # whatever happens to the evidence or the report, the run is not lost
-        folder = write_directory(results, directory, report, watch, mechanism)
+        folder = write_directory(Findings(results, mechanism, report), directory, watch)
     if isinstance(subject, Comparison):
         _print_comparison(subject)
     else:
@@ -98,18 +99,20 @@ def _present(
 def deliver(
     analyse: "Callable[[], CorrelationResults | Comparison]",
     inputs: Iterable[str],
-    names: Iterable[str],
+    parameters: Mapping[str, Any] | None,
 ) -> None:
     """Run the analysis of a command, and write and print its results.
 
-    They are delivered even if a setting is refused once the frames have been read. ``names`` are
-    the files that it may write.
+    They are delivered even if a setting is refused once the frames have been read. The
+    ``parameters`` of a run tell which files to expect; a comparison has none.
     """
     from ..io.directory import reserve_directory
+    from ..io.outputs import OF_COMPARISON, OF_RUN, expected_files
     from ..settings.declaration import RefusedSettingError
 
     options = click.get_current_context().params
     directory = options["output"]
+    names = expected_files(OF_COMPARISON if parameters is None else OF_RUN, parameters or {})
     with reserve_directory(directory, options["force"], inputs, names) as watch:
         results = None
         try:
@@ -126,26 +129,22 @@ def deliver(
                 )
 
 
-def write_with_figure(
-    tables: "dict[str, pd.DataFrame]",
-    draw: "Callable[..., Axes]",
-    found: object,
-    inputs: list[str | None],
-    output: str | None,
-    force: bool,
-    figure_format: str,
-) -> None:
+def write_files(contents: "Mapping[str, Content | Drawing]", inputs: Iterable[str | None]) -> None:
+    """Write a command's own tables and figures into its ``--output``, if it has one.
+
+    The name of a drawing gets the suffix of ``--format``.
+    """
     from .._support.messages import listing
-    from ..io.directory import write_files
-    from ..io.spreadsheets import write_table
+    from ..io.directory import check_outputs, replace_files
     from ..plotting.catalogue import Drawing
 
-    if output is None:
+    options = click.get_current_context().params
+    if (directory := options["output"]) is None:
         return
-    writers: dict[str, Callable[..., None]] = {
-        f"{name}.csv": partial(write_table, table.reset_index()) for name, table in tables.items()
-    }
-    drawing = Drawing(partial(draw, found), (7.5, 4.4))
-    writers[f"{draw.__name__}.{figure_format}"] = partial(drawing.save, format=figure_format)
-    write_files(output, writers, force, filter(None, inputs))
-    say(f"Wrote {listing(writers)} in {output}")
+    files, suffix = {}, options["figure_format"]
+    for name, content in contents.items():
+        if isinstance(content, Drawing):
+            name, content = f"{name}.{suffix}", partial(content.save, format=suffix)
+        files[Path(directory, name)] = content
+    replace_files(files, check_outputs(files, options["force"], filter(None, inputs)))
+    say(f"Wrote {listing((path.name for path in files), most=99)} in {directory}")

@@ -169,7 +169,6 @@ def analyse(
 ) -> None:
     """Run one analysis, and write and print its results."""
     from .. import analysis as analyses
-    from ..io.directory import files_of
 
     inputs = [topology, *trajectories, *named_files(options)]
 
@@ -190,4 +189,4 @@ def analyse(
             check()  # opening the files may have taken minutes; from here on it is locked
             return analysis.run(**engine).results
 
-    deliver(run, inputs, files_of(within=options["within"]))
+    deliver(run, inputs, options)

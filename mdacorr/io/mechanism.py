@@ -1,9 +1,5 @@
 """The files of a mechanism: its tables, and scripts that colour the structure by Φ."""
 
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -11,23 +7,9 @@ from ..results import FoldingMechanism
 from ..summaries.locations import residue_labels
 from .mosaic import commented
 from .palette import NOISE_COLOUR, PHI_COLOURS
-from .spreadsheets import write_table
 from .viewers import structure_pdb
 
-_TABLES = ("estimates", "profile", "formation", "phi", "residue_phi", "cluster_phi", "routes")
-FILES = (
-    *(f"{name}.csv" for name in (*_TABLES, "paths", "timescales")),
-    "phi.pdb",
-    "phi.pml",
-    "phi.tcl",
-    "phi.cxc",
-)
-#: How those tables begin.
-CSV_STARTS = (
-    b"quantity,value,low,", b"Q,free_energy,", b"order_parameter,free_energy,", b"Q,cluster_1",
-    b"order_parameter,cluster_1", b"feature,phi,", b"resindex,", b"cluster,phi,", b"route,share,",
-    b"path,start,end,", b"lag,time_1,",
-)  # fmt: skip
+PHI_FILES = ("phi.pdb", "phi.pml", "phi.tcl", "phi.cxc")
 #: The B-factor of a residue without a Φ.
 _NONE = -1
 
@@ -79,40 +61,33 @@ def _scripts(is_beads: bool) -> dict[str, str]:
     }
 
 
-def _tables(mechanism: FoldingMechanism) -> dict[str, pd.DataFrame]:
-    tables, results = {name: getattr(mechanism, name) for name in _TABLES}, mechanism.results
-    tables["formation"] = mechanism.formation.add_prefix("cluster_")
-    units = mechanism.estimates.index.map(mechanism.unit_of)
-    tables["estimates"] = mechanism.estimates.assign(unit=units)
-    if (structure := results.structure) is not None:
-        labels = pd.Series(residue_labels(structure), structure.resindices)
-        tables["residue_phi"] = mechanism.residue_phi.assign(residue=labels)
-    if results.markov:
-        tables["timescales"] = results.markov.timescales.add_prefix("time_")
-    if len(mechanism.path_routes):
-        paths = results.folding.paths
-        tables["paths"] = pd.DataFrame(
-            paths, pd.RangeIndex(1, len(paths) + 1, name="path"), ["start", "end"]
-        ).assign(
-            folds=np.isin(paths[:, 0], results.folding.events[:, 0]),
-            route=mechanism.path_routes + 1,
-        )
-    return {
-        name: table
-        for name, table in tables.items()
-        if table.select_dtypes("number").notna().any(axis=None)
-    }
+def phi_file(name: str, mechanism: FoldingMechanism) -> str | None:
+    """The structure with Φ as its B-factor, or a script that colours it; ``None`` without a Φ."""
+    if (values := phi_of_residues(mechanism)) is None:
+        return None
+    if name == "phi.pdb":
+        return structure_pdb(mechanism.results, np.nan_to_num(values.clip(0, 1), nan=_NONE))
+    return _scripts(mechanism.results.structure.is_beads)[name]
 
 
-def writers_of(mechanism: FoldingMechanism) -> dict[str, Callable[[Path], object]]:
-    """By the name of their file. What the run cannot give has none."""
-    writers: dict[str, Callable[[Path], object]] = {
-        f"{name}.csv": partial(write_table, table.reset_index())
-        for name, table in _tables(mechanism).items()
-    }
-    if (values := phi_of_residues(mechanism)) is not None:
-        results = mechanism.results
-        texts = {"phi.pdb": structure_pdb(results, np.nan_to_num(values.clip(0, 1), nan=_NONE))}
-        for name, text in (texts | _scripts(results.structure.is_beads)).items():
-            writers[name] = partial(Path.write_text, data=text, encoding="utf-8")
-    return writers
+def _paths(mechanism: FoldingMechanism) -> pd.DataFrame:
+    folding, routes = mechanism.results.folding, mechanism.path_routes
+    paths = folding.paths[: len(routes)]
+    numbers = pd.RangeIndex(1, len(paths) + 1, name="path")
+    folds = np.isin(paths[:, 0], folding.events[:, 0])
+    return pd.DataFrame(paths, numbers, ["start", "end"]).assign(folds=folds, route=routes + 1)
+
+
+def table_of(name: str, mechanism: FoldingMechanism) -> pd.DataFrame | None:
+    """A table of the mechanism as its file has it; ``None`` if it would hold no number."""
+    structure, model = mechanism.results.structure, mechanism.results.markov
+    if name == "timescales":
+        return model.timescales.add_prefix("time_").reset_index() if model else None
+    table = _paths(mechanism) if name == "paths" else getattr(mechanism, name)
+    if name == "formation":
+        table = table.add_prefix("cluster_")
+    elif name == "estimates":
+        table = table.assign(unit=table.index.map(mechanism.unit_of))
+    elif name == "residue_phi" and structure is not None:
+        table = table.assign(residue=pd.Series(residue_labels(structure), structure.resindices))
+    return table.reset_index() if table.select_dtypes("number").notna().any(axis=None) else None

@@ -5,14 +5,16 @@ import pandas as pd
 
 from .._support.atomic import PathLike
 from .._support.memory import blocks
-from ..comparison.result import Comparison
+from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults
 
 _FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r\n])"
 
 
-def _write(table: pd.DataFrame, path: PathLike, labels: list[str]) -> None:
-    """An apostrophe keeps a spreadsheet from running the user's ``labels`` as formulas."""
+def write_table(table: pd.DataFrame, path: PathLike) -> None:
+    """Write a CSV file. An apostrophe keeps a spreadsheet from running a text as a formula."""
+    table = table.copy()
+    labels = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
     for column in labels:
         table[column] = table[column].astype(object).replace(_FORMULA_START, "'", regex=True)
     texts = [*table.columns, *(text for column in labels for text in table[column].unique())]
@@ -22,13 +24,13 @@ def _write(table: pd.DataFrame, path: PathLike, labels: list[str]) -> None:
         table.to_csv(out, index=False, float_format="%.10g", lineterminator=end)
 
 
-def write_features(results: CorrelationResults, path: PathLike) -> None:
+def features_table(results: CorrelationResults) -> pd.DataFrame:
     kind = results.feature_kind
     columns = ["resindex_1", "resindex_2"] if kind.joins_residues else ["resindex"]
     table = results.feature_table().reset_index()
     for offset, column in enumerate(zip(columns, () if kind.residues is None else kind.residues.T)):
         table.insert(3 + offset, *column)
-    _write(table, path, ["feature"])
+    return table
 
 
 def _with_digits(formed: np.ndarray) -> list[str]:
@@ -65,19 +67,5 @@ def write_states(results: CorrelationResults, path: PathLike) -> None:
             out.write("".join(map(line.__mod__, zip(*columns))))
 
 
-def write_events(results: CorrelationResults, path: PathLike) -> None:
-    _write(results.folding.table.reset_index(), path, ["file", "end_file"])
-
-
-def write_unfolding_events(results: CorrelationResults, path: PathLike) -> None:
-    _write(results.folding.unfolding.table.reset_index(), path, ["file", "end_file"])
-
-
-def write_table(table: pd.DataFrame, path: PathLike) -> None:
-    """Any table, whose columns of text are taken to be the user's."""
-    texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
-    _write(table.copy(), path, texts)
-
-
-def write_comparison_table(name: str, comparison: Comparison, path: PathLike) -> None:
-    write_table(getattr(comparison, name), path)
+def events_table(folding: FoldingPathways) -> pd.DataFrame:
+    return folding.table.reset_index()

@@ -15,6 +15,7 @@ from matplotlib.style import context as style_context
 from .._support.atomic import PathLike
 from ..comparison.result import Comparison
 from ..folding.cores import LEAST_FOLDING
+from ..io.mosaic import SIGNATURE
 from ..io.palette import GAINED_COLOUR, LOST_COLOUR
 from ..results import FoldingMechanism, PhiComparison
 from ..results.data import ResultsData
@@ -54,7 +55,7 @@ class Drawing:
     """A figure that is yet to be drawn, and its size in inches."""
 
     draw: Callable[[Axes], Axes]
-    size: tuple[float, float]
+    size: tuple[float, float] = (7.5, 4.4)
 
     @contextmanager
     def drawn(self, dpi: int = 150) -> Iterator[tuple[Figure, Axes]]:
@@ -65,7 +66,7 @@ class Drawing:
 
     def save(self, path: PathLike, format: str) -> None:
         with self.drawn(300) as (figure, _):
-            figure.savefig(path, format=format)
+            figure.savefig(path, format=format, metadata={"Creator": SIGNATURE})
 
 
 def _map_size(results: ResultsData) -> tuple[float, float]:

@@ -19,6 +19,7 @@ from .._support.messages import listing
 from .._support.process import shared_out
 from ..comparison.result import Comparison
 from ..io.mosaic import SIGNATURE
+from ..io.outputs import OF_COMPARISON, OF_RUN
 from ..plotting.catalogue import Drawing, drawings
 from ..results import CorrelationResults
 from ..summaries.comparison import account
@@ -95,6 +96,7 @@ def _render_comparison(comparison: Comparison) -> str:
     n_clusters, (first, *others) = len(comparison.clusters), comparison.ensembles
     return _render(
         "comparison.html.j2",
+        sections=OF_COMPARISON,
         title=f"{listing(others)} against {first}",
         comparison=comparison,
         kind=comparison.baseline.feature_kind,
@@ -126,6 +128,7 @@ def render_report(summary: Summary | Comparison) -> str:
         group["shown"] = index in leading
     return _render(
         "report.html.j2",
+        sections=OF_RUN,
         title="a trajectory" if source == "memory" else PurePath(source).name,
         kind=results.feature_kind,
         account=summary.account(),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import (
+    RUN_FILES,
     assert_same_science,
     contacts,
     correlated_series,
@@ -20,6 +21,7 @@ from MDAnalysisTests.datafiles import DCD
 
 import mdacorr
 from mdacorr.io import directory, viewers
+from mdacorr.io.outputs import Findings
 from mdacorr.report import page
 
 EXAMPLE = mdacorr.datasets.villin()
@@ -38,7 +40,7 @@ def contents(folder):
 def test_demo_writes_tables_that_agree_with_the_archive(cli, tmp_path):
     output = cli("demo", "-o", tmp_path)
     assert "forms first" in output and "simplified" in output
-    assert sorted(contents(tmp_path)) == sorted(directory.FILES)
+    assert sorted(contents(tmp_path)) == RUN_FILES
     assert (tmp_path / "report.html").stat().st_size < 5e6
     results = mdacorr.load(tmp_path / "results.npz")
     features = pd.read_csv(tmp_path / "features.csv")
@@ -168,7 +170,7 @@ def test_earlier_results_and_other_files_are_safe(cli, tmp_path, brief_report, m
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setitem(directory._WRITERS, "features.csv", full_disk)
+        patch.setattr(directory, "write_table", full_disk)
         assert "No space" in cli("run", *INPUT, "--gamma", 0.7, "-o", tmp_path, "--force", status=1)
     assert contents(tmp_path) == before
 
@@ -206,7 +208,7 @@ def test_labels_stay_text_in_spreadsheets_and_scripts(start, tmp_path, monkeypat
     universe, pairs = planted_universe([(0, 1, 2)])
     universe.residues.resnames = [f"{start}X;[exit]\nquit"] * len(universe.residues)
     universe.load_new(write(universe, f"{start}run.xtc"))
-    directory.write_directory(contacts(universe, pairs=pairs), "out", None)
+    directory.write_directory(Findings(contacts(universe, pairs=pairs)), "out")
     assert pd.read_csv("out/features.csv")["feature"][0].startswith(f"'{start}X;")
     assert pd.read_csv("out/events.csv")["file"][0] == f"'{start}run.xtc"
     for suffix in ("pml", "tcl", "cxc"):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import (
+    RUN_FILES,
     assert_same_science,
     build,
     coordinates,
@@ -18,7 +19,6 @@ from builders import (
 )
 
 import mdacorr
-from mdacorr.io import directory
 from mdacorr.report import page
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
@@ -41,7 +41,7 @@ def test_recluster_changes_only_what_is_given_and_reads_no_frame(
     )
     assert said.startswith("In 33 folding events") and {
         p.name for p in (tmp_path / "a").iterdir()
-    } == set(directory.FILES)
+    } == set(RUN_FILES)
     cli("recluster", "a", "--folded", 0.8, "--threshold", "0.3,0.6", "-o", "b", "--no-evidence")
     keywords = {"timing": "states", "folded": 0.8, "threshold": (0.3, 0.6)}
     assert_same_science(

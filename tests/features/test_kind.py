@@ -7,12 +7,13 @@ from pathlib import Path
 import MDAnalysis as mda
 import numpy as np
 import pytest
-from builders import coordinates
+from builders import RUN_FILES, coordinates
 
 import mdacorr
 from mdacorr import analysis as analyses
 from mdacorr import features
-from mdacorr.io.directory import FILES, write_directory
+from mdacorr.io.directory import write_directory
+from mdacorr.io.outputs import Findings
 from mdacorr.report.page import render_report
 from mdacorr.summaries.run import Summary
 
@@ -43,6 +44,6 @@ def test_a_new_kind_is_one_file(engine, tmp_path):
     assert loaded == results and "The 35 depths form" in str(loaded)
     page = render_report(Summary(loaded))
     assert "Correlated depths of" in page and "formed below 11 Å" in page and "marks" in page
-    write_directory(loaded, tmp_path / "out", page)
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == sorted(FILES)
+    write_directory(Findings(loaded, report=page), tmp_path / "out")
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == RUN_FILES
     assert "sphere" in (tmp_path / "out" / "clusters.tcl").read_text("utf-8")

@@ -1,5 +1,6 @@
 """``mdacorr clustering``."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +10,6 @@ from ...settings.clustering import ClusteringOptions
 from .. import options
 from ..console import say
 from ..inputs import read_matrix
-
-
-def _plot(fit: Any, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    from ...plotting import similarity_matrix
-
-    figure = Figure((5.8, 4.8), layout="constrained")
-    similarity_matrix(fit, figure.add_subplot())
-    figure.savefig(path, format="pdf")
 
 
 @click.command(no_args_is_help=True)
@@ -43,9 +34,8 @@ def clustering(
     import numpy as np
 
     from ... import Clustering
-    from ..._support.atomic import atomic_files
     from ..._support.messages import counted, recording
-    from ...io.directory import check_outputs
+    from ...io.directory import check_outputs, replace_files
     from ...io.mosaic import clusters_text, read_names, write_matrix
     from ...summaries.clusters import certificate
 
@@ -59,18 +49,20 @@ def clustering(
     # In MoSAIC's files, the clusters' lines follow the blocks of the matrix and number them.
     blocks = np.split(fit.permutation_, fit.ticks_)[:-1]
     fit.block_order_ = np.arange(len(blocks))
-    with atomic_files(paths) as drafts:
-        draft = dict(zip(suffixes, drafts))
-        ordered = names and [names[index] for index in fit.permutation_]
-        write_matrix(
-            draft["matrix"], fit.matrix_, "Similarity matrix, ordered by cluster.", ordered
-        )
-        draft["clusters"].write_text(clusters_text(blocks), encoding="utf-8")
-        if names:
-            draft["cluster_names"].write_text(clusters_text(blocks, names), encoding="utf-8")
-        if plot:
-            _plot(fit, draft["matrix.pdf"])
-        watch.keep_newcomers()
+    ordered = names and [names[index] for index in fit.permutation_]
+    title = "Similarity matrix, ordered by cluster."
+    contents: dict[str, Any] = {
+        "matrix": partial(write_matrix, matrix=fit.matrix_, description=title, names=ordered),
+        "clusters": clusters_text(blocks),
+        "cluster_names": clusters_text(blocks, names),
+    }
+    if plot:
+        from ...plotting import similarity_matrix
+        from ...plotting.catalogue import Drawing
+
+        drawing = Drawing(partial(similarity_matrix, fit), (5.8, 4.8))
+        contents["matrix.pdf"] = partial(drawing.save, format="pdf")
+    replace_files({Path(path): contents[suffix] for path, suffix in zip(paths, suffixes)}, watch)
 
     for text in messages.notes:
         say(text)

@@ -102,7 +102,6 @@ def compare(
     from ...comparison.comparing import store_of
     from ...comparison.result import Comparison
     from ...io.archive import is_archive
-    from ...io.directory import files_of
 
     if any(text.count("=") != 1 for text in equivalent):
         raise click.UsageError("--equivalent takes two residue names, as in LG2=LG1.")
@@ -145,4 +144,4 @@ def compare(
                 verbose=not quiet,
             )
 
-    deliver(analyse, inputs, files_of(Comparison))
+    deliver(analyse, inputs, None)

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ...settings.folding import FOR_FOLDING
 from .. import options
 from ..console import say
 from ..output import deliver
@@ -34,7 +35,6 @@ _CAVEATS = {
 def demo(example: str, output: str, force: bool, evidence: bool, quiet: bool) -> None:
     """Analyse an example that comes with mdacorr."""
     from ... import ContactCorrelation, FoldingAnalysis, datasets
-    from ...io.directory import files_of
     from ...trajectory.opening.universe import open_universe
 
     files, folds = getattr(datasets, example)(), example == "ubiquitin"
@@ -53,4 +53,4 @@ def demo(example: str, output: str, force: bool, evidence: bool, quiet: bool) ->
             notes.insert(0, _CAVEATS[example])
         return results
 
-    deliver(analyse, [], files_of(within="paths" if folds else "all"))
+    deliver(analyse, [], FOR_FOLDING if folds else {})

@@ -1,12 +1,14 @@
 """``mdacorr mechanism``."""
 
 from functools import partial
+from typing import Any
 
 import click
 
 from .. import options
 from ..console import say, show_table
 from ..inputs import archive_of, load_results
+from ..output import write_files
 
 
 @click.command(no_args_is_help=True)
@@ -23,15 +25,11 @@ def mechanism(
     ensemble: str | None,
     temperature: float | None,
     experiment: str | None,
-    output: str | None,
-    force: bool,
-    figure_format: str,
+    **writing: object,
 ) -> None:
     """The free energy, folding time, transition state, Φ-values and routes."""
-    from ..._support.messages import listing, recording
-    from ...io.directory import write_files
-    from ...io.mechanism import writers_of
-    from ...io.spreadsheets import write_table
+    from ..._support.messages import recording
+    from ...io.outputs import MECHANISM, Findings, contents_of
     from ...plotting.catalogue import Drawing, mechanism_figures
     from ...results.derived.mechanism import mechanism_of
     from ...summaries.mechanism import sentences
@@ -47,13 +45,9 @@ def mechanism(
         show_table(measured.table)
         click.echo()
         say(" ".join([str(measured), *messages.notes]))
-    if output is None:
-        return
-    writers = writers_of(found)
+    contents: dict[str, Any] = dict(contents_of((MECHANISM,), Findings(results, found)))
     if measured:
-        writers["measured_phi.csv"] = partial(write_table, measured.table.reset_index())
+        contents["measured_phi.csv"] = measured.table.reset_index()
     for name, draw, size in mechanism_figures(found, measured):
-        drawing = Drawing(partial(draw, results), size)
-        writers[f"{name}.{figure_format}"] = partial(drawing.save, format=figure_format)
-    write_files(output, writers, force, filter(None, [archive_of(archive), experiment]))
-    say(f"Wrote {listing(writers, most=99)} in {output}")
+        contents[name] = Drawing(partial(draw, results), size)
+    write_files(contents, [archive_of(archive), experiment])

@@ -1,5 +1,6 @@
 """``mdacorr motions``."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -7,7 +8,7 @@ import click
 from .. import options
 from ..console import say, show_table
 from ..inputs import archive_of, load_results, read_observable
-from ..output import write_with_figure
+from ..output import write_files
 
 _MOST_ROWS = 20
 
@@ -30,6 +31,7 @@ def motions(
     import pandas as pd
 
     from ... import cluster_motions, plotting
+    from ...plotting.catalogue import Drawing
     from ...summaries.locations import with_names
 
     results = load_results(archive, ensemble)
@@ -46,9 +48,11 @@ def motions(
     coordinates = pd.DataFrame(
         found.coordinates, pd.Index(results.frames, name="frame"), found.table.index
     )
-    tables = {
-        "motions": table.join(found.sizes.rename(columns={"low": "low_end", "high": "high_end"})),
-        "coordinates": coordinates.add_prefix("cluster_"),
-        "loadings": found.loadings.add_prefix("cluster_"),
+    sizes = found.sizes.rename(columns={"low": "low_end", "high": "high_end"})
+    contents = {
+        "motions.csv": table.join(sizes).reset_index(),
+        "coordinates.csv": coordinates.add_prefix("cluster_").reset_index(),
+        "loadings.csv": found.loadings.add_prefix("cluster_").reset_index(),
+        "motions": Drawing(partial(plotting.motions, found)),
     }
-    write_with_figure(tables, plotting.motions, found, [archive_of(archive), observable], **writing)
+    write_files(contents, [archive_of(archive), observable])

@@ -35,7 +35,6 @@ def recluster(
     from ... import compare, load
     from ... import recluster as recluster_results
     from ...comparison.result import Comparison
-    from ...io.directory import files_of
 
     if not all(re.fullmatch(r"\d+=.+", text) for text in options["names"]):
         raise click.UsageError("--name takes a cluster's number and its name, as in 2=core.")
@@ -55,4 +54,6 @@ def recluster(
         renewed.notes[:0] = [text for text in saved.notes if text not in renewed.notes]
         return renewed
 
-    deliver(analyse, [archive_of(archive), *named_files(options)], files_of(type(saved)))
+    changes = {name: value for name, value in options.items() if shared.was_given(name)}
+    parameters = None if isinstance(saved, Comparison) else saved.parameters | changes
+    deliver(analyse, [archive_of(archive), *named_files(options)], parameters)

@@ -15,10 +15,10 @@ from ..inputs import archive_of
 @options.evidence
 def report(archive: str, output: str | None, force: bool, evidence: bool) -> None:
     """Write the HTML report for saved results."""
-    from ..._support.atomic import write_text
     from ...comparison.result import Comparison
     from ...io import load
-    from ...io.directory import REPORT, check_outputs, set_aside_foreign
+    from ...io.directory import check_outputs, replace_files
+    from ...io.outputs import REPORT
     from ...report.page import render_report
     from ...summaries.run import Summary
 
@@ -28,7 +28,5 @@ def report(archive: str, output: str | None, force: bool, evidence: bool) -> Non
     results = load(archive)
     watch = check_outputs([target], force, [archive_of(archive)])
     page = render_report(results if isinstance(results, Comparison) else Summary(results, evidence))
-    watch.keep_newcomers()
-    set_aside_foreign([target])
-    write_text(target, page)
+    replace_files({target: page}, watch)
     click.echo(f"Wrote {target}")

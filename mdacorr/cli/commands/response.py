@@ -1,5 +1,6 @@
 """``mdacorr response``."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -7,7 +8,7 @@ import click
 from .. import options
 from ..console import say, show_table
 from ..inputs import archive_of, load_results, whole_numbers
-from ..output import write_with_figure
+from ..output import write_files
 
 _MOST_ROWS = 20
 
@@ -44,6 +45,7 @@ def response(
     """How fast each cluster responds to a perturbation."""
     from ... import plotting
     from ... import response as measure
+    from ...plotting.catalogue import Drawing
 
     results = load_results(archive, ensemble)
     starts = None if origins is None else _origins(origins, len(results.frames))
@@ -53,7 +55,9 @@ def response(
     if len(found.table):
         click.echo(f"\nTimes are in {found.time_unit}.")
         show_table(found.table.sort_values("half_time").reset_index(), max_rows=_MOST_ROWS)
-        tables = {"response": found.table, "curves": found.curves.add_prefix("cluster_")}
-        write_with_figure(
-            tables, plotting.response, found, [archive_of(archive), origins], **writing
-        )
+        contents = {
+            "response.csv": found.table.reset_index(),
+            "curves.csv": found.curves.add_prefix("cluster_").reset_index(),
+            "response": Drawing(partial(plotting.response, found)),
+        }
+        write_files(contents, [archive_of(archive), origins])

@@ -39,7 +39,7 @@ def table(
 ) -> None:
     """As run, for tables with a row for each frame. Each file is a replica."""
     from ... import from_table
-    from ...io.directory import check_outputs, files_of
+    from ...io.directory import check_outputs
     from ...tables.replicas import WithoutColumns
 
     refuse_other_input(tables[0])
@@ -60,4 +60,4 @@ def table(
             keywords["pairs"] -= pairs_from
         return from_table(sources, period=period, **keywords, verbose=not quiet)
 
-    deliver(analyse, inputs, files_of(within="paths" if fold else options["within"]))
+    deliver(analyse, inputs, options | defaults)

@@ -1,0 +1,210 @@
+"""The one list of what the commands write, by the sections of the report."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import pandas as pd
+
+from ..comparison.result import Comparison
+from ..results import FoldingMechanism
+from ..results.settings import asks_for_mechanism
+from . import mechanism, spreadsheets, viewers
+from .archive import ARCHIVE, is_archive, write_archive
+from .mosaic import SIGNATURE, clusters_text
+
+REPORT = "report.html"
+#: A table, a text, or a function that writes a file.
+Content: TypeAlias = pd.DataFrame | str | Callable[[Path], object]
+#: The signature stands at the start of a file, but in a PDF near the end.
+_SEARCHED_BYTES = 2**12, 2**18
+_INTERVAL, _CLUSTERS = "low,high", r"(,cluster_\d+)*"
+_EVENTS = "event,start,end,file,start_frame,start_time,.*"
+_DIFFERENCE = f"baseline,value,difference,{_INTERVAL},q_value"
+
+
+class Findings(NamedTuple):
+    """All that the files are made from."""
+
+    results: Any
+    mechanism: FoldingMechanism | None = None
+    report: str | None = None
+
+
+class Output(NamedTuple):
+    name: str
+    #: The attribute of the findings that the file is made from. Without that there is no file.
+    source: str
+    #: Makes the content from that attribute, or gives ``None`` if there is nothing to write.
+    content: Callable[[Any], Content | None]
+    #: For a table, a pattern of its first line. Other files carry a signature.
+    header: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of the report, which is the template's block of this name, and its files."""
+
+    name: str
+    outputs: tuple[Output, ...] = ()
+    #: Whether an analysis with these parameters is expected to write the files.
+    is_expected: Callable[[Mapping[str, Any]], bool] = lambda parameters: True
+
+
+def _of_structure(name: str, make: Callable[[Any], str]) -> Output:
+    return Output(name, "results", lambda results: results.structure and make(results))
+
+
+def _of_mechanism(name: str, header: str) -> Output:
+    return Output(f"{name}.csv", "mechanism", partial(mechanism.table_of, name), header)
+
+
+def _of_comparison(name: str, header: str) -> Output:
+    return Output(f"{name}.csv", f"results.{name}", pd.DataFrame, f"ensemble,{header}")
+
+
+_CLUSTERS_FILE = Output("clusters.txt", "results.clusters", clusters_text)
+_ABOUT = Section(
+    "about",
+    (
+        Output(ARCHIVE, "results", lambda results: partial(write_archive, results)),
+        Output(REPORT, "report", str),
+    ),
+)
+MECHANISM = Section(
+    "mechanism",
+    (
+        _of_mechanism("estimates", f"quantity,value,{_INTERVAL},unit"),
+        _of_mechanism(
+            "profile", f"(Q|order_parameter),free_energy,{_INTERVAL},p_path(,\\w+_kj_mol)*"
+        ),
+        _of_mechanism("formation", f"(Q|order_parameter),cluster_1{_CLUSTERS}"),
+        _of_mechanism("phi", f"feature,phi,{_INTERVAL}"),
+        _of_mechanism("residue_phi", f"resindex,phi,{_INTERVAL}(,residue)?"),
+        _of_mechanism("cluster_phi", f"cluster,phi,{_INTERVAL}"),
+        _of_mechanism("routes", f"route,share,{_INTERVAL},order"),
+        _of_mechanism("paths", "path,start,end,folds,route"),
+        _of_mechanism("timescales", r"lag(,time_\d)+"),
+        *(
+            Output(name, "mechanism", partial(mechanism.phi_file, name))
+            for name in mechanism.PHI_FILES
+        ),
+    ),
+    asks_for_mechanism,
+)
+OF_RUN = (
+    Section("motions"),
+    Section(
+        "clusters",
+        (
+            _CLUSTERS_FILE,
+            _of_structure(viewers.STRUCTURE_FILE, viewers.structure_pdb),
+            _of_structure("clusters.pml", viewers.pymol_script),
+            _of_structure("clusters.tcl", viewers.vmd_script),
+            _of_structure("clusters.cxc", viewers.chimerax_script),
+        ),
+    ),
+    Section("folding"),
+    MECHANISM,
+    Section("markov"),
+    Section(
+        "unfolding",
+        (Output("unfolding_events.csv", "results.unfolding", spreadsheets.events_table, _EVENTS),),
+    ),
+    Section(
+        "events", (Output("events.csv", "results.folding", spreadsheets.events_table, _EVENTS),)
+    ),
+    Section(
+        "states",
+        (
+            Output(
+                "states.csv",
+                "results",
+                lambda results: results.states and partial(spreadsheets.write_states, results),
+                "frame,file_number,file_frame,time_.*",
+            ),
+        ),
+    ),
+    Section(
+        "features",
+        (
+            Output(
+                "features.csv",
+                "results",
+                spreadsheets.features_table,
+                r"index,feature,cluster(,(resindex\w*|frequency|mean|spread))+",
+            ),
+        ),
+    ),
+    _ABOUT,
+)
+OF_COMPARISON = (
+    Section("differences", (_of_comparison("cluster_differences", f"cluster,{_DIFFERENCE}"),)),
+    Section(
+        "clusters",
+        (
+            _CLUSTERS_FILE,
+            _of_comparison("cohesion", "cluster,inside,holds"),
+            _of_comparison("fallen_apart", "cluster,size,features,baseline,inside,spread"),
+        ),
+    ),
+    Section(
+        "folding",
+        (
+            _of_comparison("folding_differences", f"quantity,baseline,value,change,{_INTERVAL}"),
+            _of_comparison("order_differences", f"order,{_DIFFERENCE}"),
+        ),
+    ),
+    Section("features", (_of_comparison("differences", f"feature,{_DIFFERENCE}"),)),
+    Section("pairing", (_of_comparison("pairing", "baseline,residue,identical,in_chain"),)),
+    _ABOUT,
+)
+OUTPUTS = {
+    output.name: output for section in (*OF_RUN, *OF_COMPARISON) for output in section.outputs
+}
+#: With those of the tables that only a command of their own writes.
+_HEADERS = {name: output.header for name, output in OUTPUTS.items() if output.header} | {
+    "measured_phi.csv": f"resindex,residue,measured,.*phi,{_INTERVAL}",
+    "motions.csv": "cluster,.*explained,two_state,switches.*",
+    "coordinates.csv": f"frame,cluster_1{_CLUSTERS}",
+    "loadings.csv": f"feature,cluster_1{_CLUSTERS}",
+    "response.csv": "cluster,amplitude,half_time,half_time_low,.*",
+    "curves.csv": rf"time \(\w+\),cluster_1{_CLUSTERS}",
+}
+
+
+def sections_of(results: object) -> tuple[Section, ...]:
+    return OF_COMPARISON if isinstance(results, Comparison) else OF_RUN
+
+
+def expected_files(sections: tuple[Section, ...], parameters: Mapping[str, Any]) -> list[str]:
+    """The names of the files that an analysis with these parameters may write."""
+    expected = (section for section in sections if section.is_expected(parameters))
+    return [output.name for section in expected for output in section.outputs]
+
+
+def contents_of(sections: tuple[Section, ...], findings: Findings) -> Iterator[tuple[str, Content]]:
+    """Each file that these findings give, by its name."""
+    for output in (output for section in sections for output in section.outputs):
+        source = attrgetter(output.source)(findings)
+        if source is not None and (content := output.content(source)) is not None:
+            yield output.name, content
+
+
+def is_own(path: Path) -> bool:
+    """Whether mdacorr wrote this file, judged by its header or its signature."""
+    with open(path, "rb") as stream:
+        start = stream.read(_SEARCHED_BYTES[0])
+        if path.name in _HEADERS:
+            first_line = start.partition(b"\n")[0].decode(errors="replace").rstrip("\r")
+            # A line that is cut off ends in part of a name.
+            whole = first_line if b"\n" in start else first_line.rpartition(",")[0]
+            return re.fullmatch(_HEADERS[path.name], whole) is not None
+        if start.startswith(b"%PDF"):
+            stream.seek(max(path.stat().st_size - _SEARCHED_BYTES[1], 0))
+            start = stream.read()
+    return SIGNATURE.encode() in start or is_archive(path)
