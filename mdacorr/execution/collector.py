@@ -20,6 +20,11 @@ from ..similarity.pearson import column_moments, linear_similarity
 from ..similarity.sampling import evidence_stride, independent_frames
 from .series_store import SeriesStore, Store
 
+NO_FRAMES = (
+    "These results hold no frames, since release 0.1 kept none unless it stored the time series. "
+    "Run the analysis again."
+)
+
 
 @dataclass(eq=False, kw_only=True)
 class Measurements:
@@ -47,9 +52,14 @@ class Measurements:
     @property
     def values(self) -> np.ndarray:
         """The series, or else its sample."""
-        values = self.sample if self.timeseries is None else self.timeseries
-        assert values is not None
+        if (values := self.sample if self.timeseries is None else self.timeseries) is None:
+            raise ValueError(NO_FRAMES)
         return values
+
+    def whole_series(self, n_frames: int) -> np.ndarray | None:
+        """The values of all frames, if they were kept. A short run's sample holds them all."""
+        values = self.sample if self.timeseries is None else self.timeseries
+        return values if values is not None and len(values) == n_frames else None
 
 
 class Collector:

@@ -25,7 +25,7 @@ def _neighbours(observed: Observations) -> Iterator[list[np.ndarray]]:
             np.unpackbits(measured.bits[own], axis=1, count=count)[:, some]
             for own in (rows, rows + 1)
         ]
-    if len(rows) and len(values := measured.values) == len(observed.frames):
+    if len(rows) and (values := measured.whole_series(len(observed.frames))) is not None:
         periods = None if observed.kind.periods is None else observed.kind.periods[some]
         yield [
             moment_columns(np.ascontiguousarray(values[own, some]), periods)

@@ -131,9 +131,9 @@ def _measured_within(
     observed: Observations, settings: FoldingSettings, read: Read | None, seed: int | None
 ) -> Observations:
     kind, measured, had_model = observed.kind, observed.measurements, observed.markov is not None
-    rows, values = np.arange(len(observed.frames)), measured.values
-    if len(values) == len(rows):
-        read = reading_from([values])
+    rows = np.arange(len(observed.frames))
+    if (series := measured.whole_series(len(rows))) is not None:
+        read = reading_from([series])
     scope, model = _wanted(observed, settings, read, seed)
     observed = replace(observed, markov=model)
     if is_same_scope(measured.scope, scope):
@@ -149,6 +149,7 @@ def _measured_within(
             f"{option('within', settings.within)} needs the time series, which "
             f"{option('store', False)} discards. Run again with it."
         )
+    values = measured.values
     if read is None:
         with recording(observed.messages) as said:
             note("Without a stored series, the similarity comes from evenly spaced frames.")

@@ -7,8 +7,8 @@ from html import escape
 import pandas as pd
 
 from .._support.encoding import printable
+from ..execution.collector import NO_FRAMES
 from ..results import ClusterMotions, CorrelationResults
-from ..results.derived.stability import NO_SAMPLE
 from ..results.diagnosis import Diagnosis
 from ..results.settings import asks_for_mechanism
 from .clusters import (
@@ -65,7 +65,10 @@ class Summary(Diagnosis):
             ]
         if not results.clusters:
             return []
-        return [NO_SAMPLE if self.evidence else "The clusters were not tested against chance."]
+        return [
+            "The clusters were not tested against chance.",
+            *([NO_FRAMES] if self.evidence else []),
+        ]
 
     def _about_motions(self) -> list[str]:
         return [] if self.motions is None else main_sentences(self.motions, self.real() + 1)

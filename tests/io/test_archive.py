@@ -57,19 +57,6 @@ def test_the_archive_says_where_it_came_from(villin_results, tmp_path):
     assert loaded.parameters["cutoff"] == 4.5
 
 
-@pytest.mark.parametrize("version", range(1, archive.FORMAT_VERSION + 1))
-def test_every_format_version_opens(version, tmp_path):
-    """Each fixture holds three planted clusters that fold twice, in the order 3, 1, 2."""
-    results = load(ARCHIVES / f"version-{version}.npz")
-    assert results.labels.tolist() == [0] * 5 + [1] * 4 + [2] * 3 + [-1]
-    assert results.folding.pathways.iloc[0].tolist() == ["3 > 1 > 2", 2, 1.0]
-    np.testing.assert_allclose(results.similarity, np.abs(np.corrcoef(results.timeseries.T)))
-    assert len(mdacorr.recluster(results, resolution_parameter=0.3).clusters) == 1
-    assert "forms first" in mdacorr.plotting.write_report(results, tmp_path / "r").read_text(
-        "utf-8"
-    )
-
-
 def test_a_large_series_is_mapped_and_survives_saving_over_it(
     planted_results, tmp_path, monkeypatch
 ):

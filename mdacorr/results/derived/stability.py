@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._support.checks import check_count, refuse_weights
 from ..._support.messages import warn
+from ...execution.collector import NO_FRAMES
 from ...inference.evidence import weigh_evidence
 from ...inference.support import FEWEST_BLOCKS, ClusterStability, cut_into_blocks, resample_clusters
 from ...similarity.sampling import evidence_stride
@@ -11,16 +12,11 @@ from ..data import ResultsData
 from ..within import reading_from, values_in
 from .series import clustering_used, series_of, stored_series
 
-NO_SAMPLE = (
-    "These results hold no frames to test the clusters on, since release 0.1 kept none unless it "
-    "stored the time series. Run the analysis again for their evidence."
-)
-
 
 def evidence_for(results: ResultsData, quiet: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each cluster's p-value and support."""
     if not results.can_weigh_evidence:
-        raise ValueError(NO_SAMPLE)
+        raise ValueError(NO_FRAMES)
     if scope := results.scope:
         values, rows = scope.sample, scope.sample_rows
     else:
