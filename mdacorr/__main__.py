@@ -2,31 +2,19 @@
 
 import atexit
 import gc
-import os
-import sys
-
-
-def _leave(outcome: list[object]) -> None:
-    """After a success, when all else has cleaned up. Taking the modules apart takes 0.1 s."""
-    if outcome == [0]:
-        for stream in filter(None, (sys.stdout, sys.stderr)):
-            stream.flush()
-        os._exit(0)
 
 
 def launch() -> None:
-    """What only a whole process may do to start and end sooner."""
-    gc.set_threshold(1_000_000)  # the imports make as many objects, and no garbage
-    atexit.register(_leave, outcome := list[object]())
+    """Run a command, with shortcuts that only a whole process may take."""
+    # The libraries make a million objects and no garbage. Not searching them for any, while
+    # importing and again at the exit, saves a fifth of a short command.
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
     from ._support import process
     from .cli import main
 
     process.is_own = True
-    try:
-        main(prog_name="mdacorr")
-    except SystemExit as end:
-        outcome.append(end.code)
-        raise
+    main(prog_name="mdacorr")
 
 
 if __name__ == "__main__":

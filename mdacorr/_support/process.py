@@ -27,21 +27,25 @@ def can_fork() -> bool:
 
 
 def shared_out(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
-    """The tasks' values, some from a fork. The first is done here, as is any that it loses."""
+    """Call the tasks and return their values. A fork takes some, and any that it loses are redone.
+
+    The first is always done here. If this process is killed, the fork ends with its current task.
+    """
     if len(tasks) < 2 or not can_fork():
         return [task() for task in tasks]
-    context = multiprocessing.get_context("fork")
+    context, parent = multiprocessing.get_context("fork"), os.getpid()
     queue, tickets = os.pipe()
     os.write(tickets, bytes(range(1, min(len(tasks), 256))))
     os.close(tickets)
     receiver, sender = context.Pipe(duplex=False)
 
     def drawn() -> Iterator[int]:
-        while ticket := os.read(queue, 1):
+        while parent in (os.getpid(), os.getppid()) and (ticket := os.read(queue, 1)):
             yield ticket[0]
 
     def help_out() -> None:
         signal.set_wakeup_fd(-1)
+        receiver.close()  # or sending to a dead parent would wait for ever
         with suppress(BaseException):  # the parent meets the same error, and reports it
             sender.send({index: tasks[index]() for index in drawn()})
 
@@ -50,13 +54,13 @@ def shared_out(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
         with suppress(OSError):  # no memory for a fork
             helper.start()
         sender.close()
-        found = {index: tasks[index]() for index in chain([0], drawn())}
-        with suppress(EOFError):
-            found |= receiver.recv()
+        values = {index: tasks[index]() for index in chain([0], drawn())}
+        with suppress(EOFError, OSError):  # it died before, or while, sending
+            values |= receiver.recv()
     finally:
         os.close(queue)
         receiver.close()
         if helper.pid:
             helper.kill()
             helper.join()
-    return [found[index] if index in found else task() for index, task in enumerate(tasks)]
+    return [values[index] if index in values else task() for index, task in enumerate(tasks)]

@@ -16,7 +16,7 @@ import click
 from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning, spelling_as_command
 from .address_limit import fit_libraries_into_limit
-from .starting import compiling_beside, refuse_early, times_at_start
+from .starting import compiling_beside, refuse_early
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +57,6 @@ def _guarded(callback: Callable) -> Callable:
     def guarded(*arguments: object, **keywords: object) -> object:
         command = click.get_current_context().command
         refuse_early(command, keywords)
-        times_at_start()
         fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 

@@ -5,7 +5,6 @@ import subprocess
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
 from typing import Any
 
 import click
@@ -35,8 +34,6 @@ _NEEDS = {
 _ANALYSES = ("demo", "fold", "run", "table", "compare", "recluster")
 
 
-#: Where the host took 5 % from one core at work, two threads were slower than one.
-_MOST_STOLEN = 0.02
 _HELPER = "import gc; gc.disable(); import mdacorr.cli.commands.compile as it; it.after_reading()"
 
 
@@ -93,23 +90,3 @@ def compiling_beside(command: str | None) -> Iterator[None]:
         if process.can_fork() and command in _ANALYSES[:3]:
             process.before_compiling = start
         yield
-
-
-def _processor_times() -> tuple[float, float]:
-    """The seconds that this machine has worked, and that its host has taken from it."""
-    import psutil
-
-    times = psutil.cpu_times()
-    return times.user + times.system, getattr(times, "steal", 0.0)
-
-
-@cache
-def times_at_start() -> tuple[float, float]:
-    """First called before the imports, which last long enough to judge the host by."""
-    return _processor_times()
-
-
-def host_is_busy() -> bool:
-    """A busy host is slow to wake a thread that has waited for Python's lock."""
-    worked, stolen = (now - then for then, now in zip(times_at_start(), _processor_times()))
-    return stolen > _MOST_STOLEN * (worked + stolen)

@@ -17,7 +17,7 @@ from .inputs import refuse_other_input
 from .keywords import named_files, with_estimators
 from .options import was_given
 from .output import deliver
-from .starting import KINDS, host_is_busy
+from .starting import KINDS
 
 if TYPE_CHECKING:
     from MDAnalysis import Universe
@@ -91,7 +91,7 @@ class Reader:
         backend = self._backend or "serial"
         if self._backend is None and self._workers > 1:
             is_direct = all(open_source(universe).is_direct for universe in universes)
-            backend = "threads" if is_direct and not host_is_busy() else "multiprocessing"
+            backend = "threads" if is_direct else "multiprocessing"
         return self._frames | {"backend": backend, "n_workers": self._workers}
 
 

@@ -1,6 +1,7 @@
 """What a command does before, and instead of, its heavy imports."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -9,7 +10,6 @@ import pytest
 
 import mdacorr
 from mdacorr._support import process
-from mdacorr.cli import starting
 from mdacorr.cli.commands.compile import contact_search
 from mdacorr.features.contacts.neighbours import candidate_pairs, count_formed
 
@@ -71,11 +71,44 @@ def test_what_the_helper_loses_is_done_again(monkeypatch):
     assert process.shared_out(tasks) == [0, 1, 2, 3]
 
 
-@pytest.mark.parametrize(("stolen", "is_busy"), [(0.01, False), (0.05, True)])
-def test_a_busy_host_is_noticed(stolen, is_busy, monkeypatch):
-    monkeypatch.setattr(starting, "times_at_start", lambda: (10, 5))
-    monkeypatch.setattr(starting, "_processor_times", lambda: (11, 5 + stolen))
-    assert starting.host_is_busy() == is_busy
+SHARING = """
+import os, time
+from mdacorr._support import process
+process.can_fork = lambda: True
+parent = os.getpid()
+def task():
+    if os.getpid() != parent:
+        print(os.getpid(), flush=True)
+    time.sleep(0.3)
+    return bytes(10**7)  # more than a pipe holds
+print([len(value) for value in process.shared_out([task] * COUNT)] == [10**7] * COUNT)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_the_helper_ends_with_a_killed_command():
+    line = [sys.executable, "-c", SHARING.replace("COUNT", "200")]
+    with subprocess.Popen(line, stdout=subprocess.PIPE) as run:
+        run.stdout.readline()
+        run.kill()
+        assert len(run.communicate(timeout=20)[0].split()) <= 1  # its output closes
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_helper_that_is_killed_while_it_sends_loses_nothing():
+    code = SHARING.replace("[task] * COUNT", "[lambda: time.sleep(2) or task(), task]")
+    line = [sys.executable, "-c", code.replace("COUNT", "2")]
+    with subprocess.Popen(line, stdout=subprocess.PIPE) as run:
+        helper = int(run.stdout.readline())
+        time.sleep(0.8)
+        os.kill(helper, signal.SIGKILL)
+        assert run.communicate(timeout=20)[0] == b"True\n"
+
+
+def test_other_exit_handlers_run_after_a_success():
+    code = "import atexit; atexit.register(print, 'saved')" + LOADED
+    done = subprocess.run([sys.executable, "-c", code, "--version"], capture_output=True)
+    assert done.returncode == 0 and done.stdout.split()[-1] == b"saved"
 
 
 def test_the_helper_compiles_the_contact_search_that_a_run_uses(villin):

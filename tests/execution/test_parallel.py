@@ -131,7 +131,6 @@ def test_threads_that_need_the_reader_each_get_their_own(replicas, in_memory, mo
 def test_workers_are_threads_where_files_are_read_directly(
     direct, expected, cli, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("mdacorr.cli.trajectory_options.host_is_busy", lambda: False)
     used = []
     monkeypatch.setenv("MDACORR_DIRECT_READ", direct)
 
