@@ -15,7 +15,7 @@ import mdacorr
 
 PACKAGE, ROOT = Path(mdacorr.__file__).parent, Path(__file__).parents[1]
 LAYERS = [
-    {"_version", "_support", "datasets"},
+    {"_version", "_lengths", "_support", "datasets"},
     {"settings"},
     {"timeline"},
     {"tables"},

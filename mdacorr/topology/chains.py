@@ -8,19 +8,20 @@ from string import ascii_uppercase
 import numpy as np
 from MDAnalysis import Universe
 
+from .._lengths import (
+    ALPHA_STEP,
+    CENTRE_STEP,
+    LONGEST_BEAD_STEP,
+    STRAINED_BOND,
+    STRETCHED_BEAD_STEP,
+    UNLIKE_ALPHA_STEP,
+)
 from ..trajectory.boxes import link_lengths
 from . import names
-from .beads.unknown_chains import BOND, find_unknown_chains
+from .beads.unknown_chains import find_unknown_chains
 from .residue_bonds import read_patches
 from .residues import Residue
 
-# Longest distances, in Å, that still mean "next in the chain".
-_BEAD_STEP = {"protein": 4.8, "nucleic": 9.0, "beads": 9.0, "": 4.8}
-# Soft bonds, as in Martini, stretch this far; only unbroken numbering vouches for such a step.
-_STRETCHED_BEAD_STEP = 6.5
-# Beads at centres of mass, as in CALVADOS, lie further apart still.
-_CENTRE_STEP = 11.5
-_UNLIKE_ALPHA_STEP = 4.5
 _LONGEST_UNNAMED_LOOP = 30
 _LAST_PDB_NUMBER = 9999
 #: Disulfides and other cross-links for each residue.
@@ -33,9 +34,10 @@ def _link_atoms(first: Residue, second: Residue) -> tuple[int, int, float]:
         return second.link[1:]
     tail, head = ("O3'", "P") if first.polymer == "nucleic" else ("C", "N")
     if tail in first.atoms and head in second.atoms:
-        return first.atoms[tail], second.atoms[head], BOND
-    stretched = _STRETCHED_BEAD_STEP if first.polymer and second.number == first.number + 1 else 0
-    return first.anchor, second.anchor, max(_BEAD_STEP[first.polymer], stretched)
+        return first.atoms[tail], second.atoms[head], STRAINED_BOND
+    step = LONGEST_BEAD_STEP if first.polymer in ("nucleic", "beads") else ALPHA_STEP[1]
+    stretched = STRETCHED_BEAD_STEP if first.polymer and second.number == first.number + 1 else 0
+    return first.anchor, second.anchor, max(step, stretched)
 
 
 def _lengths(
@@ -57,8 +59,8 @@ def _between_centres(steps: list[tuple[Residue, Residue]], lengths: np.ndarray) 
         a.polymer == "protein" and len(a.atoms) == len(b.atoms) == 1 and b.number == a.number + 1
         for a, b in steps
     ]
-    possible = np.array(beads, bool) & (lengths <= _CENTRE_STEP)
-    long = np.cumsum(np.pad(possible & (lengths > _UNLIKE_ALPHA_STEP), (6, 5)))
+    possible = np.array(beads, bool) & (lengths <= CENTRE_STEP)
+    long = np.cumsum(np.pad(possible & (lengths > UNLIKE_ALPHA_STEP), (6, 5)))
     return possible & (long[11:] - long[:-11] >= 3)
 
 
@@ -119,7 +121,7 @@ def _split(
         numbers = numbers if first.index in continues else set()
         numbers.add(first.number)
         # A real bond overrules the topology's names, which may mark domains and not chains.
-        if not (reach == BOND and near):
+        if not (reach == STRAINED_BOND and near):
             if first.chain_ids != second.chain_ids or _is_terminus(first, second):
                 continue
             # Numbers also step back after a fused domain, but to ones that are still free.
@@ -153,7 +155,7 @@ def _close_ring(
     link = _link_atoms(last, first)
     near = _in_reach([link], positions, box)[0]
     # The end beads of an open chain may touch, so beads need a bond in the topology.
-    if near if link[2] == BOND else bonds.join(link[0], link[1], near):
+    if near if link[2] == STRAINED_BOND else bonds.join(link[0], link[1], near):
         last.following, first.previous = first.index, last.index
         for residue in chain:
             residue.ring = last.position + 1

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from MDAnalysis import Universe
 
+from .._lengths import LONGEST_BOND
 from .._support.messages import unheard
 from .chains import trace_chains
 from .residues import Residue, read_residues
@@ -11,7 +12,6 @@ from .residues import Residue, read_residues
 #: Residues of each name. Solvent then costs nothing.
 _SAMPLED = 24
 _SHORTEST_STRAND, _MOST_BEADS = 6, 8
-LONGEST_BOND = 2.1
 
 
 def other_chains(

@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from .._lengths import BOND_IN_RESIDUE, BOND_TO_HEAVY_ELEMENT
 from ..trajectory.boxes import distances_between
 from . import names
 from .residues import Residue
 
-_LONGEST_BOND = 1.95
-_LONGEST_TO_HEAVY_ELEMENTS = 2.2
 #: The angles around a planar atom add up to 360°, and those around a tetrahedral one to 330°.
 _PLANAR = 346.0
 
@@ -19,7 +18,7 @@ def bond_graph(residue: Residue, positions: np.ndarray, box: np.ndarray) -> Grap
     labels, points = list(residue.atoms), positions[list(residue.atoms.values())]
     distances = distances_between(points, points, box)
     is_large = np.array([name.startswith(("SE", "BR", "I")) for name in labels])
-    limit = np.where(is_large[:, None] | is_large, _LONGEST_TO_HEAVY_ELEMENTS, _LONGEST_BOND)
+    limit = np.where(is_large[:, None] | is_large, BOND_TO_HEAVY_ELEMENT, BOND_IN_RESIDUE)
     bonded = (distances > 0.9) & (distances < limit)
     graph = {name: {labels[k] for k in np.flatnonzero(row)} for name, row in zip(labels, bonded)}
     return graph if graph.get("CA", set()) & {"N", "C"} else None

@@ -13,6 +13,7 @@ from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.core.groups import ResidueGroup, SegmentGroup, UpdatingAtomGroup
 from scipy.spatial import KDTree
 
+from .._lengths import LONGEST_BEAD_STEP, LONGEST_BOND
 from .._support.atomic import PathLike
 from .._support.messages import listing, note, option, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
@@ -21,13 +22,12 @@ from ..trajectory.opening.universe import open_universe
 from ..trajectory.source import FrameSource
 from .beads.virtual_sites import without_sites
 from .chains import trace_chains
-from .left_out import LONGEST_BOND, is_strand_of_beads, other_chains
+from .left_out import is_strand_of_beads, other_chains
 from .residues import Residue, label_residues, read_residues
 from .stale_boxes import frame_with_overlap
 
 Atoms: TypeAlias = Universe | AtomGroup
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")
-_LONGEST_STEP = 9.0
 _ATOMS_FOR_SPACING = 2000
 #: No heavy atoms lie closer than this in Å, but beads do in nm and in reduced units.
 _LEAST_SPACING = 1.15
@@ -118,7 +118,7 @@ def _is_crystal(reader: ProtoReader, chains: list[list[Residue]], positions: np.
         return False
     links = [(a, b) for chain in chains for a, b in pairwise(chain) if b.previous == a.index]
     steps = [positions[a.anchor] - positions[b.anchor] for a, b in links]
-    return all(np.linalg.norm(step) < _LONGEST_STEP for step in steps)
+    return all(np.linalg.norm(step) < LONGEST_BEAD_STEP for step in steps)
 
 
 def _report_guesses(selection: Selection, name: str) -> None:

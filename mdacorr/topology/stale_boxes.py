@@ -6,6 +6,7 @@ import numpy as np
 from MDAnalysis import Universe
 from MDAnalysis.lib.distances import self_capped_distance
 
+from .._lengths import BROKEN_STEP, LONGEST_BOND
 from ..trajectory.boxes import OPEN_EDGE, box_of, nearest_images
 from ..trajectory.direct_source import open_source
 from ..trajectory.source import FrameSource
@@ -17,7 +18,6 @@ OVERLAP = 1.5
 _CLASH = {False: 2.0, True: 3.0}
 #: Molecules touch within so many times that.
 _TOUCH = 3
-_LONGEST_BOND, _LONGEST_STEP = 1.8, 12.0
 #: A fitted chain's residues stray less than this share of its radius of gyration.
 _HELD = 0.7
 _MOST_ATOMS = 20_000
@@ -31,7 +31,7 @@ class _Molecules:
         residues = [residue for chain in chains for residue in chain]
         atoms = np.array([(atom, r.chain) for r in residues for atom in r.atoms.values()])
         self._atoms, self._owners = atoms[:: 1 + len(atoms) // _MOST_ATOMS].T
-        self._clash = _CLASH[spacing > _LONGEST_BOND]
+        self._clash = _CLASH[spacing > LONGEST_BOND]
         self._n_chains = max(chain[0].chain for chain in chains) + 1
         self.anchors = {residue.index: residue.anchor for residue in residues}
         steps = [(r.anchor, self.anchors[r.previous]) for r in residues if r.previous is not None]
@@ -54,7 +54,7 @@ class _Molecules:
     def are_split(self, positions: np.ndarray) -> bool:
         """Whether the box cuts through a molecule, and so is needed to make it whole."""
         lengths = np.linalg.norm(positions[self._ends[0]] - positions[self._ends[1]], axis=1)
-        return bool((lengths > _LONGEST_STEP).any())
+        return bool((lengths > BROKEN_STEP).any())
 
     def parts(self, positions: np.ndarray) -> np.ndarray:
         """For each chain's number, the set of chains that it hangs together with as given."""

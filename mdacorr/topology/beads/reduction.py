@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..._lengths import UNLIKE_ALPHA_STEP
 from ..._support.messages import note, warn
 from ...trajectory.boxes import nearest_images
 from .. import names
@@ -15,7 +16,6 @@ from ..residues import Residue
 from ..selection import Selection
 from .bead_positions import lone_bead, place_beads
 
-_LONGEST_ALPHA_STEP = 4.4
 _NEARBY = 4
 
 
@@ -26,9 +26,7 @@ def _at_centres(selection: Selection) -> set[int]:
         beads = [r for r in chain if r.polymer == "protein" and len(r.atoms) == 1]
         if len(beads) > 1:
             steps = np.diff(np.nan_to_num(selection.positions[[r.anchor for r in beads]]), axis=0)
-            long = (
-                np.linalg.norm(nearest_images(steps, selection.box), axis=1) > _LONGEST_ALPHA_STEP
-            )
+            long = np.linalg.norm(nearest_images(steps, selection.box), axis=1) > UNLIKE_ALPHA_STEP
             long &= [second.previous == first.index for first, second in pairwise(beads)]
             for slot, residue in enumerate(beads):
                 if long[max(slot - _NEARBY, 0) : slot + _NEARBY].mean() > 0.3:

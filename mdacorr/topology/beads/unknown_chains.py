@@ -7,6 +7,7 @@ from statistics import mode
 import numpy as np
 from MDAnalysis import Universe
 
+from ..._lengths import ALPHA_STEP, AMIDE_BOND, LONGEST_BEAD_STEP, LONGEST_BOND, STRAINED_BOND
 from ...trajectory.boxes import distances_between, link_lengths, nearest_images
 from .. import names
 from ..residues import Residue
@@ -16,15 +17,8 @@ _SHORTEST_CHAIN = 3
 _SHORTEST_SEQUENCE = 8
 _FEWEST_KINDS = 3
 _MOSTLY = 0.75
-#: Reach in Å between single beads: of one kind, as solvent is too, and of a sequence.
-_LIKE_BEADS, _SEQUENCE_BEADS = 4.8, 9.0
 #: A link between residues may be this much longer than the longest one inside them.
 _STRETCH = 1.35
-_LONGEST_COVALENT_BOND = 2.1
-#: The longest distance that still means a bond of the backbone, and the range of an amide's.
-BOND, _AMIDE = 2.5, (1.1, 1.7)
-_SHORTEST_ALPHA_STEP = 2.7
-_LONGEST_BEAD_BOND = 9.0
 _SAMPLED = 50
 
 Link = tuple[int, int, int, float]
@@ -71,7 +65,7 @@ def _mend_damaged(residues: list[Residue], positions: np.ndarray, box: np.ndarra
         is_inside = len({other.number > residue.number for other in around}) == 2
         own = positions[list(residue.atoms.values())]
         gaps = (distances_between(own, positions[list(r.atoms.values())], box) for r in around)
-        if is_inside or any(gap.min() < _LONGEST_COVALENT_BOND for gap in gaps):
+        if is_inside or any(gap.min() < LONGEST_BOND for gap in gaps):
             residue.polymer = polymer if all(map(names.is_conventional, residue.atoms)) else ""
         if polymer == "nucleic" and any(residue.atoms.keys() < r.atoms.keys() for r in around):
             residue.polymer = polymer  # the 5′ end of a bead model has no phosphate
@@ -85,7 +79,7 @@ def _splice_in(residues: list[Residue], positions: np.ndarray, box: np.ndarray) 
             continue
         own = list(residue.atoms.values())
         gaps = distances_between(positions[ends], positions[own], box)
-        if gaps.min(axis=1).max() < _LONGEST_COVALENT_BOND:
+        if gaps.min(axis=1).max() < LONGEST_BOND:
             head, tail = (own[slot] for slot in gaps.argmin(axis=1))
             residue.polymer, residue.link = "protein", (before.index, ends[0], head, np.inf)
             after.link = residue.index, tail, ends[1], np.inf
@@ -99,14 +93,14 @@ def _link_isopeptides(residues: list[Residue], positions: np.ndarray, box: np.nd
         if a.polymer == b.polymer == "protein" and "C" in a.atoms and "N" in b.atoms and not b.link
     ]
     ends = np.array([(a.atoms["C"], b.atoms["N"]) for a, b in steps], int).reshape(-1, 2)
-    for slot in np.flatnonzero(link_lengths(positions, ends, box) > _AMIDE[1]):
+    for slot in np.flatnonzero(link_lengths(positions, ends, box) > AMIDE_BOND[1]):
         first, second = steps[slot]
         tails = [atom for name, atom in first.atoms.items() if name[0] == "C"]
         heads = [atom for name, atom in second.atoms.items() if name[0] == "N"]
         gaps = distances_between(positions[tails], positions[heads], box)
-        if _AMIDE[0] < gaps.min() < _AMIDE[1]:
+        if AMIDE_BOND[0] < gaps.min() < AMIDE_BOND[1]:
             tail, head = divmod(int(gaps.argmin()), len(heads))
-            second.link = first.index, tails[tail], heads[head], BOND
+            second.link = first.index, tails[tail], heads[head], STRAINED_BOND
 
 
 def _promote_alpha_beads(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
@@ -117,7 +111,7 @@ def _promote_alpha_beads(residues: list[Residue], positions: np.ndarray, box: np
         return
     points = np.nan_to_num(positions[[r.atoms["CA"] for r in having]], posinf=0, neginf=0)
     steps = np.linalg.norm(nearest_images(np.diff(points, axis=0), box), axis=1)
-    pieces = np.cumsum(np.append(0, (steps < _SHORTEST_ALPHA_STEP) | (steps > _LIKE_BEADS)))
+    pieces = np.cumsum(np.append(0, (steps < ALPHA_STEP[0]) | (steps > ALPHA_STEP[1])))
     long = {r.index for r, n in zip(having, np.bincount(pieces)[pieces]) if n >= _SHORTEST_SEQUENCE}
     totals = Counter(residue.kind for residue in doubtful)
     lined_up = Counter(residue.kind for residue in doubtful if residue.index in long)
@@ -165,10 +159,12 @@ def find_unknown_chains(
             tail, head = bond or (first.anchor, second.anchor)
             return (first.index, tail, head, np.inf if bond else -1), bool(bond)
         reach = _STRETCH * max(inner[first.kind], inner[second.kind])
-        reach = reach or (_SEQUENCE_BEADS if varied or names.is_base(first.kind) else _LIKE_BEADS)
-        if names.is_base(first.kind) and reach > _STRETCH * _LONGEST_COVALENT_BOND:
-            reach = max(reach, _SEQUENCE_BEADS)
-        reach = reach if reach <= _STRETCH * _LONGEST_BEAD_BOND else -1
+        reach = reach or (
+            LONGEST_BEAD_STEP if varied or names.is_base(first.kind) else ALPHA_STEP[1]
+        )
+        if names.is_base(first.kind) and reach > _STRETCH * LONGEST_BOND:
+            reach = max(reach, LONGEST_BEAD_STEP)
+        reach = reach if reach <= _STRETCH * LONGEST_BEAD_STEP else -1
         tails, heads = list(first.atoms.values()), list(second.atoms.values())
         distances = distances_between(positions[tails], positions[heads], box)
         tail, head = divmod(int(distances.argmin()), len(heads))
@@ -190,7 +186,7 @@ def _promote(members: list[Residue], inner: dict[str, float], bonds: dict) -> No
     """Give a chain its type, if it stands for a biopolymer: sugars and plastics stay ligands."""
     by_name = mode(names.polymer_by_name(residue.kind) for residue in members)
     longest = max(inner[residue.kind] for residue in members)
-    is_beads = not 0 < longest <= _LONGEST_COVALENT_BOND
+    is_beads = not 0 < longest <= LONGEST_BOND
     vouched = _is_sequence(members) or members[0].index in bonds
     for residue in members:
         residue.polymer = by_name or ("beads" if is_beads and vouched else "")

@@ -7,6 +7,7 @@ import numpy as np
 from MDAnalysis import AtomGroup, Merge, Universe
 from MDAnalysis.exceptions import SelectionError
 
+from ..._lengths import BROKEN_STEP, STRAINED_BOND
 from ..boxes import box_of, nearest_images
 
 _WATER = "resname SOL WAT HOH H2O TIP* T3P T4P SPC* OPC* W"
@@ -22,7 +23,6 @@ _PARTS = {
     "the main chain and Cβ": f"protein and name CB {_MAIN_CHAIN}",
     "the Cα atoms": "protein and name CA",
 }
-_LONGEST_BOND, _LONGEST_BEAD_STEP = 2.5, 12.0
 #: For a Universe that was cut out of a system: that system's size, and its atoms there.
 _cut_from: WeakKeyDictionary[Universe, tuple[int, np.ndarray]] = WeakKeyDictionary()
 
@@ -50,17 +50,17 @@ def fits(atoms: AtomGroup, positions: np.ndarray, dimensions: np.ndarray | None)
     _, first, second = np.intersect1d(
         atoms.resindices[alphas], atoms.resindices[nitrogens], return_indices=True
     )
-    ends, limit = (alphas[first], nitrogens[second]), _LONGEST_BOND
+    ends, limit = (alphas[first], nitrogens[second]), STRAINED_BOND
     if not len(first):
         beads = np.flatnonzero(np.isin(names, ["CA", "BB", "C4'"]))
-        ends, limit = (beads[:-1], beads[1:]), _LONGEST_BEAD_STEP
+        ends, limit = (beads[:-1], beads[1:]), BROKEN_STEP
     steps = nearest_images(
         np.nan_to_num(positions[ends[0]] - positions[ends[1]]), box_of(dimensions)
     )
     if not len(lengths := np.linalg.norm(steps, axis=1)):
         return True
     # Neighbouring atoms lie closer than beads do.
-    are_atoms = not len(first) and 0.9 < np.median(lengths) < _LONGEST_BOND
+    are_atoms = not len(first) and 0.9 < np.median(lengths) < STRAINED_BOND
     return bool(np.mean(lengths < limit) > 0.95 and not are_atoms)
 
 
