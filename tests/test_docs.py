@@ -47,7 +47,7 @@ def test_every_option_that_is_mentioned_exists():
     mentioned = {
         flag
         for path in sources
-        for flag in re.findall(r"(?<![\w-])--[a-z][\w-]+", path.read_text("utf-8"))
+        for flag in re.findall(r"(?<![\w-])--[a-z][\w-]*\w(?![\w-])", path.read_text("utf-8"))
     }
     assert mentioned - known == {"--help"}
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._support.messages import about, listing, option, warn
+from .._support.messages import about, keyword, listing, option, warn
 from ..analysis.base import CorrelationAnalysis, read_again
 from ..analysis.contacts import ContactCorrelation
 from ..analysis.dihedrals import DihedralCorrelation
@@ -142,7 +142,7 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
             named = set().union(*(one.frequent_atoms(shared) for one in ensembles))
             if not named:
                 raise ValueError(
-                    f"No pair of atoms is frequent. Lower {option('min_frequency')}, or use "
+                    f"No pair of atoms is frequent. Lower {keyword('min_frequency')}, or use "
                     f"{option('atom_pairs', 'all')}."
                 )
             rows = {row: new for new, row in enumerate(sorted({row for row, _, _ in named}))}

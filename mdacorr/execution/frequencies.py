@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._support.messages import option
+from .._support.messages import keyword, option
 from ..features.contacts.atom_pairs import AtomPairs
 from ..features.contacts.choice import ContactChoice
 from ..features.contacts.residue_groups import ResidueGroups, add_counts, no_counts, pair_keys
@@ -63,7 +63,7 @@ def frequent_contacts(choice: ContactChoice, window: Window, passes: Passes) -> 
         where += f" (they range from {100 * least.min():.0f} to {100 * most.max():.0f} %)"
     chosen = pairs[window.holds(least) & window.holds(most)]
     return choice.require_some(
-        chosen, where, f"Give a reference, lower {option('min_frequency')}, raise"
+        chosen, where, f"Give a reference, lower {keyword('min_frequency')}, raise"
     )
 
 
@@ -89,7 +89,7 @@ def frequent_atom_pairs(
     if not kept.any() and not choice.may_be_empty:
         raise ValueError(
             f"No pair of atoms is within {choice.cutoff:g} Å in {100 * window.low:g} % of the "
-            f"frames. Lower {option('min_frequency')}, or use {option('atom_pairs', 'all')}."
+            f"frames. Lower {keyword('min_frequency')}, or use {option('atom_pairs', 'all')}."
         )
     chosen, remaining = candidates.only(kept)
     return chosen, contacts[remaining]

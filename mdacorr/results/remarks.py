@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._support.messages import listing, note, option, percent, warn
+from .._support.messages import keyword, listing, note, option, percent, warn
 from ..clustering.matrix import block_means
 from ..clustering.partition import find_partition
 from ..execution.collector import Measurements
@@ -74,7 +74,7 @@ def _advise_higher_gamma(
         if is_likely and splits(matrix, members, higher):
             note(
                 f"Cluster 1 holds {100 * members.mean():.0f} % of the features. A higher "
-                f"{option('gamma')}, such as {higher:g}, would split it."
+                f"{keyword('gamma')}, such as {higher:g}, would split it."
             )
             return
 

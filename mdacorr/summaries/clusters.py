@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .._support.messages import counted, listing, option
+from .._support.messages import counted, keyword, listing, option
 from ..clustering.exact import TOLERANCE
 from ..folding.scope import is_same_scope
 from ..inference.evidence import CHANCE, ROBUST, SHIFTING, SIGNIFICANT, UNREPEATED
@@ -45,7 +45,7 @@ def advise_on_noise(results: ResultsData) -> str:
     """Which of the two settings leaves no cluster, unless a lower one would only admit chance."""
     similarity, gamma = results.similarity, results.resolution_parameter
     if gamma is None or len(similarity) < 2:
-        return f"Try a lower {option('min_cluster_size')}."
+        return f"Try a lower {keyword('min_cluster_size')}."
     best = max(row[:k].max() for k, row in enumerate(similarity) if k)
     chance = chance_of_correlation(min(best, 1), float(np.median(results.independent_frames)))
     if chance * len(similarity) * (len(similarity) - 1) / 2 > SIGNIFICANT:
@@ -55,12 +55,12 @@ def advise_on_noise(results: ResultsData) -> str:
         )
     n_pairs = int((similarity > gamma).sum() - (similarity.diagonal() > gamma).sum()) // 2
     if not n_pairs:
-        return f"No two are that similar: try a lower {option('gamma')}."
+        return f"No two are that similar: try a lower {keyword('gamma')}."
     return (
         "That is only because min_cluster_size is "
         f"{results.parameters['clustering']['min_cluster_size']}: {counted(n_pairs, 'pair')} "
         f"{'is' if n_pairs == 1 else 'are'} more similar than γ. Try a lower "
-        f"{option('min_cluster_size')}."
+        f"{keyword('min_cluster_size')}."
     )
 
 
@@ -121,7 +121,7 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
         if within == "paths" and np.median(folding.frames_midway(scope.spans)) < _SHORT_PATH:
             yield (
                 "With so few frames on a path, parts that form one after the other may share a "
-                f"cluster: save frames more often, or try a higher {option('gamma')}."
+                f"cluster: save frames more often, or try a higher {keyword('gamma')}."
             )
     if not is_same_scope(scope, folding.ensemble.scope(within)):
         yield "The clusters do not follow the new cores, since no time series is stored."

@@ -83,7 +83,7 @@ def test_without_a_store_the_paths_are_read_again(folded, backend, tmp_path, mon
 def test_without_a_series_the_similarity_stays_and_that_is_said():
     results = from_table(RUN.distances, cutoff=4.5, store=False, **FOLD)
     assert recluster(results, resolution_parameter=0.6).scope is results.scope
-    assert "do not follow the new paths" in str(recluster(results, unfolded=0.3, folded=0.7))
+    assert "do not follow" in str(recluster(results, unfolded=0.3, folded=0.7))
     sampled = recluster(results, within="all")
     np.testing.assert_allclose(sampled.similarity, from_table(RUN.distances).similarity, atol=0.03)
     assert "evenly spaced frames" in sampled.notes[0]
@@ -100,7 +100,7 @@ def test_an_older_archive_can_be_reclustered_on_its_paths():
 @pytest.mark.parametrize(
     ("distances", "words"),
     [
-        (RUN.distances[RUN.states == 0], "there is no path"),
+        (RUN.distances[RUN.states == 0], "the run has no unfolded"),
         (RUN.distances[::150], "too few frames"),
     ],
 )

@@ -97,7 +97,7 @@ def test_independent_domains_are_named():
     folding = folding_in(distances, 1 * (np.arange(distances.shape[1]) >= n_first), **AUTO)
     assert folding.domains[0].tolist() == list(range(n_first)) and not folding.leaders
     assert f"independently, one of {n_first} features (cluster 1)" in str(folding)
-    assert "median" not in str(folding) and "--select" in str(folding)
+    assert "median" not in str(folding) and "select=" in str(folding)
 
 
 @pytest.mark.parametrize("kind", foldons.KINDS)

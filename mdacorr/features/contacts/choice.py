@@ -7,7 +7,7 @@ import numpy as np
 from MDAnalysis.exceptions import SelectionError
 from numpy.typing import ArrayLike
 
-from ..._support.messages import option
+from ..._support.messages import keyword, option
 from ...settings.features import ContactSettings
 from ...topology.chain_ids import with_own_letters
 from ...topology.reference.reference import Reference, open_reference
@@ -140,6 +140,6 @@ class ContactChoice:
             raise ValueError(
                 f"No contacts found: no two residues at least {self.min_separation} apart in the "
                 f"sequence come within {self.cutoff:g} Å {where}. {advice} the cutoff (it is in "
-                f"Å, not nm), lower {option('min_separation')} or select more residues."
+                f"Å, not nm), lower {keyword('min_separation')} or select more residues."
             )
         return pairs

@@ -140,7 +140,7 @@ def test_no_cluster_is_a_result(villin):
     results = contacts(villin, resolution_parameter=1.0)
     assert results.clusters == [] and results.states.formed.shape == (40, 0)
     assert results.states.strings.tolist() == [""] * 40
-    assert "no cluster" in str(results) and "lower resolution_parameter" in str(results)
+    assert "no cluster" in str(results) and "lower gamma" in str(results)
 
 
 def test_cluster_atoms(adk):

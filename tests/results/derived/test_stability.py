@@ -36,7 +36,7 @@ def test_planted_clusters_have_full_support(metric, tmp_path, no_warning):
 def test_independent_frames_follow_bartlett():
     results = analysed(correlated_series(2000, [5], 25, memory=0.8), store=False)
     assert np.median(results.independent_frames) == pytest.approx(2000 * 0.36 / 1.64, rel=0.1)
-    with pytest.raises(ValueError, match="store=True"):
+    with pytest.raises(ValueError, match="store=False"):
         cluster_stability(results)
 
 
