@@ -4,12 +4,13 @@ BIN := $(VENV)/bin
 # In this mode a checkout named mdacorr in the working directory does not hide the package.
 EDITABLE := --config-settings editable_mode=compat --editable
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
+PYTEST := $(ONE_THREAD) $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 # What the MDAKit registry installs to run the tests.
 REGISTRY_TESTS := $(shell sed -n '/^test_dependencies/{n;s/.*pip install //p;}' metadata.yaml)
 # Containers often set this. Each process of the tests would then compile all the libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo dev test lint docs bench calibrate check-wheel
+.PHONY: demo dev test test-slow test-all lint docs bench calibrate check-wheel
 
 demo: $(VENV)/.base
 	$(BIN)/mdacorr demo --force
@@ -20,7 +21,12 @@ dev: | $(BIN)/python
 	touch $(VENV)/.base $(VENV)/.test $(VENV)/.lint $(VENV)/.docs
 
 test: $(VENV)/.test
-	$(ONE_THREAD) $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.test
+	$(PYTEST) -m slow
+
+test-all: test test-slow
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

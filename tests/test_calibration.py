@@ -6,6 +6,8 @@ from scipy.stats import binomtest
 from calibration import clusters, ensembles, folding, markov, mechanism, time_order, whole_product
 from calibration.harness import Trials
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("check", "scale"),

@@ -18,6 +18,7 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 # The pages tell of these two.
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The events are counted as", "ignore:The response of")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name
@@ -33,6 +34,7 @@ def test_page(page, tmp_path, monkeypatch):
     assert outcome.attempted and not outcome.failed
 
 
+@pytest.mark.slow
 def test_docstrings():
     names = [found.name for found in pkgutil.walk_packages(mdacorr.__path__, "mdacorr.")]
     modules = [importlib.import_module(name) for name in names if "_data" not in name]

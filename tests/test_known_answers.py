@@ -16,6 +16,7 @@ HP35_CONTACTS = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["igraph", "leidenalg"])
 def test_t4l_optimum_for_every_seed(t4l_matrix, engine):
     for seed in range(20):
@@ -31,6 +32,7 @@ def test_t4l_statistics(t4l_matrix):
     assert len(Clustering(resolution_parameter=0.5).fit(t4l_matrix).clusters_) == 306
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["igraph", "exact"])
 @pytest.mark.parametrize(
     ("gamma", "optimum"), [(0.6, 44.18556), (0.5, 83.72397), (0.4, 143.14672), (0.3, 228.60994)]
@@ -41,6 +43,7 @@ def test_t4l_at_other_resolutions(t4l_matrix, gamma, optimum, engine):
     assert fit.optimal_ == (engine == "exact")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gamma", [0.2, 0.25, 0.3, 0.35])
 def test_toy_matrix(toy, gamma):
     fit = Clustering(resolution_parameter=gamma).fit(toy)
@@ -79,6 +82,7 @@ def test_adk(adk):
         assert mdacorr.recluster(results, seed=seed).quality >= 368.97
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("topology", [GRO, TPR])
 def test_adk_split_by_a_triclinic_box(topology):
     universe = mda.Universe(topology, XTC)
@@ -112,6 +116,7 @@ def test_ci2_folds_five_times_too_fast_to_resolve(data):
     assert "forms first" not in str(results.folding)
 
 
+@pytest.mark.slow
 def test_ci2_on_the_command_line(data, cli, tmp_path):
     structure = data / "2ci2.CA.gro"
     output = cli(

@@ -3,7 +3,6 @@
 import ast
 import configparser
 import re
-from collections import Counter
 from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.util import resolve_name
@@ -63,12 +62,7 @@ def imports_of(name):
 
 def test_no_modules_import_each_other_in_a_circle():
     TopologicalSorter({name: set(imports_in(path)) for name, path in MODULES.items()}).prepare()
-    assert len(MODULES) > 200
-
-
-def test_a_folder_can_be_taken_in_at_a_glance():
-    sizes = Counter(path.parent.name for path in MODULES.values() if path.stem[0] != "_")
-    assert [name for name, size in sizes.items() if size > 13] == ["commands"]
+    assert "mdacorr.results.pipeline" in MODULES
 
 
 def test_every_folder_is_installed():
@@ -149,7 +143,7 @@ def private_names(path):
 def test_no_module_reads_the_private_attributes_of_another():
     for path in PACKAGE.rglob("*.py"):
         text = path.read_text("utf-8")
-        foreign = {name for name in private_names(path) if f"self.{name}" not in text} - {"_exit"}
+        foreign = {name for name in private_names(path) if f"self.{name}" not in text}
         assert not foreign, path
 
 

@@ -24,6 +24,7 @@ def as_sets(clusters):
     return {frozenset(map(int, cluster)) for cluster in clusters}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [{"metric": metric} for metric in ("correlation", "NMI", "GY", "JSD")]
@@ -35,6 +36,7 @@ def test_measures_agree(t4l, settings):
     np.testing.assert_allclose(ours.matrix_, theirs.matrix_, atol=1e-6, rtol=0)
 
 
+@pytest.mark.slow
 def test_every_t4l_column_is_binned_alike(t4l):
     for start in range(0, 402, 3):
         part = t4l[:, start : start + 3]

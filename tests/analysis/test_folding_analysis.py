@@ -68,6 +68,7 @@ def test_every_way_to_the_paths_gives_the_same(folded, tmp_path):
     assert mdacorr.load(mdacorr.save(folded, tmp_path / "r.npz")) == folded
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["serial", "threads", "multiprocessing"])
 def test_without_a_store_the_paths_are_read_again(folded, backend, tmp_path, monkeypatch):
     universe, pairs = universe_with_distances(RUN.distances)
@@ -117,6 +118,7 @@ def test_within_needs_states():
         from_table(RUN.distances, cutoff=4.5, within="events")
 
 
+@pytest.mark.slow
 def test_the_commands_agree_with_the_library(folded, cli, tmp_path, without_figures):
     np.save(tmp_path / "run.npy", RUN.distances)
     cli("table", tmp_path / "run.npy", "--cutoff", 4.5, "--fold", "-o", tmp_path / "table")
@@ -142,6 +144,7 @@ def test_villin_keeps_its_events():
         assert 29 <= len(analysis.run().results.folding.events) <= 34
 
 
+@pytest.mark.slow
 def test_ci2_gets_no_order_and_bpti_no_events(data):
     universe = mda.Universe(data / "2ci2.CA.gro", data / "2ci2_trajectory.dcd")
     for reference in ("auto", data / "2ci2.CA.gro"):
@@ -152,6 +155,7 @@ def test_ci2_gets_no_order_and_bpti_no_events(data):
     assert not len(bpti.folding.paths) and "stays in one state" in str(bpti)
 
 
+@pytest.mark.slow
 def test_pulled_ubiquitin_first_loses_the_pairing_of_its_end_strands():
     script = runpy.run_path(Path(__file__).parents[2] / "data" / "ubiquitin" / "simulate.py")
     model, universe = script["ubiquitin_model"](), mda.Universe(UBIQUITIN.topology)

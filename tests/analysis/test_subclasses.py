@@ -34,6 +34,7 @@ def universe():
     return mda.Universe(EXAMPLE.topology, EXAMPLE.trajectories[:2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "base", [mdacorr.FoldingAnalysis, mdacorr.DihedralCorrelation, mdacorr.PositionCorrelation]
 )

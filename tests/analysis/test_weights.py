@@ -35,6 +35,7 @@ def assert_alike(found, expected):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", [{}, {"backend": "multiprocessing", "n_workers": 2}])
 @pytest.mark.parametrize(
     ("analysis", "keywords"),
@@ -140,6 +141,7 @@ def test_replicas_need_a_file_each_and_every_frame_a_row(run, tmp_path):
     assert "--temperature" in run("--weights", first, "--bias", "metad.bias", status=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("offset", [0, 300])
 def test_the_parts_of_a_run_may_each_count_their_times_from_zero(offset, cli, pair, tmp_path):
     bias, arguments = np.random.default_rng(0).normal(size=(2, 150)), []

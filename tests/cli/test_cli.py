@@ -37,6 +37,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.mark.slow
 def test_demo_writes_tables_that_agree_with_the_archive(cli, tmp_path):
     output = cli("demo", "-o", tmp_path)
     assert "forms first" in output and "simplified" in output
@@ -66,6 +67,7 @@ def test_demo_writes_tables_that_agree_with_the_archive(cli, tmp_path):
     assert (tmp_path / "report.html").read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "analyse", "keywords"),
     [
@@ -158,6 +160,7 @@ def test_no_cluster_and_no_event_is_a_result(cli, tmp_path):
     assert "no cluster" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_earlier_results_and_other_files_are_safe(cli, tmp_path, brief_report, monkeypatch):
     cli("run", *INPUT, "-o", tmp_path)
     before = contents(tmp_path)
@@ -268,6 +271,7 @@ def test_help_imports_nothing_heavy():
     assert outcome.returncode == 0 and "--reference" in outcome.stdout, outcome.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("home_is_writable", [True, False])
 def test_kernels_work_when_the_package_cannot_be_written(tmp_path, home_is_writable):
     package = Path(mdacorr.__file__).parent
@@ -286,6 +290,7 @@ def test_kernels_work_when_the_package_cannot_be_written(tmp_path, home_is_writa
     assert any(tmp_path.rglob("*.nbi")) == home_is_writable
 
 
+@pytest.mark.slow
 def test_an_analysis_imports_no_estimator():
     code = (
         "import sys, mdacorr; mdacorr.ContactCorrelation, mdacorr.load\n"
@@ -294,6 +299,7 @@ def test_an_analysis_imports_no_estimator():
     assert python(code).stdout == "."
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_figures")
 @pytest.mark.parametrize(("unit", "scale", "step"), [("ps", 1, 1), ("ns", 1000, 2)])
 def test_an_order_parameter_is_matched_by_its_times(unit, scale, step, cli, tmp_path):

@@ -22,6 +22,7 @@ def test_results_print_in_any_encoding(encoding, villin_results, monkeypatch):
     assert "at gamma = 0.5" in text and "?" not in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [[], *([name] for name in main.commands)], ids=str)
 def test_help_prints_in_cp1252(command):
     done = subprocess.run(
@@ -49,6 +50,7 @@ main(["hang"])
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gil", ["free", "held"])
 def test_sigterm_ends_a_call_that_never_returns(gil):
     with subprocess.Popen([sys.executable, "-uc", SPINNING, gil], stdout=subprocess.PIPE) as run:

@@ -64,6 +64,7 @@ def test_mutations_of_one_residue_are_averaged_and_strangers_named(found):
     )
 
 
+@pytest.mark.slow
 def test_the_commands_write_the_mechanism(found, cli, tmp_path, monkeypatch, without_figures):
     monkeypatch.chdir(tmp_path)
     pd.Series(MEASURED, name="phi").to_csv("measured.csv")

@@ -60,6 +60,7 @@ def test_no_message_is_spelled_before_its_reader_is_known():
         assert not any(is_option_call(part) for node in constants for part in ast.walk(node)), path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["gamma=0.5", "store=False", "my lag=3"])
 def test_a_path_that_looks_like_a_keyword_stays_as_it_is(
     folder, planted_results, cli, tmp_path, monkeypatch

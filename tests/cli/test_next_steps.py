@@ -79,6 +79,7 @@ def test_run_names_the_command_for_other_input(cli):
         assert f"mdacorr recluster {name}" in cli("run", name, "-o", "out", status=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["out.xtc", "out.dcd"])
 def test_extract_writes_the_frames_of_a_state_or_an_event(name, cli, villin_results):
     universe, strings = (
@@ -140,6 +141,7 @@ def test_extract_refuses(options, status, words, cli):
     assert words in cli("extract", "saved.npz", "-o", "out.pdb", *options, status=status)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "sign"), [("pdf", b"/FontFile2"), ("svg", b">similarity</text>"), ("png", b"PNG")]
 )
@@ -186,6 +188,7 @@ def test_help_starts_with_the_usual_options(cli):
     assert "--checkpoint" in rest.split("Large runs:")[1]
 
 
+@pytest.mark.slow
 def test_motions_and_response(cli, villin_results):
     np.savetxt("q.txt", villin_results.states.q)
     said = cli("motions", "saved.npz", "--observable", "q.txt", "-o", "out", "--format", "svg")
@@ -201,6 +204,7 @@ def test_motions_and_response(cli, villin_results):
     assert pd.read_csv("out/response.csv")["responds"].all()
 
 
+@pytest.mark.slow
 def test_compare_trajectories_and_saved_results(cli, tmp_path):
     first, second = (
         (f"{n}={EXAMPLE.topology}", *EXAMPLE.trajectories[k::2])

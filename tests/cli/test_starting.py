@@ -52,6 +52,7 @@ def test_a_mistake_needs_no_heavy_import(options, words, tmp_path):
     assert done.returncode and words in done.stderr and done.stdout == "[]\n"
 
 
+@pytest.mark.slow
 def test_a_run_needs_no_scikit_learn_and_draws_the_same_report(tmp_path):
     assert launched("-o", tmp_path, "-q").stdout.endswith("['numpy']\n")
     alone = mdacorr.plotting.write_report(mdacorr.load(tmp_path), tmp_path / "alone.html")
@@ -94,6 +95,7 @@ def test_the_helper_ends_with_a_killed_command():
         assert len(run.communicate(timeout=20)[0].split()) <= 1  # its output closes
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
 def test_a_helper_that_is_killed_while_it_sends_loses_nothing():
     code = SHARING.replace("[task] * COUNT", "[lambda: time.sleep(2) or task(), task]")

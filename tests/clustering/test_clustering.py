@@ -201,6 +201,7 @@ def test_auto_picks_by_silhouette_and_says_so(caplog):
     assert adjusted_rand_score(fit.labels_[:11], [0] * 6 + [1] * 5) == 1
 
 
+@pytest.mark.slow
 def test_a_component_searched_in_single_precision_reaches_the_same_quality(monkeypatch):
     matrix = random_similarity(400, 0)
     expected = Clustering("CPM", 0.5).fit(matrix).quality_

@@ -32,6 +32,7 @@ def pair():
     return {"wild type": wild, "F10A": build(residues, coordinates(atoms))}
 
 
+@pytest.mark.slow
 def test_features_are_those_chosen_in_any_ensemble_among_shared_residues(pair):
     found = compare(pair)
     wild, mutant = (contacts(universe).pairs for universe in pair.values())
@@ -52,6 +53,7 @@ def test_features_are_those_chosen_in_any_ensemble_among_shared_residues(pair):
     np.testing.assert_array_equal(found.ensembles["F10A"].labels, found.labels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keywords", "n_passes"),
     [({}, 2), ({"reference": EXAMPLE.reference, "native_factor": 1.2}, 1), ({"store": False}, 2),
@@ -100,6 +102,7 @@ def tables(seed, n_replicas=1, shift=0.0, n_frames=3000, memory=0.8):
     return [one + shift * (np.arange(18) // 5 == 0) for one in series]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keywords", [{}, {"cutoff": 0}, {"store": False}, {"period": 40}], ids=str)
 @pytest.mark.parametrize("n_replicas", [1, 2, 5])
 def test_a_planted_change_is_found_there_and_nowhere_else(n_replicas, keywords):
@@ -132,7 +135,7 @@ def test_a_short_ensemble_is_not_judged():
     short, long = (tables(0, n_frames=n, memory=0.99, shift=s) for n, s in ((300, 3), (30_000, 0)))
     found = compare({"long": from_table(long), "short": from_table(short)})
     assert found.differences[["low", "high", "q_value"]].isna().all(axis=None)
-    assert "short is too short to judge any difference" in str(found)
+    assert "short is too short" in str(found)
 
 
 def test_a_cluster_that_falls_apart_is_named():

@@ -142,6 +142,7 @@ def test_a_boolean_column_that_an_ensemble_lacks_is_false_there():
     np.testing.assert_allclose(found.differences["difference"], table.mean() * [0, -1, 0, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("store", [True, False])
 def test_a_change_of_population_comes_first_and_hides_no_fraying(store):
     run, random = foldons.equilibrium(0, path_time=10), np.random.default_rng(0)

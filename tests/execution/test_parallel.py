@@ -69,6 +69,7 @@ def engine(request):
     }[request.param]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [ContactCorrelation, DihedralCorrelation])
 @pytest.mark.parametrize("store", [True, False])
 def test_every_back_end_gives_the_serial_answer(replicas, engine, kind, store):
@@ -82,6 +83,7 @@ def test_every_back_end_gives_the_serial_answer(replicas, engine, kind, store):
     np.testing.assert_array_equal(serial.times, other.times)
 
 
+@pytest.mark.slow
 def test_a_users_function_runs_on_every_back_end(replicas, engine):
     alphas, core = replicas.select_atoms("name CA"), replicas.select_atoms("resname PHE")
 
@@ -97,6 +99,7 @@ def test_a_users_function_runs_on_every_back_end(replicas, engine):
     np.testing.assert_array_equal(serial.timeseries, other.timeseries)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "frames",
     [
@@ -116,6 +119,7 @@ def test_chosen_frames(replicas, engine, frames):
     np.testing.assert_allclose(analysis.results.similarity, expected, atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_memory", [False, True])
 @pytest.mark.filterwarnings("ignore:The frames in memory")
 def test_threads_that_need_the_reader_each_get_their_own(replicas, in_memory, monkeypatch):
@@ -163,6 +167,7 @@ def test_a_custom_back_end(replicas):
     assert_same_science(results, contacts(replicas))
 
 
+@pytest.mark.slow
 def test_the_progress_bar_counts_every_frame(replicas, engine, capsys):
     ContactCorrelation(replicas, reference=EXAMPLE.reference, verbose=True).run(stop=300, **engine)
     assert "300/300" in capsys.readouterr().err
@@ -190,6 +195,7 @@ def record_threads(path):
     path.write_text(str(max(pool["num_threads"] for pool in threadpool_info())))
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_lost_worker(replicas, client, tmp_path):
     expected = contacts(replicas)
     replicas.trajectory.add_transformations(InWorker(200, die_once, tmp_path / "died"))
@@ -216,6 +222,7 @@ def test_an_idle_workers_death_ends_the_wait_for_a_busy_one():
                 future.result(timeout=60)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_all_its_workers_is_an_error(replicas, monkeypatch):
     from distributed import Client
 
@@ -229,12 +236,14 @@ def test_a_cluster_that_loses_all_its_workers_is_an_error(replicas, monkeypatch)
             ContactCorrelation(replicas).run(backend=DistributedBackend(client))
 
 
+@pytest.mark.slow
 def test_workers_use_one_thread_each(replicas, tmp_path):
     replicas.trajectory.add_transformations(InWorker(9, record_threads, tmp_path / "threads"))
     ContactCorrelation(replicas).run(backend="multiprocessing", n_workers=2)
     assert (tmp_path / "threads").read_text() == "1"
 
 
+@pytest.mark.slow
 def test_the_command_line_on_a_cluster(client, cli, tmp_path, replicas):
     address = client.scheduler.address
     cli("run", EXAMPLE.topology, *EXAMPLE.trajectories[:5], "--scheduler", address, "-o", tmp_path)
@@ -295,6 +304,7 @@ def test_a_checkpoint_of_something_else_is_refused(villin, tmp_path):
         contacts(villin, checkpoint=tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize(
     ("name", "backend"),

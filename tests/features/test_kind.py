@@ -20,6 +20,7 @@ from mdacorr.summaries.run import Summary
 PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", [{}, {"backend": "multiprocessing", "n_workers": 2}])
 def test_a_new_kind_is_one_file(engine, tmp_path):
     code = re.search(r"```python\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)[1]

@@ -27,6 +27,7 @@ def root_rv(series):
     return norms / np.sqrt(np.outer(norms.diagonal(), norms.diagonal()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("align", [None, "resid 1-29 80-116 and backbone"])
 @pytest.mark.parametrize("frame", [None, 50])
 def test_positions_match_numpy(adk, align, frame):
@@ -79,6 +80,7 @@ def test_a_mirror_image_is_not_fitted_by_reflection():
     np.testing.assert_allclose(positions(universe).timeseries[1], expected[0], atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("store", [False, "series.npy"])
 def test_through_the_command_and_the_archive(adk, store, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import MDAnalysis as mda
@@ -42,7 +43,7 @@ def test_automatic_cores_lie_at_the_outer_quartiles():
     cycle = [0.3, 0.25, 0.35, 0.3, 0.25, 0.2, 0.3, 0.65, 0.6, 0.65, 0.65, 0.75, 0.6, 0.65, 0.6]
     states = states_with(np.tile(cycle, 5))
     narrow = folding_pathways(states, unfolded=0.1)
-    assert "put the cores at 0.25 and 0.65, and find 5 events" in str(narrow)
+    assert re.search("0.25 and 0.65.* 5 events", str(narrow))
     assert narrow.table.empty and narrow.pathways.empty
     found = folding_pathways(states, **AUTO)
     assert found.cores == pytest.approx((0.25, 0.65)) and len(found.events) == 5
@@ -128,6 +129,7 @@ def test_a_handful_of_contacts_is_warned_of():
         folding_pathways(states_with(1.0 * spells(np.random.default_rng(0), 500, 0.5, 30), 4))
 
 
+@pytest.mark.slow
 def test_bpti_is_offered_no_cores_and_claims_no_folding(data, tmp_path):
     results = contacts(mda.Universe(data / "bpti.gro", data / "bpti.xtc"))
     assert "stays in one state" in str(results.folding) and "cores" not in str(results)

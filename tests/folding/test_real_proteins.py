@@ -110,6 +110,7 @@ def test_deep_cores_do_not_make_sparse_frames_look_resolved():
     assert np.median(np.diff(folding.events)) > 2 and "too far apart" in str(folding)
 
 
+@pytest.mark.slow
 def test_results_have_the_unfolding_in_every_form(cli, tmp_path):
     run = foldons.heated(1, n_runs=12)
     results = mdacorr.from_table(

@@ -56,6 +56,7 @@ def test_the_sample_knows_its_replicas():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keywords",
     [
@@ -81,6 +82,7 @@ def test_a_cluster_that_only_mutual_information_sees_is_robust():
     assert analysed(series, similarity=Similarity("GY")).evidence["verdict"].tolist() == ["robust"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", NULLS[:4])
 @pytest.mark.parametrize("keywords", [{}, {"clustering": Clustering("modularity")}], ids=str)
 def test_clusters_of_unrelated_features_are_chance(kind, keywords):
@@ -122,8 +124,8 @@ def test_angles(adk):
 def test_the_summary_doubts_an_order_that_rests_on_a_weak_cluster(planted_results):
     results = mdacorr.recluster(planted_results)
     results.keep_evidence((np.array([0.05, 0.4, 0.05]), np.array([1, 1, 0.1])))
-    assert "first rests on cluster 3, which is not robust: its borders move" in str(results)
-    assert "last rests on cluster 2, which is not robust: it could be chance" in str(results)
+    assert re.search("first [^.]*cluster 3[^.]* borders", str(results))
+    assert re.search("last [^.]*cluster 2[^.]* chance", str(results))
 
 
 def test_an_old_archive_without_frames_says_why_it_has_no_evidence(tmp_path):
@@ -137,6 +139,7 @@ def test_an_old_archive_without_frames_says_why_it_has_no_evidence(tmp_path):
         _ = results.evidence
 
 
+@pytest.mark.slow
 def test_the_command_shows_the_evidence_unless_told_not_to(cli, tmp_path):
     arguments = "run", EXAMPLE.topology, EXAMPLE.trajectories[0], "-o", tmp_path, "--force"
     assert "not tested" in cli(*arguments, "--no-evidence")

@@ -25,6 +25,7 @@ def as_npy(array):
     return stream.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("analyse", "keywords"),
     [

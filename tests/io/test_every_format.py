@@ -90,6 +90,7 @@ def test_every_function(name):
             assert function(results) is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keywords", [{"within": "paths"}, {"lag": 1}], ids=str)
 def test_what_needs_the_paths_values_works_or_says_so(name, keywords):
     if "lag" in keywords:

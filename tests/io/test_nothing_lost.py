@@ -85,6 +85,7 @@ def test_a_file_that_appears_during_the_run_is_kept(name, run, monkeypatch):
     assert Path(f"{name}.1.bak").read_text() == "index,feature,cluster,"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "shared", [("-o", "out", "--force"), ("--store", "s.npy"), ("--checkpoint", "ck")]
 )
@@ -171,6 +172,7 @@ def test_a_run_writes_no_more_into_a_checkpoint_that_another_took_over(
     assert list(contents(tmp_path / "ck")) == ["mdacorr-checkpoint.json"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("busy", ["results.npz", "states.csv", "report.html"])
 def test_a_file_that_windows_holds_leaves_no_mixed_outputs(busy, run, monkeypatch):
     run()
@@ -218,6 +220,7 @@ def test_a_kernel_runs_although_its_cache_cannot_be_written(monkeypatch):
     assert jit.kernel(lambda number: number + 1)(1) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
 def test_a_limit_on_the_address_space_is_heeded(tmp_path):
     np.savetxt(tmp_path / "pairs.txt", list(combinations(range(214), 2))[:18000], fmt="%d")
@@ -231,6 +234,7 @@ def test_a_limit_on_the_address_space_is_heeded(tmp_path):
     assert "18,000 features needs about" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "said"), [(4e8, "allows 400 MB"), (1.2e9, "The results are in")])
 def test_a_tight_limit_is_refused_or_met_with_fewer_threads(limit, said, tmp_path):
     done = subprocess.run(
@@ -257,6 +261,7 @@ def extraction(name):
     return "extract", "out", "--state", state, "-o", name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["all.dcd", "all.xtc", "all.trr", "all.pdb", "all.lammps"])
 def test_frames_that_do_not_fit_on_the_disk_replace_nothing(name, run, cli):
     run("--step", 10)

@@ -62,6 +62,7 @@ def test_force_replaces_the_commands_own_files_and_keeps_all_others(command, fol
     assert all(Path(f"{path}.1.bak").read_bytes() == MINE != path.read_bytes() for path in written)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_figures")
 @pytest.mark.parametrize("name", ["residue_phi.csv", "routes.csv", "phi.pdb", "features.csv"])
 def test_without_force_a_file_in_the_way_stops_recluster(name, folder, cli):
@@ -70,6 +71,7 @@ def test_without_force_a_file_in_the_way_stops_recluster(name, folder, cli):
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == {name: MINE}
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_figures")
 def test_files_of_earlier_results_go_and_a_users_stay(folder, cli):
     cli(*COMMANDS["recluster"])

@@ -36,6 +36,7 @@ def results(run):
     return fold(run, lag=3)
 
 
+@pytest.mark.slow
 def test_runs_that_never_fold_give_the_foldons_their_order_and_phi(run, results):
     assert len(results.folding.events) < 5 and rand_index(results, run) > 0.95
     for place, foldon in zip(("first", "last"), run.network.leaders):
@@ -74,6 +75,7 @@ def test_deeptime_finds_the_same_model_from_the_states(results):
     assert results.states.transition_counts().to_numpy().sum() == 600 * 19
 
 
+@pytest.mark.slow
 def test_a_time_is_an_estimate_only_once_it_has_levelled_off(run, results):
     untested = recluster(results, lag=6)
     assert "too short to test" in str(untested) and "folding time is at least" in str(untested)
@@ -89,6 +91,7 @@ def test_a_time_is_an_estimate_only_once_it_has_levelled_off(run, results):
     )
 
 
+@pytest.mark.slow
 def test_two_routes_are_found_with_their_shares():
     run = foldons.short_runs(1, "two routes")
     found = folding_mechanism(fold(run, lag=3))
@@ -100,6 +103,7 @@ def test_two_routes_are_found_with_their_shares():
     )
 
 
+@pytest.mark.slow
 def test_a_state_that_is_rare_at_equilibrium_still_gets_its_core():
     random = np.random.default_rng(0)
     network, route = foldons.draw_network(random, "one route", 300, 60.0, tilt=-5.0)
@@ -213,6 +217,7 @@ def test_what_cannot_honour_a_model_says_so(results):
         mdacorr.cluster_stability(results)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The Markov model leaves out")
 def test_ubiquitin_in_pieces_gives_the_clusters_and_phi_of_the_whole(
     ubiquitin_results, cli, tmp_path
@@ -266,6 +271,7 @@ def test_a_checkpoint_without_a_series_gives_the_same_model(tmp_path):
     assert reread.markov == stored.markov
 
 
+@pytest.mark.slow
 def test_one_long_run_crosses_about_as_often_as_it_has_events():
     found = fold(foldons.equilibrium(0, wait=10), lag=3)
     assert 0.5 < found.folding.ensemble.kinetics.n_crossing / len(found.folding.paths) < 1.2

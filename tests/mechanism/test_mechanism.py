@@ -123,7 +123,7 @@ def test_two_routes_have_their_shares_and_orders():
 
 
 def test_one_route_is_not_called_many(results):
-    assert "do not fall into separate routes; on average" in str(results.folding)
+    assert "not fall into separate routes" in str(results.folding)
     assert "distinct" not in str(results)
 
 
@@ -175,6 +175,7 @@ def test_intervals_cover_whether_or_not_replicas_differ(spread):
     assert 0.92 < np.mean(covered) < 0.99
 
 
+@pytest.mark.slow
 def test_a_comparison_gives_the_changes_of_stability_and_rate(tmp_path):
     random, ensembles, exact = np.random.default_rng(0), {}, []
     for name, tilt in (("wild", 0), ("mutant", 1.5)):

@@ -42,6 +42,7 @@ def cases(villin_results, planted_results):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The response of")
 @pytest.mark.parametrize("name", FIGURES)
 def test_every_figure_draws_every_case_on_the_given_axes(name, cases, villin):
@@ -81,6 +82,7 @@ def test_the_figures_show_the_results(planted_results):
     pyplot.close("all")
 
 
+@pytest.mark.slow
 def test_importing_changes_no_matplotlib_setting():
     code = (
         "import matplotlib as m; before = dict.copy(m.rcParams)\n"
@@ -118,6 +120,7 @@ def visible_texts(ax):
     return [text for text in texts if text.get_visible() and text.get_text()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, len(FIGURES), 4))
 def test_four_figures_in_a_small_panel_are_legible(first, panels):
     figure = Figure((7, 5.5), layout="constrained")

@@ -30,6 +30,7 @@ def test_notebook_summary_keeps_labels_as_text(hostile):
     assert "<table" in html and "&lt;script&gt;" in html and "<script>" not in html
 
 
+@pytest.mark.slow
 def test_the_report_of_very_many_features_leaves_the_scan_to_its_command(hostile, monkeypatch):
     assert "mdacorr scan" not in render_report(Summary(hostile, evidence=False))
     monkeypatch.setattr("mdacorr.plotting.catalogue._MOST_SCANNED", 5)
@@ -67,6 +68,7 @@ def browse():
     assert not complaints
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("webgl", [True, False])
 def test_report_in_a_browser(browse, villin_results, tmp_path, webgl):
     page = browse(plotting.write_report(villin_results, tmp_path / "report.html"), webgl)
@@ -85,12 +87,14 @@ def test_report_in_a_browser(browse, villin_results, tmp_path, webgl):
     assert sizes == sorted(len(cluster) for cluster in villin_results.clusters)
 
 
+@pytest.mark.slow
 def test_labels_and_file_names_show_as_typed(browse, hostile, tmp_path):
     page = browse(plotting.write_report(hostile, tmp_path / "report.html"))
     assert f"{HOSTILE}1-{HOSTILE}14" in page.inner_text("#clusters-table")
     assert "<img src=x>.xtc" in page.inner_text("#events-table")
 
 
+@pytest.mark.slow
 def test_notebook_view(browse, villin, tmp_path):
     (tmp_path / "cell.html").write_text(
         plotting.view(dihedrals(villin, resolution_parameter=0.2))._repr_html_(), "utf-8"
@@ -100,6 +104,7 @@ def test_notebook_view(browse, villin, tmp_path):
     assert frame.locator("#viewer").get_attribute("data-drawn") == "1"
 
 
+@pytest.mark.slow
 def test_clusters_are_named_by_their_place(villin_results):
     page = render_report(
         Summary(mdacorr.recluster(villin_results, resolution_parameter=0.65), False)
@@ -114,6 +119,7 @@ def downloaded(page, name):
     return event.value.path().read_bytes()
 
 
+@pytest.mark.slow
 def test_features_events_hovering_and_downloads(browse, villin_results, tmp_path):
     results = villin_results
     page = browse(plotting.write_report(results, tmp_path / "report.html"))
@@ -166,6 +172,7 @@ def test_features_events_hovering_and_downloads(browse, villin_results, tmp_path
     page.wait_for_function("document.documentElement.scrollWidth <= 360")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 def test_a_comparison_keeps_names_as_text(browse, tmp_path):
     names = [f"=$\\frac{HOSTILE}{k}" for k in range(9)]
@@ -185,6 +192,7 @@ def test_a_comparison_keeps_names_as_text(browse, tmp_path):
     assert table["difference"].dtype == float
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 def test_a_folded_protein_leads_with_motions_and_has_no_digits(data):
     page = render_report(Summary(contacts(mda.Universe(data / "bpti.gro", data / "bpti.xtc"))))
@@ -192,6 +200,7 @@ def test_a_folded_protein_leads_with_motions_and_has_no_digits(data):
     assert 'id="states' not in page and 'id="events"' not in page
 
 
+@pytest.mark.slow
 def test_many_clusters_are_tucked_away_and_the_page_stays_small():
     results = mdacorr.from_table(correlated_series(300, [5] * 100, 1500))
     page = render_report(Summary(results, evidence=False))

@@ -27,6 +27,7 @@ def lines(tmp_path, monkeypatch):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["table", "run", "compare"])
 def test_a_cluster_that_does_not_exist(command, lines, cli):
     assert "kept" in cli(*lines[command], "--clusters", 99, "-o", "out", status=1)
@@ -35,6 +36,7 @@ def test_a_cluster_that_does_not_exist(command, lines, cli):
     assert "Cluster 99" in kept.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["table", "run"])
 def test_a_refused_lag_and_a_wrong_cluster_at_once(command, lines, cli):
     pytest.importorskip("deeptime")

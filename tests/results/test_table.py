@@ -97,6 +97,7 @@ def test_tiny_values_are_not_constant():
     np.testing.assert_allclose(from_table(1e-9 * SERIES).similarity, from_table(SERIES).similarity)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_files", [1, 2])
 def test_a_file_larger_than_memory_is_read_in_blocks(n_files, tmp_path, monkeypatch):
     np.save(tmp_path / "large.npy", np.tile(SERIES, (8000, 1)).astype(np.float32))
@@ -109,6 +110,7 @@ def test_a_file_larger_than_memory_is_read_in_blocks(n_files, tmp_path, monkeypa
     np.testing.assert_allclose(results.similarity, np.abs(np.corrcoef(SERIES.T)), atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keywords", [{}, {"cutoff": 8}, {"pairs": np.arange(24).reshape(12, 2)}])
 @pytest.mark.filterwarnings("ignore:The response of")
 def test_everything_accepts_the_results(keywords, tmp_path):
@@ -126,6 +128,7 @@ def test_everything_accepts_the_results(keywords, tmp_path):
         plotting.view(loaded)
 
 
+@pytest.mark.slow
 def test_t4l_with_its_structure(data, tmp_path):
     table, structure = data / "t4l_exampletraj_mindists.dat", data / "t4l_structure.pdb"
     pairs = np.loadtxt(data / "t4l_exampletraj_mindists_names.idx", int) - 1

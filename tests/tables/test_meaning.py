@@ -14,6 +14,11 @@ SHARED = RANDOM.normal(size=(300, 1))
 ANGLES = (0.3 * SHARED + 0.1 * RANDOM.normal(size=(300, 3))) % (2 * np.pi) - np.pi
 
 
+@pytest.fixture(autouse=True)
+def _same_numbers_in_any_order():
+    RANDOM.bit_generator.state = np.random.default_rng(1).bit_generator.state
+
+
 def colvar(path, values, periodic):
     ranges = "".join(f"\n#! SET min_{name} -pi\n#! SET max_{name} pi" for name in periodic)
     header = f"#! FIELDS time a b c{ranges}"

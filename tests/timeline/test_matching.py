@@ -17,6 +17,7 @@ def in_memory(trajectories=EXAMPLE.trajectories[0], **cut):
     return contacts(universe, reference=EXAMPLE.reference)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 @pytest.mark.parametrize("dt", [None, 1.0])
 @pytest.mark.parametrize("keyword", ["weights", "order_parameter"])

@@ -47,6 +47,7 @@ def one_run(universe, **how):
     return ContactCorrelation(universe, pairs=PAIRS, continuous=True).run(**how).results
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pieces",
     [
@@ -72,6 +73,7 @@ def test_repeated_frames_are_dropped(parts, pieces, no_warning):
         np.testing.assert_array_equal(results.times, 2 * np.arange(304))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [1, 2])
 @pytest.mark.parametrize("suffix", ["xtc", "pdb"])
 def test_a_run_with_a_file_for_each_frame_has_durations(suffix, step, tmp_path):
@@ -93,6 +95,7 @@ def test_the_same_frames_go_as_in_a_continuous_universe(parts):
     np.testing.assert_array_equal(ours.timeline.file_index, theirs.timeline.file_index)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_time", [0, 10])
 @pytest.mark.parametrize("in_one_file", [False, True])
 def test_clocks_that_start_again_are_no_overlap(parts, first_time, in_one_file, no_warning):
@@ -130,6 +133,7 @@ def test_frames_that_no_part_makes_up_for_are_not_called_repeats(parts, more, lo
     assert found.warnings[0].startswith(f"{lost} frames from frame 100 of")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [[0, 2, 1], [2, 0, 1], [1, 2, 0]])
 def test_parts_out_of_order_are_sorted(parts, order):
     pieces = [range(37), range(36, 190), range(190, 304)]
@@ -144,6 +148,7 @@ def test_parts_out_of_order_are_sorted(parts, order):
         assert found.times.tolist() == list(range(0, 3040, 10))[cut]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", [1, 30])
 @pytest.mark.parametrize("setting", ["continuous", "joined by MDAnalysis", "one file"])
 @pytest.mark.filterwarnings("ignore:Missing frame")
@@ -157,6 +162,7 @@ def test_no_event_crosses_a_gap(parts, missing, setting):
     assert len(found.folding.events) == 3 and found.states.lengths[0] == 110
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "times",
     [
@@ -208,6 +214,7 @@ def moved_into_memory(universe, fitted=False, **cut):
     return universe
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 @pytest.mark.parametrize(
     "piece",
@@ -229,6 +236,7 @@ def test_a_cut_in_memory_reads_as_the_same_cut_on_disk(parts, piece):
         np.testing.assert_allclose(found.folding.durations, expected.folding.durations)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
 @pytest.mark.parametrize("lengths", [(36, 268), (268, 36)])
 def test_unequal_replicas_in_memory_are_parted_where_they_meet(parts, lengths):
@@ -245,6 +253,7 @@ def test_a_cut_that_cannot_be_traced_is_warned_of(parts):
         contacts(universe, pairs=PAIRS)
 
 
+@pytest.mark.slow
 def test_netcdf_in_memory_is_one_run(tmp_path, no_warning):
     with mda.Writer(path := str(tmp_path / "run.ncdf"), len(SOURCE.atoms)) as writer:
         for step in SOURCE.trajectory:
@@ -254,6 +263,7 @@ def test_netcdf_in_memory_is_one_run(tmp_path, no_warning):
     assert found.folding.durations.tolist() == [250] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_one_file", [False, True])
 def test_repeats_are_found_where_the_reader_numbers_the_frames(parts, in_one_file):
     pieces = [[*range(110), *range(100, 304)]] if in_one_file else [range(110), range(100, 304)]
@@ -284,6 +294,7 @@ def lammps_dump(path):
             out.writelines(f"{n} 1 {x} {y} {z}\n" for n, (x, y, z) in enumerate(ts.positions, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["dcd", "lammpsdump"])
 @pytest.mark.parametrize("in_memory", [False, True])
 def test_placeholders_are_not_called_picoseconds(suffix, in_memory, tmp_path):

@@ -15,6 +15,7 @@ ORDER = np.random.default_rng(0).permutation(len(RUN.states))
 AUTO = {"cutoff": 4.5, "unfolded": "auto", "folded": "auto"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keywords", [{}, {"ordered": False}, {"within": "paths", "store": False}])
 def test_samples_keep_what_needs_no_time(keywords, tmp_path):
     run, samples = (
@@ -35,6 +36,7 @@ def test_samples_keep_what_needs_no_time(keywords, tmp_path):
     assert mdacorr.load(mdacorr.save(samples, tmp_path / "r.npz")) == samples
 
 
+@pytest.mark.slow
 def test_samples_refuse_kinetics_unless_the_user_insists(cli, tmp_path):
     samples = from_table(np.array_split(RUN.distances[ORDER], 4), cutoff=4.5)
     for kinetics in (

@@ -23,6 +23,7 @@ def chain_lengths(atoms):
     return [len(chain) for chain in select(atoms, "auto").chains]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["DGN", "DA", "U", "RC5", "GUA", "XYZ"])
 def test_a_peptide_backbone_makes_an_amino_acid_of_any_name(name, villin):
     expected = contacts(villin).pairs, len(dihedrals(villin).features)

@@ -61,6 +61,7 @@ def row_near_its_image(gap, shift=0.0):
     return build(residues, frames, [edge, *universe.dimensions[1:]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [2.3, 3.0, 4.2])
 @pytest.mark.parametrize("between", [None, ("segid A B", "segid C")])
 def test_contacts_with_the_own_image_are_named(gap, between):

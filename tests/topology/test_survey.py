@@ -82,6 +82,7 @@ def disagreement(universe):
     return None if ([], []) in differences else differences
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Alternate locations")
 @pytest.mark.parametrize("part", range(N_PARTS))
 def test_survey(part):

@@ -175,6 +175,7 @@ def test_the_first_alternate_location_is_used():
     assert len(native_contacts(universe.select_atoms("not altloc A"))) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chains", ["AB", ["", ""]])
 @pytest.mark.parametrize("offset", [0, 35, 100])
 def test_two_chains(native, chains, offset):
@@ -226,6 +227,7 @@ def test_a_cyclic_peptide():
     assert sorted(set(steps.ravel())) == [4, 5, 6, 7, 8]
 
 
+@pytest.mark.slow
 def test_rna_and_dna():
     rna = mda.Universe(datafiles.RNA_PSF, datafiles.RNA_PDB)
     heavy = rna.select_atoms("nucleic and not name H*")

@@ -58,6 +58,7 @@ def test_scattered_residues_are_linked_through_the_rest_of_the_chain(villin):
     np.testing.assert_allclose(results.timeseries, brute_distances(villin.atoms, pairs), atol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.filterwarnings("ignore:Atoms come within")
 def test_minimum_image_is_exact_in_any_triclinic_box(seed):
@@ -131,6 +132,7 @@ def test_a_missing_loop_in_a_box(box):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_renumbering_reordering_hydrogens_and_solvent_change_nothing(villin, seed):
     random = np.random.default_rng(seed)

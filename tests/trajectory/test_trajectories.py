@@ -21,6 +21,7 @@ def test_every_format_gives_the_same(villin, suffix, tmp_path, no_warning):
     np.testing.assert_allclose(results.timeseries, expected.timeseries, atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "lost"), [("xtc", 300), ("trr", 300), ("dcd", 300), ("pdb", 5000), ("xtc", -20)]
 )
@@ -39,6 +40,7 @@ def test_a_last_frame_cut_off_by_a_crash(villin, suffix, lost, chained, tmp_path
     np.testing.assert_allclose(results.timeseries, expected, atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["serial", "multiprocessing"])
 @pytest.mark.filterwarnings("ignore:The run hardly ever")
 def test_transformations_are_applied(villin, backend, tmp_path):
@@ -97,6 +99,7 @@ def test_running_backwards_turns_folding_into_unfolding():
     np.testing.assert_array_equal(reversed_events, forward.folding.events)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["serial", "multiprocessing"])
 @pytest.mark.parametrize("source", ["file", "chain", "memory"])
 @pytest.mark.filterwarnings("ignore:The run keeps returning")
@@ -120,6 +123,7 @@ def test_the_trajectory_is_read_no_more_than_needed(villin, keywords, passes, tm
     assert 40 * passes <= len(seen) <= 40 * passes + 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frames", [{}, {"step": -7}, {"frames": [41, 0, 1, 1, 39, 40]}])
 @pytest.mark.filterwarnings("ignore:The frames are not in time order")
 def test_xtc_read_directly_equals_xtc_through_the_reader(frames, tmp_path):

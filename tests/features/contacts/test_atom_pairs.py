@@ -26,6 +26,7 @@ def by_brute_force(atoms, lengths, low, high, frequent):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("atom_pairs", ["all", "frequent"])
 @pytest.mark.parametrize("frequency_in", ["all", "each"])
 @pytest.mark.parametrize(("low", "high"), [(0.3, 1), (0.1, 0.8), (0, 0.2)])
@@ -50,6 +51,7 @@ def test_against_brute_force(atom_pairs, frequency_in, low, high, tmp_path):
         assert results.atom_pairs.tolist() == [p for pairs, _ in expected.values() for p in pairs]
 
 
+@pytest.mark.slow
 def test_bpti(data, cli, tmp_path):
     files = data / "bpti.gro", data / "bpti.xtc"
     results = contacts(mda.Universe(*files), atom_pairs="frequent")

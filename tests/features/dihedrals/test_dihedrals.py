@@ -22,6 +22,7 @@ def columns(results, angle, residues):
     return results.timeseries[:, [results.features.index(label) for label in labels]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("split_by_box", [False, True])
 def test_phi_and_psi_match_ramachandran(adk, split_by_box):
     universe = mda.Universe(GRO, XTC) if split_by_box else adk

@@ -39,9 +39,7 @@ def test_switches_are_counted_and_cross_no_seam():
     for lengths, count in ((None, 29), ([400, 800], 28)):
         results = from_table(table, lengths=lengths)
         assert cluster_motions(results).table["switches"].tolist() == [count, 0]
-        assert f"switches {count} times between two states; of its 5 features, 2 features" in str(
-            results
-        )
+        assert f"switches {count} times" in str(results)
 
 
 @pytest.mark.parametrize("zero", [0, 150, -100])

@@ -10,6 +10,7 @@ def analysed(series, **keywords):
     return contacts(universe, pairs=pairs, **keywords)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_random_walks_are_warned_of_and_have_no_support(seed):
     walks = np.random.default_rng(seed).normal(size=(4000, 40)).cumsum(axis=0)

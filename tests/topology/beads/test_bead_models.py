@@ -85,6 +85,7 @@ def test_a_real_break_between_alpha_carbons_is_still_one(adk):
         native_contacts(beads)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [None, 1.2])
 @pytest.mark.parametrize(
     ("beads_of", "cutoff"),
@@ -119,6 +120,7 @@ def awsem(name):
     return {"GLY": "IGL", "PRO": "IPR"}.get(name, "NGP")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("atoms", ["N CA C O CB", "CA O CB", "CA"])
 @pytest.mark.parametrize(
     "rename", [awsem, as_alanine, lambda name: f"s{name[::-1]}", lambda name: "UNK"]
@@ -208,6 +210,7 @@ def atoms_and_side(*kept):
     return beads_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", ["CA", "CA CB", "N CA CO", "N CA C O"])
 def test_models_of_some_atoms_and_a_side_bead_are_folded_in_their_reference(kept, adk):
     beads = model(adk.atoms, atoms_and_side(*kept.split()))
@@ -216,6 +219,7 @@ def test_models_of_some_atoms_and_a_side_bead_are_folded_in_their_reference(kept
     assert len(results.pairs) > 0.95 * len(native_contacts(beads, cutoff=6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", ["B", "P N", "P S B", "P", "S"])
 def test_bead_rna_is_folded_in_its_reference(kept):
     rna = mda.Universe(RNA_PSF, RNA_PDB).select_atoms("nucleic and not name H*")

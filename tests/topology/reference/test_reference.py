@@ -53,6 +53,7 @@ def test_auto_finds_villins_native_state(run, no_warning):
     assert 30 <= len(mdacorr.recluster(results, unfolded=0.3, folded=0.7).folding.events) <= 35
 
 
+@pytest.mark.slow
 def test_auto_finds_ci2s_five_events(data, cli, tmp_path):
     files = data / "2ci2.CA.gro", data / "2ci2_trajectory.dcd"
     assert len(contacts(mda.Universe(*files), reference="auto").folding.events) == 5

@@ -34,6 +34,7 @@ def overwrite(path, at, content):
         stream.write(content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fill", FILLS)
 @pytest.mark.parametrize("seed", range(12))
 def test_the_advised_stop_leaves_only_sound_frames(villin, fill, seed, tmp_path):
@@ -91,6 +92,7 @@ def test_a_damaged_record_in_a_later_file(villin, suffix, tmp_path):
         contacts(universe)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["xtc", "trr", "dcd", "ncdf"])
 def test_a_file_that_shrinks_while_it_is_read(suffix, tmp_path):
     example = mdacorr.datasets.villin()
@@ -113,6 +115,7 @@ def test_the_command_survives(villin, cli, tmp_path):
         assert "frame 39 of" in cli("run", VILLIN, path, *flags, "-o", tmp_path / "out", status=1)
 
 
+@pytest.mark.slow
 def test_no_mutation_makes_the_decoder_leave_its_buffers(tmp_path):
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, Path(__file__).with_name("fuzz_xtc.py"), "18000"]
@@ -120,6 +123,7 @@ def test_no_mutation_makes_the_decoder_leave_its_buffers(tmp_path):
     assert outcome.stdout.startswith("18000 mutations, none out of bounds"), outcome.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("spread", "precision"), [(3, 1e3), (2, 10), (30, 1e3), (0.5, 1e4)])
 def test_the_quick_decoder_accepts_only_what_the_general_one_reads_alike(
     spread, precision, tmp_path

@@ -61,12 +61,14 @@ def assert_as_the_reader(universe, random=None):
         np.testing.assert_allclose(found[2], expected[2], rtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)
 def test_every_trajectory_of_mdanalysis_tests(path):
     assert_as_the_reader(universe_of(path), np.random.default_rng(0))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*netCDF4")
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("writer", ["MDAnalysis", "MDTraj"])
@@ -215,6 +217,7 @@ def test_one_switch_turns_direct_reading_off(villin, suffix, tmp_path, monkeypat
     assert_same_science(direct, contacts(universe))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("frame", [0, 7, 38, 39])
 def test_the_reader_goes_on_where_it_was(villin, suffix, frame, tmp_path):
@@ -242,6 +245,7 @@ def namesakes(villin, tmp_path, monkeypatch):
     return make
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("backend", ["serial", "threads", "multiprocessing"])
 @pytest.mark.parametrize("accident", ["chdir", "replaced", "deleted"])

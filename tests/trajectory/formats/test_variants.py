@@ -103,6 +103,7 @@ def results_of(universe):
 EXPECTED = results_of(mda.Universe(VILLIN.topology, FRAMES.copy())).timeseries
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.dcd", "a.xtc", "a.trr", "a.history"])
 @pytest.mark.parametrize("angles", [[109.4712] * 3, [60, 60, 60], [90, 90, 120], [90, 80, 90]])
 def test_a_box_keeps_its_orientation(name, angles, tmp_path, monkeypatch):
@@ -136,6 +137,7 @@ def test_extracted_frames_fit_their_box(cli, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_an_mdcrd_takes_its_angles_from_the_topology(tmp_path):
     original = mda.Universe(PRM7, NCDFtruncoct)
     text = ["octahedron"]
@@ -165,6 +167,7 @@ SETTINGS = {
 KEYWORDS = [{}, {"dt": 3}, {"time_offset": 5}, {"convert_units": False}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.xtc", "a.trr", "a.dcd", "big.dcd", "a.nc", "timeless.nc"])
 def test_direct_readers_answer_as_the_universe(name, tmp_path):
     path, atoms, frames = tmp_path / name, np.arange(9), np.arange(20)

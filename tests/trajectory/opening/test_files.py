@@ -103,6 +103,7 @@ def test_an_mmcif_reference(name, tmp_path):
     np.testing.assert_array_equal(*map(mdacorr.native_contacts, (tmp_path / name, PDB)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stripped", "select"),
     [("protein", None), ("protein and name CA", None), ("not resname SOL", None),
@@ -122,6 +123,7 @@ def test_a_whole_topology_with_a_stripped_trajectory(stripped, select, tmp_path)
     assert len(universe.trajectory) == 10
 
 
+@pytest.mark.slow
 def test_as_many_other_atoms_are_not_taken_for_the_protein(tmp_path):
     mda.Universe(datafiles.GRO).atoms[100:3441].write(tmp_path / "part.xtc")
     with pytest.raises(ValueError, match="exactly the trajectory's atoms"):
@@ -165,6 +167,7 @@ def test_options_name_formats(cli, villin, tmp_path):
     assert "40 frames" in cli(*arguments, *formats)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "files", [[datafiles.GSD], [datafiles.LAMMPSdata2, datafiles.LAMMPSdcd2]], ids=["gsd", "lammps"]
 )
@@ -188,6 +191,7 @@ def test_more_files_than_may_be_open_read_like_few(suffix, villin, tmp_path, mon
     )
 
 
+@pytest.mark.slow
 def test_the_command_takes_more_files_than_the_hard_limit(villin, tmp_path):
     first = write(villin, tmp_path / "0.xtc", slice(4))
     files = [shutil.copy(first, tmp_path / f"copy{k}.xtc") for k in range(150)]
@@ -225,6 +229,7 @@ def test_colour_codes_drop_no_atom_and_an_empty_file_is_named(tmp_path):
         open_universe(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["split.rst7", "split.ncrst"])
 def test_a_restart_file_brings_its_box(name, tmp_path):
     universe = mda.Universe(datafiles.GRO, shutil.copy(datafiles.XTC, tmp_path))
@@ -279,6 +284,7 @@ def test_whole_coordinates_as_the_reference_of_a_stripped_run(frames, tmp_path):
         contacts(mda.Merge(universe.atoms), reference=native)
 
 
+@pytest.mark.slow
 def test_a_reader_that_fails_to_open_leaves_no_traceback(frames, tmp_path):
     files = [save(frames.atom_slice(range(100, 150)), tmp_path / "part", "nc")] * 2
     line = [sys.executable, "-m", "mdacorr", "run", PDB, *files, "-o", tmp_path / "out"]
