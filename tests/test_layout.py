@@ -20,7 +20,7 @@ LAYERS = [
     {"tables"},
     {"trajectory", "similarity", "folding"},
     {"topology", "clustering"},
-    {"features", "inference", "mechanism"},
+    {"features", "inference", "mechanism", "metastable"},
     {"execution", "markov"},
     {"paths"},
     {"results"},
