@@ -16,7 +16,7 @@ from tqdm.auto import tqdm
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
 from .._support.checks import refuse_weights
-from .._support.messages import Messages, adding_to, logger, option, recording, warn
+from .._support.messages import Messages, adding_to, logger, note, option, recording, unheard, warn
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
 from ..execution.budget import require_disk_room, require_room
@@ -25,6 +25,8 @@ from ..execution.collector import Collector, Measurements
 from ..execution.jobs import Measure, Part, PartResult
 from ..execution.passes import Passes
 from ..execution.series_store import claim_store
+from ..features.contacts.choice import ContactChoice
+from ..features.contacts.survey import Survey
 from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
 from ..results.container import CorrelationResults
@@ -35,6 +37,7 @@ from ..results.pipeline import settings_as_parameters
 from ..results.provenance import provenance_of
 from ..results.settings import Common, plain
 from ..settings.declaration import RefusedSettingError
+from ..settings.features import ContactSettings
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.matching import TimedRows
 from ..timeline.swaps import find_swaps
@@ -274,7 +277,7 @@ class CorrelationAnalysis(AnalysisBase):
         measured, times, steps = self._measure(kind, passes, reading.verbose, pool)
         self._check(kind, measured, passes)
         q = None if measured.bits is None else share_set(measured.bits, np.arange(len(kind)))
-        if reference and q is not None:
+        if reference and q is not None and self._reference != "auto":
             warn_of_distant_reference(reference, passes.source, plan.frames, q)
         return Observations(
             kind=kind.described(),
@@ -305,8 +308,20 @@ class CorrelationAnalysis(AnalysisBase):
             return self._reference
         assert self._selection is not None
         refuse_weights(passes.weights, option("reference", "auto"), "Give a structure or a frame.")
+        if reference := self._automatic_reference(passes):
+            return reference
         frame = most_typical_frame(self._selection, passes.source, passes.frames)
+        note(f"Picked frame {frame} (counted from 0) as the reference, for its recurring shape.")
         return Reference(frame, self._selection)
+
+    def _automatic_reference(self, passes: Passes) -> Reference | None:
+        """The frame with the most recurring contacts of the usual kind, if there are any."""
+        selection = self.selection
+        atoms = selection.universe.atoms[np.concatenate([r.selected for r in selection.residues])]
+        with unheard():
+            choice = ContactChoice(atoms, ContactSettings(pbc=selection.pbc))
+        found = Survey(choice, passes.source, passes.frames).reference()
+        return found and Reference(int(found.frame or 0), selection)
 
     def _picture(self, kind: MeasuredKind, reading: Reading, row: int) -> Structure | None:
         if self._selection is None or kind.residues is None:
@@ -314,7 +329,7 @@ class CorrelationAnalysis(AnalysisBase):
         shown = self._selection.in_frame(reading.passes.source, int(reading.plan.frames[row]))
         structure = take_structure(shown, kind.residues)
         if reading.reference:
-            structure.secondary = codes_in(reading.reference, structure)
+            structure.secondary = codes_in(reading.reference, structure, reading.passes.source)
         return structure
 
     def _open_checkpoint(
@@ -347,7 +362,12 @@ class CorrelationAnalysis(AnalysisBase):
         )
         require_disk_room(kind, n_frames, store, self._common.checkpoint, self.output_directory)
         collector = Collector(
-            kind, n_frames, self._common.similarity_options, store, weights=passes.weights
+            kind,
+            n_frames,
+            self._common.similarity_options,
+            store,
+            weights=passes.weights,
+            others=kind.others,
         )
         times, steps = np.empty(n_frames), np.empty(n_frames, np.float32)
         with collector.writing(self._store_watch) as append:
@@ -356,13 +376,12 @@ class CorrelationAnalysis(AnalysisBase):
                 rows = slice(part.offset, part.offset + len(part.frames))
                 times[rows], steps[rows] = result["times"], result["steps"]
                 append(result["values"])
-                if collector.bits is not None:
-                    collector.bits[rows] = result["bits"]
+                collector.take_bits(rows, result["bits"])
                 if collector.moments:
                     collector.moments.absorb(result)
 
             job = Measure(kind, collector.moments is not None, collector.stride)
-            frame_bytes = 4 * len(kind) * kind.components // job.stride
+            frame_bytes = 4 * len(kind) * kind.components // job.stride + kind.n_others
             passes.run("measuring", job, collect, frame_bytes, series=collector.series_in_memory)
         if passes.checkpoint and isinstance(store, str | os.PathLike):
             passes.checkpoint.note_store(store)

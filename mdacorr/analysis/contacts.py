@@ -1,10 +1,11 @@
 """The analysis of contact distances."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._support.bits import warn_of_mixed_units
+from .._support.bits import empty_bits, warn_of_mixed_units
 from .._support.messages import counted, note, recording
 from ..execution.collector import Measurements
 from ..execution.frequencies import Window, frequent_atom_pairs, frequent_contacts
@@ -13,14 +14,19 @@ from ..features.contacts.atom_pairs import AtomPairs
 from ..features.contacts.choice import ContactChoice
 from ..features.contacts.kind import Contacts, describe_contacts, warn_of_overlap, warn_of_own_image
 from ..features.contacts.native import distances_in
-from ..features.contacts.residue_groups import ResidueGroups
-from ..results.settings import Common
+from ..features.contacts.others import OtherContacts
+from ..features.contacts.residue_groups import ResidueGroups, far_enough, pair_keys, sorted_pairs
+from ..features.contacts.survey import OTHER_SEPARATION, Survey
+from ..results.settings import Common, asks_for_mechanism
 from ..settings.declaration import takes
 from ..settings.features import ContactSettings
 from ..topology.reference.reference import Reference
 from ..topology.selection import Atoms
 from ..trajectory.boxes import OPEN_EDGE
 from .base import CorrelationAnalysis
+
+#: The other contacts are at most twice as many as the native ones, or else so many.
+_OTHERS_FOR_ANY = 300
 
 
 @takes(ContactSettings, Common)
@@ -51,6 +57,8 @@ class ContactCorrelation(CorrelationAnalysis):
     """
 
     _may_be_empty = False
+    #: That of the current run, which several steps use.
+    _survey: tuple[Passes, Survey] | None = None
 
     def __init__(self, atoms: Atoms, **keywords: Any) -> None:
         common, settings = Common.among(keywords), ContactSettings.among(keywords)
@@ -74,6 +82,14 @@ class ContactCorrelation(CorrelationAnalysis):
     def _needs_replicas_first(self) -> bool:
         return self._window.in_each
 
+    def _survey_of(self, passes: Passes) -> Survey:
+        if self._survey is None or self._survey[0] is not passes:
+            self._survey = passes, Survey(self._choice, passes.source, passes.frames)
+        return self._survey[1]
+
+    def _automatic_reference(self, passes: Passes) -> Reference | None:
+        return self._survey_of(passes).reference()
+
     def _choose_pairs(self, passes: Passes, reference: Reference | None) -> np.ndarray:
         choice = self._choice
         if choice.pairs is not None:
@@ -84,7 +100,10 @@ class ContactCorrelation(CorrelationAnalysis):
 
     def _choose_features(self, passes: Passes, reference: Reference | None) -> Contacts:
         choice, pairs = self._choice, self._choose_pairs(passes, reference)
-        groups, atom_pairs = choice.groups(pairs), None
+        others = self._other_contacts(pairs, passes, reference)
+        self._survey = None
+        groups = choice.groups(np.vstack([pairs, others.pairs]) if others else pairs)
+        atom_pairs = None
         if self._parameters["atom_pairs"] == "frequent":
             n_before = len(pairs)
             atom_pairs, pairs = frequent_atom_pairs(groups, pairs, choice, self._window, passes)
@@ -92,12 +111,43 @@ class ContactCorrelation(CorrelationAnalysis):
                 f"Of {counted(n_before, 'contact')}, {len(pairs):,} have a frequent atom pair: "
                 f"{counted(len(atom_pairs.owners), 'atom pair')} in all."
             )
-        return self._contacts(pairs, groups, atom_pairs, self._cutoffs(pairs, reference), reference)
+        cutoffs = self._cutoffs(pairs, reference, passes)
+        kind = self._contacts(pairs, groups, atom_pairs, cutoffs, reference)
+        return replace(kind, others=others, other_cutoff=choice.cutoff)
 
-    def _cutoffs(self, pairs: np.ndarray, reference: Reference | None) -> np.ndarray:
-        if (factor := self._parameters["native_factor"]) and reference:
+    def _other_contacts(
+        self, native: np.ndarray, passes: Passes, reference: Reference | None
+    ) -> OtherContacts | None:
+        """In an analysis of folding, the frequent contacts that are not among the native ones."""
+        choice = self._choice
+        if not (
+            reference and choice.source == "reference" and asks_for_mechanism(self._common.given)
+        ):
+            return None
+        frequent = self._survey_of(passes).frequent_pairs()
+        frequent = frequent[~np.isin(pair_keys(frequent), pair_keys(native))]
+        if not len(pairs := sorted_pairs(frequent[: max(2 * len(native), _OTHERS_FOR_ANY)])):
+            return None
+        local = choice.formed_in_structure(reference, OTHER_SEPARATION)
+        local = local[~far_enough(choice.selection, local, choice.min_separation)]
+        return OtherContacts(
+            labels=choice.selection.pair_labels(pairs),
+            pairs=pairs,
+            in_reference=np.isin(pair_keys(pairs), pair_keys(local)),
+            bits=empty_bits(0, len(pairs)),
+        )
+
+    def _cutoffs(
+        self, pairs: np.ndarray, reference: Reference | None, passes: Passes
+    ) -> np.ndarray:
+        if not ((factor := self._parameters["native_factor"]) and reference):
+            return np.full(len(pairs), self._choice.cutoff)
+        if reference.similar_frames is None:
             return factor * distances_in(reference, pairs, self._choice.scheme).astype(np.float64)
-        return np.full(len(pairs), self._choice.cutoff)
+        groups = self._choice.groups(pairs)
+        blocks = passes.source.blocks(groups.gatherer, reference.similar_frames)
+        distances = np.vstack([groups.distances(block, pairs) for block in blocks])
+        return factor * np.median(distances, axis=0).astype(np.float64)
 
     def _contacts(
         self,

@@ -163,7 +163,9 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
             )
             # A mutant's residue may have none of those atoms; then all of its own count.
             atom_pairs, _ = every.only(kept | ~np.isin(every.owners, every.owners[kept]))
-        cutoffs = baseline.cutoffs if baseline else self._cutoffs(pairs, reference)
+        cutoffs = (
+            baseline.cutoffs if baseline else self._cutoffs(pairs, reference, self.reading.passes)
+        )
         return self._contacts(pairs, groups, atom_pairs, cutoffs, reference)
 
 

@@ -28,10 +28,10 @@ def require_room(
     ``n_workers`` counts local processes.
     """
     n_features, n_columns = len(kind), kind.n_columns
-    series = 4 * n_frames * n_features * kind.components
+    series = n_frames * (4 * n_features * kind.components + kind.n_others)
     # The moments of the run and of one part; later the matrix and the clustering's arrays.
     matrices = max(16 * n_columns**2, (8 + clustering.bytes_per_pair) * n_features**2)
-    least = matrices + n_frames * (n_features / 8 + _BOOKKEEPING_BYTES_PER_FRAME)
+    least = matrices + n_frames * ((n_features + kind.n_others) / 8 + _BOOKKEEPING_BYTES_PER_FRAME)
     part = 8 * n_columns**2 + (min(series, PART_BYTES) if store else 0)
     workers = n_workers * (PARTS_IN_FLIGHT + 1) * part if n_workers > 1 else 0
     in_memory = series if store and not isinstance(store, str | os.PathLike) else 0
@@ -67,7 +67,7 @@ def require_disk_room(
     output: PathLike | None,
 ) -> None:
     """For the store, what the checkpoint still lacks, and the files of a command's ``output``."""
-    series = 4 * n_frames * len(kind) * kind.components if store else 0
+    series = n_frames * (4 * len(kind) * kind.components + kind.n_others) if store else 0
     rest = n_frames * (len(kind) / 8 + _BYTES_PER_FRAME_IN_FILES)
     needs: dict[PathLike, float] = defaultdict(float)
     if isinstance(store, str | os.PathLike):

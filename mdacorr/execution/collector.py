@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from .._support.atomic import Watch
 from .._support.bits import empty_bits
 from .._support.messages import option
+from ..features.contacts.others import STEPS_PER_CUTOFF, OtherContacts
 from ..features.kind import FeatureKind
 from ..folding.scope import Scope
 from ..settings.similarity import SimilarityOptions
@@ -42,6 +43,7 @@ class Measurements:
     #: Each column's mean and variance, unless they are to be taken from the series.
     column_moments: np.ndarray | None = None
     scope: Scope | None = None
+    other_contacts: OtherContacts | None = None
 
     @classmethod
     def among(cls, arrays: Mapping[str, Any], bits: np.ndarray | None) -> Self:
@@ -73,6 +75,7 @@ class Collector:
         store: Store,
         dtype: DTypeLike = np.float32,
         weights: np.ndarray | None = None,
+        others: OtherContacts | None = None,
     ) -> None:
         if kind.components > 1 and not options.is_linear:
             raise ValueError(
@@ -87,6 +90,20 @@ class Collector:
         self._series = SeriesStore(store, (-(-n_frames // self.stride), *kind.frame_shape), dtype)
         self.moments = CorrelationAccumulator(kind.n_columns) if options.is_linear else None
         self.bits = empty_bits(n_frames, len(kind)) if kind.can_form else None
+        self._others = others and replace(
+            others,
+            bits=empty_bits(n_frames, len(others.labels)),
+            steps=np.empty((n_frames, len(others.labels)), np.uint8) if store else None,
+        )
+
+    def take_bits(self, rows: slice, packed: np.ndarray) -> None:
+        """Keep some frames' bits, and the distances of the other contacts that follow them."""
+        if self.bits is not None:
+            self.bits[rows], steps = np.hsplit(packed, [self.bits.shape[1]])
+        if others := self._others:
+            others.bits[rows] = np.packbits(steps < STEPS_PER_CUTOFF, axis=1)
+            if others.steps is not None:
+                others.steps[rows] = steps
 
     @contextmanager
     def writing(self, watch: Watch) -> Iterator[Callable[[np.ndarray], object]]:
@@ -122,4 +139,5 @@ class Collector:
             ),
             weights=self.weights,
             column_moments=summary,
+            other_contacts=self._others,
         )

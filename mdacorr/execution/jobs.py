@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._support.bits import empty_bits
 from ..features.contacts.atom_pairs import AtomPairs
 from ..features.contacts.residue_groups import ResidueGroups, add_counts, no_counts
 from ..features.dihedrals.angles import Angles, add_to_histograms, empty_histograms
@@ -103,7 +102,8 @@ class Measure(Job):
     def __call__(self, source: FrameSource, part: Part, progress: Progress) -> PartResult:
         kind, n_frames = self.kind, len(part.frames)
         moments = CorrelationAccumulator(kind.n_columns) if self.with_moments else None
-        times, bits = np.empty(n_frames), np.zeros_like(empty_bits(n_frames, len(kind)))
+        times = np.empty(n_frames)
+        bits = np.zeros((n_frames, -(-len(kind) // 8) + kind.n_others), np.uint8)
         n_kept = len(range(-part.offset % self.stride, n_frames, self.stride))
         kept = np.empty((n_kept, *kind.frame_shape), np.float32) if part.rows is None else part.rows
         done = stored = 0

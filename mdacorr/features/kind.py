@@ -8,6 +8,7 @@ import numpy as np
 from ..topology.structure import Structure
 from ..trajectory.blocks import Block, Gatherer
 from ..trajectory.source import FrameSource
+from .contacts.others import OtherContacts
 
 #: Some frames' values, and which features are formed in them as packed bits, if any can be.
 Measured = tuple[np.ndarray, np.ndarray | None]
@@ -49,6 +50,10 @@ class FeatureKind:
         return len(self.labels)
 
     @property
+    def n_others(self) -> int:
+        return 0
+
+    @property
     def frame_shape(self) -> tuple[int, ...]:
         """The shape of one frame's values."""
         return (len(self),) if self.components == 1 else (len(self), self.components)
@@ -78,6 +83,13 @@ class MeasuredKind(FeatureKind):
 
     #: Whether ``read`` needs the topology as well as the frames.
     needs_universe = False
+    #: Contacts that are followed beside the features, as yet without frames. A byte for each comes
+    #: after a frame's bits.
+    others: OtherContacts | None = None
+
+    @property
+    def n_others(self) -> int:
+        return len(self.others.labels) if self.others else 0
 
     def read(
         self, source: FrameSource, frames: np.ndarray, times: np.ndarray

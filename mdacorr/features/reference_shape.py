@@ -44,17 +44,19 @@ def _shapes(
     return np.vstack([groups.distances(b, pairs) for b in source.blocks(groups.gatherer, frames)])
 
 
-def _crowding(shapes: np.ndarray) -> np.ndarray:
-    """Each shape's mean distance to the nearest 5 % of the others."""
+def _crowding(shapes: np.ndarray, share: float = _NEIGHBOURS) -> np.ndarray:
+    """Each shape's mean distance to this share of the others, the nearest ones."""
     shapes = shapes - shapes.mean(axis=0, dtype=np.float64).astype(np.float32)
     products = (shapes @ shapes.T).astype(np.float64)
     squared = products.diagonal()[:, None] + products.diagonal() - 2 * products
-    nearest = np.sort(squared)[:, 1 : 1 + max(round(_NEIGHBOURS * len(shapes)), 1)]
+    nearest = np.sort(squared)[:, 1 : 1 + max(round(share * len(shapes)), 1)]
     return np.sqrt(nearest.clip(0)).mean(axis=1)
 
 
-def most_typical_frame(selection: Selection, source: FrameSource, frames: np.ndarray) -> int:
-    """The frame nearest to its nearest 5 %: folded structures are alike, and unfolded ones not."""
+def most_typical_frame(
+    selection: Selection, source: FrameSource, frames: np.ndarray, share: float = _NEIGHBOURS
+) -> int:
+    """The frame whose shape is nearest to that of this share of the others."""
     residues = [r for r in selection.residues if r.polymer] or selection.residues
     if len(residues) < 2:
         raise ValueError(
@@ -62,9 +64,7 @@ def most_typical_frame(selection: Selection, source: FrameSource, frames: np.nda
         )
     pairs = _all_pairs(_evenly_spaced([residue.index for residue in residues], _MOST_RESIDUES))
     candidates = _evenly_spaced(frames, _MOST_CANDIDATES)
-    frame = int(candidates[_crowding(_shapes(selection, source, pairs, candidates)).argmin()])
-    note(f"Picked frame {frame} (counted from 0) as the reference, for its recurring shape.")
-    return frame
+    return int(candidates[_crowding(_shapes(selection, source, pairs, candidates), share).argmin()])
 
 
 def _with_native(
@@ -94,49 +94,52 @@ def _deviation(reference: Reference, source: FrameSource, frames: np.ndarray) ->
     )
 
 
-def _warn_of_other_state(reference: Reference, source: FrameSource, frames: np.ndarray) -> None:
-    """A half-folded reference has a high Q in the folded state, and so passes the other checks."""
+def _recurring_shape(
+    reference: Reference, source: FrameSource, frames: np.ndarray
+) -> tuple[int, float, bool]:
+    """A frame with the shape to which the run returns most closely, and its distance in Å.
+
+    The third value says whether that shape is clearly another state than the reference's.
+    """
     some = _evenly_spaced(frames, _FEW_CANDIDATES)
-    if (
-        len(frames) < _FEW_CANDIDATES
-        or not (shapes := _with_native(reference, source, some, _FEW_RESIDUES)).size
-    ):
-        return
+    if not (shapes := _with_native(reference, source, some, _FEW_RESIDUES)).size:
+        return int(some[0]), 0.0, False
     crowding = _crowding(shapes) / np.sqrt(shapes.shape[1])
     best = crowding[:-1].argmin()
-    gap = np.sqrt(np.mean((shapes[best] - shapes[-1]) ** 2))
-    if gap > max(_OTHER_STATE, 2 * crowding[best]) and crowding[-1] > 1.5 * crowding[best]:
-        warn(
-            f"The run keeps returning to a shape, as in frame {some[best]}, whose Cα distances "
-            f"differ from the reference's by {gap:.1f} Å. If that is the folded state, use "
-            f"{option('reference', 'auto')}."
-        )
+    gap = float(np.sqrt(np.mean((shapes[best] - shapes[-1]) ** 2)))
+    is_other = gap > max(_OTHER_STATE, 2 * crowding[best]) and crowding[-1] > 1.5 * crowding[best]
+    return int(some[best]), gap, bool(is_other) and len(frames) >= _FEW_CANDIDATES
 
 
 def warn_of_distant_reference(
     reference: Reference, source: FrameSource, frames: np.ndarray, q: np.ndarray
 ) -> None:
-    """Q alone cannot tell: an unfolded structure has local contacts that the folded one keeps."""
-    near = frames[q >= _NEAR_NATIVE_Q]
+    """Warn if the run does not settle in its reference.
+
+    Q alone cannot tell: a half-folded structure has contacts that the folded one keeps.
+    """
+    near, automatic = frames[q >= _NEAR_NATIVE_Q], option("reference", "auto")
     n_compared = min(_MOST_COMPARED_FRAMES, len(frames) // 100)
+    finding = ""
     if len(near) < _HARDLY_EVER * len(frames):
         finding = f"Q reaches {_NEAR_NATIVE_Q} in {len(near):,} of {len(frames):,} frames"
     elif not n_compared:
         return
     elif (gap := _deviation(reference, source, _evenly_spaced(near, n_compared))) > _OTHER_SHAPE:
         finding = f"even where Q ≥ {_NEAR_NATIVE_Q}, its Cα distances differ by {100 * gap:.0f} %"
-    else:
-        _warn_of_other_state(reference, source, frames)
-        return
-    if n_compared:
-        best = _evenly_spaced(frames[np.argsort(q)[-2 * (len(frames) // 100) :]], n_compared)
-        if 0 < _deviation(reference, source, best) < _OTHER_SHAPE:
-            note(
-                f"The run comes near its reference's shape, but {finding}. Check that the cores "
-                "suit these features, or give an RMSD as order_parameter."
-            )
-            return
-    warn(
-        f"The run hardly ever comes near its reference: {finding}. Check that the reference is "
-        f"the folded structure, or use {option('reference', 'auto')}."
-    )
+    frame, gap, is_other = _recurring_shape(reference, source, frames)
+    if finding and n_compared and 0 < gap <= _OTHER_STATE:
+        note(
+            f"The run comes near its reference's shape, but {finding}. Check that the cores suit "
+            f"these features, give an RMSD as the order parameter, or use {automatic}."
+        )
+    elif finding:
+        warn(
+            f"The run hardly ever comes near its reference: {finding}. Check that the reference "
+            f"is the folded structure, or use {automatic}."
+        )
+    elif is_other:
+        warn(
+            f"The run keeps returning to a shape, as in frame {frame}, whose Cα distances differ "
+            f"from the reference's by {gap:.1f} Å. If that is the folded state, use {automatic}."
+        )

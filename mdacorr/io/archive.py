@@ -56,7 +56,9 @@ def load(path: PathLike) -> CorrelationResults | Any:
             present = {name.removesuffix(".npy") for name in archive.namelist()}
 
             def read(name: str) -> np.ndarray:
-                return read_array(path, archive, name, mappable=name.endswith("timeseries"))
+                return read_array(
+                    path, archive, name, mappable=name.endswith(("timeseries", ".steps"))
+                )
 
             if "format_version" in present:
                 version = int(read("format_version"))

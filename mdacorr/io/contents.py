@@ -9,6 +9,7 @@ import numpy as np
 from .._support.messages import Messages
 from ..clustering.ordering import clusters_of
 from ..execution.collector import Measurements
+from ..features.contacts.others import OtherContacts
 from ..features.kind import FeatureKind
 from ..folding import ProductStates
 from ..folding.order import TimedEvents
@@ -51,6 +52,7 @@ _GROUPS = {
     "structure": tuple(field.name for field in fields(Structure) if field.name != "secondary"),
 }
 _SCOPE = ("spans", "sample", "sample_rows")
+_OTHERS = ("pairs", "in_reference", "bits", "steps")
 _MARKOV = ("states", "links", "flows", "draws", "implied")
 _EVIDENCE = ("evidence.p_value", "evidence.support")
 
@@ -93,6 +95,10 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
     if scope := results.scope:
         metadata["scope"] = scope.within
         arrays |= {f"scope.{name}": getattr(scope, name) for name in _SCOPE}
+    if others := results.other_contacts:
+        metadata["other_contacts"] = others.labels
+        kept = (name for name in _OTHERS if getattr(others, name) is not None)
+        arrays |= {f"other_contacts.{name}": getattr(others, name) for name in kept}
     if model := results.markov:
         metadata["markov"] = {
             name: getattr(model, name) for name in ("lag", "lag_time", "growth_error", "seed")
@@ -127,12 +133,15 @@ def _check_consistent(stored: Stored, kind: FeatureKind) -> None:
     """Compiled code relies on these shapes."""
     arrays, n_features = stored.arrays, len(kind)
     n_frames, lengths = len(arrays["frames"]), arrays["timeline.lengths"]
+    n_others = len(stored.metadata.get("other_contacts", ()))
     expected = {
         "similarity": (n_features, n_features),
         "labels": (n_features,),
         "timeline.times": (n_frames,),
         "timeseries": (n_frames, *kind.frame_shape),
         "states.bits": (n_frames, (n_features + 7) // 8),
+        "other_contacts.bits": (n_frames, (n_others + 7) // 8),
+        "other_contacts.steps": (n_frames, n_others),
         "weights": (n_frames,),
         "states.q": (n_frames,),
         "markov.states": (n_frames,),
@@ -201,6 +210,9 @@ def rebuild(stored: Stored) -> CorrelationResults:
     if "scope" in metadata:
         own = {name: arrays[f"scope.{name}"] for name in _SCOPE}
         measured.scope = Scope(metadata["scope"], **own, weights=arrays.get("scope.weights"))
+    if "other_contacts" in metadata:
+        parts: dict[str, Any] = {name: arrays.get(f"other_contacts.{name}") for name in _OTHERS}
+        measured.other_contacts = OtherContacts(labels=metadata["other_contacts"], **parts)
     model = None
     if "markov" in metadata:
         own = {name: arrays[f"markov.{name}"] for name in _MARKOV}

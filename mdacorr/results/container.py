@@ -27,6 +27,7 @@ from .observations import Clusters, Observations
 _HELPERS = {
     "of", "observations", "weigh_evidence", "keep_evidence", "known_evidence", "feature_kind",
     "sample", "column_moments", "scope", "brief", "findings", "overview", "leading_motions",
+    "other_contacts", "known_partition", "snapshots",
 }  # fmt: skip
 
 
@@ -115,6 +116,7 @@ class CorrelationResults(ResultsData):
             sample=measured.sample,
             column_moments=measured.column_moments,
             scope=measured.scope,
+            other_contacts=measured.other_contacts,
             markov=observed.markov,
             known_evidence=None,
         )

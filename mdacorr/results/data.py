@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from MDAnalysis.analysis.results import Results
 
+from ..features.contacts.others import OtherContacts
 from ..features.kind import FeatureKind
 from ..folding.scope import Scope
 from ..markov.model import MarkovModel
@@ -36,6 +37,7 @@ class ResultsData(Results):
     weights: np.ndarray | None
     periods: np.ndarray | None
     scope: Scope | None
+    other_contacts: OtherContacts | None
     markov: MarkovModel | None
     #: Each cluster's p-value and support, once they have been asked for.
     known_evidence: tuple[np.ndarray, np.ndarray] | None

@@ -4,6 +4,7 @@ from inspect import signature
 
 import numpy as np
 
+from ..trajectory.source import FrameSource
 from .names import standard_name
 from .reference.reference import Reference
 from .structure import Structure, take_structure
@@ -13,6 +14,7 @@ _IMINO = ("PRO", "HYP")
 _SHORTEST = {1: ("helix", 4), 2: ("strand", 2)}
 #: DSSP's memory grows with the square, so larger complexes go chain by chain.
 _MOST_AT_ONCE, _FEWEST = 2000, 6
+_MOST_VOTERS = 11
 
 
 def _codes(structure: Structure) -> np.ndarray:
@@ -40,12 +42,20 @@ def _codes(structure: Structure) -> np.ndarray:
     return codes
 
 
-def codes_in(reference: Reference, structure: Structure) -> np.ndarray | None:
-    """The reference's codes for the structure's residues, if it has any helix or strand."""
+def codes_in(reference: Reference, structure: Structure, source: FrameSource) -> np.ndarray | None:
+    """The reference's codes for the structure's residues, if it has any helix or strand.
+
+    Of a reference from many frames, each residue gets the code that most of them give it.
+    """
     if not any(residue.polymer for residue in reference.partner.values()):
         return None
-    theirs = take_structure(reference.structure, np.empty(0, int))
-    by_index = dict(zip(theirs.resindices.tolist(), _codes(theirs).tolist()))
+    shown = [reference.structure]
+    if (frames := reference.similar_frames) is not None:
+        voters = frames[:: -(-len(frames) // _MOST_VOTERS)].tolist()
+        shown = [reference.selection.in_frame(source, frame) for frame in voters]
+    theirs = [take_structure(selection, np.empty(0, int)) for selection in shown]
+    votes = np.eye(3)[[_codes(one) for one in theirs]].sum(axis=0)
+    by_index = dict(zip(theirs[0].resindices.tolist(), votes.argmax(axis=1).tolist()))
     partners = (reference.partner.get(index) for index in structure.resindices.tolist())
     codes = np.array([by_index.get(other.index, 0) if other else 0 for other in partners])
     return codes if codes.any() else None

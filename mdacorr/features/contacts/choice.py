@@ -119,8 +119,13 @@ class ContactChoice:
         """The indices of those that have atoms to measure."""
         return {self.firsts.get(index, index) for index in self._atoms}
 
+    def formed_in_structure(self, reference: Reference, min_separation: int) -> np.ndarray:
+        return contacts_in(reference, self._atoms, self.scheme, self.cutoff, min_separation)
+
     def formed_in(self, reference: Reference) -> np.ndarray:
-        native = contacts_in(reference, self._atoms, self.scheme, self.cutoff, self.min_separation)
+        if reference.contacts is not None:
+            return reference.contacts
+        native = self.formed_in_structure(reference, self.min_separation)
         if self.sides:
             first, second = (np.isin(native, list(side)) for side in self.sides)
             native = native[(first & second[:, ::-1]).any(axis=1)]

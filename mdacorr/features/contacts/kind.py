@@ -14,6 +14,7 @@ from ...trajectory.blocks import Block
 from ...trajectory.source import FrameSource
 from ..kind import BlockKind, FeatureKind, Measured
 from .atom_pairs import AtomPairs
+from .others import in_steps
 from .residue_groups import ResidueGroups
 
 _CHECKED_FRAMES = 2000
@@ -80,6 +81,7 @@ class Contacts(BlockKind):
     cutoffs: np.ndarray = field()
     #: The only pairs of atoms that count, unless all do.
     atom_pairs: AtomPairs | None = None
+    other_cutoff: float = np.inf
 
     def measure(self, block: Block) -> Measured:
         if self.atom_pairs is None:
@@ -87,7 +89,11 @@ class Contacts(BlockKind):
         else:
             lanes = self.atom_pairs.least_distances(block)
         distances = np.ascontiguousarray(lanes)
-        return distances, pack_below(distances, self.cutoffs)
+        bits = pack_below(distances, self.cutoffs)
+        if self.others:
+            steps = in_steps(self.groups.distances(block, self.others.pairs), self.other_cutoff)
+            bits = np.hstack([bits, steps])
+        return distances, bits
 
 
 def _advice_if_fitted() -> str:

@@ -75,6 +75,9 @@ class Reference:
         #: The frame's number, if it is one of the trajectory.
         self.frame: int | None = None
         self.path = _path_of(source)
+        #: Of an automatic reference: the frames that show it, and the contacts of most of them.
+        self.similar_frames: np.ndarray | None = None
+        self.contacts: np.ndarray | None = None
         self.structure: Selection
         #: The structure's residue for each residue index of the selection that has one.
         self.partner: dict[int, Residue]
@@ -120,6 +123,11 @@ class Reference:
         return found
 
     def __str__(self) -> str:
+        if self.similar_frames is not None:
+            return (
+                f"most of the {len(self.similar_frames):,} frames that are most like frame "
+                f"{self.frame} of the trajectory"
+            )
         return name_reference(self.path, self.frame)
 
 

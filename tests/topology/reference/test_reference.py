@@ -1,12 +1,15 @@
+import re
+from collections import Counter
+
 import MDAnalysis as mda
 import numpy as np
 import pytest
-from builders import assert_same_science, contacts, dihedrals
+from builders import assert_same_science, brute_contacts, contacts, coordinates, dihedrals
 from MDAnalysis.analysis.rms import rmsd
-from scipy.spatial.distance import cdist, pdist
 
 import mdacorr
 from mdacorr import ContactCorrelation, MdacorrWarning
+from mdacorr.topology.secondary import secondary_elements
 
 EXAMPLE = mdacorr.datasets.villin()
 AUTO = {"unfolded": "auto", "folded": "auto"}
@@ -33,15 +36,56 @@ def test_a_frame_that_does_not_exist(villin):
         ContactCorrelation(villin, reference=40)
 
 
-@pytest.mark.parametrize("kind", [ContactCorrelation, mdacorr.DihedralCorrelation])
-@pytest.mark.filterwarnings("ignore:The run hardly ever")
-def test_auto_picks_the_analysed_frame_nearest_to_its_neighbours(run, kind):
-    alphas, frames = run.select_atoms("name CA"), np.arange(1000, 1600, 2)
-    shapes = [pdist(alphas.positions) for _ in run.trajectory[frames]]
-    expected = frames[np.sort(cdist(shapes, shapes))[:, 1:16].mean(axis=1).argmin()]
-    results = kind(run, reference="auto").run(frames=frames).results
-    assert results.provenance["reference_frame"] == expected
-    assert_same_science(results, kind(run, reference=expected).run(frames=frames).results)
+def test_auto_takes_the_contacts_of_the_frames_that_share_most(run):
+    frames = np.arange(1000, 1600, 6)
+    formed = [set(map(tuple, brute_contacts(run.atoms).tolist())) for _ in run.trajectory[frames]]
+    shared = np.array([[len(a & b) * (a is not b) for b in formed] for a in formed])
+    best = np.sort(shared)[:, -5:].sum(axis=1).argmax()
+    similar = [best, *np.argsort(-shared[best], kind="stable")[:5]]
+    counts = Counter(pair for row in similar for pair in formed[row])
+    results = ContactCorrelation(run, reference="auto").run(frames=frames).results
+    assert set(map(tuple, results.pairs.tolist())) == {pair for pair in counts if counts[pair] >= 3}
+    angles = mdacorr.DihedralCorrelation(run, reference="auto").run(frames=frames).results
+    (chosen,) = {one.provenance["reference_frame"] for one in (results, angles)}
+    assert chosen in frames[similar]
+
+
+def test_auto_gives_villins_contacts_and_three_helices(run):
+    results = contacts(run, reference="auto", native_factor=1.2)
+    found, true = (
+        set(map(tuple, p.tolist()))
+        for p in (results.pairs, mdacorr.native_contacts(EXAMPLE.reference))
+    )
+    assert len(found & true) / len(found | true) > 0.87
+    assert {"helix 1", "helix 2", "helix 3"} == set(secondary_elements(results.structure)) - {""}
+    assert results.states.q.max() > 0.95
+
+
+def test_auto_prefers_the_compact_majority_to_a_rigid_half_folded_minority(run, villin_results):
+    q, xyz, random = villin_results.states.q, coordinates(run.atoms), np.random.default_rng(0)
+    is_trap = np.arange(400) // 20 % 5 == 4
+    rows = np.where(is_trap, np.abs(q - 0.4).argmin(), random.choice(np.flatnonzero(q > 0.8), 400))
+    run.load_new(xyz[rows] + random.normal(0, 0.1, xyz[rows].shape).astype("f"), format="MEMORY")
+    assert not is_trap[contacts(run, reference="auto").provenance["reference_frame"]]
+
+
+def test_fold_follows_the_frequent_other_contacts_apart_from_q(run):
+    fold = mdacorr.FoldingAnalysis(run, reference=EXAMPLE.reference).run(stop=400).results
+    plain = ContactCorrelation(run, reference=EXAMPLE.reference).run(stop=400).results
+    np.testing.assert_array_equal(fold.states.q, plain.states.q)
+    others = fold.other_contacts
+    assert plain.other_contacts is None and not set(others.labels) & set(fold.features)
+    seen = Counter(
+        p
+        for _ in run.trajectory[:400]
+        for p in map(tuple, brute_contacts(run.atoms, separation=3).tolist())
+    )
+    frequent = {pair for pair in seen if seen[pair] >= 12} - set(map(tuple, fold.pairs.tolist()))
+    assert set(map(tuple, others.pairs.tolist())) == frequent
+    distances = ContactCorrelation(run, pairs=others.pairs).run(stop=400).results.timeseries
+    np.testing.assert_allclose(others.steps * 4.5 / 85, distances.clip(0, 13.5), atol=0.06)
+    local = set(map(tuple, mdacorr.native_contacts(EXAMPLE.reference, min_separation=3).tolist()))
+    assert others.in_reference.tolist() == [tuple(pair) in local for pair in others.pairs.tolist()]
 
 
 def test_auto_finds_villins_native_state(run, no_warning):
@@ -59,8 +103,8 @@ def test_auto_finds_ci2s_five_events(data, cli, tmp_path):
     assert len(contacts(mda.Universe(*files), reference="auto").folding.events) == 5
     flags = ["--reference", "auto", "--unfolded", "auto", "--folded", "auto"]
     output = cli("run", *files, *flags, "-o", tmp_path)
-    assert "5 folding events" in output and "Picked frame 627" in output
-    assert "frame 627 of the trajectory" in (tmp_path / "report.html").read_text("utf-8")
+    assert "5 folding events" in output and (frame := re.search(r"Picked frame (\d+)", output)[1])
+    assert f"frame {frame} of the trajectory" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_every_unfolded_reference_is_warned_of(run, villin_results):
