@@ -1,6 +1,7 @@
 """Whether a protein consists of two parts that fold independently."""
 
 import numpy as np
+from scipy.special import bdtr
 
 from .._support.bits import share_set
 from .cores import LEAST_FOLDING, Distribution
@@ -11,6 +12,7 @@ _LEAST_PART = 0.2
 #: Each part must be folded without the other for this share of the time, and switch so often.
 _LEAST_ALONE, _FEWEST_SWITCHES = 0.03, 3
 _UNCORRELATED = 0.35
+_UNLIKELY = 1e-3
 
 
 def _split(formed: np.ndarray) -> np.ndarray:
@@ -22,6 +24,20 @@ def _split(formed: np.ndarray) -> np.ndarray:
     # On doubled angles, directions at right angles are opposite, whatever their signs.
     doubled = (loadings[0] + 1j * loadings[1]) ** 2
     return (doubled / np.exp(0.5j * np.angle((doubled**2).sum()))).real > 0
+
+
+def _switches_freely(part: np.ndarray, other: np.ndarray) -> bool:
+    """Whether a part folds and unfolds in both states of the other, as often as chance has it.
+
+    In a trap one part is folded alone too, but the rest cannot join it there.
+    """
+    beside = other[1:][np.diff(part) & ~np.diff(other)]
+    count, share = int(beside.sum()), other.mean()
+    at_most, at_least = (
+        bdtr(count, len(beside), share),
+        bdtr(len(beside) - count, len(beside), 1 - share),
+    )
+    return bool(min(at_most, at_least) > _UNLIKELY or 0.1 < count / len(beside) < 0.9)
 
 
 def independent_parts(states: ProductStates) -> list[np.ndarray]:
@@ -44,4 +60,6 @@ def independent_parts(states: ProductStates) -> list[np.ndarray]:
         folded.append(q > (low + high) / 2)
     first, second = folded
     is_alone = min(np.mean(first & ~second), np.mean(second & ~first)) >= _LEAST_ALONE
-    return parts if is_alone and abs(np.corrcoef(first, second).flat[1]) < _UNCORRELATED else []
+    is_uncorrelated = abs(np.corrcoef(first, second).flat[1]) < _UNCORRELATED
+    are_free = _switches_freely(first, second) and _switches_freely(second, first)
+    return parts if is_alone and is_uncorrelated and are_free else []
