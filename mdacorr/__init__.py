@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         cluster_stability,
         folding_mechanism,
         from_table,
+        macrostates,
         recluster,
         response,
     )
@@ -37,7 +38,8 @@ _EXPORTS = {
     ".features": "native_contacts",
     ".folding": "folding_pathways product_states",
     ".io": "load load_clusters save save_clusters",
-    ".results": "cluster_motions cluster_stability folding_mechanism from_table recluster response",
+    ".results": "cluster_motions cluster_stability folding_mechanism from_table macrostates "
+    "recluster response",
     ".similarity": "CorrelationAccumulator Similarity",
     ".tables": "read_table",
 }

@@ -31,11 +31,13 @@ from ..features.kind import MeasuredKind
 from ..features.reference_shape import most_typical_frame, warn_of_distant_reference
 from ..results.container import CorrelationResults
 from ..results.data import OWN_KEYS
+from ..results.derived.macrostates import macrostates
 from ..results.driver import results_of
 from ..results.observations import Observations
+from ..results.partitioning import why_no_partition
 from ..results.pipeline import settings_as_parameters
 from ..results.provenance import provenance_of
-from ..results.settings import Common, plain
+from ..results.settings import Common, asks_for_mechanism, plain
 from ..settings.declaration import RefusedSettingError
 from ..settings.features import ContactSettings
 from ..similarity.accumulator import CorrelationAccumulator
@@ -193,6 +195,8 @@ class CorrelationAnalysis(AnalysisBase):
                 except RefusedSettingError as refusal:
                     self._adopt(refusal.results)
                     raise
+                if self.output_directory or asks_for_mechanism(results.parameters):
+                    self._take_snapshots(results, reading)
         self._adopt(results)
         return self
 
@@ -221,6 +225,14 @@ class CorrelationAnalysis(AnalysisBase):
                 f"results.{taken[0]} is filled by mdacorr, so {type(self).__name__} would lose "
                 "what it keeps there. Choose another name."
             )
+
+    def _take_snapshots(self, results: CorrelationResults, reading: Reading) -> None:
+        """Keep a typical structure of each macrostate for the report, while frames can be read."""
+        if results.structure is None or why_no_partition(results.observations()):
+            return
+        for row in rows if len(rows := macrostates(results).typical_rows.tolist()) > 1 else ():
+            shown = self.selection.in_frame(reading.passes.source, int(results.frames[row]))
+            results.snapshots[row] = take_structure(shown, results.structure.resindices).positions
 
     def _adopt(self, found: CorrelationResults) -> None:
         self.results.data.update(found.data)

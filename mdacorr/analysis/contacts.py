@@ -72,6 +72,7 @@ class ContactCorrelation(CorrelationAnalysis):
             "cutoff": choice.cutoff,
             "contacts": choice.source,
             "between": bool(settings.between),
+            "binding": choice.joins_molecules,
             "pbc": choice.selection.pbc,
         }
         for name in ("select", "reference", "pairs"):  # the features themselves are kept

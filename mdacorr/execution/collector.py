@@ -93,7 +93,7 @@ class Collector:
         self._others = others and replace(
             others,
             bits=empty_bits(n_frames, len(others.labels)),
-            steps=np.empty((n_frames, len(others.labels)), np.uint8) if store else None,
+            steps=np.empty((n_frames, len(others.labels)), np.uint8) if self.stride == 1 else None,
         )
 
     def take_bits(self, rows: slice, packed: np.ndarray) -> None:

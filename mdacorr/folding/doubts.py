@@ -48,6 +48,8 @@ def _doubts_about_count(folding: FoldingEvents) -> Iterator[str]:
 
 def doubts_about(folding: FoldingEvents) -> Iterator[str]:
     """Reasons why the events may not be folding."""
+    if folding.from_macrostates or folding.has_two_structures:
+        return
     if folding.cuts_one_state:
         yield (
             f"{why_one_state(folding)}, so the events may be mere fluctuations. With "

@@ -12,6 +12,7 @@ from .course import Course
 from .domains import independent_parts
 from .states import ProductStates
 from .stays import FOLDED, UNFOLDED, find_stays, given_transitions, kaplan_meier_median, transitions
+from .words import BINDING, FOLDING, Words
 
 #: Runs of three path times have so many ends between the states for each whole path.
 _CUTS_FOR_EACH_PATH, _FEWEST_CUTS = 2, 10
@@ -42,6 +43,20 @@ class FoldingEvents:
     given: bool
     #: Whether ``events`` and all that follows from them are those of unfolding.
     is_unfolding: bool = field(default=False, kw_only=True)
+    #: Whether the stays are visits to two macrostates. ``cores`` are then their mean Q.
+    from_macrostates: bool = field(default=False, kw_only=True)
+    #: Whether the frames of low Q are another folded structure, so that nothing unfolds.
+    has_two_structures: bool = field(default=False, kw_only=True)
+    #: Whether the contacts join different molecules, so that folding stands for binding.
+    is_binding: bool = field(default=False, kw_only=True)
+
+    @property
+    def words(self) -> Words:
+        return BINDING if self.is_binding else FOLDING
+
+    @property
+    def process_name(self) -> str:
+        return self.words.unfolding if self.is_unfolding else self.words.folding
 
     @property
     def process(self) -> str:
@@ -69,7 +84,7 @@ class FoldingEvents:
     @cached_property
     def cuts_one_state(self) -> bool:
         """Whether there are folding events, but the cores do not separate two states."""
-        if self.given or self.cores is None or not len(self.spans):
+        if self.given or self.from_macrostates or self.cores is None or not len(self.spans):
             return False
         if (states := self.course.two_states) is not None:
             return not (min(self.cores) < states.high and max(self.cores) > states.low)

@@ -17,6 +17,7 @@ from ..folding.scope import Scope
 from ..folding.stays import find_stays
 from ..folding.timing import time_formation
 from ..markov.model import MarkovModel
+from ..metastable.splitting import Partition
 from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults
 from ..results.modelling import ensemble_of
@@ -53,6 +54,7 @@ _GROUPS = {
 }
 _SCOPE = ("spans", "sample", "sample_rows")
 _OTHERS = ("pairs", "in_reference", "bits", "steps")
+_FLAGS = ("from_macrostates", "has_two_structures", "is_binding")
 _MARKOV = ("states", "links", "flows", "draws", "implied")
 _EVIDENCE = ("evidence.p_value", "evidence.support")
 
@@ -78,7 +80,7 @@ class Stored:
 def contents_of(results: CorrelationResults) -> dict[str, Any]:
     if not isinstance(results, CorrelationResults) or not results:
         raise TypeError("Only the results of a finished run can be saved: analysis.run().results.")
-    metadata = {"format": _FORMAT_NAME} | {name: results[name] for name in _PLAIN}
+    metadata: dict[str, Any] = {"format": _FORMAT_NAME} | {name: results[name] for name in _PLAIN}
     timeline = results.timeline
     metadata |= {"files": timeline.files, "time_unit": timeline.unit}
     metadata |= {"traced": timeline.is_traced, "ordered": timeline.is_ordered}
@@ -90,6 +92,9 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
         arrays["timeline.file_times"] = timeline.file_times
     if folding := results.folding:
         metadata["folding"] = {"cores": folding.cores, "given": folding.given, "seed": folding.seed}
+        metadata["folding"] |= {name: getattr(folding, name) for name in _FLAGS}
+        if folding.from_macrostates:
+            arrays["folding.stays"] = folding.stays
         if not folding.on_q:
             arrays["folding.order_parameter"] = folding.order_parameter
     if scope := results.scope:
@@ -107,6 +112,9 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
         arrays["scope.weights"] = results.scope and results.scope.weights
     if results.structure and results.structure.secondary is not None:
         arrays["structure.secondary"] = results.structure.secondary
+    if partition := results.known_partition:
+        arrays |= {"macrostates.labels": partition.labels, "macrostates.in_core": partition.in_core}
+    arrays |= {f"snapshots.{row}": positions for row, positions in results.snapshots.items()}
     arrays |= dict(zip(_EVIDENCE, results.known_evidence or ()))
     Stored(metadata, arrays).add_kind(results.feature_kind)
     return {"format_version": FORMAT_VERSION, "metadata": encoded(metadata)} | arrays
@@ -142,6 +150,8 @@ def _check_consistent(stored: Stored, kind: FeatureKind) -> None:
         "states.bits": (n_frames, (n_features + 7) // 8),
         "other_contacts.bits": (n_frames, (n_others + 7) // 8),
         "other_contacts.steps": (n_frames, n_others),
+        "macrostates.labels": (n_frames,),
+        "macrostates.in_core": (n_frames,),
         "weights": (n_frames,),
         "states.q": (n_frames,),
         "markov.states": (n_frames,),
@@ -170,6 +180,7 @@ def _folding(stored: Stored, timeline: Timeline, model: MarkovModel | None) -> F
     values = stored.arrays.get("folding.order_parameter", states.q)
     cores = settings["cores"] and tuple(settings["cores"])
     stays = find_stays(values, cores if timeline.is_ordered else None, timeline.bounds)
+    stays = stored.arrays.get("folding.stays", stays)
     timing = stored.metadata["parameters"]["timing"]
     formation = replace(time_formation(states, stays, spans, timing), frames=frames)
     if timing != "states":  # a cluster that was ranked when it was saved still is
@@ -186,6 +197,7 @@ def _folding(stored: Stored, timeline: Timeline, model: MarkovModel | None) -> F
         timing=timing,
         formation=formation,
         seed=settings["seed"],
+        **{name: settings[name] for name in _FLAGS},
     )
     return FoldingPathways.of(ensemble_of(events, model))
 
@@ -227,7 +239,14 @@ def rebuild(stored: Stored) -> CorrelationResults:
         provenance=provenance,
         messages=Messages(provenance["input_warnings"], provenance["input_notes"]),
         markov=model,
+        snapshots={
+            int(name.removeprefix("snapshots.")): positions
+            for name, positions in arrays.items()
+            if name.startswith("snapshots.")
+        },
     )
+    if "macrostates.labels" in arrays:
+        observed.partition = Partition(arrays["macrostates.labels"], arrays["macrostates.in_core"])
     scores = (metadata[name] for name in ("resolution_parameter", "quality", "upper_bound"))
     results = CorrelationResults.of(
         observed,

@@ -70,9 +70,12 @@ def _from_version_3(stored: Stored) -> None:
 
 
 def _from_version_4(stored: Stored) -> None:
-    """It took cores at their default values for cores that were not given."""
+    """It took cores at their default values as not given, and all its events were those of Q."""
     used = stored.metadata["parameters"]
     used["cores_given"] = (used["unfolded"], used["folded"]) != (0.3, 0.7)
+    if "folding" in stored.metadata:
+        flags = "from_macrostates", "has_two_structures", "is_binding"
+        stored.metadata["folding"] |= dict.fromkeys(flags, False)
 
 
 MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3, 4: _from_version_4}

@@ -17,7 +17,7 @@ from ..mechanism.ratios import FEWEST_UNITS
 from ..mechanism.routes import FEWEST_FOR_ROUTES, Route, find_routes
 from ..mechanism.times import path_time, waiting_time
 from .ensemble import PathEnsemble
-from .obstacles import ENERGIES, KINETICS, OF_PATHS, SEQUENCE, Obstacle
+from .obstacles import ENERGIES, KINETICS, MECHANISM, OF_PATHS, SEQUENCE, Obstacle
 
 #: Fewer frames in the stays of one kind give no similarity.
 _FEWEST_FRAMES = 20
@@ -108,6 +108,7 @@ class CountedPaths(PathEnsemble):
         is_sampled = is_biased or not timeline.is_ordered or len(timeline.swaps)
         energies = () if is_sampled else ENERGIES
         all_but_profile = ("free energy", *KINETICS)
+        yield Obstacle("two structures", events.has_two_structures, (*MECHANISM[1:], *SEQUENCE))
         yield Obstacle("samples", not timeline.is_ordered, (*KINETICS, *SEQUENCE))
         yield Obstacle("swaps", len(timeline.swaps), KINETICS)
         yield Obstacle("bias", is_biased, KINETICS)

@@ -18,7 +18,7 @@ from ..markov.mechanism import ModelledLandscape, ModelledPhi
 from ..markov.model import MarkovModel, with_limits
 from ..mechanism.routes import Route, deviations_of, routes_of, split_paths
 from .ensemble import PathEnsemble
-from .obstacles import KINETICS, OF_PATHS, TIMES, Obstacle
+from .obstacles import KINETICS, MECHANISM, OF_PATHS, SEQUENCE, TIMES, Obstacle
 
 _EQUILIBRIUM_FRAMES = 2048
 #: The paths are split as strictly as real ones would be, were there one for each crossing run.
@@ -168,6 +168,9 @@ class ModelledPaths(PathEnsemble):
         return routes
 
     def _obstacles(self) -> Iterator[Obstacle]:
+        yield Obstacle(
+            "two structures", self.events.has_two_structures, (*MECHANISM[1:], *SEQUENCE)
+        )
         yield Obstacle("domains", self.domains, ("free energy", *KINETICS, "order"))
         yield Obstacle("few crossings", self.kinetics.is_thin, TIMES)
         yield Obstacle("falling", self.model.falls, TIMES)

@@ -4,6 +4,7 @@ from .._support.lazy import lazy_exports
 from ..inference.support import ClusterStability
 from ..markov.model import MarkovModel
 from .container import CorrelationResults
+from .derived.macrostates import Macrostates, macrostates
 from .derived.measured_phi import PhiComparison
 from .derived.mechanism import FoldingMechanism, folding_mechanism
 from .derived.motions import ClusterMotions, cluster_motions
@@ -14,9 +15,9 @@ from .table import from_table
 
 __all__ = [
     "ClusterMotions", "ClusterStability", "Comparison", "CorrelationResults", "CorrelationSelector",
-    "FoldingMechanism", "GridSearchCV", "MarkovModel", "PhiComparison", "Response",
-    "cluster_motions", "cluster_stability", "folding_mechanism", "from_table", "recluster",
-    "response",
+    "FoldingMechanism", "GridSearchCV", "Macrostates", "MarkovModel", "PhiComparison", "Response",
+    "cluster_motions", "cluster_stability", "folding_mechanism", "from_table", "macrostates",
+    "recluster", "response",
 ]  # fmt: skip
 
 # Released under this path.

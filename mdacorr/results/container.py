@@ -119,6 +119,8 @@ class CorrelationResults(ResultsData):
             other_contacts=measured.other_contacts,
             markov=observed.markov,
             known_evidence=None,
+            known_partition=observed.partition,
+            snapshots=observed.snapshots,
         )
 
     def observations(self) -> Observations:
@@ -133,6 +135,8 @@ class CorrelationResults(ResultsData):
             provenance=self.provenance,
             messages=Messages(self.provenance["input_warnings"], self.provenance["input_notes"]),
             markov=self.markov,
+            partition=self.known_partition,
+            snapshots=self.snapshots,
         )
 
     @property
@@ -251,8 +255,8 @@ class CorrelationResults(ResultsData):
         raise KeyError(key)
 
     def __eq__(self, other: object) -> bool:
-        # Whether the evidence was asked for yet makes no difference.
-        unasked = {"known_evidence": None}
+        # Whether the evidence or the macrostates were asked for yet makes no difference.
+        unasked = dict.fromkeys(["known_evidence", "known_partition", "snapshots"])
         return isinstance(other, ResultsData) and same(self.data | unasked, other.data | unasked)
 
     def __repr__(self) -> str:

@@ -9,6 +9,7 @@ from ..features.contacts.others import OtherContacts
 from ..features.kind import FeatureKind
 from ..folding.scope import Scope
 from ..markov.model import MarkovModel
+from ..metastable.splitting import Partition
 from ..timeline.timeline import Timeline
 from .settings import asks_for_folding
 
@@ -41,6 +42,8 @@ class ResultsData(Results):
     markov: MarkovModel | None
     #: Each cluster's p-value and support, once they have been asked for.
     known_evidence: tuple[np.ndarray, np.ndarray] | None
+    known_partition: Partition | None
+    snapshots: dict[int, np.ndarray]
     parameters: dict[str, Any]
     provenance: dict[str, Any]
     warnings: list[str]
@@ -58,7 +61,11 @@ class ResultsData(Results):
     def folds(self) -> bool:
         # Whether the run passes between an unfolded and a folded state, either way.
         folding = self.folding
-        return bool(folding and len(folding.ensemble.sample.paths) and not folding.only_fluctuates)
+        return bool(
+            folding
+            and len(folding.ensemble.sample.paths)
+            and not (folding.only_fluctuates or folding.has_two_structures)
+        )
 
 
 #: With the arrays that the kinds of feature add.

@@ -8,11 +8,17 @@ import pandas as pd
 
 from ..inference.evidence import ROBUST, SHIFTING, VERDICTS
 from ..mechanism.routes import Route
+from ..metastable.roles import INTERMEDIATE, SUBSTATE, TRAP
 from ..paths.pathways import FoldingPathways, main_direction, way_back
 from .container import CorrelationResults
+from .derived.macrostates import Macrostates, macrostates
 from .derived.mechanism import FoldingMechanism, mechanism_of
 from .derived.motions import ClusterMotions, cluster_motions
+from .partitioning import why_no_partition
 from .settings import asks_for_mechanism
+
+#: A tenth, to the nearest percent.
+_NOTABLE_SHARE = 0.095
 
 
 @dataclass
@@ -118,6 +124,23 @@ class Diagnosis:
         if self.folds or results.timeseries is None or not results.clusters:
             return None
         return cluster_motions(results)
+
+    @cached_property
+    def why_no_macrostates(self) -> str:
+        return why_no_partition(self.results.observations())
+
+    @cached_property
+    def macrostates(self) -> Macrostates | None:
+        return None if self.why_no_macrostates else macrostates(self.results)
+
+    @property
+    def third_states(self) -> list[int]:
+        """The indices of the intermediates, traps and substates that belong in the finding."""
+        if self.macrostates is None:
+            return []
+        table = self.macrostates.table
+        is_third = table["role"].isin([INTERMEDIATE, TRAP, SUBSTATE])
+        return np.flatnonzero(is_third & (table["population"] >= _NOTABLE_SHARE)).tolist()
 
     @property
     def may_try_a_model(self) -> bool:

@@ -21,6 +21,7 @@ from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.pearson import moment_columns
 from .observations import Observations
+from .partitioning import lacks_unfolded_state, where_q_cannot_tell
 from .settings import check_for_model
 
 #: More add little to eight slow coordinates, and TICA's cost grows with their cube.
@@ -80,17 +81,21 @@ def model_of(
 
 
 def paths_between_cores(
+    observed: Observations,
     states: ProductStates,
-    model: MarkovModel | None,
     order_parameter: np.ndarray | None,
     settings: FoldingSettings,
     seed: int | None,
 ) -> PathEnsemble:
     """The paths of the Markov model if there is one, and else those that the runs hold."""
-    cores = settings.unfolded, settings.folded
+    cores, model = (settings.unfolded, settings.folded), observed.markov
     if model:
         cores = model_cores(model, course_of(states, order_parameter), *cores)
     found = find_events(states, *cores, order_parameter, settings.events)
+    if cores == ("auto", "auto"):
+        found = where_q_cannot_tell(observed, found)
+    found.has_two_structures = lacks_unfolded_state(observed, found)
+    found.is_binding = observed.parameters.get("binding", False)
     return ensemble_of(timed(found, settings.timing, seed), model)
 
 

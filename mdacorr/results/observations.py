@@ -1,6 +1,6 @@
 """The typed parts that results are built from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from .._support.messages import Messages
 from ..execution.collector import Measurements
 from ..features.kind import FeatureKind
 from ..markov.model import MarkovModel
+from ..metastable.splitting import Partition
 from ..timeline.timeline import Timeline
 from ..topology.structure import Structure
 
@@ -27,6 +28,10 @@ class Observations:
     #: What was said about the input.
     messages: Messages
     markov: MarkovModel | None = None
+    #: The macrostates, once they have been sought. They lapse with the weights or the time order.
+    partition: Partition | None = None
+    #: For some rows of the analysed frames, the positions of the structure's atoms.
+    snapshots: dict[int, np.ndarray] = field(default_factory=dict)
 
 
 @dataclass(eq=False)

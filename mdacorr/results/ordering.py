@@ -42,4 +42,6 @@ def with_order(observed: Observations, settings: FoldingSettings) -> Observation
         timeline = timeline.with_swaps(timeline.swaps[:0])
     if timeline is observed.timeline and timeline.is_ordered == is_ordered:
         return observed
-    return replace(observed, timeline=replace(timeline, is_ordered=bool(is_ordered)))
+    return replace(
+        observed, timeline=replace(timeline, is_ordered=bool(is_ordered)), partition=None
+    )

@@ -59,9 +59,7 @@ def _find_folding(
         bits, len(observed.kind), members, chosen, observed.timeline, settings
     )
     states.weights = observed.measurements.weights
-    return pathways_of(
-        paths_between_cores(states, observed.markov, given, settings, seed), settings
-    )
+    return pathways_of(paths_between_cores(observed, states, given, settings, seed), settings)
 
 
 def settings_as_parameters(options: ClusteringOptions, settings: FoldingSettings) -> dict[str, Any]:

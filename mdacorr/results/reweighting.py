@@ -38,7 +38,7 @@ def reweighted(observed: Observations, weights: ArrayLike | TimedRows | None) ->
             note(f"The {kind.name}, and when they count as formed, follow the run's own weights.")
     weighted = replace(measured, weights=own, column_moments=None)
     observed, rows = (
-        replace(observed, measurements=weighted, messages=messages),
+        replace(observed, measurements=weighted, messages=messages, partition=None),
         np.arange(len(observed.frames)),
     )
     return replace(observed, measurements=remeasured(observed, None, rows, measured.timeseries))

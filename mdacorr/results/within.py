@@ -12,8 +12,7 @@ from ..execution.collector import Measurements
 from ..features.kind import FeatureKind
 from ..folding.course import checked_order_parameter
 from ..folding.scope import Scope, is_same_scope
-from ..folding.states import states_from_bits
-from ..markov.model import MarkovModel
+from ..folding.states import ProductStates, states_from_bits
 from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.measuring import measure_similarity
@@ -22,10 +21,8 @@ from ..timeline.matching import for_frames
 from .modelling import model_of, paths_between_cores
 from .observations import Observations
 from .ordering import with_order
+from .partitioning import CAP
 
-#: On paths a distance counts up to this multiple of its cutoff. Else all that has broken would
-#: correlate, as the chain is pulled or swells.
-CAP = 3
 #: On paths, contacts that are anticorrelated beyond this belong to different routes.
 OPPOSED = 0.4
 
@@ -81,19 +78,35 @@ def given_order_parameter(observed: Observations, settings: FoldingSettings) -> 
     )
 
 
-def _wanted(
+def _bare_states(observed: Observations, settings: FoldingSettings) -> ProductStates:
+    """Q and the bits, which the events need and no cluster changes."""
+    bits, count = observed.measurements.bits, len(observed.kind)
+    assert bits is not None
+    return states_from_bits(bits, count, [], np.empty(0, int), observed.timeline, settings)
+
+
+def _with_model(
     observed: Observations, settings: FoldingSettings, read: Read | None, seed: int | None
-) -> tuple[Scope | None, MarkovModel | None]:
-    kind, measured, timeline = observed.kind, observed.measurements, observed.timeline
-    if measured.bits is None or (settings.within == "all" and not settings.lag):
-        return None, None
-    given = given_order_parameter(observed, settings)
-    bare = states_from_bits(measured.bits, len(kind), [], np.empty(0, int), timeline, settings)
-    model = None
-    if settings.lag:
-        capped = partial(values_of, kind, read, measured.values.dtype) if read else None
-        model = model_of(observed, int(settings.lag), bare.q, capped, seed)
-    return paths_between_cores(bare, model, given, settings, seed).scope(settings.within), model
+) -> Observations:
+    model, before = None, observed.markov
+    if settings.lag and observed.measurements.bits is not None:
+        capped = None
+        if read:
+            capped = partial(values_of, observed.kind, read, observed.measurements.values.dtype)
+        model = model_of(
+            observed, int(settings.lag), _bare_states(observed, settings).q, capped, seed
+        )
+    is_same = (model and model.lag) == (before and before.lag)
+    return replace(observed, markov=model, partition=observed.partition if is_same else None)
+
+
+def _wanted_scope(
+    observed: Observations, settings: FoldingSettings, seed: int | None
+) -> Scope | None:
+    if observed.measurements.bits is None or (settings.within == "all" and not settings.lag):
+        return None
+    states, given = _bare_states(observed, settings), given_order_parameter(observed, settings)
+    return paths_between_cores(observed, states, given, settings, seed).scope(settings.within)
 
 
 def remeasured(
@@ -134,8 +147,8 @@ def _measured_within(
     rows = np.arange(len(observed.frames))
     if (series := measured.whole_series(len(rows))) is not None:
         read = reading_from([series])
-    scope, model = _wanted(observed, settings, read, seed)
-    observed = replace(observed, markov=model)
+    observed = _with_model(observed, settings, read, seed)
+    scope, model = _wanted_scope(observed, settings, seed), observed.markov
     if is_same_scope(measured.scope, scope):
         return observed
     if (

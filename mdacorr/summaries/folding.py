@@ -55,6 +55,8 @@ def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
 def _between_cores(folding: FoldingEvents, backwards: bool = False) -> str:
     if folding.cores is None:
         return ""
+    if folding.from_macrostates:
+        return " (between two macrostates, which Q alone cannot tell apart)"
     (start, end), name = folding.cores[:: -1 if backwards else 1], name_of(folding)
     below, above = ("≤", "≥") if end > start else ("≥", "≤")
     return f" (from {name} {below} {start:.3g} to {name} {above} {end:.3g})"
@@ -87,6 +89,13 @@ def describe_events(folding: FoldingPathways, may_try_a_model: bool = True) -> I
     timeline, cores = folding.states.timeline, _between_cores(folding, folding.is_unfolding)
     n_files = len(np.unique(timeline.file_index))
     extent = f"{len(timeline.times):,} frames" + (f" from {n_files} files" if n_files > 1 else "")
+    if folding.has_two_structures:
+        yield (
+            "Q has two levels, but the frames of low Q have about as many firm contacts as those "
+            f"of high Q. So the change between them is no {folding.words.folding}, and gets no "
+            "order, time or free energy."
+        )
+        return
     if not timeline.is_ordered:
         yield from _describe_samples(folding)
         return

@@ -12,7 +12,7 @@ from ..markov.microstates import DIMENSIONS
 from ..markov.model import LEVEL_REACH, MarkovModel
 from ..paths.ensemble import PathEnsemble
 from ..results.modelling import MOST_FEATURES, TIGHT_CAPS
-from ..results.within import CAP
+from ..results.partitioning import CAP
 from ..timeline.units import format_time
 
 _REVERSIBLE = (

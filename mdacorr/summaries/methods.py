@@ -6,8 +6,9 @@ from .._support.messages import counted, listing
 from ..comparison.result import Comparison
 from ..paths.pathways import FoldingPathways, main_direction
 from ..results import CorrelationResults
+from ..results.partitioning import CAP
 from ..results.settings import asks_for_mechanism
-from ..results.within import CAP, OPPOSED
+from ..results.within import OPPOSED
 from .markov import model_methods
 
 _METRICS = {

@@ -7,6 +7,7 @@ CAUSES = {
     "short runs": "the runs are shorter than a path",
     "domains": "two parts fold independently",
     "one state": "the run has no unfolded and folded state",
+    "two structures": "the run changes between two structures, and does not unfold",
     "no events": "no run passes from one state to the other",
     "one way": "the runs go mostly one way, and so are not at equilibrium",
     "sparse": "too few frames lie on the paths",

@@ -22,6 +22,7 @@ from .clusters import (
 from .finding import Finding, of_folding, of_motions
 from .folding import describe_events
 from .locations import with_names
+from .macrostates import describe_third_states, describe_two_structures, sentences
 from .mechanism import describe_mechanism
 from .motions import main_sentences
 from .order import (
@@ -43,10 +44,24 @@ class Summary(Diagnosis):
     def finding(self) -> Finding:
         results = self.results
         if self.folds:
-            return of_folding(self)
+            finding = of_folding(self)
+            if self.macrostates:
+                third = describe_third_states(self.macrostates, self.third_states)
+                finding.text = f"{finding.text} {third}".strip()
+            return finding
+        if results.folding and results.folding.has_two_structures:
+            trust = describe_two_structures(self.macrostates) or " ".join(self._about_events())
+            text = (
+                "The run changes between two structures, and neither is "
+                f"{results.folding.words.unfolded}."
+            )
+            return Finding(text, trust)
         if asks_for_mechanism(results.parameters) and results.timeline.is_ordered:
             trust = " ".join(self._about_events())
-            return Finding("The run does not fold or unfold, so it shows no mechanism.", trust)
+            words = results.folding.words
+            return Finding(
+                f"The run does not {words.fold} or {words.unfold}, so it shows no mechanism.", trust
+            )
         return of_motions(results, self.motions, self.verdicts)
 
     @property
@@ -70,6 +85,9 @@ class Summary(Diagnosis):
             *([NO_FRAMES] if self.evidence else []),
         ]
 
+    def _about_macrostates(self) -> list[str]:
+        return list(sentences(self.macrostates)) if self.macrostates else [self.why_no_macrostates]
+
     def _about_motions(self) -> list[str]:
         return [] if self.motions is None else main_sentences(self.motions, self.real() + 1)
 
@@ -87,6 +105,7 @@ class Summary(Diagnosis):
             "samples": describe_samples(self.results),
             "evidence": clusters,
             "motions": self._about_motions(),
+            "macrostates": self._about_macrostates(),
         }
         if not self.results.asks_for_folding:
             found |= {"events": [_TO_FOLD] * self.results.folds} if self.results.folding else {}
@@ -110,7 +129,7 @@ class Summary(Diagnosis):
             if self.mechanism:
                 lines += [" ".join(self._routes), found["mechanism"]]
             lines.append(found["unfolding"])
-        lines += [headline(self.results), found["evidence"]]
+        lines += [found["macrostates"], headline(self.results), found["evidence"]]
         return self._with_finding(lines)
 
     def _with_finding(self, lines: Iterable[str | None]) -> list[str]:
@@ -129,7 +148,10 @@ class Summary(Diagnosis):
         """The finding, whether to trust it, and then every paragraph."""
         found = self.paragraphs()
         topics = ("order", "events") if self.leaders else ("motions", "events", "order")
-        lines = [found.get(name) for name in ("samples", *topics, "mechanism", "unfolding")]
+        lines = [
+            found.get(name)
+            for name in ("samples", *topics, "mechanism", "unfolding", "macrostates")
+        ]
         return self._with_finding([*lines, f"{headline(self.results)} {found['evidence']}".strip()])
 
 

@@ -119,6 +119,17 @@ class ContactChoice:
         """The indices of those that have atoms to measure."""
         return {self.firsts.get(index, index) for index in self._atoms}
 
+    @property
+    def joins_molecules(self) -> bool:
+        """Whether the contacts are those between two groups that share no chain."""
+        if not self.sides:
+            return False
+        first, second = (
+            {residue.chain for residue in self.selection.residues if residue.index in side}
+            for side in self.sides
+        )
+        return not first & second
+
     def formed_in_structure(self, reference: Reference, min_separation: int) -> np.ndarray:
         return contacts_in(reference, self._atoms, self.scheme, self.cutoff, min_separation)
 

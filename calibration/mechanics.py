@@ -1,0 +1,120 @@
+"""Two small systems from Langevin dynamics: a hairpin with a rival register, and a ligand."""
+
+import runpy
+from functools import cache
+from pathlib import Path
+
+import MDAnalysis as mda
+import numba
+import numpy as np
+from MDAnalysis.coordinates.memory import MemoryReader
+
+import mdacorr
+
+N_BEADS = 18
+#: The two residues of a contact between the strands add up to this, counted from 0.
+NATIVE_REGISTER, RIVAL_REGISTER = N_BEADS - 1, N_BEADS - 5
+BOX = 50.0
+POCKET, SURFACE_SITE = (7, 41, 43, 67, 69), (17, 18, 20, 56)
+
+
+def _universe(resnames, owners, frames, box=None):
+    universe = mda.Universe.empty(len(owners), len(resnames), atom_resindex=owners)
+    names = [f"C{k + 1}" if resnames[owner] == "LIG" else "CA" for k, owner in enumerate(owners)]
+    universe.add_TopologyAttr("names", names)
+    universe.add_TopologyAttr("resnames", resnames)
+    universe.add_TopologyAttr("resids", np.arange(len(resnames)) + 1)
+    return universe.load_new(frames.astype(np.float32), format=MemoryReader, dimensions=box)
+
+
+@cache
+def _engine():
+    """The integrator that made the ubiquitin example."""
+    return runpy.run_path(str(Path(__file__).parents[1] / "data" / "ubiquitin" / "simulate.py"))
+
+
+def pairs_of(register):
+    return np.array(
+        [
+            (i, register - i)
+            for i in range(N_BEADS)
+            if register - 2 * i >= 4 and register - i < N_BEADS
+        ]
+    )
+
+
+def hairpin(seed, n_frames=4000, temperature=0.3, rival=1.25):
+    """A chain of Cα beads whose strands attract each other in two registers.
+
+    The rival one has fewer contacts, each deeper by the factor ``rival``.
+    """
+    engine, random = _engine(), np.random.default_rng(seed)
+    depths = np.zeros((N_BEADS, N_BEADS))
+    for register, depth in ((NATIVE_REGISTER, 1.0), (RIVAL_REGISTER, rival)):
+        depths[tuple(pairs_of(register).T[::-1])] = depth
+    start = np.column_stack(
+        [3.2 * np.arange(N_BEADS), 2.0 * (np.arange(N_BEADS) % 2), np.zeros(N_BEADS)]
+    )
+    model = engine["Model"](
+        start,
+        np.full(N_BEADS - 1, 3.8),
+        np.full(N_BEADS - 2, np.radians(90)),
+        np.where(np.abs(np.arange(N_BEADS - 3) - 6) <= 2, 0.0, -0.5),
+        np.zeros(N_BEADS - 3),
+        np.where(depths > 0, 5 * depths * 5.0**12, 4.6**12),
+        6 * depths * 5.0**10,
+    )
+    frames = engine["simulate"](model, start, n_frames, 1000, temperature, 0.0, random)
+    return _universe(["ALA"] * N_BEADS, np.arange(N_BEADS), frames)
+
+
+@numba.njit(fastmath=True)
+def _wander(beads, depths, lengths, n_frames, random):
+    """Langevin dynamics of one bead among fixed ones, in a periodic box at kT = 1."""
+    step, kept, frames = 0.04, np.exp(-0.04 * 0.3), np.empty((n_frames, 3))
+    place, velocity, force = np.full(3, 0.5), np.zeros(3), np.zeros(3)
+    for frame in range(n_frames):
+        for _ in range(500):
+            force[:] = 0
+            for k in range(len(beads)):
+                x, y, z = place[0] - beads[k, 0], place[1] - beads[k, 1], place[2] - beads[k, 2]
+                squared = x * x + y * y + z * z
+                if squared < 144:
+                    near = lengths[k] ** 2 / squared
+                    size = 12 * (4.0**2 / squared) ** 6
+                    if depths[k]:
+                        size = 12 * depths[k] * (near**6 - near**3)
+                    force[0] += size / squared * x
+                    force[1] += size / squared * y
+                    force[2] += size / squared * z
+            for axis in range(3):
+                before = velocity[axis] + step * force[axis]
+                velocity[axis] = kept * before + np.sqrt(1 - kept**2) * random.standard_normal()
+                place[axis] = (place[axis] + step * (before + velocity[axis]) / 2) % BOX
+        frames[frame] = place
+    return frames
+
+
+def ligand(seed, n_frames=6000, pocket=2.9, site=3.0):
+    """A bead that diffuses around ubiquitin's Cα atoms. Also returns its distance from the pose.
+
+    The residues of a pocket and of one site on the surface attract it, each by so many kT.
+    """
+    random = np.random.default_rng(seed)
+    protein = mda.Universe(mdacorr.datasets.ubiquitin().topology).atoms[:72]
+    beads = protein.positions.astype(np.float64) - protein.centroid() + BOX / 2
+    depths, lengths, poses = np.zeros(len(beads)), np.zeros(len(beads)), []
+    for residues, depth in ((list(POCKET), pocket), (list(SURFACE_SITE), site)):
+        outwards = beads[residues].mean(axis=0) - BOX / 2
+        line = beads[residues].mean(axis=0) + np.outer(np.arange(0, 2, 0.02), outwards)
+        is_free = np.linalg.norm(line[:, None] - beads, axis=2).min(axis=1) > 4.8
+        poses.append(line[is_free.argmax()])
+        depths[residues] = depth
+        lengths[residues] = np.linalg.norm(beads[residues] - poses[-1], axis=1)
+    places = _wander(beads, depths, lengths, n_frames, random)
+    frames = np.concatenate(
+        [beads + random.normal(0, 0.3, (n_frames, *beads.shape)), places[:, None]], 1
+    )
+    box = np.array([BOX, BOX, BOX, 90, 90, 90], np.float32)
+    universe = _universe([*protein.resnames, "LIG"], np.arange(len(beads) + 1), frames, box)
+    return universe, np.linalg.norm(places[:, None] - poses, axis=2)
