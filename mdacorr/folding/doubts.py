@@ -23,12 +23,14 @@ def why_one_state(folding: FoldingEvents) -> str:
 
 
 def _doubts_about_count(folding: FoldingEvents) -> Iterator[str]:
-    course = folding.course
+    course, words = folding.course, folding.words
     counts = len(folding.events), len(folding.unfolding_events)
     if folding.given or not any(counts) or (cores := course.automatic_cores()) is None:
         return
     deep = course.count_events(cores)
-    for noun, own, other in zip(("folding event", "unfolding event"), counts, deep):
+    for noun, own, other in zip(
+        (f"{words.folding} event", f"{words.unfolding} event"), counts, deep
+    ):
         if own > _TOO_MANY * other:
             yield (
                 f"These cores count {counted(own, noun)}, and automatic ones {other:,}: the rest "
@@ -40,9 +42,10 @@ def _doubts_about_count(folding: FoldingEvents) -> Iterator[str]:
     if sum(most) > _FALLING * sum(deep) and sum(deep) > max(_FALLING * sum(least), sum(least) + 2):
         way = int(most[1] > 2 * most[0])
         yield (
-            f"The count of {'un' * way}folding events keeps falling as the cores deepen: from "
-            f"{most[way]:,} with cores at the two states' medians to {least[way]:,} at their outer "
-            "tenths. The states have substates or no clear barrier, so quote that range."
+            f"The count of {words.unfolding if way else words.folding} events keeps falling as the "
+            f"cores deepen: from {most[way]:,} with cores at the two states' medians to "
+            f"{least[way]:,} at their outer tenths. The states have substates or no clear barrier, "
+            "so quote that range."
         )
 
 
@@ -67,5 +70,5 @@ def doubts_about(folding: FoldingEvents) -> Iterator[str]:
     if folding.on_q and not folding.given and len(folding.events) and count < _HANDFUL:
         yield (
             f"Q rests on only {counted(count, 'feature')}, so the flicker of a few can pass for "
-            "folding. Analyse more, or give an order_parameter such as an RMSD."
+            f"{folding.words.folding}. Analyse more, or give an order_parameter such as an RMSD."
         )

@@ -13,7 +13,7 @@ from ..mechanism.landscape import bins_of
 from ..results import CorrelationResults, FoldingMechanism
 from ..results.data import ResultsData
 from ..results.derived.mechanism import mechanism_of
-from ..summaries.obstacles import CAUSES
+from ..summaries.obstacles import reason
 from .canvas import FAINT, INK, NO_STATES, axes, colour_bar, fit_lettering, legend, message
 
 HasMechanism = CorrelationResults | FoldingMechanism
@@ -31,7 +31,11 @@ def mechanism_in(source: HasMechanism, part: str) -> FoldingMechanism | str:
             return NO_STATES
         source = mechanism_of(source)
     cause = source.left_out.get(part)
-    return f"No {part.replace('phi', 'Φ')}, since\n{CAUSES[cause]}" if cause else source
+    return (
+        f"No {part.replace('phi', 'Φ')}, since\n{reason(cause, source.results.folding.words)}"
+        if cause
+        else source
+    )
 
 
 def axis_name(mechanism: FoldingMechanism) -> str:

@@ -15,7 +15,7 @@ from ..folding.timing import PREFORMED, UNFORMED
 from ..io.palette import cluster_colour
 from ..paths.pathways import FoldingPathways, folding_pathways
 from ..results import CorrelationResults
-from ..summaries.obstacles import CAUSES
+from ..summaries.obstacles import reason
 from .canvas import (
     FAINT,
     INK,
@@ -60,7 +60,8 @@ def why_no_order(folding: FoldingPathways | None) -> str:
         return NO_STATES
     if (folding.ensemble.sample.formation_frames >= 0).any():
         return ""
-    return f"No order of {folding.process}, since\n{CAUSES[folding.ensemble.obstacles['order']]}"
+    cause = reason(folding.ensemble.obstacles["order"], folding.words)
+    return f"No order of {folding.process_name}, since\n{cause}"
 
 
 def _verb(folding: FoldingPathways) -> str:
@@ -69,14 +70,16 @@ def _verb(folding: FoldingPathways) -> str:
 
 def _caution(ax: Axes, folding: FoldingPathways) -> None:
     if cause := folding.ensemble.obstacles.get("order"):
-        ax.set_xlabel(f"{ax.get_xlabel()}\nThis order is unreliable, since\n{CAUSES[cause]}")
+        ax.set_xlabel(
+            f"{ax.get_xlabel()}\nThis order is unreliable, since\n{reason(cause, folding.words)}"
+        )
 
 
 def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
     """How often each cluster forms first and last; or breaks, given ``results.unfolding``."""
     ax = axes(ax, (7, 4))
-    if (reason := why_no_order(folding := folding_of(results))) or folding is None:
-        return message(ax, reason)
+    if (lack := why_no_order(folding := folding_of(results))) or folding is None:
+        return message(ax, lack)
     shares = 100 * folding.shares
     name_of_axis = "cluster"
     if len(shares) > _MOST_DIGITS:
@@ -154,8 +157,8 @@ def _arrange(routes: list[list[State]]) -> tuple[dict, dict, dict]:
 def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
     """The events flowing from state to state; a band has the colour of the cluster that forms."""
     ax = axes(ax, (10, 4.4))
-    if (reason := why_no_order(folding := folding_of(results))) or folding is None:
-        return message(ax, reason)
+    if (lack := why_no_order(folding := folding_of(results))) or folding is None:
+        return message(ax, lack)
     routes, ids = _routes(folding), folding.states.cluster_ids.tolist()
     node_of, counts, bottoms = _arrange(routes)
     ranked = folding.states.cluster_ids[is_ranked(folding)].tolist()

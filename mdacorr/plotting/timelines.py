@@ -100,7 +100,7 @@ def state_timeline(results: HasFolding, ax: Axes | None = None) -> Axes:
         if (folding.given and not len(events)) or (folding.is_unfolding and name == "folding"):
             continue
         marks = times[events[:, 1]], np.full(len(events), 0.94)
-        label = f"{name} ({len(events):,})"
+        label = f"{getattr(folding.words, name)} ({len(events):,})"
         handles += ax.plot(*marks, marker, ms=font(ax) / 2, mfc=face, mec=INK, mew=0.7, label=label)
     several = len(timeline.lengths) > 1
     if several and len(timeline.lengths) <= _MOST_FILE_LINES:
@@ -130,10 +130,10 @@ def event(results: HasFolding, ax: Axes | None = None, *, index: int = 0) -> Axe
     if (folding := folding_of(results)) is None:
         return message(ax, NO_STATES)
     if not len(folding.events):
-        return message(ax, f"No {folding.process} event")
+        return message(ax, f"No {folding.process_name} event")
     if not 0 <= index < len(folding.events):
         raise IndexError(
-            f"There are {len(folding.events)} {folding.process} events, indexed from 0."
+            f"There are {len(folding.events)} {folding.process_name} events, indexed from 0."
         )
     (start, end), forms = folding.events[index], folding.formation_frames[index]
     timeline, (first, stop) = folding.states.timeline, event_window(folding, index)
@@ -146,5 +146,5 @@ def event(results: HasFolding, ax: Axes | None = None, *, index: int = 0) -> Axe
     size = min(0.6 * font(ax), 0.5 * room(ax)[1] / max(len(forms), 1))
     ax.plot(clock[forms[forms >= 0] - first] / factor, rows, "o", ms=size, mfc="white", mec=INK)
     ax.set_xlabel(f"time since the event's start ({unit})")
-    title(ax, f"{folding.process.title()} event {index + 1} of {len(folding.events)}")
+    title(ax, f"{folding.process_name.title()} event {index + 1} of {len(folding.events)}")
     return ax

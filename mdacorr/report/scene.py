@@ -127,7 +127,7 @@ def events_of(folding: FoldingPathways) -> dict[str, Any]:
     return {
         "clusters": (folding.states.cluster_ids[columns] + 1).tolist(),
         "name": "Q" if folding.on_q else "order parameter",
-        "process": folding.process.title(),
+        "process": folding.process_name.title(),
         "cores": folding.cores or [],
         "total": len(folding.events),
         "events": [

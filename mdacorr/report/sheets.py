@@ -149,8 +149,10 @@ def _folding_sheets(folding: FoldingPathways) -> dict[str, Sheet]:
 
 def _mechanism_sheets(found: FoldingMechanism) -> dict[str, Sheet]:
     model = found.results.markov
+    words = found.results.folding.words
+    names = {"folding_time": f"{words.folding} time", "unfolding_time": f"{words.unfolding} time"}
     rows = [
-        [name.removesuffix("_kj_mol").replace("_", " "), text]
+        [names.get(name, name.removesuffix("_kj_mol").replace("_", " ")), text]
         for name, text in estimates_in_words(found).items()
     ]
     sheets = {

@@ -33,7 +33,9 @@ def _warn_of_chance(measured: Measurements, clusters: Clusters) -> None:
         )
 
 
-def _point_out_bystanders(matrix: np.ndarray, labels: np.ndarray, in_state: np.ndarray) -> None:
+def _point_out_bystanders(
+    matrix: np.ndarray, labels: np.ndarray, in_state: np.ndarray, process: str
+) -> None:
     """Name clusters that are uncorrelated with the rest, while the rest move together."""
     if labels.max() < 2:
         return
@@ -47,7 +49,7 @@ def _point_out_bystanders(matrix: np.ndarray, labels: np.ndarray, in_state: np.n
         subject = "Cluster {} is" if len(numbers) == 1 else "Clusters {} are"
         note(
             f"{subject.format(listing(numbers))} uncorrelated with the rest (mean similarity at "
-            f"most {coupling[alone].max():.2f}) and may play no part in folding. "
+            f"most {coupling[alone].max():.2f}) and may play no part in {process}. "
             f"{option('clusters')} chooses which make up the state."
         )
 
@@ -99,5 +101,7 @@ def remark_on(
                 "features are formed, which can be far from the native structure. Give "
                 f"{option('reference')}, or {option('reference', 'auto')}."
             )
-        _point_out_bystanders(matrix, clusters.labels, folding.states.cluster_ids)
+        _point_out_bystanders(
+            matrix, clusters.labels, folding.states.cluster_ids, folding.words.folding
+        )
     _advise_higher_gamma(matrix, clusters, options)

@@ -12,7 +12,7 @@ from ..inference.evidence import CHANCE, ROBUST, SHIFTING, SIGNIFICANT, UNREPEAT
 from ..results.data import ResultsData
 from ..similarity.sampling import chance_of_correlation
 from ..timeline.weights import effective_frames
-from .obstacles import CAUSES
+from .obstacles import reason
 
 _SHORT_PATH = 8
 _VERDICTS = {
@@ -105,7 +105,7 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
         yield f"The weights leave {effective_frames(results.weights):,.0f} effective frames."
     if scope is None and within == "all":
         return
-    noun = "path" if within == "paths" else f"{within} stay"
+    noun = "path" if within == "paths" else f"{getattr(folding.words, within, within)} stay"
     if scope and scope.weights is not None:
         where = {"all": "at equilibrium", "paths": "on the paths"}.get(
             scope.within, f"in the {noun}s"
@@ -130,7 +130,7 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
     elif scope is None or scope.within != within:
         cause = f"too few frames lie in {noun}s"
         if within == "paths":
-            cause = CAUSES[folding.ensemble.obstacles["foldons"]]
+            cause = reason(folding.ensemble.obstacles["foldons"], folding.words)
         yield f"The clusters come from all frames, since {cause}."
 
 

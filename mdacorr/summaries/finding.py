@@ -76,8 +76,8 @@ def _without_order(diagnosis: Diagnosis) -> Finding:
     text = "The Markov model gives no order."
     if folding.ensemble.is_counted:
         text = (
-            f"The run has {counted(len(folding.events), f'{folding.process} event')}, but gives no "
-            "order."
+            f"The run has {counted(len(folding.events), f'{folding.process_name} event')}, but "
+            "gives no order."
         )
     *_, about_events = describe_events(folding, diagnosis.may_try_a_model)
     return Finding(text, next(describe_order(folding), about_events))
@@ -92,7 +92,7 @@ def of_folding(diagnosis: Diagnosis) -> Finding:
         within, cases = "on", f"the paths of {name_model(model)}"
         more = "".join(f" {text}" for text in describe_crossing(folding.ensemble))
     else:
-        within, cases = "in", counted(len(folding.events), f"{folding.process} event")
+        within, cases = "in", counted(len(folding.events), f"{folding.process_name} event")
         is_firm = len(clear) == 2 and len(folding.events) >= FEW_EVENTS
         more = "" if is_firm else _more_events(len(folding.events))
     two_routes = ""

@@ -28,18 +28,22 @@ def _drifts(folding: FoldingEvents) -> bool:
 
 def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
     """What the order parameter does in a run without any event."""
+    words = folding.words
     values, name = folding.order_parameter, name_of(folding)
     span = f"ranges from {values.min():.2f} to {values.max():.2f}"
     if (states := folding.course.two_states) is None:
         if folding.on_q and not _drifts(folding):
             yield (
-                f"The run stays in one state, with no folding event in the {extent}: Q, the "
-                f"share of the features formed, {span}."
+                f"The run stays in one state of Q, with no {words.folding} event in the {extent}: "
+                f"Q, the share of the features formed, {span}."
             )
         else:
-            yield f"The {extent} hold no folding event: {name} {span} without two distinct states."
+            yield (
+                f"The {extent} hold no {words.folding} event: {name} {span} without two distinct "
+                "states."
+            )
         return
-    yield f"The {extent} hold no folding event{_between_cores(folding)}."
+    yield f"The {extent} hold no {words.folding} event{_between_cores(folding)}."
     cores = folding.course.automatic_cores()
     count = folding.course.count_events(cores)[0]
     text = f"But {name} has two states, near {states.low:.3g} and {states.high:.3g}"
@@ -49,7 +53,7 @@ def _describe_absence(folding: FoldingEvents, extent: str) -> Iterator[str]:
             f"{cores[0]:.3g} and {cores[1]:.3g}, and find {counted(count, 'event')}."
         )
     else:
-        yield f"{text}; no trajectory passes from the unfolded to the folded one."
+        yield f"{text}; no trajectory passes from the {words.unfolded} to the {words.folded} one."
 
 
 def _between_cores(folding: FoldingEvents, backwards: bool = False) -> str:
@@ -70,9 +74,9 @@ def _describe_domains(folding: FoldingEvents) -> str:
         named = f" ({numbered('cluster', numbers)})" * bool(len(numbers))
         parts.append(f"{counted(len(part), 'feature')}{named}")
     return (
-        f"Two parts fold independently, one of {parts[0]} and one of {parts[1]}. A path of Q "
-        "includes the wait for the second, so no order and no time is given. Analyse each part "
-        f"alone: select its residues with {option('select')}, or its columns of a table."
+        f"Two parts {folding.words.fold} independently, one of {parts[0]} and one of {parts[1]}. A "
+        "path of Q includes the wait for the second, so no order and no time is given. Analyse "
+        f"each part alone: select its residues with {option('select')}, or its columns of a table."
     )
 
 
@@ -86,13 +90,14 @@ def _describe_samples(folding: FoldingEvents) -> Iterator[str]:
 
 
 def describe_events(folding: FoldingPathways, may_try_a_model: bool = True) -> Iterator[str]:
+    words = folding.words
     timeline, cores = folding.states.timeline, _between_cores(folding, folding.is_unfolding)
     n_files = len(np.unique(timeline.file_index))
     extent = f"{len(timeline.times):,} frames" + (f" from {n_files} files" if n_files > 1 else "")
     if folding.has_two_structures:
         yield (
             "Q has two levels, but the frames of low Q have about as many firm contacts as those "
-            f"of high Q. So the change between them is no {folding.words.folding}, and gets no "
+            f"of high Q. So the change between them is no {words.folding}, and gets no "
             "order, time or free energy."
         )
         return
@@ -105,8 +110,10 @@ def describe_events(folding: FoldingPathways, may_try_a_model: bool = True) -> I
             yield _describe_domains(folding)
         return
     n_events, n_back = len(folding.events), len(folding.unfolding_events)
-    unfolding = counted(n_back, "unfolding event") if n_back else "no unfolding event"
-    found = counted(n_events, "folding event") if n_events else "no folding event"
+    unfolding = (
+        counted(n_back, f"{words.unfolding} event") if n_back else f"no {words.unfolding} event"
+    )
+    found = counted(n_events, f"{words.folding} event") if n_events else f"no {words.folding} event"
     if folding.is_unfolding:
         yield f"The {extent} hold {unfolding}{cores}."
     elif folding.given:
@@ -115,7 +122,7 @@ def describe_events(folding: FoldingPathways, may_try_a_model: bool = True) -> I
         yield (
             f"{why_one_state(folding)}: the {counted(n_events, 'crossing')} between them{cores} in "
             f"the {extent} {'is a fluctuation' if n_events == 1 else 'are fluctuations'}, not "
-            "folding."
+            f"{words.folding}."
         )
         return
     elif n_back and not n_events:
@@ -132,8 +139,8 @@ def describe_events(folding: FoldingPathways, may_try_a_model: bool = True) -> I
             and (folding.course.two_states or _drifts(folding))
         ):
             yield (
-                f"If the runs are too short to fold, {option('lag')} can join such runs in a "
-                "Markov model."
+                f"If the runs are too short to {words.fold}, {option('lag')} can join such runs in "
+                "a Markov model."
             )
     if folding.cuts_one_state:
         yield f"{why_one_state(folding)}, so these may be mere fluctuations."
@@ -147,9 +154,9 @@ def describe_events(folding: FoldingPathways, may_try_a_model: bool = True) -> I
     elif folding.runs_are_short:
         model_advice = f"{option('lag')} can join such runs in a Markov model. "
         yield (
-            f"The {len(timeline.lengths):,} runs are shorter than a folding path: far more start "
-            "or end between the two states than pass from one to the other. Any that do are the "
-            "fastest few, so no order and no time is given. "
+            f"The {len(timeline.lengths):,} runs are shorter than a {words.folding} path: far more "
+            "start or end between the two states than pass from one to the other. Any that do are "
+            "the fastest few, so no order and no time is given. "
             f"{model_advice if may_try_a_model else ''}If the files are parts of one run, say "
             f"{option('continuous', True)}."
         )
@@ -158,12 +165,13 @@ def describe_events(folding: FoldingPathways, may_try_a_model: bool = True) -> I
 
 
 def _describe_times(folding: FoldingEvents) -> Iterator[str]:
+    words = folding.words
     unit = folding.states.time_unit
     # Without a frame inside it, a path may be any shorter than the time between two frames.
     bound = "at most " if np.median(folding.frames_midway(folding.events)) < 1 else ""
-    stay = "folded stay" if folding.is_unfolding else "unfolded stay"
+    stay = f"{words.folded} stay" if folding.is_unfolding else f"{words.unfolded} stay"
     duration = format_time(np.median(folding.durations), unit)
-    path = f"The median {folding.process} path takes {bound}{duration}"
+    path = f"The median {folding.process_name} path takes {bound}{duration}"
     if folding.given:
         yield f"{path}."
     elif np.isfinite(waiting := folding.median_waiting_time):

@@ -86,7 +86,8 @@ def _describe_role(states: Macrostates, state: int) -> str:
     parts = [_formed_clusters(states, state)] if row["state"] else []
     if others := non_native_contacts(states, state):
         parts.append(
-            f"it has {counted(len(others), 'non-native contact')} ({listing(others, _MOST_NAMED)})"
+            f"{counted(len(others), 'non-native contact')} {'are' if others[1:] else 'is'} formed "
+            f"({listing(others, _MOST_NAMED)})"
         )
     if row["role"] == INTERMEDIATE or row["flux"] >= 0.05:
         passage = f"{percent(row['flux'])} of the {words.folding} flux passes through it."

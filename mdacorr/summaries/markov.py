@@ -62,9 +62,9 @@ def describe_model(model: MarkovModel, paths: PathEnsemble, cores: str) -> Itera
         unit != "frames"
     )
     yield (
-        f"Folding{cores} is taken from {name_model(model)}, at a lag of {lag}. Its "
-        f"{model.n_states} connected states hold {percent(np.floor(100 * model.connected) / 100)} "
-        f"of the {len(model.states):,} frames."
+        f"{paths.events.words.folding.title()}{cores} is taken from {name_model(model)}, at a lag "
+        f"of {lag}. Its {model.n_states} connected states hold "
+        f"{percent(np.floor(100 * model.connected) / 100)} of the {len(model.states):,} frames."
     )
     if n_idle := len(model.lengths) - model.n_runs:
         yield f"It learns nothing from {counted(n_idle, 'further run')} no longer than the lag."

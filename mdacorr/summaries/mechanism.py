@@ -9,18 +9,19 @@ import pandas as pd
 from .._support.encoding import printable
 from .._support.messages import counted, listing
 from ..folding.doubts import name_of
+from ..folding.words import Words
 from ..paths.pathways import main_direction
 from ..results.derived.measured_phi import PhiComparison
 from ..results.derived.mechanism import DRIVEN, FoldingMechanism
 from ..timeline.units import format_time, time_scale
-from .obstacles import CAUSES
+from .obstacles import reason
 from .order import describe_routes
 
 _POOR_PEAK = 0.25
 _PARTS = {
     "profile": "free-energy profile",
-    "free energy": "free energy of folding",
-    "times": "folding time",
+    "free energy": "free energy of {folding}",
+    "times": "{folding} time",
     "phi": "Φ-values",
 }
 
@@ -57,24 +58,28 @@ def _energy(mechanism: FoldingMechanism, name: str) -> str:
 
 
 def _describe_energies(mechanism: FoldingMechanism) -> Iterator[str]:
+    words = mechanism.results.folding.words
     if "free energy" in mechanism.left_out:
         return
     name, barrier = name_of(mechanism.results.folding), mechanism.estimates.loc["barrier", "value"]
     if not np.isfinite(mechanism.estimates.loc["free_energy", "value"]):
-        yield "There is no free energy of folding, since one of the states is never visited."
+        yield (
+            f"There is no free energy of {words.folding}, since one of the states is never visited."
+        )
         return
-    yield f"The free energy of folding is {_energy(mechanism, 'free_energy')}."
+    yield f"The free energy of {words.folding} is {_energy(mechanism, 'free_energy')}."
     if barrier > 0:
         yield f"The barrier along {name} is {_energy(mechanism, 'barrier')}."
     else:
-        finding = "no frame lies on top of the" if np.isnan(barrier) else "folding has no"
+        finding = "no frame lies on top of the" if np.isnan(barrier) else f"{words.folding} has no"
         yield f"Along {name}, {finding} barrier."
 
 
 def _describe_times(mechanism: FoldingMechanism) -> Iterator[str]:
+    words = mechanism.results.folding.words
     texts = estimates_in_words(mechanism)
     if known := [
-        f"{way} time is {texts[f'{way}_time']}"
+        f"{getattr(words, way)} time is {texts[f'{way}_time']}"
         for way in ("folding", "unfolding")
         if f"{way}_time" in texts
     ]:
@@ -111,13 +116,13 @@ def _describe_phi(mechanism: FoldingMechanism) -> Iterator[str]:
         )
 
 
-def describe_gaps(left_out: dict[str, str]) -> Iterator[str]:
+def describe_gaps(left_out: dict[str, str], words: Words) -> Iterator[str]:
     parts = defaultdict(list)
     for part, cause in left_out.items():
         if cause != "samples":  # of which nobody expects kinetics
-            parts[cause].append(_PARTS.get(part, part))
+            parts[cause].append(_PARTS.get(part, part).format(folding=words.folding))
     for cause, names in parts.items():
-        yield f"Left out, since {CAUSES[cause]}: the {listing(names)}."
+        yield f"Left out, since {reason(cause, words)}: the {listing(names)}."
 
 
 def describe_mechanism(mechanism: FoldingMechanism) -> Iterator[str]:
@@ -128,9 +133,14 @@ def describe_mechanism(mechanism: FoldingMechanism) -> Iterator[str]:
         )
     yield from _describe_energies(mechanism)
     yield from _describe_times(mechanism)
+    if mechanism.results.folding.is_binding and estimates_in_words(mechanism):
+        yield (
+            "The free energy and the time of binding hold for the concentration in the box, not "
+            "for a standard state."
+        )
     yield from _describe_transition_state(mechanism)
     yield from _describe_phi(mechanism)
-    yield from describe_gaps(mechanism.left_out)
+    yield from describe_gaps(mechanism.left_out, mechanism.results.folding.words)
 
 
 def sentences(mechanism: FoldingMechanism) -> list[str]:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from .._support.messages import counted, listing
+from .._support.messages import counted, listing, percent
 from ..comparison.result import Comparison
+from ..features.contacts.survey import OTHER_FREQUENCY
 from ..paths.pathways import FoldingPathways, main_direction
 from ..results import CorrelationResults
 from ..results.partitioning import CAP
@@ -92,6 +93,7 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
 
 def _states(results: CorrelationResults) -> Iterator[str]:
     used, folding = results.parameters, results.folding
+    words = folding.words
     threshold = used["threshold"]
     low, high = threshold if isinstance(threshold, list) else (threshold, threshold)
     rule = f"more than {100 * high:g} % of its features are"
@@ -109,12 +111,18 @@ def _states(results: CorrelationResults) -> Iterator[str]:
         yield "The frames were taken as independent samples without a time order."
     elif folding.given:
         yield "The folding events were given."
+    elif folding.from_macrostates:
+        yield (
+            f"{words.folding.title()} events lead from the core of the {words.unfolded} macrostate "
+            f"to that of the {words.native} one."
+        )
     elif folding.cores is None:
         yield f"No cores were set, since no two states were found in {name}."
     else:
         yield (
-            f"Folding events lead from the unfolded core ({folding.cores[0]:.4g}) to the folded "
-            f"core ({folding.cores[1]:.4g}) of {name}."
+            f"{words.folding.title()} events lead from the {words.unfolded} core "
+            f"({folding.cores[0]:.4g}) to the {words.folded} core ({folding.cores[1]:.4g}) of "
+            f"{name}."
         )
     if model := folding.ensemble.model:
         yield model_methods(model, results.feature_kind)
@@ -125,7 +133,7 @@ def _states(results: CorrelationResults) -> Iterator[str]:
 
 def _counting(folding: FoldingPathways) -> Iterator[str]:
     yield _TIMINGS[folding.timing].format(_SIGN_TEST)
-    yield "The order of unfolding is the same with time reversed."
+    yield f"The order of {folding.words.unfolding} is the same with time reversed."
     if (n_replicas := len(set(main_direction(folding).replicas.tolist()))) > 1:
         yield (
             "Intervals are Wilson's at 95 %, for the effective number of events that the scatter "
@@ -133,6 +141,21 @@ def _counting(folding: FoldingPathways) -> Iterator[str]:
         )
     else:
         yield "Intervals are 95 % bootstrap intervals over events, no narrower than Wilson's."
+
+
+def _macrostates(results: CorrelationResults) -> Iterator[str]:
+    if others := results.other_contacts:
+        yield (
+            f"Another {counted(len(others.labels), 'contact')}, formed in at least "
+            f"{percent(OTHER_FREQUENCY)} of the frames, served only to describe the macrostates."
+        )
+    if results.known_partition:
+        yield (
+            "Macrostates were sought by splitting the frames in two, again and again, where their "
+            "density along one of the three slowest time-lagged independent components dips to "
+            "under half of the lower peak. Each frame belongs to the macrostate whose core it "
+            "last visited."
+        )
 
 
 def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
@@ -162,6 +185,7 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
             *_clusters(results),
             *evidence,
             *states,
+            *_macrostates(results),
             *mechanism,
         ]
     )

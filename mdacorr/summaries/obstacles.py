@@ -1,13 +1,15 @@
 """Why a run cannot give some part of the answer, as clauses that follow "since"."""
 
-CAUSES = {
+from ..folding.words import Words
+
+_CAUSES = {
     "samples": "the frames have no time order",
     "swaps": "the swaps of replica exchange cut the paths and stays",
     "bias": "the run is biased, and weights do not restore its kinetics",
     "short runs": "the runs are shorter than a path",
-    "domains": "two parts fold independently",
-    "one state": "the run has no unfolded and folded state",
-    "two structures": "the run changes between two structures, and does not unfold",
+    "domains": "two parts {fold} independently",
+    "one state": "the run has no {unfolded} and {folded} state",
+    "two structures": "the run changes between two structures, and does not {unfold}",
     "no events": "no run passes from one state to the other",
     "one way": "the runs go mostly one way, and so are not at equilibrium",
     "sparse": "too few frames lie on the paths",
@@ -20,3 +22,7 @@ CAUSES = {
     "none changes": "no cluster changes on the paths",
     "one changes": "only one cluster changes on the paths",
 }
+
+
+def reason(cause: str, words: Words) -> str:
+    return _CAUSES[cause].format_map(words._asdict())

@@ -9,6 +9,7 @@ import pandas as pd
 from .._support.encoding import printable
 from .._support.messages import counted, listing, percent
 from ..folding.timing import LEAST_RISE
+from ..folding.words import Words
 from ..mechanism.routes import Route
 from ..paths.obstacles import FEW_EVENTS
 from ..paths.pathways import FoldingPathways, main_direction, way_back
@@ -36,12 +37,16 @@ def _describe_place(folding: FoldingPathways, place: str, verb: str) -> str:
     return text + "."
 
 
-def _why_unranked(unfolded: float, folded: float) -> tuple[str, str]:
+def _why_unranked(unfolded: float, folded: float, words: Words) -> tuple[str, str]:
     """For one cluster, and for several."""
-    state = "already there when unfolded" if unfolded >= 0.5 else "still loose when folded"
+    state = (
+        f"already there when {words.unfolded}"
+        if unfolded >= 0.5
+        else f"still loose when {words.folded}"
+    )
     is_on_one_side = not unfolded < 0.5 < folded
     if folded - unfolded < LEAST_RISE:
-        reason = f"no clear part in folding{f', being {state}' * is_on_one_side}"
+        reason = f"no clear part in {words.folding}{f', being {state}' * is_on_one_side}"
         return f"takes {reason}", f"take {reason}"
     if is_on_one_side:
         return f"is {state}", f"are {state}"
@@ -55,11 +60,13 @@ def _describe_bystanders(folding: FoldingPathways) -> Iterator[str]:
     ]
     groups = defaultdict(list)
     for number, (unfolded, folded) in levels.iterrows():
-        groups[_why_unranked(unfolded, folded)].append(number)
+        groups[_why_unranked(unfolded, folded, folding.words)].append(number)
     for (one, several), numbers in groups.items():
         if len(numbers) == 1:
-            text = "Cluster {} {} ({} formed in the unfolded stays, {} in the folded)".format(
-                numbers[0], one, *map(percent, levels.loc[numbers[0]])
+            (before, after), words = map(percent, levels.loc[numbers[0]]), folding.words
+            text = (
+                f"Cluster {numbers[0]} {one} ({before} formed in the {words.unfolded} stays, "
+                f"{after} in the {words.folded})"
             )
         else:
             text = f"Clusters {listing(numbers)} {several}"
@@ -75,11 +82,12 @@ def _describe_leaders(folding: FoldingPathways, verb: str) -> Iterator[str]:
 
 
 def describe_flicker(folding: FoldingPathways) -> Iterator[str]:
+    words = folding.words
     first = folding.shares.loc[folding.leaders["first"]]
     if not folding.is_unfolding and first["unfolded_level"] > max(first["first_low"], _FLICKERS):
         yield (
             f"Cluster {first.name} is {percent(first['unfolded_level'])} formed even when "
-            "unfolded, so its flicker alone could put it first."
+            f"{words.unfolded}, so its flicker alone could put it first."
         )
 
 
@@ -174,7 +182,7 @@ def describe_way_back(folding: FoldingPathways) -> Iterator[str]:
     """The order of unfolding in a run that also folds, if there are enough events for one."""
     if back := way_back(folding):
         first, last = (_describe_place(back, place, "break") for place in ("first", "last"))
-        yield f"In unfolding, c{first[1:]}"
+        yield f"In {folding.words.unfolding}, c{first[1:]}"
         yield last
 
 

@@ -5,7 +5,7 @@ import re
 _TERMS = {
     r"\bQ\b(?!, the share)": "Q is the share of the {}s that are formed",
     r"\bcores?\b": "a core is the range of values that surely belongs to one state",
-    r"folded stays?\b": "a stay is the time from reaching a state to last leaving it",
+    r"(folded|bound) stays?\b": "a stay is the time from reaching a state to last leaving it",
     r"\bpaths?\b": "a path is the way from one state to the other",
 }
 

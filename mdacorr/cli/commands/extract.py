@@ -41,10 +41,10 @@ def _universe(
 
 def _transition_rows(results: "CorrelationResults") -> "np.ndarray":
     from ... import folding_mechanism
-    from ...summaries.obstacles import CAUSES
+    from ...summaries.obstacles import reason
 
     if not len(rows := (found := folding_mechanism(results)).transition_rows):
-        cause = CAUSES[found.left_out.get("transition state", "sparse")]
+        cause = reason(found.left_out.get("transition state", "sparse"), results.folding.words)
         raise ValueError(f"There is no transition state, since {cause}. --event writes a path.")
     return rows
 
