@@ -55,14 +55,15 @@ class Dip(NamedTuple):
 def dips(values: np.ndarray, weights: np.ndarray | None = None) -> list[Dip]:
     """The dips of the smoothed density of the values, the deepest first."""
     weights = np.ones(len(values)) if weights is None else weights + 1e-12 * weights.max()
-    spread = np.sqrt(np.cov(values, aweights=weights, ddof=0))
+    spread = np.sqrt(np.average((values - np.average(values, None, weights)) ** 2, None, weights))
     if not spread > 0:
         return []
     count = min(weights.sum() ** 2 / (weights @ weights), _MOST_FOR_BANDWIDTH)
     bandwidth = 0.9 * spread * count**-0.2  # Silverman's rule
     totals, edges = np.histogram(values.astype(np.float64), _BINS, weights=weights)
     centres = (edges[1:] + edges[:-1]) / 2
-    density = np.exp(-0.5 * ((centres[:, None] - centres) / bandwidth) ** 2) @ totals
+    offsets = np.arange(1 - _BINS, _BINS) * (edges[1] - edges[0]) / bandwidth
+    density = np.convolve(np.exp(-0.5 * np.minimum(offsets**2, 100)), totals, "valid")
     density += 1e-9 * density.max()
     depths, pending = {}, [(0, _BINS)]
     while pending:
@@ -73,11 +74,8 @@ def dips(values: np.ndarray, weights: np.ndarray | None = None) -> list[Dip]:
             depths[lowest := start + int(ratios.argmin())] = ratios.min()
             pending += [(start, lowest), (lowest, stop)]
     places = sorted(depths)
-    basins = np.searchsorted(centres[places], values)
-    if len(np.unique(basins)) <= len(places):
-        return []
-    medians = [
-        quantile(values[basins == k], 0.5, weights[basins == k]) for k in range(len(places) + 1)
-    ]
-    found = {place: Dip(centres[place], *medians[k : k + 2]) for k, place in enumerate(places)}
-    return [found[place] for place in sorted(depths, key=depths.__getitem__)]
+    below = np.append(0, np.cumsum(totals))
+    limits = below[[0, *places, _BINS]]
+    medians = np.interp((limits[1:] + limits[:-1]) / 2, below, edges).tolist()
+    ranks = sorted(range(len(places)), key=lambda rank: depths[places[rank]])
+    return [Dip(centres[places[rank]], medians[rank], medians[rank + 1]) for rank in ranks]

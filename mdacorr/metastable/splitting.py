@@ -13,11 +13,13 @@ from .visits import NO_CORE, Visits
 MOST_STATES = 12
 #: A macrostate holds this share of the frames, is visited so often, and lasts so many frames.
 LEAST_SHARE, FEWEST_VISITS, SHORTEST_LIFETIME = 0.003, 3, 5
-#: One that lasts fewer frames than this must last this share of the slowest relaxation time.
-LONG_LIVED, LEAST_OF_SLOWEST = 20, 0.25
+#: One that lasts fewer frames than this must last a share of the slowest relaxation time. That
+#: drops the steps of a folding path and flickering ends, but keeps a coil between two folds.
+LONG_LIVED = 20
+MINOR_SHARE, MINOR_OF_SLOWEST, MAJOR_OF_SLOWEST = 0.08, 0.25, 0.05
 #: The smaller side of a split has so many frames for each one in transit.
 _FRAMES_PER_TRANSIT = 2
-#: Averages are taken over at most so many frames; over fewer if there are many columns.
+#: TICA takes at most so many frames, and fewer of many columns. Averages take the fewest.
 _MOST_SAMPLED, _FEWEST_SAMPLED, _MOST_VALUES = 20_000, 4000, 4_000_000
 #: A core reaches so far towards each other macrostate, if that adds to its inner three quarters.
 _CORE_REACH = 0.15
@@ -37,8 +39,7 @@ class Frames:
     weights: np.ndarray | None = None
     shortest_lifetime: float = SHORTEST_LIFETIME
 
-    def sampled(self, rows: np.ndarray) -> np.ndarray:
-        most = np.clip(_MOST_VALUES // self.n_columns, _FEWEST_SAMPLED, _MOST_SAMPLED)
+    def sampled(self, rows: np.ndarray, most: int = _FEWEST_SAMPLED) -> np.ndarray:
         # Not a fixed stride, which could keep step with runs of one length.
         return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(np.int64)]
 
@@ -103,8 +104,11 @@ def _sides(
 def _split(frames: Frames, rows: np.ndarray) -> tuple[list[np.ndarray], np.ndarray] | None:
     """The two parts of these rows and the direction that tells them apart, if there are two."""
     is_start = np.diff(rows, prepend=-2) != 1
-    is_start[np.searchsorted(rows, np.intersect1d(frames.bounds, rows, assume_unique=True))] = True
-    paired = frames.sampled(rows[:-1][~is_start[1:]])
+    is_start[
+        np.searchsorted(rows, frames.bounds).clip(max=len(rows) - 1)[frames.bounds <= rows[-1]]
+    ] = True
+    most = np.clip(_MOST_VALUES // frames.n_columns, _FEWEST_SAMPLED, _MOST_SAMPLED)
+    paired = frames.sampled(rows[:-1][~is_start[1:]], most)
     if len(paired) < FEWEST_VISITS * SHORTEST_LIFETIME:
         return None
     before = frames.columns(paired)
@@ -148,7 +152,7 @@ def _joined(frames: Frames, points: np.ndarray, parts: list[np.ndarray]) -> list
     for first, second in combinations(parts, 2):
         if not _has_barrier(frames, points, first, second):
             rest = [part for part in parts if part is not first and part is not second]
-            return _joined(frames, points, [*rest, np.union1d(first, second)])
+            return _joined(frames, points, [*rest, np.sort(np.append(first, second))])
     return parts
 
 
@@ -158,8 +162,10 @@ def _weakest(visits: Visits) -> int | None:
         return int(visits.counts.argmin())
     exits = visits.transitions.sum(axis=1)
     lifetimes = np.where(exits > 0, visits.dwell_times / np.maximum(exits, 1), np.inf)
-    least = min(LONG_LIVED, LEAST_OF_SLOWEST * visits.slowest_time())
-    return int(lifetimes.argmin()) if lifetimes.min() < least else None
+    is_minor = visits.dwell_times < MINOR_SHARE * visits.dwell_times.sum()
+    of_slowest = np.where(is_minor, MINOR_OF_SLOWEST, MAJOR_OF_SLOWEST) * visits.slowest_time()
+    margins = lifetimes / np.minimum(of_slowest, LONG_LIVED)
+    return int(margins.argmin()) if margins.min() < 1 else None
 
 
 def _partition(frames: Frames, points: np.ndarray, parts: list[np.ndarray]) -> Partition:
