@@ -5,6 +5,7 @@ from .comparisons import difference_map, differences
 from .dynamics import motions, response, weights
 from .energies import free_energy
 from .formation import mean_formation, state_contacts
+from .macrostates import macrostate_contacts, macrostate_network
 from .maps import contact_map
 from .matrix import similarity_matrix
 from .mechanism import formation_profile, phi_map, phi_sequence, routes, timescales
@@ -15,9 +16,10 @@ from .timelines import event, state_timeline
 
 __all__ = [
     "contact_map", "difference_map", "differences", "event", "first_last", "formation_profile",
-    "free_energy", "mean_formation", "motions", "pathway_flow", "phi_map", "phi_sequence",
-    "resolution_scan", "response", "routes", "similarity_matrix", "state_contacts",
-    "state_timeline", "structure", "timescales", "view", "weights", "write_report",
+    "free_energy", "macrostate_contacts", "macrostate_network", "mean_formation", "motions",
+    "pathway_flow", "phi_map", "phi_sequence", "resolution_scan", "response", "routes",
+    "similarity_matrix", "state_contacts", "state_timeline", "structure", "timescales", "view",
+    "weights", "write_report",
 ]  # fmt: skip
 
 

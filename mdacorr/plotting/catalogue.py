@@ -17,7 +17,7 @@ from ..comparison.result import Comparison
 from ..folding.cores import LEAST_FOLDING
 from ..io.mosaic import SIGNATURE
 from ..io.palette import GAINED_COLOUR, LOST_COLOUR
-from ..results import FoldingMechanism, PhiComparison
+from ..results import FoldingMechanism, Macrostates, PhiComparison
 from ..results.data import ResultsData
 from ..results.derived.frames import main_states
 from ..summaries.comparison import changed_features
@@ -27,6 +27,7 @@ from . import (
     dynamics,
     energies,
     formation,
+    macrostates,
     maps,
     matrix,
     mechanism,
@@ -99,6 +100,14 @@ def mechanism_figures(
         yield "routes", _of(found, mechanism.routes), _LOW
 
 
+def macrostate_figures(states: Macrostates) -> Iterator[_Entry]:
+    if len(states) > 1:
+        yield "macrostate_network", _of(states, macrostates.macrostate_network), _LOW
+    if len(states) > 1 and states.shares is not None:
+        size = _WIDE[0], min(1.9 + 0.35 * len(states), 7)
+        yield "macrostate_contacts", _of(states, macrostates.macrostate_contacts), size
+
+
 def _of_results(summary: Summary) -> Iterator[_Entry]:
     results, names = summary.results, summary.names
     folding = results.folding if results.asks_for_folding else None
@@ -125,6 +134,8 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
             partial(maps.contact_map, clusters=summary.real().tolist()),
             _map_size(results),
         )
+    if summary.macrostates:
+        yield from macrostate_figures(summary.macrostates)
     if results.weights is not None:
         yield "weights", dynamics.weights, _LOW
     if (motions := summary.motions) is not None and len(summary.real()):

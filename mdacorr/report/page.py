@@ -26,7 +26,14 @@ from ..summaries.comparison import account
 from ..summaries.locations import cluster_places
 from ..summaries.methods import comparison_methods, methods_paragraph
 from ..summaries.run import Summary
-from .scene import events_of, matrix_cells, phi_colours, scene_of, scene_of_comparison
+from .scene import (
+    events_of,
+    macrostate_views,
+    matrix_cells,
+    phi_colours,
+    scene_of,
+    scene_of_comparison,
+)
 from .sheets import MOST_LEADING, leading_clusters, sheets_of, sheets_of_comparison
 
 _ASSETS = Path(__file__).with_name("assets")
@@ -122,7 +129,7 @@ def render_report(summary: Summary | Comparison) -> str:
     scene: dict[str, Any] = scene_of(results) | {"matrix": matrix_cells(results)}
     if figures.pop("event", None):  # the page draws whichever is chosen
         scene["folding"] = events_of(summary.main)
-    scene |= phi_colours(summary.mechanism)
+    scene |= phi_colours(summary.mechanism) | macrostate_views(summary.macrostates)
     leading = leading_clusters(summary)[0].tolist()
     for index, group in enumerate(scene["groups"]):
         group["shown"] = index in leading

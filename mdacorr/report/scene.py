@@ -1,6 +1,7 @@
 """The data that a page's script draws from: the structure, the matrix and the events."""
 
 import base64
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,20 @@ from ..comparison.result import Comparison
 from ..io.mechanism import phi_of_residues
 from ..io.palette import GAINED_COLOUR, LOST_COLOUR, cluster_colour, phi_colour
 from ..io.viewers import shown_positions, structure_pdb
+from ..metastable.roles import FIRM
 from ..paths.pathways import FoldingPathways
 from ..plotting.canvas import bin_edges, bin_means
 from ..plotting.matrix import MOST_PIXELS, layout_of
 from ..plotting.timelines import event_window
-from ..results import CorrelationResults, FoldingMechanism
+from ..results import CorrelationResults, FoldingMechanism, Macrostates
 from ..summaries.comparison import changed_features
 from ..summaries.locations import has_several_chains, residue_labels
 from ..timeline.units import time_scale
 from ..topology.secondary import secondary_elements
+from ..topology.structure import Structure
 
 MOST_EVENTS = 500
+_NON_NATIVE_COLOUR = "#222222"
 _EVENT_COLUMNS, _EVENT_ROWS = 120, 16
 # Pale, so that the clusters' colours stand out.
 _CHAIN_COLOURS = ("#b4b4b4", "#7fa6cc", "#d1a874", "#84b98b", "#c08ab8", "#c4bd62", "#6cb9b9")
@@ -76,6 +80,50 @@ def phi_colours(mechanism: FoldingMechanism | None) -> dict[str, Any]:
     if mechanism is None or (values := phi_of_residues(mechanism)) is None:
         return {}
     return {"phi": [["" if np.isnan(phi) else f"{phi:.2f}", phi_colour(phi)] for phi in values]}
+
+
+def _superposed(positions: np.ndarray, structure: Structure) -> np.ndarray:
+    """Another frame of the structure, fitted by its chains onto the one that is shown."""
+    target, fitted = shown_positions(structure), structure.polymer[structure.atom_residues]
+    fitted = fitted if fitted.sum() >= 3 else slice(None)
+    centred = positions - positions[fitted].mean(axis=0)
+    left, _, right = np.linalg.svd(
+        centred[fitted].T @ (target[fitted] - target[fitted].mean(axis=0))
+    )
+    left[:, -1] *= np.linalg.det(left @ right)  # never a mirror image
+    return centred @ left @ right + target[fitted].mean(axis=0)
+
+
+def macrostate_views(states: Macrostates | None) -> dict[str, Any]:
+    """For each macrostate its typical structure, if the run kept it, and its firm contacts."""
+    if states is None or len(states) == 1 or (structure := states.results.structure) is None:
+        return {}
+    results, views = states.results, []
+    others = results.other_contacts
+    residues = results.feature_residues
+    if others:
+        residues = np.vstack([results.pairs, others.pairs])
+    for state, row in enumerate(states.typical_rows.tolist()):
+        view: dict[str, Any] = {"name": f"macrostate {state + 1}", "marks": []}
+        if (positions := results.snapshots.get(row)) is not None:
+            view["name"] += f", in frame {results.frames[row]}"
+            view["positions"] = _superposed(positions, structure).astype(float).round(1).tolist()
+            own = replace(structure, positions=positions, secondary=None)
+            view["elements"] = secondary_elements(own).tolist()
+        elif states.shares is not None:
+            view["name"] = f"the firm {results.kind} of {view['name']} on the reference structure"
+        if states.shares is not None and residues is not None:
+            is_shown = np.isin(residues, structure.resindices).all(axis=1)
+            is_shown &= states.shares.shares[state] >= FIRM
+            table = states.contacts
+            by_cluster = [cluster_colour(number - 1) for number in table["cluster"].fillna(0)]
+            colours = np.where(table["native"], by_cluster, _NON_NATIVE_COLOUR)
+            view["marks"] = [
+                [colour, structure.slots(residues[is_shown & (colours == colour)]).tolist()]
+                for colour in np.unique(colours[is_shown]).tolist()
+            ]
+        views.append(view)
+    return {"macrostates": views, "anchorAtoms": structure.anchors.tolist()}
 
 
 def scene_of_comparison(comparison: Comparison) -> dict[str, Any]:

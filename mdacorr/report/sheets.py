@@ -13,6 +13,7 @@ from ..inference.evidence import ROBUST
 from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults, FoldingMechanism
 from ..results.derived.frames import main_states
+from ..summaries.macrostates import name_of, shown_table
 from ..summaries.mechanism import estimates_in_words
 from ..summaries.run import Summary
 from ..timeline.units import format_time, time_scale
@@ -27,7 +28,7 @@ _MOST_NAMED, _FEW_NAMED = 6, 3
 class Sheet:
     columns: list[str]
     rows: list[list[str]]
-    #: What a click on a row chooses: "cluster", "feature" or "event", and its number.
+    #: What a click on a row chooses: "cluster", "feature", "macrostate" or "event", and its number.
     chooses: str = ""
     keys: list[int] = field(default_factory=list)
     left_out: int = 0
@@ -195,6 +196,11 @@ def sheets_of(summary: Summary, places: list[str]) -> dict[str, Sheet]:
     ]
     sheets = {"features": _sheet(features, "feature", features.index)}
     sheets |= _cluster_sheets(summary, places)
+    if (states := summary.macrostates) and len(states) > 1:
+        names = [name_of(states, state) for state in range(len(states))]
+        table = shown_table(states)
+        table = table.assign(role=names) if any(names) else table
+        sheets["macrostates"] = _sheet(table.reset_index(), "macrostate")
     sheets |= _mechanism_sheets(summary.mechanism) if summary.mechanism else {}
     sheets |= _folding_sheets(summary.main) if results.asks_for_folding else {}
     return _with_names(sheets, summary.names)

@@ -10,9 +10,11 @@ import pandas as pd
 from .._support.encoding import printable
 from .._support.messages import counted, listing, percent
 from ..comparison.result import SIGNIFICANT, Comparison
+from ..folding.words import FOLDING
 from .finding import subject_of
 from .locations import with_names
-from .mechanism import CAUSES, with_interval
+from .mechanism import with_interval
+from .obstacles import reason
 from .terms import explained
 
 _MOST_NAMED = 4
@@ -125,7 +127,7 @@ def _describe_folding(comparison: Comparison, name: str) -> Iterator[str]:
             yield f"But {one} seems quenched or driven, so these reflect its schedule."
             break
         if cause := found.left_out.get("free energy"):
-            yield f"{one} has no free energy of folding, since {CAUSES[cause]}."
+            yield f"{one} has no free energy of folding, since {reason(cause, FOLDING)}."
 
 
 def _describe_cohesion(comparison: Comparison) -> Iterator[str]:

@@ -15,14 +15,20 @@
     }
   }
 
-  function show(group, feature = null) {
+  function show(group, feature = null, number = null) {
+    const macrostate = scene.macrostates?.[number - 1];
+    const name = macrostate?.name ?? scene.features[feature];
     current = group;
-    mark("cluster", feature === null ? group : null);
+    mark("cluster", name ? null : group);
     mark("feature", feature);
+    mark("macrostate", number);
     const caption = byId("shown-feature");
-    if (caption) caption.textContent = feature === null ? "" : `Showing ${scene.features[feature]}.`;
-    viewer?.draw(group, feature);
-    if (feature !== null && viewer) stage.parentNode.scrollIntoView({ block: "nearest" });
+    if (caption) caption.textContent = name ? `Showing ${name}.` : "";
+    viewer?.draw(group, feature, macrostate);
+    if (name && viewer) {
+      stage.closest("details")?.setAttribute("open", "");
+      stage.parentNode.scrollIntoView({ block: "nearest" });
+    }
   }
 
   function showEvent(number) {
@@ -103,9 +109,10 @@
 
   function activate(target) {
     const chosen = (kind) => Number(target.closest(`tr[data-${kind}], button[data-${kind}], .block[data-${kind}]`)?.dataset[kind]);
-    const [cluster, feature, event] = ["cluster", "feature", "event"].map(chosen);
+    const [cluster, feature, macrostate, event] = ["cluster", "feature", "macrostate", "event"].map(chosen);
     if (!isNaN(cluster)) show(cluster === current ? 0 : cluster);
     if (!isNaN(feature)) show(0, feature);
+    if (!isNaN(macrostate)) show(0, null, macrostate);
     if (!isNaN(event)) showEvent(event);
     if (target.matches("nav a")) byId(target.hash.slice(1)).closest("details").open = true;
     if (target.closest("th")) sortBy(target.closest("th"));

@@ -2,7 +2,8 @@
 // The 3D view. Returns null if the browser cannot draw it.
 function startViewer(stage, scene) {
   const point = ([x, y, z]) => ({ x, y, z });
-  const anchor = (residue) => point(scene.anchors[residue]);
+  let anchors = scene.anchors;
+  const anchor = (residue) => point(anchors[residue]);
   const MOST_LABELLED_CHAINS = 12;
   const HOVER_PIXELS = 14;
   let viewer;
@@ -17,16 +18,8 @@ function startViewer(stage, scene) {
 
   const colours = new Map(scene.chains.flatMap((chain) => chain.residues.map((k) => [k, chain.colour])));
   const model = viewer.addModel(scene.pdb, "pdb", { keepH: true, noComputeSecondaryStructure: true });
-  // The cartoon shows the helices and strands that the text names.
-  model.selectedAtoms({}).forEach((atom, index) => {
-    const residue = scene.atomResidues[index];
-    const element = scene.elements[residue];
-    atom.ss = element ? element[0] : "c"; // h or s
-    atom.ssbegin = Boolean(element) && scene.elements[residue - 1] !== element;
-    atom.ssend = Boolean(element) && scene.elements[residue + 1] !== element;
-    atom.tint = colours.get(residue);
-    atom.phiTint = scene.phi?.[residue][1];
-  });
+  const atoms = model.selectedAtoms({});
+  const reference = { positions: atoms.map(({ x, y, z }) => [x, y, z]), elements: scene.elements };
   // See-through, so that it hides no contact.
   let wasByPhi;
   function paint(byPhi) {
@@ -38,13 +31,34 @@ function startViewer(stage, scene) {
     viewer.setStyle({ hetflag: true }, { stick: {}, sphere: { scale: 0.25 } });
   }
   const lettering = { fontSize: scene.chains.length > 2 ? 11 : 13, fontColor: "#222", backgroundColor: "white", backgroundOpacity: 0.7, inFront: true };
-  for (const { name, residues, ends } of scene.chains.slice(0, MOST_LABELLED_CHAINS)) {
-    for (const [end, residue] of [[ends[0], residues[0]], [ends[1], residues.at(-1)]]) {
-      viewer.addLabel(name ? `${end} ${name}` : end, { ...lettering, position: anchor(residue) });
+
+  // Moves the atoms to the reference or to a macrostate's frame, with its own helices and strands.
+  let posed;
+  function pose(frame) {
+    if (frame === posed) return;
+    const { positions, elements } = (posed = frame);
+    atoms.forEach((atom, index) => {
+      const residue = scene.atomResidues[index];
+      const element = elements[residue];
+      Object.assign(atom, point(positions[index]));
+      atom.ss = element ? element[0] : "c"; // h or s
+      atom.ssbegin = Boolean(element) && elements[residue - 1] !== element;
+      atom.ssend = Boolean(element) && elements[residue + 1] !== element;
+      atom.tint = colours.get(residue);
+      atom.phiTint = scene.phi?.[residue][1];
+    });
+    anchors = frame === reference ? scene.anchors : scene.anchorAtoms.map((atom) => positions[atom]);
+    viewer.removeAllLabels();
+    for (const { name, residues, ends } of scene.chains.slice(0, MOST_LABELLED_CHAINS)) {
+      for (const [end, residue] of [[ends[0], residues[0]], [ends[1], residues.at(-1)]]) {
+        viewer.addLabel(name ? `${end} ${name}` : end, { ...lettering, position: anchor(residue) });
+      }
     }
+    wasByPhi = undefined;
+    viewer.removeAllShapes();
+    viewer.zoomTo();
+    viewer.zoom(1.05);
   }
-  viewer.zoomTo();
-  viewer.zoom(1.05);
 
   const size = Math.max(...scene.anchors.map((place) => Math.hypot(...place)));
   const thickness = Math.max(1, size / 28);
@@ -63,8 +77,9 @@ function startViewer(stage, scene) {
   }
 
   // The group −1 is no cluster, but the residues by their Φ.
-  function draw(group, feature) {
+  function draw(group, feature, macrostate) {
     const byPhi = group === -1;
+    pose(macrostate?.positions ? macrostate : reference);
     viewer.removeAllShapes();
     paint(byPhi);
     if (byPhi && scene.beads) scene.phi.forEach(([, colour], residue) => addMarks([[residue]], colour, 0.28));
@@ -75,8 +90,9 @@ function startViewer(stage, scene) {
     scene.groups.forEach(({ colour, features, shown }, index) => {
       const isChosen = group === index + 1;
       const radius = isChosen ? 0.3 : isOverview ? 0.2 : 0.04;
-      if (!byPhi && (shown || isChosen)) addMarks(features.map((k) => scene.marks[k]), colour, radius * thickness);
+      if (!byPhi && !macrostate && (shown || isChosen)) addMarks(features.map((k) => scene.marks[k]), colour, radius * thickness);
     });
+    for (const [colour, marks] of macrostate?.marks ?? []) addMarks(marks, colour, 0.15 * thickness);
     if (feature !== null) {
       const mark = scene.marks[feature];
       const colour = scene.groups[scene.labels[feature]]?.colour ?? "#222222";
@@ -84,14 +100,14 @@ function startViewer(stage, scene) {
       addMarks(mark.map((residue) => [residue]), colour, 0.2 * thickness);
     }
     viewer.render();
-    Object.assign(stage.dataset, { drawn: group, shown: feature ?? "" });
+    Object.assign(stage.dataset, { drawn: group, shown: feature ?? "", macrostate: macrostate?.name ?? "" });
   }
 
   function nameAt(pageX, pageY) {
-    const places = viewer.modelToScreen(scene.anchors.map(point));
+    const places = viewer.modelToScreen(anchors.map(point));
     const gaps = places.map(({ x, y }) => Math.hypot(x - pageX, y - pageY));
     const residue = gaps.reduce((best, gap, k) => (gap < gaps[best] ? k : best), 0);
-    const element = scene.elements[residue];
+    const element = posed.elements[residue];
     const phi = scene.phi?.[residue][0];
     const words = [scene.residues[residue], element, phi && `Φ = ${phi}`];
     return gaps[residue] < HOVER_PIXELS ? words.filter(Boolean).join(", ") : "";
