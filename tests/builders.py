@@ -15,7 +15,8 @@ ARCHIVES = Path(__file__).with_name("archives")
 #: What a run by the paper's method writes for contacts of a structure.
 RUN_FILES = [
     "clusters.cxc", "clusters.pdb", "clusters.pml", "clusters.tcl", "clusters.txt", "events.csv",
-    "features.csv", "report.html", "results.npz", "states.csv", "unfolding_events.csv",
+    "features.csv", "macrostate_contacts.csv", "macrostate_transitions.csv", "macrostates.csv",
+    "report.html", "results.npz", "states.csv", "unfolding_events.csv",
 ]  # fmt: skip
 
 

@@ -10,7 +10,8 @@ from .console import FriendlyGroup
 #: In the order of use. Each is the function of that name in its module of ``commands``.
 _COMMANDS = (
     "demo", "fold", "run", "table", "compare", "recluster", "scan", "stability", "mechanism",
-    "motions", "response", "extract", "figures", "report", "similarity", "clustering", "compile",
+    "macrostates", "motions", "response", "extract", "figures", "report", "similarity",
+    "clustering", "compile",
 )  # fmt: skip
 
 

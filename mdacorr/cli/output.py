@@ -78,15 +78,16 @@ def _present(
     from ..report.page import render_report
     from ..summaries.run import Summary
 
-    report = mechanism = None
+    report = mechanism = states = None
     subject = results if isinstance(results, Comparison) else Summary(results, evidence)
     try:
         if isinstance(subject, Summary) and subject.tested:
             subject.results.weigh_evidence(quiet)
-        mechanism = subject.mechanism if isinstance(subject, Summary) else None
+        if isinstance(subject, Summary):
+            mechanism, states = subject.mechanism, subject.macrostates
         report = render_report(subject)
     finally:  # whatever happens to the evidence or the report, the run is not lost
-        folder = write_directory(Findings(results, mechanism, report), directory, watch)
+        folder = write_directory(Findings(results, mechanism, report, states), directory, watch)
     if isinstance(subject, Comparison):
         _print_comparison(subject)
     else:

@@ -29,6 +29,7 @@ _NEEDS = {
     "energy_unit": "bias",
     "pairs_from": "pairs",
     "observable_column": "observable",
+    "labels_column": "labels",
     "reference_format": "reference",
 }
 _ANALYSES = ("demo", "fold", "run", "table", "compare", "recluster")

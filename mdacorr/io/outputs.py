@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from ..comparison.result import Comparison
-from ..results import FoldingMechanism
+from ..results import FoldingMechanism, Macrostates
 from ..results.settings import asks_for_mechanism
 from . import mechanism, spreadsheets, viewers
 from .archive import ARCHIVE, is_archive, write_archive
@@ -33,6 +33,7 @@ class Findings(NamedTuple):
     results: Any
     mechanism: FoldingMechanism | None = None
     report: str | None = None
+    macrostates: Macrostates | None = None
 
 
 class Output(NamedTuple):
@@ -96,6 +97,29 @@ MECHANISM = Section(
     ),
     asks_for_mechanism,
 )
+MACROSTATES = Section(
+    "macrostates",
+    (
+        Output(
+            "macrostates.csv",
+            "macrostates",
+            lambda states: states.table.reset_index(),
+            f"macrostate,role,population,{_INTERVAL},visits,lifetime,.*",
+        ),
+        Output(
+            "macrostate_transitions.csv",
+            "macrostates",
+            lambda states: states.transitions.add_prefix("to_").reset_index(),
+            r"from(,to_\d+)+",
+        ),
+        Output(
+            "macrostate_contacts.csv",
+            "macrostates",
+            spreadsheets.macrostate_contacts_table,
+            r"contact(,macrostate_\d+)+,native,cluster",
+        ),
+    ),
+)
 OF_RUN = (
     Section("motions"),
     Section(
@@ -108,6 +132,7 @@ OF_RUN = (
             _of_structure("clusters.cxc", viewers.chimerax_script),
         ),
     ),
+    MACROSTATES,
     Section("folding"),
     MECHANISM,
     Section("markov"),
@@ -169,6 +194,7 @@ OUTPUTS = {
 #: With those of the tables that only a command of their own writes.
 _HEADERS = {name: output.header for name, output in OUTPUTS.items() if output.header} | {
     "measured_phi.csv": f"resindex,residue,measured,.*phi,{_INTERVAL}",
+    "macrostate_frames.csv": "frame,file_number,file_frame,macrostate",
     "motions.csv": "cluster,.*explained,two_state,switches.*",
     "coordinates.csv": f"frame,cluster_1{_CLUSTERS}",
     "loadings.csv": f"feature,cluster_1{_CLUSTERS}",

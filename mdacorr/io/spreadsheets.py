@@ -6,7 +6,7 @@ import pandas as pd
 from .._support.atomic import PathLike
 from .._support.memory import blocks
 from ..paths.pathways import FoldingPathways
-from ..results import CorrelationResults
+from ..results import CorrelationResults, Macrostates
 
 _FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r\n])"
 
@@ -69,3 +69,10 @@ def write_states(results: CorrelationResults, path: PathLike) -> None:
 
 def events_table(folding: FoldingPathways) -> pd.DataFrame:
     return folding.table.reset_index()
+
+
+def macrostate_contacts_table(states: Macrostates) -> pd.DataFrame | None:
+    if states.shares is None:
+        return None
+    names = {number: f"macrostate_{number}" for number in states.table.index}
+    return states.contacts.rename(columns=names).reset_index()

@@ -45,6 +45,6 @@ def test_a_new_kind_is_one_file(engine, tmp_path):
     assert loaded == results and "The 35 depths form" in str(loaded)
     page = render_report(Summary(loaded))
     assert "Correlated depths of" in page and "formed below 11 Å" in page and "marks" in page
-    write_directory(Findings(loaded, report=page), tmp_path / "out")
+    write_directory(Findings(loaded, None, page, mdacorr.macrostates(loaded)), tmp_path / "out")
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == RUN_FILES
     assert "sphere" in (tmp_path / "out" / "clusters.tcl").read_text("utf-8")

@@ -31,10 +31,12 @@ ALWAYS = {
     ),
     "scan_resolution": lambda r: mdacorr.scan_resolution(r, [0.5]),
     "folding_mechanism": lambda r: str(mdacorr.folding_mechanism(r)),
+    "own macrostates": lambda r: str(mdacorr.macrostates(r, labels=r.states.strings)),
     "view": plotting.view,
 }
 WITH_FRAMES = {
     "evidence": lambda r: r.evidence,
+    "macrostates": lambda r: str(mdacorr.macrostates(r)),
     "compare": lambda r: str(mdacorr.compare({"a": r, "b": r})),
     "within": lambda r: str(mdacorr.recluster(r, within="folded")),
 }
@@ -51,6 +53,7 @@ COMMANDS = {
     "scan": (["--gammas", 0.5], "scan_resolution"),
     "stability": (["--n-resamples", 2], "cluster_stability"),
     "mechanism": ([], "folding_mechanism"),
+    "macrostates": ([], "macrostates"),
     "motions": ([], "cluster_motions"),
     "response": (["--origins", "0,76"], "response"),
     "report": (["-o", "report.html"], "print"),

@@ -26,6 +26,7 @@ COMMANDS = {
         "-o",
         ".",
     ),
+    "macrostates": ("macrostates", "../fold.npz", "-o", "."),
     "motions": ("motions", "../fold.npz", "--format", "svg", "-o", "."),
     "response": ("response", "../fold.npz", "--format", "png", "-o", "."),
     "report": ("report", "../fold.npz", "--no-evidence", "-o", "."),
@@ -47,7 +48,9 @@ def folder(ubiquitin_results, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "command",
     [
-        pytest.param(c, marks=[pytest.mark.slow] if c in ("mechanism", "compare") else [])
+        pytest.param(
+            c, marks=[pytest.mark.slow] if c in ("mechanism", "compare", "macrostates") else []
+        )
         for c in COMMANDS
     ],
 )

@@ -60,14 +60,27 @@ def _motion_rows(results: "CorrelationResults", number: int) -> "np.ndarray":
     return np.array([np.argmax(results.frames == frame) for frame in ends])
 
 
+def _macrostate_rows(results: "CorrelationResults", number: int, typical: bool) -> "np.ndarray":
+    from ... import macrostates
+
+    if number > len(states := macrostates(results)):
+        raise ValueError(f"There is no macrostate {number}; the run has {len(states)}.")
+    return (
+        states.typical_rows[[number - 1]] if typical else (states.labels == number - 1).nonzero()[0]
+    )
+
+
 @click.command(no_args_is_help=True)
 @options.one_run
 @click.option("-o", "--output", required=True, help="A .pdb, .xtc, .dcd or other such file.")
 @options.force
 @click.option("--state", metavar="DIGITS", help="All frames of this state; x stands for 0 or 1.")
+@click.option("--macrostate", type=click.IntRange(1), help="All frames of this macrostate, from 1.")
 @click.option("--event", type=click.IntRange(1), help="The frames of this folding event, from 1.")
 @click.option(
-    "--typical", is_flag=True, help="The most typical frame of each main state, or of --state."
+    "--typical",
+    is_flag=True,
+    help="The most typical frame of each main state, or of the one named.",
 )
 @click.option("--transition-state", is_flag=True, help="The frames of the transition state.")
 @click.option(
@@ -88,6 +101,7 @@ def extract(
     output: str,
     force: bool,
     state: str | None,
+    macrostate: int | None,
     event: int | None,
     typical: bool,
     transition_state: bool,
@@ -96,7 +110,7 @@ def extract(
     topology: str | None,
     trajectories: tuple[str, ...],
 ) -> None:
-    """Write the frames of a state, an event, a motion or the transition state, made whole."""
+    """Write the frames of a state, macrostate, event, motion or transition state, made whole."""
     import numpy as np
     import pandas as pd
 
@@ -106,14 +120,20 @@ def extract(
     from ...io.extraction import analysed_atoms, frames_in, write_frames
     from ...results.derived.frames import rows_in_state, rows_of_event, typical_rows
 
-    if (event is not None) + bool(motion) + transition_state + (typical or state is not None) != 1:
+    of_states = state is not None or (typical and not macrostate)
+    if sum(map(bool, (event, motion, transition_state, macrostate, of_states))) != 1:
         raise click.UsageError(
-            "Give --state, --typical or both; or else --event, --motion or --transition-state."
+            "Give --state, --typical or both; --macrostate, with or without --typical; or else "
+            "--event, --motion or --transition-state."
         )
     results = load_results(archive, ensemble)
-    found = typical_rows(results, None if state is None else [state]) if typical else {}
+    found = (
+        typical_rows(results, None if state is None else [state]) if typical and of_states else {}
+    )
     if transition_state:
         rows = _transition_rows(results)
+    elif macrostate:
+        rows = _macrostate_rows(results, macrostate, typical)
     elif motion:
         rows = _motion_rows(results, motion)
     elif event is not None:
