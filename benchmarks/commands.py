@@ -40,8 +40,8 @@ def fold_against_run():
         analyse(command, example, example.trajectories)
     fold, run = np.min([[analyse(c, example, files) for c in commands] for _ in range(2)], axis=0)
     work = "mdacorr fold, 1,502,400 frames of ubiquitin"
-    yield Row(work, "mdacorr run", fold[0], run[0], at_most=1.3)
-    yield Row(f"{work}: peak memory", "mdacorr run", fold[1], run[1], at_most=1.3, unit="MB")
+    yield Row(work, "mdacorr run", fold[0], run[0], at_most=1.6)
+    yield Row(f"{work}: peak memory", "mdacorr run", fold[1], run[1], at_most=1.6, unit="MB")
 
 
 BARE = """

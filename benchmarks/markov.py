@@ -1,4 +1,4 @@
-"""A Markov model over many short runs, against the same steps in deeptime alone."""
+"""A Markov model over many short runs, and macrostates, against deeptime alone."""
 
 import numpy as np
 from deeptime.clustering import KMeans
@@ -8,7 +8,7 @@ from deeptime.markov.msm import MaximumLikelihoodMSM
 from harness import Row, timed
 
 import mdacorr
-from calibration import foldons
+from calibration import foldons, landscapes
 from mdacorr.settings.folding import FOR_FOLDING
 
 LAG = 5
@@ -43,4 +43,22 @@ def markov():
     yield Row(work, "deeptime: TICA, k-means, one model", ours, theirs, at_most=3)
 
 
-BENCHMARKS = [markov]
+def _with_pcca(table):
+    return _plain([table]).pcca(3)
+
+
+def macrostates():
+    run = landscapes.smooth(0, "intermediate", 0.25, n_events=40)
+    random, n_frames = np.random.default_rng(0), 1_000_000
+    rows, columns = np.arange(n_frames) % len(run.states), np.arange(100) % run.distances.shape[1]
+    table = run.distances[rows][:, columns] + 0.2 * random.standard_normal((n_frames, 100), "f")
+    results = mdacorr.from_table(np.ascontiguousarray(table), cutoff=foldons.CUTOFF)
+    ours, states = timed(lambda: mdacorr.macrostates(results))
+    theirs, pcca = timed(lambda: _with_pcca(results.timeseries))
+    expected = np.sort(pcca.coarse_grained_stationary_probability)
+    assert np.abs(np.sort(states.table["population"]) - expected).max() < 0.05
+    work, against = "macrostates, 1,000,000 × 100", "deeptime: TICA, k-means, one model, PCCA+"
+    yield Row(work, against, ours, theirs, at_most=1)
+
+
+BENCHMARKS = [markov, macrostates]

@@ -4,14 +4,32 @@ import sys
 
 from mdacorr._support.process import usable_cores
 
-from . import clusters, ensembles, folding, markov, mechanism, time_order, whole_product
+from . import (
+    clusters,
+    ensembles,
+    folding,
+    macrostates,
+    markov,
+    mechanism,
+    time_order,
+    whole_product,
+)
 from .harness import Trials
 
 HEADER = ["outcome", "planted", "trials", "rate", "target", "met"]
 
 
 def main(names):
-    modules = whole_product, mechanism, markov, folding, time_order, clusters, ensembles
+    modules = (
+        whole_product,
+        macrostates,
+        mechanism,
+        markov,
+        folding,
+        time_order,
+        clusters,
+        ensembles,
+    )
     known = {check.__name__: check for module in modules for check in module.CHECKS}
     if set(names) - known.keys():
         sys.exit(f"Choose from: {', '.join(known)}")

@@ -87,9 +87,11 @@ def network(seed, third=None, share=0.0, n_events=15):
     distances = foldons.Chain(random, foldons.N_FOLDONS).distances(foldons.FORMED[walk])
     indices = np.full(len(net.energies), -1)
     indices[list(nodes.values())] = range(len(nodes))
-    # A frame outside these nodes goes with a state in proportion, so the shares are relative.
-    populations = net.populations[list(nodes.values())]
-    return Planted(distances, indices[walk], list(nodes), populations / populations.sum())
+    # A frame outside these nodes belongs to the one last visited.
+    ends, inner = list(nodes.values()), indices < 0
+    chances = np.eye(len(indices))[:, ends]
+    chances[inner] = np.linalg.solve(net.rates[inner][:, inner], -net.rates[inner][:, ends])
+    return Planted(distances, indices[walk], list(nodes), net.populations @ chances)
 
 
 def one_state(seed, kind):

@@ -8,14 +8,15 @@ import MDAnalysis as mda
 import numba
 import numpy as np
 from MDAnalysis.coordinates.memory import MemoryReader
+from scipy.spatial.distance import cdist
 
 import mdacorr
 
 N_BEADS = 18
 #: The two residues of a contact between the strands add up to this, counted from 0.
 NATIVE_REGISTER, RIVAL_REGISTER = N_BEADS - 1, N_BEADS - 5
-BOX = 50.0
-POCKET, SURFACE_SITE = (7, 41, 43, 67, 69), (17, 18, 20, 56)
+#: In Å: the edge of the box, the distance at which beads repel the ligand, and a well's width.
+BOX, _REACH, _WELL = 50.0, 5.0, 1.5
 
 
 def _universe(resnames, owners, frames, box=None):
@@ -43,7 +44,7 @@ def pairs_of(register):
     )
 
 
-def hairpin(seed, n_frames=4000, temperature=0.3, rival=1.25):
+def hairpin(seed, n_frames=4000, temperature=0.265, rival=1.2):
     """A chain of Cα beads whose strands attract each other in two registers.
 
     The rival one has fewer contacts, each deeper by the factor ``rival``.
@@ -69,24 +70,30 @@ def hairpin(seed, n_frames=4000, temperature=0.3, rival=1.25):
 
 
 @numba.njit(fastmath=True)
-def _wander(beads, depths, lengths, n_frames, random):
-    """Langevin dynamics of one bead among fixed ones, in a periodic box at kT = 1."""
+def _wander(beads, sites, depths, n_frames, random):
+    """Langevin dynamics at kT = 1 of one bead that fixed ones repel, and Gaussian wells attract."""
     step, kept, frames = 0.04, np.exp(-0.04 * 0.3), np.empty((n_frames, 3))
+    centres = np.vstack((sites, beads))
     place, velocity, force = np.full(3, 0.5), np.zeros(3), np.zeros(3)
     for frame in range(n_frames):
         for _ in range(500):
             force[:] = 0
-            for k in range(len(beads)):
-                x, y, z = place[0] - beads[k, 0], place[1] - beads[k, 1], place[2] - beads[k, 2]
+            for k in range(len(centres)):
+                x, y, z = (
+                    place[0] - centres[k, 0],
+                    place[1] - centres[k, 1],
+                    place[2] - centres[k, 2],
+                )
                 squared = x * x + y * y + z * z
-                if squared < 144:
-                    near = lengths[k] ** 2 / squared
-                    size = 12 * (4.0**2 / squared) ** 6
-                    if depths[k]:
-                        size = 12 * depths[k] * (near**6 - near**3)
-                    force[0] += size / squared * x
-                    force[1] += size / squared * y
-                    force[2] += size / squared * z
+                if squared < 100:
+                    size = 12 * (_REACH**2 / squared) ** 6 / squared
+                    if k < len(sites):
+                        size = -depths[k] / _WELL**2 * np.exp(-squared / (2 * _WELL**2))
+                    force[0], force[1], force[2] = (
+                        force[0] + size * x,
+                        force[1] + size * y,
+                        force[2] + size * z,
+                    )
             for axis in range(3):
                 before = velocity[axis] + step * force[axis]
                 velocity[axis] = kept * before + np.sqrt(1 - kept**2) * random.standard_normal()
@@ -95,26 +102,24 @@ def _wander(beads, depths, lengths, n_frames, random):
     return frames
 
 
-def ligand(seed, n_frames=6000, pocket=2.9, site=3.0):
-    """A bead that diffuses around ubiquitin's Cα atoms. Also returns its distance from the pose.
+def ligand(seed, n_frames=6000):
+    """A bead that diffuses around ubiquitin's Cα atoms, with a pocket and a site on the surface.
 
-    The residues of a pocket and of one site on the surface attract it, each by so many kT.
+    Also returns the bead's distance from each of these two in each frame.
     """
     random = np.random.default_rng(seed)
     protein = mda.Universe(mdacorr.datasets.ubiquitin().topology).atoms[:72]
     beads = protein.positions.astype(np.float64) - protein.centroid() + BOX / 2
-    depths, lengths, poses = np.zeros(len(beads)), np.zeros(len(beads)), []
-    for residues, depth in ((list(POCKET), pocket), (list(SURFACE_SITE), site)):
-        outwards = beads[residues].mean(axis=0) - BOX / 2
-        line = beads[residues].mean(axis=0) + np.outer(np.arange(0, 2, 0.02), outwards)
-        is_free = np.linalg.norm(line[:, None] - beads, axis=2).min(axis=1) > 4.8
-        poses.append(line[is_free.argmax()])
-        depths[residues] = depth
-        lengths[residues] = np.linalg.norm(beads[residues] - poses[-1], axis=1)
-    places = _wander(beads, depths, lengths, n_frames, random)
-    frames = np.concatenate(
-        [beads + random.normal(0, 0.3, (n_frames, *beads.shape)), places[:, None]], 1
-    )
+    # Of the places that the bead can reach, the pocket has six neighbours, and the site four.
+    places = np.random.default_rng(0).uniform(5, BOX - 5, (60_000, 3))
+    distances = cdist(places, beads)
+    neighbours = (distances < 7.5).sum(axis=1) * (distances.min(axis=1) > _REACH + 0.5)
+    pocket = places[(np.linalg.norm(places - BOX / 2, axis=1) * (neighbours == 6)).argmax()]
+    site = places[(np.linalg.norm(places - pocket, axis=1) * (neighbours == 4)).argmax()]
+    sites = np.array([pocket, site])
+    places = _wander(beads, sites, np.array([12.0, 11.0]), n_frames, random)
+    trembling = beads + random.normal(0, 0.3, (n_frames, *beads.shape))
+    frames = np.concatenate([trembling, places[:, None]], axis=1)
     box = np.array([BOX, BOX, BOX, 90, 90, 90], np.float32)
     universe = _universe([*protein.resnames, "LIG"], np.arange(len(beads) + 1), frames, box)
-    return universe, np.linalg.norm(places[:, None] - poses, axis=2)
+    return universe, cdist(places, sites)

@@ -3,7 +3,16 @@
 import pytest
 from scipy.stats import binomtest
 
-from calibration import clusters, ensembles, folding, markov, mechanism, time_order, whole_product
+from calibration import (
+    clusters,
+    ensembles,
+    folding,
+    macrostates,
+    markov,
+    mechanism,
+    time_order,
+    whole_product,
+)
 from calibration.harness import Trials
 
 pytestmark = pytest.mark.slow
@@ -15,6 +24,9 @@ pytestmark = pytest.mark.slow
         (whole_product.long_waits, 0.02),
         (whole_product.unfolding_only, 0.04),
         (whole_product.no_order_to_give, 0.05),
+        (macrostates.third_states, 0.04),
+        (macrostates.one_state, 0.1),
+        (macrostates.real_mechanics, 0.05),
         (mechanism.mechanism, 0.02),
         (markov.short_runs, 0.02),
         (time_order.samples, 0.04),
