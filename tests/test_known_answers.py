@@ -126,3 +126,34 @@ def test_ci2_on_the_command_line(data, cli, tmp_path):
     assert "5 folding events" in output
     events = np.loadtxt(tmp_path / "events.csv", delimiter=",", skiprows=1, usecols=1)
     assert events.tolist() == [84, 251, 336, 445, 876]
+
+
+def fold(data, *names):
+    return mdacorr.FoldingAnalysis(mda.Universe(*(data / name for name in names))).run().results
+
+
+def test_glu7_forms_its_helix_and_loses_it(data):
+    results = fold(data, "glu7.pdb", "glu7.xtc")
+    helix = mdacorr.macrostates(results).table.loc[1]
+    assert helix["role"] == "native" and 0.75 <= helix["population"] <= 0.8
+    assert 8 <= len(results.folding.events) <= 26
+
+
+@pytest.mark.filterwarnings("ignore:(At 8 frames|The run also returns)")
+def test_dpdp_has_two_folded_shapes(data):
+    results = fold(data, "DPDP.parm7", "DPDP.nc")
+    states = mdacorr.macrostates(results)
+    assert states.table["role"].tolist() == ["", ""] and not results.folds
+    assert np.flatnonzero(states.labels)[0] == 58 and states.labels.sum() == 20
+    assert "free energy" in mdacorr.folding_mechanism(results).left_out
+
+
+def test_t4ls_first_cluster_tells_two_macrostates_apart(t4l):
+    states = mdacorr.macrostates(mdacorr.from_table(t4l))
+    assert states.telling_clusters(1) == [0] and not states.table["role"].any()
+
+
+def test_ci2_has_two_macrostates_and_bpti_one(data):
+    roles = mdacorr.macrostates(fold(data, "2ci2.CA.gro", "2ci2_trajectory.dcd")).table["role"]
+    assert roles.tolist() == ["native", "unfolded"]
+    assert len(mdacorr.macrostates(fold(data, "bpti.gro", "bpti.xtc"))) == 1

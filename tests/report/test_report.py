@@ -205,3 +205,16 @@ def test_many_clusters_are_tucked_away_and_the_page_stays_small():
     results = mdacorr.from_table(correlated_series(300, [5] * 100, 1500))
     page = render_report(Summary(results, evidence=False))
     assert "The other clusters (88)" in page and len(page) < 15e6
+
+
+@pytest.mark.slow
+def test_a_click_shows_a_macrostates_own_structure(ubiquitin_results, browse, tmp_path):
+    page = browse(plotting.write_report(ubiquitin_results, tmp_path / "r.html", evidence=False))
+    page.click("nav a[href='#macrostates']")
+    pictures = set()
+    for number, frame in enumerate(mdacorr.macrostates(ubiquitin_results).typical_frames, 1):
+        page.click(f"tr[data-macrostate='{number}']")
+        assert f"frame {frame}" in page.get_attribute("#viewer", "data-macrostate")
+        pictures.add(page.locator("#viewer").screenshot())
+    page.click("button[data-cluster='0']")
+    assert len(pictures) == 2 and page.get_attribute("#viewer", "data-macrostate") == ""
