@@ -25,4 +25,4 @@ _CAUSES = {
 
 
 def reason(cause: str, words: Words) -> str:
-    return _CAUSES[cause].format_map(words._asdict())
+    return _CAUSES[cause].format_map(dict(zip(Words.__annotations__, words)))

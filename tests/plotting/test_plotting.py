@@ -53,6 +53,7 @@ def test_every_figure_draws_every_case_on_the_given_axes(name, cases, villin):
         assert (
             ax.get_xlabel()
             or (name == "structure" and ax.collections)
+            or (name == "macrostate_network" and ax.texts)
             or ax.texts[0].get_text().startswith("No ")
         )
     assert not pyplot.get_fignums()

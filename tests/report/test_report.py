@@ -124,7 +124,7 @@ def test_features_events_hovering_and_downloads(browse, villin_results, tmp_path
     results = villin_results
     page = browse(plotting.write_report(results, tmp_path / "report.html"))
     links = page.eval_on_selector_all("nav a", "all => all.map(a => a.hash)")
-    assert len(links) == 7 and all(page.locator(link).count() == 1 for link in links)
+    assert len(links) == 8 and all(page.locator(link).count() == 1 for link in links)
 
     for query, expected in (
         ("phe10", ["PHE10" in f for f in results.features]),
