@@ -104,6 +104,15 @@ class FoldingEvents:
         """``(n, 2)``: the start and end of the events in either direction, in their order."""
         return np.unique(np.vstack([self.events, self.unfolding_events]), axis=0)
 
+    @property
+    def go_one_way(self) -> bool:
+        """Whether over two thirds of the events are of one direction, as under heat or force."""
+        # Seen from the unfolding, ``events`` and ``unfolding_events`` are the same.
+        n_back = len(self.unfolding_events)
+        n_ahead = len(transitions(self.stays, FOLDED) if self.is_unfolding else self.events)
+        fewer, more = sorted((n_ahead, n_back))
+        return bool(more > 2 * fewer + (fewer > 0))
+
     def spans_in(self, core: int) -> np.ndarray:
         """The first and last frame of each stay in it. Samples go by the nearer core."""
         if self.states.timeline.is_ordered or self.cores is None:

@@ -11,6 +11,7 @@ import numpy as np
 from .._support.jit import kernel
 from ..folding import ProductStates
 from ..folding.order import TimedEvents
+from ..folding.progress import progress_on
 from ..folding.stays import FOLDED, UNFOLDED
 from ..folding.timing import time_formation
 from ..timeline.timeline import Timeline
@@ -134,6 +135,9 @@ class DrawnPaths:
         ).unfolding
 
     @cached_property
-    def resampled_frames(self) -> list[np.ndarray]:
-        """The ``formation_frames`` of the paths of each resample."""
-        return [self.draw(k).formation_frames for k in range(1, len(self.kinetics.weights))]
+    def resampled(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each resample, the ``formation_frames`` of its paths, and their mean progress."""
+        return [
+            (paths.formation_frames, progress_on(paths.events, paths).mean(axis=0))
+            for paths in map(self.draw, range(1, len(self.kinetics.weights)))
+        ]

@@ -27,10 +27,8 @@ class ModelledLandscape(Landscape):
         with np.errstate(divide="ignore", invalid="ignore"):
             return with_limits(np.log(bottoms / tops))
 
-    @cached_property
-    def p_path(self) -> tuple[np.ndarray, np.ndarray]:
-        on_paths = self._sums(self.bins, len(self.centres), "paths")
-        share, low, high = with_limits(on_paths / np.where(self.is_visited, self._counts, np.nan)).T
+    def _ratio(self, tops: np.ndarray, bottoms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        share, low, high = with_limits(tops / np.where(bottoms > 0, bottoms, np.nan)).T
         return share, (high - low) / 2
 
     @cached_property

@@ -12,6 +12,8 @@ from .ratios import negative_log, ratio_with_margin
 
 _BINS_BETWEEN_CORES, _BINS_WITHOUT_CORES, _MOST_BINS = 15, 20, 60
 NEAR_PEAK = 0.8
+#: At equilibrium, p(path | Q) is at most one half.
+_TOO_SURE = 0.65
 #: The blocks of a run that has too few stays to be cut at them.
 _FEWEST_CYCLES, _EVEN_BLOCKS = 3, 8
 
@@ -78,6 +80,9 @@ class Landscape:
         own = None if weights is None else weights[rows]
         return np.bincount(cells, own, n_blocks * count).reshape(n_blocks, count)
 
+    def _ratio(self, tops: np.ndarray, bottoms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return ratio_with_margin(tops, bottoms, self._replicas)
+
     def _negative_log(self, tops: np.ndarray, bottoms: np.ndarray) -> np.ndarray:
         return negative_log(tops, bottoms, self._replicas)
 
@@ -116,7 +121,7 @@ class Landscape:
     def p_path(self) -> tuple[np.ndarray, np.ndarray]:
         """The share of each bin's frames that lie on a path, and the half width of its interval."""
         on_paths = self._sums(self.bins, len(self.centres), "paths")
-        return ratio_with_margin(on_paths, self._counts, self._replicas)
+        return self._ratio(on_paths, self._counts)
 
     @property
     def _between_cores(self) -> np.ndarray:
@@ -129,6 +134,18 @@ class Landscape:
     def peak(self) -> int:
         """The bin whose frames lie on a path most often."""
         return int(self._between_cores.argmax())
+
+    @cached_property
+    def is_driven(self) -> bool:
+        """Whether frames between the states lie on a path more often than equilibrium allows.
+
+        The middle bins are pooled, since the peak of thin ones is often high by chance.
+        """
+        low, high = sorted(self.folding.cores or (0, 0))
+        is_middle = np.abs(self.centres - (low + high) / 2) < (high - low) / 5
+        sums = self._sums(self.bins, len(self.centres), "paths"), self._counts
+        share, margin = self._ratio(*(own[:, is_middle].sum(axis=1) for own in sums))
+        return bool(share > _TOO_SURE and share - margin > 0.5)
 
     def transition_rows(self) -> np.ndarray:
         """The frames of the paths in the bins near that peak."""

@@ -9,8 +9,9 @@ from .._support.messages import counted
 from ..folding import ranking
 from ..folding.intervals import share_interval, table_intervals
 from ..folding.order import TimedEvents
+from ..folding.progress import Progress, progress_on
 from ..folding.scope import Scope
-from ..folding.stays import FOLDED, UNFOLDED
+from ..folding.stays import FOLDED, UNFOLDED, transitions
 from ..mechanism.landscape import Landscape
 from ..mechanism.phi import PhiValues
 from ..mechanism.ratios import FEWEST_UNITS
@@ -83,8 +84,29 @@ class CountedPaths(PathEnsemble):
                 )
         return limits
 
+    @cached_property
     def landscape(self) -> Landscape:
         return Landscape(self.events)
+
+    @cached_property
+    def _alike_paths(self) -> np.ndarray:
+        """The events; at equilibrium also those of the other direction, which mirror them."""
+        events = self.events
+        is_forced = events.states.weights is not None or self.landscape.is_driven
+        if events.given or events.go_one_way or is_forced:
+            return events.events
+        return np.vstack([transitions(events.stays, core)[:, 1:3] for core in (FOLDED, UNFOLDED)])
+
+    @property
+    def averaged_paths(self) -> str:
+        events, count = self.events, len(self._alike_paths)
+        if count == len(events.events):
+            return counted(count, f"{events.process_name} path")
+        return f"{count:,} paths of {events.words.folding} and {events.words.unfolding}"
+
+    def progress(self) -> Progress:
+        values = progress_on(self._alike_paths, self.events)
+        return Progress.of_paths(values[..., self.events.formation.takes_part])
 
     def phi_values(self) -> PhiValues:
         return PhiValues(self.events)
@@ -100,10 +122,9 @@ class CountedPaths(PathEnsemble):
 
     def _obstacles(self) -> Iterator[Obstacle]:
         events, timeline = self.events, self.events.states.timeline
-        fewer, more = sorted(map(len, (events.events, events.unfolding_events)))
         n_paths, is_biased = len(events.paths), events.states.weights is not None
         has_two_states = events.cores is not None and events.course.two_states is not None
-        is_one_state = events.only_fluctuates or not (has_two_states or more)
+        is_one_state = events.only_fluctuates or not (has_two_states or n_paths)
         # Such populations do not come about by the run's own events.
         is_sampled = is_biased or not timeline.is_ordered or len(timeline.swaps)
         energies = () if is_sampled else ENERGIES
@@ -118,8 +139,10 @@ class CountedPaths(PathEnsemble):
         # Weights may give both cores a population although the run itself shows one peak.
         is_reweighted = is_biased and events.cores
         yield Obstacle("one state", is_one_state and not is_reweighted, all_but_profile)
-        yield Obstacle("no events", not (more or is_one_state), (*energies, *KINETICS, *SEQUENCE))
-        yield Obstacle("one way", more > 2 * fewer + (fewer > 0), (*energies, "transition state"))
+        yield Obstacle(
+            "no events", not (n_paths or is_one_state), (*energies, *KINETICS, *SEQUENCE)
+        )
+        yield Obstacle("one way", events.go_one_way, (*energies, "transition state"))
         yield Obstacle("sparse", not events.paths_are_resolved, (*OF_PATHS, "foldons"))
         yield Obstacle("few events", 0 < n_paths < FEWEST_UNITS, (*energies[1:], *OF_PATHS))
         yield Obstacle("few events", n_paths < FEWEST_FOR_ROUTES, ("routes",))

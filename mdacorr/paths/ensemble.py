@@ -9,6 +9,7 @@ import numpy as np
 
 from ..folding import ranking
 from ..folding.order import TimedEvents
+from ..folding.progress import Progress
 from ..folding.scope import Scope
 from ..markov.model import MarkovModel
 from ..mechanism.landscape import Landscape
@@ -82,6 +83,16 @@ class PathEnsemble(ABC):
     def precedence_limits(self) -> np.ndarray:
         """``(clusters, clusters, 2)``: that of the share in which one forms before another."""
 
+    @abstractmethod
+    def progress(self) -> Progress:
+        """That of the clusters that take part in folding."""
+
+    @property
+    @abstractmethod
+    def averaged_paths(self) -> str:
+        """What the progress is averaged over, in a sentence."""
+
+    @property
     @abstractmethod
     def landscape(self) -> Landscape: ...
 

@@ -10,6 +10,7 @@ from ..folding import ranking
 from ..folding.domains import independent_parts
 from ..folding.intervals import wilson
 from ..folding.order import TimedEvents
+from ..folding.progress import Progress, progress_on
 from ..folding.scope import Scope
 from ..folding.stays import UNFOLDED
 from ..markov.drawing import DrawnPaths
@@ -95,7 +96,7 @@ class ModelledPaths(PathEnsemble):
         )
 
     def _limits(self, statistic: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        frames = self.drawn.resampled_frames
+        frames = [own for own, _ in self.drawn.resampled]
         if self.events.is_unfolding:
             frames = [np.where(own < 0, own, own.max(initial=0) - own) for own in frames]
         shares = np.array([statistic(own) for own in (self.sample.formation_frames, *frames)])
@@ -126,6 +127,17 @@ class ModelledPaths(PathEnsemble):
         rows = kinetics.rows[counts]
         return Scope(within, np.column_stack([rows, rows]), weights=weights[counts] / weights.max())
 
+    @property
+    def averaged_paths(self) -> str:
+        return "the model's paths"
+
+    def progress(self) -> Progress:
+        sample, is_ranked = self.sample, self.sample.formation.takes_part
+        mean = progress_on(sample.events, sample).mean(axis=0)
+        scatter = np.array([own for _, own in self.drawn.resampled])
+        return Progress(mean[:, is_ranked], scatter[..., is_ranked], self.n_crossings)
+
+    @cached_property
     def landscape(self) -> ModelledLandscape:
         return ModelledLandscape(self.events, self.kinetics)
 

@@ -114,6 +114,20 @@ class FoldingPathways(TimedEvents):
         counts = ties if self.ensemble.is_counted else {}
         return pd.DataFrame(columns | counts | levels, self._numbers)
 
+    @cached_property
+    def progress(self) -> pd.DataFrame:
+        """How far each ranked cluster has formed on the paths, on average.
+
+        ``progress`` runs from 0 as when unfolded to 1 as when folded, and ``low`` and ``high``
+        bound its 95 % interval. The ``stage`` is ``"early"`` or ``"late"`` for a cluster that is
+        clearly ahead of the mean over all of them, or behind it, and else empty. For unfolding,
+        it is how far each has broken. At equilibrium the paths of both directions count.
+        """
+        progress, paths = self.ensemble.progress(), self.ensemble
+        numbers = self._numbers[paths.sample.formation.takes_part]
+        table = pd.DataFrame(progress.with_limits, numbers, ["progress", "low", "high"])
+        return table.assign(stage="" if "order" in paths.obstacles else progress.stages)
+
     @property
     def precedence(self) -> pd.DataFrame:
         """How often the row's cluster forms before the column's, of the events where both form.

@@ -20,8 +20,6 @@ from ..data import ResultsData
 from .measured_phi import MeasuredLike, PhiComparison, compare_phi
 
 _ESTIMATES = ["free_energy", "barrier", "folding_time", "unfolding_time", "path_time"]
-#: At equilibrium, p(path | Q) is at most one half.
-_TOO_SURE = 0.7
 DRIVEN = (
     "The run may not be at equilibrium: p(path | {name}) reaches {peak:.2f}, and at equilibrium it "
     "is at most 0.5. If it is quenched or driven, its free energies, times and transition state "
@@ -72,8 +70,8 @@ class FoldingMechanism:
     @property
     def is_driven(self) -> bool:
         """Whether frames between the states lie on a path more often than equilibrium allows."""
-        _, share, margin = self.peak
-        return bool(share > _TOO_SURE and share - margin > 0.5)
+        is_judged = "transition state" not in self.left_out
+        return is_judged and self.results.folding.ensemble.landscape.is_driven
 
     def unit_of(self, quantity: str) -> str:
         """That of a row of ``estimates``."""
@@ -153,7 +151,7 @@ def mechanism_of(results: ResultsData, temperature: float | None = None) -> Fold
             "contacts or dihedrals, or give a table its cutoff."
         )
     folding, temperature = results.folding, temperature or results.provenance.get("temperature")
-    paths, landscape = folding.ensemble, folding.ensemble.landscape()
+    paths, landscape = folding.ensemble, folding.ensemble.landscape
     left_out = {part: paths.obstacles[part] for part in MECHANISM if part in paths.obstacles}
     index = pd.Index(landscape.centres, name="Q" if folding.on_q else "order_parameter")
     profile = pd.DataFrame(np.nan, index, ["free_energy", "low", "high", "p_path"])
