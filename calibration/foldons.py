@@ -4,7 +4,7 @@ A state says which foldons are formed, and one changes at a time, at Metropolis'
 energy has a barrier between none and all, and a penalty for each foldon that is out of turn.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -75,13 +75,29 @@ class Network:
         return self.flux[0, bits].argmax(), self.flux[_NATIVE - bits, -1].argmax()
 
     @property
-    def phi(self):
+    def progress(self):
         """Of each foldon: how much more it is formed on paths than when unfolded."""
         q, p = self.committor, self.populations
         path, before, after = (
             np.average(FORMED, 0, w) for w in (self.on_paths, p * (1 - q) ** 2, p * q**2)
         )
         return (path - before) / (after - before)
+
+    @property
+    def log_folding_rate_and_constant(self):
+        flux, folded = self.populations[0] * self._rates[0], self.populations @ self.committor
+        return np.log([flux @ self.committor / (1 - folded), folded / (1 - folded)])
+
+    @property
+    def free_energy(self):
+        return -self.log_folding_rate_and_constant[1]
+
+    @property
+    def phi(self):
+        """Of each foldon, as in an experiment: d ln k_f / d ln K when it is made less stable."""
+        mutants = [replace(self, energies=self.energies + 0.01 * own) for own in FORMED.T]
+        changes = np.array([mutant.log_folding_rate_and_constant for mutant in mutants])
+        return np.divide(*(changes - self.log_folding_rate_and_constant).T)
 
     def walk(self, random, start=0, n_events=np.inf, n_frames=np.inf):
         """The state in each frame, and the number of folding events.
@@ -120,6 +136,8 @@ def draw_network(random, kind, wait, path_time=40.0, tilt=0.0):
     hill = np.sqrt(np.abs(np.sin(np.pi * _COUNT / N_FOLDONS)))
     joined = (FORMED[:, None] != FORMED).sum(axis=2) == 1
     penalties = _OUT_OF_TURN * _out_of_turn(route)
+    if kind == "no order":
+        penalties = 0 * penalties
     if kind in _RIDGES:
         sides = _RIDGES[kind] * _out_of_turn(route), _RIDGES[kind] * _out_of_turn(route[::-1])
         penalties = np.minimum(sides[0], sides[1] + np.log(7 / 3))

@@ -18,7 +18,7 @@ LAG = 3
 def _trial(kind, seed, lag=LAG, **planted):
     results = fold(run := foldons.short_runs(seed, kind, **planted), lag=lag)
     found, network, owners = folding_mechanism(results), run.network, run.chain.owners
-    energy, exact = found.estimates.loc["free_energy"], network.phi[owners]
+    energy, exact = found.estimates.loc["free_energy"], network.progress[owners]
     return (
         rand_index(results, run),
         *judge_leaders(summary_of(results), results, run, network.leaders),

@@ -23,7 +23,7 @@ def exact_free_energy(run, cores):
 def _trial(kind, wait, seed):
     results = fold(run := foldons.equilibrium(seed, kind, wait))
     found, network = folding_mechanism(results), run.network
-    ours, exact = found.phi["phi"].to_numpy(), network.phi[run.chain.owners]
+    ours, exact = found.phi["phi"].to_numpy(), network.progress[run.chain.owners]
     truths = {
         "free_energy": exact_free_energy(run, results.folding.cores),
         "folding_time": network.folding_time,

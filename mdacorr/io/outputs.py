@@ -133,7 +133,17 @@ OF_RUN = (
         ),
     ),
     MACROSTATES,
-    Section("folding"),
+    Section(
+        "folding",
+        (
+            Output(
+                "progress.csv",
+                "results",
+                spreadsheets.progress_table,
+                f"cluster,progress,{_INTERVAL},stage,process",
+            ),
+        ),
+    ),
     MECHANISM,
     Section("markov"),
     Section(

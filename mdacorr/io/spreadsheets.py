@@ -5,7 +5,7 @@ import pandas as pd
 
 from .._support.atomic import PathLike
 from .._support.memory import blocks
-from ..paths.pathways import FoldingPathways
+from ..paths.pathways import FoldingPathways, main_direction
 from ..results import CorrelationResults, Macrostates
 
 _FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r\n])"
@@ -76,3 +76,10 @@ def macrostate_contacts_table(states: Macrostates) -> pd.DataFrame | None:
         return None
     names = {number: f"macrostate_{number}" for number in states.table.index}
     return states.contacts.rename(columns=names).reset_index()
+
+
+def progress_table(results: CorrelationResults) -> pd.DataFrame | None:
+    """The progress of the clusters in the run's main direction; ``None`` without an order."""
+    if not results.asks_for_folding or not (main := main_direction(results.folding)).leaders:
+        return None
+    return main.progress.assign(process=main.process).reset_index()

@@ -116,7 +116,11 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
             summary.finding,
             "breaks" if summary.folds and summary.main.is_unfolding else "forms",
         )
-        heading = f"{verb} first to last" if finding.is_order else None
+        heading = (
+            f"{verb} {'first to last' if summary.clear_leaders else 'early to late'}"
+            if finding.is_order
+            else None
+        )
         yield (
             "finding",
             partial(structures.structure, clusters=finding.clusters, in_order=heading),
@@ -162,6 +166,7 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
         yield "event", _of(main, timelines.event), _LOW
     if main.leaders:
         yield "mean_formation", _of(main, formation.mean_formation, names=names), _LOW
+        yield "progress", _of(main, formation.progress, names=names), _LOW
         yield "first_last", _of(main, pathways.first_last, names=names), _LOW
         yield "pathway_flow", _of(main, pathways.pathway_flow, names=names), _WIDE
     if summary.mechanism:

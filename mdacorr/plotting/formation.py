@@ -16,20 +16,23 @@ from .canvas import (
     axes,
     cluster_legend,
     font,
+    is_small,
     message,
     names_of,
+    numbered,
     room,
+    thinned,
     without_frame,
 )
-from .pathways import HasFolding, folding_of, is_ranked, why_no_order
+from .pathways import HasFolding, caution, folding_of, is_ranked, why_no_order
 
 _MOST_TIMES = 200
 _MOST_CLUSTERS = 10
 _MOST_VALUES = 200_000
 
 
-def formation_curves(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
-    """Frames from the middle of the path, and each cluster's mean share formed at them.
+def formation_curves(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Frames from the middle of the path; each cluster's mean share formed there, and its error.
 
     An event counts from the start of its unfolded stay to the end of its folded one, and keeps
     that stay's mean beyond. Else the short events would drop out, and bend the curves.
@@ -39,36 +42,78 @@ def formation_curves(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
     delays = np.abs(forms - middles[:, None])[forms >= 0]
     reach = int(1.3 * max(np.quantile(delays, 0.9), np.median(end - start) / 2, 3))
     offsets = np.arange(-reach, reach + 1, 1 + 2 * reach // _MOST_TIMES)
-    total = np.zeros((len(offsets), fraction.shape[1]))
+    total, squares = np.zeros((2, len(offsets), fraction.shape[1]))
     for event, middle in enumerate(middles):
         frames = middle + offsets
         shares = fraction[np.clip(frames, began[event], lasted[event])]
         shares[frames < began[event]] = fraction[began[event] : start[event] + 1].mean(axis=0)
         shares[frames > lasted[event]] = fraction[end[event] : lasted[event] + 1].mean(axis=0)
         total += shares
-    return offsets, total / len(middles)
+        squares += shares**2
+    means = total / len(middles)
+    variances = np.maximum(squares / len(middles) - means**2, 0)
+    return offsets, means, np.sqrt(variances / (len(middles) - 1 or np.nan))
 
 
 def mean_formation(
     results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()
 ) -> Axes:
-    """The share of each cluster that is formed, averaged over the events around their middle."""
+    """The share of each ranked cluster that is formed, averaged over the events.
+
+    These are aligned at the middle of their paths. The bands are the standard error over the
+    events; a Markov model's curves have none.
+    """
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, reason)
     timeline = folding.ensemble.sample.states.timeline
-    offsets, curves = formation_curves(folding.ensemble.sample)
+    offsets, curves, errors = formation_curves(folding.ensemble.sample)
     times = offsets * np.median(np.diff(timeline.clock))
     factor, unit = time_scale(times[-1], timeline.unit)
-    ranked, ids = is_ranked(folding), folding.states.cluster_ids
-    for index, curve, takes_part in zip(ids, curves.T, ranked):
-        width, alpha = (font(ax) / 6, 1) if takes_part else (0.7, 0.35)
-        ax.plot(times / factor, 100 * curve, color=cluster_colour(index), lw=width, alpha=alpha)
+    ranked = is_ranked(folding)
+    ids = folding.states.cluster_ids[ranked]
+    for index, curve, error in zip(ids, 100 * curves.T[ranked], 100 * errors.T[ranked]):
+        colour = cluster_colour(index)
+        ax.plot(times / factor, curve, color=colour, lw=font(ax) / 6)
+        if folding.ensemble.is_counted:
+            band = curve - error, curve + error
+            ax.fill_between(times / factor, *band, color=colour, alpha=0.15, lw=0)
     ax.axvline(0, color=FAINT, lw=0.6)
     ax.set(xlabel=f"time from the middle of the path ({unit})", ylabel="formed (%)", ylim=(0, 100))
     ax.margins(x=0)
     cluster_legend(ax, ids, names_of(results, names))
     without_frame(ax)
+    return ax
+
+
+def progress(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
+    """How far each ranked cluster has formed on the paths, with 95 % intervals, earliest on top.
+
+    Filled marks are those that are clearly early or late. Give ``results.unfolding`` for breaking.
+    """
+    ax = axes(ax, (7, 4))
+    if (reason := why_no_order(folding := folding_of(results))) or folding is None:
+        return message(ax, reason)
+    table = folding.progress.sort_values("progress", kind="stable")
+    names, places = names_of(results, names), np.arange(len(table))
+    for place, (number, row) in enumerate(table.iterrows()):
+        colour = cluster_colour(number - 1)
+        ax.hlines(place, 100 * row["low"], 100 * row["high"], color=colour, lw=font(ax) / 6)
+        fill = colour if row["stage"] else "white"
+        ax.plot(100 * row["progress"], place, "o", color=colour, mfc=fill, ms=0.7 * font(ax))
+    ax.axvline(100 * table["progress"].mean(), color=FAINT, lw=0.6, ls="--")
+    shown = thinned(places, 1.3 * font(ax) * len(places) / room(ax)[1])
+    labels = [numbered(number - 1, () if is_small(ax) else names) for number in table.index[shown]]
+    ax.set_yticks(places[shown], labels, parse_math=False)
+    for place in places[shown]:
+        beside = ax.get_yaxis_transform()
+        ax.text(1, place, table["stage"].iloc[place], transform=beside, va="center", ha="right")
+    state = "broken" if folding.is_unfolding else "formed"
+    ax.set(xlabel=f"{state} on the paths (% of its change)", ylabel="cluster")
+    ax.set_xlim(min(-3, 100 * table["progress"].min() - 3), 115)
+    ax.set_xticks(range(0, 101, 25))
+    without_frame(ax)
+    caution(ax, folding)
     return ax
 
 

@@ -68,7 +68,7 @@ def _verb(folding: FoldingPathways) -> str:
     return "breaks" if folding.is_unfolding else "forms"
 
 
-def _caution(ax: Axes, folding: FoldingPathways) -> None:
+def caution(ax: Axes, folding: FoldingPathways) -> None:
     if cause := folding.ensemble.obstacles.get("order"):
         ax.set_xlabel(
             f"{ax.get_xlabel()}\nThis order is unreliable, since\n{reason(cause, folding.words)}"
@@ -113,7 +113,7 @@ def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[s
     ]
     legend(ax, handles, "above")
     without_frame(ax)
-    _caution(ax, folding)
+    caution(ax, folding)
     return ax
 
 
@@ -216,5 +216,5 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence
     ax.margins(y=0.08)
     without_frame(ax)
     ax.spines["left"].set_visible(False)
-    _caution(ax, folding)
+    caution(ax, folding)
     return ax

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..folding.progress import EARLY, LATE
 from ..inference.evidence import ROBUST, SHIFTING, VERDICTS
 from ..mechanism.routes import Route
 from ..metastable.roles import INTERMEDIATE, SUBSTATE, TRAP
@@ -87,12 +88,22 @@ class Diagnosis:
         return clear
 
     @cached_property
+    def stages(self) -> dict[str, list[int]]:
+        """The numbers of the real clusters that are "early" and "late", the most extreme first."""
+        if not self.leaders:
+            return {}
+        table = self.main.progress.sort_values("progress", ascending=False, kind="stable")
+        stages = table["stage"][table.index.isin(self.real() + 1)]
+        numbers = {EARLY: stages.index[stages == EARLY], LATE: stages.index[stages == LATE][::-1]}
+        return {stage: own.tolist() for stage, own in numbers.items() if len(own)}
+
+    @cached_property
     def order(self) -> list[int]:
-        """The indices of the real, ranked clusters by mean rank, with the leaders at the ends."""
-        ranks = self.main.ranks.loc[self.main.ensemble.sample.formation.takes_part]
-        means = (ranks @ ranks.columns.to_numpy() / ranks.sum(axis=1)).dropna()
-        means[self.leaders["first"]], means[self.leaders["last"]] = -np.inf, np.inf
-        indices = means.sort_values(kind="stable").index - 1
+        """The indices of the real, ranked clusters by progress, with clear leaders at the ends."""
+        progress = self.main.progress["progress"].copy()
+        for place, number in self.clear_leaders.items():
+            progress[number] = np.inf if place == "first" else -np.inf
+        indices = progress.sort_values(ascending=False, kind="stable").index - 1
         return [index for index in indices if index in self.real()]
 
     @cached_property

@@ -1,11 +1,13 @@
 """What a run has found, in a sentence or two, and whether to trust it."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from .._support.messages import counted, percent
+from .._support.messages import counted, listing, percent
+from ..folding.progress import EARLY, LATE
 from ..inference.evidence import ROBUST
 from ..paths.obstacles import FEW_EVENTS
 from ..results import ClusterMotions, CorrelationResults
@@ -57,18 +59,38 @@ def _more_events(count: int) -> str:
     )
 
 
-def _about_phi(diagnosis: Diagnosis) -> str:
-    """Where no part leads in time, Φ may still tell which is ahead on the way."""
-    if diagnosis.mechanism is None:
+def _in_stage(diagnosis: Diagnosis, stage: str) -> str:
+    """Such as "helix α1 (cluster 5) and β3–β4 (cluster 4) form early"; empty if none does."""
+    leaders = diagnosis.clear_leaders.values()
+    numbers = [number for number in diagnosis.stages.get(stage, ()) if number not in leaders]
+    if not numbers:
         return ""
-    table = (
-        diagnosis.mechanism.cluster_phi.reindex(diagnosis.real() + 1).dropna().sort_values("phi")
+    verb = "break" if diagnosis.main.is_unfolding else "form"
+    subjects = listing(subject_of(number, diagnosis.names) for number in numbers)
+    return f"{subjects} {verb if len(numbers) > 1 else f'{verb}s'} {stage}"
+
+
+def _of_one_event(diagnosis: Diagnosis) -> Finding:
+    """One event cannot test a cluster against chance, so all that change are named."""
+    folding = diagnosis.main
+    numbers = folding.progress["progress"].sort_values(ascending=False, kind="stable").index
+    verb, state = ("break", "broken") if folding.is_unfolding else ("form", "formed")
+    text = (
+        f"In the one {folding.process_name} event, the parts {verb} in this order: "
+        f"{', then '.join(subject_of(number, diagnosis.names) for number in numbers)}."
     )
-    if len(table) < 2 or table["high"].iloc[0] >= table["low"].iloc[-1]:
-        return ""
-    least, most = (subject_of(table.index[k], diagnosis.names) for k in (0, -1))
-    low, high = table["phi"].iloc[[0, -1]]
-    return f"On the way, {most} is formed most (Φ = {high:.2f}), and {least} least ({low:.2f})."
+    trust = (
+        f"They are ranked by how long each is {state} on the path. One event cannot show that "
+        "others would go the same way; that takes about five."
+    )
+    return Finding(text, trust, (numbers - 1).tolist(), is_order=True)
+
+
+def _about_evidence(diagnosis: Diagnosis, numbers: list[int]) -> str:
+    if diagnosis.verdicts is None:
+        return " The clusters were not tested against chance."
+    is_robust = (diagnosis.verdicts[numbers] == ROBUST).all()
+    return "" if is_robust else " The borders of a leading cluster move between samples."
 
 
 def _without_order(diagnosis: Diagnosis) -> Finding:
@@ -98,19 +120,29 @@ def of_folding(diagnosis: Diagnosis) -> Finding:
     two_routes = ""
     if len(diagnosis.routes) > 1:
         two_routes = next(describe_routes(diagnosis.routes, folding.is_unfolding))
+    if not clear and diagnosis.stages:
+        clauses = [_in_stage(diagnosis, stage) for stage in diagnosis.stages]
+        trust = (
+            f"That is the average over {folding.ensemble.averaged_paths}, and beyond chance. "
+            f"{within.title()} {cases}, no part clearly {verb} first or last."
+        )
+        trust = f"{trust}{_about_evidence(diagnosis, [*chain(*diagnosis.stages.values())])}"
+        text = f"{_capital('; '.join(clauses))}."
+        return Finding(text, f"{trust} {two_routes}".rstrip(), diagnosis.order, is_order=True)
+    if not clear and len(folding.ensemble.sample.events) == 1 and len(folding.progress) > 1:
+        return _of_one_event(diagnosis)
     if not clear:
         first, last = (subject_of(number, names) for number in folding.leaders.values())
         trust = f"Most often {first} {verb} first, and {last} last, but that could be chance."
         if any(number - 1 not in diagnosis.real() for number in folding.leaders.values()):
             trust = "The clusters that lead could be chance."
-        text = (
-            f"{_about_phi(diagnosis)} {within.title()} {cases}, no part clearly {verb} first or "
-            "last."
-        )
-        return Finding(text.strip(), f"{two_routes or trust}{more}", sorted(diagnosis.order))
+        text = f"{within.title()} {cases}, no part clearly {verb} first or last, early or late."
+        return Finding(text, f"{two_routes or trust}{more}", sorted(diagnosis.order))
     clauses = [f"{subject_of(number, names)} {verb} {place}" for place, number in clear.items()]
     clauses += [
-        f"no part clearly {verb} {place}" for place in folding.leaders if place not in clear
+        _in_stage(diagnosis, stage) or f"no part clearly {verb} {place}"
+        for place, stage in (("first", EARLY), ("last", LATE))
+        if place not in clear
     ]
     shares = " and ".join(
         percent(folding.shares.loc[number, place]) for place, number in clear.items()
@@ -120,10 +152,7 @@ def of_folding(diagnosis: Diagnosis) -> Finding:
         f"{opening} {within} {shares} of {cases}, clearly more often than for any other cluster."
     )
     trust = " ".join([trust, *(describe_flicker(folding) if "first" in clear else ())])
-    if diagnosis.verdicts is None:
-        trust += " The clusters were not tested against chance."
-    elif (diagnosis.verdicts[list(clear.values())] != ROBUST).any():
-        trust += " The borders of a leading cluster move between samples."
+    trust += _about_evidence(diagnosis, list(clear.values()))
     trust += f" {two_routes}".rstrip() + more
     return Finding(f"{_capital(', and '.join(clauses))}.", trust, diagnosis.order, is_order=True)
 

@@ -32,6 +32,12 @@ _TIMINGS = {
     "states": "A cluster forms at the start of its unbroken run of being formed.",
 }
 _SIGN_TEST = ", and if it rises consistently over the events (sign test, p < 0.01)"
+_STAGES = (
+    "A cluster's progress is its share formed, scaled between its two levels and averaged over "
+    "{}. It is early or late if it differs from the mean over the ranked clusters by at least "
+    "0.05, and significantly (paired t-test at 5 %, with Bonferroni's correction, on means that "
+    "weight each frame by m(1 − m), m being its mean progress)."
+)
 _MECHANISM = (
     "Free energies are −ln p, with the states divided midway between the cores, and mean times are "
     "the time since a core was last visited for each event that leaves it. The transition state is "
@@ -129,6 +135,8 @@ def _states(results: CorrelationResults) -> Iterator[str]:
         yield _TIMINGS[folding.timing].format("")
     elif len(folding.paths):
         yield from _counting(folding)
+    if (main := main_direction(folding)).leaders:
+        yield _STAGES.format(main.ensemble.averaged_paths)
 
 
 def _counting(folding: FoldingPathways) -> Iterator[str]:

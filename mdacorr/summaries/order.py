@@ -79,6 +79,19 @@ def _describe_leaders(folding: FoldingPathways, verb: str) -> Iterator[str]:
     yield _describe_place(folding, "first", verb)
     yield _describe_place(folding, "last", verb)
     yield from describe_flicker(folding)
+    yield from _describe_stages(folding, verb)
+
+
+def _describe_stages(folding: FoldingPathways, verb: str) -> Iterator[str]:
+    table = folding.progress.sort_values("progress", ascending=False, kind="stable")
+    state = "broken" if folding.is_unfolding else "formed"
+    for stage, rows in table[table["stage"] != ""].groupby("stage"):
+        numbers, shares = listing(rows.index), listing(map(percent, rows["progress"].clip(0, 1)))
+        subject = f"Cluster {numbers} {verb}s" if len(rows) == 1 else f"Clusters {numbers} {verb}"
+        yield (
+            f"{subject} {stage}: on the paths {shares} {state} on average, against "
+            f"{percent(table['progress'].mean())} for all ranked clusters."
+        )
 
 
 def describe_flicker(folding: FoldingPathways) -> Iterator[str]:

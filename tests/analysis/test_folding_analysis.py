@@ -166,8 +166,8 @@ def test_pulled_ubiquitin_first_loses_the_pairing_of_its_end_strands():
     first = results.unfolding.first.argmax()
     assert results.labels[results.features.index("VAL5-LEU67")] == first
     assert results.labels[results.features.index("ILE44-LEU69")] != first
-    lead, _, detail, *_ = results.brief()  # one event is too few for the headline
-    assert lead.startswith("In 1 unfolding event, no part clearly")
+    lead, _, detail, *_ = results.brief()
+    assert lead.startswith("In the one unfolding event, the parts break in this order")
     assert detail.startswith(f"Cluster {first + 1} (") and "breaks first" in detail
     for found in (results, contacts(universe, reference=UBIQUITIN.reference)):
         assert not len(found.folding.events) and (found.evidence["p_value"][:2] <= 0.05).all()

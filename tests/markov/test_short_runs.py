@@ -42,7 +42,7 @@ def test_runs_that_never_fold_give_the_foldons_their_order_and_phi(run, results)
     for place, foldon in zip(("first", "last"), run.network.leaders):
         assert is_foldon(results.folding.leaders[place] - 1, foldon, results, run)
     found = folding_mechanism(results)
-    np.testing.assert_allclose(found.phi["phi"], run.network.phi[run.chain.owners], atol=0.13)
+    np.testing.assert_allclose(found.phi["phi"], run.network.progress[run.chain.owners], atol=0.13)
     assert abs(run.network.committor[run.states[found.transition_frames]].mean() - 0.5) < 0.15
     assert found.estimates.loc["folding_time", "low"] < run.network.folding_time
     assert (results.evidence["verdict"] == "robust").all() and not found.left_out

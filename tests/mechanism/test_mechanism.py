@@ -84,7 +84,7 @@ def test_phi_follows_its_definition_and_the_exact_values(results, found, by_fram
         ),
     ]:
         assert table["phi"][key] == pytest.approx(gains[own].sum() / changes[own].sum(), abs=2e-3)
-    assert np.abs(found.phi["phi"] - RUN.network.phi[RUN.chain.owners]).mean() < 0.08
+    assert np.abs(found.phi["phi"] - RUN.network.progress[RUN.chain.owners]).mean() < 0.08
     assert (found.phi["low"] < found.phi["phi"]).all() and list(found.phi.index) == results.features
 
 
