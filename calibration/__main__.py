@@ -11,6 +11,7 @@ from . import (
     macrostates,
     markov,
     mechanism,
+    stages,
     time_order,
     whole_product,
 )
@@ -22,6 +23,7 @@ HEADER = ["outcome", "planted", "trials", "rate", "target", "met"]
 def main(names):
     modules = (
         whole_product,
+        stages,
         macrostates,
         mechanism,
         markov,

@@ -10,6 +10,7 @@ from calibration import (
     macrostates,
     markov,
     mechanism,
+    stages,
     time_order,
     whole_product,
 )
@@ -24,6 +25,8 @@ pytestmark = pytest.mark.slow
         (whole_product.long_waits, 0.02),
         (whole_product.unfolding_only, 0.04),
         (whole_product.no_order_to_give, 0.05),
+        (stages.stages, 0.05),
+        (stages.no_stages, 0.05),
         (macrostates.third_states, 0.04),
         (macrostates.one_state, 0.1),
         (macrostates.real_mechanics, 0.05),
@@ -47,7 +50,7 @@ pytestmark = pytest.mark.slow
     ids=lambda value: getattr(value, "__name__", ""),
 )
 def test_no_rate_is_significantly_beyond_its_target(check, scale, monkeypatch):
-    if check is markov.short_runs:
+    if check in (markov.short_runs, stages.stages, stages.no_stages):
         pytest.importorskip("deeptime")
         monkeypatch.setattr("mdacorr.markov.estimation.N_RESAMPLES", 25)
     rates = [rate for rate in check(Trials(0, scale)) if rate.at_most or rate.at_least]
