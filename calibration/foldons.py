@@ -190,7 +190,7 @@ class Run:
     distances: np.ndarray
 
 
-def _run(random, network, route, walks, helix=0.0):
+def run_of(random, network, route, walks, helix=0.0):
     states = np.concatenate([states for states, _ in walks])
     formed = FORMED[states]
     if helix:  # it flickers on its own, and is held only once most of the rest has formed
@@ -206,7 +206,7 @@ def equilibrium(seed, kind="one route", wait=30, n_events=30, path_time=40.0, he
     random = np.random.default_rng(seed)
     network, route = draw_network(random, kind, wait, path_time)
     share = random.uniform(*helix) * (kind == "residual structure")
-    return _run(random, network, route, [network.walk(random, n_events=n_events)], share)
+    return run_of(random, network, route, [network.walk(random, n_events=n_events)], share)
 
 
 def heated(seed, n_runs=20):
@@ -215,7 +215,7 @@ def heated(seed, n_runs=20):
     network, route = draw_network(random, "one route", 300, tilt=7.0)
     unfolding_time = network.populations @ network.committor / network.flux[0].sum()
     walks = [network.walk(random, _NATIVE, n_frames=3 * unfolding_time) for _ in range(n_runs)]
-    return _run(random, network, route, walks)
+    return run_of(random, network, route, walks)
 
 
 def short_runs(seed, kind="one route", n_runs=600, path_time=60.0, n_frames=20):
@@ -225,7 +225,7 @@ def short_runs(seed, kind="one route", n_runs=600, path_time=60.0, n_frames=20):
     chances = network.populations / np.bincount(_COUNT, network.populations)[_COUNT]
     starts = random.choice(len(chances), n_runs, p=chances / chances.sum())
     walks = [network.walk(random, start, n_frames=n_frames) for start in starts]
-    return _run(random, network, route, walks)
+    return run_of(random, network, route, walks)
 
 
 def two_domains(seed, wait=30):
@@ -233,3 +233,16 @@ def two_domains(seed, wait=30):
     runs = [equilibrium([seed, domain], wait=wait) for domain in range(2)]
     length = min(len(run.states) for run in runs)
     return np.hstack([run.distances[:length] for run in runs]), len(runs[0].chain.owners)
+
+
+def adaptive(seed, tilt=0.0, n_frames=20, n_rounds=12, n_each=50):
+    """Rounds of short runs, each started from a frame with a seldom seen number of foldons."""
+    random = np.random.default_rng(seed)
+    network, route = draw_network(random, "one route", 100, 30.0, tilt)
+    seen, walks = np.array([0, _NATIVE]), []
+    for _ in range(n_rounds):
+        chances = np.bincount(_COUNT[seen])[_COUNT[seen]] ** -2.0
+        starts = random.choice(seen, n_each, p=chances / chances.sum())
+        walks += [network.walk(random, start, n_frames=n_frames) for start in starts]
+        seen = np.concatenate([states for states, _ in walks])
+    return run_of(random, network, route, walks)

@@ -29,7 +29,7 @@ class Rate:
 
     @property
     def met(self):
-        return (self.at_least or 0) <= self.share <= (1 if self.at_most is None else self.at_most)
+        return (self.at_least or -np.inf) <= self.share <= (self.at_most or np.inf)
 
     def cells(self):
         def shown(value, digits):

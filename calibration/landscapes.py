@@ -69,20 +69,41 @@ def smooth(seed, third=None, share=0.0, n_events=15):
     return Planted(distances, states, roles, exact / exact.sum())
 
 
+def with_third_node(random, third, share, size=None):
+    """A network of foldons with one more deep node, its route, and that node.
+
+    Given a ``size`` in foldons, no path avoids an intermediate, and a trap of more than two is
+    reached only from the unfolded state.
+    """
+    is_obligatory = third == "intermediate" and size
+    size = size or (2 if third == "trap" else 3)
+    kind = "trap" if (third, size) == ("trap", 2) else "one route"
+    plain, route = foldons.draw_network(random, kind, 30)
+    if not third:
+        return plain, route, None
+    node = (2 ** (route[-size:] if third == "trap" else route[:size])).sum()
+    joined = 1.0 * plain.joined
+    if is_obligatory:
+        is_bypass = (foldons.FORMED.sum(axis=1) == size) & (np.arange(len(joined)) != node)
+        plain = replace(plain, energies=plain.energies + 6 * is_bypass)
+    if third == "trap" and size > 2:
+        joined[node] = joined[:, node] = 0
+        joined[0, node] = joined[node, 0] = 3 * np.exp(plain.log_folding_rate_and_constant[0])
+
+    def deepened(depth):
+        energies = plain.energies - depth * (np.arange(len(plain.energies)) == node)
+        return replace(plain, energies=energies, joined=joined)
+
+    net = deepened(brentq(lambda depth: deepened(depth).populations[node] - share, -9, 30))
+    net.path_time *= net.on_paths.sum() / plain.on_paths.sum()  # so the other steps keep pace
+    return net, route, node
+
+
 def network(seed, third=None, share=0.0, n_events=15):
     """The same as nodes of a network of foldons, which waits 30 path times without the third."""
     random = np.random.default_rng(seed)
-    plain, route = foldons.draw_network(random, "trap" if third == "trap" else "one route", 30)
-    nodes, net = {"unfolded": 0, "native": len(plain.energies) - 1}, plain
-    if third:
-        nodes[third] = node = (2 ** (route[-2:] if third == "trap" else route[:3])).sum()
-
-        def deepened(depth):
-            energies = plain.energies - depth * (np.arange(len(plain.energies)) == node)
-            return replace(plain, energies=energies)
-
-        net = deepened(brentq(lambda depth: deepened(depth).populations[node] - share, -9, 20))
-        net.path_time *= net.on_paths.sum() / plain.on_paths.sum()  # so the other steps keep pace
+    net, _, node = with_third_node(random, third, share)
+    nodes = {"unfolded": 0, "native": len(net.energies) - 1} | ({third: node} if third else {})
     walk, _ = net.walk(random, n_events=n_events)
     distances = foldons.Chain(random, foldons.N_FOLDONS).distances(foldons.FORMED[walk])
     indices = np.full(len(net.energies), -1)
