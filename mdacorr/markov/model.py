@@ -126,6 +126,20 @@ class MarkovModel:
         populations[: self.n_states] = self.chain()[1]
         return (populations / np.maximum(np.bincount(self.states), 1))[self.states]
 
+    def memberships(self, labels: np.ndarray, count: int) -> np.ndarray:
+        # The share of each connected state that lies in each of some sets of frames.
+        size = (self.states.max() + 1) * count
+        cells = np.bincount(self.states * np.int64(count) + labels, minlength=size)
+        cells = cells.reshape(-1, count)[: self.n_states]
+        return cells / cells.sum(axis=1, keepdims=True)
+
+    def links_between(self, memberships: np.ndarray, resample: int = 0) -> np.ndarray:
+        # The probability of a step from each of those sets to each other.
+        matrix, populations = self.chain(resample)
+        links = memberships.T @ (populations[:, None] * matrix) @ memberships
+        np.fill_diagonal(links, 0)
+        return links
+
     @property
     def timescales(self) -> pd.DataFrame:
         """The slowest times of the models at several lags, all in the unit of ``lag_time``."""

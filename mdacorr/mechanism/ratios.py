@@ -25,17 +25,22 @@ def ratio_with_margin(
         # How far the ratio moves without each unit: the jackknife.
         residuals = (tops - ratio * bottoms) / (total - bottoms)
         residuals = np.where(bottoms == total, np.nan, residuals)
-    if len(tops) < FEWEST_UNITS:
-        return ratio, ratio * np.nan
+    return ratio, jackknife_margin(residuals, replicas)
+
+
+def jackknife_margin(residuals: np.ndarray, replicas: np.ndarray) -> np.ndarray:
+    """The half width of a 95 % interval, from how far leaving out each unit moves the value."""
+    if len(residuals) < FEWEST_UNITS:
+        return np.full(residuals.shape[1:], np.nan)
     within = _variance(residuals)
-    margin = stdtrit(len(tops) - 1, 0.975) * np.sqrt(within)
+    margin = stdtrit(len(residuals) - 1, 0.975) * np.sqrt(within)
     owners = np.unique(replicas, return_inverse=True)[1]
     if freedom := owners.max():
         np.add.at(sums := np.zeros((freedom + 1, *residuals.shape[1:])), owners, residuals)
         between = _variance(sums)
         differ = between > within * chdtri(freedom, _APART) / freedom
         margin = np.where(differ, stdtrit(freedom, 0.975) * np.sqrt(between), margin)
-    return ratio, margin
+    return margin
 
 
 def negative_log(tops: np.ndarray, bottoms: np.ndarray, replicas: np.ndarray) -> np.ndarray:

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..folding.stays import rows_in
+
 #: In place of a core, for a frame that lies in none.
 NO_CORE = -1
 
@@ -18,6 +20,13 @@ class Visits:
     #: The first frame of each stretch, then the number of frames.
     bounds: np.ndarray
     n_states: int
+
+    @classmethod
+    def of_stays(cls, stays: np.ndarray, bounds: np.ndarray) -> "Visits":
+        """The visits to the unfolded core, 0, and to the folded one, 1."""
+        cores = np.full(bounds[-1], NO_CORE, np.int8)
+        cores[rows_in(stays[:, :2])] = np.repeat(stays[:, 2], stays[:, 1] - stays[:, 0] + 1)
+        return cls(cores, bounds, 2)
 
     @cached_property
     def table(self) -> np.ndarray:
@@ -52,6 +61,15 @@ class Visits:
         changes[self.spans[:, 1]] -= self.table[:, 2] + 1
         labels = np.cumsum(changes[:-1], dtype=np.int16) - 1
         return np.where(labels == NO_CORE, fallback, labels)
+
+    @cached_property
+    def around(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each frame's last core and its next. At the ends of a stretch, one stands for both."""
+        last = self.labels(np.full(len(self.cores), NO_CORE, np.int16))
+        following = last.copy()
+        rows = np.flatnonzero(self.in_transit)
+        following[rows] = self.table[self.table[:, 0].searchsorted(rows), 2]
+        return last, following
 
     @cached_property
     def in_transit(self) -> np.ndarray:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..._support.lazy import from_summaries
 from ..._support.messages import counted
 from ...folding.states import as_strings
-from ...markov.model import MarkovModel, with_limits
+from ...markov.model import with_limits
 from ...metastable.populations import forgets_starts, populations
 from ...metastable.roles import ContactShares, committors, net_flux, roles_of
 from ...metastable.splitting import Partition
@@ -54,6 +54,7 @@ class Macrostates:
     shares: ContactShares | None
     # The share of the folding paths that steps from one macrostate to another; 0 without roles.
     flux: np.ndarray
+    visits: Visits
 
     def __len__(self) -> int:
         return len(self.table)
@@ -109,22 +110,11 @@ def _given_partition(labels: ArrayLike, observed: Observations) -> tuple[Partiti
     return partition, names[order]
 
 
-def _memberships(model: MarkovModel, partition: Partition) -> np.ndarray:
-    """The share of each of the model's states that lies in each macrostate."""
-    count = partition.n_states
-    cells = np.bincount(
-        model.states * np.int64(count) + partition.labels,
-        minlength=(model.states.max() + 1) * count,
-    )
-    cells = cells.reshape(-1, count)[: model.n_states]
-    return cells / cells.sum(axis=1, keepdims=True)
-
-
 def _kinetics(observed: Observations, partition: Partition, visits: Visits) -> pd.DataFrame:
     timeline, model = observed.timeline, observed.markov
     if model:
         resampled = np.array([model.chain(k)[1] for k in range(len(model.flows))])
-        shares = with_limits(resampled @ _memberships(model, partition))
+        shares = with_limits(resampled @ model.memberships(partition.labels, partition.n_states))
     else:
         bounds = (
             timeline.replica_bounds if timeline.is_ordered else np.arange(len(partition.labels) + 1)
@@ -146,12 +136,8 @@ def _kinetics(observed: Observations, partition: Partition, visits: Visits) -> p
 def _links(observed: Observations, partition: Partition, visits: Visits) -> np.ndarray:
     """How much passes between two macrostates, in both directions."""
     if model := observed.markov:
-        (matrix, shares), memberships = model.chain(), _memberships(model, partition)
-        links = memberships.T @ (shares[:, None] * matrix) @ memberships
-    else:
-        links = 1.0 * (visits.transitions + visits.transitions.T) * observed.timeline.is_ordered
-    np.fill_diagonal(links, 0)
-    return links
+        return model.links_between(model.memberships(partition.labels, partition.n_states))
+    return 1.0 * (visits.transitions + visits.transitions.T) * observed.timeline.is_ordered
 
 
 def _samples(partition: Partition, weights: np.ndarray | None) -> list[np.ndarray]:
@@ -272,4 +258,5 @@ def macrostates(results: CorrelationResults, *, labels: ArrayLike | None = None)
         separations=np.array([space.separations(samples[0], rows) for rows in samples]),
         shares=shares,
         flux=flux,
+        visits=visits,
     )
