@@ -16,7 +16,8 @@ from .words import BINDING, FOLDING, Words
 
 #: Runs of three path times have so many ends between the states for each whole path.
 _CUTS_FOR_EACH_PATH, _FEWEST_CUTS = 2, 10
-_FEWEST_MIDWAY = 20
+#: With fewer frames between the states, the error of Φ passes 0.12.
+FEWEST_MIDWAY = 20
 
 
 def course_of(states: ProductStates, order_parameter: np.ndarray | None) -> Course:
@@ -124,14 +125,14 @@ class FoldingEvents:
         return edges.reshape(-1, 2) - [0, 1]
 
     @cached_property
-    def _midway(self) -> np.ndarray:
+    def is_midway(self) -> np.ndarray:
         """Whether each frame lies well between the two states."""
         low, high = self.course.middle(self.cores) or (0, 0)
         return (low < self.order_parameter) & (self.order_parameter < high)
 
     @cached_property
     def _midway_before(self) -> np.ndarray:
-        return np.append(0, np.cumsum(self._midway))
+        return np.append(0, np.cumsum(self.is_midway))
 
     def frames_midway(self, events: np.ndarray) -> np.ndarray:
         """How many frames inside each of these events lie well between the two states."""
@@ -143,7 +144,7 @@ class FoldingEvents:
     def paths_are_resolved(self) -> bool:
         """Whether enough frames lie midway on the paths to correlate or average over."""
         midway = self.frames_midway(self.paths)
-        return bool(midway.sum() >= _FEWEST_MIDWAY and np.median(midway) >= 1)
+        return bool(midway.sum() >= FEWEST_MIDWAY and np.median(midway) >= 1)
 
     @cached_property
     def runs_are_short(self) -> bool:
@@ -155,7 +156,7 @@ class FoldingEvents:
             or not self.states.timeline.is_ordered
         ):
             return False
-        n_cuts = self._midway[bounds[:-1]].sum() + self._midway[bounds[1:] - 1].sum()
+        n_cuts = self.is_midway[bounds[:-1]].sum() + self.is_midway[bounds[1:] - 1].sum()
         return bool(n_cuts >= max(_FEWEST_CUTS, _CUTS_FOR_EACH_PATH * len(self.paths)))
 
     @cached_property

@@ -107,6 +107,14 @@ def _slowest_times(counts: np.ndarray, lag: int) -> np.ndarray:
     return times
 
 
+def populations_at(model: MarkovModel, lag: int) -> np.ndarray:
+    """Those of the model's states, estimated at another lag; 0 if one is not connected there."""
+    counts = counts_of(model.states, model.lengths, lag)[: model.n_states, : model.n_states]
+    inside, populations = _connected(counts), np.zeros(model.n_states)
+    populations[inside] = flows_by_newton(counts[np.ix_(inside, inside)]).sum(axis=1)
+    return populations
+
+
 def _growth_error(
     states: np.ndarray, lengths: np.ndarray, lags: tuple[int, int], draws: np.ndarray
 ) -> float:

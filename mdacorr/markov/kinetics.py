@@ -8,14 +8,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import logit
 
 from ..folding.course import Cores
+from ..folding.events import FEWEST_MIDWAY
 from .cores import sides_of
+from .estimation import populations_at
 from .microstates import evenly_from_groups
 from .model import MarkovModel, places_in_runs, units_of
 
 _MOST_ROWS = 30_000
-_FEWEST_MIDWAY, FEWEST_CROSSINGS = 20, 30
+FEWEST_CROSSINGS = 30
 _PATHS_IN_PIECE = 10
 _MIDWAY = np.linspace(0.2, 0.8, 7)
 
@@ -95,6 +98,11 @@ class Kinetics:
         """For every frame, the chance to fold before unfolding; NaN if it is not connected."""
         return self._committor_of(slice(None), 0)
 
+    @property
+    def committors(self) -> np.ndarray:
+        """The same for ``rows``, in the estimate and each resample."""
+        return self._committor_of(self.rows, slice(None))
+
     def within(self, part: str, resamples: int | slice = slice(None)) -> np.ndarray:
         """The weights of "all", of the "paths", or of the "folded" or "unfolded" stays."""
         if part == "all":
@@ -106,7 +114,7 @@ class Kinetics:
     @cached_property
     def steps(self) -> np.ndarray:
         """``(…, 3)``: the mean time of folding, of unfolding and of a path, in lags."""
-        flux, q = np.einsum("rs,rs->r", *self._by_state), self._committor_of(self.rows, slice(None))
+        flux, q = np.einsum("rs,rs->r", *self._by_state), self.committors
         shares = [(self.weights * chance).sum(axis=1) for chance in (1 - q, q, q * (1 - q))]
         return np.column_stack(shares) / flux[:, None] + np.array([0, 0, 1 / self.model.lag])
 
@@ -116,9 +124,27 @@ class Kinetics:
         return self.model.lag_time * replace(self, sees_all_frames=False).steps[:, :2]
 
     @cached_property
+    def energy_drift(self) -> float:
+        """How far longer lags move the free energy of folding; NaN if the runs allow none.
+
+        A lag counts if half of the frames have a successor, as the others are too noisy.
+        """
+        model, states, weights = self.model, self.cells // 3, self.weights[0]
+        totals = np.bincount(states, weights)
+        folded = np.bincount(states, weights * self.committor[self.rows]) / totals
+        energies = logit(
+            [
+                populations_at(model, lag) @ folded
+                for lag in model.slowest_beyond()[:, 0].astype(int)
+                if 2 * np.maximum(model.lengths - lag, 0).sum() >= model.lengths.sum()
+            ]
+        )
+        return float(np.abs(energies - energies[0]).max()) if len(energies) > 1 else np.nan
+
+    @cached_property
     def resolves_paths(self) -> bool:
         """Whether enough real frames lie midway to correlate or average over."""
-        return bool(np.count_nonzero(np.abs(self.committor - 0.5) < 0.4) >= _FEWEST_MIDWAY)
+        return bool(np.count_nonzero(np.abs(self.committor - 0.5) < 0.4) >= FEWEST_MIDWAY)
 
     @property
     def is_thin(self) -> bool:
