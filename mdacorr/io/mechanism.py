@@ -84,6 +84,8 @@ def table_of(name: str, mechanism: FoldingMechanism) -> pd.DataFrame | None:
     if name == "timescales":
         return model.timescales.add_prefix("time_").reset_index() if model else None
     table = _paths(mechanism) if name == "paths" else getattr(mechanism, name)
+    if table is None:
+        return None
     if name == "formation":
         table = table.add_prefix("cluster_")
     elif name == "estimates":

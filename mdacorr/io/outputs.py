@@ -87,6 +87,7 @@ MECHANISM = Section(
         _of_mechanism("phi", f"feature,phi,{_INTERVAL}"),
         _of_mechanism("residue_phi", f"resindex,phi,{_INTERVAL}(,residue)?"),
         _of_mechanism("cluster_phi", f"cluster,phi,{_INTERVAL}"),
+        _of_mechanism("barriers", f"step,from,to,crossings,flux,control,{_INTERVAL}"),
         _of_mechanism("routes", f"route,share,{_INTERVAL},order"),
         _of_mechanism("paths", "path,start,end,folds,route"),
         _of_mechanism("timescales", r"lag(,time_\d)+"),

@@ -1,14 +1,13 @@
-"""The free-energy profile and Φ-values of a Markov model, as weighted averages over real frames."""
+"""The free-energy profile and the barriers of a Markov model, from weighted real frames."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import sparray
 
 from .._support.memory import blocks
-from ..mechanism.landscape import NEAR_PEAK, Landscape
-from ..mechanism.phi import LEAST_CHANGE, PhiValues
+from ..mechanism.barriers import N_BINS, NEAR_HALF, Barriers, rises_at
+from ..mechanism.landscape import Landscape
 from .kinetics import Kinetics
 from .model import with_limits
 
@@ -31,37 +30,55 @@ class ModelledLandscape(Landscape):
         share, low, high = with_limits(tops / np.where(bottoms > 0, bottoms, np.nan)).T
         return share, (high - low) / 2
 
-    @cached_property
-    def _on_paths(self) -> np.ndarray:
-        """The real frames that are the likeliest to lie on a path."""
-        committor = self.kinetics.committor
-        chances = committor * (1 - committor)
-        return np.flatnonzero(chances >= NEAR_PEAK * np.nanmax(chances))
+    def _shares_folded(self) -> tuple[np.ndarray, np.ndarray]:
+        folded = (self.kinetics.weights * self.kinetics.committors).sum(axis=1)
+        return folded, self.kinetics.weights.sum(axis=1) - folded
 
 
 @dataclass(eq=False)
-class ModelledPhi(PhiValues):
-    """Φ from the frames as the model and each of its resamples weight them."""
+class ModelledBarriers(Barriers):
+    """The committor is the model's, and the frames are weighted as by it and each resample."""
 
     kinetics: Kinetics
 
-    def __post_init__(self) -> None:
-        unfolded, folded, on_paths = map(self._formed, ("unfolded", "folded", "paths"))
-        self._gains, self._changes = on_paths - unfolded, folded - unfolded
+    def with_limits(self, values: np.ndarray) -> np.ndarray:
+        return with_limits(values)
 
-    def _formed(self, part: str) -> np.ndarray:
-        states, kinetics = self.folding.states, self.kinetics
-        weights, count = kinetics.within(part), states.n_features
+    @cached_property
+    def links(self) -> np.ndarray:
+        model, visits = self.kinetics.model, self.network.visits
+        nearest = np.where(
+            self.kinetics.committor > 0.5, self.network.native, self.network.unfolded
+        )
+        memberships = model.memberships(visits.labels(nearest), visits.n_states)
+        return np.array([model.links_between(memberships, k) for k in range(len(model.flows))])
+
+    def _formed(self, weights: np.ndarray) -> np.ndarray:
+        states, rows = self.folding.states, self.kinetics.rows
         sums = sum(
             weights[:, some]
-            @ np.unpackbits(states.bits[kinetics.rows[some]], axis=1, count=count).astype(
-                np.float64
-            )
-            for some in blocks(len(kinetics.rows), 8 * count)
+            @ np.unpackbits(states.bits[rows[some]], axis=1, count=states.n_features).astype(float)
+            for some in blocks(len(rows), 8 * states.n_features)
         )
         return sums / weights.sum(axis=1, keepdims=True)
 
-    def of_groups(self, members: sparray) -> np.ndarray:
-        gains, changes = (members @ self._gains.T).T, (members @ self._changes.T).T
-        changes[:, np.abs(changes[0]) < LEAST_CHANGE * members.sum(axis=1)] = np.nan
-        return with_limits(gains / changes)
+    @cached_property
+    def shares(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        weights, chances = self.kinetics.weights, self.kinetics.committors
+        on_top = self.kinetics.within("paths")
+        for own, committor in zip(on_top, chances):
+            bins = (N_BINS * committor).astype(np.int64).clip(max=N_BINS - 1)
+            totals, rises = np.bincount(bins, own, N_BINS), np.zeros(N_BINS)
+            is_used = totals > 0
+            means = np.bincount(bins, own * committor, N_BINS)[is_used] / totals[is_used]
+            rises[is_used] = rises_at(means) / totals[is_used]
+            own *= rises[bins]
+        unfolded, folded = (self._formed(weights * side) for side in (1 - chances, chances))
+        return unfolded, folded, self._formed(on_top)
+
+    def transition_rows(self) -> np.ndarray:
+        committor, cores = self.kinetics.committor, self.network.visits.cores
+        start, end = (np.nanmedian(committor[cores == core]) for core in self.heaviest_step)
+        is_between = np.abs(committor - 0.5) < 0.5
+        gaps = np.where(is_between, np.abs(committor - (start + end) / 2), np.inf)
+        return np.flatnonzero(gaps <= max(NEAR_HALF * (end - start), gaps.min()))

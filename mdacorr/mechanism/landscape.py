@@ -8,10 +8,10 @@ import numpy as np
 from .._support.bits import mean_by_group
 from ..folding.events import FoldingEvents
 from ..folding.stays import UNFOLDED, rows_in
+from ..metastable.visits import NO_CORE, Visits
 from .ratios import negative_log, ratio_with_margin
 
 _BINS_BETWEEN_CORES, _BINS_WITHOUT_CORES, _MOST_BINS = 15, 20, 60
-NEAR_PEAK = 0.8
 #: At equilibrium, p(path | Q) is at most one half.
 _TOO_SURE = 0.65
 #: The blocks of a run that has too few stays to be cut at them.
@@ -98,10 +98,20 @@ class Landscape:
         unfolded, folded = self.folding.cores
         return (values - (unfolded + folded) / 2) * (folded - unfolded) > 0
 
+    def _shares_folded(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each block, the weight that counts as folded and that which counts as unfolded."""
+        folding, timeline = self.folding, self.folding.states.timeline
+        halves = 2 * self._is_folded(folding.order_parameter)
+        # Without the true dynamics, the cores that a frame leads to mean nothing.
+        if timeline.is_ordered and not len(timeline.swaps) and folding.states.weights is None:
+            last, following = Visits.of_stays(folding.stays, timeline.bounds).around
+            halves = np.where(last == NO_CORE, halves, last + following)
+        unfolded, on_paths, folded = self._sums(halves, 3).T
+        return folded + on_paths / 2, unfolded + on_paths / 2
+
     def free_energy(self) -> np.ndarray:
-        """Of folding, with its interval."""
-        unfolded, folded = self._sums(self._is_folded(self.folding.order_parameter), 2).T
-        return self._negative_log(folded, unfolded)
+        """That of folding, with its interval. A frame counts by the cores before and after it."""
+        return self._negative_log(*self._shares_folded())
 
     def barrier(self) -> np.ndarray:
         """From the unfolded minimum to the highest point before the folded one; NaN if unseen."""
@@ -146,12 +156,6 @@ class Landscape:
         sums = self._sums(self.bins, len(self.centres), "paths"), self._counts
         share, margin = self._ratio(*(own[:, is_middle].sum(axis=1) for own in sums))
         return bool(share > _TOO_SURE and share - margin > 0.5)
-
-    def transition_rows(self) -> np.ndarray:
-        """The frames of the paths in the bins near that peak."""
-        shares = self._between_cores
-        is_near = (shares >= NEAR_PEAK * shares.max()) & (shares > 0)
-        return self._on_paths[is_near[self.bins[self._on_paths]]]
 
     def formation(self) -> np.ndarray:
         """``(bins, features)``: the share of the frames in which each is formed."""

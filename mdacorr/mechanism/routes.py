@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._support.bits import mean_by_group
 from .._support.memory import blocks
 from ..folding.intervals import share_interval
 from ..folding.order import TimedEvents
 from ..folding.stays import rows_in
-from .phi import formed_on_paths
 
 #: Three on either side of a cut.
 FEWEST_FOR_ROUTES = 6
@@ -30,6 +30,16 @@ class Route:
     positions: np.ndarray
 
 
+def _formed_on_paths(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
+    """``(paths, features)``: the share of each path in which each is formed; and their frames."""
+    states, paths = folding.states, folding.paths
+    lengths = np.diff(paths)[:, 0] + 1
+    owners = np.repeat(np.arange(len(paths)), lengths)
+    return mean_by_group(
+        states.bits[rows_in(paths)], states.n_features, owners, len(paths)
+    ), lengths
+
+
 def deviations_of(folding: TimedEvents) -> np.ndarray:
     """``(paths, features)``: how much more each is formed than the order parameter explains."""
     states, rows = folding.states, rows_in(folding.paths)
@@ -40,7 +50,7 @@ def deviations_of(folding: TimedEvents) -> np.ndarray:
         for some in blocks(len(rows), 8 * states.n_features)
     )
     fit = np.linalg.lstsq(powers.T @ powers, products)[0]
-    formed, lengths = formed_on_paths(folding)
+    formed, lengths = _formed_on_paths(folding)
     return formed - np.add.reduceat(powers, np.cumsum(lengths) - lengths) / lengths[:, None] @ fit
 
 

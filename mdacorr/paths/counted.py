@@ -12,13 +12,15 @@ from ..folding.order import TimedEvents
 from ..folding.progress import Progress, progress_on
 from ..folding.scope import Scope
 from ..folding.stays import FOLDED, UNFOLDED, transitions
+from ..mechanism.barriers import CountedBarriers, Network
 from ..mechanism.landscape import Landscape
-from ..mechanism.phi import PhiValues
 from ..mechanism.ratios import FEWEST_UNITS
 from ..mechanism.routes import FEWEST_FOR_ROUTES, Route, find_routes
 from ..mechanism.times import path_time, waiting_time
+from ..metastable.populations import forgets_starts
+from ..metastable.visits import Visits
 from .ensemble import PathEnsemble
-from .obstacles import ENERGIES, KINETICS, MECHANISM, OF_PATHS, SEQUENCE, Obstacle
+from .obstacles import ALL_BUT_PROFILE, ENERGIES, KINETICS, OF_PATHS, SEQUENCE, Obstacle
 
 #: Fewer frames in the stays of one kind give no similarity.
 _FEWEST_FRAMES = 20
@@ -108,8 +110,19 @@ class CountedPaths(PathEnsemble):
         values = progress_on(self._alike_paths, self.events)
         return Progress.of_paths(values[..., self.events.formation.takes_part])
 
-    def phi_values(self) -> PhiValues:
-        return PhiValues(self.events)
+    def free_energy(self) -> np.ndarray:
+        return self.landscape.free_energy()
+
+    def barrier(self) -> np.ndarray:
+        return self.landscape.barrier()
+
+    @property
+    def frames_midway(self) -> tuple[int, int]:
+        return int(self.events.frames_midway(self.events.paths).sum()), len(self.events.paths)
+
+    def barriers(self, network: Network) -> CountedBarriers:
+        is_driven = self.landscape.is_driven and not self.events.go_one_way
+        return CountedBarriers(self.events, network, is_driven)
 
     def waiting_time(self, core: int) -> np.ndarray:
         return waiting_time(self.events, core)
@@ -128,17 +141,16 @@ class CountedPaths(PathEnsemble):
         # Such populations do not come about by the run's own events.
         is_sampled = is_biased or not timeline.is_ordered or len(timeline.swaps)
         energies = () if is_sampled else ENERGIES
-        all_but_profile = ("free energy", *KINETICS)
-        yield Obstacle("two structures", events.has_two_structures, (*MECHANISM[1:], *SEQUENCE))
+        yield Obstacle("two structures", events.has_two_structures, (*ALL_BUT_PROFILE, *SEQUENCE))
         yield Obstacle("samples", not timeline.is_ordered, (*KINETICS, *SEQUENCE))
         yield Obstacle("swaps", len(timeline.swaps), KINETICS)
         yield Obstacle("bias", is_biased, KINETICS)
         yield Obstacle("short runs", events.runs_are_short, (*energies, *KINETICS, *SEQUENCE))
-        yield Obstacle("domains", events.domains, (*all_but_profile, *SEQUENCE))
+        yield Obstacle("domains", events.domains, (*ALL_BUT_PROFILE, *SEQUENCE))
         yield Obstacle("one state", is_one_state, SEQUENCE)
         # Weights may give both cores a population although the run itself shows one peak.
         is_reweighted = is_biased and events.cores
-        yield Obstacle("one state", is_one_state and not is_reweighted, all_but_profile)
+        yield Obstacle("one state", is_one_state and not is_reweighted, ALL_BUT_PROFILE)
         yield Obstacle(
             "no events", not (n_paths or is_one_state), (*energies, *KINETICS, *SEQUENCE)
         )
@@ -146,3 +158,7 @@ class CountedPaths(PathEnsemble):
         yield Obstacle("sparse", not events.paths_are_resolved, (*OF_PATHS, "foldons"))
         yield Obstacle("few events", 0 < n_paths < FEWEST_UNITS, (*energies[1:], *OF_PATHS))
         yield Obstacle("few events", n_paths < FEWEST_FOR_ROUTES, ("routes",))
+        # The interval of a single run allows for its start, but many runs share theirs.
+        if energies and n_paths and len(timeline.replica_bounds) > 2:
+            visits = Visits.of_stays(events.stays, timeline.bounds)
+            yield Obstacle("starts", not forgets_starts(visits), energies)

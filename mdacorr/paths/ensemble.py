@@ -12,8 +12,8 @@ from ..folding.order import TimedEvents
 from ..folding.progress import Progress
 from ..folding.scope import Scope
 from ..markov.model import MarkovModel
+from ..mechanism.barriers import Barriers, Network
 from ..mechanism.landscape import Landscape
-from ..mechanism.phi import PhiValues
 from ..mechanism.routes import Route
 from .obstacles import Obstacle, first_causes
 
@@ -97,7 +97,20 @@ class PathEnsemble(ABC):
     def landscape(self) -> Landscape: ...
 
     @abstractmethod
-    def phi_values(self) -> PhiValues: ...
+    def free_energy(self) -> np.ndarray:
+        """That of folding, in kT."""
+
+    @abstractmethod
+    def barrier(self) -> np.ndarray:
+        """Its height along the order parameter, in kT."""
+
+    @property
+    @abstractmethod
+    def frames_midway(self) -> tuple[int, int]:
+        """How many real frames lie well between the two states, and in how many passages."""
+
+    @abstractmethod
+    def barriers(self, network: Network) -> Barriers: ...
 
     @abstractmethod
     def waiting_time(self, core: int) -> np.ndarray:

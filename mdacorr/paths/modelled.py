@@ -8,6 +8,7 @@ import numpy as np
 
 from ..folding import ranking
 from ..folding.domains import independent_parts
+from ..folding.events import FEWEST_MIDWAY
 from ..folding.intervals import wilson
 from ..folding.order import TimedEvents
 from ..folding.progress import Progress, progress_on
@@ -15,16 +16,23 @@ from ..folding.scope import Scope
 from ..folding.stays import UNFOLDED
 from ..markov.drawing import DrawnPaths
 from ..markov.kinetics import Kinetics
-from ..markov.mechanism import ModelledLandscape, ModelledPhi
+from ..markov.mechanism import ModelledBarriers, ModelledLandscape
 from ..markov.model import MarkovModel, with_limits
+from ..mechanism.barriers import Network
 from ..mechanism.routes import Route, deviations_of, routes_of, split_paths
 from .ensemble import PathEnsemble
-from .obstacles import KINETICS, MECHANISM, OF_PATHS, SEQUENCE, TIMES, Obstacle
+from .obstacles import ALL_BUT_PROFILE, NO_FRAMES_BETWEEN, OF_PATHS, SEQUENCE, TIMES, Obstacle
 
 _EQUILIBRIUM_FRAMES = 2048
 #: The paths are split as strictly as real ones would be, were there one for each crossing run.
 _MOST_PATHS_WORTH = 30
 _LEAST_ROUTE = 0.02
+#: The resamples keep the states, so their scatter is too small by about this factor.
+_FOR_STATES = 1.3
+#: A frame may go either way if its committor lies so near to one half.
+_UNDECIDED = 0.3
+#: The free energy is steady if longer lags move it by no more than this, in kT.
+_STEADY = 0.5
 #: Frames with less than this share of the mean weight stay out of the similarity.
 _NEGLIGIBLE = 1e-3
 
@@ -135,25 +143,37 @@ class ModelledPaths(PathEnsemble):
         sample, is_ranked = self.sample, self.sample.formation.takes_part
         mean = progress_on(sample.events, sample).mean(axis=0)
         scatter = np.array([own for _, own in self.drawn.resampled])
-        return Progress(mean[:, is_ranked], scatter[..., is_ranked], self.n_crossings)
+        return Progress(mean[:, is_ranked], _FOR_STATES * scatter[..., is_ranked], self.n_crossings)
 
     @cached_property
     def landscape(self) -> ModelledLandscape:
         return ModelledLandscape(self.events, self.kinetics)
 
-    def phi_values(self) -> ModelledPhi:
-        return ModelledPhi(self.events, self.kinetics)
+    def barriers(self, network: Network) -> ModelledBarriers:
+        return ModelledBarriers(self.events, network, self.kinetics)
 
-    def _as_far_as_known(self, times: np.ndarray) -> np.ndarray:
-        """A lag that is too short makes a time too short, so it may be only a lower bound."""
-        limits = with_limits(times)
+    def free_energy(self) -> np.ndarray:
+        """The interval is widened by how far longer lags move the value."""
+        return self.landscape.free_energy() + self.kinetics.energy_drift * np.array([0, -1, 1])
+
+    def barrier(self) -> np.ndarray:
+        return self._as_far_as_known(self.landscape.barrier())
+
+    @property
+    def frames_midway(self) -> tuple[int, int]:
+        # Either alone would take the flicker within a state for a passage.
+        is_undecided = np.abs(self.kinetics.committor - 0.5) < _UNDECIDED
+        return int(np.count_nonzero(self.events.is_midway & is_undecided)), self.n_crossings
+
+    def _as_far_as_known(self, limits: np.ndarray) -> np.ndarray:
+        """Too short a lag makes times and barriers too small, so these may be only lower bounds."""
         return limits if self.model.has_levelled_off else np.array([np.nan, limits[1], np.inf])
 
     def waiting_time(self, core: int) -> np.ndarray:
-        return self._as_far_as_known(self.kinetics.waits[:, int(core != UNFOLDED)])
+        return self._as_far_as_known(with_limits(self.kinetics.waits[:, int(core != UNFOLDED)]))
 
     def path_time(self) -> np.ndarray:
-        return self._as_far_as_known(self.model.lag_time * self.kinetics.steps[:, 2])
+        return self._as_far_as_known(with_limits(self.model.lag_time * self.kinetics.steps[:, 2]))
 
     def routes(self) -> list[Route]:
         """A split counts only if each route keeps a share of the paths in the resamples."""
@@ -181,10 +201,14 @@ class ModelledPaths(PathEnsemble):
 
     def _obstacles(self) -> Iterator[Obstacle]:
         yield Obstacle(
-            "two structures", self.events.has_two_structures, (*MECHANISM[1:], *SEQUENCE)
+            "two structures", self.events.has_two_structures, (*ALL_BUT_PROFILE, *SEQUENCE)
         )
-        yield Obstacle("domains", self.domains, ("free energy", *KINETICS, "order"))
+        yield Obstacle("domains", self.domains, (*ALL_BUT_PROFILE, "order"))
         yield Obstacle("few crossings", self.kinetics.is_thin, TIMES)
         yield Obstacle("falling", self.model.falls, TIMES)
         yield Obstacle("sparse", not self.are_resolved, (*OF_PATHS, "foldons"))
+        yield Obstacle(NO_FRAMES_BETWEEN, self.frames_midway[0] < FEWEST_MIDWAY, OF_PATHS)
+        drift, is_level = self.kinetics.energy_drift, self.model.has_levelled_off
+        yield Obstacle("untested", np.isnan(drift), ("free energy",))
+        yield Obstacle("unsteady", drift > _STEADY and not is_level, ("free energy",))
         yield Obstacle("long lag", not self.sample.paths_are_resolved, ("path time", "routes"))

@@ -4,13 +4,17 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 TIMES = ("times", "path time")
-ENERGIES = ("profile", "free energy")
+OF_STATES = ("free energy", "barrier")
+ENERGIES = ("profile", *OF_STATES)
+OF_BARRIERS = ("transition state", "phi")
 OF_PATHS = ("transition state", "path time", "phi", "routes")
 KINETICS = ("times", *OF_PATHS)
-#: The parts of a ``FoldingMechanism``.
-MECHANISM = (*ENERGIES, *KINETICS)
+#: The parts that a ``FoldingMechanism`` names if they are missing.
+MECHANISM = ("profile", "free energy", *KINETICS)
+ALL_BUT_PROFILE = (*OF_STATES, *KINETICS)
 #: The order of formation, and clusters that come from the paths.
 SEQUENCE = ("order", "foldons")
+NO_FRAMES_BETWEEN = "no frames between"
 #: With fewer events an order is tentative.
 FEW_EVENTS = 10
 

@@ -88,7 +88,7 @@ def phi_map(results: HasMechanism, ax: Axes | None = None) -> Axes:
     ax = axes(ax, (5.8, 4.8))
     if isinstance(mechanism := mechanism_in(results, "phi"), str):
         return message(ax, mechanism)
-    if mechanism.residue_phi.empty:
+    if mechanism.phi is None or mechanism.residue_phi.empty:
         return message(ax, _NO_RESIDUES)
     values, scale = mechanism.phi["phi"].to_numpy(), ScalarMappable(Normalize(0, 1), _PHI)
     draw_map(ax, mechanism.results, np.arange(len(values)), scale.to_rgba(values))

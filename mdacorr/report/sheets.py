@@ -159,6 +159,7 @@ def _mechanism_sheets(found: FoldingMechanism) -> dict[str, Sheet]:
     sheets = {
         "estimates": Sheet(["quantity", "value (95 % interval)"], rows),
         "cluster-phi": _sheet(found.cluster_phi.dropna(subset="phi").reset_index(), "cluster"),
+        "barriers": _sheet(found.barriers.reset_index()),
         "routes": _sheet(found.routes.reset_index()),
     }
     if model:

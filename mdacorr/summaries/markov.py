@@ -53,7 +53,9 @@ def _describe_level(model: MarkovModel, unit: str) -> str:
     else:
         furthest = np.nan_to_num(np.abs(np.log(times / times[0]))).argmax()
         cause = f"Its slowest time has not levelled off ({at[0]}, but {at[furthest]})"
-    return f"{cause}, so any time is only a lower bound: the low end of its 95 % interval."
+    return (
+        f"{cause}, so any time or barrier is only a lower bound: the low end of its 95 % interval."
+    )
 
 
 def describe_model(model: MarkovModel, paths: PathEnsemble, cores: str) -> Iterator[str]:

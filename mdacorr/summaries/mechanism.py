@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .._support.encoding import printable
-from .._support.messages import counted, listing
+from .._support.messages import counted, listing, option, percent
 from ..folding.doubts import name_of
+from ..folding.events import FEWEST_MIDWAY
 from ..folding.words import Words
+from ..metastable.roles import LEAST_FLUX, NATIVE, UNFOLDED
+from ..paths.obstacles import NO_FRAMES_BETWEEN
 from ..paths.pathways import main_direction
 from ..results.derived.measured_phi import PhiComparison
 from ..results.derived.mechanism import DRIVEN, FoldingMechanism
@@ -18,6 +21,8 @@ from .obstacles import reason
 from .order import describe_routes
 
 _POOR_PEAK = 0.25
+#: With so many frames midway on an average path, most paths have one.
+_FRAMES_PER_PATH = 2
 _PARTS = {
     "profile": "free-energy profile",
     "free energy": "free energy of {folding}",
@@ -40,13 +45,15 @@ def with_interval(row: pd.Series, unit: str, named: bool = False) -> str:
 
 
 def estimates_in_words(mechanism: FoldingMechanism) -> dict[str, str]:
-    """Those that are known. Of a Markov model's times, that may be only the low end."""
+    """Those that are known. Of a Markov model's times and barrier, that may be only the low end."""
     texts = {}
     for name, row in mechanism.estimates.iterrows():
         if not np.isnan(row["value"]):
             texts[name] = with_interval(row, mechanism.unit_of(name))
         elif row["low"] > 0 and not mechanism.results.folding.ensemble.is_counted:
-            texts[name] = f"at least {format_time(float(f'{row.low:.2g}'), mechanism.time_unit)}"
+            unit, low = mechanism.unit_of(name), float(f"{row.low:.2g}")
+            amount = format_time(low, unit) if name.endswith("time") else f"{row.low:.1f} {unit}"
+            texts[name] = f"at least {amount}"
     return texts
 
 
@@ -58,21 +65,54 @@ def _energy(mechanism: FoldingMechanism, name: str) -> str:
 
 
 def _describe_energies(mechanism: FoldingMechanism) -> Iterator[str]:
-    words = mechanism.results.folding.words
-    if "free energy" in mechanism.left_out:
-        return
-    name, barrier = name_of(mechanism.results.folding), mechanism.estimates.loc["barrier", "value"]
-    if not np.isfinite(mechanism.estimates.loc["free_energy", "value"]):
+    folding, values = mechanism.results.folding, mechanism.estimates["value"]
+    words, name = folding.words, name_of(folding)
+    if "free energy" not in mechanism.left_out and not np.isfinite(values["free_energy"]):
         yield (
             f"There is no free energy of {words.folding}, since one of the states is never visited."
         )
         return
-    yield f"The free energy of {words.folding} is {_energy(mechanism, 'free_energy')}."
-    if barrier > 0:
+    if "free energy" not in mechanism.left_out:
+        yield f"The free energy of {words.folding} is {_energy(mechanism, 'free_energy')}."
+    if values["barrier"] > 0:
         yield f"The barrier along {name} is {_energy(mechanism, 'barrier')}."
+    elif values["barrier"] == 0:
+        yield f"Along {name}, {words.folding} has no barrier."
+    elif bound := estimates_in_words(mechanism).get("barrier"):
+        yield f"The barrier along {name} is {bound}."
+    elif "barrier" not in folding.ensemble.obstacles and folding.ensemble.is_counted:
+        yield f"Along {name}, no frame lies on top of the barrier."
+
+
+def _name_step(mechanism: FoldingMechanism, step: pd.Series) -> str:
+    assert mechanism.states is not None
+    words, roles = mechanism.results.folding.words, mechanism.states.table["role"]
+    ends = {UNFOLDED: f"the {words.unfolded} state", NATIVE: f"the {words.native} state"}
+    start, end = (
+        ends.get(roles[number], f"the {roles[number]} (macrostate {number})")
+        for number in step[["from", "to"]].astype(int)
+    )
+    return f"from {start} to {end}"
+
+
+def _describe_steps(mechanism: FoldingMechanism) -> Iterator[str]:
+    """Which step limits the rate, where folding takes more than one."""
+    table = mechanism.barriers
+    if (table["flux"] >= LEAST_FLUX).sum() < 2 or mechanism.is_driven:
+        return
+    first, second = table.iloc[0], table.iloc[1]
+    if first["low"] > 0.5:
+        yield (
+            f"The step {_name_step(mechanism, first)} limits the rate: it has "
+            f"{percent(first['control'])} of the control over it "
+            f"({100 * first['low']:.0f}–{percent(first['high'])})."
+        )
     else:
-        finding = "no frame lies on top of the" if np.isnan(barrier) else f"{words.folding} has no"
-        yield f"Along {name}, {finding} barrier."
+        yield (
+            f"No one step clearly limits the rate: that {_name_step(mechanism, first)} has "
+            f"{percent(first['control'])} of the control over it, and that "
+            f"{_name_step(mechanism, second)} {percent(second['control'])}."
+        )
 
 
 def _describe_times(mechanism: FoldingMechanism) -> Iterator[str]:
@@ -94,15 +134,17 @@ def _describe_transition_state(mechanism: FoldingMechanism) -> Iterator[str]:
         return
     folding, (_, share, _) = mechanism.results.folding, mechanism.peak
     name, values = name_of(folding), folding.order_parameter[mechanism.transition_rows]
+    where = ""
+    if mechanism.transition_step is not None:
+        where = f", on the step {_name_step(mechanism, mechanism.transition_step)},"
     yield (
-        f"The transition state holds {counted(len(values), 'frame')} with {name} from "
-        f"{values.min():.2f} to {values.max():.2f}, where up to {100 * share:.0f} % of the "
-        "frames lie on a path."
+        f"The transition state{where} holds {counted(len(values), 'frame')} with {name} from "
+        f"{values.min():.2f} to {values.max():.2f}."
     )
-    if share < _POOR_PEAK:
+    if share < _POOR_PEAK and not where:
         yield (
-            f"For a good reaction coordinate that would be 50 %, so {name} is a poor one, and "
-            "these frames need not be halfway."
+            f"At any {name}, at most {percent(share)} of the frames lie on a path. For a good "
+            "reaction coordinate that would be 50 %, so these frames need not be halfway."
         )
 
 
@@ -114,6 +156,26 @@ def _describe_phi(mechanism: FoldingMechanism) -> Iterator[str]:
             f"Φ is highest in cluster {table.index[-1]}, at {high}, and lowest in cluster "
             f"{table.index[0]}, at {low}."
         )
+    if "phi" not in mechanism.left_out and mechanism.results.timeseries is None:
+        yield (
+            "Φ and the transition state assume that there is no intermediate or trap, which "
+            f"cannot be checked with {option('store', False)}."
+        )
+
+
+def _describe_remedies(mechanism: FoldingMechanism) -> Iterator[str]:
+    causes, paths = mechanism.left_out.values(), mechanism.results.folding.ensemble
+    if mechanism.left_out.get("phi") in ("sparse", NO_FRAMES_BETWEEN):
+        n_frames, n_paths = paths.frames_midway
+        factor = max(_FRAMES_PER_PATH * n_paths, 2 * FEWEST_MIDWAY) / max(n_frames, 1)
+        yield (
+            f"Φ takes {FEWEST_MIDWAY} frames between the states, and one on most paths. There "
+            f"{'is' if n_frames == 1 else 'are'} {n_frames:,}: save frames "
+            f"{'about' if n_frames else 'at least'} {float(f'{max(factor, 2):.1g}'):,.0f} times as "
+            "often."
+        )
+    if "starts" in causes:
+        yield f"A Markov model corrects for the starts: give {option('lag')}."
 
 
 def describe_gaps(left_out: dict[str, str], words: Words) -> Iterator[str]:
@@ -138,9 +200,11 @@ def describe_mechanism(mechanism: FoldingMechanism) -> Iterator[str]:
             "The free energy and the time of binding hold for the concentration in the box, not "
             "for a standard state."
         )
+    yield from _describe_steps(mechanism)
     yield from _describe_transition_state(mechanism)
     yield from _describe_phi(mechanism)
     yield from describe_gaps(mechanism.left_out, mechanism.results.folding.words)
+    yield from _describe_remedies(mechanism)
 
 
 def sentences(mechanism: FoldingMechanism) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .._support.messages import counted, listing, percent
 from ..comparison.result import Comparison
 from ..features.contacts.survey import OTHER_FREQUENCY
+from ..mechanism.barriers import METHOD_MARGIN
 from ..paths.pathways import FoldingPathways, main_direction
 from ..results import CorrelationResults
 from ..results.partitioning import CAP
@@ -39,13 +40,14 @@ _STAGES = (
     "weight each frame by m(1 − m), m being its mean progress)."
 )
 _MECHANISM = (
-    "Free energies are −ln p, with the states divided midway between the cores, and mean times are "
-    "the time since a core was last visited for each event that leaves it. The transition state is "
-    "where the share of the frames that lie on a path is within 80 % of its peak (Hummer, J. Chem. "
-    "Phys. 2004, 120, 516). Φ is (p_path − p_U) / (p_F − p_U), from the shares of the frames in "
-    "which contacts are formed on the paths and in the two kinds of stay. Routes were sought by "
-    "cutting the paths along the first principal component of their contacts' deviations from a "
-    "cubic fit on the order parameter ({})."
+    "Free energies are −ln p. For that of folding each frame counts by its committor, and mean "
+    "times are the time since a core was last visited for each event that leaves it. Φ is "
+    "(p‡ − p_U) / (p_F − p_U), from the shares of the frames in which contacts are formed. In p‡ "
+    "the frames of the paths are weighted by the rise of the committor, in 15 bins on each step "
+    "between macrostates; the interval of Φ includes {margin} for the error of this estimate. The "
+    "transition state is where the committor is about one half on the step that controls the rate "
+    "most. Routes were sought by cutting the paths along the first principal component of their "
+    "contacts' deviations from a cubic fit on the order parameter ({routes})."
 )
 _COUNTED_ROUTES = "p ≤ 0.01 against uniform numbers"
 _MODELLED_ROUTES = (
@@ -184,7 +186,8 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
     mechanism = []
     if asks_for_mechanism(results.parameters) and results.folds:
         is_counted = results.folding.ensemble.is_counted
-        mechanism = [_MECHANISM.format(_COUNTED_ROUTES if is_counted else _MODELLED_ROUTES)]
+        routes = _COUNTED_ROUTES if is_counted else _MODELLED_ROUTES
+        mechanism = [_MECHANISM.format(margin=METHOD_MARGIN, routes=routes)]
     evidence = [_EVIDENCE] if tested and results.clusters else []
     return " ".join(
         [

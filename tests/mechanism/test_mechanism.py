@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import chi2
+from sklearn.isotonic import IsotonicRegression
 
 import mdacorr
 from calibration import foldons
@@ -39,8 +40,10 @@ def by_frame(results):
 
 
 def test_free_energy_and_times_follow_their_definitions(results, found, by_frame):
-    values, share = found.estimates["value"], np.mean(np.mean(results.folding.cores) < Q)
+    values, share = found.estimates["value"], np.nanmean(by_frame[:2], axis=0).mean()
     assert values["free_energy"] == pytest.approx(-np.log(share / (1 - share)))
+    ratio = values["folding_time"] / values["unfolding_time"]
+    assert values["free_energy"] == pytest.approx(np.log(ratio), abs=0.1)
     assert values["free_energy_kj_mol"] == pytest.approx(2.4943 * values["free_energy"], rel=1e-4)
     count, waited = len(results.folding.events), 10 * (by_frame[0] == 0).sum()
     expected = waited / np.array(
@@ -64,28 +67,34 @@ def test_the_profile_follows_its_definition(found, by_frame):
     assert np.ptp(expected) < 1e-9 and found.profile["free_energy"].min() == 0
     p_path = pd.Series(by_frame[2]).groupby(bins).mean().to_numpy()
     np.testing.assert_allclose(found.profile["p_path"][full], p_path[full])
-    near = p_path >= 0.8 * p_path.max()
-    np.testing.assert_array_equal(found.transition_frames, np.flatnonzero(by_frame[2] & near[bins]))
     share = pd.Series(FORMED[:, found.results.clusters[0]].mean(axis=1)).groupby(bins).mean()
     np.testing.assert_allclose(found.formation[1][full], share[full])
 
 
-def test_phi_follows_its_definition_and_the_exact_values(results, found, by_frame):
-    last, following, on_path = by_frame
-    unfolded, folded = (FORMED[(last == k) & (following == k)].mean(axis=0) for k in (0, 1))
-    gains, changes = FORMED[on_path].mean(axis=0) - unfolded, folded - unfolded
+def test_phi_and_the_transition_state_follow_their_definitions(results, found, by_frame):
+    chances, on_path = np.nanmean(by_frame[:2], axis=0), by_frame[2]
+    low, high = (Q[chances == core].mean() for core in (0, 1))
+    bins = (15 * (Q - low) / (high - low)).astype(int).clip(0, 14)
+    committor = IsotonicRegression().fit(bins, chances).predict(np.arange(15))
+    rises = np.diff([0, *(committor[1:] + committor[:-1]) / 2, 1])
+    weights = on_path * (rises / np.bincount(bins[on_path]))[bins]
+    unfolded, folded, top = (np.average(FORMED, 0, w) for w in (1 - chances, chances, weights))
+    gains, changes = top - unfolded, folded - unfolded
     np.testing.assert_allclose(found.phi["phi"], gains / changes, atol=2e-3)
+    residue = RUN.chain.pairs[0, 0]
     for table, key, own in [
         (found.cluster_phi, 2, results.clusters[1]),
-        (
-            found.residue_phi,
-            RUN.chain.pairs[0, 0],
-            (RUN.chain.pairs[0, 0] == RUN.chain.pairs).any(axis=1),
-        ),
+        (found.residue_phi, residue, (residue == RUN.chain.pairs).any(axis=1)),
     ]:
         assert table["phi"][key] == pytest.approx(gains[own].sum() / changes[own].sum(), abs=2e-3)
-    assert np.abs(found.phi["phi"] - RUN.network.progress[RUN.chain.owners]).mean() < 0.08
     assert (found.phi["low"] < found.phi["phi"]).all() and list(found.phi.index) == results.features
+    is_halfway = on_path & (np.abs(committor[bins] - 0.5) <= 0.15)
+    np.testing.assert_array_equal(found.transition_frames, np.flatnonzero(is_halfway))
+
+
+def test_phi_is_the_kinetic_one(found):
+    assert np.abs(found.phi["phi"] - RUN.network.phi[RUN.chain.owners]).mean() < 0.08
+    assert found.barriers.empty and "assume that there is no intermediate" in str(found)
 
 
 def test_a_contact_that_does_not_change_has_no_phi():
@@ -128,10 +137,11 @@ def test_one_route_is_not_called_many(results):
 
 
 @pytest.mark.filterwarnings("ignore:The events are counted as")
-def test_weights_count_in_the_free_energy_and_leave_out_the_kinetics(results, found):
+def test_weights_count_in_the_free_energy_and_leave_out_the_kinetics(results):
     weights = np.where(np.mean(results.folding.cores) < Q, np.e**2, 1)
     biased = folding_mechanism(fold(RUN, weights=weights))
-    assert biased.estimates["value"].iloc[0] == pytest.approx(found.estimates["value"].iloc[0] - 2)
+    share = np.mean(weights > 1)
+    assert biased.estimates["value"].iloc[0] == pytest.approx(np.log((1 - share) / share) - 2)
     assert biased.estimates["value"][2:].isna().all() and biased.phi["phi"].isna().all()
     assert biased.routes.empty and not len(biased.transition_frames) and "biased" in str(biased)
 

@@ -11,19 +11,21 @@ from ..._support.checks import check_range
 from ..._support.lazy import from_summaries
 from ..._support.messages import warn
 from ...folding.stays import FOLDED, UNFOLDED
-from ...mechanism.landscape import Landscape
+from ...mechanism.barriers import Barriers
 from ...mechanism.routes import Route
 from ...paths.ensemble import PathEnsemble
-from ...paths.obstacles import MECHANISM
+from ...paths.obstacles import MECHANISM, NO_FRAMES_BETWEEN, OF_BARRIERS
 from ...tables.weights import GAS_CONSTANT
-from ..data import ResultsData
+from ..container import CorrelationResults
+from .macrostates import Macrostates
 from .measured_phi import MeasuredLike, PhiComparison, compare_phi
+from .steps import network_for_phi, network_of, states_with_roles, step_table
 
 _ESTIMATES = ["free_energy", "barrier", "folding_time", "unfolding_time", "path_time"]
 DRIVEN = (
     "The run may not be at equilibrium: p(path | {name}) reaches {peak:.2f}, and at equilibrium it "
     "is at most 0.5. If it is quenched or driven, its free energies, times and transition state "
-    "are those of that schedule."
+    "are those of that schedule, and its Φ-values are only the shares formed on the paths."
 )
 
 
@@ -42,12 +44,17 @@ class FoldingMechanism:
     #: ``value``, ``low`` and ``high`` of ``free_energy`` (of folding), ``barrier`` (from the
     #: unfolded side), ``folding_time``, ``unfolding_time`` and ``path_time``.
     estimates: pd.DataFrame
-    #: ``phi``, ``low`` and ``high`` for each feature, in their order.
-    phi: pd.DataFrame
+    #: ``phi``, ``low`` and ``high`` for each feature, in their order. It is ``None`` if a Markov
+    #: model has no frames between the two states.
+    phi: pd.DataFrame | None
     #: The same by residue index, from 0.
     residue_phi: pd.DataFrame
     #: The same by cluster, from 1.
     cluster_phi: pd.DataFrame
+    #: A row for each step ``from`` one macrostate ``to`` a more folded one: its ``crossings``
+    #: either way, its share of the folding ``flux``, and its share in the ``control`` of the rate
+    #: with ``low`` and ``high``. The step with the most control comes first.
+    barriers: pd.DataFrame
     #: The Universe's numbers of the frames of the transition state.
     transition_frames: np.ndarray
     #: For each route, from 1: its ``share`` of the paths, ``low``, ``high``, and its ``order``.
@@ -60,7 +67,10 @@ class FoldingMechanism:
     time_unit: str
     #: In K, if it was given.
     temperature: float | None
-    results: ResultsData
+    results: CorrelationResults
+    states: Macrostates | None
+    # The row of ``barriers`` on which the transition state lies, if there are more than two states.
+    transition_step: pd.Series | None
     # Among the analysed frames.
     transition_rows: np.ndarray
     # Where p(path | Q) is highest, that value, and the half width of its interval.
@@ -99,7 +109,7 @@ def _membership(groups: Sequence[np.ndarray], n_features: int) -> csr_array:
     return csr_array((np.ones(len(members)), members, starts), (len(groups), n_features))
 
 
-def _phi_tables(results: ResultsData, is_given: bool) -> dict[str, pd.DataFrame]:
+def _phi_tables(results: CorrelationResults, barriers: Barriers | None) -> dict[str, pd.DataFrame]:
     count, residues = len(results.features), results.feature_kind.residues
     residues = np.empty((count, 0), int) if residues is None else residues
     indices = np.unique(residues)
@@ -114,10 +124,9 @@ def _phi_tables(results: ResultsData, is_given: bool) -> dict[str, pd.DataFrame]
             results.clusters,
         ),
     }
-    values = results.folding.ensemble.phi_values() if is_given else None
     return {
         name: pd.DataFrame(
-            values.of_groups(_membership(groups, count)) if values else np.nan,
+            barriers.phi(_membership(groups, count)) if barriers else np.nan,
             index,
             ["phi", "low", "high"],
             float,
@@ -126,10 +135,12 @@ def _phi_tables(results: ResultsData, is_given: bool) -> dict[str, pd.DataFrame]
     }
 
 
-def _estimates(paths: PathEnsemble, landscape: Landscape) -> pd.DataFrame:
+def _estimates(paths: PathEnsemble) -> pd.DataFrame:
     table, left_out = pd.DataFrame(np.nan, _ESTIMATES, ["value", "low", "high"]), paths.obstacles
     if "free energy" not in left_out:
-        table.loc[["free_energy", "barrier"]] = [landscape.free_energy(), landscape.barrier()]
+        table.loc["free_energy"] = paths.free_energy()
+    if "barrier" not in left_out:
+        table.loc["barrier"] = paths.barrier()
     if "times" not in left_out:
         table.loc[_ESTIMATES[2:4]] = [paths.waiting_time(core) for core in (UNFOLDED, FOLDED)]
     if "path time" not in left_out:
@@ -143,7 +154,7 @@ def _route_table(routes: list[Route]) -> pd.DataFrame:
     return pd.DataFrame(rows, numbers, ["share", "low", "high", "order"])
 
 
-def mechanism_of(results: ResultsData, temperature: float | None = None) -> FoldingMechanism:
+def mechanism_of(results: CorrelationResults, temperature: float | None = None) -> FoldingMechanism:
     """Without a warning: the summary has the same doubt in its text."""
     if results.folding is None:
         raise ValueError(
@@ -157,12 +168,16 @@ def mechanism_of(results: ResultsData, temperature: float | None = None) -> Fold
     profile = pd.DataFrame(np.nan, index, ["free_energy", "low", "high", "p_path"])
     if "profile" not in left_out:
         profile.iloc[:, :3] = landscape.profile
+    has_kinetics = any(part not in left_out for part in ("times", *OF_BARRIERS))
+    states = states_with_roles(results) if has_kinetics else None
+    barriers = paths.barriers(network_for_phi(results, states))
+    steps = step_table(states, paths.barriers(network_of(states)) if states else None)
     rows, peak = np.empty(0, np.int64), (np.nan, np.nan, np.nan)
     if "transition state" not in left_out:
         profile["p_path"], margins = landscape.p_path
-        rows, top = landscape.transition_rows(), landscape.peak
+        rows, top = barriers.transition_rows(), landscape.peak
         peak = index[top], profile["p_path"].iloc[top], margins[top]
-    estimates = _estimates(paths, landscape)
+    estimates = _estimates(paths)
     if temperature:
         energy = GAS_CONSTANT["kJ/mol"] * temperature
         profile = profile.join((energy * profile.iloc[:, :3]).add_suffix("_kj_mol"))
@@ -171,13 +186,19 @@ def mechanism_of(results: ResultsData, temperature: float | None = None) -> Fold
     path_routes = np.zeros(sum(len(route.paths) for route in routes), int)
     for row, route in enumerate(routes):
         path_routes[route.paths] = row
-    formed, phi = landscape.formation(), _phi_tables(results, "phi" not in left_out)
+    formed = landscape.formation()
+    phi = _phi_tables(results, None if "phi" in left_out else barriers)
+    if left_out.get("phi") == NO_FRAMES_BETWEEN:
+        phi["phi"] = None
     shares = np.reshape([formed[:, own].mean(axis=1) for own in results.clusters], (-1, len(index)))
     return FoldingMechanism(
         profile=profile[landscape.is_visited],
         formation=pd.DataFrame(shares.T, index, phi["cluster_phi"].index)[landscape.is_visited],
         estimates=estimates.rename_axis("quantity"),
         **phi,
+        barriers=steps,
+        states=states,
+        transition_step=steps.iloc[0] if barriers.network.visits.n_states > 2 else None,
         transition_frames=results.frames[rows],
         routes=_route_table(routes),
         path_routes=path_routes,
@@ -192,7 +213,7 @@ def mechanism_of(results: ResultsData, temperature: float | None = None) -> Fold
 
 
 def folding_mechanism(
-    results: ResultsData, *, temperature: float | None = None
+    results: CorrelationResults, *, temperature: float | None = None
 ) -> FoldingMechanism:
     """The free energy, folding time, transition state, Φ-values and routes of a run.
 
@@ -213,7 +234,7 @@ def folding_mechanism(
     >>> list(mechanism.estimates.index)
     ['free_energy', 'barrier', 'folding_time', 'unfolding_time', 'path_time']
     """
-    if not isinstance(results, ResultsData) or not results:
+    if not isinstance(results, CorrelationResults) or not results:
         raise TypeError(
             "folding_mechanism needs the results of a finished run: analysis.run().results."
         )
