@@ -9,23 +9,28 @@ from mdacorr.markov.model import NoModelError
 
 from . import foldons
 from .harness import Rate
-from .mechanism import exact_free_energy
+from .mechanism import phi_errors
 from .whole_product import fold, judge_leaders, rand_index, summary_of
 
 LAG = 3
 
 
+def _holds(row, truth):
+    """Whether a stated interval or bound holds; NaN if there is none."""
+    return np.nan if np.isnan(row["low"]) else row["low"] <= truth <= row["high"]
+
+
 def _trial(kind, seed, lag=LAG, **planted):
     results = fold(run := foldons.short_runs(seed, kind, **planted), lag=lag)
     found, network, owners = folding_mechanism(results), run.network, run.chain.owners
-    energy, exact = found.estimates.loc["free_energy"], network.progress[owners]
+    energy, exact = found.estimates.loc["free_energy"], network.phi[owners]
     return (
         rand_index(results, run),
         *judge_leaders(summary_of(results), results, run, network.leaders),
         np.corrcoef(found.phi["phi"], exact)[0, 1],
         network.committor[run.states[found.transition_frames]].mean(),
-        energy["low"] <= exact_free_energy(run, results.folding.cores) <= energy["high"],
-        np.mean((found.phi["low"] <= exact) & (exact <= found.phi["high"])),
+        _holds(energy, network.free_energy),
+        phi_errors(found, run)[1],
         len(found.routes) > 1,
         *_judge_time(found, network),
     )
@@ -70,8 +75,8 @@ def short_runs(trials):
     yield Rate(
         "mean committor of the transition frames", "all four", committor, 0.65, 0.35, is_share=False
     )
-    yield Rate("interval of the free energy covers", "all four", covers)
-    yield Rate("interval of a contact's Φ covers", "all four", phi_covers)
+    yield Rate("interval of the free energy covers", "all four", covers[~np.isnan(covers)])
+    yield Rate("interval of a contact's Φ covers", "all four", phi_covers, is_share=False)
     yield Rate("folding time given as an estimate", "all four", given)
     yield Rate("an estimate that is off by more than a factor of two", "all four", off, at_most=0.1)
     yield Rate("a lower bound above the folding time", "all four", too_high, at_most=0.05)
@@ -110,4 +115,38 @@ def _few_trial(kind, seed):
         return 0, False, False, False
 
 
-CHECKS = [short_runs, model_times, few_runs]
+def exact_barrier(run, found):
+    """From the network's populations, in the bins of the profile that was found."""
+    centres, each = found.profile.index.to_numpy(), 500
+    q = (run.chain.distances(foldons.FORMED.repeat(each, axis=0)) < foldons.CUTOFF).mean(axis=1)
+    levels = np.arange(len(run.chain.owners) + 1) / len(run.chain.owners)
+    bins, of_levels = (np.abs(values[:, None] - centres).argmin(axis=1) for values in (q, levels))
+    shares = np.bincount(bins, run.network.populations.repeat(each), len(centres))
+    energies = -np.log(shares / np.bincount(of_levels) + 1e-99)
+    is_folded = centres > np.mean(found.results.folding.cores)
+    start, end = (np.where(side, energies, np.inf).argmin() for side in (~is_folded, is_folded))
+    return energies[start : end + 1].max() - energies[start]
+
+
+def _adaptive_trial(lag, n_frames, seed):
+    run = foldons.adaptive(seed, tilt=-3 * (seed % 2), n_frames=n_frames)
+    try:
+        found = folding_mechanism(fold(run, lag=lag))
+    except NoModelError:
+        return np.nan, np.nan
+    truths = {"free_energy": run.network.free_energy, "barrier": exact_barrier(run, found)}
+    return [_holds(found.estimates.loc[name], truth) for name, truth in truths.items()]
+
+
+def adaptive_sampling(trials):
+    cases = (1, 20), (4, 20), (10, 20), (12, 60)
+    found = [trials(partial(_adaptive_trial, lag, n_frames), 20) for lag, n_frames in cases]
+    for (lag, n_frames), (energy, _) in zip(cases, found):
+        case = f"adaptive runs of {n_frames} frames, lag {lag}"
+        yield Rate("free energy given", case, ~np.isnan(energy))
+    for name, holds in zip(("free energy", "barrier"), np.hstack(found)):
+        stated = holds[~np.isnan(holds)]
+        yield Rate(f"interval or bound of the {name} holds", "all of these", stated, at_least=0.9)
+
+
+CHECKS = [short_runs, model_times, few_runs, adaptive_sampling]

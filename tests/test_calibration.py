@@ -31,7 +31,9 @@ pytestmark = pytest.mark.slow
         (macrostates.one_state, 0.1),
         (macrostates.real_mechanics, 0.05),
         (mechanism.mechanism, 0.02),
+        (mechanism.beside_a_third_state, 0.08),
         (markov.short_runs, 0.02),
+        (markov.adaptive_sampling, 0.05),
         (time_order.samples, 0.04),
         (time_order.swaps, 0.03),
         (clusters.slow_weights, 0.05),
@@ -50,7 +52,7 @@ pytestmark = pytest.mark.slow
     ids=lambda value: getattr(value, "__name__", ""),
 )
 def test_no_rate_is_significantly_beyond_its_target(check, scale, monkeypatch):
-    if check in (markov.short_runs, stages.stages, stages.no_stages):
+    if check in (markov.short_runs, markov.adaptive_sampling, stages.stages, stages.no_stages):
         pytest.importorskip("deeptime")
         monkeypatch.setattr("mdacorr.markov.estimation.N_RESAMPLES", 25)
     rates = [rate for rate in check(Trials(0, scale)) if rate.at_most or rate.at_least]

@@ -1,13 +1,15 @@
 """The progress of the clusters on the paths, and which are called early or late."""
 
+import MDAnalysis as mda
 import numpy as np
+import pytest
 from matplotlib.figure import Figure
 from scipy.stats import ttest_1samp
 
 from calibration import foldons
 from calibration.stages import named_stages
 from calibration.whole_product import fold
-from mdacorr import folding_pathways, plotting, product_states
+from mdacorr import FoldingAnalysis, folding_pathways, plotting, product_states
 from mdacorr.summaries.run import Summary
 
 
@@ -78,3 +80,16 @@ def test_the_figures_show_the_ranked_clusters_with_their_errors():
     np.testing.assert_allclose(marks, 100 * table["progress"])
     assert [text.get_text() for text in ax.texts] == table["stage"].tolist()
     assert len(plotting.mean_formation(folding, Figure().add_subplot()).collections) == 6
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_pulled_ubiquitin_breaks_in_the_order_of_plain_counts(data):
+    universe = mda.Universe(data / "ubi.pdb", data / "pull_500ps.xtc")
+    results = FoldingAnalysis(universe).run().results
+    finding = Summary(results).finding
+    # β1–β5, then β3–β5, then the helix.
+    known = [results.features.index(c) for c in ("VAL5-LEU67", "ILE44-HIS68", "LYS27-GLN31")]
+    places = [finding.clusters.index(cluster) for cluster in results.labels[known]]
+    assert places[0] == 0 and places[1] == 1 and places[2] == len(finding.clusters) - 1
+    assert finding.text.startswith("In the one unfolding event, the parts break in this order")

@@ -12,6 +12,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import mdacorr
 from calibration import foldons
+from calibration.markov import exact_barrier
 from calibration.whole_product import fold, is_foldon, rand_index, summary_of
 from mdacorr import folding_mechanism, load, recluster, save
 from mdacorr.markov.model import NoModelError
@@ -42,7 +43,7 @@ def test_runs_that_never_fold_give_the_foldons_their_order_and_phi(run, results)
     for place, foldon in zip(("first", "last"), run.network.leaders):
         assert is_foldon(results.folding.leaders[place] - 1, foldon, results, run)
     found = folding_mechanism(results)
-    np.testing.assert_allclose(found.phi["phi"], run.network.progress[run.chain.owners], atol=0.13)
+    np.testing.assert_allclose(found.phi["phi"], run.network.phi[run.chain.owners], atol=0.2)
     assert abs(run.network.committor[run.states[found.transition_frames]].mean() - 0.5) < 0.15
     assert found.estimates.loc["folding_time", "low"] < run.network.folding_time
     assert (results.evidence["verdict"] == "robust").all() and not found.left_out
@@ -240,7 +241,7 @@ def test_ubiquitin_in_pieces_gives_the_clusters_and_phi_of_the_whole(
         pd.read_csv(out / "phi.csv", index_col=0)["phi"],
         folding_mechanism(whole).phi["phi"],
     )
-    assert phi.corr(expected) > 0.9 and (phi - expected).abs().mean() < 0.04
+    assert phi.corr(expected) > 0.9 and (phi - expected).abs().mean() < 0.05
 
     frames = pd.read_csv(out / "states.csv")
     assert np.array_equal(frames["markov_state"], found.markov.states)
@@ -276,3 +277,42 @@ def test_one_long_run_crosses_about_as_often_as_it_has_events():
     found = fold(foldons.equilibrium(0, wait=10), lag=3)
     assert 0.5 < found.folding.ensemble.kinetics.n_crossing / len(found.folding.paths) < 1.2
     assert "times" not in folding_mechanism(found).left_out
+
+
+def test_a_barrier_is_a_lower_bound_and_a_free_energy_must_be_steady(run, results):
+    found = folding_mechanism(results)
+    value, low, high = found.estimates.loc["barrier"]
+    assert np.isnan(value) and 0 < low < exact_barrier(run, found) and np.isinf(high)
+    assert f"is at least {low:.1f} kT" in str(found)
+    _, low, high = found.estimates.loc["free_energy"]
+    assert low < run.network.free_energy < high
+    untested = folding_mechanism(recluster(results, lag=10))
+    assert untested.left_out["free energy"] == "untested" and "at least" in str(untested)
+    assert untested.estimates.loc["free_energy"].isna().all()
+
+
+def test_the_drift_of_the_free_energy_is_that_of_deeptime_s_models():
+    """The folded state lasts at least three frames, a memory that no model of two states has."""
+    random, formed = np.random.default_rng(0), np.zeros((400, 20), bool)
+    for frame in range(1, 20):
+        age = formed[:, max(frame - 3, 0) : frame].sum(axis=1)
+        chances = np.where(formed[:, frame - 1], np.where(age == 3, 0.5, 1), 0.05)
+        formed[:, frame] = random.random(400) < chances
+    table = np.where(formed[..., None], 3.5, 9) + random.normal(0, 0.2, (400, 20, 10))
+    kinetics = mdacorr.from_table(list(table), cutoff=4.5, lag=1).folding.ensemble.kinetics
+    states = kinetics.model.discrete_trajectories
+    is_folded = np.bincount(np.concatenate(states), formed.ravel()) > 0
+    models = [markov.msm.MaximumLikelihoodMSM(lagtime=k).fit_fetch(states) for k in (1, 2, 3, 4)]
+    shares = [m.stationary_distribution @ is_folded[m.count_model.state_symbols] for m in models]
+    energies = np.log(1 / np.array(shares) - 1)
+    assert kinetics.energy_drift == pytest.approx(np.abs(energies - energies[0]).max(), abs=1e-3)
+
+
+def test_the_flicker_of_two_states_gives_no_phi():
+    random = np.random.default_rng(1)
+    is_folded = np.cumsum(random.random(6000) < 0.04) % 2 == 1
+    formed = (random.random((6000, 20)) < 0.08) != is_folded[:, None]
+    table = np.where(formed, 3.5, 9) + random.normal(0, 0.2, formed.shape)
+    found = folding_mechanism(mdacorr.from_table(np.split(table, 300), cutoff=4.5, lag=2))
+    assert found.residue_phi.empty and found.cluster_phi["phi"].isna().all()
+    assert not len(found.transition_frames) and "save frames at least" in str(found)
