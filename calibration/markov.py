@@ -7,7 +7,7 @@ import numpy as np
 from mdacorr import folding_mechanism
 from mdacorr.markov.model import NoModelError
 
-from . import foldons
+from . import foldons, landscapes
 from .harness import Rate
 from .mechanism import phi_errors
 from .whole_product import fold, judge_leaders, rand_index, summary_of
@@ -149,4 +149,21 @@ def adaptive_sampling(trials):
         yield Rate(f"interval or bound of the {name} holds", "all of these", stated, at_least=0.9)
 
 
-CHECKS = [short_runs, model_times, few_runs, adaptive_sampling]
+def _third_state_trial(seed):
+    random, third = np.random.default_rng(seed), ("intermediate", "trap")[seed % 2]
+    network, route, node = landscapes.with_third_node(random, third, 0.25, 2 + seed % 4 // 2)
+    states, _ = network.walk(random, n_events=30)
+    pieces = [(piece, 0) for piece in np.array_split(states, len(states) // 200)]
+    found = folding_mechanism(fold(run := foldons.run_of(random, network, route, pieces), lag=4))
+    return *phi_errors(found, run), np.mean(states[found.transition_frames] == node)
+
+
+def model_with_third_state(trials):
+    error, covers, inside = trials(_third_state_trial, 16)
+    case = "an intermediate or a trap; runs of 200 frames, lag 4"
+    yield Rate("Φ: mean root-mean-square error", case, error, at_most=0.12, is_share=False)
+    yield Rate("interval of a contact's Φ covers", case, covers, at_least=0.85, is_share=False)
+    yield Rate("share of the transition frames in it", case, inside, at_most=0.2, is_share=False)
+
+
+CHECKS = [short_runs, model_times, few_runs, adaptive_sampling, model_with_third_state]

@@ -8,8 +8,14 @@ import numpy as np
 from .._support.memory import blocks
 from ..mechanism.barriers import N_BINS, NEAR_HALF, Barriers, rises_at
 from ..mechanism.landscape import Landscape
+from ..metastable.visits import NO_CORE
 from .kinetics import Kinetics
 from .model import with_limits
+
+#: A microstate is part of a macrostate if this share of its frames lies in that one's core.
+_IN_CORE = 0.1
+#: Beside a third state, few microstates are left for the barriers, and Φ is less certain.
+_MARGIN_WITH_THIRD_STATE = 0.35
 
 
 @dataclass(eq=False)
@@ -41,6 +47,11 @@ class ModelledBarriers(Barriers):
 
     kinetics: Kinetics
 
+    @property
+    def method_margin(self) -> float:
+        is_two_state = self.network.visits.n_states == 2
+        return super().method_margin if is_two_state else _MARGIN_WITH_THIRD_STATE
+
     def with_limits(self, values: np.ndarray) -> np.ndarray:
         return with_limits(values)
 
@@ -52,6 +63,13 @@ class ModelledBarriers(Barriers):
         )
         memberships = model.memberships(visits.labels(nearest), visits.n_states)
         return np.array([model.links_between(memberships, k) for k in range(len(model.flows))])
+
+    @cached_property
+    def _is_in_third_state(self) -> np.ndarray:
+        """Whether a frame's microstate lies in a minimum, although its committor is not 0 or 1."""
+        network, states = self.network, self.kinetics.model.states
+        is_inside = ~np.isin(network.visits.cores, (NO_CORE, network.unfolded, network.native))
+        return (np.bincount(states, is_inside) > _IN_CORE * np.bincount(states))[states]
 
     def _formed(self, weights: np.ndarray) -> np.ndarray:
         states, rows = self.folding.states, self.kinetics.rows
@@ -65,7 +83,7 @@ class ModelledBarriers(Barriers):
     @cached_property
     def shares(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         weights, chances = self.kinetics.weights, self.kinetics.committors
-        on_top = self.kinetics.within("paths")
+        on_top = self.kinetics.within("paths") * ~self._is_in_third_state[self.kinetics.rows]
         for own, committor in zip(on_top, chances):
             bins = (N_BINS * committor).astype(np.int64).clip(max=N_BINS - 1)
             totals, rises = np.bincount(bins, own, N_BINS), np.zeros(N_BINS)
@@ -79,6 +97,6 @@ class ModelledBarriers(Barriers):
     def transition_rows(self) -> np.ndarray:
         committor, cores = self.kinetics.committor, self.network.visits.cores
         start, end = (np.nanmedian(committor[cores == core]) for core in self.heaviest_step)
-        is_between = np.abs(committor - 0.5) < 0.5
+        is_between = (np.abs(committor - 0.5) < 0.5) & ~self._is_in_third_state
         gaps = np.where(is_between, np.abs(committor - (start + end) / 2), np.inf)
         return np.flatnonzero(gaps <= max(NEAR_HALF * (end - start), gaps.min()))

@@ -79,6 +79,10 @@ class Barriers(ABC):
     def transition_rows(self) -> np.ndarray:
         """The frames halfway over the barrier that controls the rate most."""
 
+    @property
+    def method_margin(self) -> float:
+        return METHOD_MARGIN
+
     @cached_property
     def chances(self) -> np.ndarray:
         """Each core's committor; 0 if it is cut off from both ends."""
@@ -106,7 +110,7 @@ class Barriers(ABC):
         phi, low, high = self.with_limits(
             (on_top - unfolded) / np.where(changes, changes, np.nan)
         ).T
-        below, above = np.hypot([phi - low, high - phi], METHOD_MARGIN)
+        below, above = np.hypot([phi - low, high - phi], self.method_margin)
         return np.column_stack([phi, phi - below, phi + above])
 
 

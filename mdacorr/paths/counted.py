@@ -20,7 +20,15 @@ from ..mechanism.times import path_time, waiting_time
 from ..metastable.populations import forgets_starts
 from ..metastable.visits import Visits
 from .ensemble import PathEnsemble
-from .obstacles import ALL_BUT_PROFILE, ENERGIES, KINETICS, OF_PATHS, SEQUENCE, Obstacle
+from .obstacles import (
+    ALL_BUT_PROFILE,
+    ENERGIES,
+    KINETICS,
+    OF_BARRIERS,
+    OF_PATHS,
+    SEQUENCE,
+    Obstacle,
+)
 
 #: Fewer frames in the stays of one kind give no similarity.
 _FEWEST_FRAMES = 20
@@ -97,7 +105,12 @@ class CountedPaths(PathEnsemble):
         is_forced = events.states.weights is not None or self.landscape.is_driven
         if events.given or events.go_one_way or is_forced:
             return events.events
-        return np.vstack([transitions(events.stays, core)[:, 1:3] for core in (FOLDED, UNFOLDED)])
+        return self._between_cores
+
+    @property
+    def _between_cores(self) -> np.ndarray:
+        stays = self.events.stays
+        return np.vstack([transitions(stays, core)[:, 1:3] for core in (FOLDED, UNFOLDED)])
 
     @property
     def averaged_paths(self) -> str:
@@ -158,6 +171,8 @@ class CountedPaths(PathEnsemble):
         yield Obstacle("sparse", not events.paths_are_resolved, (*OF_PATHS, "foldons"))
         yield Obstacle("few events", 0 < n_paths < FEWEST_UNITS, (*energies[1:], *OF_PATHS))
         yield Obstacle("few events", n_paths < FEWEST_FOR_ROUTES, ("routes",))
+        # Given events need not pass from one core to the other.
+        yield Obstacle("no events", not len(self._between_cores), OF_BARRIERS)
         # The interval of a single run allows for its start, but many runs share theirs.
         if energies and n_paths and len(timeline.replica_bounds) > 2:
             visits = Visits.of_stays(events.stays, timeline.bounds)

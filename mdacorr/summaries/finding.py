@@ -129,7 +129,8 @@ def of_folding(diagnosis: Diagnosis) -> Finding:
         trust = f"{trust}{_about_evidence(diagnosis, [*chain(*diagnosis.stages.values())])}"
         text = f"{_capital('; '.join(clauses))}."
         return Finding(text, f"{trust} {two_routes}".rstrip(), diagnosis.order, is_order=True)
-    if not clear and len(folding.ensemble.sample.events) == 1 and len(folding.progress) > 1:
+    is_single = not model and folding.ensemble.progress().n_paths == 1
+    if not clear and is_single and len(folding.progress) > 1:
         return _of_one_event(diagnosis)
     if not clear:
         first, last = (subject_of(number, names) for number in folding.leaders.values())

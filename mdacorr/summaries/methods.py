@@ -44,10 +44,10 @@ _MECHANISM = (
     "times are the time since a core was last visited for each event that leaves it. Φ is "
     "(p‡ − p_U) / (p_F − p_U), from the shares of the frames in which contacts are formed. In p‡ "
     "the frames of the paths are weighted by the rise of the committor, in 15 bins on each step "
-    "between macrostates; the interval of Φ includes {margin} for the error of this estimate. The "
-    "transition state is where the committor is about one half on the step that controls the rate "
-    "most. Routes were sought by cutting the paths along the first principal component of their "
-    "contacts' deviations from a cubic fit on the order parameter ({routes})."
+    "between macrostates; the interval of Φ includes at least {margin} for the error of this "
+    "estimate. The transition state is where the committor is about one half on the step that "
+    "controls the rate most. Routes were sought by cutting the paths along the first principal "
+    "component of their contacts' deviations from a cubic fit on the order parameter ({routes})."
 )
 _COUNTED_ROUTES = "p ≤ 0.01 against uniform numbers"
 _MODELLED_ROUTES = (

@@ -12,6 +12,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import mdacorr
 from calibration import foldons
+from calibration.landscapes import with_third_node
 from calibration.markov import exact_barrier
 from calibration.whole_product import fold, is_foldon, rand_index, summary_of
 from mdacorr import folding_mechanism, load, recluster, save
@@ -316,3 +317,14 @@ def test_the_flicker_of_two_states_gives_no_phi():
     found = folding_mechanism(mdacorr.from_table(np.split(table, 300), cutoff=4.5, lag=2))
     assert found.residue_phi.empty and found.cluster_phi["phi"].isna().all()
     assert not len(found.transition_frames) and "save frames at least" in str(found)
+
+
+@pytest.mark.slow
+def test_a_model_s_transition_state_is_not_its_intermediate():
+    random = np.random.default_rng(0)
+    network, route, node = with_third_node(random, "intermediate", 0.25)
+    states, _ = network.walk(random, n_events=20)
+    pieces = [(piece, 0) for piece in np.array_split(states, len(states) // 200)]
+    found = folding_mechanism(fold(foldons.run_of(random, network, route, pieces), lag=4))
+    assert abs(network.committor[node] - 0.5) < 0.25
+    assert np.mean(states[found.transition_frames] == node) < 0.2
