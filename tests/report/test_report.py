@@ -72,7 +72,7 @@ def browse():
 @pytest.mark.parametrize("webgl", [True, False])
 def test_report_in_a_browser(browse, villin_results, tmp_path, webgl):
     page = browse(plotting.write_report(villin_results, tmp_path / "report.html"), webgl)
-    assert "forms first" in page.inner_text(".lead")
+    assert "form early" in page.inner_text(".lead")
     assert page.is_visible("#no-webgl") != webgl
     everything = page.locator("#viewer").screenshot()
     for number, target in enumerate([".chooser button", ".block", "#clusters-table tr"], 1):
