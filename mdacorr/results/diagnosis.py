@@ -126,7 +126,7 @@ class Diagnosis:
             and results.folding.course.two_states
         )
         is_asked = is_sampled or asks_for_mechanism(results.parameters)
-        return mechanism_of(results) if is_asked else None
+        return mechanism_of(results, states=self.macrostates) if is_asked else None
 
     @cached_property
     def motions(self) -> ClusterMotions | None:

@@ -154,8 +154,10 @@ def _route_table(routes: list[Route]) -> pd.DataFrame:
     return pd.DataFrame(rows, numbers, ["share", "low", "high", "order"])
 
 
-def mechanism_of(results: CorrelationResults, temperature: float | None = None) -> FoldingMechanism:
-    """Without a warning: the summary has the same doubt in its text."""
+def mechanism_of(
+    results: CorrelationResults, temperature: float | None = None, states: Macrostates | None = None
+) -> FoldingMechanism:
+    """Work out the mechanism without warning of a driven run. ``states`` saves finding them."""
     if results.folding is None:
         raise ValueError(
             f"These {results.feature_kind.name} are never formed, so there is no folding. Analyse "
@@ -169,7 +171,7 @@ def mechanism_of(results: CorrelationResults, temperature: float | None = None) 
     if "profile" not in left_out:
         profile.iloc[:, :3] = landscape.profile
     has_kinetics = any(part not in left_out for part in ("times", *OF_BARRIERS))
-    states = states_with_roles(results) if has_kinetics else None
+    states = states_with_roles(results, states) if has_kinetics else None
     barriers = paths.barriers(network_for_phi(results, states))
     steps = step_table(states, paths.barriers(network_of(states)) if states else None)
     rows, peak = np.empty(0, np.int64), (np.nan, np.nan, np.nan)

@@ -13,11 +13,11 @@ from .macrostates import Macrostates, macrostates
 _COLUMNS = ["from", "to", "crossings", "flux", "control", "low", "high"]
 
 
-def states_with_roles(results: CorrelationResults) -> Macrostates | None:
+def states_with_roles(results: CorrelationResults, known: Macrostates | None) -> Macrostates | None:
     """The macrostates, if they can be sought and hold an unfolded and a native one."""
     if why_no_partition(results.observations()):
         return None
-    states = macrostates(results)
+    states = known or macrostates(results)
     return states if states.with_role(NATIVE) and states.flux.any() else None
 
 
