@@ -50,7 +50,7 @@ class ModelledBarriers(Barriers):
     @property
     def method_margin(self) -> float:
         is_two_state = self.network.visits.n_states == 2
-        return super().method_margin if is_two_state else _MARGIN_WITH_THIRD_STATE
+        return max(super().method_margin, 0 if is_two_state else _MARGIN_WITH_THIRD_STATE)
 
     def with_limits(self, values: np.ndarray) -> np.ndarray:
         return with_limits(values)
@@ -83,7 +83,9 @@ class ModelledBarriers(Barriers):
     @cached_property
     def shares(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         weights, chances = self.kinetics.weights, self.kinetics.committors
-        on_top = self.kinetics.within("paths") * ~self._is_in_third_state[self.kinetics.rows]
+        on_top = self.kinetics.within("paths")
+        if not self.are_jumps:
+            on_top *= ~self._is_in_third_state[self.kinetics.rows]
         for own, committor in zip(on_top, chances):
             bins = (N_BINS * committor).astype(np.int64).clip(max=N_BINS - 1)
             totals, rises = np.bincount(bins, own, N_BINS), np.zeros(N_BINS)
@@ -94,9 +96,17 @@ class ModelledBarriers(Barriers):
         unfolded, folded = (self._formed(weights * side) for side in (1 - chances, chances))
         return unfolded, folded, self._formed(on_top)
 
-    def transition_rows(self) -> np.ndarray:
+    @cached_property
+    def _gaps(self) -> np.ndarray:
+        """How far each frame's committor lies from the heaviest step's middle, in its length."""
         committor, cores = self.kinetics.committor, self.network.visits.cores
         start, end = (np.nanmedian(committor[cores == core]) for core in self.heaviest_step)
         is_between = (np.abs(committor - 0.5) < 0.5) & ~self._is_in_third_state
-        gaps = np.where(is_between, np.abs(committor - (start + end) / 2), np.inf)
-        return np.flatnonzero(gaps <= max(NEAR_HALF * (end - start), gaps.min()))
+        gaps = np.abs(committor - (start + end) / 2) / max(end - start, 1e-9)
+        return np.where(is_between, gaps, np.inf)
+
+    def _frames_midway(self) -> int:
+        return int(np.count_nonzero(self._gaps < 0.4))
+
+    def transition_rows(self) -> np.ndarray:
+        return np.flatnonzero(self._gaps <= max(NEAR_HALF, self._gaps.min()))

@@ -26,6 +26,7 @@ N_BINS = 15
 NEAR_HALF = 0.15
 #: With endless sampling, Φ would still differ from the kinetic one by up to about this much.
 METHOD_MARGIN = 0.12
+_FEWEST_ON_STEP = 10
 _MOST_BLOCKS, _LEAST_CONTROL, _NEAR_END = 24, 0.01, 0.01
 
 
@@ -79,9 +80,19 @@ class Barriers(ABC):
     def transition_rows(self) -> np.ndarray:
         """The frames halfway over the barrier that controls the rate most."""
 
+    @abstractmethod
+    def _frames_midway(self) -> int:
+        """How many frames lie midway on the step that controls the rate most."""
+
+    @cached_property
+    def are_jumps(self) -> bool:
+        """Whether the frames between the ends all rest in third states, and none on a barrier."""
+        return self.network.visits.n_states > 2 and self._frames_midway() < _FEWEST_ON_STEP
+
     @property
     def method_margin(self) -> float:
-        return METHOD_MARGIN
+        # A contact that changes within a jump may do so before the top or after it.
+        return 0.5 if self.are_jumps else METHOD_MARGIN
 
     @cached_property
     def chances(self) -> np.ndarray:
@@ -252,6 +263,10 @@ class CountedBarriers(Barriers):
             on_top += control * self._mean(sums, step.profile[:, 1])
             total += control
         return unfolded, folded, on_top / np.where(total > 0, total, np.nan)
+
+    def _frames_midway(self) -> int:
+        bins = self._steps[self.heaviest_step].bins
+        return int(np.count_nonzero(np.abs((bins + 0.5) / N_BINS - 0.5) < 0.25))
 
     def transition_rows(self) -> np.ndarray:
         step = self._steps[self.heaviest_step]

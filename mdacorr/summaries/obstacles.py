@@ -14,6 +14,7 @@ _CAUSES = {
     "one way": "the runs go mostly one way, and so are not at equilibrium",
     "sparse": "too few frames lie on the paths",
     "no frames between": "too few frames lie between the two states",
+    "jumps": "too few frames lie between one macrostate and the next",
     "starts": "the runs are too short to forget where they were started",
     "untested": "the runs are too short to test the model at a longer lag",
     "unsteady": "the model's populations change with the lag",

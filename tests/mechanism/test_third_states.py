@@ -60,3 +60,16 @@ def test_runs_that_remember_their_starts_give_no_free_energy():
     found = folding_mechanism(fold(foldons.run_of(random, network, route, walks)))
     assert found.left_out == {"profile": "starts", "free energy": "starts"}
     assert found.estimates["value"][:2].isna().all() and "give lag" in str(found)
+
+
+def test_jumps_between_macrostates_show_no_transition_state():
+    random = np.random.default_rng(0)
+    visits = np.column_stack([random.choice([0, 2], 80), np.ones(80, int)]).ravel()
+    visited = np.repeat(visits, np.tile([150, 30], 80))
+    formed = np.repeat(visited[:, None] > [0, 1], 10, axis=1)
+    table = np.where(formed, 3.5, 9) + random.normal(0, 0.2, formed.shape)
+    found = folding_mechanism(from_table(table, cutoff=4.5, **FOR_FOLDING))
+    assert found.left_out == {"transition state": "jumps"} and not len(found.transition_frames)
+    # Each half forms somewhere on its own step, and each step has half of the control.
+    least = np.repeat([0.5, 0], 10)
+    assert (found.phi["low"] < least).all() and (found.phi["high"] > least + 0.5).all()

@@ -174,6 +174,8 @@ def mechanism_of(
     states = states_with_roles(results, states) if has_kinetics else None
     barriers = paths.barriers(network_for_phi(results, states))
     steps = step_table(states, paths.barriers(network_of(states)) if states else None)
+    if barriers.are_jumps:
+        left_out.setdefault("transition state", "jumps")
     rows, peak = np.empty(0, np.int64), (np.nan, np.nan, np.nan)
     if "transition state" not in left_out:
         profile["p_path"], margins = landscape.p_path
