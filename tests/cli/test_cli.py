@@ -41,7 +41,7 @@ def contents(folder):
 def test_demo_writes_tables_that_agree_with_the_archive(cli, tmp_path):
     output = cli("demo", "-o", tmp_path)
     assert "forms first" in output and "simplified" in output
-    assert sorted(contents(tmp_path)) == RUN_FILES
+    assert sorted(contents(tmp_path)) == sorted([*RUN_FILES, "progress.csv"])
     assert (tmp_path / "report.html").stat().st_size < 5e6
     results = mdacorr.load(tmp_path / "results.npz")
     features = pd.read_csv(tmp_path / "features.csv")
