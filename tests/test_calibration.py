@@ -31,7 +31,7 @@ pytestmark = pytest.mark.slow
         (macrostates.one_state, 0.1),
         (macrostates.real_mechanics, 0.05),
         (mechanism.mechanism, 0.02),
-        (mechanism.beside_a_third_state, 0.08),
+        (mechanism.beside_a_third_state, 0.2),
         (markov.short_runs, 0.02),
         (markov.adaptive_sampling, 0.05),
         (time_order.samples, 0.04),

@@ -8,7 +8,7 @@ import numpy as np
 from .._support.memory import blocks
 from ..mechanism.barriers import N_BINS, NEAR_HALF, Barriers, rises_at
 from ..mechanism.landscape import Landscape
-from ..metastable.visits import NO_CORE
+from ..metastable.splitting import MINOR_SHARE
 from .kinetics import Kinetics
 from .model import with_limits
 
@@ -49,8 +49,8 @@ class ModelledBarriers(Barriers):
 
     @property
     def method_margin(self) -> float:
-        is_two_state = self.network.visits.n_states == 2
-        return max(super().method_margin, 0 if is_two_state else _MARGIN_WITH_THIRD_STATE)
+        has_third = self._is_in_third_state.any()
+        return max(super().method_margin, _MARGIN_WITH_THIRD_STATE if has_third else 0)
 
     def with_limits(self, values: np.ndarray) -> np.ndarray:
         return with_limits(values)
@@ -66,10 +66,19 @@ class ModelledBarriers(Barriers):
 
     @cached_property
     def _is_in_third_state(self) -> np.ndarray:
-        """Whether a frame's microstate lies in a minimum, although its committor is not 0 or 1."""
-        network, states = self.network, self.kinetics.model.states
-        is_inside = ~np.isin(network.visits.cores, (NO_CORE, network.unfolded, network.native))
-        return (np.bincount(states, is_inside) > _IN_CORE * np.bincount(states))[states]
+        """Whether a frame lies in a minimum between the ends, by its visit or by its microstate.
+
+        Minor macrostates do not count: in short runs the stages of a path pass for such.
+        """
+        network, model = self.network, self.kinetics.model
+        last, following = network.visits.around
+        shares = np.bincount(last + 1, model.weights, network.visits.n_states + 1)[1:]
+        thirds = np.setdiff1d(
+            np.flatnonzero(shares >= MINOR_SHARE), [network.unfolded, network.native]
+        )
+        in_cores = np.bincount(model.states, np.isin(network.visits.cores, thirds))
+        is_part = in_cores > _IN_CORE * np.bincount(model.states)
+        return is_part[model.states] | ((last == following) & np.isin(last, thirds))
 
     def _formed(self, weights: np.ndarray) -> np.ndarray:
         states, rows = self.folding.states, self.kinetics.rows
@@ -84,8 +93,6 @@ class ModelledBarriers(Barriers):
     def shares(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         weights, chances = self.kinetics.weights, self.kinetics.committors
         on_top = self.kinetics.within("paths")
-        if not self.are_jumps:
-            on_top *= ~self._is_in_third_state[self.kinetics.rows]
         for own, committor in zip(on_top, chances):
             bins = (N_BINS * committor).astype(np.int64).clip(max=N_BINS - 1)
             totals, rises = np.bincount(bins, own, N_BINS), np.zeros(N_BINS)
