@@ -26,7 +26,9 @@ def test_samples_keep_what_needs_no_time(keywords, tmp_path):
         run.states.populations
     )
     ours, theirs = folding_mechanism(samples), folding_mechanism(run)
-    assert ours.estimates["value"].iloc[0] == pytest.approx(theirs.estimates["value"].iloc[0])
+    share = np.mean(run.states.q > np.mean(run.folding.cores))
+    assert ours.estimates["value"].iloc[0] == pytest.approx(np.log((1 - share) / share))
+    assert abs(ours.estimates["value"].iloc[0] - theirs.estimates["value"].iloc[0]) < 0.05
     np.testing.assert_allclose(ours.formation, theirs.formation)
     text = " ".join([str(samples), *samples.brief()])
     assert "without a time order" in text and "independent" in text and "free energy" in text
