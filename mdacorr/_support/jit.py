@@ -10,9 +10,9 @@ from typing import Any
 
 import numba
 from numba.core.runtime import rtsys
-from tqdm.auto import tqdm
 
 from . import process
+from .progress import is_watched, progress_bar
 
 
 def _unless_it_fails(save: Callable[..., None], *arguments: object) -> None:
@@ -22,10 +22,7 @@ def _unless_it_fails(save: Callable[..., None], *arguments: object) -> None:
 
 def _announce() -> None:
     """Only where someone is looking."""
-    is_watched = (
-        process.is_own or "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
-    )
-    if is_watched:
+    if process.is_own or is_watched():
         print(
             "mdacorr is compiling its kernels. That happens once, and takes 10 to 20 seconds.",
             file=sys.stderr,
@@ -88,7 +85,7 @@ def run_threaded(
     """
     pool = ThreadPoolExecutor(n_threads)
     try:
-        with tqdm(total=sum(costs), desc=progress, disable=progress is None) as bar:
+        with progress_bar(total=sum(costs), desc=progress, disable=progress is None) as bar:
             calls = (pool.map if n_threads > 1 else map)(task, range(len(costs)))
             for cost, _ in zip(costs, calls):
                 bar.update(cost)

@@ -11,12 +11,12 @@ import numpy as np
 from MDAnalysis import AtomGroup, Universe
 from MDAnalysis.analysis.backends import BackendBase
 from MDAnalysis.analysis.base import AnalysisBase
-from tqdm.auto import tqdm
 
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
 from .._support.checks import refuse_weights
 from .._support.messages import Messages, adding_to, logger, note, option, recording, unheard, warn
+from .._support.progress import progress_bar
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
 from ..execution.budget import require_disk_room, require_room
@@ -214,12 +214,13 @@ class CorrelationAnalysis(AnalysisBase):
         self._filled = set()
         self._prepare()
         if type(self)._single_frame is not CorrelationAnalysis._single_frame:
-            with left_as_found(self._trajectory):
-                bar = {"desc": "Frame by frame"} | reading.passes.bar
-                for index, frame in enumerate(tqdm(self.frames.tolist(), **bar)):
+            options = {"desc": "Frame by frame", "total": self.n_frames} | reading.passes.bar
+            with left_as_found(self._trajectory), progress_bar(**options) as bar:
+                for index, frame in enumerate(self.frames.tolist()):
                     self._frame_index, self._ts = index, self._trajectory[frame]
                     self.times[index] = self._ts.time
                     self._single_frame()
+                    bar.update()
         if taken := sorted(self.results.keys() & OWN_KEYS):
             raise ValueError(
                 f"results.{taken[0]} is filled by mdacorr, so {type(self).__name__} would lose "

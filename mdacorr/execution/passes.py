@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 from MDAnalysis.analysis.backends import BackendBase
-from tqdm.auto import tqdm
 
 from .._support.checks import check_count
 from .._support.messages import logger
+from .._support.progress import progress_bar
 from ..trajectory.blocks import LANES
 from ..trajectory.source import FrameSource
 from .backends import PARTS_IN_FLIGHT, count_workers, run_parts, shares_memory
@@ -98,7 +98,7 @@ class Passes:
         }
         done = sum(len(parts[index].frames) for index in saved)
         with (
-            tqdm(**options | self.bar, initial=done) as bar,
+            progress_bar(**options | self.bar, initial=done) as bar,
             closing(run_parts(self.backend, job, self.source, missing, bar.update)) as results,
         ):
             for index, part in enumerate(parts):

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from tqdm.auto import tqdm
 
+from .._support.progress import progress_bar
 from ..clustering.ordering import clusters_of
 from ..settings.clustering import ClusteringOptions
 from .series import Series
@@ -49,7 +49,9 @@ def weigh_evidence(
     sample = sample.with_values(sample.values * varies.reshape(-1, *[1] * (sample.values.ndim - 2)))
     n_resamples = _N_LARGE_RESAMPLES if len(labels) > _LARGE else _N_RESAMPLES
     total = 2 * N_SURROGATES + n_resamples
-    with tqdm(desc="Evidence", total=total, disable=quiet, delay=_SECONDS_WITHOUT_BAR) as bar:
+    with progress_bar(
+        desc="Evidence", total=total, disable=quiet, delay=_SECONDS_WITHOUT_BAR
+    ) as bar:
         p_value = p_values(sample, similarity, labels, clustering, bar.update)
         cut, seed = cut_into_blocks(sample, clusters), clustering.seed
         stability = resample_clusters(

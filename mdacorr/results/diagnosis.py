@@ -39,7 +39,7 @@ class Diagnosis:
 
     @cached_property
     def verdicts(self) -> pd.Series | None:
-        return self.results.evidence["verdict"] if self.tested else None
+        return self.results.weigh_evidence(quiet=True)["verdict"] if self.tested else None
 
     def by_verdict(self) -> np.ndarray:
         """The indices of the clusters, the robust ones first and those of chance last."""

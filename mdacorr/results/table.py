@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from tqdm.auto import tqdm
 
 from .._support.atomic import PathLike, Watch
 from .._support.bits import pack_below, warn_of_mixed_units
 from .._support.memory import available_memory, blocks
 from .._support.messages import listing, note, option, recording, warn
+from .._support.progress import progress_bar
 from ..execution.collector import Collector, Measurements
 from ..execution.series_store import Store, claim_store
 from ..features.columns import checked_cutoffs, checked_labels, describe_columns
@@ -120,7 +120,7 @@ def _measure(
             "These hold only 0 and 1, and are formed at 1: "
             f"{listing(np.array(kind.labels)[flags])}."
         )
-    bar = tqdm(desc="Reading", unit=" frames", total=n_frames, disable=not common.verbose)
+    bar = progress_bar(desc="Reading", unit=" frames", total=n_frames, disable=not common.verbose)
     with bar, collector.writing(watch) as append:
         for replica in replicas:
             for rows in blocks(len(replica.values), 1, rows_per_update(kind.n_columns)):

@@ -75,7 +75,7 @@ class Summary(Diagnosis):
         results = self.results
         if self.tested:
             return [
-                *describe_evidence(results.evidence),
+                *describe_evidence(results.weigh_evidence(quiet=True)),
                 *[_INDEPENDENT] * (not results.timeline.is_ordered and bool(results.clusters)),
             ]
         if not results.clusters:
@@ -95,7 +95,9 @@ class Summary(Diagnosis):
         sentences = list(describe_order(self.main, brief, self._routes))
         if self.tested:
             verb = "breaks" if self.main.is_unfolding else "forms"
-            sentences += describe_weak_leaders(self.results.evidence, self.leaders, verb)
+            sentences += describe_weak_leaders(
+                self.results.weigh_evidence(quiet=True), self.leaders, verb
+            )
         return sentences
 
     def paragraphs(self) -> dict[str, str]:

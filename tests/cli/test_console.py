@@ -7,9 +7,14 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
+from itertools import count
 
+import numpy as np
 import pytest
 
+import mdacorr
+from mdacorr._support.progress import progress_bar
 from mdacorr.cli import main, termination
 
 
@@ -69,3 +74,17 @@ def test_a_command_that_cleans_up_in_time_leaves_its_caller_alive(monkeypatch):
     with pytest.raises(KeyboardInterrupt), termination.ending_on_sigterm():
         signal.raise_signal(signal.SIGTERM)
     assert (signal.getsignal(signal.SIGTERM), threading.active_count()) == before
+
+
+def test_a_bar_in_a_log_is_drawn_a_few_times_however_long_it_takes(capsys, monkeypatch):
+    monkeypatch.setattr("tqdm.std.time", partial(next, count(0, 60)))
+    with progress_bar(1000, desc="Reading") as bar:
+        for _ in range(1000):
+            bar.update()
+    assert capsys.readouterr().err.count("Reading") == 5
+
+
+def test_printing_results_shows_no_bar(capsys, monkeypatch):
+    monkeypatch.setattr("mdacorr.inference.evidence._SECONDS_WITHOUT_BAR", 0)
+    results = mdacorr.from_table(np.random.default_rng(0).normal(size=(200, 1)) * np.ones(4))
+    assert "cluster" in str(results) and not capsys.readouterr().err
