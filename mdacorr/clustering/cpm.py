@@ -104,7 +104,7 @@ class _Search:
     def _contracted_run(self, gains: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """Leiden's first step on the dense matrix, and the rest on the graph of its groups.
 
-        That graph sums every weight, so a partition has the same Φ on either, up to a constant.
+        That graph sums every weight, so a partition has the same quality on either, up to a constant.
         """
         groups = greedy_groups(gains, self._random.permutation(len(gains)))
         groups = improve(gains, groups, self._random)
@@ -128,7 +128,7 @@ def maximise_cpm(
     seed: int | None,
     time_limit: float | None,
 ) -> tuple[np.ndarray, float]:
-    """Labels, and by how much another partition could at most exceed their Φ.
+    """Labels, and by how much another partition could at most exceed their quality.
 
     Beside the engines of ``Clustering``, ``"moves"`` is one short local search without Leiden.
     """

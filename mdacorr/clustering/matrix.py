@@ -121,12 +121,12 @@ def _add_by_cluster(
 
 
 def cpm_quality(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> float:
-    """Φ, the sum of S − γ over the pairs that share a cluster."""
+    """The quality of CPM: the sum of S − γ over the pairs that share a cluster."""
     return float(cluster_qualities(matrix, labels, gamma).sum())
 
 
 def cluster_qualities(matrix: np.ndarray, labels: np.ndarray, gamma: float) -> np.ndarray:
-    """Each cluster's own share of Φ."""
+    """Each cluster's own share of the quality."""
     sums = np.zeros(labels.max() + 1)
     _add_by_cluster(matrix, labels, np.argsort(labels, kind="stable"), gamma, sums)
     return sums

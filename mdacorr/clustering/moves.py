@@ -1,6 +1,6 @@
 """Local search for the constant Potts model on a dense matrix of gains S − γ (diagonal 0).
 
-The search keeps ``pull[c, i]``, what node i adds to Φ as a member of cluster c. A move then costs
+The search keeps ``pull[c, i]``, what node i adds to the quality as a member of cluster c. A move then costs
 two vectorised rows, and rating a node one look at each cluster.
 """
 
@@ -14,7 +14,7 @@ _TINY = 1e-9
 
 @fast_inner_kernel
 def _move(gains: np.ndarray, state: tuple, node: int, target: int) -> float:
-    """Move a node, mark those who may now be better off elsewhere, and return the change in Φ."""
+    """Move a node, mark those who may now be better off elsewhere, and return the change in quality."""
     labels, sizes, pull, unsettled = state
     source, row = labels[node], gains[node]
     left, joined = pull[source], pull[target]
@@ -66,7 +66,7 @@ def _settle(gains: np.ndarray, state: tuple, order: np.ndarray) -> tuple[float, 
 
 @fast_inner_kernel
 def _shake(gains: np.ndarray, state: tuple, draw: np.ndarray) -> float:
-    """Around a random node, merge two clusters or found a new one; return the change in Φ."""
+    """Around a random node, merge two clusters or found a new one; return the change in quality."""
     labels, sizes = state[0], state[1]
     node = int(draw[0] * len(labels))
     row, home, change = gains[node], labels[node], 0.0
@@ -121,7 +121,7 @@ def improve(
     """Labels, no worse than these, that no single move improves.
 
     Until ``budget`` entries have been read, also try larger changes, each followed by single moves
-    and kept only if Φ has risen in the end.
+    and kept only if the quality has risen in the end.
     """
     n = len(gains)
     # Rows that no cluster reaches are never touched, and take no memory.

@@ -41,7 +41,7 @@ def scan_resolution(
     -------
     DataFrame
         A row for each ``gamma``: the number of ``clusters``, the share of ``noise``, the mean
-        similarity ``inside`` and ``between`` clusters, ``quality`` (Φ), ``silhouette`` and, with
+        similarity ``inside`` and ``between`` clusters, ``quality``, ``silhouette`` and, with
         ``labels``, ``v_measure``. The last three judge the partition before the noise is cut.
 
     Examples

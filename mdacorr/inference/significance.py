@@ -36,7 +36,7 @@ def _chance_level(surrogates: list[Surrogate], random: np.random.Generator) -> f
 def _own_qualities(
     sampled: np.ndarray, whole: np.ndarray, labels: np.ndarray, gamma: float
 ) -> np.ndarray:
-    """Each cluster's Φ in the sample, or in the whole run if the sample nearly confirms it.
+    """Each cluster's quality in the sample, or in the whole run if the sample nearly confirms it.
 
     The sample's noise alone could put a cluster that is just above γ below it.
     """
@@ -52,7 +52,7 @@ def p_values(
     clustering: ClusteringOptions,
     progress: Progress = no_progress,
 ) -> np.ndarray:
-    """The rank of each cluster's Φ among the best of each surrogate; the worse of two kinds."""
+    """The rank of each cluster's quality among the best of each surrogate; the worse of two kinds."""
     if len(labels) < 2:
         return np.ones(labels.max() + 1)
     if sample.options.is_linear:

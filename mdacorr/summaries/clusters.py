@@ -94,8 +94,11 @@ def describe_weak_leaders(
 
 def certificate(quality: float, bound: float) -> str:
     if bound - quality <= TOLERANCE:
-        return f"Φ = {quality:.5f} is proven optimal."
-    return f"Φ = {quality:.5f} is not proven optimal: no partition exceeds {bound:.5f}."
+        return f"The clustering's quality, {quality:.5f}, is proven optimal."
+    return (
+        f"The clustering's quality, {quality:.5f}, is not proven optimal: no partition exceeds "
+        f"{bound:.5f}."
+    )
 
 
 def describe_scope(results: ResultsData) -> Iterator[str]:

@@ -34,7 +34,10 @@ def scan(source: str | None, named: str | None, labels: str | None, **settings: 
     table = scan_resolution(matrix, labels=known, **settings)
     best = table.loc[table["silhouette"].idxmax()]
     show_table(table.assign(silhouette=table["silhouette"].where(table["silhouette"] > -1)))
-    click.echo("\nnoise: share of the features. inside, between: mean similarity. quality: Φ.")
+    click.echo(
+        "\nnoise: share of the features. inside, between: mean similarity. quality: the sum of "
+        "similarity − γ within the clusters."
+    )
     click.echo(f"The best silhouette is {best['silhouette']:.3f}, first at γ = {best['gamma']:g}.")
     if is_archive(archive_of(path)):
         click.echo(f"For all outputs at one γ: mdacorr recluster {path} --gamma VALUE -o DIR")
