@@ -104,7 +104,7 @@ class _Search:
     def _contracted_run(self, gains: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """Leiden's first step on the dense matrix, and the rest on the graph of its groups.
 
-        That graph sums every weight, so a partition has the same quality on either, up to a constant.
+        That graph sums every weight, so a partition's quality is the same, up to a constant.
         """
         groups = greedy_groups(gains, self._random.permutation(len(gains)))
         groups = improve(gains, groups, self._random)

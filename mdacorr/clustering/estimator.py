@@ -57,7 +57,8 @@ class Clustering(ClusterMixin, BaseEstimator):
     ticks_, block_order_ : ndarray
         Where each block of ``matrix_`` ends, and which cluster it shows.
     quality_ : float
-        The quality of CPM, small clusters included; the modularity; or minus the distance to the medoids.
+        The quality of CPM, small clusters included; the modularity; or minus the distance to the
+        medoids.
     upper_bound_, optimal_ : float, bool
         For ``"CPM"``, a quality that no partition exceeds, and whether ``quality_`` reaches it.
     resolution_param_ : float
@@ -65,8 +66,8 @@ class Clustering(ClusterMixin, BaseEstimator):
 
     Notes
     -----
-    The quality of CPM is the sum of S − γ over all pairs in the same cluster. No optimal cluster spans two
-    connected components of the graph S > γ, so each component is solved alone.
+    The quality of CPM is the sum of S − γ over all pairs in the same cluster. No optimal cluster
+    spans two connected components of the graph S > γ, so each component is solved alone.
 
     References
     ----------

@@ -39,7 +39,7 @@ def _violated_triangles(together: np.ndarray, most: int) -> np.ndarray:
 def _solve_relaxation(
     gains: np.ndarray, triangles: np.ndarray, integer: bool, seconds: float
 ) -> tuple[np.ndarray | None, float]:
-    """Solve under these triangles alone: the solution, if found in time, and a bound on the quality."""
+    """Solve under these triangles alone. Return any solution found, and a bound on the quality."""
     from scipy import optimize, sparse
 
     n = len(gains)

@@ -1,7 +1,7 @@
 """Local search for the constant Potts model on a dense matrix of gains S − γ (diagonal 0).
 
-The search keeps ``pull[c, i]``, what node i adds to the quality as a member of cluster c. A move then costs
-two vectorised rows, and rating a node one look at each cluster.
+The search keeps ``pull[c, i]``, what node i adds to the quality as a member of cluster c. A move
+then costs two vectorised rows, and rating a node one look at each cluster.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ _TINY = 1e-9
 
 @fast_inner_kernel
 def _move(gains: np.ndarray, state: tuple, node: int, target: int) -> float:
-    """Move a node, mark those who may now be better off elsewhere, and return the change in quality."""
+    """Move a node, mark those that may now gain by a move, and return the change in quality."""
     labels, sizes, pull, unsettled = state
     source, row = labels[node], gains[node]
     left, joined = pull[source], pull[target]

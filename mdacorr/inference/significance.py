@@ -52,7 +52,7 @@ def p_values(
     clustering: ClusteringOptions,
     progress: Progress = no_progress,
 ) -> np.ndarray:
-    """The rank of each cluster's quality among the best of each surrogate; the worse of two kinds."""
+    """Rank each cluster's quality among the surrogates' best, and keep the worse of two kinds."""
     if len(labels) < 2:
         return np.ones(labels.max() + 1)
     if sample.options.is_linear:
