@@ -87,6 +87,19 @@ def _settle_periods(replicas: list[Replica], given: ArrayLike | None) -> np.ndar
     return periods
 
 
+def _unit_of(replicas: list[Replica], periods: np.ndarray | None) -> str:
+    """Find the unit that the tables name, or that the period of their angles implies."""
+    units = {replica.unit for replica in replicas} - {""}
+    if len(units) > 1:
+        raise ValueError(
+            f"The tables are in different units: {listing(sorted(units))}. Convert them."
+        )
+    for unit, turn in (("°", 360), ("rad", 2 * np.pi)):
+        if periods is not None and np.allclose(periods, turn, rtol=1e-3):
+            return unit
+    return units.pop() if units else ""
+
+
 def _storage(replicas: list[Replica], store: Store, size: int) -> tuple[Store, np.ndarray | None]:
     """Where to copy the series of ``size`` bytes; or the file that already holds it."""
     if store is not True or size <= available_memory() // 4:
@@ -196,6 +209,7 @@ def from_table(
         cutoffs = checked_cutoffs(cutoff, n_features)
         labels = checked_labels(names, n_features)
         kind = describe_columns(labels, "were given as a table", periods, cutoffs, is_boolean)
+        kind.unit = _unit_of(replicas, kind.periods)
         if not kind.can_form:
             refuse_without_states(common, "Give a cutoff.")
         common.check_against(timeline.bounds, lambda: timeline)

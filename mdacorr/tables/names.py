@@ -10,6 +10,8 @@ from .headers import heads_an_index
 from .times import is_time_name
 
 _UNIT = re.compile(r"(?i)-?|[(\[].*[)\]]|[fpnuµm]?[ms]|å|angstroms?|deg(rees?)?|°|rad")
+_NAMED_UNIT = re.compile(r'(?i)[(\[](nm|Å|A|angstroms?|deg(?:rees?)?|°|rad(?:ians?)?)[)\]]"?\s*$')
+_UNITS = {"n": "nm", "å": "Å", "a": "Å", "d": "°", "°": "°", "r": "rad"}
 _RANGE = re.compile(r"#! SET (min|max)_(\S+)\s+([+-]?)(\d*\.?\d+)?\*?(pi)?")
 _XVG_LEGEND = re.compile(r'@\s*(?:s(\d+) legend|legend string (\d+))\s+"(.*)"')
 
@@ -78,3 +80,15 @@ def declared_periods(comments: Iterable[str]) -> dict[str, float]:
         value = float(f"{sign}{factor or 1}") * (np.pi if pi else 1)
         periods[name] = periods.get(name, 0) + (value if end == "max" else -value)
     return periods
+
+
+def unit_in(names: Iterable[str]) -> str:
+    """Find the unit of length or angle that ends all these names, as in ``d1 (nm)``."""
+    matches = [_NAMED_UNIT.search(name) for name in names]
+    units = {_UNITS[match[1][0].lower()] if match else "" for match in matches}
+    return units.pop() if len(units) == 1 else ""
+
+
+def declared_unit(comments: Iterable[str]) -> str:
+    """Find the unit in the label of an ``.xvg`` file's y axis."""
+    return unit_in(line for line in comments if re.match(r"@\s*yaxis\s+label", line))

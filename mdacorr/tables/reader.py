@@ -12,7 +12,7 @@ from .._support.memory import blocks, require_memory
 from .._support.messages import listing, option, warn
 from .headers import counts_columns
 from .layout import Layout, find_layout
-from .names import declared_periods
+from .names import declared_periods, declared_unit
 from .parsing import parse_blocks
 from .reshaping import from_long, with_own_syntax
 from .text import open_bytes
@@ -89,12 +89,14 @@ class Table:
             wide = from_long(path, self._layout)
         #: Those that the file declares, by the columns' names.
         self._periods: dict[str, float] = {} if wide is None else wide.attrs.get("periods", {})
+        self._unit = ""
         if wide is not None:
             whole = wide.reset_index() if wide.index.name else wide
             self._array, names = whole.to_numpy(np.float64), list(map(str, whole.columns))
         if self._array is None:
             names, sample = self._numeric_columns(self._layout)
             self._periods = declared_periods(self._layout.preamble)
+            self._unit = declared_unit(self._layout.preamble)
         else:
             sample = np.asarray(self._array[:100, : None if names else 2], dtype=np.float64)
         width = sample.shape[1] if self._array is None else self._array.shape[1]
@@ -199,7 +201,8 @@ class Table:
         if self._has_truths:
             features = features.astype(bool)
         table = pd.DataFrame(features, index, self._names, copy=False)
-        table.attrs = {"periods": self._periods} if self._periods else {}
+        declared = {"periods": self._periods, "unit": self._unit}
+        table.attrs = {key: value for key, value in declared.items() if value}
         return table
 
     def _check_shape(self, n_rows: int) -> None:

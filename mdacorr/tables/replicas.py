@@ -13,6 +13,7 @@ from .._support.atomic import PathLike
 from .._support.memory import blocks
 from .._support.messages import listing, note, warn
 from .headers import counts_columns
+from .names import unit_in
 from .reader import Table, unique_names
 from .reshaping import widened
 from .times import best_time, is_key_name, is_time_name, times_of
@@ -38,6 +39,8 @@ class Replica:
     first_row: int = 0
     #: Those that its file declares, by label.
     periods: dict[str, float] = field(default_factory=dict)
+    #: That of all its values, if the file or the labels name one.
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,8 @@ def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
     index = frame.index.get_level_values(best_time(frame.index.names))
     labels = unique_names(names) if is_named else None
     clock = times_of(index), _clock_of(index), bool(index.name)
-    return Replica(name, values, labels, *clock, periods=frame.attrs.get("periods", {}))
+    unit = frame.attrs.get("unit") or unit_in(names)
+    return Replica(name, values, labels, *clock, periods=frame.attrs.get("periods", {}), unit=unit)
 
 
 def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:

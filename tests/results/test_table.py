@@ -255,3 +255,18 @@ def test_columns_that_numbers_name_are_matched_by_them():
     results = from_table([first, second.iloc[:, ::-1]])
     np.testing.assert_array_equal(results.timeseries, SERIES)
     assert results.features[:2] == ["10", "15"]
+
+
+def test_sizes_get_the_unit_that_the_table_names(tmp_path):
+    values = np.outer(np.arange(400) // 20 % 2, [1.0, 0.5, 0.5]) + 0.3
+    rows = "".join(f"{t} {a} {b} {c}\n" for t, (a, b, c) in enumerate(values))
+    (tmp_path / "d.xvg").write_text(
+        f'@ xaxis label "Time (ps)"\n@ yaxis label "Distance (nm)"\n{rows}'
+    )
+    assert "1.30 nm" in str(from_table(tmp_path / "d.xvg"))
+    named = pd.DataFrame(10 * values, columns=["a (Å)", "b [A]", "c (angstrom)"])
+    assert "13 Å" in str(from_table(named))
+    assert "by 90°" in str(from_table(90 * values, period=360))
+    assert not from_table(named.rename(columns={"a (Å)": "a"})).feature_kind.unit
+    with pytest.raises(ValueError, match="different units: nm and Å"):
+        from_table([tmp_path / "d.xvg", named])
