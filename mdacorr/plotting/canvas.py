@@ -94,7 +94,8 @@ def names_of(subject: object, given: Sequence[str] = ()) -> Sequence[str]:
 
 
 def numbered(index: int, names: Sequence[str]) -> str:
-    return f"{index + 1}: {shortened(names[index])}" if names and names[index] else str(index + 1)
+    name = names[index].removeprefix("residues ") if names else ""
+    return f"{index + 1}: {shortened(name)}" if name else str(index + 1)
 
 
 def cluster_legend(

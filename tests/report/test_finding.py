@@ -27,7 +27,7 @@ def _same_numbers_in_any_order():
 
 def test_folding_opens_with_the_order(villin_results):
     found = Summary(recluster(villin_results, gamma=0.65)).finding
-    assert re.search(r"α3 .*7.* first.* α1–α3 .*2.* last", found.text)
+    assert re.search(r"35 .*7.* first.* α1–α3 .*2.* last", found.text)
     assert (found.clusters[0], found.clusters[-1]) == (6, 1) and 5 not in found.clusters
 
 
@@ -131,3 +131,20 @@ def test_rna_has_no_n_terminus():
     frames = atoms.positions + RANDOM.normal(0, 0.1, (20, len(atoms), 3))
     results = contacts(mda.Merge(atoms).load_new(frames.astype(np.float32)), reference=0)
     assert results.structure.end_names(0) == ("5′", "3′") and "protein" not in str(results)
+
+
+def test_a_tail_is_not_named_after_the_helix_beside_it(villin_results):
+    results = recluster(villin_results, gamma=0.65)
+    assert {"LYS29-LEU34", "LYS29-PHE35"} < {results.features[k] for k in results.clusters[6]}
+    assert re.fullmatch("residues 2[89]–35", results.cluster_names[6])
+
+
+def test_a_name_holds_most_of_its_clusters_contacts(adk, ubiquitin_results):
+    for results in (contacts(adk), ubiquitin_results):
+        for name, members in zip(results.cluster_names, results.clusters):
+            assert re.fullmatch(r"[αβ]\d(–[αβ]\d)?|residues [\d–]+( with [\d–]+)?", name)
+            if name.startswith("residues"):
+                ends = [list(map(int, part.split("–"))) for part in re.findall(r"[\d–]+", name)]
+                first, second = np.sort(results.pairs[members] + 1).T
+                inside = (ends[0][0] <= first) & (first <= ends[0][-1])
+                assert np.mean(inside & (ends[-1][0] <= second) & (second <= ends[-1][-1])) > 0.5

@@ -109,7 +109,7 @@ def test_clusters_are_named_by_their_place(villin_results):
     page = render_report(
         Summary(mdacorr.recluster(villin_results, resolution_parameter=0.65), False)
     )
-    assert "Cluster 7 (α3) forms first" in page
+    assert "Cluster 7 (residues 29–35) forms first" in page
     assert "residues 1–7 with 12–17, helix 1 with helix 2" in page
 
 

@@ -1,4 +1,4 @@
-"""Short names for the clusters, such as α1–α3."""
+"""Names for the clusters that can be said aloud, such as α1–α3 or residues 29–35."""
 
 from collections import Counter
 
@@ -8,71 +8,95 @@ from ...topology.secondary import secondary_elements
 from ...topology.structure import Structure
 from ..data import ResultsData
 
-_MOST_PARTS = 2
-#: Residues this close in a loop, or in a chain without helices and strands, are one part.
-_NEAR = 3
+#: Residues this close in the sequence form one range.
+_NEAR = 4
 
 
 def _elements(structure: Structure) -> np.ndarray:
-    """α1 or β2 for each residue; one that is near an element counts with it."""
+    """Name each residue's element, such as α1, β2 or a ligand; a loop's name is empty.
+
+    DSSP leaves out the ends of an element, so one more residue counts with a helix, and two with a
+    strand.
+    """
     long = secondary_elements(structure)
-    found = np.array([name.replace("helix ", "α").replace("strand ", "β") for name in long], object)
+    names = np.array([name.replace("helix ", "α").replace("strand ", "β") for name in long], object)
     joined = np.diff(structure.chains) == 0
-    for _ in range(_NEAR):
-        own = found.copy()
-        found[1:] = np.where((found[1:] == "") & joined, own[:-1], found[1:])
-        found[:-1] = np.where((found[:-1] == "") & joined, own[1:], found[:-1])
-    for chain in np.unique(structure.chains[found != ""]):  # a short tail goes with its element
-        run = np.flatnonzero(structure.chains == chain)
-        for slots in (run[: _NEAR + 1], run[: -_NEAR - 2 : -1]):
-            if len(named := np.flatnonzero(found[slots] != "")):
-                found[slots[: named[0]]] = found[slots[named[0]]]
-    return found
+    for growing in (("α", "β"), "β"):
+        source = np.array([name if name.startswith(growing) else "" for name in names], object)
+        names[1:] = np.where((names[1:] == "") & joined, source[:-1], names[1:])
+        names[:-1] = np.where((names[:-1] == "") & joined, source[1:], names[:-1])
+    for slot in np.flatnonzero(~structure.polymer):
+        names[slot] = f"{structure.resnames[slot]}{structure.resids[slot]}"
+    for slot in np.flatnonzero(structure.polymer & (names != "")):
+        names[slot] = _chain_prefix(structure, slot) + names[slot]
+    return names
 
 
-def _parts(structure: Structure, elements: np.ndarray, slots: np.ndarray) -> list[str]:
-    """For each of these residues: its element, its range among them, or its own name."""
-    by_chain = len(set(structure.chains[structure.polymer].tolist())) > 1
-    names = {slot: elements[slot] for slot in slots.tolist()}
-    loops = np.unique(slots[(elements[slots] == "") & structure.polymer[slots]])
-    cuts = (np.diff(loops) > _NEAR) | (np.diff(structure.chains[loops]) != 0)
-    for run in np.split(loops, np.flatnonzero(cuts) + 1) if len(loops) else ():
-        ends = dict.fromkeys(map(str, structure.resids[run[[0, -1]]]))
-        names |= dict.fromkeys(run.tolist(), "–".join(ends))
-    return [
-        f"{structure.chain_names[slot]}:" * by_chain + names[slot]
-        if structure.polymer[slot]
-        else f"{structure.resnames[slot]}{structure.resids[slot]}"
-        for slot in slots.tolist()
-    ]
+def _chain_prefix(structure: Structure, slot: int) -> str:
+    has_several = np.ptp(structure.chains[structure.polymer]) > 0
+    return f"{structure.chain_names[slot]}:" if has_several else ""
 
 
-def _name(structure: Structure, elements: np.ndarray, residues: np.ndarray) -> str:
-    slots = np.sort(structure.slots(residues), axis=1)
-    sides = [_parts(structure, elements, column) for column in slots.T]
-    rows, main, covered = list(zip(*sides)), [], 0
-    for row, count in Counter(rows).most_common(_MOST_PARTS):
-        if 2 * covered <= len(rows):
-            main.append(row)
-            covered += count
-    is_spread = 2 * covered < len(rows)
-    main = main[:1] if is_spread else main
-    main.sort(key=lambda row: slots[rows.index(row)].tolist())
-    texts = list(dict.fromkeys("+".join(dict.fromkeys(side)) for side in zip(*main)))
-    are_elements = all("α" in part or "β" in part for row in main for part in row)
-    name = ("–" if are_elements else "/").join(texts)
-    return f"{name} and more" if is_spread else name
+def _by_elements(sides: np.ndarray) -> str:
+    """Name the one or two elements that hold most features; empty if none do.
+
+    ``sides`` has a row for each feature, with the element of each of its residues.
+    """
+    commonest = Counter(tuple(row) for row in sides.tolist() if all(row)).most_common(2)
+    if commonest and 2 * commonest[0][1] > len(sides):
+        return "–".join(dict.fromkeys(commonest[0][0]))
+    if sides.shape[1] == 1 and 2 * sum(count for _, count in commonest) > len(sides):
+        return " and ".join(sorted(name for (name,), _ in commonest))
+    return ""
+
+
+def _main_group(structure: Structure, slots: np.ndarray) -> np.ndarray:
+    """Keep the features of the pair of ranges that holds over half; ranges widen until one does."""
+    reach = _NEAR
+    while True:
+        ranges = np.empty_like(slots)
+        for side, column in enumerate(slots.T):
+            residues, rows = np.unique(column, return_inverse=True)
+            is_cut = (np.diff(residues) > reach) | (np.diff(structure.chains[residues]) != 0)
+            is_cut |= ~structure.polymer[residues][1:]
+            ranges[:, side] = np.append(0, np.cumsum(is_cut))[rows]
+        groups, counts = np.unique(ranges, axis=0, return_counts=True)
+        if 2 * counts.max() > len(slots) or reach > len(structure.resids):
+            return slots[(ranges == groups[counts.argmax()]).all(axis=1)]
+        reach *= 2
+
+
+def _by_residues(structure: Structure, elements: np.ndarray, slots: np.ndarray) -> str:
+    main = _main_group(structure, slots)
+    spans = list(zip(main.min(axis=0).tolist(), main.max(axis=0).tolist()))
+    is_one_chain = not np.ptp(structure.chains[main]) and structure.polymer[main].all()
+    if is_one_chain and spans[-1][0] - spans[0][1] <= _NEAR:
+        spans = [(main.min(), main.max())]
+    texts = []
+    for first, last in spans:
+        ends = dict.fromkeys(f"{structure.resids[k]}{structure.icodes[k]}" for k in (first, last))
+        is_chain = structure.polymer[first]
+        texts.append(
+            _chain_prefix(structure, first) + "–".join(ends) if is_chain else elements[first]
+        )
+    return f"residues {' with '.join(texts)}"
 
 
 def cluster_names(results: ResultsData) -> list[str]:
-    """The user's, or else made from most of the features; empty without a structure."""
+    """Give the user's names, or else say where most of each cluster's features lie.
+
+    The names are empty without a structure. Of two clusters in the same elements, the smaller is
+    named by its residues.
+    """
     residues, structure = results.feature_kind.residues, results.structure
     names = [""] * len(results.clusters)
     if residues is not None and structure is not None and names:
         elements = _elements(structure)
-        names = [_name(structure, elements, residues[members]) for members in results.clusters]
-        for index in [k for k, name in enumerate(names) if names.count(name) > 1]:
-            numbers = structure.resids[structure.slots(residues[results.clusters[index]])]
-            names[index] += f" at {numbers.min()}–{numbers.max()}"
+        for index, members in enumerate(results.clusters):
+            slots = np.sort(structure.slots(residues[members]), axis=1)
+            name = _by_elements(elements[slots])
+            names[index] = (
+                _by_residues(structure, elements, slots) if not name or name in names else name
+            )
     given = results.parameters.get("names", {})
     return [given.get(str(index + 1), name) for index, name in enumerate(names)]
