@@ -8,7 +8,7 @@ from scipy import fft
 from scipy.special import stdtrit
 
 from .._support.memory import blocks
-from ..folding.cores import Distribution
+from ..folding.cores import Distribution, TwoStates
 from ..folding.stays import find_stays
 from ..similarity.accumulator import CorrelationAccumulator
 from ..similarity.pearson import column_moments, columns_of
@@ -16,6 +16,7 @@ from ..timeline.weights import effective_frames
 from .series import Series
 
 _MOST_LAGGED_FRAMES = 16_384
+_N_BLOCKS = 10
 #: Decomposing a covariance matrix takes time with the cube of its width.
 _WIDEST_COVARIANCE = 2000
 
@@ -115,6 +116,25 @@ def count_switches(
     cores = peaks.inside(1 / 6) if peaks else None
     stays = find_stays(coordinate, cores, bounds)
     return cores, int((np.diff(stays[:, 3]) == 0).sum())
+
+
+def span_margin(coordinate: np.ndarray, tail: float) -> float:
+    """Estimate the relative 95 % error of the distance between the means of the two tails.
+
+    A tail's mean is its quantile plus the mean excess over it, divided by the share ``tail``. That
+    excess is averaged in blocks, which allows for the correlation in time.
+    """
+    low, high = np.quantile(coordinate, [tail, 1 - tail])
+    excess = (np.maximum(coordinate - high, 0) + np.maximum(low - coordinate, 0)) / tail
+    means = [part.mean() for part in np.array_split(excess, min(_N_BLOCKS, len(excess)))]
+    margin = stdtrit(len(means) - 1, 0.975) * np.std(means, ddof=1) / np.sqrt(len(means))
+    return float(margin / (high - low + excess.mean() or 1))
+
+
+def count_sweeps(coordinate: np.ndarray, bounds: np.ndarray) -> int:
+    """Count the passages, either way, between the lowest and the highest quarter of the range."""
+    ends = TwoStates(*np.percentile(coordinate, [1, 99]))
+    return int((np.diff(find_stays(coordinate, ends.inside(1 / 4), bounds)[:, 3]) == 0).sum())
 
 
 def _autocorrelation(values: np.ndarray) -> np.ndarray:

@@ -8,13 +8,21 @@ from numpy.typing import ArrayLike
 
 from ..._support.lazy import from_summaries
 from ..._support.messages import counted
-from ...inference.motions import correlation_with_interval, count_switches, principal_motion
+from ...inference.motions import (
+    correlation_with_interval,
+    count_switches,
+    principal_motion,
+    span_margin,
+)
+from ...inference.ties import among_highest
 from ...timeline.timeline import Timeline
 from ..data import ResultsData
 from .names import cluster_names
 from .series import series_of, stored_series
 
 _END, _MOST_ROWS = 0.1, 2000
+#: Motions that differ in size by a few percent are alike, however long the run is.
+_LEAST_MARGIN = 0.05
 _SIZES = ["feature", "low", "high", "change", "total", "low_frame", "high_frame"]
 
 
@@ -63,6 +71,14 @@ class ClusterMotions:
         ]
         table = pd.DataFrame(rows, self.table.index, ["correlation", "low", "high"], float)
         return table.sort_values("correlation", key=abs, ascending=False, kind="stable")
+
+    def among_largest(self, numbers: list[int]) -> list[int]:
+        # Which of these clusters cannot be told apart from the one with the largest ``total``.
+        totals = self.sizes["total"][numbers].to_numpy()
+        shares = [span_margin(self.coordinates[:, number - 1], _END) for number in numbers]
+        margins = totals * np.hypot(shares, _LEAST_MARGIN)
+        rows = among_highest(np.column_stack([totals, totals - margins, totals + margins]))
+        return [numbers[row] for row in sorted(rows, key=lambda row: -totals[row])]
 
     def __repr__(self) -> str:
         return f"<ClusterMotions of {counted(len(self.table), 'cluster')}>"
