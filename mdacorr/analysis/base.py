@@ -214,7 +214,8 @@ class CorrelationAnalysis(AnalysisBase):
         self._filled = set()
         self._prepare()
         if type(self)._single_frame is not CorrelationAnalysis._single_frame:
-            options = {"desc": "Frame by frame", "total": self.n_frames} | reading.passes.bar
+            options: dict[str, Any] = {"desc": "Frame by frame", "total": self.n_frames}
+            options |= reading.passes.bar
             with left_as_found(self._trajectory), progress_bar(**options) as bar:
                 for index, frame in enumerate(self.frames.tolist()):
                     self._frame_index, self._ts = index, self._trajectory[frame]

@@ -91,7 +91,7 @@ class Passes:
         saved = {index for index in range(count) if store and store.has(name, index)}
         logger.info("Pass '%s': %d parts, %d of them already saved", name, count, len(saved))
         missing = [part for index, part in enumerate(parts) if index not in saved]
-        options = {
+        options: dict[str, Any] = {
             "desc": name.partition("-")[0].capitalize(),
             "unit": " frames",
             "total": len(self.frames),

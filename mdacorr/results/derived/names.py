@@ -25,9 +25,9 @@ def _elements(structure: Structure) -> np.ndarray:
         source = np.array([name if name.startswith(growing) else "" for name in names], object)
         names[1:] = np.where((names[1:] == "") & joined, source[:-1], names[1:])
         names[:-1] = np.where((names[:-1] == "") & joined, source[1:], names[:-1])
-    for slot in np.flatnonzero(~structure.polymer):
+    for slot in np.flatnonzero(~structure.polymer).tolist():
         names[slot] = f"{structure.resnames[slot]}{structure.resids[slot]}"
-    for slot in np.flatnonzero(structure.polymer & (names != "")):
+    for slot in np.flatnonzero(structure.polymer & (names != "")).tolist():
         names[slot] = _chain_prefix(structure, slot) + names[slot]
     return names
 
@@ -38,15 +38,15 @@ def _chain_prefix(structure: Structure, slot: int) -> str:
 
 
 def _by_elements(sides: np.ndarray) -> str:
-    """Name the one or two elements that hold most features; empty if none do.
+    """Name the one or two elements, or pairs of them, that hold most features; else nothing.
 
     ``sides`` has a row for each feature, with the element of each of its residues.
     """
     commonest = Counter(tuple(row) for row in sides.tolist() if all(row)).most_common(2)
-    if commonest and 2 * commonest[0][1] > len(sides):
-        return "–".join(dict.fromkeys(commonest[0][0]))
-    if sides.shape[1] == 1 and 2 * sum(count for _, count in commonest) > len(sides):
-        return " and ".join(sorted(name for (name,), _ in commonest))
+    for main in (commonest[:1], commonest):
+        counts = [count for _, count in main]
+        if 2 * sum(counts) > len(sides) and 4 * min(counts) >= len(sides):
+            return " and ".join(sorted("–".join(dict.fromkeys(row)) for row, _ in main))
     return ""
 
 
