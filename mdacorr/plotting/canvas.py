@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
 
 from ..io.palette import NOISE_COLOUR, cluster_colour
 
@@ -91,6 +92,11 @@ def legend(
 def names_of(subject: object, given: Sequence[str] = ()) -> Sequence[str]:
     """The clusters' names, if they are given or the subject of a figure knows them."""
     return given or getattr(getattr(subject, "results", subject), "cluster_names", ())
+
+
+def is_among(indices: ArrayLike, chosen: Sequence[int] | None) -> np.ndarray:
+    """Say which of these clusters are among the chosen ones; without a choice, all are."""
+    return np.isin(indices, indices if chosen is None else chosen)
 
 
 def numbered(index: int, names: Sequence[str]) -> str:

@@ -16,6 +16,7 @@ from .canvas import (
     axes,
     cluster_legend,
     font,
+    is_among,
     is_small,
     message,
     names_of,
@@ -56,12 +57,17 @@ def formation_curves(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray, np.n
 
 
 def mean_formation(
-    results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()
+    results: HasFolding,
+    ax: Axes | None = None,
+    *,
+    names: Sequence[str] = (),
+    clusters: Sequence[int] | None = None,
 ) -> Axes:
     """The share of each ranked cluster that is formed, averaged over the events.
 
     These are aligned at the middle of their paths. The bands are the standard error over the
-    events; a Markov model's curves have none.
+    events; a Markov model's curves have none. ``clusters`` are the indices, from 0, of those to
+    draw; by default all.
     """
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
@@ -70,7 +76,7 @@ def mean_formation(
     offsets, curves, errors = formation_curves(folding.ensemble.sample)
     times = offsets * np.median(np.diff(timeline.clock))
     factor, unit = time_scale(times[-1], timeline.unit)
-    ranked = is_ranked(folding)
+    ranked = is_ranked(folding) & is_among(folding.states.cluster_ids, clusters)
     ids = folding.states.cluster_ids[ranked]
     for index, curve, error in zip(ids, 100 * curves.T[ranked], 100 * errors.T[ranked]):
         colour = cluster_colour(index)
@@ -79,29 +85,41 @@ def mean_formation(
             band = curve - error, curve + error
             ax.fill_between(times / factor, *band, color=colour, alpha=0.15, lw=0)
     ax.axvline(0, color=FAINT, lw=0.6)
-    ax.set(xlabel=f"time from the middle of the path ({unit})", ylabel="formed (%)", ylim=(0, 100))
+    ax.set(
+        xlabel=f"time from the middle of the transition path ({unit})",
+        ylabel="formed (%)",
+        ylim=(0, 100),
+    )
     ax.margins(x=0)
     cluster_legend(ax, ids, names_of(results, names))
     without_frame(ax)
     return ax
 
 
-def progress(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
+def progress(
+    results: HasFolding,
+    ax: Axes | None = None,
+    *,
+    names: Sequence[str] = (),
+    clusters: Sequence[int] | None = None,
+) -> Axes:
     """How far each ranked cluster has formed on the paths, with 95 % intervals, earliest on top.
 
-    Filled marks are those that are clearly early or late. Give ``results.unfolding`` for breaking.
+    Filled marks are significantly early or late. Give ``results.unfolding`` for breaking.
+    ``clusters`` are the indices, from 0, of those to draw; by default all.
     """
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, reason)
     table = folding.progress.sort_values("progress", kind="stable")
+    mean, table = table["progress"].mean(), table[is_among(table.index - 1, clusters)]
     names, places = names_of(results, names), np.arange(len(table))
     for place, (number, row) in enumerate(table.iterrows()):
         colour = cluster_colour(number - 1)
         ax.hlines(place, 100 * row["low"], 100 * row["high"], color=colour, lw=font(ax) / 6)
         fill = colour if row["stage"] else "white"
         ax.plot(100 * row["progress"], place, "o", color=colour, mfc=fill, ms=0.7 * font(ax))
-    ax.axvline(100 * table["progress"].mean(), color=FAINT, lw=0.6, ls="--")
+    ax.axvline(100 * mean, color=FAINT, lw=0.6, ls="--")
     shown = thinned(places, 1.3 * font(ax) * len(places) / room(ax)[1])
     labels = [numbered(number - 1, () if is_small(ax) else names) for number in table.index[shown]]
     ax.set_yticks(places[shown], labels, parse_math=False)
@@ -109,7 +127,7 @@ def progress(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str
         beside = ax.get_yaxis_transform()
         ax.text(1, place, table["stage"].iloc[place], transform=beside, va="center", ha="right")
     state = "broken" if folding.is_unfolding else "formed"
-    ax.set(xlabel=f"{state} on the paths (% of its change)", ylabel="cluster")
+    ax.set(xlabel=f"{state} on the transition paths (% of its change)", ylabel="cluster")
     ax.set_xlim(min(-3, 100 * table["progress"].min() - 3), 115)
     ax.set_xticks(range(0, 101, 25))
     without_frame(ax)

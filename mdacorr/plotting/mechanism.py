@@ -1,5 +1,7 @@
 """Formation along Q, Φ-values and routes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -16,6 +18,7 @@ from .canvas import (
     cluster_legend,
     colour_bar,
     font,
+    is_among,
     legend,
     message,
     names_of,
@@ -28,12 +31,18 @@ _PHI = LinearSegmentedColormap.from_list("phi", PHI_COLOURS).with_extremes(bad=N
 _NO_RESIDUES = "No residues are known for these features"
 
 
-def formation_profile(results: HasMechanism, ax: Axes | None = None) -> Axes:
-    """The share of each cluster that is formed, along Q. That order need not be one in time."""
+def formation_profile(
+    results: HasMechanism, ax: Axes | None = None, *, clusters: Sequence[int] | None = None
+) -> Axes:
+    """The share of each cluster that is formed, along Q. That order need not be one in time.
+
+    ``clusters`` are the indices, from 0, of those to draw; by default all.
+    """
     ax = axes(ax, (7, 4))
     if isinstance(mechanism := mechanism_in(results, "formation"), str):
         return message(ax, mechanism)
-    if (table := mechanism.formation).empty:
+    table = mechanism.formation.loc[:, is_among(mechanism.formation.columns - 1, clusters)]
+    if table.empty:
         return message(ax, "No cluster")
     for number in table:
         ax.plot(table.index, 100 * table[number], color=cluster_colour(number - 1), lw=font(ax) / 6)

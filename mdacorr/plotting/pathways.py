@@ -23,6 +23,7 @@ from .canvas import (
     axes,
     cluster_legend,
     font,
+    is_among,
     is_small,
     legend,
     message,
@@ -75,12 +76,21 @@ def caution(ax: Axes, folding: FoldingPathways) -> None:
         )
 
 
-def first_last(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
-    """How often each cluster forms first and last; or breaks, given ``results.unfolding``."""
+def first_last(
+    results: HasFolding,
+    ax: Axes | None = None,
+    *,
+    names: Sequence[str] = (),
+    clusters: Sequence[int] | None = None,
+) -> Axes:
+    """How often each cluster forms first and last; or breaks, given ``results.unfolding``.
+
+    ``clusters`` are the indices, from 0, of those to draw; by default all.
+    """
     ax = axes(ax, (7, 4))
     if (lack := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, lack)
-    shares = 100 * folding.shares
+    shares = 100 * folding.shares[is_among(folding.shares.index - 1, clusters)]
     name_of_axis = "cluster"
     if len(shares) > _MOST_DIGITS:
         shares = shares[(shares["first"] > 0) | (shares["last"] > 0)]
