@@ -35,8 +35,8 @@ def _rows_within(observed: Mapping[str, Observations], within: str) -> dict[str,
     if within != "all" and (lacking := [name for name, scope in scopes.items() if not scope]):
         raise ValueError(
             f"Too few frames of {listing(lacking)} lie in the "
-            f"{within}{' stays' * (within != 'paths')} to compare. Use {option('within', 'all')}, "
-            "or set cores that the run reaches."
+            f"{'transition paths' if within == 'paths' else f'{within} state'} to compare. Use "
+            f"{option('within', 'all')}, or set state boundaries that the run reaches."
         )
     return {name: scope.rows for name, scope in scopes.items() if scope}
 

@@ -130,8 +130,9 @@ def warn_of_distant_reference(
     frame, gap, is_other = _recurring_shape(reference, source, frames)
     if finding and n_compared and 0 < gap <= _OTHER_STATE:
         note(
-            f"The run comes near its reference's shape, but {finding}. Check that the cores suit "
-            f"these features, give an RMSD as the order parameter, or use {automatic}."
+            f"The run comes near its reference's shape, but {finding}. Check that the state "
+            "boundaries suit these features, give an RMSD as the order parameter, or use "
+            f"{automatic}."
         )
     elif finding:
         warn(

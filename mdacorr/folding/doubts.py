@@ -16,10 +16,10 @@ def name_of(folding: FoldingEvents) -> str:
 def why_one_state(folding: FoldingEvents) -> str:
     found = folding.distribution
     if found.two_states():
-        return f"Both cores lie on one of the two peaks of {name_of(folding)}"
+        return f"Both state boundaries lie on one of the two peaks of {name_of(folding)}"
     if found.two_peaks() and folding.on_q:
-        return "The cores separate two substates that differ by few contacts"
-    return f"The cores cut through a single peak of {name_of(folding)}"
+        return "The state boundaries separate two substates that differ by few contacts"
+    return f"The state boundaries cut through a single peak of {name_of(folding)}"
 
 
 def _doubts_about_count(folding: FoldingEvents) -> Iterator[str]:
@@ -33,8 +33,8 @@ def _doubts_about_count(folding: FoldingEvents) -> Iterator[str]:
     ):
         if own > _TOO_MANY * other:
             yield (
-                f"These cores count {counted(own, noun)}, and automatic ones {other:,}: the rest "
-                f"may be failed attempts. Use {option('unfolded', 'auto')} and "
+                f"These state boundaries count {counted(own, noun)}, and automatic ones {other:,}: "
+                f"the rest may be failed attempts. Use {option('unfolded', 'auto')} and "
                 f"{option('folded', 'auto')}, or mdacorr fold."
             )
             break
@@ -43,9 +43,9 @@ def _doubts_about_count(folding: FoldingEvents) -> Iterator[str]:
         way = int(most[1] > 2 * most[0])
         yield (
             f"The count of {words.unfolding if way else words.folding} events keeps falling as the "
-            f"cores deepen: from {most[way]:,} with cores at the two states' medians to "
-            f"{least[way]:,} at their outer tenths. The states have substates or no clear barrier, "
-            "so quote that range."
+            f"state boundaries move apart: from {most[way]:,} with boundaries at the two states' "
+            f"medians to {least[way]:,} at their outer tenths. The states have substates or no "
+            "clear barrier, so quote that range."
         )
 
 
@@ -69,6 +69,7 @@ def doubts_about(folding: FoldingEvents) -> Iterator[str]:
     count = folding.states.n_features
     if folding.on_q and not folding.given and len(folding.events) and count < _HANDFUL:
         yield (
-            f"Q rests on only {counted(count, 'feature')}, so the flicker of a few can pass for "
-            f"{folding.words.folding}. Analyse more, or give an order_parameter such as an RMSD."
+            f"Q rests on only {counted(count, 'feature')}, so the fluctuations of a few can pass "
+            f"for {folding.words.folding}. Analyse more, or give an order_parameter such as an "
+            "RMSD."
         )

@@ -80,15 +80,15 @@ def model_cores(model: MarkovModel, course: Course, unfolded: Limit, folded: Lim
         for side, state in ((0, "unfolded"), (2, "folded")):
             if side not in sides:
                 raise NoModelError(
-                    f"No frame lies in the {state} core: {name} ranges from {values.min():.3g} to "
-                    f"{values.max():.3g}. Move the cores, or add runs that start {state}."
+                    f"No frame lies in the {state} state: {name} ranges from {values.min():.3g} to "
+                    f"{values.max():.3g}. Move its boundary, or add runs that start {state}."
                 )
         if not (weights[sides == 0].any() and weights[sides == 2].any()):
             raise NoModelError(_why_apart(model, sides))
     if cores is None:
         raise NoModelError(
             f"In the Markov model {name} has no two states between {ends.min():.3g} and "
-            f"{ends.max():.3g}, so there is no folding to follow. If there is, give the cores: "
-            f"{option('unfolded')} and {option('folded')}."
+            f"{ends.max():.3g}, so there is no folding to follow. If there is, give their "
+            f"boundaries: {option('unfolded')} and {option('folded')}."
         )
     return cores

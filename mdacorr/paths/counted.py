@@ -116,8 +116,8 @@ class CountedPaths(PathEnsemble):
     def averaged_paths(self) -> str:
         events, count = self.events, len(self._alike_paths)
         if count == len(events.events):
-            return counted(count, f"{events.process_name} path")
-        return f"{count:,} paths of {events.words.folding} and {events.words.unfolding}"
+            return counted(count, f"{events.process_name} event")
+        return f"{count:,} transition paths of {events.words.folding} and {events.words.unfolding}"
 
     def progress(self) -> Progress:
         values = progress_on(self._alike_paths, self.events)

@@ -137,7 +137,7 @@ class ModelledPaths(PathEnsemble):
 
     @property
     def averaged_paths(self) -> str:
-        return "the model's paths"
+        return "the model's transition paths"
 
     def progress(self) -> Progress:
         sample, is_ranked = self.sample, self.sample.formation.takes_part

@@ -179,8 +179,8 @@ def pathways_of(ensemble: PathEnsemble, settings: EventSettings) -> FoldingPathw
     values = ensemble.events.order_parameter
     if not (settings.cores_given or ensemble.events.given) and np.abs(values).max() > 1.5:
         warn(
-            f"The order parameter reaches {values.max():.3g}, but the cores are those for Q. "
-            "Give unfolded and folded in its unit; for an RMSD, folded is the lower one."
+            f"The order parameter reaches {values.max():.3g}, but the state boundaries are those "
+            "for Q. Give unfolded and folded in its unit; for an RMSD, folded is the lower one."
         )
     for text in doubts_about(ensemble.events) if ensemble.is_counted else ():
         warn(text)

@@ -152,6 +152,6 @@ def weights(results: CorrelationResults, ax: Axes | None = None) -> Axes:
         ylabel="share of the weight (%)",
         ylim=(0, 101),
     )
-    title(ax, f"{results.effective_frames:,.0f} effective frames of {len(shares):,}")
+    title(ax, f"effective sample size {results.effective_frames:,.0f} of {len(shares):,}")
     without_frame(ax)
     return ax

@@ -111,7 +111,9 @@ def macrostate_views(states: Macrostates | None) -> dict[str, Any]:
             own = replace(structure, positions=positions, secondary=None)
             view["elements"] = secondary_elements(own).tolist()
         elif states.shares is not None:
-            view["name"] = f"the firm {results.kind} of {view['name']} on the reference structure"
+            view["name"] = (
+                f"the persistent {results.kind} of {view['name']} on the reference structure"
+            )
         if states.shares is not None and residues is not None:
             is_shown = np.isin(residues, structure.resindices).all(axis=1)
             is_shown &= states.shares.shares[state] >= FIRM

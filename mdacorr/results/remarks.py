@@ -27,9 +27,9 @@ def _warn_of_chance(measured: Measurements, clusters: Clusters) -> None:
     chance = chance_of_correlation(gamma, independent)
     if chance > _WORRYING_CHANCE:
         warn(
-            f"The clustered features are slow: each has about {independent:.0f} independent "
-            f"frames. Two unrelated ones as slow correlate above γ = {gamma:.3g} by chance in "
-            f"{100 * chance:.0f} % of cases. The evidence tells which clusters exceed that."
+            "The clustered features are slow: their effective sample size is about "
+            f"{independent:.0f}. Two unrelated ones as slow correlate above γ = {gamma:.3g} by "
+            f"chance in {100 * chance:.0f} % of cases. Each cluster's p-value allows for that."
         )
 
 

@@ -67,24 +67,26 @@ class EventSettings(Settings):
     unfolded = Setting[float | str](
         0.3,
         _LIMIT,
-        'The limit of the unfolded core. "auto" puts a limit at the outer quartile of its state, '
+        'The boundary of the unfolded state. "auto" puts it at the outer quartile of its state, '
         "which failed attempts seldom reach, and finds no event unless there are two states.",
     )
     folded = Setting[float | str](
         0.7,
         _LIMIT,
-        "The limit of the folded core. If it is the lower one, as for an RMSD, low values are "
+        "The boundary of the folded state. If it is the lower one, as for an RMSD, low values are "
         "folded.",
     )
     order_parameter = Setting[Any](None, None, "A value for each analysed frame, in place of Q.")
     events = Setting[Any](
-        None, None, "The start and end frame of each event, in place of those between the cores."
+        None,
+        None,
+        "The start and end frame of each event, in place of those between the state boundaries.",
     )
     timing = Setting(
         "change-point",
         Choice(("change-point", "states")),
         'A cluster forms at the "change-point" where its share steps up; or, by the "states", at '
-        "the start of its unbroken run of 1, which any flicker makes late.",
+        "the start of its unbroken run of 1, which any fluctuation makes late.",
     )
 
     def check(self) -> None:
@@ -96,7 +98,7 @@ class EventSettings(Settings):
             return
         if self.unfolded == self.folded or (on_q and self.unfolded > self.folded):
             raise ValueError(
-                f"The cores overlap: {option('unfolded', float(self.unfolded))} must be "
+                f"The two states overlap: {option('unfolded', float(self.unfolded))} must be "
                 f"{'below' if on_q else 'apart from'} {option('folded', float(self.folded))}."
             )
 
@@ -111,8 +113,8 @@ class FoldingSettings(StateSettings, EventSettings):
     within = Setting(
         "all",
         Choice(("all", "paths", "folded", "unfolded")),
-        'The frames that the similarity rests on: "all"; the "paths" of folding and unfolding; or '
-        'the "folded" or "unfolded" stays. If there are too few of those, all serve.',
+        'The frames that the similarity rests on: "all"; the transition "paths" of folding and '
+        'unfolding; or the "folded" or "unfolded" state. If there are too few of those, all serve.',
     )
     lag = Setting[int | None](
         None,

@@ -40,7 +40,7 @@ def effective_frames(weights: np.ndarray) -> float:
 
 def remark_on_weights(weights: np.ndarray) -> None:
     count = effective_frames(weights)
-    note(f"The weights leave {count:,.0f} effective frames of {len(weights):,}.")
+    note(f"The weights leave an effective sample size of {count:,.0f}, of {len(weights):,} frames.")
     if count < min(_FEW_FRAMES, _SMALL_SHARE * len(weights)):
         shares = np.cumsum(np.sort(weights)[::-1]) / weights.sum()
         warn(

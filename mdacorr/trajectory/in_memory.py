@@ -153,8 +153,9 @@ def _clock_of_several_files(origin: Origin, is_one_run: bool) -> np.ndarray | No
     guess = f"every {counted(length, 'frame')}" if are_alike else f"at frame {listing(starts)}"
     warn(
         "The frames in memory come from several files, whose ends MDAnalysis has forgotten. A new "
-        f"replica is taken to start {guess}, so events may cross other seams. Open the files "
-        f"without in_memory, or say {option('continuous', True)} if they are one run."
+        f"replica is taken to start {guess}, so events may cross from one of the other files to "
+        f"the next. Open the files without in_memory, or say {option('continuous', True)} if they "
+        "are one run."
     )
     # So far back that no step can leap over it.
     return np.arange(len(frames)) - float(len(frames)) * np.abs(files - files[0])

@@ -155,7 +155,7 @@ def _stages(*runs):
         (_stages([0, 1, 0], [3, 2, 3]), {}, "does not connect .* 50 % .* no chain of runs"),
         (_stages([0, 1, 0], [3, 2, 3]), {"unfolded": "auto", "folded": "auto"}, "no chain of runs"),
         (_stages([0, 1, 2], [1, 2, 3]), {}, "lead only to the folded one, and a reversible model"),
-        (_stages([3, 2, 3]), {}, "No frame lies in the unfolded core"),
+        (_stages([3, 2, 3]), {}, "No frame lies in the unfolded state"),
         (_stages([0, 1, 0]), {"lag": 17}, "too long for runs of typically 18 .* Try 4"),
         (_stages([0, 1, 0]), {"lag": 0}, "lag must be a whole number"),
         (_stages([0, 1, 0]), {"ordered": False}, "samples without a time order"),

@@ -20,7 +20,7 @@ from ..output import deliver
     "--labels", type=shared.FILE, help="Your own clusters: MoSAIC's file, or one label a line."
 )
 @click.option(
-    "--name", "names", metavar="NUMBER=NAME", multiple=True, help="Of a cluster, as 2=core."
+    "--name", "names", metavar="NUMBER=NAME", multiple=True, help="Of a cluster, as 2=hinge."
 )
 @shared.weights
 @shared.evidence
@@ -28,7 +28,7 @@ from ..output import deliver
 def recluster(
     archive: str, output: str, force: bool, evidence: bool, quiet: bool, **options: Any
 ) -> None:
-    """Saved results with another γ, cores, timing or filter. No frame is read.
+    """Saved results with another γ, state boundaries, timing or filter. No frame is read.
 
     Whatever is not given keeps its value.
     """
@@ -37,7 +37,7 @@ def recluster(
     from ...comparison.result import Comparison
 
     if not all(re.fullmatch(r"\d+=.+", text) for text in options["names"]):
-        raise click.UsageError("--name takes a cluster's number and its name, as in 2=core.")
+        raise click.UsageError("--name takes a cluster's number and its name, as in 2=hinge.")
     options["names"] = {
         int(n): name for n, name in (text.split("=", 1) for text in options["names"])
     }

@@ -29,6 +29,6 @@ def stability(
     click.echo()
     say(
         f"Support is the share of {n_resamples} random halves of the run, made of blocks of "
-        f"{found.block_length:,} frames, in which a cluster is found again. Overlap is its mean "
+        f"{found.block_length:,} frames, that reproduce a cluster. Overlap is its mean "
         "Jaccard index with its best match."
     )

@@ -17,7 +17,9 @@ from ..output import deliver
 @click.argument("tables", metavar="FILE...", type=shared.FILE, nargs=-1, required=True)
 @shared.output
 @click.option("--cutoff", type=float, help="A feature is formed below this, in the table's unit.")
-@click.option("--fold", is_flag=True, help="As mdacorr fold: automatic cores, and --within paths.")
+@click.option(
+    "--fold", is_flag=True, help="As mdacorr fold: automatic state boundaries, and --within paths."
+)
 @click.option("--period", type=float, help="The features are angles, with 360 for degrees.")
 @click.option("--structure", type=shared.FILE, help="For the contact map and 3D; it needs --pairs.")
 @click.option("--pairs", type=shared.FILE, help="For each column, a line with two residue indices.")
