@@ -16,7 +16,9 @@ _LEADER = re.compile(r"Cluster (\d+) forms (first|last) in (.*?)\.(?: |$)")
 def leaders_in(text):
     """For "first" and "last": the index of the cluster named, and whether it leads clearly."""
     found = _LEADER.findall(text)
-    return {place: (int(number) - 1, "overlap" not in rest) for number, place, rest in found}
+    return {
+        place: (int(number) - 1, "not significant" not in rest) for number, place, rest in found
+    }
 
 
 def _order_trial(flicker, timing, seed):
@@ -27,7 +29,7 @@ def _order_trial(flicker, timing, seed):
     left_out = re.search(r"Clusters? ([\d, and]+) takes? no clear part", text)
     numbers = set(map(int, re.findall(r"\d+", left_out[1]))) if left_out else set()
     expected = {len(order) + 1} if flicker == "bystander" else set()
-    if flicker == "bystander" and f"(cluster {len(order) + 1}). A path of Q" in text:
+    if flicker == "bystander" and f"(cluster {len(order) + 1}). A transition of Q" in text:
         return False, False, False, True
     return bool(wrong) or not named, any(wrong), numbers != expected, False
 
@@ -49,15 +51,15 @@ def order(trials):
 
 def _no_order_trial(seed):
     text = str(folding_pathways(ordered_run(seed, "no order")[0]))
-    return any(
-        clear for _, clear in leaders_in(text).values()
-    ), "in the order" in text or " routes." in text.replace("separate routes.", "")
+    return any(clear for _, clear in leaders_in(text).values()), bool(
+        re.search(r"take \d+ routes", text)
+    )
 
 
 def no_order(trials):
     leader, pathway = trials(_no_order_trial, 400)
     yield Rate("a clear leader", "no order", leader, at_most=0.1)
-    yield Rate("a mean order or two routes", "no order", pathway)
+    yield Rate("two routes", "no order", pathway)
 
 
 def _coverage_trial(n_replicas, alike, seed):
@@ -92,7 +94,7 @@ def _one_state_trial(seed):
     switches[spells(random, 3000, 0.3, 50), 0] = 0
     states = Protein.draw(random, switches.shape[1]).states(random, switches)
     automatic = folding_pathways(states, unfolded="auto", folded="auto")
-    return len(automatic.events) > 0 or "stays in one state" not in str(folding_pathways(states))
+    return len(automatic.events) > 0 or "without two separate" not in str(folding_pathways(states))
 
 
 def _two_state_trial(seed):
@@ -101,8 +103,12 @@ def _two_state_trial(seed):
 
 
 def states(trials):
-    yield Rate("folding claimed or cores offered", "stays folded", trials(_one_state_trial, 300))
-    yield Rate("automatic cores miscount by over 10 %", "30 events", trials(_two_state_trial, 300))
+    yield Rate(
+        "folding claimed or boundaries offered", "stays folded", trials(_one_state_trial, 300)
+    )
+    yield Rate(
+        "automatic boundaries miscount by over 10 %", "30 events", trials(_two_state_trial, 300)
+    )
 
 
 def _waiting_trial(length, seed):

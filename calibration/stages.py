@@ -11,7 +11,9 @@ from . import foldons
 from .harness import Rate
 from .whole_product import fold
 
-_CLAUSE = re.compile(r"((?:[Cc]luster \d+(?:, | and )?)+) (?:form|break)s? (early|late|first|last)")
+_CLAUSE = re.compile(
+    r"[Cc]lusters? ((?:\d+(?:, | and )?)+) (?:form|break)s? (early|late|first|last)"
+)
 
 
 def named_stages(text):

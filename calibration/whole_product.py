@@ -113,7 +113,9 @@ def unfolding_only(trials):
 def _short_trial(seed):
     run = foldons.short_runs(seed)
     texts = [summary_of(fold(run, **cores)) for cores in ({}, {"unfolded": 0.3, "folded": 0.7})]
-    return any(map(leaders_in, texts)), all("shorter than a folding path" in text for text in texts)
+    return any(map(leaders_in, texts)), all(
+        "shorter than a transition path" in text for text in texts
+    )
 
 
 def _domains_trial(seed):

@@ -16,7 +16,7 @@ ARCHIVES = Path(__file__).with_name("archives")
 RUN_FILES = [
     "clusters.cxc", "clusters.pdb", "clusters.pml", "clusters.tcl", "clusters.txt", "events.csv",
     "features.csv", "macrostate_contacts.csv", "macrostate_transitions.csv", "macrostates.csv",
-    "report.html", "results.npz", "states.csv", "unfolding_events.csv",
+    "findings.txt", "report.html", "results.npz", "states.csv", "unfolding_events.csv",
 ]  # fmt: skip
 
 

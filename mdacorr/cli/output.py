@@ -3,12 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from .console import say, show_table
+from .console import say
 
 if TYPE_CHECKING:
     from .._support.atomic import Watch
@@ -18,50 +17,24 @@ if TYPE_CHECKING:
     from ..results import CorrelationResults
     from ..summaries.run import Summary
 
-_MOST_CLUSTERS = 8
-_WIDEST_FEATURES = 36
 #: Options that later commands need: to open the files again, and for energies in kJ/mol.
 _RECORDED = ("select", "topology_format", "trajectory_format", "temperature")
 
 
-def _print_clusters(summary: "Summary") -> None:
-    results = summary.results
-    table = results.overview(2, summary.tested).drop(columns=["inside", "to_others"])
-    heading = "features"
-    texts = [shorten(text, _WIDEST_FEATURES, placeholder=" ...") for text in table.pop(heading)]
-    width = max(map(len, [*texts, heading]))
-    table[heading.ljust(width)] = [text.ljust(width) for text in texts]
-    click.echo()
-    show_table(table.iloc[summary.by_verdict()[:_MOST_CLUSTERS]].reset_index())
-    if len(table) > _MOST_CLUSTERS:
-        click.echo(f" ... and {len(table) - _MOST_CLUSTERS:,} more in the report")
-    click.echo()
+def _paragraphs(subject: "Summary | Comparison") -> tuple[list[str], str]:
+    """Give what the terminal shows, and the whole text."""
+    from ..summaries import clusters, comparison, run
 
-
-def _print_results(summary: "Summary") -> None:
-    from ..summaries.clusters import certificate
-
-    results = summary.results
-    for line in summary.brief():
-        say(line)
-    if results.parameters["clustering"]["engine"] == "exact":
-        say(certificate(results.quality, results.upper_bound))
-    if results.clusters:
-        _print_clusters(summary)
-
-
-def _print_comparison(comparison: "Comparison") -> None:
-    from ..summaries.comparison import account
-
-    for line in account(comparison):
-        say(line)
-    if len(table := comparison.cluster_differences):
-        click.echo()
-        show_table(table.sort_values("q_value", kind="stable")[:_MOST_CLUSTERS])
-        click.echo()
-    for name, results in comparison.ensembles.items():
-        for text in results.notes:
-            say(f"{name}: {text}")
+    if isinstance(subject, run.Summary):
+        results, notes = subject.results, list(subject.results.notes)
+        brief, whole, warnings = subject.brief(), run.whole_text(subject), results.warnings
+        if results.parameters["clustering"]["engine"] == "exact":
+            notes.insert(0, clusters.certificate(results.quality, results.upper_bound))
+    else:
+        brief, whole = comparison.brief(subject), comparison.whole_text(subject)
+        notes, warnings = comparison.all_notes(subject), comparison.all_warnings(subject)
+    remarks = [*(f"Warning: {text}" for text in warnings), *notes]
+    return [*brief, " ".join(notes)], "\n\n".join([whole, *remarks])
 
 
 def _present(
@@ -74,27 +47,25 @@ def _present(
     """Write the output files, then print the findings."""
     from ..comparison.result import Comparison
     from ..io.directory import write_directory
-    from ..io.outputs import REPORT, Findings
+    from ..io.outputs import REPORT, TEXT, Findings
     from ..report.page import render_report
     from ..summaries.run import Summary
 
-    report = mechanism = states = None
+    report = mechanism = states = text = None
     subject = results if isinstance(results, Comparison) else Summary(results, evidence)
     try:
         if isinstance(subject, Summary) and subject.tested:
             subject.results.weigh_evidence(quiet)
         if isinstance(subject, Summary):
             mechanism, states = subject.mechanism, subject.macrostates
+        brief, text = _paragraphs(subject)
         report = render_report(subject)
     finally:  # whatever happens to the evidence or the report, the run is not lost
-        folder = write_directory(Findings(results, mechanism, report, states), directory, watch)
-    if isinstance(subject, Comparison):
-        _print_comparison(subject)
-    else:
-        _print_results(subject)
-    for text in results.notes:
-        say(text)
-    click.echo(f"The results are in {folder}; open {folder / REPORT}")
+        findings = Findings(results, mechanism, report, states, text)
+        folder = write_directory(findings, directory, watch)
+    for paragraph in filter(None, brief):
+        say(paragraph)
+    click.echo(f"The results are in {folder}; open {folder / REPORT}, or read {TEXT} there.")
 
 
 def deliver(

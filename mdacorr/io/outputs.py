@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from .._version import __version__
 from ..comparison.result import Comparison
 from ..results import FoldingMechanism, Macrostates
 from ..results.settings import asks_for_mechanism
@@ -17,7 +18,7 @@ from . import mechanism, spreadsheets, viewers
 from .archive import ARCHIVE, is_archive, write_archive
 from .mosaic import SIGNATURE, clusters_text
 
-REPORT = "report.html"
+REPORT, TEXT = "report.html", "findings.txt"
 #: A table, a text, or a function that writes a file.
 Content: TypeAlias = pd.DataFrame | str | Callable[[Path], object]
 #: The signature stands at the start of a file, but in a PDF near the end.
@@ -34,6 +35,7 @@ class Findings(NamedTuple):
     mechanism: FoldingMechanism | None = None
     report: str | None = None
     macrostates: Macrostates | None = None
+    text: str | None = None
 
 
 class Output(NamedTuple):
@@ -74,6 +76,7 @@ _ABOUT = Section(
     (
         Output(ARCHIVE, "results", lambda results: partial(write_archive, results)),
         Output(REPORT, "report", str),
+        Output(TEXT, "text", lambda text: f"# {SIGNATURE} {__version__}.\n\n{text}\n"),
     ),
 )
 MECHANISM = Section(

@@ -80,19 +80,21 @@ def _of(subject: object, draw: Callable[..., Axes], **keywords: object) -> Calla
 
 
 def mechanism_figures(
-    found: FoldingMechanism, measured: PhiComparison | None = None
+    found: FoldingMechanism, real: list[int], measured: PhiComparison | None = None
 ) -> Iterator[_Entry]:
+    """List the figures of a mechanism, which show only the ``real`` clusters (indices)."""
     results, has_phi = found.results, "phi" not in found.left_out and len(found.residue_phi)
     if results.markov:
         yield "timescales", mechanism.timescales, _LOW
     if "profile" not in found.left_out:
         yield "free_energy", _of(found, energies.free_energy), _LOW
-    if "profile" not in found.left_out and results.folding.leaders:
-        first, last = (number - 1 for number in results.folding.leaders.values())
+    leaders = [number - 1 for number in results.folding.leaders.values()]
+    if "profile" not in found.left_out and leaders and set(leaders) <= set(real):
+        first, last = leaders
         surface = partial(energies.free_energy, found, first, last if last != first else "Q")
         yield "free_energy_surface", lambda _, ax: surface(ax=ax), _LOW
-    if results.clusters:
-        yield "formation_profile", _of(found, mechanism.formation_profile), _LOW
+    if real:
+        yield "formation_profile", _of(found, mechanism.formation_profile, clusters=real), _LOW
     if has_phi:
         yield "phi_sequence", _of(found, partial(mechanism.phi_sequence, measured=measured)), _LOW
         yield "phi_map", _of(found, mechanism.phi_map), _map_size(results)
@@ -109,7 +111,7 @@ def macrostate_figures(states: Macrostates) -> Iterator[_Entry]:
 
 
 def _of_results(summary: Summary) -> Iterator[_Entry]:
-    results, names = summary.results, summary.names
+    results, names, real = summary.results, summary.names, sorted(summary.real().tolist())
     folding = results.folding if results.asks_for_folding else None
     if results.structure is not None and results.feature_residues is not None:
         finding, verb = (
@@ -126,7 +128,7 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
             partial(structures.structure, clusters=finding.clusters, in_order=heading),
             _LEAD,
         )
-        yield "structure", partial(structures.structure, clusters=summary.real().tolist()), _HALF
+        yield "structure", partial(structures.structure, clusters=real), _HALF
     yield "similarity_matrix", matrix.similarity_matrix, _HALF
     if len(results.features) <= _MOST_SCANNED:
         yield "resolution_scan", scan.resolution_scan, _HALF
@@ -135,25 +137,25 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
     ):
         yield (
             "contact_map",
-            partial(maps.contact_map, clusters=summary.real().tolist()),
+            partial(maps.contact_map, clusters=real),
             _map_size(results),
         )
     if summary.macrostates:
         yield from macrostate_figures(summary.macrostates)
     if results.weights is not None:
         yield "weights", dynamics.weights, _LOW
-    if (motions := summary.motions) is not None and len(summary.real()):
+    shown = summary.real()[:_MOST_MOTIONS].tolist() or summary.finding.clusters
+    if (motions := summary.motions) is not None and shown:
         if results.structure is None and summary.finding.clusters:
             yield (
                 "finding",
-                _of(motions, partial(dynamics.motions, clusters=summary.finding.clusters)),
+                _of(motions, partial(dynamics.motions, clusters=summary.finding.clusters[:3])),
                 _LEAD,
             )
-        shown = summary.real()[:_MOST_MOTIONS].tolist()
         size = _WIDE[0], 1.2 + 0.6 * len(shown)
         yield "motions", _of(motions, partial(dynamics.motions, clusters=shown)), size
     if folding and not results.timeline.is_ordered:
-        yield from mechanism_figures(summary.mechanism) if summary.mechanism else ()
+        yield from mechanism_figures(summary.mechanism, real) if summary.mechanism else ()
         return
     # Where Q hardly moves, the digits of the state hardly do.
     if folding is None or not (results.folds or np.ptp(folding.states.q) >= 2 * LEAST_FOLDING):
@@ -164,16 +166,17 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
     main = summary.main
     if len(main.events) and results.folds and main.ensemble.is_counted:
         yield "event", _of(main, timelines.event), _LOW
-    if main.leaders:
-        yield "mean_formation", _of(main, formation.mean_formation, names=names), _LOW
-        yield "progress", _of(main, formation.progress, names=names), _LOW
-        yield "first_last", _of(main, pathways.first_last, names=names), _LOW
+    chosen = {"names": names, "clusters": real}
+    if main.leaders and summary.order:
+        yield "mean_formation", _of(main, formation.mean_formation, **chosen), _LOW
+        yield "progress", _of(main, formation.progress, **chosen), _LOW
+        yield "first_last", _of(main, pathways.first_last, **chosen), _LOW
         yield "pathway_flow", _of(main, pathways.pathway_flow, names=names), _WIDE
     if summary.mechanism:
-        yield from mechanism_figures(summary.mechanism)
-    if back := summary.way_back:
-        yield "mean_formation_unfolding", _of(back, formation.mean_formation, names=names), _LOW
-        yield "first_last_unfolding", _of(back, pathways.first_last, names=names), _LOW
+        yield from mechanism_figures(summary.mechanism, real)
+    if real and (back := summary.way_back):
+        yield "mean_formation_unfolding", _of(back, formation.mean_formation, **chosen), _LOW
+        yield "first_last_unfolding", _of(back, pathways.first_last, **chosen), _LOW
 
 
 def _of_comparison(comparison: Comparison) -> Iterator[_Entry]:

@@ -22,7 +22,7 @@ from ..io.mosaic import SIGNATURE
 from ..io.outputs import OF_COMPARISON, OF_RUN
 from ..plotting.catalogue import Drawing, drawings
 from ..results import CorrelationResults
-from ..summaries.comparison import account
+from ..summaries.comparison import account, all_notes, all_warnings
 from ..summaries.locations import cluster_places
 from ..summaries.methods import comparison_methods, methods_paragraph
 from ..summaries.run import Summary
@@ -89,15 +89,6 @@ def _pictures(figures: dict[str, Drawing], template: str) -> dict[str, dict[str,
     return dict(zip(figures, pictures))
 
 
-def _grouped(comparison: Comparison) -> list[str]:
-    """The warnings, each once, with the ensembles that it concerns."""
-    owners: dict[str, list[str]] = {}
-    for name, results in comparison.ensembles.items():
-        for text in results.warnings:
-            owners.setdefault(text, []).append(name)
-    return comparison.warnings + [f"{listing(names)}: {text}" for text, names in owners.items()]
-
-
 def _render_comparison(comparison: Comparison) -> str:
     places, scene = cluster_places(comparison.baseline), scene_of_comparison(comparison)
     n_clusters, (first, *others) = len(comparison.clusters), comparison.ensembles
@@ -108,9 +99,8 @@ def _render_comparison(comparison: Comparison) -> str:
         comparison=comparison,
         kind=comparison.baseline.feature_kind,
         account=account(comparison),
-        warnings=_grouped(comparison),
-        notes=comparison.notes
-        + [f"{name}: {text}" for name, one in comparison.ensembles.items() for text in one.notes],
+        warnings=all_warnings(comparison),
+        notes=all_notes(comparison),
         pictures=_pictures(drawings(comparison), "comparison.html.j2"),
         sheets=sheets_of_comparison(comparison, places),
         scene=scene | {"matrix": matrix_cells(comparison)},

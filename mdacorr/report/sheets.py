@@ -13,6 +13,7 @@ from ..inference.evidence import ROBUST
 from ..paths.pathways import FoldingPathways
 from ..results import CorrelationResults, FoldingMechanism
 from ..results.derived.frames import main_states
+from ..summaries.clusters import with_readable_evidence
 from ..summaries.macrostates import name_of, shown_table
 from ..summaries.mechanism import estimates_in_words
 from ..summaries.run import Summary
@@ -91,7 +92,9 @@ def _typical_features(results: CorrelationResults) -> list[str]:
 
 def _cluster_sheets(summary: Summary, places: list[str]) -> dict[str, Sheet]:
     results = summary.results
-    table = results.overview(evidence=summary.tested).drop(columns="features")
+    table = with_readable_evidence(results.overview(evidence=summary.tested)).drop(
+        columns="features"
+    )
     if any(places):
         table["where"] = places
     table = table.assign(typical_features=_typical_features(results)).reset_index()
@@ -107,8 +110,8 @@ def _cluster_sheets(summary: Summary, places: list[str]) -> dict[str, Sheet]:
                 (s * motions.loadings > 0).sum() for s in (1, -1)
             )
         unit = f" ({motions.unit})" * bool(motions.unit)
-        sizes = motions.sizes.rename(columns={"feature": "changes most", "change": f"by{unit}"})
-        moving = sizes[["changes most", f"by{unit}", "low_frame", "high_frame"]].join(moving)
+        sizes = motions.sizes.rename(columns={"feature": "largest change", "change": f"by{unit}"})
+        moving = sizes[["largest change", f"by{unit}", "low_frame", "high_frame"]].join(moving)
         sheets["motions"] = _sheet(moving.reset_index().iloc[leading], "cluster")
     return sheets
 

@@ -38,8 +38,12 @@ class Diagnosis:
         return self.evidence and self.results.can_weigh_evidence
 
     @cached_property
+    def evidence_table(self) -> pd.DataFrame:
+        return self.results.weigh_evidence(quiet=True)
+
+    @cached_property
     def verdicts(self) -> pd.Series | None:
-        return self.results.weigh_evidence(quiet=True)["verdict"] if self.tested else None
+        return self.evidence_table["verdict"] if self.tested else None
 
     def by_verdict(self) -> np.ndarray:
         """The indices of the clusters, the robust ones first and those of chance last."""
@@ -48,10 +52,15 @@ class Diagnosis:
         return np.argsort([VERDICTS.index(verdict) for verdict in self.verdicts], kind="stable")
 
     def real(self) -> np.ndarray:
-        """The same, without those that could be chance or are not found again."""
+        """The same, without those that are not significant or not reproducible."""
         if self.verdicts is None:
             return self.by_verdict()
         return self.by_verdict()[: self.verdicts.isin([ROBUST, SHIFTING]).sum()]
+
+    @cached_property
+    def real_numbers(self) -> list[int]:
+        """The same as the numbers that a person reads, in rising order."""
+        return sorted((self.real() + 1).tolist())
 
     @cached_property
     def names(self) -> list[str]:
@@ -89,13 +98,15 @@ class Diagnosis:
 
     @cached_property
     def stages(self) -> dict[str, list[int]]:
-        """The numbers of the real clusters that are "early" and "late", the most extreme first."""
+        """The numbers of the real clusters that are "early" and "late", by their ``order``."""
         if not self.leaders:
             return {}
-        table = self.main.progress.sort_values("progress", ascending=False, kind="stable")
-        stages = table["stage"][table.index.isin(self.real() + 1)]
-        numbers = {EARLY: stages.index[stages == EARLY], LATE: stages.index[stages == LATE][::-1]}
-        return {stage: own.tolist() for stage, own in numbers.items() if len(own)}
+        stages = self.main.progress["stage"][[index + 1 for index in self.order]]
+        return {
+            stage: stages.index[stages == stage].tolist()
+            for stage in (EARLY, LATE)
+            if (stages == stage).any()
+        }
 
     @cached_property
     def order(self) -> list[int]:

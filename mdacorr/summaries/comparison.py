@@ -1,6 +1,6 @@
 """What differs between ensembles, in sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from html import escape
 
@@ -11,14 +11,16 @@ from .._support.encoding import printable
 from .._support.messages import counted, listing, percent
 from ..comparison.result import SIGNIFICANT, Comparison
 from ..folding.words import FOLDING
-from .finding import subject_of
+from ..inference.ties import alike
+from .finding import subjects_of
 from .locations import with_names
 from .mechanism import with_interval
 from .obstacles import reason
-from .terms import explained
 
 _MOST_NAMED = 4
 _MOST_ROWS = 20
+#: Features and clusters are two tables, and replicas differ. Above this q a headline is hedged.
+_FIRM = 0.01
 
 
 def headline(comparison: Comparison) -> str:
@@ -62,10 +64,10 @@ def _describe_features(comparison: Comparison, name: str, where: str) -> Iterato
     measure = "how often they are formed" if kind.can_form else "their mean"
     total = f"the {'other ' * (judged < len(rows))}{counted(judged, kind.noun)}"
     if not len(found):
-        yield f"{where}, none of {total} differs clearly in {measure} (q < {SIGNIFICANT})."
+        yield f"{where}, none of {total} differs significantly in {measure}."
         return
     verb = "differs" if len(found) == 1 else "differ"
-    yield f"{where}, {len(found):,} of {total} {verb} in {measure} (q < {SIGNIFICANT})."
+    yield f"{where}, {len(found):,} of {total} {verb} significantly in {measure}."
     for sign, words in ((-1, ("Less often", "Lower")), (1, ("More often", "Higher"))):
         if len(some := found[sign * found["difference"] > 0]):
             yield f"{words[not kind.can_form]}: {_changes(comparison, some, 'feature')}."
@@ -77,7 +79,7 @@ def _describe_clusters(comparison: Comparison, name: str) -> Iterator[str]:
         verb = "differs" if len(found) == 1 else "differ"
         yield f"As a whole, {_changes(comparison, found, 'cluster', 'cluster ')} {verb}."
     elif rows["q_value"].notna().any():
-        yield "No cluster differs clearly as a whole."
+        yield "No cluster differs significantly as a whole."
 
 
 def _describe_order(comparison: Comparison, name: str) -> Iterator[str]:
@@ -95,7 +97,7 @@ def _describe_order(comparison: Comparison, name: str) -> Iterator[str]:
         changes = _changes(comparison, found, "order", "cluster ")
         yield f"The order differs, in the share of events with {changes}."
     else:
-        yield "The order of formation does not differ clearly."
+        yield "The order of formation does not differ significantly."
 
 
 def _describe_folding(comparison: Comparison, name: str) -> Iterator[str]:
@@ -111,7 +113,7 @@ def _describe_folding(comparison: Comparison, name: str) -> Iterator[str]:
             if low > 0
             else "more stable"
             if high < 0
-            else "not clearly more or less stable"
+            else "not significantly more or less stable"
         )
         yield f"The free energy of folding changes by {text}: {name} is {verdict}."
     factors = [
@@ -166,7 +168,7 @@ def _describe_differences(comparison: Comparison, name: str) -> Iterator[str]:
         verdict = (
             "the runs are too short to judge that"
             if np.isnan(row.q_value)
-            else f"q = {row.q_value:.1g}"
+            else f"adjusted p = {row.q_value:.1g}"
         )
         yield (
             f"{name} is {'less' if row.difference < 0 else 'more'} often folded: in "
@@ -175,7 +177,7 @@ def _describe_differences(comparison: Comparison, name: str) -> Iterator[str]:
     where = f"In {name}"
     if scope:
         where = (
-            f"On the paths of {name}"
+            f"On the transition paths of {name}"
             if scope.within == "paths"
             else f"Within the {scope.within} state of {name}"
         )
@@ -211,7 +213,7 @@ def findings(comparison: Comparison) -> list[str]:
 
 
 def changed_features(comparison: Comparison) -> Iterator[tuple[str, int, np.ndarray]]:
-    """A label, the sign and the indices of those that each ensemble has clearly lost or gained."""
+    """Give a label, the sign and the indices of those that each ensemble has lost or gained."""
     words = ("lost", "gained") if comparison.baseline.states else ("lower", "higher")
     for name, rows in comparison.differences.groupby("ensemble", sort=False):
         for word, sign in zip(words, (-1, 1)):
@@ -222,8 +224,32 @@ def changed_features(comparison: Comparison) -> Iterator[tuple[str, int, np.ndar
                 yield f"{word} in {name}", sign, found
 
 
+def _describe_change(comparison: Comparison, name: str, rows: pd.DataFrame, key: str) -> str:
+    """Name the cluster or feature that changes most, and those that change alike."""
+    sizes = [len(comparison.clusters[n - 1]) for n in rows[key]] if key == "cluster" else 1
+    chosen = int((rows["difference"].abs() * sizes).argmax())
+    estimates = np.sort(np.abs(rows[["low", "high"]].to_numpy()), axis=1)
+    tied = rows.iloc[alike(np.column_stack([rows["difference"].abs(), estimates]), chosen)]
+    row, first, baseline = rows.iloc[chosen], next(iter(comparison.ensembles)), comparison.baseline
+
+    def subject(keys: Iterable) -> str:
+        if key == "cluster":
+            return subjects_of(keys, baseline.cluster_names, _MOST_NAMED)
+        return listing(keys, _MOST_NAMED)
+
+    before, after = (_amount(comparison, row[side]) for side in ("baseline", "value"))
+    if baseline.feature_kind.can_form:
+        text = f"{subject([row[key]])} is {after} formed"
+    else:
+        text = f"the mean of {subject([row[key]])} is {after}"
+    text = f"In {name}, {text}, against {before} in {first}."
+    if others := [one for one in tied[key] if one != row[key]]:
+        text += f" The change of {subject(others)} is alike in size."
+    return text
+
+
 def _change_of(comparison: Comparison, name: str) -> tuple[str, str]:
-    """What has changed most in one ensemble, and how sure that is."""
+    """What has changed in one ensemble, and how sure that is."""
     first, kind = next(iter(comparison.ensembles)), comparison.baseline.feature_kind
     population, features, clusters, orders = (
         table[table["ensemble"] == name]
@@ -237,39 +263,24 @@ def _change_of(comparison: Comparison, name: str) -> tuple[str, str]:
     n_found, n_judged = (features["q_value"] < SIGNIFICANT).sum(), features["q_value"].notna().sum()
     trust = (
         f"{n_found:,} of {counted(len(features), kind.noun)} "
-        f"{'differs' if n_found == 1 else 'differ'} clearly, with at most 5 % of such findings "
-        "expected to be false."
+        f"{'differs' if n_found == 1 else 'differ'} significantly, at a false discovery rate of 5 "
+        "%."
     )
-    if comparison.baseline.asks_for_folding and (population["q_value"] < SIGNIFICANT).any():
+    is_asked = comparison.baseline.asks_for_folding
+    tables = (population, clusters, features, orders) if is_asked else (clusters, features)
+    least = min((q for table in tables for q in table["q_value"].dropna()), default=1)
+    if _FIRM <= least < SIGNIFICANT:
+        return (
+            f"{name} may differ from {first}, but the evidence is weak (adjusted p = {least:.2f}).",
+            f"{trust} More replicas would settle it.",
+        )
+    if is_asked and (population["q_value"] < _FIRM).any():
         return next(_describe_differences(comparison, name)), trust
     for table, key in ((clusters, "cluster"), (features, "feature")):
-        if len(found := table[table["q_value"] < SIGNIFICANT]):
-            sizes = [len(comparison.clusters[n - 1]) for n in found[key]] if key == "cluster" else 1
-            row = found.loc[(found["difference"].abs() * sizes).idxmax()]
-            subject = (
-                subject_of(row[key], comparison.baseline.cluster_names)
-                if key == "cluster"
-                else row[key]
-            )
-            before, after = (_amount(comparison, row[side]) for side in ("baseline", "value"))
-            if not kind.can_form:
-                return (
-                    f"In {name}, {subject} changes most: its mean is {after}, against {before} in "
-                    f"{first}.",
-                    trust,
-                )
-            verb = (
-                "gains"
-                if row["difference"] > 0
-                else "loses"
-                if row["value"] < row["baseline"] / 2
-                else "weakens"
-            )
-            return (
-                f"{name} {verb} {subject}: it is {after} formed, against {before} in {first}.",
-                trust,
-            )
-    if comparison.baseline.asks_for_folding and (orders["q_value"] < SIGNIFICANT).any():
+        if (table["q_value"] < _FIRM).any():
+            rows = table[table["q_value"] < SIGNIFICANT]
+            return _describe_change(comparison, name, rows, key), trust
+    if least < _FIRM:
         return f"{name} folds in another order than {first}.", trust
     if (comparison.fallen_apart["ensemble"] == name).any():
         return f"In {name}, {kind.noun}s that move together in {first} no longer do.", trust
@@ -280,7 +291,7 @@ def _change_of(comparison: Comparison, name: str) -> tuple[str, str]:
         )
     widest = _amount(comparison, float(((features["high"] - features["low"]) / 2).median()))
     return (
-        f"{name} does not differ clearly from {first}.",
+        f"{name} does not differ significantly from {first}.",
         f"For a typical {kind.noun}, a change of up to {widest} could have gone unseen.",
     )
 
@@ -295,17 +306,43 @@ def account(comparison: Comparison) -> list[str]:
         else trusts[0]
     )
     rest = [with_names(text, names) for text in (*findings(comparison), headline(comparison))]
-    return [" ".join(texts), trust, *explained(rest, comparison.baseline.feature_kind.noun)]
+    return [" ".join(texts), trust, *rest]
+
+
+def all_warnings(comparison: Comparison) -> list[str]:
+    """The warnings, each once, with the ensembles that it concerns."""
+    owners: dict[str, list[str]] = {}
+    for name, results in comparison.ensembles.items():
+        for text in results.warnings:
+            owners.setdefault(text, []).append(name)
+    return comparison.warnings + [f"{listing(names)}: {text}" for text, names in owners.items()]
+
+
+def all_notes(comparison: Comparison) -> list[str]:
+    ensembles = comparison.ensembles.items()
+    return comparison.notes + [f"{name}: {text}" for name, one in ensembles for text in one.notes]
+
+
+def brief(comparison: Comparison) -> list[str]:
+    """The finding, whether to trust it, and the key numbers: what a terminal shows."""
+    paragraphs = account(comparison)
+    return paragraphs if len(comparison.ensembles) == 2 else [*paragraphs[:2], paragraphs[-1]]
+
+
+def whole_text(comparison: Comparison) -> str:
+    """Join every paragraph, and the table of the clusters' differences."""
+    paragraphs = account(comparison)
+    if len(table := comparison.cluster_differences):
+        paragraphs.append(
+            table.to_string(
+                index=False, float_format="{:.3f}".format, na_rep="-", max_rows=_MOST_ROWS
+            )
+        )
+    return "\n\n".join(paragraphs)
 
 
 def as_text(comparison: Comparison) -> str:
-    text = " ".join(account(comparison))
-    if len(table := comparison.cluster_differences):
-        rows = table.to_string(
-            index=False, float_format="{:.3f}".format, na_rep="-", max_rows=_MOST_ROWS
-        )
-        text += f"\n\n{rows}"
-    return printable(text)
+    return printable(whole_text(comparison))
 
 
 def as_html(comparison: Comparison) -> str:

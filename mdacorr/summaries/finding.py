@@ -1,24 +1,30 @@
 """What a run has found, in a sentence or two, and whether to trust it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain
+from math import ceil
 
 import numpy as np
-import pandas as pd
 
-from .._support.messages import counted, listing, percent
+from .._support.bits import share_set
+from .._support.messages import counted, listing, numbered, option, percent
+from ..folding.cores import LEAST_FOLDING
 from ..folding.progress import EARLY, LATE
 from ..inference.evidence import ROBUST
+from ..inference.motions import count_sweeps
 from ..paths.obstacles import FEW_EVENTS
-from ..results import ClusterMotions, CorrelationResults
+from ..results import CorrelationResults
 from ..results.diagnosis import Diagnosis
-from .folding import describe_events
+from .folding import describe_events, hardly_moves, span_of
 from .markov import describe_crossing, name_model
-from .motions import describe_size, describe_way
-from .order import describe_flicker, describe_order, describe_routes
+from .motions import FEW_SWITCHES, describe_size, describe_way, times
+from .order import describe_head_start, describe_order, describe_routes
 
 #: With so many, planted orders and planted clusters are nearly always found.
 _ENOUGH_EVENTS, _ENOUGH_INDEPENDENT = 30, 100
+_MOST_NAMED = 3
+#: A chain with fewer contacts of its own has no Q to speak of.
+_FEWEST_IN_CHAIN = 10
 
 
 @dataclass
@@ -30,67 +36,69 @@ class Finding:
     is_order: bool = False
 
 
-def subject_of(number: int, names: list[str]) -> str:
-    if not (name := names[number - 1]):
-        return f"cluster {number}"
-    noun = {"α": "helix ", "β": "strand "}.get(name[0], "") if name[1:].isdecimal() else ""
-    return f"{'part ' if name[0].isdigit() else noun}{name} (cluster {number})"
+def subjects_of(numbers: Iterable[int], names: list[str], most: int = 8) -> str:
+    """Such as "cluster 5 (α1) and cluster 4 (β3–β4)", or without names "clusters 5 and 4"."""
+    if not any(names):
+        return numbered("cluster", list(numbers))
+    named = (f"cluster {n} ({names[n - 1]})" if names[n - 1] else f"cluster {n}" for n in numbers)
+    return listing(named, most)
 
 
-def _capital(text: str) -> str:
-    return (
-        text[0].upper() + text[1:]
-        if text.startswith(("cluster ", "part ", "helix ", "strand "))
-        else text
-    )
-
-
-def _times_as_long(have: float, need: float) -> str:
+def _advise_longer(have: float, need: float) -> str:
     factor = need / max(have, 1)
-    return "twice as long" if factor < 2.5 else f"about {float(f'{factor:.1g}'):,.0f} times as long"
+    rounded = ceil(10 * factor) / 10 if factor < 3 else float(f"{factor:.1g}")
+    return f"simulate about {rounded:,.10g} times as long"
 
 
-def _more_events(count: int) -> str:
-    if count >= _ENOUGH_EVENTS:
-        return ""
-    return (
-        f" A firm order takes about {_ENOUGH_EVENTS} events: simulate "
-        f"{_times_as_long(count, _ENOUGH_EVENTS)}."
-    )
+def _more_events(count: int) -> Iterator[str]:
+    if count < _ENOUGH_EVENTS:
+        yield (
+            f"A reliable order takes about {_ENOUGH_EVENTS} events: "
+            f"{_advise_longer(count, _ENOUGH_EVENTS)}."
+        )
+
+
+def _verb(diagnosis: Diagnosis) -> str:
+    return "break" if diagnosis.main.is_unfolding else "form"
 
 
 def _in_stage(diagnosis: Diagnosis, stage: str) -> str:
-    """Such as "helix α1 (cluster 5) and β3–β4 (cluster 4) form early"; empty if none does."""
+    """Such as "clusters 5 and 4 form early"; empty if none does."""
     leaders = diagnosis.clear_leaders.values()
     numbers = [number for number in diagnosis.stages.get(stage, ()) if number not in leaders]
-    if not numbers:
-        return ""
-    verb = "break" if diagnosis.main.is_unfolding else "form"
-    subjects = listing(subject_of(number, diagnosis.names) for number in numbers)
-    return f"{subjects} {verb if len(numbers) > 1 else f'{verb}s'} {stage}"
+    verb = _verb(diagnosis) if len(numbers) > 1 else f"{_verb(diagnosis)}s"
+    return f"{subjects_of(numbers, diagnosis.names)} {verb} {stage}" if numbers else ""
 
 
 def _of_one_event(diagnosis: Diagnosis) -> Finding:
     """One event cannot test a cluster against chance, so all that change are named."""
     folding = diagnosis.main
     numbers = folding.progress["progress"].sort_values(ascending=False, kind="stable").index
-    verb, state = ("break", "broken") if folding.is_unfolding else ("form", "formed")
     text = (
-        f"In the one {folding.process_name} event, the parts {verb} in this order: "
-        f"{', then '.join(subject_of(number, diagnosis.names) for number in numbers)}."
+        f"In the one {folding.process_name} event, the ranked clusters {_verb(diagnosis)} in this "
+        f"order: {', then '.join(subjects_of([number], diagnosis.names) for number in numbers)}."
     )
     trust = (
-        f"They are ranked by how long each is {state} on the path. One event cannot show that "
-        "others would go the same way; that takes about five."
+        f"They are ranked by how long each is {'broken' if folding.is_unfolding else 'formed'} on "
+        "the transition path. One event cannot show that others would go the same way; that takes "
+        "about five."
     )
     return Finding(text, trust, (numbers - 1).tolist(), is_order=True)
 
 
-def _about_evidence(diagnosis: Diagnosis, numbers: list[int]) -> str:
+def _about_ranked(diagnosis: Diagnosis, named: list[int]) -> Iterator[str]:
+    """Say which clusters the order leaves out, since one of them may be the true leader."""
+    others = sorted(set(range(len(diagnosis.results.clusters))) - set(diagnosis.order))
+    if others:
+        yield (
+            f"{numbered('Cluster', [index + 1 for index in others])} "
+            f"{'is' if len(others) == 1 else 'are'} not ranked, for changing too little"
+            f"{' or for weak evidence' if diagnosis.tested else ''}."
+        )
     if diagnosis.verdicts is None:
-        return " The clusters were not tested against chance."
-    is_robust = (diagnosis.verdicts[numbers] == ROBUST).all()
-    return "" if is_robust else " The borders of a leading cluster move between samples."
+        yield "The clusters were not tested for significance."
+    elif weak := [number for number in named if diagnosis.verdicts[number] != ROBUST]:
+        yield f"The members of {numbered('cluster', weak)} are only partly reproducible."
 
 
 def _without_order(diagnosis: Diagnosis) -> Finding:
@@ -99,63 +107,92 @@ def _without_order(diagnosis: Diagnosis) -> Finding:
     if folding.ensemble.is_counted:
         text = (
             f"The run has {counted(len(folding.events), f'{folding.process_name} event')}, but "
-            "gives no order."
+            f"does not show in which order its parts {_verb(diagnosis)}."
         )
     *_, about_events = describe_events(folding, diagnosis.may_try_a_model)
-    return Finding(text, next(describe_order(folding), about_events))
+    return Finding(text, next(describe_order(folding, real=()), about_events))
 
 
 def of_folding(diagnosis: Diagnosis) -> Finding:
     if not diagnosis.leaders:
         return _without_order(diagnosis)
-    folding, names, clear = diagnosis.main, diagnosis.names, diagnosis.clear_leaders
-    verb = "breaks" if folding.is_unfolding else "forms"
+    folding, clear, verb = diagnosis.main, diagnosis.clear_leaders, f"{_verb(diagnosis)}s"
     if model := folding.ensemble.model:
-        within, cases = "on", f"the paths of {name_model(model)}"
-        more = "".join(f" {text}" for text in describe_crossing(folding.ensemble))
+        cases, advice = f"the paths of {name_model(model)}", describe_crossing(folding.ensemble)
     else:
-        within, cases = "in", counted(len(folding.events), f"{folding.process_name} event")
+        cases = counted(len(folding.events), f"{folding.process_name} event")
         is_firm = len(clear) == 2 and len(folding.events) >= FEW_EVENTS
-        more = "" if is_firm else _more_events(len(folding.events))
-    two_routes = ""
-    if len(diagnosis.routes) > 1:
-        two_routes = next(describe_routes(diagnosis.routes, folding.is_unfolding))
-    if not clear and diagnosis.stages:
-        clauses = [_in_stage(diagnosis, stage) for stage in diagnosis.stages]
-        trust = (
-            f"That is the average over {folding.ensemble.averaged_paths}, and beyond chance. "
-            f"{within.title()} {cases}, no part clearly {verb} first or last."
+        advice = _more_events(_ENOUGH_EVENTS if is_firm else len(folding.events))
+    routes = [next(describe_routes(diagnosis.routes, folding))] if diagnosis.routes[1:] else []
+    if not clear and not diagnosis.stages:
+        if not model and folding.ensemble.progress().n_paths == 1 and len(folding.progress) > 1:
+            return _of_one_event(diagnosis)
+        text = f"In {cases}, no cluster {verb} significantly earlier or later than the others."
+        if folding.ensemble.n_crossings < FEW_EVENTS or len(diagnosis.order) < 2:
+            text = f"From {cases}, it cannot be told which cluster {verb} early or late."
+        doubts = [*routes, *_about_ranked(diagnosis, []), *advice]
+        trust = " ".join(doubts) or "A weak preference for some order could still be missed."
+        return Finding(text, trust, sorted(diagnosis.order))
+    clauses, reasons, named = [], [], list(clear.values())
+    for place, stage in (("first", EARLY), ("last", LATE)):
+        if place in clear:
+            clauses.append(f"{subjects_of([clear[place]], diagnosis.names)} {verb} {place}")
+            reasons.append(
+                f"cluster {clear[place]} {verb} {place} in "
+                f"{percent(folding.shares.loc[clear[place], place])}"
+            )
+        elif clause := _in_stage(diagnosis, stage):
+            clauses.append(clause)
+            named += [number for number in diagnosis.stages[stage] if number not in named]
+    doubts = []
+    if reasons:
+        doubts.append(f"Of {cases}, {' and '.join(reasons)}, significantly more than any other.")
+    if len(named) > len(clear):
+        doubts.append(f"Early and late are significant over {folding.ensemble.averaged_paths}.")
+    if unclear := [place for place in ("first", "last") if place not in clear]:
+        doubts.append(f"No single cluster is significantly {' or '.join(unclear)}.")
+    doubts += describe_head_start(folding) if "first" in clear else ()
+    doubts += [*_about_ranked(diagnosis, named), *routes, *(advice if clear or model else ())]
+    text = f"Of the ranked clusters, {'; '.join(clauses)}."
+    return Finding(text, " ".join(doubts), diagnosis.order, is_order=True)
+
+
+def _folding_chain(results: CorrelationResults) -> str:
+    """Describe a chain whose own Q changes widely, which the Q of all chains can hide."""
+    structure, kind = results.structure, results.feature_kind
+    if structure is None or kind.residues is None:
+        return ""
+    chains = structure.chains[structure.slots(kind.residues)]
+    for chain in np.unique(chains) if np.ptp(chains) else ():
+        members = np.flatnonzero((chains == chain).all(axis=1))
+        if len(members) >= _FEWEST_IN_CHAIN:
+            q = share_set(results.states.bits, members)
+            if np.ptp(np.percentile(q, [1, 99])) >= 2 * LEAST_FOLDING:
+                name = structure.chain_names[structure.chains == chain][0]
+                return (
+                    f"In chain {name} alone, Q ranges {span_of(q)}: analyse one chain at a time, "
+                    f"with {option('select')}."
+                )
+    return ""
+
+
+def of_no_events(diagnosis: Diagnosis) -> Finding:
+    """Say what Q does in a run that was asked about folding, and has no event."""
+    results = diagnosis.results
+    folding, chain = results.folding, _folding_chain(results)
+    q = f"Q, the fraction of the {results.feature_kind.noun}s that are formed, ranges"
+    if hardly_moves(folding) and not chain:
+        motion = of_motions(diagnosis)
+        motion.text = (
+            f"The run does not {folding.words.fold} or {folding.words.unfold}: {q} only "
+            f"{span_of(folding.states.q)}. {motion.text}"
         )
-        trust = f"{trust}{_about_evidence(diagnosis, [*chain(*diagnosis.stages.values())])}"
-        text = f"{_capital('; '.join(clauses))}."
-        return Finding(text, f"{trust} {two_routes}".rstrip(), diagnosis.order, is_order=True)
-    is_single = not model and folding.ensemble.progress().n_paths == 1
-    if not clear and is_single and len(folding.progress) > 1:
-        return _of_one_event(diagnosis)
-    if not clear:
-        first, last = (subject_of(number, names) for number in folding.leaders.values())
-        trust = f"Most often {first} {verb} first, and {last} last, but that could be chance."
-        if any(number - 1 not in diagnosis.real() for number in folding.leaders.values()):
-            trust = "The clusters that lead could be chance."
-        text = f"{within.title()} {cases}, no part clearly {verb} first or last, early or late."
-        return Finding(text, f"{two_routes or trust}{more}", sorted(diagnosis.order))
-    clauses = [f"{subject_of(number, names)} {verb} {place}" for place, number in clear.items()]
-    clauses += [
-        _in_stage(diagnosis, stage) or f"no part clearly {verb} {place}"
-        for place, stage in (("first", EARLY), ("last", LATE))
-        if place not in clear
-    ]
-    shares = " and ".join(
-        percent(folding.shares.loc[number, place]) for place, number in clear.items()
+        return motion
+    reasons = [*describe_events(folding, diagnosis.may_try_a_model), chain]
+    return Finding(
+        f"{q} {span_of(folding.states.q)}, but no {folding.words.folding} event is counted.",
+        " ".join(reasons).strip(),
     )
-    opening = "So it is" if len(clear) > 1 else f"Cluster {next(iter(clear.values()))} does so"
-    trust = (
-        f"{opening} {within} {shares} of {cases}, clearly more often than for any other cluster."
-    )
-    trust = " ".join([trust, *(describe_flicker(folding) if "first" in clear else ())])
-    trust += _about_evidence(diagnosis, list(clear.values()))
-    trust += f" {two_routes}".rstrip() + more
-    return Finding(f"{_capital(', and '.join(clauses))}.", trust, diagnosis.order, is_order=True)
 
 
 def _extent(results: CorrelationResults) -> str:
@@ -163,37 +200,61 @@ def _extent(results: CorrelationResults) -> str:
     members = results.labels >= 0 if results.clusters else slice(None)
     count = float(np.median(results.independent_frames[members]))
     text = (
-        f"The {len(results.frames):,} frames hold about {float(f'{count:.2g}'):,.0f} independent "
-        "ones"
+        f"The {len(results.frames):,} frames have an effective sample size of about "
+        f"{float(f'{count:.2g}'):,.0f}"
     )
     if 2 * count >= _ENOUGH_INDEPENDENT:
         return f"{text}."
-    return (
-        f"{text}, which is few: for {_ENOUGH_INDEPENDENT}, simulate "
-        f"{_times_as_long(count, _ENOUGH_INDEPENDENT)}."
+    return f"{text}; to reach {_ENOUGH_INDEPENDENT}, {_advise_longer(count, _ENOUGH_INDEPENDENT)}."
+
+
+def _without_real_cluster(diagnosis: Diagnosis) -> Finding:
+    """A change that happens once is real, although it cannot show what is coupled to what."""
+    results, motions = diagnosis.results, diagnosis.motions
+    noun = results.feature_kind.noun
+    if not results.clusters:
+        return Finding(f"No group of {noun}s is found to move together.", _extent(results))
+    if motions is not None and results.timeline.is_ordered:
+        number = int(motions.sizes["change"].idxmax())
+        count = count_sweeps(motions.coordinates[:, number - 1], results.timeline.bounds)
+        if 0 < count < FEW_SWITCHES:
+            others = counted(len(results.clusters[number - 1]) - 1, f"other {noun}")
+            text = (
+                f"In this run, {describe_size(motions, number)}, and {others} change at the same "
+                f"time (cluster {number})."
+            )
+            trust = f"That happens only {times(count)}, too seldom to show that they are coupled."
+            return Finding(text, f"{trust} {_extent(results)}", [number - 1])
+    return Finding(
+        f"The run does not show which {noun}s move together: no cluster is significant and "
+        "reproducible.",
+        _extent(results),
     )
 
 
-def of_motions(
-    results: CorrelationResults, motions: ClusterMotions | None, verdicts: pd.Series | None
-) -> Finding:
-    noun, numbers = f"{results.feature_kind.noun}s", list(range(1, len(results.clusters) + 1))
-    robust = numbers if verdicts is None else list(verdicts.index[verdicts == ROBUST])
-    if not robust:
-        text = f"No {noun} are found to move together."
-        if numbers:
-            text = f"No motion is established: no cluster of {noun} is robust."
-        return Finding(text, _extent(results))
-    trust = "It was not tested against chance."
-    if verdicts is not None:
-        trust = "It beats chance, and is found again in {} of random halves of the run."
-    number = robust[0] if motions is None else int(motions.sizes["total"][robust].idxmax())
-    subject, kind = subject_of(number, results.cluster_names), "robust " * (verdicts is not None)
-    if verdicts is not None:
-        trust = trust.format(percent(results.evidence.loc[number, "support"]))
-    size = counted(len(results.clusters[number - 1]), results.feature_kind.noun)
-    text = f"The largest {kind}group of {noun} that move together is {subject}, with {size}."
+def of_motions(diagnosis: Diagnosis) -> Finding:
+    results, motions, numbers = diagnosis.results, diagnosis.motions, diagnosis.real_numbers
+    if not numbers:
+        return _without_real_cluster(diagnosis)
+    noun, kind = results.feature_kind.noun, "significant " if diagnosis.tested else ""
     if motions is not None:
-        text = f"The largest {kind}motion is that of {subject}: {describe_size(motions, number)}."
-        trust = f"The cluster has {size}, and {describe_way(motions, number)}. {trust}"
-    return Finding(text, f"{trust} {_extent(results)}", [number - 1])
+        numbers = motions.among_largest(numbers)
+    first, subjects = numbers[0], subjects_of(numbers, diagnosis.names, _MOST_NAMED)
+    trust = f"Cluster {first} has {counted(len(results.clusters[first - 1]), noun)}"
+    if motions is None:
+        text = f"The {noun}s move together within {subjects}."
+    elif len(numbers) == 1:
+        text = f"The largest {kind}motion is that of {subjects}: {describe_size(motions, first)}."
+    else:
+        text = (
+            f"The largest {kind}motions are those of {subjects}, which are alike in size. In "
+            f"cluster {first}, {describe_size(motions, first)}."
+        )
+    if motions is not None:
+        trust += f", and {describe_way(motions, first)}"
+    if diagnosis.tested:
+        support = percent(diagnosis.evidence_table.loc[first, "support"])
+        trust += f". It has p ≤ 0.05, and is reproduced in {support} of random halves of the run."
+    else:
+        trust += ". The clusters were not tested for significance."
+    return Finding(text, f"{trust} {_extent(results)}", [number - 1 for number in numbers])

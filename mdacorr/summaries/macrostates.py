@@ -27,7 +27,7 @@ def _percent(share: float) -> str:
 
 
 def non_native_contacts(states: Macrostates, state: int) -> list[str]:
-    """The firm contacts that the reference, the native and the unfolded state all lack."""
+    """The persistent contacts that the reference, the native and the unfolded state all lack."""
     if states.shares is None or not states.with_role(NATIVE):
         return []
     (unfolded,), (native,) = states.with_role(UNFOLDED), states.with_role(NATIVE)
@@ -92,7 +92,7 @@ def _describe_role(states: Macrostates, state: int) -> str:
     if row["role"] == INTERMEDIATE or row["flux"] >= 0.05:
         passage = f"{percent(row['flux'])} of the {words.folding} flux passes through it."
     elif states.flux.any():
-        passage = f"Under 5 % of the {words.folding} flux passes through it."
+        passage = f"In this run, under 5 % of the {words.folding} flux passes through it."
     else:
         passage = f"No run shows whether {words.folding} passes through it."
     structure = f"; in it {', and '.join(parts)}" if parts else ""
@@ -109,8 +109,8 @@ def _describe_difference(states: Macrostates, state: int) -> str:
     names = states.contacts.index if len(states.contacts) else states.results.features
     largest = np.argsort(-states.separations[state])[:_MOST_NAMED]
     return (
-        f"{text}; it differs from macrostate 1 most in {listing(names[k] for k in largest)}, but "
-        "in no whole cluster."
+        f"{text}; it differs from macrostate 1 in no whole cluster, but for instance in "
+        f"{listing(names[k] for k in largest)}."
     )
 
 
@@ -119,12 +119,12 @@ def sentences(states: Macrostates) -> Iterator[str]:
         yield f"The labels give {counted(len(states), 'macrostate')}."
     elif len(states) == 1:
         yield (
-            "No barrier divides the run into long-lived sets of frames that are each visited at "
-            f"least {FEWEST_VISITS} times, so it has one macrostate."
+            "Only one macrostate is found. A second one would have to be long-lived, and visited "
+            f"at least {FEWEST_VISITS} times."
         )
         return
     else:
-        yield f"The run has {len(states)} macrostates, which are long-lived sets of frames."
+        yield f"The run has {len(states)} metastable states, or macrostates."
     has_roles, shares = bool(states.with_role(NATIVE)), states.table["population"].to_numpy()
     is_main = states.table["role"].isin([NATIVE, UNFOLDED, INTERMEDIATE]).to_numpy()
     is_large = (shares >= _LEAST_DESCRIBED) | (len(states) <= _MOST_DESCRIBED)
@@ -142,6 +142,21 @@ def sentences(states: Macrostates) -> Iterator[str]:
             "These are sampled shares, not equilibrium populations: the runs are too short to "
             "forget where they started."
         )
+
+
+def describe_briefly(states: Macrostates) -> str:
+    """Give the macrostates' populations in one sentence; empty if there is only one."""
+    if len(states) == 1:
+        return ""
+    shares = (
+        f"{_percent(share)}{f' ({name})' if (name := name_of(states, state)) else ''}"
+        for state, share in enumerate(states.table["population"])
+    )
+    sampled = "" if states.at_equilibrium else ", as sampled and not at equilibrium"
+    return (
+        f"The {len(states)} macrostates hold {listing(shares, _MOST_NAMED)} "
+        f"{_extent(states)}{sampled}."
+    )
 
 
 def describe_third_states(states: Macrostates, indices: list[int]) -> str:

@@ -40,42 +40,48 @@ def _describe_level(model: MarkovModel, unit: str) -> str:
         for lag, time in zip(lags, times)
     ]
     if model.has_levelled_off:
-        return f"Its slowest time has levelled off: {at[0]}, and {at[-1]}."
+        return f"Its slowest implied timescale has levelled off: {at[0]}, and {at[-1]}."
     if model.falls:
         return (
-            f"Its slowest time falls from {at[0]} to {at[-1]}. At equilibrium it would not: the "
-            "runs may be quenched or driven, or too few."
+            f"Its slowest implied timescale falls from {at[0]} to {at[-1]}. At equilibrium it "
+            "would not: the runs may be quenched or driven, or too few."
         )
     if model.slowest_beyond()[-1, 0] < LEVEL_REACH * model.lag:
-        cause = "The runs are too short to test its slowest time at four times the lag"
+        cause = "The runs are too short to test its slowest implied timescale at four times the lag"
     elif model.is_flat:
-        cause = "The runs are too few to tell whether its slowest time has levelled off"
+        cause = (
+            "The runs are too few to tell whether its slowest implied timescale has levelled off"
+        )
     else:
         furthest = np.nan_to_num(np.abs(np.log(times / times[0]))).argmax()
-        cause = f"Its slowest time has not levelled off ({at[0]}, but {at[furthest]})"
+        cause = f"Its slowest implied timescale has not levelled off ({at[0]}, but {at[furthest]})"
     return (
         f"{cause}, so any time or barrier is only a lower bound: the low end of its 95 % interval."
     )
 
 
-def describe_model(model: MarkovModel, paths: PathEnsemble, cores: str) -> Iterator[str]:
-    unit = paths.events.states.time_unit
-    lag = counted(model.lag, "frame") + f" ({format_time(model.lag_time, unit)})" * (
-        unit != "frames"
-    )
+def describe_model(
+    model: MarkovModel, paths: PathEnsemble, cores: str, brief: bool
+) -> Iterator[str]:
+    unit, lag = paths.events.states.time_unit, counted(model.lag, "frame")
+    if unit != "frames":
+        lag += f" ({format_time(model.lag_time, unit)})"
     yield (
         f"{paths.events.words.folding.title()}{cores} is taken from {name_model(model)}, at a lag "
-        f"of {lag}. Its {model.n_states} connected states hold "
-        f"{percent(np.floor(100 * model.connected) / 100)} of the {len(model.states):,} frames."
+        f"of {lag}."
     )
+    if not brief:
+        yield (
+            f"Its {model.n_states} connected states hold "
+            f"{percent(np.floor(100 * model.connected) / 100)} of the {len(model.states):,} frames."
+        )
     if n_idle := len(model.lengths) - model.n_runs:
         yield f"It learns nothing from {counted(n_idle, 'further run')} no longer than the lag."
     yield _describe_level(model, unit)
-    yield (
-        f"{_REVERSIBLE} Its intervals come from resampling the runs, and take its states to be "
-        "right."
-    )
-    yield from describe_crossing(paths)
+    if not brief:
+        yield _REVERSIBLE
+        yield "Its intervals come from resampling the runs, and take its states to be right."
+        yield from describe_crossing(paths)
 
 
 def model_methods(model: MarkovModel, kind: FeatureKind) -> str:
@@ -87,11 +93,11 @@ def model_methods(model: MarkovModel, kind: FeatureKind) -> str:
         f"{MOST_FEATURES} features{caps} were reduced by TICA to at most {DIMENSIONS} dimensions "
         f"(kinetic map) and cut into {model.states.max() + 1} states by k-means. A reversible "
         f"Markov model was estimated at a lag of {counted(model.lag, 'frame')} on the "
-        f"{model.n_states} connected ones. Frames were weighted by its populations; on the paths "
-        "also by 2q(1 − q), and in the unfolded and folded stays by (1 − q)² and q², with the "
-        "committor q between the cores. The similarity on the paths took q(1 − q) to the power "
-        "1.5. Times follow from the reactive flux, and orders from paths that were drawn from the "
-        f"model and filled with real frames. Intervals are the central 95 % of {N_RESAMPLES} "
-        "models estimated again from reweighted runs (Bayesian bootstrap), with the states and "
-        "cores fixed."
+        f"{model.n_states} connected ones. Frames were weighted by its populations; on the "
+        "transition paths also by 2q(1 − q), and in the unfolded and folded states by (1 − q)² and "
+        "q², with the committor q between the state boundaries. The similarity on the transition "
+        "paths took q(1 − q) to the power 1.5. Times follow from the reactive flux, and orders "
+        "from paths that were drawn from the model and filled with real frames. Intervals are the "
+        f"central 95 % of {N_RESAMPLES} models estimated again from reweighted runs (Bayesian "
+        "bootstrap), with the states and their boundaries fixed."
     )

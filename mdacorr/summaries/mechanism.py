@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from html import escape
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,15 @@ from .._support.messages import counted, listing, option, percent
 from ..folding.doubts import name_of
 from ..folding.events import FEWEST_MIDWAY
 from ..folding.words import Words
+from ..inference.ties import among_highest, among_lowest
 from ..metastable.roles import LEAST_FLUX, NATIVE, UNFOLDED
 from ..paths.obstacles import NO_FRAMES_BETWEEN
-from ..paths.pathways import main_direction
 from ..results.derived.measured_phi import PhiComparison
 from ..results.derived.mechanism import DRIVEN, FoldingMechanism
+from ..results.diagnosis import Diagnosis
 from ..timeline.units import format_time, time_scale
 from .obstacles import reason
-from .order import describe_routes
+from .order import Real, describe_routes, only_real
 
 _POOR_PEAK = 0.25
 #: With so many frames midway on an average path, most paths have one.
@@ -28,6 +30,7 @@ _PARTS = {
     "free energy": "free energy of {folding}",
     "times": "{folding} time",
     "phi": "Φ-values",
+    "path time": "transition path time",
 }
 
 
@@ -64,7 +67,7 @@ def _energy(mechanism: FoldingMechanism, name: str) -> str:
     return text
 
 
-def _describe_energies(mechanism: FoldingMechanism) -> Iterator[str]:
+def _describe_energies(mechanism: FoldingMechanism, brief: bool) -> Iterator[str]:
     folding, values = mechanism.results.folding, mechanism.estimates["value"]
     words, name = folding.words, name_of(folding)
     if "free energy" not in mechanism.left_out and not np.isfinite(values["free_energy"]):
@@ -74,10 +77,12 @@ def _describe_energies(mechanism: FoldingMechanism) -> Iterator[str]:
         return
     if "free energy" not in mechanism.left_out:
         yield f"The free energy of {words.folding} is {_energy(mechanism, 'free_energy')}."
+    if brief:
+        return
     if values["barrier"] > 0:
         yield f"The barrier along {name} is {_energy(mechanism, 'barrier')}."
     elif values["barrier"] == 0:
-        yield f"Along {name}, {words.folding} has no barrier."
+        yield f"The free energy along {name} shows no barrier."
     elif bound := estimates_in_words(mechanism).get("barrier"):
         yield f"The barrier along {name} is {bound}."
     elif "barrier" not in folding.ensemble.obstacles and folding.ensemble.is_counted:
@@ -109,13 +114,13 @@ def _describe_steps(mechanism: FoldingMechanism) -> Iterator[str]:
         )
     else:
         yield (
-            f"No one step clearly limits the rate: that {_name_step(mechanism, first)} has "
-            f"{percent(first['control'])} of the control over it, and that "
-            f"{_name_step(mechanism, second)} {percent(second['control'])}."
+            "No one step controls significantly more than half of the rate: that "
+            f"{_name_step(mechanism, first)} has {percent(first['control'])} of the control over "
+            f"it, and that {_name_step(mechanism, second)} {percent(second['control'])}."
         )
 
 
-def _describe_times(mechanism: FoldingMechanism) -> Iterator[str]:
+def _describe_times(mechanism: FoldingMechanism, brief: bool) -> Iterator[str]:
     words = mechanism.results.folding.words
     texts = estimates_in_words(mechanism)
     if known := [
@@ -124,9 +129,12 @@ def _describe_times(mechanism: FoldingMechanism) -> Iterator[str]:
         if f"{way}_time" in texts
     ]:
         yield f"The mean {' and the '.join(known)}."
-    if path := texts.get("path_time"):
+    if (path := texts.get("path_time")) and not brief:
         lag = "" if mechanism.results.folding.ensemble.is_counted else " and the lag"
-        yield f"A path takes {path} on average, which depends on the cores{lag}."
+        yield (
+            f"A transition path takes {path} on average, which depends on the state "
+            f"boundaries{lag}."
+        )
 
 
 def _describe_transition_state(mechanism: FoldingMechanism) -> Iterator[str]:
@@ -143,19 +151,31 @@ def _describe_transition_state(mechanism: FoldingMechanism) -> Iterator[str]:
     )
     if share < _POOR_PEAK and not where:
         yield (
-            f"At any {name}, at most {percent(share)} of the frames lie on a path. For a good "
-            "reaction coordinate that would be 50 %, so these frames need not be halfway."
+            f"At any {name}, at most {percent(share)} of the frames lie on a transition path. For "
+            "a good reaction coordinate that would be 50 %, so these frames need not be halfway."
         )
 
 
-def _describe_phi(mechanism: FoldingMechanism) -> Iterator[str]:
-    table = mechanism.cluster_phi.dropna().sort_values("phi", kind="stable")
+def _phi_of(table: pd.DataFrame) -> str:
+    """Such as "cluster 2, at 0.76 (0.62 to 0.90)"."""
+    if len(table) == 1:
+        return f"cluster {table.index[0]}, at {with_interval(table.iloc[0], '')}"
+    low, high = (
+        f"{phi:z.2f}".replace("-", "−") for phi in (table["phi"].min(), table["phi"].max())
+    )
+    return f"clusters {listing(table.index)} ({low} to {high}), which cannot be told apart"
+
+
+def _describe_phi(mechanism: FoldingMechanism, real: Real) -> Iterator[str]:
+    table = only_real(mechanism.cluster_phi.dropna(), real)
     if len(table) > 1:
-        high, low = (with_interval(table.iloc[row], "") for row in (-1, 0))
-        yield (
-            f"Φ is highest in cluster {table.index[-1]}, at {high}, and lowest in cluster "
-            f"{table.index[0]}, at {low}."
-        )
+        high, low = table.iloc[among_highest(table)], table.iloc[among_lowest(table)]
+        if len(high) == len(table):
+            yield f"The Φ-values are alike in {_phi_of(high)}."
+        else:
+            yield f"The Φ-value is highest in {_phi_of(high)}."
+        if high.index.intersection(low.index).empty:
+            yield f"It is lowest in {_phi_of(low)}."
     if "phi" not in mechanism.left_out and mechanism.results.timeseries is None:
         yield (
             "Φ and the transition state assume that there is no intermediate or trap, which "
@@ -169,8 +189,8 @@ def _describe_remedies(mechanism: FoldingMechanism) -> Iterator[str]:
         n_frames, n_paths = paths.frames_midway
         factor = max(_FRAMES_PER_PATH * n_paths, 2 * FEWEST_MIDWAY) / max(n_frames, 1)
         yield (
-            f"Φ takes {FEWEST_MIDWAY} frames between the states, and one on most paths. There "
-            f"{'is' if n_frames == 1 else 'are'} {n_frames:,}: save frames "
+            f"Φ takes {FEWEST_MIDWAY} frames between the states, and one on most transition paths. "
+            f"There {'is' if n_frames == 1 else 'are'} {n_frames:,}: save frames "
             f"{'about' if n_frames else 'at least'} {float(f'{max(factor, 2):.1g}'):,.0f} times as "
             "often."
         )
@@ -184,36 +204,52 @@ def describe_gaps(left_out: dict[str, str], words: Words) -> Iterator[str]:
         if cause != "samples":  # of which nobody expects kinetics
             parts[cause].append(_PARTS.get(part, part).format(folding=words.folding))
     for cause, names in parts.items():
-        yield f"Left out, since {reason(cause, words)}: the {listing(names)}."
+        yield f"The {listing(names)} cannot be given, since {reason(cause, words)}."
 
 
-def describe_mechanism(mechanism: FoldingMechanism) -> Iterator[str]:
-    """All but the routes, which go with the order."""
+def describe_mechanism(
+    mechanism: FoldingMechanism, real: Real = None, brief: bool = False
+) -> Iterator[str]:
+    """All but the routes, which go with the order. ``brief`` keeps the key numbers."""
     if mechanism.is_driven:
         yield DRIVEN.format(
             name="Q" if mechanism.results.folding.on_q else "x", peak=mechanism.peak[1]
         )
-    yield from _describe_energies(mechanism)
-    yield from _describe_times(mechanism)
+    yield from _describe_energies(mechanism, brief)
+    yield from _describe_times(mechanism, brief)
     if mechanism.results.folding.is_binding and estimates_in_words(mechanism):
         yield (
             "The free energy and the time of binding hold for the concentration in the box, not "
             "for a standard state."
         )
     yield from _describe_steps(mechanism)
-    yield from _describe_transition_state(mechanism)
-    yield from _describe_phi(mechanism)
+    if not brief:
+        yield from _describe_transition_state(mechanism)
+    yield from _describe_phi(mechanism, real)
     yield from describe_gaps(mechanism.left_out, mechanism.results.folding.words)
-    yield from _describe_remedies(mechanism)
+    if not brief:
+        yield from _describe_remedies(mechanism)
 
 
 def sentences(mechanism: FoldingMechanism) -> list[str]:
-    backwards = main_direction(mechanism.results.folding).is_unfolding
-    return [*describe_mechanism(mechanism), *describe_routes(mechanism.found_routes, backwards)]
+    diagnosis = Diagnosis(mechanism.results)
+    routes = describe_routes(mechanism.found_routes, diagnosis.main, diagnosis.real_numbers)
+    return [*describe_mechanism(mechanism, diagnosis.real_numbers), *routes]
 
 
 def as_text(mechanism: FoldingMechanism) -> str:
     return printable(" ".join(sentences(mechanism)))
+
+
+def as_html(mechanism: FoldingMechanism) -> str:
+    estimates, phi = mechanism.estimates.dropna(how="all"), mechanism.cluster_phi.dropna(how="all")
+    estimates = estimates.assign(unit=[mechanism.unit_of(name) for name in estimates.index])
+    tables = (
+        table.to_html(float_format="{:,.2f}".format, na_rep="")
+        for table in (estimates, phi)
+        if len(table)
+    )
+    return f"<p>{escape(' '.join(sentences(mechanism)))}</p>{''.join(tables)}"
 
 
 def describe_experiment(found: PhiComparison) -> str:

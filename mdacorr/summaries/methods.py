@@ -28,7 +28,7 @@ _MODES = {
 }
 _TIMINGS = {
     "change-point": "A cluster forms at the change point where the unfiltered share of its formed "
-    "features steps from its mean in the unfolded stays to that in the folded stays; it is ranked "
+    "features steps from its mean in the unfolded state to that in the folded state; it is ranked "
     "only if the first is below one half and the second above, by at least 0.25 between them{}.",
     "states": "A cluster forms at the start of its unbroken run of being formed.",
 }
@@ -41,7 +41,7 @@ _STAGES = (
 )
 _MECHANISM = (
     "Free energies are −ln p. For that of folding each frame counts by its committor, and mean "
-    "times are the time since a core was last visited for each event that leaves it. Φ is "
+    "times are the time spent in a state, divided by the events that leave it. Φ is "
     "(p‡ − p_U) / (p_F − p_U), from the shares of the frames in which contacts are formed. In p‡ "
     "the frames of the paths are weighted by the rise of the committor, in 15 bins on each step "
     "between macrostates; the interval of Φ includes at least {margin} for the error of this "
@@ -56,7 +56,7 @@ _MODELLED_ROUTES = (
 _EVIDENCE = (
     "On a sample of evenly spaced frames, each cluster was ranked among the best clusters of "
     "surrogates with independent features (19 by circular shifts, 19 by random signs of cosine "
-    "coefficients), and sought again in random halves of the run."
+    "coefficients), and its reproducibility was tested in random halves of the run."
 )
 
 
@@ -73,9 +73,9 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
     if scope := results.scope:
         measure += {
             "all": " at the model's equilibrium",
-            "paths": " over the frames of the folding and unfolding paths",
-            "folded": " over the folded stays",
-            "unfolded": " over the unfolded stays",
+            "paths": " over the frames of the transition paths of folding and unfolding",
+            "folded": " over the folded state",
+            "unfolded": " over the unfolded state",
         }[scope.within]
         if (
             scope.within == "paths"
@@ -121,16 +121,16 @@ def _states(results: CorrelationResults) -> Iterator[str]:
         yield "The folding events were given."
     elif folding.from_macrostates:
         yield (
-            f"{words.folding.title()} events lead from the core of the {words.unfolded} macrostate "
-            f"to that of the {words.native} one."
+            f"{words.folding.title()} events lead from the {words.unfolded} macrostate "
+            f"to the {words.native} one."
         )
     elif folding.cores is None:
-        yield f"No cores were set, since no two states were found in {name}."
+        yield f"No state boundaries were set, since no two states were found in {name}."
     else:
         yield (
-            f"{words.folding.title()} events lead from the {words.unfolded} core "
-            f"({folding.cores[0]:.4g}) to the {words.folded} core ({folding.cores[1]:.4g}) of "
-            f"{name}."
+            f"{words.folding.title()} events lead from the boundary of the {words.unfolded} state "
+            f"({folding.cores[0]:.4g}) to that of the {words.folded} state "
+            f"({folding.cores[1]:.4g}) in {name}."
         )
     if model := folding.ensemble.model:
         yield model_methods(model, results.feature_kind)
@@ -163,7 +163,7 @@ def _macrostates(results: CorrelationResults) -> Iterator[str]:
         yield (
             "Macrostates were sought by splitting the frames in two, again and again, where their "
             "density along one of the three slowest time-lagged independent components dips to "
-            "under half of the lower peak. Each frame belongs to the macrostate whose core it "
+            "under half of the lower peak. Each frame belongs to the macrostate whose centre it "
             "last visited."
         )
 
@@ -180,7 +180,7 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
     if results.weights is not None:
         opening += (
             " Frames were weighted in all similarities, frequencies and populations, which leaves "
-            f"{results.effective_frames:,.0f} effective frames (Kish)."
+            f"an effective sample size of {results.effective_frames:,.0f} (Kish)."
         )
     states = _states(results) if results.folding else []
     mechanism = []

@@ -10,7 +10,7 @@ from ..results.derived.motions import ClusterMotions
 
 _MOST_DESCRIBED = 3
 #: With fewer crossings, a slow drift can pass for two states.
-_FEW_SWITCHES = 10
+FEW_SWITCHES = 10
 
 
 def describe_size(motions: ClusterMotions, number: int) -> str:
@@ -30,7 +30,7 @@ def _directions(motions: ClusterMotions, number: int) -> str:
     if not down:
         return f"; its {counted(up, motions.noun)} grow and shrink together"
     return (
-        f"; of its {up + down} {motions.noun}s, {counted(down, motions.noun)} "
+        f"; of its {up + down} {motions.noun}s, {down} "
         f"{'moves' if down == 1 else 'move'} against the rest"
     )
 
@@ -38,12 +38,16 @@ def _directions(motions: ClusterMotions, number: int) -> str:
 def describe_way(motions: ClusterMotions, number: int) -> str:
     two_state, switches = motions.table.loc[number, ["two_state", "switches"]]
     if not two_state:
-        return "moves without two distinct states"
+        return "fluctuates without showing two distinct states"
     if not motions.timeline.is_ordered:
         return "has two states"
-    if switches >= _FEW_SWITCHES:
+    if switches >= FEW_SWITCHES:
         return f"switches {switches:,} times between two states"
-    return f"has two levels with only {counted(switches, 'crossing')}, which could be drift"
+    return f"changes only {times(switches)} between two levels, which could be drift"
+
+
+def times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
 def sentences(motions: ClusterMotions, numbers: Iterable[int]) -> Iterator[str]:

@@ -1,7 +1,8 @@
 """The order in which the clusters form, and break, in sentences."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,33 +17,48 @@ from ..paths.pathways import FoldingPathways, main_direction, way_back
 from .folding import describe_events
 
 _MANY_TIES = 0.05
-_FLICKERS = 0.3
+_OFTEN_FORMED = 0.3
+#: With fewer paths, two routes that share them 70 : 30 are missed in over 5 % of the runs.
+_ENOUGH_FOR_ONE_ROUTE = 40
+
+#: The numbers of the clusters that may be named; ``None`` if they were not tested, and all may.
+Real: TypeAlias = Collection[int] | None
 
 
-def _describe_place(folding: FoldingPathways, place: str, verb: str) -> str:
-    ranked = folding.shares.sort_values(place, ascending=False, kind="stable")
-    leader, *others = (row for _, row in ranked[ranked[place] > 0].head(2).iterrows())
+def only_real(table: pd.DataFrame, real: Real) -> pd.DataFrame:
+    return table if real is None else table[table.index.isin(real)]
+
+
+def _describe_place(folding: FoldingPathways, place: str, verb: str, real: Real) -> Iterator[str]:
+    shares = folding.shares.sort_values(place, ascending=False, kind="stable")
+    named = only_real(shares[shares[place] > 0], real).head(2)
+    if named.empty:
+        return
+    leader, *others = (row for _, row in named.iterrows())
 
     def interval(row: pd.Series) -> str:
         return f"{100 * row[f'{place}_low']:.0f}–{percent(row[f'{place}_high'])}"
 
+    noun = folding.ensemble.noun
+    if folding.is_unfolding:
+        noun = f"{folding.words.unfolding} {noun}" if folding.ensemble.is_counted else noun
     text = (
-        f"Cluster {leader.name} {verb}s {place} in {percent(leader[place])} of the "
-        f"{folding.ensemble.noun} (95 % interval {interval(leader)})"
+        f"Cluster {leader.name} {verb}s {place} in {percent(leader[place])} of the {noun} "
+        f"(95 % interval {interval(leader)})"
     )
     for second in others:
         text += f", and cluster {second.name} in {percent(second[place])} ({interval(second)})"
-        if second[f"{place}_high"] >= leader[f"{place}_low"]:
-            text += "; these intervals overlap"
-    return text + "."
+    rivals = shares.drop(index=leader.name)
+    is_clear = (rivals[f"{place}_high"][rivals[place] > 0] < leader[f"{place}_low"]).all()
+    yield f"{text}." if is_clear else f"{text}; that lead is not significant."
 
 
 def _why_unranked(unfolded: float, folded: float, words: Words) -> tuple[str, str]:
     """For one cluster, and for several."""
     state = (
-        f"already there when {words.unfolded}"
+        f"already formed when {words.unfolded}"
         if unfolded >= 0.5
-        else f"still loose when {words.folded}"
+        else f"mostly not formed even when {words.folded}"
     )
     is_on_one_side = not unfolded < 0.5 < folded
     if folded - unfolded < LEAST_RISE:
@@ -53,19 +69,19 @@ def _why_unranked(unfolded: float, folded: float, words: Words) -> tuple[str, st
     return "forms in only some events", "form in only some events"
 
 
-def _describe_bystanders(folding: FoldingPathways) -> Iterator[str]:
+def _describe_bystanders(folding: FoldingPathways, real: Real) -> Iterator[str]:
     """Name the clusters that do not form with the protein."""
     levels = folding.shares[["unfolded_level", "folded_level"]][
         ~folding.ensemble.sample.formation.takes_part
     ]
     groups = defaultdict(list)
-    for number, (unfolded, folded) in levels.iterrows():
+    for number, (unfolded, folded) in only_real(levels, real).iterrows():
         groups[_why_unranked(unfolded, folded, folding.words)].append(number)
     for (one, several), numbers in groups.items():
         if len(numbers) == 1:
             (before, after), words = map(percent, levels.loc[numbers[0]]), folding.words
             text = (
-                f"Cluster {numbers[0]} {one} ({before} formed in the {words.unfolded} stays, "
+                f"Cluster {numbers[0]} {one} ({before} formed in the {words.unfolded} state, "
                 f"{after} in the {words.folded})"
             )
         else:
@@ -75,32 +91,28 @@ def _describe_bystanders(folding: FoldingPathways) -> Iterator[str]:
         yield f"{text}."
 
 
-def _describe_leaders(folding: FoldingPathways, verb: str) -> Iterator[str]:
-    yield _describe_place(folding, "first", verb)
-    yield _describe_place(folding, "last", verb)
-    yield from describe_flicker(folding)
-    yield from _describe_stages(folding, verb)
-
-
-def _describe_stages(folding: FoldingPathways, verb: str) -> Iterator[str]:
+def _describe_stages(folding: FoldingPathways, verb: str, real: Real) -> Iterator[str]:
     table = folding.progress.sort_values("progress", ascending=False, kind="stable")
     state = "broken" if folding.is_unfolding else "formed"
-    for stage, rows in table[table["stage"] != ""].groupby("stage"):
+    for stage, rows in only_real(table[table["stage"] != ""], real).groupby("stage"):
         numbers, shares = listing(rows.index), listing(map(percent, rows["progress"].clip(0, 1)))
         subject = f"Cluster {numbers} {verb}s" if len(rows) == 1 else f"Clusters {numbers} {verb}"
         yield (
-            f"{subject} {stage}: on the paths {shares} {state} on average, against "
+            f"{subject} {stage}: on the transition paths "
+            f"{'it is' if len(rows) == 1 else 'they are'} {shares} {state} on average, against "
             f"{percent(table['progress'].mean())} for all ranked clusters."
         )
 
 
-def describe_flicker(folding: FoldingPathways) -> Iterator[str]:
-    words = folding.words
+def describe_head_start(folding: FoldingPathways) -> Iterator[str]:
+    """Warn that the cluster that forms first is often formed before folding starts."""
     first = folding.shares.loc[folding.leaders["first"]]
-    if not folding.is_unfolding and first["unfolded_level"] > max(first["first_low"], _FLICKERS):
+    if not folding.is_unfolding and first["unfolded_level"] > max(
+        first["first_low"], _OFTEN_FORMED
+    ):
         yield (
-            f"Cluster {first.name} is {percent(first['unfolded_level'])} formed even when "
-            f"{words.unfolded}, so its flicker alone could put it first."
+            f"Cluster {first.name} is {percent(first['unfolded_level'])} formed even in the "
+            f"{folding.words.unfolded} state, so its fluctuations alone could put it first."
         )
 
 
@@ -125,7 +137,7 @@ def _why_no_order(folding: FoldingPathways, cause: str, verb: str) -> str:
     if cause == "coarse frames":
         midway = int(np.median(folding.frames_midway(folding.events)))
         return (
-            "The frames are too far apart to resolve the order: the median path has "
+            "The frames are too far apart to resolve the order: the median transition path has "
             f"{counted(midway, 'frame')} well between the two states, and {ties} of the pairs of "
             "clusters tie. Save frames more often, or analyse all of them if you skipped some."
         )
@@ -133,9 +145,8 @@ def _why_no_order(folding: FoldingPathways, cause: str, verb: str) -> str:
 
 
 def describe_order(
-    folding: FoldingPathways, brief: bool = False, routes: Iterable[str] = ()
+    folding: FoldingPathways, routes: Iterable[str] = (), real: Real = None
 ) -> Iterator[str]:
-    """``brief`` leaves out the details that change no conclusion."""
     paths, verb = folding.ensemble, "break" if folding.is_unfolding else "form"
     if cause := paths.obstacles.get("order"):
         if not (reason := _why_no_order(folding, cause, verb)):
@@ -144,59 +155,70 @@ def describe_order(
         if cause == "one cluster":
             return
     else:
-        yield from _describe_leaders(folding, verb)
-        if not brief:
-            yield from routes
+        for place in ("first", "last"):
+            yield from _describe_place(folding, place, verb, real)
+        if real is None or folding.leaders["first"] in real:
+            yield from describe_head_start(folding)
+        yield from _describe_stages(folding, verb, real)
+        yield from routes
         if folding.tied_share >= _MANY_TIES and not paths.is_counted:
             yield (
                 f"Of the pairs of clusters, {percent(folding.tied_share)} form within one lag. "
                 "They share the place, and the intervals allow for either order; a shorter lag "
                 "parts them."
             )
-        elif folding.tied_share >= _MANY_TIES and not brief:
-            yield f"Of the pairs of clusters, {percent(folding.tied_share)} tie."
+        elif folding.tied_share >= _MANY_TIES:
+            yield (
+                f"Of the pairs of clusters, {percent(folding.tied_share)} {verb} in the same frame."
+            )
         if (paths.sample.formation_frames >= 0).any(axis=1).sum() < FEW_EVENTS:
             yield "With so few events the order is tentative."
-    yield from _describe_bystanders(folding)
-    if brief or not paths.is_counted:
+    yield from _describe_bystanders(folding, real)
+    if not paths.is_counted:
         return
     shares = folding.shares
     ranked = shares if folding.timing == "states" else shares[folding.formation.takes_part]
+    ranked = only_real(ranked, real)
     for column, state in (("preformed", "formed throughout"), ("unformed", "left unformed")):
         if len(counts := ranked[column][ranked[column] > 0]):
-            where = listing(f"cluster {number} in {count}" for number, count in counts.items())
-            yield f"Not ranked because {state}: {where} of the {paths}."
+            (number, count), *others = counts.items()
+            parts = [f"Cluster {number} is {state} in {count} of the {paths}"]
+            parts += [f"cluster {number} in {count}" for number, count in others]
+            yield f"{listing(parts)}; such events give a cluster no rank."
 
 
-def describe_routes(routes: list[Route], backwards: bool) -> Iterator[str]:
-    """``backwards`` tells them as unfolding."""
-    orders = [(route.order + 1).tolist()[:: -1 if backwards else 1] for route in routes]
-    texts, verb = (
-        [" > ".join(map(str, order)) for order in orders],
-        "break" if backwards else "form",
-    )
-    total = sum(len(route.paths) for route in routes)
-    paths = f"{total:,} paths" if total else "model's paths"
+def describe_routes(
+    routes: list[Route], folding: FoldingPathways, real: Real = None
+) -> Iterator[str]:
+    """If ``folding`` is the unfolding, the routes are told in that direction."""
+    total, verb = sum(len(route.paths) for route in routes), "form"
+    paths = f"{total:,} transition paths" if total else "model's transition paths"
     if len(routes) == 1:
-        mean = f"; on average the clusters {verb} in the order {texts[0]}" * bool(texts[0])
-        yield f"The {paths} do not fall into separate routes{mean}."
-    elif routes:
+        if (total or 2 * folding.ensemble.n_crossings) < _ENOUGH_FOR_ONE_ROUTE:
+            yield f"The {paths} are too few to tell whether they take separate routes."
+        else:
+            yield f"The {paths} show no separate routes, although a rare one could be missed."
+        return
+    if routes:
         yield f"The {paths} take {len(routes)} routes."
-        for number, (route, order, text) in enumerate(zip(routes, orders, texts), 1):
-            limits = f"{100 * route.low:.0f}–{percent(route.high)}"
-            how = "its clusters keep no clear order"
-            if order:
-                how = f"it {verb}s cluster {order[0]} first and cluster {order[-1]} last ({text})"
-            share = f"{percent(route.share)} of them (95 % interval {limits})"
-            yield f"Route {number} has {share}; {how}."
+    for number, route in enumerate(routes, 1):
+        order = [k + 1 for k in route.order.tolist() if real is None or k + 1 in real]
+        if folding.is_unfolding:
+            order, verb = order[::-1], "break"
+        text = (
+            f"Route {number} has {percent(route.share)} of them (95 % interval "
+            f"{100 * route.low:.0f}–{percent(route.high)})"
+        )
+        if len(order) > 1:
+            text += f"; on average its clusters {verb} in the order {', '.join(map(str, order))}"
+        yield f"{text}."
 
 
-def describe_way_back(folding: FoldingPathways) -> Iterator[str]:
+def describe_way_back(folding: FoldingPathways, real: Real = None) -> Iterator[str]:
     """The order of unfolding in a run that also folds, if there are enough events for one."""
     if back := way_back(folding):
-        first, last = (_describe_place(back, place, "break") for place in ("first", "last"))
-        yield f"In {folding.words.unfolding}, c{first[1:]}"
-        yield last
+        for place in ("first", "last"):
+            yield from _describe_place(back, place, "break", real)
 
 
 def as_text(folding: FoldingPathways) -> str:
@@ -204,8 +226,5 @@ def as_text(folding: FoldingPathways) -> str:
         return printable(" ".join([*describe_events(folding), *describe_order(folding)]))
     main, paths = main_direction(folding), folding.ensemble
     routes = paths.routes() if main.leaders and "routes" not in paths.obstacles else []
-    order = [
-        *describe_order(main, False, describe_routes(routes, main.is_unfolding)),
-        *describe_way_back(folding),
-    ]
+    order = [*describe_order(main, describe_routes(routes, main)), *describe_way_back(folding)]
     return printable(" ".join([*describe_events(folding), *order]))

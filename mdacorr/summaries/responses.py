@@ -3,36 +3,46 @@
 from collections.abc import Iterator
 
 from .._support.encoding import printable
-from .._support.messages import numbered
+from .._support.messages import listing, numbered
+from ..inference.ties import among_highest, among_lowest
 from ..results.derived.responses import Response
 from ..timeline.units import format_time
 
+_HALF_TIME = ["half_time", "half_time_low", "half_time_high"]
 
-def _place(response: Response, place: str, number: int, others: list[int]) -> str:
-    row, rest = response.table.loc[number], response.table.loc[others]
+
+def _half_time(response: Response, number: int) -> str:
     value, low, high = (
-        format_time(row[name], response.time_unit, 2)
-        for name in ("half_time", "half_time_low", "half_time_high")
+        format_time(time, response.time_unit, 2) for time in response.table.loc[number, _HALF_TIME]
     )
-    overlaps = (rest["half_time_low"] <= row["half_time_high"]) & (
-        rest["half_time_high"] >= row["half_time_low"]
+    return f"a half-time of {value} (95 % interval {low} to {high})"
+
+
+def _place(response: Response, place: str, numbers: list[int]) -> str:
+    if len(numbers) == 1:
+        return f"Cluster {numbers[0]} responds{place}, with {_half_time(response, numbers[0])}."
+    times = response.table.loc[numbers, "half_time"]
+    low, high = (format_time(time, response.time_unit, 2) for time in (times.min(), times.max()))
+    return (
+        f"Clusters {listing(numbers)} respond{place}, with half-times of {low} to {high} that do "
+        "not differ significantly."
     )
-    text = f"Cluster {number} responds{place}, with a half-time of {value}"
-    text += f" (95 % interval {low} to {high})"
-    if overlaps.any():
-        text += f"; it overlaps that of {numbered('cluster', rest.index[overlaps])}"
-    return f"{text}."
 
 
 def sentences(response: Response) -> Iterator[str]:
     order, silent = response.order, response.table.index[~response.table["responds"]]
-    if len(order) == 1:
-        yield _place(response, "", order[0], [])
-    elif order:
-        ranking = " > ".join(map(str, order))
-        yield f"Over {response.n_replicas:,} replicas, the order of the half-times is {ranking}."
-        yield _place(response, " first", order[0], order[1:])
-        yield _place(response, " last", order[-1], order[:-1])
+    if order:
+        yield f"The response is the mean over {response.n_replicas:,} replicas."
+        estimates = response.table.loc[order, _HALF_TIME]
+        first, last = (
+            [order[row] for row in end(estimates)] for end in (among_lowest, among_highest)
+        )
+        if len(first) == len(order):
+            yield _place(response, "", first)
+        else:
+            yield _place(response, " first", first)
+        if not set(first) & set(last):
+            yield _place(response, " last", last)
     if len(silent):
         yield f"The response of {numbered('cluster', silent)} is no larger than its noise."
     elif not order:

@@ -1,5 +1,6 @@
 """The summary of one run: which sentences it has, and in which order."""
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from html import escape
@@ -17,12 +18,12 @@ from .clusters import (
     describe_evidence,
     describe_samples,
     describe_scope,
-    describe_weak_leaders,
+    with_readable_evidence,
 )
-from .finding import Finding, of_folding, of_motions
-from .folding import describe_events
+from .finding import Finding, of_folding, of_motions, of_no_events
+from .folding import define_q, describe_events
 from .locations import with_names
-from .macrostates import describe_third_states, describe_two_structures, sentences
+from .macrostates import describe_briefly, describe_third_states, describe_two_structures, sentences
 from .mechanism import describe_mechanism
 from .motions import main_sentences
 from .order import (
@@ -30,7 +31,6 @@ from .order import (
     describe_routes,
     describe_way_back,
 )
-from .terms import explained
 
 _MOST_ROWS = 20
 _TO_FOLD = "Many features break and form at once. If that is folding, mdacorr fold tells how."
@@ -57,94 +57,77 @@ class Summary(Diagnosis):
             )
             return Finding(text, trust)
         if asks_for_mechanism(results.parameters) and results.timeline.is_ordered:
-            trust = " ".join(self._about_events())
-            words = results.folding.words
-            return Finding(
-                f"The run does not {words.fold} or {words.unfold}, so it shows no mechanism.", trust
-            )
-        return of_motions(results, self.motions, self.verdicts)
+            return of_no_events(self)
+        return of_motions(self)
 
-    @property
-    def _routes(self) -> list[str]:
-        return list(describe_routes(self.routes, self.main.is_unfolding))
-
-    def _about_events(self) -> list[str]:
-        return list(describe_events(self.results.folding, self.may_try_a_model))
+    def _about_events(self, brief: bool = False) -> list[str]:
+        return list(describe_events(self.results.folding, self.may_try_a_model, brief))
 
     def _about_evidence(self) -> list[str]:
         results = self.results
-        if self.tested:
-            return [
-                *describe_evidence(results.weigh_evidence(quiet=True)),
-                *[_INDEPENDENT] * (not results.timeline.is_ordered and bool(results.clusters)),
-            ]
         if not results.clusters:
             return []
+        if self.tested:
+            caveat = [] if results.timeline.is_ordered else [_INDEPENDENT]
+            return [*describe_evidence(self.evidence_table), *caveat]
         return [
-            "The clusters were not tested against chance.",
+            "The clusters were not tested for significance.",
             *([NO_FRAMES] if self.evidence else []),
         ]
 
     def _about_macrostates(self) -> list[str]:
         return list(sentences(self.macrostates)) if self.macrostates else [self.why_no_macrostates]
 
-    def _about_motions(self) -> list[str]:
-        return [] if self.motions is None else main_sentences(self.motions, self.real() + 1)
-
-    def _about_order(self, brief: bool) -> list[str]:
-        sentences = list(describe_order(self.main, brief, self._routes))
-        if self.tested:
-            verb = "breaks" if self.main.is_unfolding else "forms"
-            sentences += describe_weak_leaders(
-                self.results.weigh_evidence(quiet=True), self.leaders, verb
-            )
-        return sentences
-
     def paragraphs(self) -> dict[str, str]:
         """Those after the headline, by topic; one with nothing to say is empty."""
-        clusters = [*describe_scope(self.results), *self._about_evidence()]
-        found = {
-            "samples": describe_samples(self.results),
-            "evidence": clusters,
-            "motions": self._about_motions(),
+        results, real = self.results, self.real_numbers
+        topics = {
+            "samples": describe_samples(results),
+            "evidence": [*describe_scope(results), *self._about_evidence()],
+            "motions": main_sentences(self.motions, self.real() + 1) if self.motions else [],
             "macrostates": self._about_macrostates(),
         }
-        if not self.results.asks_for_folding:
-            found |= {"events": [_TO_FOLD] * self.results.folds} if self.results.folding else {}
-        elif folding := self.results.folding:
-            found |= {"events": self._about_events(), "order": self._about_order(False)}
-            found["unfolding"] = [*describe_way_back(folding)]
+        if results.asks_for_folding:
+            routes = describe_routes(self.routes, self.main, real)
+            topics["events"] = self._about_events()
+            topics["order"] = [*describe_order(self.main, routes, real)]
+            topics["unfolding"] = [*describe_way_back(results.folding, real)]
+        elif results.folding:
+            topics["events"] = [_TO_FOLD] if results.folds else []
         if self.mechanism:
-            found["mechanism"] = [*describe_mechanism(self.mechanism)]
-        return {topic: " ".join(sentences) for topic, sentences in found.items()}
+            topics["mechanism"] = [*describe_mechanism(self.mechanism, real)]
+        return {topic: " ".join(sentences) for topic, sentences in topics.items()}
 
     def brief(self) -> list[str]:
-        """The main sentences for a terminal, the finding first."""
-        found = self.paragraphs()
-        if not self.folds:
-            lines = [found["samples"], *self._about_motions(), found.get("events", "")]
-            if not self.results.timeline.is_ordered:
-                lines.append(found.get("mechanism", ""))
-        else:
-            order, events = self._about_order(True), self._about_events()
-            lines = order + events if self.leaders else events + order
-            if self.mechanism:
-                lines += [" ".join(self._routes), found["mechanism"]]
-            lines.append(found["unfolding"])
-        lines += [found["macrostates"], headline(self.results), found["evidence"]]
-        return self._with_finding(lines)
+        """The finding, whether to trust it, and the key numbers: what a terminal shows."""
+        results = self.results
+        numbers = describe_samples(results)
+        if (results.asks_for_folding and not asks_for_mechanism(results.parameters)) or self.folds:
+            numbers += self._about_events(brief=True)
+        elif results.folds:
+            numbers.append(_TO_FOLD)
+        if self.mechanism and (self.folds or not results.timeline.is_ordered):
+            numbers += describe_mechanism(self.mechanism, self.real_numbers, brief=True)
+        counts = [describe_briefly(self.macrostates) if self.macrostates else "", headline(results)]
+        if self.tested and results.clusters:
+            n_real = len(self.real())
+            counts.append(
+                f"Of the clusters, {n_real or 'none'} {'are' if n_real > 1 else 'is'} significant "
+                "and at least partly reproducible."
+            )
+        new = (sentence for sentence in numbers if sentence not in self.finding.trust)
+        return self._with_finding([" ".join(new), " ".join(counts).strip()])
 
-    def _with_finding(self, lines: Iterable[str | None]) -> list[str]:
-        told = [
-            with_names(line, self.names)
-            for line in lines
-            if line and line not in self.finding.trust
+    def _with_finding(self, paragraphs: Iterable[str | None]) -> list[str]:
+        """Q is defined before the first paragraph that uses it."""
+        told = [self.finding.text, self.finding.trust]
+        told += [
+            with_names(text, self.names) for text in paragraphs if text and text not in told[1]
         ]
-        return [
-            self.finding.text,
-            self.finding.trust,
-            *explained(told, self.results.feature_kind.noun),
-        ]
+        first = next((k for k, text in enumerate(told) if re.search(r"\bQ\b", text)), 0)
+        if first and "Q, the fraction" not in told[first]:
+            told[first] = f"{define_q(self.results.feature_kind.noun)} {told[first]}"
+        return told
 
     def account(self) -> list[str]:
         """The finding, whether to trust it, and then every paragraph."""
@@ -155,6 +138,11 @@ class Summary(Diagnosis):
             for name in ("samples", *topics, "mechanism", "unfolding", "macrostates")
         ]
         return self._with_finding([*lines, f"{headline(self.results)} {found['evidence']}".strip()])
+
+    def cluster_table(self, shown: int = 3) -> pd.DataFrame:
+        """The clusters as a person reads them, the most reliable first."""
+        table = overview(self.results, shown, self.tested).drop(columns=["inside", "to_others"])
+        return with_readable_evidence(table).iloc[self.by_verdict()]
 
 
 def headline(results: CorrelationResults) -> str:
@@ -185,7 +173,7 @@ def overview(
     if any(names := results.cluster_names):
         table.insert(0, "name", names)
     if evidence and results.can_weigh_evidence:
-        table = table.join(results.evidence)
+        table = table.join(results.weigh_evidence(quiet=True))
     if shown is not None:
         labels = [
             " ".join(words[:shown]) + (" ..." if len(words) > shown else "")
@@ -194,17 +182,18 @@ def overview(
     return table.assign(features=labels)
 
 
-def _prose(results: CorrelationResults) -> str:
-    return " ".join(Summary(results).account()) if results else repr(results)
+def whole_text(summary: Summary) -> str:
+    """Join every paragraph, and the table of clusters."""
+    paragraphs = summary.account()
+    if len(table := summary.cluster_table().drop(columns="features").reset_index()):
+        paragraphs.append(
+            table.to_string(index=False, float_format="{:.2f}".format, max_rows=_MOST_ROWS)
+        )
+    return "\n\n".join(paragraphs)
 
 
 def as_text(results: CorrelationResults) -> str:
-    text = _prose(results)
-    if results.get("clusters") and results.can_weigh_evidence:
-        table = overview(results).drop(columns=["inside", "to_others", "features"]).reset_index()
-        rows = table.to_string(index=False, float_format="{:.2f}".format, max_rows=_MOST_ROWS)
-        text += f"\n\n{rows}"
-    return printable(text)
+    return printable(whole_text(Summary(results))) if results else repr(results)
 
 
 def as_html(results: CorrelationResults) -> str:
@@ -217,7 +206,7 @@ def as_html(results: CorrelationResults) -> str:
     )
     if not results.clusters:
         return text
-    table = overview(results, 4)
+    table = summary.cluster_table()
     if summary.leaders:
         table = table.join(summary.main.shares[["first", "last"]])
     return text + table.to_html(float_format="{:.2f}".format, na_rep="")

@@ -36,7 +36,7 @@ def test_paths_give_the_foldons_where_all_frames_do_not(folded):
     np.testing.assert_allclose(folded.similarity, by_hand(RUN.distances, paths, 13.5), atol=1e-9)
     assert adjusted_rand_score(RUN.chain.owners, folded.labels) == 1
     assert adjusted_rand_score(RUN.chain.owners, recluster(folded, within="all").labels) < 0.5
-    assert f"frames of {len(paths)} paths" in str(folded)
+    assert f"frames of {len(paths)} transition paths" in str(folded)
     assert set(folded.evidence["verdict"]) == {"robust"}
     assert mdacorr.cluster_stability(folded, n_resamples=8).support.min() > 0.5
 
@@ -101,7 +101,7 @@ def test_an_older_archive_can_be_reclustered_on_its_paths():
 @pytest.mark.parametrize(
     ("distances", "words"),
     [
-        (RUN.distances[RUN.states == 0], "the run has no unfolded"),
+        (RUN.distances[RUN.states == 0], "the run shows no separate unfolded"),
         (RUN.distances[::150], "too few frames"),
     ],
 )

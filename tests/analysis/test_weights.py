@@ -56,7 +56,7 @@ def test_weights_survive_the_archive_and_can_be_changed(pair, tmp_path):
     assert_alike(mdacorr.recluster(weighted, weights=None), plain)
     assert_alike(mdacorr.recluster(weighted, seed=0), weighted)
     assert any("Biased dynamics" in text for text in weighted.warnings)
-    assert "effective frames" in str(weighted)
+    assert "effective sample size" in str(weighted)
 
 
 def test_a_biased_two_state_sample_reweights_to_its_populations():

@@ -24,7 +24,7 @@ def test_results_print_in_any_encoding(encoding, villin_results, monkeypatch):
     monkeypatch.setattr(sys, "stdout", stream)
     print(villin_results, villin_results.folding, villin_results.states, flush=True)
     text = stream.buffer.getvalue().decode(encoding)
-    assert "at gamma = 0.5" in text and "?" not in text
+    assert "of gamma = 0.5" in text and "?" not in text
 
 
 @pytest.mark.slow

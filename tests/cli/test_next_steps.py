@@ -39,9 +39,10 @@ def test_recluster_changes_only_what_is_given_and_reads_no_frame(
     said = cli(
         "recluster", "saved.npz", "--gamma", 0.65, "--timing", "states", "-o", "a", "--no-evidence"
     )
-    assert "In 33 folding events, no part clearly" in said and {
-        p.name for p in (tmp_path / "a").iterdir()
-    } == {*RUN_FILES, "progress.csv"}
+    assert "form early" in said and {p.name for p in (tmp_path / "a").iterdir()} == {
+        *RUN_FILES,
+        "progress.csv",
+    }
     cli("recluster", "a", "--folded", 0.8, "--threshold", "0.3,0.6", "-o", "b", "--no-evidence")
     keywords = {"timing": "states", "folded": 0.8, "threshold": (0.3, 0.6)}
     assert_same_science(

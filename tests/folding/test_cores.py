@@ -89,14 +89,14 @@ def test_a_count_that_keeps_falling_is_given_with_its_range():
 def test_one_state_is_offered_no_cores(q, n_contacts):
     for cores in ({}, AUTO):
         folding = folding_pathways(states_with(q, n_contacts), **cores)
-        assert str(folding).startswith("The run stays in one state")
+        assert str(folding).endswith("so no folding event is counted.")
         assert "auto" not in str(folding) and not len(folding.events)
     assert folding.cores is None
 
 
 def test_a_drift_is_not_called_one_state():
     text = str(folding_pathways(states_with(noisy(np.linspace(0.9, 0.45, 2000)))))
-    assert "without two distinct states" in text and "stays" not in text
+    assert "without two separate states" in text and "stays" not in text
 
 
 def test_replicas_that_each_keep_their_state():

@@ -182,7 +182,7 @@ def test_order_parameter_where_low_is_folded_and_given_events():
     rmsd = folding_pathways(states, order_parameter=10 - 10 * states.q, unfolded=6.9, folded=3.1)
     assert rmsd.orders == expected.orders == folding_pathways(states, events=expected.events).orders
     assert folding_pathways(states.formed, order_parameter=states.q).orders == expected.orders
-    with pytest.warns(MdacorrWarning, match="cores are those for Q"):
+    with pytest.warns(MdacorrWarning, match="order parameter reaches|state boundaries"):
         folding_pathways(states, order_parameter=10 - 10 * states.q)
 
 
@@ -238,7 +238,7 @@ def test_the_villin_example_resolves_thirty_events(villin_results):
     assert villin_results.folding.resolved
 
 
-def test_a_mean_order_is_given_only_if_the_paths_agree():
+def test_routes_are_denied_only_from_enough_paths():
     def summary(orders):
         switches = planted_switches(orders)
         switches = np.vstack([switches, switches[::-1]])
@@ -251,7 +251,7 @@ def test_a_mean_order_is_given_only_if_the_paths_agree():
         return str(folding_pathways(states, unfolded=0, folded=1))
 
     random = np.random.default_rng(0)
-    assert "66 paths do not fall into separate routes." in summary(
+    assert "66 transition paths show no separate routes" in summary(
         [random.permutation(6) for _ in range(33)]
     )
-    assert "form in the order 2 > 1 > 3 > 4 > 5 > 6." in summary([(1, 0, 2, 3, 4, 5)] * 5)
+    assert "10 transition paths are too few to tell" in summary([(1, 0, 2, 3, 4, 5)] * 5)

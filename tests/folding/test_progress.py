@@ -63,7 +63,7 @@ def test_from_five_events_the_finding_names_the_stages():
     results = fold(run := foldons.equilibrium(3, n_events=5))
     finding = Summary(results, evidence=False).finding
     assert "early; " in finding.text and finding.text.endswith("late.") and finding.is_order
-    assert "9 paths of folding and unfolding" in finding.trust
+    assert "9 transition paths of folding and unfolding" in finding.trust
     named = named_stages(finding.text)
     first, last = (results.labels[run.chain.owners == k][0] for k in run.route[[0, -1]])
     assert named[first] and not named[last]

@@ -62,20 +62,20 @@ def test_runs_that_only_unfold_lead_with_that():
     assert f"Cluster {run.route[-1] + 1} breaks first" in str(folding) and "forms" not in str(
         folding
     )
-    assert "median unfolding path" in str(folding.unfolding)
+    assert "median transition path of unfolding" in str(folding.unfolding)
 
 
 def test_a_helix_that_is_there_when_unfolded_is_not_first():
     run = foldons.equilibrium(0, "residual structure")
-    assert re.search("Cluster 7 [^.]*already there when unfolded", str(folding := folding_of(run)))
+    assert re.search("Cluster 7 [^.]*already formed when unfolded", str(folding := folding_of(run)))
     assert folding.leaders["first"] == run.route[0] + 1
     assert (folding_of(run, timing="states").formation_frames[:, 6] >= 0).any()
 
 
 @pytest.mark.parametrize(
     ("levels", "words"),
-    [((0.0, 0.4), "is still loose when folded"), ((0.4, 0.6), "takes no clear part in folding ("),
-     ((0.8, 0.9), "takes no clear part in folding, being already there")],
+    [((0.0, 0.4), "is mostly not formed"), ((0.4, 0.6), "takes no clear part in folding ("),
+     ((0.8, 0.9), "takes no clear part in folding, being already formed")],
 )  # fmt: skip
 def test_only_clusters_that_fold_are_ranked(levels, words):
     switches = planted_switches([(2, 0, 1)] * 12)
@@ -89,7 +89,7 @@ def test_only_clusters_that_fold_are_ranked(levels, words):
 @pytest.mark.parametrize("cores", [AUTO, {"unfolded": 0.3, "folded": 0.7}])
 def test_runs_shorter_than_a_path_name_no_cluster(cores):
     text = str(folding_of(foldons.short_runs(0), **cores))
-    assert "runs are shorter than a folding path" in text and " first in" not in text
+    assert "runs are shorter than a transition path" in text and " first in" not in text
 
 
 def test_independent_domains_are_named():

@@ -28,7 +28,7 @@ def test_short_replicas_do_not_shorten_the_wait():
     waits = np.random.default_rng(0).exponential(300, 600)
     assert replicas_that_fold_after(waits, 300).median_waiting_time == np.median(np.floor(waits))
     short = replicas_that_fold_after(waits, 100)
-    assert short.median_waiting_time == np.inf and "waiting time is not reached" in str(short)
+    assert short.median_waiting_time == np.inf and "dwell time is not reached" in str(short)
 
 
 def test_without_a_cut_the_median_is_the_ordinary_one():
@@ -38,5 +38,9 @@ def test_without_a_cut_the_median_is_the_ordinary_one():
 
 
 def test_a_path_without_a_frame_inside_takes_at_most_a_frame():
-    assert "takes at most 1 frame, after 4 frames" in str(replicas_that_fold_after([4], 9))
-    assert "takes at most 20 ps, after 80 ps" in str(replicas_that_fold_after([4], 9, dt=20))
+    assert "takes at most 1 frame. The median dwell time in the unfolded state is 4" in str(
+        replicas_that_fold_after([4], 9)
+    )
+    assert "takes at most 20 ps. The median dwell time in the unfolded state is 80 ps" in str(
+        replicas_that_fold_after([4], 9, dt=20)
+    )

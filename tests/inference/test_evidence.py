@@ -124,8 +124,9 @@ def test_angles(adk):
 def test_the_summary_doubts_an_order_that_rests_on_a_weak_cluster(planted_results):
     results = mdacorr.recluster(planted_results)
     results.keep_evidence((np.array([0.05, 0.4, 0.05]), np.array([1, 1, 0.1])))
-    assert re.search("first [^.]*cluster 3[^.]* borders", str(results))
-    assert re.search("last [^.]*cluster 2[^.]* chance", str(results))
+    assert "The members of cluster 3 are only partly reproducible" in str(results)
+    assert "Cluster 2 is not ranked" in str(results)
+    assert not re.search("luster 2 [^.]*forms last", str(results))
 
 
 def test_an_old_archive_without_frames_says_why_it_has_no_evidence(tmp_path):

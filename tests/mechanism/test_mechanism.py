@@ -1,5 +1,7 @@
 """The mechanism, against its definitions by brute force and against exact networks."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -128,11 +130,11 @@ def test_two_routes_have_their_shares_and_orders():
         np.bincount(found.path_routes) / len(found.path_routes), found.routes["share"]
     )
     for text in (str(found), str(results), str(results.folding)):
-        assert f"it forms cluster {numbers[-1]} first and cluster {numbers[0]} last" in text
+        assert re.search(rf"in the order {numbers[-1]}, [\d, ]*{numbers[0]}\.", text)
 
 
 def test_one_route_is_not_called_many(results):
-    assert "not fall into separate routes" in str(results.folding)
+    assert "show no separate routes" in str(results.folding)
     assert "distinct" not in str(results)
 
 
@@ -151,7 +153,7 @@ def test_weights_count_in_the_free_energy_and_leave_out_the_kinetics(results):
     ("run", "kept", "words"),
     [
         (lambda: foldons.heated(0), ["unfolding_time", "path_time"], "go mostly one way"),
-        (lambda: foldons.short_runs(0), [], "shorter than a path"),
+        (lambda: foldons.short_runs(0), [], "shorter than a transition path"),
         (
             lambda: foldons.equilibrium(0, wait=300, path_time=0.3),
             ["free_energy", "folding_time", "unfolding_time"],

@@ -32,7 +32,7 @@ def test_between_equal_barriers_the_transition_state_is_not_the_intermediate():
     run, node, found = planted("intermediate", 3)
     assert abs(run.network.committor[node] - 0.5) < 0.2
     assert np.mean(run.states[found.transition_frames] == node) < 0.1
-    assert "No one step clearly limits the rate" in str(found)
+    assert "No one step controls" in str(found)
 
 
 def test_a_trap_of_high_q_counts_as_unfolded():

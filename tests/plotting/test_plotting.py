@@ -180,7 +180,7 @@ def test_few_features_are_named_and_much_noise_is_folded(planted_results):
 
 def test_no_silhouette_is_drawn_without_clusters():
     results = mdacorr.from_table(correlated_series(400, [2, 2, 2], 2))
-    assert "only because min_cluster_size is 3: 3 pairs" in results.headline
+    assert "needs 3 members, and only 3 pairs" in results.headline
     lines = plotting.resolution_scan(results, Figure().add_subplot()).lines
     drawn = [line.get_ydata()[4:] for line in lines if line.get_label() == "silhouette"]
     assert np.isnan(np.array(drawn, float)).all()

@@ -32,6 +32,7 @@ def mechanism(
     from ...io.outputs import MECHANISM, Findings, contents_of
     from ...plotting.catalogue import Drawing, mechanism_figures
     from ...results.derived.mechanism import mechanism_of
+    from ...results.diagnosis import Diagnosis
     from ...summaries.mechanism import sentences
 
     results = load_results(archive, ensemble)
@@ -48,6 +49,7 @@ def mechanism(
     contents: dict[str, Any] = dict(contents_of((MECHANISM,), Findings(results, found)))
     if measured:
         contents["measured_phi.csv"] = measured.table.reset_index()
-    for name, draw, size in mechanism_figures(found, measured):
+    real = sorted(Diagnosis(results).real().tolist())
+    for name, draw, size in mechanism_figures(found, real, measured):
         contents[name] = Drawing(partial(draw, results), size)
     write_files(contents, [archive_of(archive), experiment])

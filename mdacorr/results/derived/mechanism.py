@@ -23,9 +23,10 @@ from .steps import network_for_phi, network_of, states_with_roles, step_table
 
 _ESTIMATES = ["free_energy", "barrier", "folding_time", "unfolding_time", "path_time"]
 DRIVEN = (
-    "The run may not be at equilibrium: p(path | {name}) reaches {peak:.2f}, and at equilibrium it "
-    "is at most 0.5. If it is quenched or driven, its free energies, times and transition state "
-    "are those of that schedule, and its Φ-values are only the shares formed on the paths."
+    "The run may not be at equilibrium: p(transition path | {name}) reaches {peak:.2f}, and at "
+    "equilibrium it is at most 0.5. If it is quenched or driven, its free energies, times and "
+    "transition state are those of that schedule, and its Φ-values are only the shares formed on "
+    "the transition paths."
 )
 
 
@@ -101,6 +102,7 @@ class FoldingMechanism:
         return f"<FoldingMechanism of {self.results.folding.ensemble}>"
 
     __str__ = from_summaries("mechanism.as_text")
+    _repr_html_ = from_summaries("mechanism.as_html")
 
 
 def _membership(groups: Sequence[np.ndarray], n_features: int) -> csr_array:

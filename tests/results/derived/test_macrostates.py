@@ -129,7 +129,7 @@ def test_one_angle_across_its_seam_is_one_state_and_a_rotamer_is_two():
     assert len(macrostates(from_table((angles + 180) % 360 - 180, period=360, ordered=True))) == 1
     angles[:, 2] += 120 * flipped
     states = macrostates(from_table((angles + 180) % 360 - 180, period=360))
-    assert len(states) == 2 and re.search("most in feature3", str(states))
+    assert len(states) == 2 and re.search("for instance in feature3", str(states))
 
 
 def test_positions_and_the_clusters_that_tell_states_apart():

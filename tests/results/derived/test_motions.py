@@ -88,7 +88,7 @@ def test_a_coordinate_serves_as_an_order_parameter():
 
 def test_a_folded_protein_leads_with_its_motions_and_a_folding_one_does_not(data, villin_results):
     text = str(contacts(mda.Universe(data / "bpti.gro", data / "bpti.xtc")))
-    assert text.startswith("The largest robust motion") and "folding" not in text
+    assert text.startswith("The largest significant motion") and "folding" not in text
     assert "grow" not in str(villin_results)
 
 
