@@ -8,6 +8,7 @@ from . import (
     clusters,
     ensembles,
     folding,
+    headlines,
     macrostates,
     markov,
     mechanism,
@@ -22,6 +23,7 @@ HEADER = ["outcome", "planted", "trials", "rate", "target", "met"]
 
 def main(names):
     modules = (
+        headlines,
         whole_product,
         stages,
         macrostates,

@@ -41,7 +41,7 @@ def _ensemble(random, sampling, times, shift=0.0):
     return tables
 
 
-def _compared(sampling, shift, seed):
+def compared(sampling, shift, seed):
     random, limits = np.random.default_rng(seed), np.log(SAMPLINGS[sampling][2])
     times = np.exp(np.r_[limits[0] + 1, random.uniform(*limits, _N_CLUSTERS + _N_LONE - 1)])
     cutoff = random.uniform(4.8, 7.2, _N_CLUSTERS * _SIZE + _N_LONE) if seed % 3 else None
@@ -50,7 +50,7 @@ def _compared(sampling, shift, seed):
 
 
 def _null_trial(sampling, seed):
-    found = _compared(sampling, 0, seed)
+    found = compared(sampling, 0, seed)
     rows = found.differences.dropna()
     wrong = any((t["q_value"] < 0.05).any() for t in (rows, found.cluster_differences))
     covers = ((rows["low"] <= 0) & (rows["high"] >= 0)).sum()
@@ -68,7 +68,7 @@ def same_ensemble(trials):
 
 
 def _changed_trial(sampling, seed):
-    found = _compared(sampling, 1.5, seed)
+    found = compared(sampling, 1.5, seed)
     rows, label = found.cluster_differences, found.labels[0] + 1
     named = set(rows["cluster"][rows["q_value"] < 0.05])
     return label in named, bool(named - {label})

@@ -42,10 +42,27 @@ def _diffuse(slopes, n_events, random):
     return np.array(places)
 
 
-def smooth(seed, third=None, share=0.0, n_events=15):
+def _distances_along(random, places, has_trap=False):
+    chain = foldons.Chain(random, foldons.N_FOLDONS)
+    onsets = np.linspace(0.15, 0.85, foldons.N_FOLDONS)
+    local = places[:, None] + 0.04 * autoregressive(random, (len(places), len(onsets)), 0.5)
+    progress = expit((local - onsets) / 0.04)
+    if has_trap:  # the last two foldons form out of turn
+        progress[:, -2:] += expit((-0.5 - local[:, -2:]) / 0.04)
+    formed, broken = (chain.distances(np.full(progress.shape, side)) for side in (True, False))
+    return broken + progress[:, chain.owners].astype(np.float32) * (formed - broken)
+
+
+def downhill(seed):
+    """Diffusion in one broad well that reaches from the coil to the native structure."""
+    random = np.random.default_rng(seed)
+    return _distances_along(random, 0.5 + 0.2 * autoregressive(random, (6000, 1), 0.98)[:, 0])
+
+
+def smooth(seed, third=None, share=0.0, n_events=15, folded=None):
     """Diffusion over two wells, and an "intermediate" or a "trap" with this share of the time."""
     random = np.random.default_rng(seed)
-    folded = (1 - share) * random.uniform(0.35, 0.65)
+    folded = folded or (1 - share) * random.uniform(0.35, 0.65)
     shares = {"unfolded": 1 - share - folded, "native": folded} | ({third: share} if third else {})
     roles = sorted(shares, key=_CENTRES.get)
     populations = np.array([shares[role] for role in roles])
@@ -56,14 +73,7 @@ def smooth(seed, third=None, share=0.0, n_events=15):
     wells = populations / widths * np.exp(-0.5 * ((_GRID[:, None] - centres) / widths) ** 2)
     energies = -np.log(wells.sum(axis=1) + 1e-200) + 1e3 * np.maximum(np.abs(_GRID) - 1.8, 0) ** 2
     places = _diffuse(np.gradient(energies, _GRID), n_events, random)
-    chain = foldons.Chain(random, foldons.N_FOLDONS)
-    onsets = np.linspace(0.15, 0.85, foldons.N_FOLDONS)
-    local = places[:, None] + 0.04 * autoregressive(random, (len(places), len(onsets)), 0.5)
-    progress = expit((local - onsets) / 0.04)
-    if third == "trap":  # the last two foldons form out of turn
-        progress[:, -2:] += expit((-0.5 - local[:, -2:]) / 0.04)
-    formed, broken = (chain.distances(np.full(progress.shape, side)) for side in (True, False))
-    distances = broken + progress[:, chain.owners].astype(np.float32) * (formed - broken)
+    distances = _distances_along(random, places, third == "trap")
     states = wells.argmax(axis=1)[_GRID.searchsorted(places)]
     exact = np.bincount(wells.argmax(axis=1), np.exp(-energies))
     return Planted(distances, states, roles, exact / exact.sum())

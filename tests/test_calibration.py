@@ -7,6 +7,7 @@ from calibration import (
     clusters,
     ensembles,
     folding,
+    headlines,
     macrostates,
     markov,
     mechanism,
@@ -22,6 +23,11 @@ pytestmark = pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "scale"),
     [
+        (headlines.denied_folding, 0.1),
+        (headlines.folding_ties, 0.05),
+        (headlines.denied_routes, 0.07),
+        (headlines.motion_ties, 0.1),
+        (headlines.comparison_ties, 0.08),
         (whole_product.long_waits, 0.02),
         (whole_product.unfolding_only, 0.04),
         (whole_product.no_order_to_give, 0.05),

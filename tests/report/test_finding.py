@@ -6,12 +6,18 @@ import MDAnalysis as mda
 import numpy as np
 import pytest
 from builders import contacts
+from click.testing import CliRunner
 
 import mdacorr
+from calibration import landscapes
 from calibration.planted import autoregressive
 from mdacorr import MdacorrWarning, compare, from_table, recluster
+from mdacorr.cli import main
 from mdacorr.io.viewers import chimerax_script, pymol_script, vmd_script
 from mdacorr.plotting.catalogue import drawings
+from mdacorr.settings.folding import FOR_FOLDING
+from mdacorr.summaries.finding import _more_events
+from mdacorr.summaries.methods import methods_paragraph
 from mdacorr.summaries.run import Summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
@@ -27,12 +33,12 @@ def _same_numbers_in_any_order():
 
 def test_folding_opens_with_the_order(villin_results):
     found = Summary(recluster(villin_results, gamma=0.65)).finding
-    assert re.search(r"35 .*7.* first.* α1–α3 .*2.* last", found.text)
+    assert re.search(r"7.*29–35.* first.*2.*9–10 with 28–34.* last", found.text)
     assert (found.clusters[0], found.clusters[-1]) == (6, 1) and 5 not in found.clusters
 
 
 def test_ubiquitins_terminal_strands_are_named(ubiquitin_results):
-    assert {"β1–β5", "β3–β4"} <= set(ubiquitin_results.cluster_names)
+    assert {"β1–β5 and β3–β5", "β3–β4"} <= set(ubiquitin_results.cluster_names)
 
 
 @pytest.mark.slow
@@ -80,9 +86,8 @@ def test_extract_writes_the_two_ends(cli, tmp_path):
 
 def test_chance_is_no_finding():
     summary = Summary(from_table(autoregressive(np.random.default_rng(1), (60, 40), 0.95)))
-    assert summary.results.clusters and "motions" not in drawings(summary)
-    assert summary.finding.text.startswith("No motion is established")
-    assert "times as long" in summary.finding.trust
+    assert summary.results.clusters and "significant" not in summary.finding.text
+    assert "too seldom to show that they are coupled" in summary.finding.trust
 
 
 def test_advice_does_not_lead_to_chance_pairs():
@@ -110,7 +115,7 @@ def test_a_comparison_opens_with_what_changed():
     found = compare(
         {name: from_table(t, cutoff=5) for name, t in zip("ab", tables)}, names={2: "helix"}
     )
-    assert str(found).startswith("b loses helix (cluster 2): it is ")
+    assert str(found).startswith("In b, cluster 2 (helix) is 10 % formed")
 
 
 def test_a_half_folded_reference_is_noticed(ubiquitin_results):
@@ -142,9 +147,93 @@ def test_a_tail_is_not_named_after_the_helix_beside_it(villin_results):
 def test_a_name_holds_most_of_its_clusters_contacts(adk, ubiquitin_results):
     for results in (contacts(adk), ubiquitin_results):
         for name, members in zip(results.cluster_names, results.clusters):
-            assert re.fullmatch(r"[αβ]\d(–[αβ]\d)?|residues [\d–]+( with [\d–]+)?", name)
+            assert re.fullmatch(
+                r"([αβ]\d(–[αβ]\d)?( and )?){1,2}|residues [\d–]+( with [\d–]+)?", name
+            )
             if name.startswith("residues"):
                 ends = [list(map(int, part.split("–"))) for part in re.findall(r"[\d–]+", name)]
                 first, second = np.sort(results.pairs[members] + 1).T
                 inside = (ends[0][0] <= first) & (first <= ends[0][-1])
                 assert np.mean(inside & (ends[-1][0] <= second) & (second <= ends[-1][-1])) > 0.5
+
+
+def test_one_opening_is_told_with_its_size_and_drawn(adk):
+    results = contacts(adk)
+    found = Summary(results).finding
+    size, label = re.search(r"by (\d+) Å", found.text)[1], re.search(r"\w+-\w+", found.text)[0]
+    distance = results.timeseries[:, results.features.index(label)]
+    assert int(size) == pytest.approx(abs(distance[-10:].mean() - distance[:10].mean()), abs=1)
+    assert int(size) > 15 and "only once" in found.trust and found.clusters
+
+
+def test_downhill_folding_is_told_with_the_option_that_counts_its_events():
+    distances = landscapes.downhill(0)
+    found = Summary(from_table(distances, cutoff=4.5, **FOR_FOLDING), False).finding
+    count, low, high = re.search(
+        r"rises (\d+) times from below (\S+) to above (\S+),", found.trust
+    ).groups()
+    assert "no barrier" in found.trust and f"unfolded={low} and folded={high}" in found.trust
+    counted = from_table(distances, cutoff=4.5, unfolded=float(low), folded=float(high))
+    assert len(counted.folding.events) == int(count) > 3
+
+
+def test_a_rare_folded_state_is_called_rare():
+    distances = landscapes.smooth(1, n_events=1, folded=0.02).distances
+    found = Summary(from_table(distances, cutoff=4.5, store=False, **FOR_FOLDING), False).finding
+    assert "The folded state is rare" in found.trust and "does not fold" not in found.text
+
+
+def test_one_chain_that_unfolds_among_six_is_named(ubiquitin_results):
+    universe = mda.Universe(UBIQUITIN.topology, UBIQUITIN.trajectories[0])
+    frames = universe.trajectory.timeseries(order="fac")[::4]
+    native = frames[ubiquitin_results.states.q[:4800:4].argmax()]
+    still = [native + 300 * k + RANDOM.normal(0, 0.05, frames.shape) for k in range(1, 6)]
+    merged = mda.Merge(*[universe.atoms] * 6)
+    merged.atoms.chainIDs = np.repeat(list("ABCDEF"), len(native))
+    merged.load_new(np.hstack([frames, *still]).astype(np.float32))
+    frame = int(ubiquitin_results.states.q[:4800:4].argmax())
+    results = mdacorr.FoldingAnalysis(merged, reference=frame).run().results
+    found = Summary(results, False).finding
+    assert "does not fold" not in found.text
+    assert results.folds or "In chain A alone" in found.trust
+
+
+def test_clusters_that_are_not_significant_stay_out_of_sentences_and_figures(ubiquitin_results):
+    summary = Summary(ubiquitin_results)
+    weak = set(range(1, 10)) - set(summary.real_numbers)
+    told = " ".join(summary.paragraphs()[topic] for topic in ("order", "unfolding", "mechanism"))
+    assert weak and not any(re.search(rf"[Cc]luster {number}\b", told) for number in weak)
+    for name in ("mean_formation", "formation_profile"):
+        with drawings(summary)[name].drawn() as (_, ax):
+            shown = {int(text.get_text().split(":")[0]) for text in ax.get_legend().get_texts()}
+        assert shown and not shown & weak
+
+
+def test_the_text_and_the_picture_have_one_order(ubiquitin_results):
+    found = Summary(ubiquitin_results).finding
+    named = [int(number) - 1 for number in re.findall(r"cluster (\d+)", found.text)]
+    assert named == [index for index in found.clusters if index in named] and len(named) > 2
+    assert "in the order" not in str(ubiquitin_results)
+
+
+def test_the_advice_to_run_longer_is_in_proportion():
+    assert "about 1.5 times as long" in next(_more_events(21))
+
+
+def test_the_output_has_no_word_of_our_own(ubiquitin_results, villin_results, adk):
+    ours = r"\b(stays?|cores?|seams?|flickers?|found again|beats|on the way)\b|\(Here |0\.050"
+    for results in (ubiquitin_results, villin_results, contacts(adk)):
+        text = f"{results} {results.warnings} {methods_paragraph(results, True)}"
+        assert not re.search(ours, text)
+
+
+def test_the_terminal_is_brief_and_the_file_has_the_rest(tmp_path, without_figures):
+    result = CliRunner().invoke(main, ["demo", "--example", "ubiquitin", "-q", "-o", str(tmp_path)])
+    whole = (tmp_path / "findings.txt").read_text("utf-8")
+    assert len(result.output.splitlines()) <= 19 and "findings.txt" in result.output
+    assert str(mdacorr.load(tmp_path)) in whole and "dwell time" in whole
+
+
+def test_a_mechanism_displays_as_tables(ubiquitin_results):
+    page = mdacorr.folding_mechanism(ubiquitin_results)._repr_html_()
+    assert page.count("<table") == 2 and "<td>kT</td>" in page
