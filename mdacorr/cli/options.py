@@ -13,6 +13,7 @@ from ..settings.features import DihedralSettings
 from ..settings.folding import FoldingSettings
 from ..settings.run import ClusterSettings, RunSettings
 from ..settings.similarity import SimilarityOptions
+from .file_lists import expanded
 
 Decorator = Callable[[Callable], Callable]
 FILE = click.Path(exists=True, dir_okay=False)
@@ -76,6 +77,9 @@ def together(*options: Decorator) -> Decorator:
     return decorate
 
 
+trajectories = click.argument(
+    "trajectories", metavar='[TRAJECTORY | "PATTERN" | @LIST]...', nargs=-1, callback=expanded
+)
 archive = click.argument("archive", metavar="RESULTS.npz|DIR", type=click.Path(exists=True))
 one_run = together(archive, click.option("--ensemble", metavar="NAME", help="Of a comparison."))
 force = click.option("--force", is_flag=True, help="Replace earlier results.")
@@ -119,7 +123,7 @@ _SPECIAL: dict[str, dict[str, Any]] = {
         )
     },
     "dt": {"type": float},
-    "weights": {"type": FILE, "multiple": True},
+    "weights": {"metavar": "FILE", "multiple": True, "callback": expanded},
     "store": {"metavar": "FILE.npy", "default": None},
     "checkpoint": {"metavar": "[DIR]", "is_flag": False, "flag_value": CHECKPOINT_IN_OUTPUT},
 }

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import ExitStack
+from glob import glob
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from ...settings.clustering import ClusteringOptions
 from ...settings.folding import FoldingSettings
 from .. import options as shared
 from .. import trajectory_options
+from ..file_lists import expand
 from ..help_sections import Sectioned
 from ..inputs import archive_of, load_results
 from ..keywords import named_files, only_given
@@ -25,14 +27,16 @@ def _groups(words: tuple[str, ...]) -> dict[str, list[str]]:
 
     groups: list[tuple[str, list[str]]] = []
     for word in words:
-        name, _, path = ("", "", word) if os.path.exists(word) else word.partition("=")
-        if not os.path.exists(path):
-            raise click.UsageError(f"The file {path or word} does not exist.")
+        name, equals, path = word.partition("=")
+        # A folder such as T=300 may stand in a path, a pattern or the name of a list.
+        if not equals or os.path.exists(word) or word.startswith("@") or glob(word, recursive=True):
+            name, path = "", word
+        path, *more = expand([path])
         if name or is_archive(archive_of(path)):
             groups.append((name or path.rstrip("/").removesuffix(".npz"), []))
         elif not groups:
             raise click.UsageError(f"Name the ensemble that {word} starts, as in wild={word}.")
-        groups[-1][1].append(path)
+        groups[-1][1].extend([path, *more])
     if len(dict(groups)) < max(len(groups), 2):
         raise click.UsageError(
             "Give two or more ensembles with different names, each as NAME=TOPOLOGY."

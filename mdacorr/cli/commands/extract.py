@@ -7,6 +7,7 @@ import click
 
 from .. import options
 from ..console import say, show_table
+from ..file_lists import expanded
 from ..inputs import archive_of, load_results
 from ..trajectory_options import open_files
 
@@ -91,9 +92,10 @@ def _macrostate_rows(results: "CorrelationResults", number: int, typical: bool) 
 @click.option(
     "--trajectory",
     "trajectories",
-    type=options.FILE,
+    metavar="FILE",
     multiple=True,
-    help="The same; repeat it for each file.",
+    callback=expanded,
+    help="The same: a quoted pattern, @LIST, or once for each file.",
 )
 def extract(
     archive: str,

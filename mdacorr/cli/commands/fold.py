@@ -16,7 +16,7 @@ from ..help_sections import Sectioned
     context_settings={"default_map": FOR_FOLDING | {"reference": "auto"}},
 )
 @click.argument("topology", type=click.Path(exists=True))
-@click.argument("trajectories", metavar="[TRAJECTORY]...", type=shared.FILE, nargs=-1)
+@shared.trajectories
 @shared.output
 @click.option("--features", type=click.Choice(["contacts", "dihedrals"]), default="contacts")
 @trajectory_options.options

@@ -12,7 +12,7 @@ from ..help_sections import Sectioned
 
 @click.command(cls=Sectioned, no_args_is_help=True)
 @click.argument("topology", type=click.Path(exists=True))
-@click.argument("trajectories", metavar="[TRAJECTORY]...", type=shared.FILE, nargs=-1)
+@shared.trajectories
 @shared.output
 @click.option("--features", type=click.Choice(list(trajectory_options.KINDS)), default="contacts")
 @trajectory_options.options

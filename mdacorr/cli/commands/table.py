@@ -7,6 +7,7 @@ import click
 
 from ...settings.folding import FOR_FOLDING
 from .. import options as shared
+from ..file_lists import expanded
 from ..help_sections import Sectioned
 from ..inputs import refuse_other_input
 from ..keywords import named_files, with_estimators
@@ -14,7 +15,7 @@ from ..output import deliver
 
 
 @click.command(cls=Sectioned, no_args_is_help=True)
-@click.argument("tables", metavar="FILE...", type=shared.FILE, nargs=-1, required=True)
+@click.argument("tables", metavar="FILE...", nargs=-1, required=True, callback=expanded)
 @shared.output
 @click.option("--cutoff", type=float, help="A feature is formed below this, in the table's unit.")
 @click.option(
