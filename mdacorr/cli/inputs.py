@@ -111,6 +111,7 @@ def refuse_other_input(path: str, failed: bool = False) -> None:
     """Name the right command for an archive; and, once it has ``failed`` to open, for a table."""
     from ..io.archive import is_archive
     from ..tables import Table
+    from ..trajectory.opening.foreign_formats import refuse_foreign_format
     from ..trajectory.opening.format_detection import format_of
 
     if is_archive(archive_of(path)):
@@ -118,6 +119,7 @@ def refuse_other_input(path: str, failed: bool = False) -> None:
             f"{path} holds saved results. Use 'mdacorr recluster {path} -o DIR' for other "
             f"settings, or 'mdacorr report {path}'."
         )
+    refuse_foreign_format(path)
     if failed and os.path.isfile(path) and format_of(path) is None:
         n_columns = 0
         with suppress(ValueError), warnings.catch_warnings():

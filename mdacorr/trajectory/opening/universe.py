@@ -19,6 +19,7 @@ from ..formats.record_reader import RecordReader, layout_for_own_reader
 from ..formats.xtc import find_damage
 from .amendments import Amendments
 from .file_limit import TooManyFilesError, within_limit
+from .foreign_formats import refuse_foreign_format
 from .format_detection import ONLY_COORDINATES, extension_of, format_of, is_hdf5
 from .repairs import as_ascii, with_decimal_numbers
 from .stripped_atoms import likely_sizes, part_with, stripped_to
@@ -52,6 +53,7 @@ class NamedFile(os.PathLike):
 
 def _prepared(given: PathLike) -> tuple[str, str | None]:
     """The path to open and its format. It is absolute, so that workers find it from anywhere."""
+    refuse_foreign_format(os.fspath(given))
     require_file(given)
     if not os.path.getsize(given):
         raise ValueError(f"The file {given} is empty. Leave it out, or copy it again.")
