@@ -10,6 +10,8 @@ from ..tables.cells import is_comment_or_blank
 from ..tables.text import open_text
 from .ordering import as_object_array
 
+_NUMBER = re.compile(r"[-+]?\d+(\.\d*)?([eE][-+]?\d+)?")
+
 
 def content_lines(path: PathLike) -> Iterator[tuple[int, str]]:
     with open_text(path) as stream:
@@ -35,8 +37,10 @@ def load_clusters(filename: PathLike) -> np.ndarray:
 def read_labels(path: PathLike, count: int, min_size: int) -> np.ndarray:
     """From one label a line, or else one cluster a line, of which the small ones are noise."""
     cells = [line.strip('",;') for _, line in content_lines(path)]
-    if len(cells) == count and all(re.fullmatch(r"-?\d+(\.0*(e\+00)?)?", cell) for cell in cells):
-        return np.array(cells, float).astype(np.int64)
+    if len(cells) == count and all(map(_NUMBER.fullmatch, cells)):
+        if ((values := np.array(cells, float)) % 1).any():
+            raise ValueError(f"{path} holds fractions, but labels are whole numbers. Check it.")
+        return values.astype(np.int64)
     clusters, labels = load_clusters(path), np.full(count, -1)
     listed = [index for members in clusters for index in members]
     if not listed or max(listed) >= count or len(set(listed)) < len(listed):

@@ -150,10 +150,17 @@ class Table:
         parts = [wanted] if wanted in (self._names or ()) else wanted.split(",")
         return [self._place_of(part.strip(), option) for part in parts]
 
+    def names_of(self, wanted: str | None, option: str) -> list[str]:
+        """Give the names of the only column, or of those ``wanted``, if the file has names."""
+        return [self._names[k] for k in self._chosen(wanted, option)] if self._names else []
+
+    def _chosen(self, wanted: str | None, option: str) -> list[int]:
+        is_alone = wanted is None and self.n_features == 1
+        return [0] if is_alone else self.places_of(wanted or "", option)
+
     def series(self, wanted: str | None, option: str) -> tuple[np.ndarray, np.ndarray | None]:
         """The only column, or the sum of those ``wanted``; and the rows' times in ps, if any."""
-        is_alone = wanted is None and self.n_features == 1
-        places = [0] if is_alone else self.places_of(wanted or "", option)
+        places = self._chosen(wanted, option)
         if self._names and is_time_name(self._names[places[0]]):
             raise ValueError(f"{self._path} holds only times. Give a file that has the values too.")
         table = self.read()
