@@ -20,6 +20,7 @@ from ..results.observations import Observations
 from ..results.pipeline import checked_names
 from ..settings.declaration import warn_of_ignored
 from ..similarity.accumulator import CorrelationAccumulator
+from ..topology.reference.matching import NoMatchError
 from ..topology.selection import Atoms
 from ..trajectory.frame_plan import Request
 from .alignment import AlignmentLike
@@ -63,9 +64,18 @@ def _keywords_of(names: list[str], index: int, keywords: dict[str, Any]) -> dict
     return own
 
 
-def _member(features: str, name: str, atoms: Atoms, keywords: dict[str, Any]) -> Ensemble:
+def _member(
+    features: str, name: str, atoms: Atoms, keywords: dict[str, Any], may_borrow: bool
+) -> Ensemble:
+    """If it ``may_borrow``, one that the reference does not match takes the baseline's values."""
     with about(name):
-        member = _KINDS[features](atoms, **keywords)
+        try:
+            member = _KINDS[features](atoms, **keywords)
+        except NoMatchError:
+            if not may_borrow:
+                raise
+            member = _KINDS[features](atoms, **keywords | {"reference": 0})
+            member.borrow_reference()
     member.name = name
     return member
 
@@ -179,7 +189,9 @@ def compare(
     engine = backend, take("n_parts", None), None, take("progressbar_kwargs", None) or {}
     own = [_keywords_of(names, index, keywords) for index in range(len(names))]
     requests = [Request(*(one.pop(key, None) for key in _OF_FRAMES)) for one in own]
-    members = list(map(partial(_member, features), names, inputs, own))
+    is_shared = not isinstance(keywords.get("reference"), Mapping)
+    may_borrow = [is_shared and index > 0 for index in range(len(names))]
+    members = list(map(partial(_member, features), names, inputs, own, may_borrow))
     pairing = Pairing(
         match, alignment, {str(a).upper(): str(b).upper() for a, b in (equivalent or {}).items()}
     )
@@ -187,7 +199,7 @@ def compare(
         polymers = [pairing.polymers(members, index) for index in range(1, len(members))]
         used = members[0].parameters
         if used.get("scheme", "ca") != "ca" and (fewer := on_shared_atoms(members, polymers)):
-            members = list(map(partial(_member, features), names, fewer, own))
+            members = list(map(partial(_member, features), names, fewer, own, may_borrow))
         if used.get("contacts", "pairs") != "pairs":
             pool_copies(members)
         claims.enter_context(claim_checkpoint(keywords.get("checkpoint")))

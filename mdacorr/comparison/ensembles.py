@@ -30,6 +30,7 @@ class Ensemble(CorrelationAnalysis):
     name: str
     #: This ensemble's index of each shared residue.
     own_index: dict[int, int]
+    _borrows_reference = False
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -42,6 +43,15 @@ class Ensemble(CorrelationAnalysis):
     @property
     def measurable(self) -> set[int]:
         return {residue.index for residue in self.selection.residues}
+
+    def borrow_reference(self) -> None:
+        """Do without a reference of its own: what is native follows from the baseline's."""
+        self._reference, self._borrows_reference = None, True
+        assert self._messages is not None
+        self._messages.notes.append(
+            "The reference does not match this sequence, so what is native is taken from the "
+            "baseline, through the pairing of the residues."
+        )
 
     def pool_copies(self, kinds: Sequence[str]) -> None:
         """Let the first molecule of each kind stand for whichever is nearest."""
@@ -98,6 +108,8 @@ class ContactEnsemble(Ensemble, ContactCorrelation):
         return np.array([self.own_index[index] for index in pairs.ravel().tolist()]).reshape(-1, 2)
 
     def wanted(self) -> list[list[int]]:
+        if self._borrows_reference:
+            return []
         first = {own: index for index, own in self.own_index.items()}
         with about(self.name), self.reading.active():
             pairs = self._choose_pairs(self.reading.passes, self.reading.reference).tolist()

@@ -173,6 +173,10 @@ def match_molecules(own: list[Residue], other: list[Residue], same: Mapping[str,
     return found
 
 
+class NoMatchError(ValueError):
+    """The reference is a structure of another molecule."""
+
+
 def _sequence(residues: list[Residue]) -> str:
     return " ".join(residue.name for residue in residues[:6]) + f" ... ({len(residues)} residues)"
 
@@ -185,7 +189,7 @@ def match_residues(selection: Selection, reference: Selection) -> dict[int, Resi
     missing = [residue.label for residue in selection.residues if residue.index not in partner]
     total = len(selection.residues)
     if len(missing) == total:
-        raise ValueError(
+        raise NoMatchError(
             f"The reference does not match the trajectory: 0 of {total} residues matched by "
             f"sequence. It has {_sequence(reference.residues)}, and the trajectory "
             f"{_sequence(selection.residues)}. Use a structure of the same molecule."
