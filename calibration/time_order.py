@@ -4,12 +4,19 @@ from functools import cache, partial
 
 import MDAnalysis as mda
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 import mdacorr
 
 from . import foldons
 from .harness import Rate
+
+
+def _fitted(frames, target):
+    """Turn each frame onto the centred target, by Kabsch's method."""
+    centred = frames - frames.mean(axis=-2, keepdims=True)
+    left, _, right = np.linalg.svd(centred.swapaxes(-1, -2) @ target)
+    left[..., -1] *= np.linalg.det(left @ right)[..., None]
+    return (centred @ left @ right).astype(np.float32)
 
 
 @cache
@@ -22,11 +29,7 @@ def example_runs(name, fitted=False):
         runs.append(alphas.universe.trajectory.timeseries(order="fac")[:, alphas.ix])
     native = mda.Universe(example.topology).select_atoms("name CA")
     runs, target = np.array(runs), native.positions - native.centroid()
-    for frame in runs.reshape(-1, *target.shape) if fitted else ():
-        frame[:] = Rotation.align_vectors(target, centred := frame - frame.mean(axis=0))[0].apply(
-            centred
-        )
-    return native, runs
+    return native, _fitted(runs, target) if fitted else runs
 
 
 def analysed(native, frames, **keywords):
@@ -107,6 +110,27 @@ def _false_alarm_trial(seed):
     return len(analysed(native, runs[random.integers(len(runs))]).timeline.swaps) > 0
 
 
+def _peptide_trial(seed):
+    """Three to five residues of villin, fitted or not, in every frame or up to every 30th."""
+    random = np.random.default_rng(seed)
+    example, first = mdacorr.datasets.villin(), random.integers(30)
+    universe = mda.Universe(example.topology, example.trajectories)
+    atoms = universe.residues[first : first + random.integers(3, 6)].atoms
+    frames = universe.trajectory.timeseries(order="fac")[:: random.choice([1, 3, 10, 30]), atoms.ix]
+    frames = _fitted(frames, frames[0] - frames[0].mean(axis=0)) if seed % 2 else frames
+    analysis = mdacorr.DihedralCorrelation(mda.Merge(atoms).load_new(np.ascontiguousarray(frames)))
+    return len(analysis.run().results.timeline.swaps) > 0
+
+
+def _repeats_trial(seed):
+    """Generations of 5 to 40 frames in one file, each starting with its parent's last frame."""
+    random = np.random.default_rng(seed)
+    native, runs = _window(random, ("villin", "ubiquitin")[seed % 2], seed % 4 > 1)
+    frames = np.arange(runs.shape[1])
+    frames = np.repeat(frames, 1 + (frames % random.integers(5, 41) == 0))
+    return len(analysed(native, runs[0, frames]).timeline.swaps) > 0
+
+
 def swaps(trials):
     for name in ("villin", "ubiquitin"):
         for fitted in (False, True):
@@ -115,9 +139,12 @@ def swaps(trials):
             yield Rate("swaps noticed", case, noticed, at_least=None if fitted else 0.9)
             yield Rate("mean share of the swaps found", case, share, is_share=False)
             yield Rate("an event still crosses a swap", case, crosses)
-    yield Rate(
-        "swaps claimed", "both examples, as they are", trials(_false_alarm_trial, 300), at_most=0.02
-    )
+    for case, trial, count in [
+        ("both examples, as they are", _false_alarm_trial, 300),
+        ("peptides of 3 to 5 residues, every 1st to 30th frame", _peptide_trial, 100),
+        ("a repeated frame at each joint", _repeats_trial, 100),
+    ]:
+        yield Rate("swaps claimed", case, trials(trial, count), at_most=0.02)
 
 
 CHECKS = [samples, swaps]

@@ -98,4 +98,23 @@ def test_swaps_do_not_depend_on_the_parts():
 def test_the_ends_of_many_short_runs_are_no_beat_of_swaps(length):
     random = np.random.default_rng(length)
     steps = random.gamma(3, size=(2000, length)) * random.choice([1, 40], (2000, 1))
-    assert not len(find_swaps(steps.ravel(), np.arange(2001) * length))
+    assert not len(find_swaps(steps.ravel(), np.arange(2001) * length)[0])
+
+
+def test_large_steps_are_swaps_only_on_a_beat():
+    random, bounds = np.random.default_rng(0), np.array([0, 125_000])
+    for frames, are_swaps in (
+        (random.choice(125_000, 11), False),
+        (500 * np.arange(3, 80, 7), True),
+    ):
+        steps = random.gamma(8, size=125_000)
+        steps[frames] *= 200
+        swaps, jumps = find_swaps(steps, bounds)
+        assert sorted(frames) == (swaps if are_swaps else jumps).tolist()
+        assert not len(jumps if are_swaps else swaps)
+
+
+def test_frames_that_repeat_at_joints_are_no_swaps():
+    steps = np.random.default_rng(0).gamma(8, size=5000)
+    steps[::21] = 1e-4
+    assert not any(map(len, find_swaps(steps, np.array([0, 5000]))))
