@@ -15,7 +15,7 @@ from MDAnalysis.analysis.base import AnalysisBase
 from .._support.atomic import PathLike, Watch
 from .._support.bits import share_set
 from .._support.checks import refuse_weights
-from .._support.messages import Messages, adding_to, logger, note, option, recording, unheard, warn
+from .._support.messages import Messages, adding_to, logger, note, option, recording, unheard
 from .._support.progress import progress_bar
 from .._version import __version__
 from ..execution.backends import DistributedBackend, choose_backend, count_workers
@@ -33,6 +33,7 @@ from ..results.container import CorrelationResults
 from ..results.data import OWN_KEYS
 from ..results.derived.macrostates import macrostates
 from ..results.driver import results_of
+from ..results.modelling import memory_for_model
 from ..results.observations import Observations
 from ..results.partitioning import why_no_partition
 from ..results.pipeline import settings_as_parameters
@@ -42,8 +43,7 @@ from ..settings.declaration import RefusedSettingError
 from ..settings.features import ContactSettings
 from ..similarity.accumulator import CorrelationAccumulator
 from ..timeline.matching import TimedRows
-from ..timeline.swaps import find_swaps
-from ..timeline.timeline import Timeline
+from ..timeline.swaps import with_swaps
 from ..topology.reference.reference import PendingReference, Reference
 from ..topology.secondary import codes_in
 from ..topology.selection import Selection
@@ -293,11 +293,14 @@ class CorrelationAnalysis(AnalysisBase):
         q = None if measured.bits is None else share_set(measured.bits, np.arange(len(kind)))
         if reference and q is not None and self._reference != "auto":
             warn_of_distant_reference(reference, passes.source, plan.frames, q)
+        timeline = plan.timeline(times, self._common.dt)
+        if self._common.ordered == "auto" and self._common.events is None:
+            timeline = with_swaps(timeline, steps)
         return Observations(
             kind=kind.described(),
             measurements=measured,
             frames=plan.frames,
-            timeline=self._with_swaps(plan.timeline(times, self._common.dt), steps),
+            timeline=timeline,
             structure=self._picture(kind, reading, 0 if q is None else int(q.argmax())),
             parameters=self._parameters,
             provenance=provenance_of(
@@ -305,17 +308,6 @@ class CorrelationAnalysis(AnalysisBase):
             ),
             messages=reading.messages,
         )
-
-    def _with_swaps(self, timeline: Timeline, steps: np.ndarray) -> Timeline:
-        if self._common.ordered != "auto" or self._common.events is not None:
-            return timeline
-        if len(swaps := find_swaps(steps, timeline.bounds)):
-            warn(
-                f"At {len(swaps):,} frames all atoms jump at once, like the swaps of replica "
-                "exchange. No event crosses those, and no times are given. For kinetics, sort the "
-                f"files by replica; if these are real steps, say {option('ordered', True)}."
-            )
-        return timeline.with_swaps(swaps)
 
     def _settle_reference(self, passes: Passes) -> Reference | None:
         if not isinstance(self._reference, str):
@@ -373,6 +365,7 @@ class CorrelationAnalysis(AnalysisBase):
             store,
             self._common.clustering_options,
             1 if remote else count_workers(passes.backend),
+            memory_for_model(kind, n_frames) if self._common.lag else 0,
         )
         require_disk_room(kind, n_frames, store, self._common.checkpoint, self.output_directory)
         collector = Collector(

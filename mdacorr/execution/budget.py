@@ -7,7 +7,7 @@ from pathlib import Path
 from .._support.atomic import PathLike
 from .._support.disks import require_disk
 from .._support.memory import available_memory, format_bytes, free_address_space, require_memory
-from .._support.messages import option
+from .._support.messages import keyword, option
 from ..features.kind import FeatureKind
 from ..settings.clustering import ClusteringOptions
 from ..trajectory.blocks import LANES
@@ -21,11 +21,16 @@ _BYTES_PER_FRAME_IN_FILES = 100
 
 
 def require_room(
-    kind: FeatureKind, n_frames: int, store: Store, clustering: ClusteringOptions, n_workers: int
+    kind: FeatureKind,
+    n_frames: int,
+    store: Store,
+    clustering: ClusteringOptions,
+    n_workers: int,
+    model_bytes: float = 0,
 ) -> None:
     """Refuse, before the frames are read, a run that would not fit, and name one that would.
 
-    ``n_workers`` counts local processes.
+    ``n_workers`` counts local processes. ``model_bytes`` are needed once they have finished.
     """
     n_features, n_columns = len(kind), kind.n_columns
     series = n_frames * (4 * n_features * kind.components + kind.n_others)
@@ -51,6 +56,12 @@ def require_room(
         remedy = f"Analyse fewer frames, with {option('step')}, and use {option('store', False)}."
     what = f"A run of {n_frames:,} frames and {n_features:,} features"
     require_memory(least + workers + in_memory, what, remedy)
+    if model_bytes:
+        remedy = (
+            f"Without {keyword('lag')} it needs {format_bytes(least + in_memory)}. Give it more "
+            f"memory, or analyse fewer frames with {option('step')}."
+        )
+        require_memory(least + in_memory + model_bytes, f"{what} with a Markov model", remedy)
     if isinstance(store, str | os.PathLike) and least + series > (space := free_address_space()):
         raise MemoryError(
             f"With its stored series mapped, {what[0].lower()}{what[1:]} needs about "

@@ -11,10 +11,17 @@ from .model import NoModelError, deeptime
 DIMENSIONS, _MOST_STATES, _FRAMES_PER_STATE = 8, 100, 40
 _MOST_PAIRS, _MOST_FITTED, _ITERATIONS = 50_000, 20_000, 20
 _STRATA = 20
+#: Both ends of the pairs, and what deeptime makes of them while it fits.
+_COPIES = 5
 _FRAMES_AT_ONCE = 2**16
 
 #: From rising rows of the frames to their columns.
 Columns = Callable[[np.ndarray], np.ndarray]
+
+
+def memory_for_microstates(n_frames: int, n_columns: float) -> float:
+    """Estimate the peak bytes: TICA's pairs of frames with their copies, and all frames' points."""
+    return 8 * (_COPIES * min(n_frames, _MOST_PAIRS) * n_columns + 2 * DIMENSIONS * n_frames)
 
 
 def evenly_from_groups(groups: np.ndarray, most: int) -> np.ndarray:
@@ -48,6 +55,7 @@ def find_microstates(
     if not np.ptp(pairs[0], axis=0).any():
         raise NoModelError("No feature varies, so there is no Markov model. Check the input.")
     tica = library.decomposition.TICA(lag, dim=DIMENSIONS).fit_fetch(pairs)
+    del pairs
     rows = np.arange(len(progress))
     points = np.vstack(
         [tica.transform(columns(rows[some])) for some in blocks(len(rows), 1, _FRAMES_AT_ONCE)]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._support.memory import require_memory
 from .._support.messages import option
 from ..features.kind import FeatureKind
 from ..folding import ProductStates
@@ -12,7 +13,7 @@ from ..folding.events import course_of, find_events
 from ..folding.order import TimedEvents, timed
 from ..markov.cores import model_cores
 from ..markov.estimation import check_lag, estimate_model, lag_time_of
-from ..markov.microstates import find_microstates
+from ..markov.microstates import find_microstates, memory_for_microstates
 from ..markov.model import MarkovModel, NoModelError, rows_with_successor
 from ..paths.counted import CountedPaths
 from ..paths.ensemble import PathEnsemble
@@ -39,6 +40,13 @@ def _columns(values: np.ndarray, kind: FeatureKind, some: slice) -> np.ndarray:
         return moment_columns(values, None if kind.periods is None else kind.periods[some])
     cutoffs = kind.cutoffs[some].astype(values.dtype)
     return np.hstack([values, *(np.minimum(values, cap * cutoffs) for cap in TIGHT_CAPS)])
+
+
+def memory_for_model(kind: FeatureKind, n_frames: int) -> float:
+    """Estimate the bytes that finding a Markov model takes at its peak."""
+    is_capped = kind.cutoffs is not None and kind.periods is None
+    for_each = 1 + len(TIGHT_CAPS) if is_capped else kind.n_columns / len(kind)
+    return memory_for_microstates(n_frames, min(len(kind), MOST_FEATURES) * for_each)
 
 
 def model_of(
@@ -70,14 +78,21 @@ def model_of(
         )
     some = slice(None, None, -(-len(kind) // MOST_FEATURES))
     own_seed = int(np.random.default_rng(seed).integers(2**31))
-    states = find_microstates(
-        lambda rows: _columns(capped(rows, some), kind, some),
-        q,
-        rows_with_successor(timeline.lengths, lag),
-        lag,
-        own_seed,
-    )
-    return estimate_model(states, timeline.lengths, lag, lag_time, own_seed)
+    try:
+        require_memory(memory_for_model(kind, len(q)), "The Markov model", "")
+        states = find_microstates(
+            lambda rows: _columns(capped(rows, some), kind, some),
+            q,
+            rows_with_successor(timeline.lengths, lag),
+            lag,
+            own_seed,
+        )
+        return estimate_model(states, timeline.lengths, lag, lag_time, own_seed)
+    except MemoryError as error:
+        raise NoModelError(
+            f"{str(error).rstrip('. ') or 'The memory ran out'}. Give the run more memory, and "
+            f"recluster with {option('lag', lag)}."
+        ) from None
 
 
 def paths_between_cores(
