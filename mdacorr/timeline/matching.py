@@ -64,13 +64,23 @@ def _check_cover(
         and not np.isclose(pace, 1, 0.01)
         and np.ptp(times) < (last - first) / 2
     )
-    if counts or (times[1:] <= times[0]).any():
-        doubt = "seems to count frames, as that of plumed driver does" if counts else "starts again"
+    if counts:
         raise ValueError(
-            f"{spans} Its clock {doubt}. Give it the frames' times, or one row for each frame."
+            f"{spans} Its clock seems to count frames, as that of plumed driver does. Give it the "
+            "frames' times, or one row for each frame."
         )
     if (_rows_at(times, wanted) >= 0).all():
         warn(f"{spans} They are matched by time; check that the two clocks are the same.")
+
+
+def _starts_again(times: np.ndarray) -> int:
+    """Find the row at which the clock is reset to its start, or 0.
+
+    The rows after it may go on with the run, or repeat it. After a restart from a checkpoint the
+    clock goes back only part of the way.
+    """
+    resets = np.flatnonzero((np.diff(times) < 0) & (times[1:] <= times[1:2])) + 1
+    return int(resets[0]) if len(resets) else 0
 
 
 def _clock_fault(wanted: np.ndarray, unit: str) -> tuple[str, str] | None:
@@ -87,7 +97,8 @@ def _matching_rows(
 ) -> np.ndarray:
     """The frames lie at ``places`` among ``total``. As many rows outweigh another clock."""
     fault, rows = _clock_fault(wanted, unit), _rows_at(times, wanted)
-    is_timed = not fault and (rows >= 0).all() and np.diff(wanted).all()
+    starts_again = _starts_again(times)
+    is_timed = not (fault or starts_again) and (rows >= 0).all() and np.diff(wanted).all()
     first, last, pace = _span(wanted, places, total)
     if is_timed and np.allclose(
         [times.min(), times.max()], [first, last], rtol=1e-6, atol=pace / 4
@@ -104,6 +115,12 @@ def _matching_rows(
         raise ValueError(
             f"The {len(wanted):,} analysed frames {fault[0]}, so they cannot be matched with the "
             f"{len(times):,} rows of {name}. Give {fault[1]}, or one row for each frame."
+        )
+    if starts_again:
+        raise ValueError(
+            f"The clock of {name} starts again in row {starts_again:,}, so its {len(times):,} rows "
+            f"cannot be matched with the {total:,} frames. Give each trajectory a file with only "
+            "its own rows, or give one row for each frame."
         )
     if len(times) != len(wanted):
         _check_cover(name, times, wanted, places, total)
@@ -144,8 +161,11 @@ class TimedRows:
             )
         found, frame_times = np.empty(len(timeline.times)), _frame_times(timeline)
         is_one = len(self.tables) == 1
-        for index, (name, times, values) in enumerate(self.tables):
-            if times is not None and (own := is_one | (timeline.file_index == index)).any():
+        owners = timeline.file_index * (not is_one)
+        edges = np.cumsum(np.bincount(owners, minlength=len(self.tables)))
+        groups = np.split(np.argsort(owners, kind="stable"), edges[:-1])
+        for index, ((name, times, values), own) in enumerate(zip(self.tables, groups)):
+            if times is not None and len(own):
                 wanted, local = frame_times[own], timeline.file_frames[own]
                 if index and wanted.max() > times.max():
                     wanted = _within_file(wanted, local, times)

@@ -52,7 +52,7 @@ def test_as_many_rows_as_frames_outweigh_the_clock(clock, run, tmp_path):
 
 @pytest.mark.parametrize("clock", ["counts frames", "restarts"])
 def test_a_doubtful_clock_is_refused_though_it_covers_the_analysed_frames(clock, run, tmp_path):
-    with pytest.raises(ValueError, match="Its clock"):
+    with pytest.raises(ValueError, match="Its clock|starts again"):
         weighted(run(), CLOCKS[clock][:95], tmp_path)
 
 
@@ -90,7 +90,7 @@ def test_a_restarted_colvar_holds_features_weights_and_order_parameter(
         header="#! FIELDS time a b c w",
         comments="",
     )
-    options = "--continuous --cutoff 0.5 --weights-column w --order-parameter-column b".split()  # noqa: SIM905
+    options = ("--continuous --cutoff 0.5 --weights-column w --order-parameter-column b").split()  # noqa: SIM905
     cli(
         "table",
         path,
