@@ -30,6 +30,7 @@ _subject: ContextVar[str] = ContextVar("subject", default="")
 #: A command spells these keywords, or these values of them, in another way than by the rule.
 _FLAGS = {"resolution_parameter": "--gamma", "n_workers": "--workers"}
 _FLAGS_WITH_VALUES: dict[tuple[str, object], str] = {
+    ("continuous", "folder"): "--continuous-per-folder",
     ("ordered", True): "--ordered yes",
     ("pbc", False): "--pbc none",
     ("weighted", False): "--unweighted",
@@ -54,8 +55,10 @@ def option(name: str, value: object = ...) -> str:
     if not _is_command:
         return f"{name}=" if value is ... else f"{name}={value!r}"
     flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+    if isinstance(value, bool | str) and (name, value) in _FLAGS_WITH_VALUES:
+        return _FLAGS_WITH_VALUES[name, value]
     if isinstance(value, bool):
-        return _FLAGS_WITH_VALUES.get((name, value), flag if value else f"--no-{flag[2:]}")
+        return flag if value else f"--no-{flag[2:]}"
     return flag if value is ... else f"{flag} {value}"
 
 

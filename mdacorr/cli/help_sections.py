@@ -10,7 +10,8 @@ _SECTIONS = {
     "Dihedrals and positions": (),
     "States and folding": ("order_parameter_column",),
     "Frames and files": (
-        "skip", "start", "stop", "step", "trajectory_format", "topology_format", "reference_format",
+        "continuous_per_folder", "skip", "start", "stop", "step", "trajectory_format",
+        "topology_format", "reference_format",
     ),
     "Weights and energies": ("weights_column", "bias", "temperature", "energy_unit"),
     "Similarity and clustering": (),

@@ -42,6 +42,10 @@ def only_given(options: dict[str, Any]) -> dict[str, Any]:
         given["order_parameter"] = read_series(path, column, "--order-parameter-column")
     elif column:
         raise click.UsageError("Name the file that has this column with --order-parameter.")
+    if given.pop("continuous_per_folder", False):
+        if given.get("continuous"):
+            raise click.UsageError("Give either --continuous or --continuous-per-folder.")
+        given["continuous"] = "folder"
     if given.pop("no_store", False):
         if "store" in given:
             raise click.UsageError("Give either --store or --no-store.")

@@ -227,6 +227,9 @@ reading = together(
         RunSettings,
         without=["weights", "checkpoint", "dt", *ClusterSettings.declared()],
     ),
+    click.option(
+        "--continuous-per-folder", is_flag=True, help="The files of each folder are one run."
+    ),
     skip,
     click.option("--no-store", is_flag=True, help="Do not keep the time series."),
     quiet,

@@ -175,4 +175,5 @@ class Common(FoldingSettings, RunSettings):
     def as_input_parameters(self) -> dict[str, Any]:
         """Those that only a new run can change."""
         similarity = plain(self.similarity_options.as_dict())
-        return {"continuous": bool(self.continuous), "dt": plain(self.dt), "similarity": similarity}
+        continuous = self.continuous if self.continuous == "folder" else bool(self.continuous)
+        return {"continuous": continuous, "dt": plain(self.dt), "similarity": similarity}

@@ -21,6 +21,11 @@ def _check_store(name: str, store: Any) -> None:
         raise ValueError(f"{name} must be True, False or a path that ends in .npy; got {store!r}.")
 
 
+def _check_continuous(name: str, value: object) -> None:
+    if isinstance(value, str) and value != "folder" and value.lower() not in ("true", "yes"):
+        raise ValueError(f'{name} must be True, False or "folder"; got {value!r}.')
+
+
 class ClusterSettings(Settings):
     """How an analysis finds its clusters. The estimator alone has MoSAIC's defaults instead."""
 
@@ -48,8 +53,12 @@ class RunSettings(ClusterSettings):
     clustering = Setting[Any](
         None, None, "A configured mdacorr.Clustering, in place of the default.", option=False
     )
-    continuous = Setting(
-        False, None, "Each file continues the one before it. Repeated frames are dropped."
+    continuous = Setting[bool | str](
+        False,
+        _check_continuous,
+        'True if each file continues the one before it, or "folder" if the files of each folder '
+        "are the parts of one run. Repeated frames are dropped.",
+        option="Each file continues the one before it. Repeated frames are dropped.",
     )
     dt = Setting[float | None](
         None, check_dt, "The ps from one frame of a file to the next, in place of recorded times."

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..timeline.succession import Succession
+from ..timeline.succession import Succession, warn_of_missing_clocks
 from ..timeline.timeline import Timeline, locate
 from .replicas import Replica
 
@@ -23,7 +23,7 @@ def _are_alike(replicas: list[Replica], *rows: int) -> bool:
     return first.dtype.kind == "f" and np.array_equal(first, second) and bool((first % 1).any())
 
 
-def _clock_of(replicas: list[Replica], continuous: bool) -> np.ndarray | None:
+def _clock_of(replicas: list[Replica], continuous: bool | str) -> np.ndarray | None:
     """Over all tables. No rows are dropped or sorted on the word of a nameless index."""
     known = [replica.clock is not None for replica in replicas]
     is_trusted = all(known) and all(replica.is_clock_named for replica in replicas)
@@ -34,11 +34,15 @@ def _clock_of(replicas: list[Replica], continuous: bool) -> np.ndarray | None:
     )
 
 
+def _is_stopped(times: np.ndarray) -> bool:
+    return len(times) > 1 and not np.ptp(times)
+
+
 def follow_rows(
     replicas: list[Replica],
     lengths: ArrayLike | None,
     dt: float | None,
-    continuous: bool,
+    continuous: bool | str,
     skip: int | str = 0,
 ) -> tuple[np.ndarray, Timeline]:
     """The rows to analyse, counted over all tables, and their timeline."""
@@ -50,12 +54,12 @@ def follow_rows(
     given = Timeline.of_lengths(sum(sizes), sizes if lengths is None else lengths, None)
     names = [replica.name for replica in replicas] if lengths is None else given.files
     recorded = [replica.times for replica in replicas if replica.times is not None]
-    times = np.concatenate(recorded) if len(recorded) == len(replicas) else None
+    lacking = [one.name for one in replicas if one.times is None or _is_stopped(one.times)]
+    times = None if lacking else np.concatenate(recorded)
+    if dt is None and 0 < len(lacking) < len(replicas):
+        warn_of_missing_clocks(lacking)
     rows = np.arange(sum(sizes))
-    if (clock := _clock_of(replicas, continuous)) is None and not skip:
-        if continuous:
-            numbers = 1.0 * rows
-            given = replace(given, lengths=np.array([len(rows)]), times=numbers, numbers=numbers)
+    if (clock := _clock_of(replicas, continuous)) is None and not (skip or continuous):
         timeline = replace(given, files=names, file_times=times)
         return rows, (
             timeline if times is None else replace(timeline, times=times, unit="ps")

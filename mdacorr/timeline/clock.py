@@ -18,6 +18,18 @@ def is_running(times: np.ndarray, same_file: np.ndarray) -> bool:
     )
 
 
+def files_without_clock(times: np.ndarray, files: np.ndarray) -> list[int]:
+    """Find the files whose frames have no times, or several and all the same."""
+    starts = np.flatnonzero(np.diff(files, prepend=-1))
+    if not len(starts):
+        return []
+    with np.errstate(invalid="ignore"):
+        spans = np.fmax.reduceat(times, starts) - np.fmin.reduceat(times, starts)
+    is_single = np.diff(starts, append=len(files)) == 1
+    runs = (spans > 0) | (is_single & (spans == 0))
+    return np.setdiff1d(files[starts], files[starts[runs]]).tolist()
+
+
 def goes_back(times: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """After which frames the clock runs against the frames, which lie ``steps`` apart."""
     return np.diff(times) * np.sign(steps) < 0

@@ -21,7 +21,7 @@ class Joined:
 
     #: Positions in the arrays that were given.
     order: np.ndarray
-    #: After which of these the next does not follow, because time is missing or parts are mixed up.
+    #: Where the next does not follow, because time is missing or parts are mixed up.
     gaps: np.ndarray
     disorder: np.ndarray
     was_sorted: bool = False

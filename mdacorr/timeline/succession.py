@@ -4,23 +4,40 @@ import numpy as np
 
 from .._support.messages import counted, listing, note, option, warn
 from . import clock
-from .restarts import Alike, join_parts
+from .folders import joined_runs, suggest_joining
+from .restarts import Alike, Joined, join_parts
 from .timeline import Timeline, locate
 from .units import skipped_amount
+
+
+def warn_of_missing_clocks(names: list[str]) -> None:
+    warn(
+        f"Unlike the other files, {listing(names, 3)} {'hold' if names[1:] else 'holds'} no real "
+        f"times, so all times are in frames. {option('dt')} gives them in ps."
+    )
 
 
 class Succession:
     """The usable frames of some files, which start at ``starts`` in one numbering."""
 
     def __init__(
-        self, starts: np.ndarray, names: list[str], usable: np.ndarray, is_one_run: bool
+        self, starts: np.ndarray, names: list[str], usable: np.ndarray, continuous: bool | str
     ) -> None:
-        self._starts, self._names, self.is_one_run = starts, names, is_one_run
+        self._starts, self._names = starts, names
+        runs = joined_runs(names, continuous)
+        self.is_joined = bool(runs)
+        #: Each file's run.
+        self._runs, places = np.arange(len(names)), np.arange(len(names))
+        if runs:
+            files = np.concatenate(runs)
+            self._runs[files] = np.repeat(np.arange(len(runs)), list(map(len, runs)))
+            places[files] = np.arange(len(files))
+        owners = locate(starts, usable)[0]
         #: The frames as they follow each other.
-        self.order = usable
-        self.was_sorted = False
-        self._sizes = np.bincount(locate(starts, usable)[0], minlength=len(starts))
-        #: The frames after which the one run is interrupted.
+        self.order = usable[np.argsort(places[owners], kind="stable")]
+        self.was_sorted = bool((np.diff(self.order) < 0).any())
+        self._sizes = np.bincount(owners, minlength=len(starts))
+        #: The frames after which a run is interrupted.
         self._interruptions = np.empty(0, np.int64)
 
     def ranks(self, frames: np.ndarray) -> np.ndarray:
@@ -33,6 +50,9 @@ class Succession:
         """Whether each frame lies in one file with the next."""
         return np.diff(locate(self._starts, frames)[0]) == 0
 
+    def _run_of(self, frames: np.ndarray) -> np.ndarray:
+        return self._runs[locate(self._starts, frames)[0]]
+
     def _places(self, frames: np.ndarray) -> str:
         file_index, local = locate(self._starts, frames)
         return listing((f"frame {n} of {self._names[i]}" for i, n in zip(file_index, local)), 3)
@@ -41,49 +61,71 @@ class Succession:
         if len(frames):
             warn(f"There is a gap in time after {self._places(frames)}, and no event crosses it.")
 
-    def join(self, times: np.ndarray, alike: Alike) -> None:
-        """Order the parts of the one run by the ``times`` of all frames, and drop the repeats."""
-        timed = self.order[np.isfinite(times[self.order])]  # one without positions has no time
-        same_file = self.same_file(timed)
-        if len(timed) < 2 or not clock.is_running(times[timed], same_file):
-            return
+    def _join_run(self, frames: np.ndarray, times: np.ndarray, alike: Alike) -> Joined:
+        """Join one run's parts. The outcome's positions are replaced by their frames."""
+        timed = frames[np.isfinite(times[frames])]  # one without positions has no time
+        nothing, same_file = np.empty(0, np.int64), self.same_file(timed)
+        if not clock.is_running(times[timed], same_file) or self.without_clock(
+            frames, times[frames]
+        ):
+            return Joined(frames, nothing, nothing)
         joined = join_parts(
             times[timed], same_file, lambda a, b: alike(int(timed[a]), int(timed[b]))
         )
-        self.was_sorted = joined.was_sorted
-        if joined.was_sorted:
+        kept = timed[joined.order]
+        return Joined(
+            kept if len(kept) < len(timed) or joined.was_sorted else frames,
+            kept[:-1][joined.gaps],
+            kept[:-1][joined.disorder],
+            joined.was_sorted,
+            timed[joined.repeats].tolist(),
+            timed[joined.abandoned].tolist(),
+        )
+
+    def join(self, times: np.ndarray, alike: Alike) -> None:
+        """Order the parts of each run by the ``times`` of all frames, and drop the repeats."""
+        each = np.split(self.order, np.flatnonzero(np.diff(self._run_of(self.order))) + 1)
+        runs = [self._join_run(frames, times, alike) for frames in each]
+        self.order, gaps, disorder, repeats, abandoned = (
+            np.concatenate([getattr(run, name) for run in runs]).astype(np.int64)
+            for name in ("order", "gaps", "disorder", "repeats", "abandoned")
+        )
+        self._interruptions = np.concatenate([self._interruptions, gaps, disorder])
+        if any(run.was_sorted for run in runs):
+            self.was_sorted = True
             warn(
                 "The parts are not in the order of their times, so they are analysed in that order."
             )
-        if joined.repeats:
+        if len(repeats):
             note(
-                f"Dropped {counted(len(joined.repeats), 'frame')} that a later part repeats, "
-                f"starting with {self._places(timed[joined.repeats[:1]])}."
+                f"Dropped {counted(len(repeats), 'frame')} that a later part repeats, "
+                f"starting with {self._places(repeats[:1])}."
             )
-        if joined.abandoned:
+        if len(abandoned):
             warn(
-                f"{counted(len(joined.abandoned), 'frame')} from "
-                f"{self._places(timed[joined.abandoned[:1]])} on had to be left out: a later part "
-                "starts before them and does not get so far. Without that part, they are kept."
+                f"{counted(len(abandoned), 'frame')} from {self._places(abandoned[:1])} on had to "
+                "be left out: a later part starts before them and does not get so far. Without "
+                "that part, they are kept."
             )
-        kept = timed[joined.order]
-        self._interruptions = kept[:-1][joined.gaps | joined.disorder]
-        self._warn_of_gaps(kept[:-1][joined.gaps])
-        if joined.disorder.any():
+        self._warn_of_gaps(gaps)
+        if len(disorder):
             warn(
-                f"The clock goes back after {self._places(kept[:-1][joined.disorder])}, and no "
-                "event crosses there. Give the parts in their order."
+                f"The clock goes back after {self._places(disorder)}, and no event crosses there. "
+                "Give the parts in their order."
             )
-        if len(kept) < len(timed) or joined.was_sorted:
-            self.order = kept
+
+    def without_clock(self, frames: np.ndarray, times: np.ndarray) -> list[str]:
+        """Name the files in which these frames have no times, or all the same one."""
+        files = locate(self._starts, frames)[0]
+        return [self._names[index] for index in clock.files_without_clock(times, files)]
 
     def after_skip(
         self, skip: int | str, times: np.ndarray, in_ps: bool, dt: float | None
     ) -> np.ndarray:
         """The frames that are left when each replica loses its start. ``times`` are of all."""
         amount, is_time = skipped_amount(skip)
-        times, starts = times[self.order], ~self.same_file(self.order) & (not self.is_one_run)
-        if not self.is_one_run and clock.is_running(times, ~starts):
+        times, starts = times[self.order], np.diff(self._run_of(self.order)) != 0
+        if not self.is_joined:
             starts |= np.diff(times) < 0
         firsts = np.maximum.accumulate(np.append(0, starts * np.arange(1, len(times))))
         elapsed = np.arange(len(times)) - firsts + 0.0
@@ -113,17 +155,18 @@ class Succession:
                 "The frames are not in time order. They are analysed as given, and no event, "
                 "filter or transition crosses a step back in time. Sort them to study folding."
             )
-        if self.is_one_run:
-            ends = np.flatnonzero(np.isin(self.order, self._interruptions))
-            return cuts | (np.diff(np.searchsorted(ends, ranks)) != 0)
-        cuts |= ~same_file
+        ends = np.flatnonzero(np.isin(self.order, self._interruptions))
+        cuts |= (np.diff(np.searchsorted(ends, ranks)) != 0) | (np.diff(self._run_of(frames)) != 0)
+        if self.is_joined:
+            return cuts
         if len(self._names) > 1 and not self.same_file(self.order).any():
             warn(
                 "Each file holds one frame, and no event crosses from one file to the next. "
                 f"If the files are one run, say {option('continuous', True)}."
             )
-        if not clock.is_running(times, same_file):
+        if not clock.is_running(times := np.nan_to_num(times, posinf=0, neginf=0), same_file):
             return cuts
+        suggest_joining(self._names, locate(self._starts, frames)[0], times)
         seams = ~cuts & clock.goes_back(times, steps)
         if seams.any():
             note(
@@ -140,13 +183,10 @@ class Succession:
         return np.array([0, *(np.flatnonzero(self._cuts(frames, times)) + 1), len(frames)])
 
     def _numbers(self, frames: np.ndarray) -> np.ndarray:
-        """Each frame's number among the usable frames of the one run, or else of its file."""
-        if self.is_one_run:
-            return self.ranks(frames).astype(np.float64)
-        owners = locate(self._starts, self.order)[0]
-        firsts = np.zeros(len(self._starts), np.int64)
+        """Number each frame among the usable frames of its run."""
+        owners, firsts = self._run_of(self.order), np.zeros(len(self._starts), np.int64)
         firsts[owners[::-1]] = np.arange(len(owners))[::-1]
-        return (self.ranks(frames) - firsts[locate(self._starts, frames)[0]]).astype(np.float64)
+        return (self.ranks(frames) - firsts[self._run_of(frames)]).astype(np.float64)
 
     def timeline(
         self, frames: np.ndarray, bounds: np.ndarray, times: np.ndarray | None

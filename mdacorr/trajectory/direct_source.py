@@ -93,6 +93,9 @@ class DirectSource(FrameSource):
     def recorded_times(self, total: int, is_one_run: bool) -> np.ndarray:
         return along_chain(self.starts, total, [file.times() for file in self.files])
 
+    def counts_frames(self) -> list[bool]:
+        return [file.counts_frames() for file in self.files]
+
     def without_positions(self) -> np.ndarray:
         return in_chain(self.starts, [file.without_positions() for file in self.files])
 

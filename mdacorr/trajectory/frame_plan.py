@@ -1,8 +1,9 @@
 """Which frames of a trajectory are analysed, and at which times."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from MDAnalysis.coordinates.base import ProtoReader
 
 from .._support.messages import counted, listing, note, option, warn
 from ..timeline import clock
-from ..timeline.succession import Succession
+from ..timeline.succession import Succession, warn_of_missing_clocks
 from ..timeline.timeline import Timeline, locate
 from .in_memory import origin_of
 from .reader_files import TrajectoryFiles
@@ -75,20 +76,21 @@ class FramePlan:
         reader: ProtoReader,
         source: FrameSource,
         request: Request,
-        continuous: bool,
+        continuous: bool | str,
         early_seams: bool = False,
         dt: float | None = None,
     ) -> None:
         """With ``early_seams`` the times are read first, so that the outline has every seam."""
-        self.files = TrajectoryFiles(reader)
-        is_one_run = continuous or self.files.joined
+        self.files, self._source = TrajectoryFiles(reader), source
+        continuous = continuous or self.files.joined
+        is_joined = bool(continuous)
         usable = self._whole_frames(source, len(reader))
         self._origin = origin_of(reader)
-        self._clock = self._origin.clock(is_one_run) if self._origin else None
-        if self._clock is None and (is_one_run or early_seams or request.skip):
-            self._clock = source.recorded_times(len(reader), is_one_run)
-        self._run = run = Succession(self.files.starts, self.files.names, usable, is_one_run)
-        if is_one_run:
+        self._clock = self._origin.clock(is_joined) if self._origin else None
+        if self._clock is None and (is_joined or early_seams or request.skip):
+            self._clock = source.recorded_times(len(reader), is_joined)
+        self._run = run = Succession(self.files.starts, self.files.names, usable, continuous)
+        if is_joined:
             assert self._clock is not None
             run.join(self._clock, partial(_are_alike, source, reader.n_atoms))
         frames = self._select(request, reader)
@@ -107,18 +109,28 @@ class FramePlan:
         self.frames = frames
         self._note_uneven_cut(request, reader)
 
-    @property
-    def _is_invented(self) -> bool:
-        """Whether the reader's times are placeholders."""
+    @cached_property
+    def _with_placeholders(self) -> list[str]:
+        """Name the files whose times are something else, such as the frames' numbers."""
         if self._origin:
-            return self._origin.keeps_invented
-        return any(map(has_placeholder_times, self.files.readers))
+            return self.files.names if self._origin.keeps_invented else []
+        parts = zip(self.files.names, self.files.readers, self._source.counts_frames())
+        return [name for name, part, counts in parts if counts or has_placeholder_times(part)]
+
+    def _without_clock(self, frames: np.ndarray, times: np.ndarray) -> list[str]:
+        """Name the files of these frames that do not tell their times in ps."""
+        run = self._run
+        used = [self.files.names[k] for k in np.unique(locate(self.files.starts, frames)[0])]
+        if len(frames) < 2 or not clock.is_running(np.nan_to_num(times), run.same_file(frames)):
+            return used
+        lacking = {*run.without_clock(frames, times), *self._with_placeholders}
+        return [name for name in used if name in lacking]
 
     def _after_skip(self, skip: int | str, total: int, dt: float | None) -> np.ndarray:
         run, times = self._run, np.zeros(total) if self._clock is None else self._clock
-        has_clock = clock.is_running(times[run.order], run.same_file(run.order))
         scale = (self._origin.scale if self._origin else None) or 1
-        return run.after_skip(skip, times * scale, has_clock and not self._is_invented, dt)
+        in_ps = not self._without_clock(run.order, times[run.order])
+        return run.after_skip(skip, times * scale, in_ps, dt)
 
     def _whole_frames(self, source: FrameSource, total: int) -> np.ndarray:
         extents = source.extents()
@@ -140,7 +152,7 @@ class FramePlan:
         start, stop, step = request.span(reader)
         if (
             len(self.files.readers) > 1
-            and not self._run.is_one_run
+            and not self._run.is_joined
             and step
             and step > 0
             and (start or stop < len(reader))
@@ -161,13 +173,30 @@ class FramePlan:
             if self._run.was_sorted:  # a range of the frames as given would have holes
                 return order[request.start : request.stop : request.step]
             inside = np.arange(start, stop, 1 if step > 0 else -1)
-            if self._run.is_one_run:  # the step counts frames of the joined run
+            if self._run.is_joined:  # the step counts frames of the joined run
                 return order[np.sort(ranks[inside][ranks[inside] >= 0])][::step]
             listed = inside[:: abs(step)]
         else:
             listed = request.listed(len(reader))
         listed = listed[ranks[listed] >= 0]
         return order[np.sort(ranks[listed])] if (np.diff(listed) > 0).all() else listed
+
+    def _remark_on_clocks(self, lacking: list[str], elapsed: np.ndarray) -> None:
+        """``elapsed`` is the time from each frame to the next of its file."""
+        n_used, remedy = len(np.unique(locate(self.files.starts, self.frames)[0])), option("dt")
+        if 0 < len(lacking) < n_used:
+            warn_of_missing_clocks(lacking)
+        elif lacking and np.nan_to_num(elapsed).any():
+            note(
+                f"The files hold no real times, so times are in frames. {remedy} gives them in ps."
+            )
+        elif not lacking and re.search("NCDF|DCD", str(self.files.readers[0].format)):
+            steps = np.diff(self.frames)[self._run.same_file(self.frames)]
+            if len(steps) and np.allclose(elapsed, steps, rtol=1e-4):
+                note(
+                    "The frames are exactly 1 ps apart, as converters number them. If they are "
+                    f"not, give {remedy}."
+                )
 
     def outline(self) -> np.ndarray:
         """The bounds of the stretches, as far as they are known before the frames are read."""
@@ -183,14 +212,10 @@ class FramePlan:
         assert recorded is not None
         times = recorded if times is None else times
         bounds, joined = self._run.bounds(self.frames, recorded), self._run.same_file(self.frames)
-        has_clock = clock.is_running(times, joined)
-        is_real = has_clock and not self._is_invented
-        in_frames = f"so times are in frames. {option('dt')} gives them in ps."
-        if dt is None and has_clock and not is_real:
-            note(f"The files hold no real times, {in_frames}")
-        elif dt is None and 0 < np.isnan(times).sum() < len(times):
-            note(f"Some files hold no times, {in_frames}")
-        elif dt is None and is_real and self._clock is not None:
+        is_real = not (lacking := self._without_clock(self.frames, times))
+        if dt is None:
+            self._remark_on_clocks(lacking, times[1:][joined] - times[:-1][joined])
+        if dt is None and is_real and self._clock is not None:
             joined[bounds[1:-1] - 1] = False
             times = _with_spacing(times, recorded, joined, origin.scale if origin else None)
         found = self._run.timeline(self.frames, bounds, times if is_real else None).with_dt(dt)

@@ -19,7 +19,7 @@ from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
 from .formats.file_handles import OpenFile, OpenFiles
 from .formats.record_reader import RecordReader
-from .formats.registry import open_directly
+from .formats.registry import keeps_its_times, open_directly
 from .formats.transposing import TILE, fill_lanes
 from .formats.trr import NO_POSITIONS
 from .internals import left_as_found
@@ -98,9 +98,8 @@ class ReaderSource(FrameSource):
         files = TrajectoryFiles(reader)
         owners, local = locate(files.starts, frames)
         mended = np.full(len(frames), np.nan)
-        for index in np.unique(owners):
-            own = owners == index
-            mended[own] = with_true_step(files.readers[index], local[own], mended[own])
+        for own in np.split(np.arange(len(frames)), np.flatnonzero(np.diff(owners)) + 1):
+            mended[own] = with_true_step(files.readers[owners[own[0]]], local[own], mended[own])
         is_sound = np.isnan(mended).tolist()
         for slot, frame in enumerate(frames.tolist()):
             try:
@@ -153,6 +152,13 @@ class ReaderSource(FrameSource):
         return along_chain(
             files.starts, total, [times_in(part, open_files, is_one_run) for part in files.readers]
         )
+
+    def counts_frames(self) -> list[bool]:
+        parts, open_files = TrajectoryFiles(self.owner.trajectory).readers, OpenFiles()
+        files = (
+            open_directly(part, open_files) if keeps_its_times(part) else None for part in parts
+        )
+        return [file is not None and file.counts_frames() for file in files]
 
     def without_positions(self) -> np.ndarray:
         files, found = TrajectoryFiles(self.owner.trajectory), []

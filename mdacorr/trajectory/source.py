@@ -28,6 +28,10 @@ class FrameSource:
         """The time of each of the ``total`` frames, or NaN, before any is read."""
         raise NotImplementedError
 
+    def counts_frames(self) -> list[bool]:
+        """For each file, whether its frames' times are only their numbers."""
+        raise NotImplementedError
+
     def without_positions(self) -> np.ndarray:
         """The frames that hold only velocities or forces."""
         raise NotImplementedError

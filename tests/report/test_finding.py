@@ -178,9 +178,12 @@ def test_downhill_folding_is_told_with_the_option_that_counts_its_events():
 
 
 def test_a_rare_folded_state_is_called_rare():
-    distances = landscapes.smooth(1, n_events=1, folded=0.02).distances
-    found = Summary(from_table(distances, cutoff=4.5, store=False, **FOR_FOLDING), False).finding
-    assert "The folded state is rare" in found.trust and "does not fold" not in found.text
+    is_folded = np.arange(20_000) % 5000 > 4975
+    chances = np.where(is_folded, 0.97, 0.2 + 0.08 * autoregressive(RANDOM, (20_000, 1), 0.9)[:, 0])
+    formed = RANDOM.random((20_000, 60)) < chances[:, None]
+    found = Summary(from_table(formed, store=False, **FOR_FOLDING), False).finding
+    assert "The folded state is rare: it holds 0.48 %" in found.trust
+    assert "does not fold" not in found.text
 
 
 def test_one_chain_that_unfolds_among_six_is_named(ubiquitin_results):

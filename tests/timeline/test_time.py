@@ -188,7 +188,7 @@ def test_frames_that_the_user_leaves_out_are_no_gap(parts, no_warning):
 
 
 def test_frequencies_know_the_replicas_inside_a_file(parts):
-    pieces = [(range(76), range(76)), (range(76, 100), range(24))]
+    pieces = [(range(76), range(0, 152, 2)), (range(76, 100), range(0, 48, 2))]
     together, apart = parts(tuple(map(np.concatenate, zip(*pieces)))), parts(*pieces)
     counts = [len(contacts(u, frequency_in="each").pairs) for u in (together, apart)]
     assert counts[0] == counts[1] < len(contacts(together).pairs)

@@ -52,6 +52,15 @@ class DirectFile:
         """The time of each whole frame, from its header alone; NaN if it has no positions."""
         raise NotImplementedError
 
+    def counts_frames(self) -> bool:
+        """Whether steps and times both count the frames, as converters write them."""
+        return False
+
+    def _counts_up(self, offsets: np.ndarray, step_and_time: np.dtype) -> bool:
+        """Judge that by the first and the last of the frames' records at these bytes."""
+        steps, times = zip(*self.headers(offsets[[0, -1]], step_and_time).tolist())
+        return steps == times and steps[1] - steps[0] == len(offsets) - 1
+
     def box(self, frame: int) -> np.ndarray:
         with self.file.reading() as read_into:
             loader = self.loader(read_into, np.zeros(1, np.int64))

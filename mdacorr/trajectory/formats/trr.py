@@ -14,7 +14,7 @@ from .uncompressed import RecordFile
 _MAGIC = 1993
 NO_POSITIONS = "it holds only velocities or forces"
 # A header is 19 words, then the time and λ. Words 6 to 15 are the sizes of what may follow it.
-_N_WORDS, _BOX, _X, _N_ATOMS = 19, 8, 13, 16
+_N_WORDS, _BOX, _X, _N_ATOMS, _STEP = 19, 8, 13, 16, 17
 _SIZES = slice(6, 16)
 _SAME_IN_EVERY_FRAME = [*range(_X), _N_ATOMS]
 
@@ -38,6 +38,14 @@ class TrrFile(RecordFile):
         )
         times[self._empty_frames] = np.nan
         return times
+
+    def counts_frames(self) -> bool:
+        record = np.dtype([("step", ">i4"), ("energies", "V4"), ("time", self.number)])[
+            ["step", "time"]
+        ]
+        return self.n_whole > 1 and self._counts_up(
+            self.offsets[: self.n_whole] + 4 * _STEP, record
+        )
 
     def interpret(self, fields: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         words, x_size = fields["words"], self.n_atoms * self.atom_stride

@@ -36,6 +36,11 @@ class XtcFile(DirectFile):
     def times(self) -> np.ndarray:
         return self.headers(self.edges[: self.n_whole] + 12, np.dtype(">f4"))
 
+    def counts_frames(self) -> bool:
+        return self.n_whole > 1 and self._counts_up(
+            self.edges[: self.n_whole] + 8, np.dtype(">i4,>f4")
+        )
+
 
 def _declared_size(file: OpenFile, offset: int, n_atoms: int) -> int | None:
     if not 0 <= offset < file.size:
