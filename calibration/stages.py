@@ -75,9 +75,9 @@ def no_stages(trials):
     for n_events, staged in found.items():
         yield Rate("any cluster has a stage", f"no true order, {n_events} events", staged)
     everything = np.hstack(list(found.values()))
-    yield Rate("any cluster has a stage", "no true order, 3 to 20 events", everything, at_most=0.07)
+    yield Rate("any cluster has a stage", "no true order, 3 to 20 events", everything, at_most=0.05)
     modelled = trials(_orderless_model_trial, 40)
-    yield Rate("any cluster has a stage", "no true order, short runs", modelled, at_most=0.07)
+    yield Rate("any cluster has a stage", "no true order, short runs", modelled, at_most=0.05)
 
 
 CHECKS = [stages, no_stages]

@@ -128,7 +128,7 @@ def describe_events(
     words = folding.words
     timeline, cores = folding.states.timeline, _between_cores(folding, folding.is_unfolding)
     n_files = len(np.unique(timeline.file_index))
-    extent = f"{len(timeline.times):,} frames" + (f" from {n_files} files" if n_files > 1 else "")
+    extent = f"{len(timeline.times):,} frames" + (f" from {n_files:,} files" if n_files > 1 else "")
     if folding.has_two_structures:
         yield (
             "Q has two levels, but the frames of low Q have about as many persistent contacts as "

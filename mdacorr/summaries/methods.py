@@ -36,7 +36,7 @@ _SIGN_TEST = ", and if it rises consistently over the events (sign test, p < 0.0
 _STAGES = (
     "A cluster's progress is its share formed, scaled between its two levels and averaged over "
     "{}. It is early or late if it differs from the mean over the ranked clusters by at least "
-    "0.05, and significantly (paired t-test at 5 %, with Bonferroni's correction, on means that "
+    "0.05, and significantly (paired t-test at 3.5 %, with Bonferroni's correction, on means that "
     "weight each frame by m(1 − m), m being its mean progress)."
 )
 _MECHANISM = (
