@@ -32,6 +32,7 @@ _FLAGS = {"resolution_parameter": "--gamma", "n_workers": "--workers"}
 _FLAGS_WITH_VALUES: dict[tuple[str, object], str] = {
     ("continuous", "folder"): "--continuous-per-folder",
     ("ordered", True): "--ordered yes",
+    ("ordered", False): "--ordered no",
     ("pbc", False): "--pbc none",
     ("weighted", False): "--unweighted",
 }

@@ -31,10 +31,10 @@ def _chance_of_beat(scores: np.ndarray, places: np.ndarray, period: int, skew: f
 
 
 def _share_a_beat(frames: np.ndarray, bounds: np.ndarray) -> bool:
-    """Whether a few jumps lie whole periods apart, which also shows a very long period."""
+    """Whether a few jumps lie whole periods apart, which also shows a very short or long period."""
     gaps = np.diff(frames)[np.diff(np.searchsorted(bounds, frames, side="right")) == 0]
     period = int(np.gcd.reduce(gaps)) if len(gaps) >= _FEWEST_SWAPS - 1 else 0
-    return period >= _SHORTEST_PERIOD and (len(gaps) - 1) * np.log(period) > -np.log(_BY_CHANCE)
+    return period > 1 and (len(gaps) - 1) * np.log(period) > -np.log(_BY_CHANCE)
 
 
 def find_swaps(steps: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -60,7 +60,8 @@ def find_swaps(steps: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.nd
     periods = range(_SHORTEST_PERIOD, longest + 1)
     skew = max(float(np.mean(scores[inner] ** 3)), 1.0)
     chances = list(map(partial(_chance_of_beat, scores[some], places, skew=skew), periods))
-    has_beat = _share_a_beat(inner[is_swap[inner]], bounds)
+    is_far = (ratios > _LARGER) & (steps > _UNMISTAKABLE * np.median(steps))
+    has_beat = any(_share_a_beat(inner[mask[inner]], bounds) for mask in (is_swap, is_far))
     if chances and min(chances) * len(periods) < _BY_CHANCE:
         has_beat = True
         period = periods[np.argmin(chances)]

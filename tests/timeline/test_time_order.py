@@ -114,6 +114,12 @@ def test_large_steps_are_swaps_only_on_a_beat():
         assert not len(jumps if are_swaps else swaps)
 
 
+def test_attempts_at_every_other_frame_are_a_beat():
+    steps = np.random.default_rng(0).gamma(8, size=100)
+    steps[[2, 6, 12, 22, 30, 32, 58, 64, 66, 68, 74, 80, 84, 90]] *= 300
+    assert len(find_swaps(steps, np.array([0, 100]))[0]) >= 8
+
+
 def test_frames_that_repeat_at_joints_are_no_swaps():
     steps = np.random.default_rng(0).gamma(8, size=5000)
     steps[::21] = 1e-4
