@@ -28,11 +28,11 @@ def _named_by(line: str, folder: str) -> list[str]:
 
 
 def _listed_in(path: str) -> list[str]:
-    from ..tables.text import open_text  # which imports NumPy
+    from ..tables.text import open_text, plain  # which imports NumPy
 
     try:
         with open_text(path) as text:
-            lines = [line.strip() for line in text]
+            lines = [plain(line).strip() for line in text]
     except (OSError, ValueError) as error:
         raise click.UsageError(f"The list of files {path} cannot be read: {error}") from None
     if not (lines := [line for line in lines if line and not line.startswith("#")]):

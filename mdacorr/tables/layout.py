@@ -11,7 +11,7 @@ from .._support.messages import warn
 from .cells import MISSING, Dialect, guess_dialect, is_comment_or_blank
 from .headers import has_fractions, heads_an_index, is_second_level, numeric_header
 from .names import names_in_comments, names_in_rows
-from .text import open_text
+from .text import open_text, plain
 
 _SAMPLED_LINES = 100
 _SAMPLED_CHARACTERS = 1_000_000
@@ -47,7 +47,7 @@ def _read_head(path: PathLike) -> tuple[list[tuple[int, str]], list[tuple[int, s
                 lines.append((number, line))
                 size += len(line)
             elif line.strip('\n ,;\t"`'):
-                comments.append((number, line.strip()))
+                comments.append((number, plain(line).strip()))
             if len(lines) >= _SAMPLED_LINES or (size > _SAMPLED_CHARACTERS and len(lines) > 5):
                 break
     return comments, lines

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from .._support.atomic import PathLike
 from .._support.messages import note
-from .text import open_text
+from .text import open_text, plain
 
 _RESIDUE = re.compile(
     r"(?:(?P<chain>\w+):)?(?:p\.)?(?P<name>[A-Za-z]{3}|[A-Za-z])?[ -]?(?P<number>\d+)(?:\.0+)?"
@@ -121,7 +121,8 @@ def read_phi(path: PathLike) -> list[tuple[Site, float]]:
     """The first column, or one so headed, names a residue. A value such as ``n.d.`` is skipped."""
     with open_text(path) as text:
         lines = [
-            unicodedata.normalize("NFKC", line).replace("−", "-").strip("\r\n") for line in text
+            unicodedata.normalize("NFKC", plain(line)).replace("−", "-").strip("\r\n")
+            for line in text
         ]
     rows, is_spaced = _rows(
         [

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from typing import IO, Any
 from .._support.atomic import PathLike
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -68,6 +70,11 @@ def _encoding(start: bytes, path: PathLike) -> str:
     if max(even, odd) > 0.4 * len(start) and not min(even, odd):
         return "utf-16-le" if odd else "utf-16-be"
     raise ValueError(f"{path} is a binary file, or damaged. Save it as text, or a table as .npy.")
+
+
+def plain(line: str) -> str:
+    """Remove a terminal's colour codes, and turn spaces that do not break into usual ones."""
+    return _COLOUR_CODE.sub("", line).replace("\xa0", " ")
 
 
 @contextmanager

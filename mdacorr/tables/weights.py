@@ -7,7 +7,7 @@ import numpy as np
 
 from .._support.atomic import PathLike
 from .._support.checks import check_range
-from .._support.messages import note
+from .._support.messages import note, warn
 from ..timeline.matching import TimedRows
 from ..timeline.weights import checked_weights
 from .reader import Table
@@ -16,8 +16,9 @@ from .reader import Table
 GAS_CONSTANT = {"kJ/mol": 8.314462618e-3, "kcal/mol": 8.314462618e-3 / 4.184}
 _HOW_TO_CHOOSE = "--bias, or with --weights-column if it holds the weights themselves"
 _LOGARITHM = re.compile(r"(?i)(?<![a-z])(?P<minus>^-|neg_?|minus_?)?(log(?P<ten>10)?|ln)(?![a-v])")
+_FAR_FROM_ZERO = 10
 _WEIGHT = re.compile(r"(?i)weight|^(log|ln)?[ _(]?w\)?$")
-_ENERGY = re.compile(r"(?i)(?<!un)bias|energy|boost|potential|k(j|cal)")
+_ENERGY = re.compile(r"(?i)(?<!un)bias|energy|potential|k(j|cal)")
 
 
 def _logarithms(values: np.ndarray, name: str, path: PathLike) -> np.ndarray:
@@ -29,6 +30,11 @@ def _logarithms(values: np.ndarray, name: str, path: PathLike) -> np.ndarray:
         raise ValueError(
             f"By its name, {name} of {path} holds an energy, and no weights. Give --bias {name} "
             "with --temperature; or, if these are weights, name the column weight."
+        )
+    if not name and values.min() > _FAR_FROM_ZERO * np.ptp(values) > 0:
+        warn(
+            f"The values in {path} have no name, and are nearly equal, so the frames weigh almost "
+            "alike. If they are logarithms, name the column logweights."
         )
     with np.errstate(divide="ignore"):
         return np.log(checked_weights(values, len(values)))

@@ -71,3 +71,18 @@ def test_what_could_be_either_is_refused(tmp_path, text):
 def test_labels_are_read_as_numpy_saves_them(tmp_path):
     np.savetxt(tmp_path / "labels.txt", labels := np.arange(300) % 120 - 1)
     assert read_labels(tmp_path / "labels.txt", 300, 1).tolist() == labels.tolist()
+
+
+def test_nameless_weights_that_look_like_logarithms_get_a_warning(tmp_path):
+    np.savetxt(tmp_path / "w.txt", LOGS)
+    with pytest.warns(UserWarning, match="name the column logweights"):
+        read_weights([tmp_path / "w.txt"])
+
+
+def test_colour_codes_and_hard_spaces_shift_no_column(tmp_path):
+    (path := tmp_path / "f").write_text(
+        "\x1b[1mmutant\x1b[0m ddG  phi  sd\nI3A    2.1  0.3  0.1\nV5A         0.5  0.1\n"
+    )
+    assert [phi for _, phi in read_phi(path)] == [0.3, 0.5]
+    path.write_text("#!\xa0FIELDS time logweights\n0.0 1.5\n1.0 2.5\n", "utf-8")
+    assert read_weights([path]).tables[0][2].tolist() == [1.5, 2.5]

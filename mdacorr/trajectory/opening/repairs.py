@@ -10,14 +10,13 @@ from contextlib import contextmanager
 from typing import IO
 
 from ...tables import open_text
-from ...tables.text import open_bytes
+from ...tables.text import open_bytes, plain
 from .format_detection import extension_of, format_of
 
 _TEXT_STRUCTURES = ("pdb", "ent", "gro", "pqr", "pdbqt", "psf", "mol2", "cif")
 _ATOM_RECORDS = ("ATOM  ", "HETATM")
 _NUMBER = slice(22, 26)
 _FIRST_OVERFLOW = 10_000
-_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")
 _AS_LETTERS = re.compile(r"[A-Z][0-9A-Z]{3}")
 
 
@@ -40,7 +39,7 @@ def as_ascii(path: str) -> str:
     if format_of(path) in ("XTC", "TRR", "DCD", "NCDF"):
         return path
     with open_text(path) as text, _copy_of(path) as copy:
-        copy.writelines(_COLOUR_CODE.sub("", line).replace("\xa0", " ") for line in text)
+        copy.writelines(map(plain, text))
     return copy.name
 
 
