@@ -75,7 +75,7 @@ class PositionCorrelation(CorrelationAnalysis):
                 polymers = replace(selection, chains=[c for c in selection.chains if c[0].polymer])
                 given = universe.atoms[np.concatenate(list(contact_atoms(polymers, "ca").values()))]
             self._atoms, self._fitted = given, given if fitted is None else fitted
-            if bare := set((given | self._fitted).resindices) - selection.by_index.keys():
+            if bare := set(selection.owners[(given | self._fitted).ix]) - selection.by_index.keys():
                 raise ValueError(
                     f"The residue with index {min(bare)} has no heavy atom. Leave it out."
                 )
@@ -111,18 +111,19 @@ class PositionCorrelation(CorrelationAnalysis):
         fitted, target = self._target(reference)
         gatherer = gatherer_for(selection, np.concatenate([atoms.ix, fitted]), assembled=True)
         names = [str(name) for name in getattr(atoms, "names", atoms.ix)]
-        residues = [selection.by_index[index].label for index in atoms.resindices]
+        owners = selection.owners[atoms.ix]
+        residues = [selection.by_index[index].label for index in owners]
         whole = "Chains were made whole, and each" if selection.pbc else "Each"
         return Positions(
             labels=unique_names([f"{name}:{residue}" for name, residue in zip(names, residues)]),
-            residues=atoms.resindices[:, None],
+            residues=owners[:, None],
             rows=names,
             methods=[
                 f"The {len(atoms):,} features are the positions of atoms.",
                 f"{whole} frame was superposed on {reference}, using {len(fitted):,} atoms "
                 "without masses.",
             ],
-            arrays={"atoms": atoms.ix, "residues": atoms.resindices},
+            arrays={"atoms": atoms.ix, "residues": owners},
             gatherer=gatherer,
             slots=gatherer.slots(atoms.ix),
             fitted=gatherer.slots(fitted),

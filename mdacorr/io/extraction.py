@@ -83,7 +83,7 @@ def write_frames(
     if whole is not None and universe.dimensions is not None:
         universe.trajectory[frames[0]]
         selection = select(whole, "auto")
-        known = whole.ix[np.isin(whole.resindices, list(selection.by_index))]
+        known = whole.ix[np.isin(selection.owners[whole.ix], list(selection.by_index))]
         gatherer = gatherer_for(selection, known, assembled=True)
     require_disk({path: _LEAST_BYTES_PER_ATOM * len(atoms) * len(frames)})
     with atomic_file(path) as draft:

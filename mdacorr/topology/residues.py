@@ -1,6 +1,6 @@
 """The residues of a Universe, reduced to their heavy atoms."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -118,12 +118,45 @@ def _later_locations(atoms: AtomGroup, selected: np.ndarray) -> np.ndarray:
     return later
 
 
+def residue_of_atoms(universe: Universe) -> np.ndarray:
+    """Give each atom's residue index, joining a residue whose atoms lie in several places.
+
+    MDAnalysis reads a later piece as a residue of its own. It has the same name, number and chain
+    as an amino acid, and none of that one's atoms.
+    """
+    owners = universe.atoms.resindices
+    if not all(hasattr(universe.atoms, name) for name in ("names", "resnames", "resids")):
+        return owners
+    codes, resnames = pd.factorize(universe.residues.resnames)
+    is_standard = np.array([names.is_standard(names.standard_name(str(n))) for n in resnames])[
+        codes
+    ]
+    has_alpha = np.bincount(owners[universe.atoms.names == "CA"], minlength=len(codes)) > 0
+    if not (has_alpha.any() and (is_standard & ~has_alpha).any()):
+        return owners
+    indices, firsts = np.unique(owners, return_index=True)
+    heads = universe.atoms[firsts[is_standard[indices]]]
+    columns = (
+        _attribute(heads, key, "") for key in ("resnames", "resids", "icodes", "segids", "chainIDs")
+    )
+    alike = defaultdict(list)
+    for index, key in zip(heads.resindices.tolist(), zip(*columns)):
+        alike[key].append(index)
+    joined, atom_names = np.arange(len(codes)), universe.atoms.names
+    for pieces in alike.values():
+        if len(pieces) > 1 and len(main := [k for k in pieces if has_alpha[k]]) == 1:
+            own = atom_names[universe.residues[pieces].atoms.ix]
+            if len(set(own)) == len(own) and {"N", "C"} <= set(own):
+                joined[pieces] = main[0]
+    return joined[owners]
+
+
 def read_residues(universe: Universe, selected: np.ndarray, polymers: bool | None) -> list[Residue]:
     """The residues that hold ``selected`` atoms (a mask) or may belong to a chain.
 
     With ``polymers``, the latter count as selected too; with ``None``, they are left out.
     """
-    resindices = universe.atoms.resindices
+    resindices = residue_of_atoms(universe)
     wanted = (
         np.zeros(len(universe.residues), bool) if polymers is None else _may_be_polymer(universe)
     )
@@ -142,11 +175,11 @@ def read_residues(universe: Universe, selected: np.ndarray, polymers: bool | Non
     elements = [element.strip().upper() for element in _attribute(atoms, "elements", "").tolist()]
     atom_names = _attribute(atoms, "names", "").astype(str).tolist()
     columns = atoms.ix.tolist(), atom_names, elements, masses.tolist()
-    starts = np.flatnonzero(np.diff(atoms.resindices, prepend=-1))
+    starts = np.flatnonzero(np.diff(resindices[atoms.ix], prepend=-1))
     heads = atoms[starts]
     keys = {"resnames": "UNK", "resids": 0, "icodes": "", "segids": "", "chainIDs": ""}
     headers = zip(
-        heads.resindices.tolist(), *(_attribute(heads, *k).tolist() for k in keys.items())
+        resindices[heads.ix].tolist(), *(_attribute(heads, *k).tolist() for k in keys.items())
     )
     # MDAnalysis writes X where there is no ID, but among other IDs it is one.
     named = {id_.strip() for key in ("segids", "chainIDs") for id_ in _attribute(heads, key, "")}

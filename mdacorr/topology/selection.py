@@ -19,15 +19,20 @@ from .._support.messages import listing, note, option, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
 from ..trajectory.opening.amendments import current_frame
 from ..trajectory.opening.universe import open_universe
+from ..trajectory.soundness import Bonds
 from ..trajectory.source import FrameSource
 from .beads.virtual_sites import without_sites
 from .chains import trace_chains
 from .left_out import is_strand_of_beads, other_chains
-from .residues import Residue, label_residues, read_residues
+from .residues import Residue, label_residues, read_residues, residue_of_atoms
 from .stale_boxes import frame_with_overlap
 
 Atoms: TypeAlias = Universe | AtomGroup
 _CRYSTAL_REMARKS = ("CRYSTALLOGRAPHIC SYMMETRY", "RESOLUTION.")
+_BONDS_BY_NAME = [
+    ({"N", "CA", "C"}, [("N", "CA"), ("CA", "C"), ("C", "O"), ("CA", "CB")]),
+    ({"C3'", "C4'", "O3'"}, [("C3'", "C4'"), ("C3'", "O3'"), ("C4'", "C5'"), ("C1'", "C2'")]),
+]
 _ATOMS_FOR_SPACING = 2000
 #: No heavy atoms lie closer than this in Å, but beads do in nm and in reduced units.
 _LEAST_SPACING = 1.15
@@ -74,12 +79,36 @@ class Selection:
         """MDAnalysis converts no lengths of formats without units, such as GSD and LAMMPS'."""
         return self.spacing >= _LEAST_SPACING
 
+    @property
+    def heavy_atoms(self) -> np.ndarray:
+        return np.array([atom for r in self.by_index.values() for atom in r.atoms.values()])
+
+    @property
+    def backbone_bonds(self) -> Bonds:
+        """Those inside the amino acids that have all of N, Cα and C, and inside the sugars."""
+        whole = (r for r in self.residues if r.polymer and not r.repeats_its_backbone)
+        named = [
+            (residue.atoms[a], residue.atoms[b], f"{a}–{b} of {residue.label}")
+            for residue in whole
+            for needed, bonds in _BONDS_BY_NAME
+            if needed <= residue.atoms.keys()
+            for a, b in bonds
+            if a in residue.atoms and b in residue.atoms
+        ]
+        ends = np.array([bond[:2] for bond in named], np.int64).reshape(-1, 2)
+        return Bonds(ends, [name for *_, name in named])
+
+    @cached_property
+    def owners(self) -> np.ndarray:
+        """Each atom's residue index; for a residue in pieces, that of its main piece."""
+        return residue_of_atoms(self.universe)
+
     def pair_labels(self, pairs: np.ndarray) -> list[str]:
         return [f"{self.by_index[i].label}-{self.by_index[j].label}" for i, j in pairs.tolist()]
 
     def in_frame(self, source: FrameSource, frame: int) -> "Selection":
         """The same residues with their coordinates in this frame."""
-        atoms = np.flatnonzero(np.isin(self.universe.atoms.resindices, list(self.by_index)))
+        atoms = np.flatnonzero(np.isin(self.owners, list(self.by_index)))
         positions = np.zeros_like(self.positions)
         positions[atoms], dimensions = source.frame(atoms, frame)
         return replace(self, positions=positions, box=box_of(dimensions) if self.pbc else OPEN_BOX)

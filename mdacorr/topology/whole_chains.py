@@ -118,7 +118,7 @@ def _linked_atoms(
         return np.unique(needed), np.full(len(np.unique(needed)), -1)
     links = _backbone_links(selection, assembled)
     groups = []
-    for index in np.unique(selection.universe.atoms[np.ravel(needed)].resindices).tolist():
+    for index in np.unique(selection.owners[np.ravel(needed)]).tolist():
         anchor, own = selection.by_index[index].anchor, selection.by_index[index].atoms.values()
         groups.append([anchor, *(atom for atom in own if atom != anchor)])
     atoms = np.concatenate(groups)
@@ -130,7 +130,7 @@ def _linked_atoms(
     order = order[parent[order] >= 0]
     links += zip(atoms[order].tolist(), atoms[parent[order]].tolist())
     light = np.setdiff1d(needed, atoms)  # hydrogens and virtual sites
-    for atom, index in zip(light.tolist(), selection.universe.atoms[light].resindices.tolist()):
+    for atom, index in zip(light.tolist(), selection.owners[light].tolist()):
         links.append((atom, selection.by_index[index].anchor))
 
     kept = set(np.ravel(needed).tolist())

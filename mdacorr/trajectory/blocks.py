@@ -5,12 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.jit import kernel
-from .._support.messages import option
 from .boxes import OPEN_BOX, box_entries
 from .unwrapping import unwrap
 
 LANES = 128
-_FARTHEST = 1e6
+FARTHEST = 1e6
+
+
+class BlownUpError(ValueError):
+    """A coordinate that is NaN, or further away than any molecule."""
+
+    #: The frame's place in its block.
+    lane = 0
 
 
 @dataclass
@@ -48,7 +54,7 @@ def empty_lanes(n_atoms: int) -> np.ndarray:
 def _all_near(values: np.ndarray) -> bool:
     near = True
     for index in range(len(values)):
-        near &= abs(values[index]) < np.float32(_FARTHEST)
+        near &= abs(values[index]) < np.float32(FARTHEST)
     return near
 
 
@@ -72,24 +78,23 @@ class Gatherer:
             boxes = box_entries(raw.dimensions[np.minimum(np.arange(LANES), count - 1)])
         else:
             boxes = np.repeat(OPEN_BOX[:, None], LANES, axis=1)
-        return self._made_whole(Block(raw.xyz, boxes, count), raw.frames)
+        return self._made_whole(Block(raw.xyz, boxes, count))
 
     def block_of(self, positions: np.ndarray, box: np.ndarray) -> Block:
         """A single structure as a block."""
         xyz = np.array(positions[self.atoms], np.float32, order="C")[..., None]
-        return self._made_whole(Block(xyz, box[:, None].copy(), 1), None)
+        return self._made_whole(Block(xyz, box[:, None].copy(), 1))
 
-    def _made_whole(self, block: Block, frames: np.ndarray | None) -> Block:
+    def _made_whole(self, block: Block) -> Block:
         if not _all_near(block.xyz.reshape(-1)):
-            lane, slot, axis = np.argwhere(~(np.abs(np.moveaxis(block.xyz, 2, 0)) < _FARTHEST))[0]
+            lane, slot, axis = np.argwhere(~(np.abs(np.moveaxis(block.xyz, 2, 0)) < FARTHEST))[0]
             value = block.xyz[slot, axis, lane]
-            raise ValueError(
+            error = BlownUpError(
                 f"Atom {self.atoms[slot]} (counted from 0) has the coordinate "
-                f"{'NaN' if np.isnan(value) else value} in "
-                f"{'the structure' if frames is None else f'frame {frames[lane]}'}, as when a "
-                f"simulation blows up. Leave such frames out, with {option('start')} or "
-                f"{option('stop')}."
+                f"{'NaN' if np.isnan(value) else value}, as when a simulation blows up."
             )
+            error.lane = int(lane)
+            raise error
         if (least := block.boxes.min(axis=1))[0] < OPEN_BOX[0]:
             unwrap(block.xyz, self._parents, block.boxes, min(least[0], least[2], least[5]) / 2)
         return block

@@ -10,36 +10,18 @@ from itertools import pairwise
 import numpy as np
 from MDAnalysis import Universe
 
-from .._support.messages import option
 from ..timeline.timeline import locate
 from .blocks import LANES, RawBlock, empty_lanes
 from .boxes import turn_upright
 from .formats.base import DirectFile, UnreadableFrameError
 from .formats.file_handles import OpenFiles
 from .formats.registry import is_plain, open_directly
-from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain
+from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain, place_among
 from .reader_source import ReaderSource
 from .source import FrameSource
 
 #: The environment variable that turns all direct reading off when it is 0.
 SWITCH = "MDACORR_DIRECT_READ"
-
-
-def _damage_in(file: DirectFile, frame: int) -> UnreadableFrameError | None:
-    with file.file.reading() as read_into:
-        loader = file.loader(read_into, np.zeros(1, np.int64), thorough=True)
-        try:
-            loader.load(np.array([frame]), np.empty((3, 1), np.float32), 0)
-        except UnreadableFrameError as error:
-            return error
-    return None
-
-
-def _first_doubtful(file: DirectFile, error: UnreadableFrameError) -> int:
-    """Walk back to where the damage may have begun."""
-    while error.frame and (earlier := _damage_in(file, error.frame - 1)):
-        error = earlier
-    return max(error.frame - error.at_start, 0)
 
 
 @dataclass(eq=False)
@@ -51,14 +33,8 @@ class DirectSource(FrameSource):
 
     is_direct = True
 
-    def _explain(self, index: int, error: UnreadableFrameError) -> OSError:
-        start = int(self.starts[index])
-        stop = start + _first_doubtful(self.files[index], error)
-        overall = f", frame {start + error.frame} of the trajectory" if start else ""
-        return OSError(
-            f"Cannot read frame {error.frame} of {self.names[index]}{overall}: {error.cause}. "
-            f"Repair the file, or leave out all doubtful frames with {option('stop', stop)}."
-        )
+    def place_of(self, frame: int) -> str:
+        return place_among(self.names, self.starts, frame)
 
     def raw_blocks(
         self, atoms: np.ndarray, frames: np.ndarray, times: np.ndarray
@@ -80,7 +56,10 @@ class DirectSource(FrameSource):
                 try:
                     boxes, recorded = loader.load(local[start:stop], xyz.reshape(-1, LANES), first)
                 except UnreadableFrameError as error:
-                    raise self._explain(current, error) from None
+                    frame, is_first = int(self.starts[current]) + error.frame, error.frame == 0
+                    raise self._damage(
+                        frame, error.cause, error.at_start and not is_first
+                    ) from None
                 with np.errstate(invalid="ignore"):
                     dimensions[first:count] = turn_upright(xyz[..., first:count], boxes)
                     times[start:stop] = recorded

@@ -45,3 +45,8 @@ def in_chain(starts: np.ndarray, frames: list[np.ndarray]) -> np.ndarray:
     return np.concatenate(
         [(start + own)[start + own < stop] for start, stop, own in zip(starts, stops, frames)]
     )
+
+
+def place_among(names: list[str], starts: np.ndarray, frame: int) -> str:
+    index = int(np.searchsorted(starts, frame, side="right")) - 1
+    return f"frame {frame - starts[index]} of {names[index]}"

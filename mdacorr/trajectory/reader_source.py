@@ -13,7 +13,7 @@ from MDAnalysis.coordinates.memory import MemoryReader
 from MDAnalysis.coordinates.timestep import Timestep
 
 from .._support.jit import kernel
-from .._support.messages import filtering, option
+from .._support.messages import filtering
 from ..timeline.timeline import locate
 from . import internals
 from .blocks import LANES, RawBlock, empty_lanes
@@ -24,7 +24,7 @@ from .formats.transposing import TILE, fill_lanes
 from .formats.trr import NO_POSITIONS
 from .internals import left_as_found
 from .opening.amendments import Amendments, file_of
-from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain
+from .reader_files import Extent, TrajectoryFiles, along_chain, in_chain, place_among
 from .reader_times import READ_ERRORS, time_of, times_in, with_true_step
 from .source import FrameSource
 
@@ -91,6 +91,10 @@ class ReaderSource(FrameSource):
             step.positions[:: 1 + step.n_atoms // 64].copy() if step.has_positions else np.zeros(1)
         )
 
+    def place_of(self, frame: int) -> str:
+        files = TrajectoryFiles(self.owner.trajectory)
+        return place_among(files.names, files.starts, frame)
+
     def steps(self, frames: np.ndarray, times: np.ndarray) -> Iterator[Timestep]:
         """Move the reader to each frame in turn."""
         self._check_files()
@@ -107,10 +111,7 @@ class ReaderSource(FrameSource):
                 if not step.has_positions:
                     raise ValueError(NO_POSITIONS)
             except READ_ERRORS as error:
-                raise OSError(
-                    f"Cannot read frame {frame} of the trajectory ({error}). Repair the file, or "
-                    f"stop before that frame with {option('stop', frame)}."
-                ) from error
+                raise self._damage(frame, error) from error
             times[slot] = time_of(step) if is_sound[slot] else mended[slot]
             yield step
 

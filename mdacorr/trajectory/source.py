@@ -1,12 +1,24 @@
 """Where a job gets its frames from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
-from .blocks import Block, Gatherer, RawBlock
+from .._support.messages import option
+from .blocks import Block, BlownUpError, Gatherer, RawBlock
 from .reader_files import Extent
+
+
+class DamagedFrameError(OSError):
+    """A frame that cannot be read. The message names its file, and the remedy."""
+
+    #: The Universe's numbers of the frame, and of the one before if the damage may start there.
+    frames: Sequence[int] = ()
+
+
+def remedy_for_damage() -> str:
+    return f"{option('skip_damaged', True)} goes on with all sound frames of all files."
 
 
 class FrameSource:
@@ -14,6 +26,17 @@ class FrameSource:
 
     #: Whether the files are read without the Universe's reader, so that threads can share them.
     is_direct = False
+
+    def place_of(self, frame: int) -> str:
+        """Name a frame by its number in its file, as in "frame 7 of run.xtc"."""
+        raise NotImplementedError
+
+    def _damage(self, frame: int, cause: object, at_start: bool = False) -> DamagedFrameError:
+        error = DamagedFrameError(
+            f"Cannot read {self.place_of(frame)}: {cause}. {remedy_for_damage()}"
+        )
+        error.frames = range(frame - at_start, frame + 1)
+        return error
 
     def raw_blocks(
         self, atoms: np.ndarray, frames: np.ndarray, times: np.ndarray
@@ -53,7 +76,12 @@ class FrameSource:
     ) -> Iterator[Block]:
         """The gatherer's atoms with whole chains."""
         times = np.empty(len(frames)) if times is None else times
-        return map(gatherer.finish, self.raw_blocks(gatherer.atoms, frames, times))
+        for raw in self.raw_blocks(gatherer.atoms, frames, times):
+            try:
+                yield gatherer.finish(raw)
+            except BlownUpError as error:
+                place = self.place_of(int(raw.frames[error.lane]))
+                raise ValueError(f"In {place}, a{str(error)[1:]} {remedy_for_damage()}") from None
 
     def frame(self, atoms: np.ndarray, frame: int) -> tuple[np.ndarray, np.ndarray]:
         """These atoms' positions and the box's dimensions in one frame, unchecked."""

@@ -109,11 +109,10 @@ class Reference:
             return atoms
         found = np.full(len(atoms), -1)
         for slot, atom in enumerate(self.selection.universe.atoms[atoms]):
-            if other := self.partner.get(atom.resindex):
+            if other := self.partner.get(owner := int(self.selection.owners[atom.ix])):
                 # Heavy atoms go by their standard names, and hydrogens by their own.
                 names = {
-                    index: name
-                    for name, index in self.selection.by_index[atom.resindex].atoms.items()
+                    index: name for name, index in self.selection.by_index[owner].atoms.items()
                 }
                 if atom.ix in names:
                     found[slot] = other.atoms.get(names[atom.ix], -1)
