@@ -52,6 +52,7 @@ from ..trajectory.direct_source import open_source
 from ..trajectory.frame_plan import FramePlan, Request
 from ..trajectory.internals import left_as_found
 from ..trajectory.opening.amendments import file_of
+from ..trajectory.soundness import Bonds, require_fit, sound_frames
 from ..trajectory.source import FrameSource
 
 
@@ -266,7 +267,7 @@ class CorrelationAnalysis(AnalysisBase):
         with source.leaving_as_found(), recording(self._messages) as messages:
             early = self._needs_replicas_first or common.events is not None
             early = early or TimedRows in map(type, (common.weights, common.order_parameter))
-            plan = FramePlan(reader, source, request, common.continuous, early, common.dt)
+            plan = self._plan(source, request, early)
             bounds, timeline = plan.outline(), partial(plan.timeline, None, common.dt)
             common.check_against(bounds, timeline)
             weights = common.weights_for(len(plan.frames), timeline)
@@ -282,6 +283,21 @@ class CorrelationAnalysis(AnalysisBase):
             )
             reference = self._settle_reference(passes)
         return Reading(plan, passes, reference, span, messages, bool(verbose))
+
+    def _plan(self, source: FrameSource, request: Request, early_seams: bool) -> FramePlan:
+        """Choose the frames, and check that they are those of the topology's atoms."""
+        common, reader, selection = self._common, self._trajectory, self._selection
+        bonds = selection.backbone_bonds if selection else Bonds(np.empty((0, 2), np.int64), [])
+        keep_sound = None
+        if common.skip_damaged:
+            # With the last atom, all of a compressed frame is decoded, and so checked.
+            atoms = selection.heavy_atoms if selection else np.arange(reader.n_atoms)
+            keep_sound = partial(sound_frames, source, np.append(atoms, reader.n_atoms - 1), bonds)
+        plan = FramePlan(
+            reader, source, request, common.continuous, early_seams, common.dt, keep_sound
+        )
+        require_fit(source, plan.files, bonds, plan.frames)
+        return plan
 
     def _observe(
         self, reading: Reading, kind: MeasuredKind, pool: CorrelationAccumulator | None = None

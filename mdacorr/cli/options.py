@@ -225,7 +225,7 @@ reading = together(
     options_for(
         SimilarityOptions,
         RunSettings,
-        without=["weights", "checkpoint", "dt", *ClusterSettings.declared()],
+        without=["weights", "checkpoint", "dt", "skip_damaged", *ClusterSettings.declared()],
     ),
     click.option(
         "--continuous-per-folder", is_flag=True, help="The files of each folder are one run."

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..summaries.run import Summary
 
 #: Options that later commands need: to open the files again, and for energies in kJ/mol.
-_RECORDED = ("select", "topology_format", "trajectory_format", "temperature")
+_RECORDED = ("select", "topology_format", "trajectory_format", "skip_damaged", "temperature")
 
 
 def _paragraphs(subject: "Summary | Comparison") -> tuple[list[str], str]:
@@ -78,6 +78,7 @@ def deliver(
     They are delivered even if a setting is refused once the frames have been read. The
     ``parameters`` of a run tell which files to expect; a comparison has none.
     """
+    from .._support.messages import recording
     from ..io.directory import reserve_directory
     from ..io.outputs import OF_COMPARISON, OF_RUN, expected_files
     from ..settings.declaration import RefusedSettingError
@@ -88,12 +89,15 @@ def deliver(
     with reserve_directory(directory, options["force"], inputs, names) as watch:
         results = None
         try:
-            results = analyse()
+            with recording() as opening:  # an analysis keeps its own messages
+                results = analyse()
         except RefusedSettingError as refusal:
             results = refusal.results
             raise
         finally:
             if results is not None:
+                results.warnings[:0] = opening.warnings
+                getattr(results, "provenance", {}).get("input_warnings", [])[:0] = opening.warnings
                 for run in getattr(results, "ensembles", {"": results}).values():
                     run.provenance |= {n: options[n] for n in _RECORDED if options.get(n)}
                 _present(

@@ -47,6 +47,7 @@ options = shared.together(
     option("--reference-format", help="Such as PDB or INPCRD."),
     option("--backend", type=click.Choice(["serial", "threads", "multiprocessing", "dask"])),
     option("--scheduler", metavar="ADDRESS", help="Of a dask.distributed cluster to run on."),
+    shared.option_for(RunSettings.skip_damaged),
     shared.option_for(RunSettings.checkpoint),
 )
 
@@ -66,7 +67,7 @@ class Reader:
             given["reference"] = NamedFile(given["reference"], of_reference)
         self.opening = {
             name: given.pop(name) for name in ("select", "topology_format", "trajectory_format")
-        }
+        } | {"skip_damaged": given["skip_damaged"]}
         self._frames = {name: given.pop(name) for name in ("start", "stop", "step", "skip")}
         self._backend, self._workers, self._scheduler = map(
             given.pop, ("backend", "workers", "scheduler")
@@ -101,13 +102,16 @@ def open_files(
     select: str | None = None,
     topology_format: str | None = None,
     trajectory_format: str | None = None,
+    skip_damaged: bool | None = False,
 ) -> "Universe":
     from ..trajectory.opening.universe import NamedFile, open_universe
 
     refuse_other_input(topology)
     named = [NamedFile(name, trajectory_format) for name in trajectories]
     try:
-        return open_universe(NamedFile(topology, topology_format), named, select)
+        return open_universe(
+            NamedFile(topology, topology_format), named, select, bool(skip_damaged)
+        )
     except ValueError:
         refuse_other_input(topology, failed=topology_format is None)
         raise

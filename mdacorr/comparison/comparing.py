@@ -35,7 +35,7 @@ _OF_FRAMES = tuple(field.name for field in fields(Request))
 #: The keywords that may differ between ensembles.
 _OWN = (
     *_OF_FRAMES, "select", "reference", "between", "pbc", "dt", "continuous", "store",
-    "order_parameter", "events", "unfolded", "folded", "ordered",
+    "order_parameter", "events", "unfolded", "folded", "ordered", "skip_damaged",
 )  # fmt: skip
 
 

@@ -151,7 +151,7 @@ def _measure(
     return measured if in_place is None else replace(measured, timeseries=in_place, sample=None)
 
 
-@takes(Common, without=["checkpoint"])
+@takes(Common, without=["checkpoint", "skip_damaged"])
 def from_table(
     table: TableLike | Sequence[TableLike],
     *,

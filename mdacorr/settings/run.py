@@ -60,6 +60,13 @@ class RunSettings(ClusterSettings):
         "are the parts of one run. Repeated frames are dropped.",
         option="Each file continues the one before it. Repeated frames are dropped.",
     )
+    skip_damaged = Setting(
+        False,
+        None,
+        "Go on without the frames that cannot be read or do not fit the topology, and list them. "
+        "It takes one more pass over the frames.",
+        option="Go on with all sound frames of all files, and list what is left out.",
+    )
     dt = Setting[float | None](
         None, check_dt, "The ps from one frame of a file to the next, in place of recorded times."
     )

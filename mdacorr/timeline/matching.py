@@ -160,7 +160,10 @@ class TimedRows:
                 "trajectories. Give one for each, or one for all."
             )
         found, frame_times = np.empty(len(timeline.times)), _frame_times(timeline)
-        is_one = len(self.tables) == 1
+        is_one, unit = (
+            len(self.tables) == 1,
+            "ps" if frame_times is timeline.file_times else timeline.unit,
+        )
         owners = timeline.file_index * (not is_one)
         edges = np.cumsum(np.bincount(owners, minlength=len(self.tables)))
         groups = np.split(np.argsort(owners, kind="stable"), edges[:-1])
@@ -170,7 +173,7 @@ class TimedRows:
                 if index and wanted.max() > times.max():
                     wanted = _within_file(wanted, local, times)
                 among = (places, sizes.sum()) if is_one else (local, sizes[index])
-                found[own] = values[_matching_rows(name, times, wanted, timeline.unit, *among)]
+                found[own] = values[_matching_rows(name, times, wanted, unit, *among)]
         return found
 
     def at(self, timeline: Timeline) -> np.ndarray:

@@ -61,6 +61,12 @@ class Succession:
         if len(frames):
             warn(f"There is a gap in time after {self._places(frames)}, and no event crosses it.")
 
+    def leave_out(self, frames: np.ndarray) -> None:
+        """Drop damaged frames. The run is interrupted where they were."""
+        is_out = np.isin(self.order, frames)
+        self._interruptions = self.order[:-1][is_out[1:] & ~is_out[:-1]]
+        self.order = self.order[~is_out]
+
     def _join_run(self, frames: np.ndarray, times: np.ndarray, alike: Alike) -> Joined:
         """Join one run's parts. The outcome's positions are replaced by their frames."""
         timed = frames[np.isfinite(times[frames])]  # one without positions has no time

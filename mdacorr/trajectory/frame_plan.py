@@ -1,9 +1,10 @@
 """Which frames of a trajectory are analysed, and at which times."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..timeline.timeline import Timeline, locate
 from .in_memory import origin_of
 from .reader_files import TrajectoryFiles
 from .reader_times import has_placeholder_times
+from .soundness import list_unsound
 from .source import FrameSource
 
 _COMPARED_ATOMS, _SAME_PLACE = 1000, 0.02
@@ -79,17 +81,29 @@ class FramePlan:
         continuous: bool | str,
         early_seams: bool = False,
         dt: float | None = None,
+        keep_sound: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> None:
-        """With ``early_seams`` the times are read first, so that the outline has every seam."""
+        """With ``early_seams`` the times are read first, so that the outline has every seam.
+
+        ``keep_sound`` is given frames, and returns those that are not damaged.
+        """
         self.files, self._source = TrajectoryFiles(reader), source
         continuous = continuous or self.files.joined
         is_joined = bool(continuous)
         usable = self._whole_frames(source, len(reader))
+        damaged = usable[:0]
+        if keep_sound:
+            filled = np.setdiff1d(usable, source.without_positions())
+            if len(damaged := np.setdiff1d(filled, keep_sound(filled))) == len(filled):
+                damaged = damaged[:0]  # the cause is then said as the frames are read
         self._origin = origin_of(reader)
         self._clock = self._origin.clock(is_joined) if self._origin else None
         if self._clock is None and (is_joined or early_seams or request.skip):
             self._clock = source.recorded_times(len(reader), is_joined)
         self._run = run = Succession(self.files.starts, self.files.names, usable, continuous)
+        if len(damaged):
+            list_unsound(self.files, damaged)
+            run.leave_out(damaged)
         if is_joined:
             assert self._clock is not None
             run.join(self._clock, partial(_are_alike, source, reader.n_atoms))
@@ -110,12 +124,17 @@ class FramePlan:
         self._note_uneven_cut(request, reader)
 
     @cached_property
+    def _numbered(self) -> list[str]:
+        """Name the files whose times are only the frames' numbers."""
+        return list(compress(self.files.names, self._source.counts_frames()))
+
+    @cached_property
     def _with_placeholders(self) -> list[str]:
-        """Name the files whose times are something else, such as the frames' numbers."""
+        """Name the files whose times are something else than ps."""
         if self._origin:
             return self.files.names if self._origin.keeps_invented else []
-        parts = zip(self.files.names, self.files.readers, self._source.counts_frames())
-        return [name for name, part, counts in parts if counts or has_placeholder_times(part)]
+        parts = zip(self.files.names, self.files.readers)
+        return self._numbered + [name for name, part in parts if has_placeholder_times(part)]
 
     def _without_clock(self, frames: np.ndarray, times: np.ndarray) -> list[str]:
         """Name the files of these frames that do not tell their times in ps."""
@@ -219,4 +238,6 @@ class FramePlan:
             joined[bounds[1:-1] - 1] = False
             times = _with_spacing(times, recorded, joined, origin.scale if origin else None)
         found = self._run.timeline(self.frames, bounds, times if is_real else None).with_dt(dt)
+        if not is_real and set(lacking) <= set(self._numbered):  # rows may be timed alike
+            found.file_times = times
         return origin.in_file(found) if origin else found

@@ -269,4 +269,4 @@ def test_sizes_get_the_unit_that_the_table_names(tmp_path):
     assert "by 90°" in str(from_table(90 * values, period=360))
     assert not from_table(named.rename(columns={"a (Å)": "a"})).feature_kind.unit
     with pytest.raises(ValueError, match="different units: nm and Å"):
-        from_table([tmp_path / "d.xvg", named])
+        from_table([tmp_path / "d.xvg", named], dt=1)

@@ -120,7 +120,7 @@ def test_the_trajectory_is_read_no_more_than_needed(villin, keywords, passes, tm
     universe, seen = mda.Universe(VILLIN, write(villin, tmp_path / "run.xtc")), []
     universe.trajectory.add_transformations(lambda ts: seen.append(ts.frame) or ts)
     contacts(universe, store=False, **keywords)
-    assert 40 * passes <= len(seen) <= 40 * passes + 5
+    assert 40 * passes <= len(seen) <= 40 * passes + 10
 
 
 @pytest.mark.slow

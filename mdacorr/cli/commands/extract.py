@@ -35,7 +35,8 @@ def _universe(
             "--topology and --trajectory."
         )
     opening = {
-        name: recorded.get(name) for name in ("select", "topology_format", "trajectory_format")
+        name: recorded.get(name)
+        for name in ("select", "topology_format", "trajectory_format", "skip_damaged")
     }
     return open_files(paths[0], paths[1:], **opening), paths
 

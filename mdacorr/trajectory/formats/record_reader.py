@@ -1,6 +1,7 @@
 """An MDAnalysis reader for the variants of DCD and NetCDF that its own readers refuse."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,18 @@ class RecordReader(ReaderBase):
         self.layout, self.format = layout, _FORMATS[type(layout)]
         self.n_atoms, self.n_frames = layout.n_atoms, layout.n_whole
         self.ts = Timestep(self.n_atoms, reader=self, **self._ts_kwargs)
-        self._read_frame(0)
+        #: The frame that stands in for the first, if that is damaged. MDAnalysis starts by
+        #: reading it. Analyses read the layout, and so see the damage.
+        self._first_sound = 0
+        if (sound := next(filter(self._is_sound, range(self.n_frames)), None)) is None:
+            raise OSError("none of its frames can be read")
+        self._first_sound, self.ts.frame, self._frame = sound, 0, 0
+
+    def _is_sound(self, frame: int) -> bool:
+        try:
+            return bool(np.isfinite(self._read_frame(frame).positions).all())
+        except OSError:
+            return False
 
     def _layout_of(self, path: str) -> DirectFile | None:
         return layout_for_own_reader(path)
@@ -51,7 +63,9 @@ class RecordReader(ReaderBase):
         with self.layout.file.reading() as read_into:
             loader = self.layout.loader(read_into, np.arange(self.n_atoms))
             try:
-                boxes, times = loader.load(np.array([frame]), lanes.reshape(-1, 1), 0)
+                boxes, times = loader.load(
+                    np.array([frame or self._first_sound]), lanes.reshape(-1, 1), 0
+                )
             except UnreadableFrameError as error:
                 raise OSError(error.cause) from None
         self.ts.dimensions = turn_upright(lanes, boxes)[0]
@@ -69,5 +83,5 @@ class RecordReader(ReaderBase):
         self._frame = -1
 
     def _get_dt(self) -> float:
-        times = self.layout.times()
+        times = replace(self.layout, n_whole=min(self.n_frames, 2)).times()
         return float(times[1] - times[0]) if len(times) > 1 and np.isfinite(times[1]) else 1.0

@@ -69,9 +69,15 @@ def _header_at(file: OpenFile, offset: int) -> np.ndarray:
 
 
 def open_trr(reader: ProtoReader, file: OpenFile) -> TrrFile | None:
-    if (found := internals.frame_offsets(reader)) is None:
+    if (offsets := internals.frame_offsets(reader)) is None:
         return None
-    offsets, words, n_atoms = np.asarray(found, np.int64), _header_at(file, 0), reader.n_atoms
+    return trr_file(file, np.asarray(offsets, np.int64), reader.n_atoms)
+
+
+def trr_file(file: OpenFile, offsets: np.ndarray, n_atoms: int) -> TrrFile | None:
+    """Lay out the file with frames at these bytes, or give ``None`` if its layout is unusual."""
+    if (words := _header_at(file, 0))[0] != _MAGIC and (offsets[1:2] > 0).any():
+        words = _header_at(file, int(offsets[1]))
     real = int(words[_X : _X + 3].max()) // (3 * n_atoms)
     unusual = words[[6, 7, 11, 12]].any() or words[_BOX] not in (0, 9 * real) or offsets.min() < 0
     if words[:3].tolist() != [_MAGIC, 13, 12] or real not in (4, 8) or unusual:

@@ -53,8 +53,9 @@ def _declared_size(file: OpenFile, offset: int, n_atoms: int) -> int | None:
 
 
 def xtc_file(file: OpenFile, offsets: np.ndarray, n_atoms: int) -> XtcFile | None:
-    """The file with frames at these bytes, or ``None`` if its first frame is not recognised."""
-    if not len(offsets) or (usual := _declared_size(file, int(offsets[0]), n_atoms)) is None:
+    """Lay out the frames at these bytes; ``None`` unless one of the first two is recognised."""
+    sizes = (_declared_size(file, offset, n_atoms) for offset in offsets[:2].tolist())
+    if (usual := next(filter(None, sizes), None)) is None:
         return None
     last = int(offsets[-1])
     size, left = _declared_size(file, last, n_atoms), file.size - last
@@ -69,8 +70,8 @@ def xtc_file(file: OpenFile, offsets: np.ndarray, n_atoms: int) -> XtcFile | Non
     )
 
 
-def find_damage(path: str, n_frames: int | None = None) -> str | None:
-    """Say which of the first frames, or of all, is damaged, without MDAnalysis' help."""
+def find_damage(path: str, n_frames: int) -> str | None:
+    """Say which of the first frames is damaged, without MDAnalysis' help."""
     file, edges = OpenFile(path, os.path.getsize(path)), [0]
     n_atoms = int.from_bytes(file.start(8)[4:], "big")
     if not 0 < n_atoms < 4 * file.size or _declared_size(file, 0, n_atoms) is None:
@@ -85,11 +86,7 @@ def find_damage(path: str, n_frames: int | None = None) -> str | None:
                 loader = single.loader(read_into, np.zeros(1, np.int64), thorough=True)
                 loader.load(np.zeros(1, np.int64), np.empty((3, 1), np.float32), 0)
             except UnreadableFrameError as error:
-                kept = max(frame - error.at_start, 0)
-                return (
-                    f"Cannot read frame {frame} of {path}: {error.cause}. Repair the file, or cut "
-                    f"a copy off after byte {edges[kept]}, which keeps {kept:,} sound frames."
-                )
+                return f"Cannot read frame {frame} of {path}: {error.cause}. Repair the file."
             edges.append(int(single.edges[1]))
     return None
 

@@ -17,8 +17,17 @@ from ..formats import mdcrd
 from ..formats.netcdf import read_restart
 from ..formats.record_reader import RecordReader, layout_for_own_reader
 from ..formats.xtc import find_damage
+from ..reader_files import TrajectoryFiles
 from .amendments import Amendments
-from .file_limit import TooManyFilesError, within_limit
+from .bad_files import (
+    COUNTING,
+    BadFilesError,
+    cause_of,
+    ends_early,
+    find_bad_files,
+    report_bad_files,
+)
+from .file_limit import SCANNED, ClosedReader, Readers, TooManyFilesError, within_limit
 from .foreign_formats import refuse_foreign_format
 from .format_detection import ONLY_COORDINATES, extension_of, format_of, is_hdf5
 from .repairs import as_ascii, with_decimal_numbers
@@ -29,8 +38,6 @@ _DECODED_ON_OPENING = 2
 _CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
 _MISMATCHES = (ValueError, TypeError, IndexError, EOFError)
 _BINARY = {"XTC", "TRR", "DCD", "NCDF", "GSD"}
-#: Their readers count the atoms, and refuse another number.
-_COUNTING = {"NCDF", "PDB", "GRO"}
 _OF_AMBER = {"NCDF", "NC", "NETCDF", "MDCRD", "CRD", "TRJ", "NCRST"}
 _WITHOUT_RESIDUES = {"XYZ", "LAMMPSDUMP"}
 # MDAnalysis knows these only as the name of an extension.
@@ -72,14 +79,14 @@ def _prepared(given: PathLike) -> tuple[str, str | None]:
     return path, found
 
 
-def _refuse_damaged(files: list[tuple[str, str | None]], n_frames: int | None) -> None:
+def _refuse_damaged(files: list[tuple[str, str | None]]) -> None:
     for path, found in files:
-        if found == "XTC" and (damage := find_damage(path, n_frames)):
+        if found == "XTC" and (damage := find_damage(path, _DECODED_ON_OPENING)):
             raise OSError(damage) from None
 
 
 def _explain(error: Exception, given: Sequence[PathLike]) -> Exception:
-    cause = " ".join(str(error).split())[:400] or type(error).__name__
+    cause = cause_of(error)
     remedy = (
         "Check that each file is whole, or name its format (--format, --topology-format, "
         "--reference-format)."
@@ -92,7 +99,7 @@ def _explain(error: Exception, given: Sequence[PathLike]) -> Exception:
     return ValueError(f"Cannot open {listing(given, most=3)} ({cause}). {remedy}")
 
 
-def _reader_for(path: str, found: str | None) -> type | str | None:
+def _reader_for(path: str, found: type | str | None) -> type | str | None:
     return RecordReader if found in ("DCD", "NCDF") and layout_for_own_reader(path) else found
 
 
@@ -101,15 +108,14 @@ def _first_frame(
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """``n_atoms`` serves only the formats that do not say how many they hold."""
     reader_type = get_reader_for(path, format=_reader_for(path, found))
-    with reader_type(path, **({} if found in _COUNTING else {"n_atoms": n_atoms})) as reader:
+    with reader_type(path, **({} if found in COUNTING else {"n_atoms": n_atoms})) as reader:
         ts = next(ts for ts in reader if ts.has_positions)
         positions, dimensions = Amendments(reader, None).frame(ts)
         return positions.copy(), None if dimensions is None else dimensions.copy()
 
 
-def _load(universe: mda.Universe, files: list[tuple[str, str | None]]) -> mda.Universe:
-    readers = within_limit([(path, _reader_for(path, found)) for path, found in files])
-    if len(files) == 1:
+def _load(universe: mda.Universe, readers: Readers) -> mda.Universe:
+    if len(readers) == 1:
         return universe.load_new(readers[0][0], format=readers[0][1])
     return universe.load_new([file if file[1] else file[0] for file in readers])
 
@@ -141,44 +147,78 @@ def _stripped_part(
 
 
 def _with_frames(
-    universe: mda.Universe, files: list[tuple[str, str | None]], select: str | None
+    universe: mda.Universe, readers: Readers, first: tuple[str, str | None], select: str | None
 ) -> mda.Universe:
-    total, (path, found) = len(universe.atoms), files[0]
+    total, (path, found) = len(universe.atoms), first
     try:
         if found == "TRJ" and not mdcrd.holds(path, total):
             raise ValueError(f"Its frames do not have the same number of atoms as the {total:,}")
-        return _load(universe, files)
+        return _load(universe, readers)
     except _MISMATCHES:
-        if not (part := _stripped_part(universe, files[0], select)):
+        if not (part := _stripped_part(universe, first, select)):
             raise
+    universe.trajectory = None  # Merge would take positions from the reader that has failed
+    stripped = _load(stripped_to(part[1]), readers)
     warn(
         f"The trajectory has {len(part[1]):,} of the topology's {total:,} atoms, which are "
         f"taken to be {part[0]}. Indices count within that part."
     )
-    universe.trajectory = None  # Merge would take positions from the reader that has failed
-    return _load(stripped_to(part[1]), files)
+    return stripped
+
+
+def _with_trajectories(
+    first: tuple[str, str | None],
+    trajectories: Sequence[PathLike],
+    select: str | None,
+    skip_damaged: bool,
+) -> mda.Universe:
+    """Try MDAnalysis' readers. If they fail, take our own, and look at each file alone."""
+    files, faults = [], []
+    for given in trajectories:
+        try:
+            files.append(_prepared(given))
+        except (ValueError, OSError) as error:
+            faults.append(str(error))
+    universe = _open_topology(*first)
+    readers = within_limit([(file[0], _reader_for(*file)) for file in files])
+    if not (faults or skip_damaged):
+        with suppress(Exception):  # each of MDAnalysis' readers fails in its own way
+            _refuse_damaged([(path, "XTC") for path, kind in readers if kind == "XTC"])
+            universe = _with_frames(universe, readers, files[0], select)
+            if not any(map(ends_early, TrajectoryFiles(universe.trajectory).readers)):
+                return universe
+        universe = _open_topology(*first)
+    readers = [
+        (path, ClosedReader if _format_name(file) in SCANNED else kind)
+        for file, (path, kind) in zip(files, readers)
+    ]
+    bad = find_bad_files(readers, len(universe.atoms))
+    if len(trajectories) > 1 or faults:
+        report_bad_files([*faults, *bad.values()], len(trajectories), skip_damaged)
+        readers = [reader for reader in readers if reader[0] not in bad]
+    return _with_frames(universe, readers, next(f for f in files if f[0] == readers[0][0]), select)
 
 
 def open_universe(
-    topology: PathLike, trajectories: Sequence[PathLike] = (), select: str | None = None
+    topology: PathLike,
+    trajectories: Sequence[PathLike] = (),
+    select: str | None = None,
+    skip_damaged: bool = False,
 ) -> mda.Universe:
     """``select`` helps to tell which atoms the trajectories hold, if the topology has more."""
-    first, *others = files = [_prepared(given) for given in (topology, *trajectories)]
-    _refuse_damaged(files, _DECODED_ON_OPENING)
-    if _format_name(first) in ONLY_COORDINATES:
+    if _format_name(first := _prepared(topology)) in ONLY_COORDINATES:
         raise ValueError(
             f"{topology} names no atoms, so it is no topology. Give a topology or structure file "
             "first, and the trajectories after it."
         )
     try:
-        universe = _open_topology(*first)
-        if others:
-            universe = _with_frames(universe, others, select)
-    except TooManyFilesError:
+        if trajectories:
+            universe = _with_trajectories(first, trajectories, select, skip_damaged)
+        else:
+            universe = _open_topology(*first)
+    except (TooManyFilesError, BadFilesError):
         raise
     except Exception as error:  # each of MDAnalysis' readers fails in its own way
-        if "offsets" in str(error):
-            _refuse_damaged(files, None)
         raise _explain(error, [topology, *trajectories]) from None
     universe.filename = os.path.abspath(topology)
     return universe
@@ -203,7 +243,7 @@ def bare_coordinates(given: PathLike, n_atoms: int) -> tuple[np.ndarray, np.ndar
     file = _prepared(given)
     if _format_name(file) not in ONLY_COORDINATES | _WITHOUT_RESIDUES:
         return None
-    _refuse_damaged([file], _DECODED_ON_OPENING)
+    _refuse_damaged([file])
     try:
         if _reader_for(*file) == "NCDF" and (restart := read_restart(file[0])):
             return restart

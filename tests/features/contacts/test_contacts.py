@@ -190,5 +190,5 @@ def test_bad_input(villin, adk):
     with pytest.raises(IndexError, match="40 frames"):
         ContactCorrelation(villin).run(frames=[0, 40])
     villin.trajectory.coordinate_array[17, 42, 1] = np.nan
-    with pytest.raises(ValueError, match="Atom 42 .* NaN in frame 17"):
+    with pytest.raises(ValueError, match="frame 17 of .* atom 42 .* NaN"):
         contacts(villin)

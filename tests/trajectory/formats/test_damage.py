@@ -64,7 +64,7 @@ def test_damage_to_the_protein_shows_although_the_water_is_not_decoded(fill, tmp
     random = np.random.default_rng(0)
     for at in random.integers(start + 92, start + 11000, 40).tolist():
         overwrite(path, at, FILLS[fill](random, 256))
-        with pytest.raises(OSError, match="frame 4 of .* stop=4"):
+        with pytest.raises(OSError, match="frame 4 of .* skip_damaged=True"):
             source.frame(np.arange(3341), 4)
         overwrite(path, at, content[at : at + 256])
 
@@ -75,7 +75,7 @@ def test_a_damaged_length_is_not_taken_for_the_end_of_the_file(villin, count, cl
     with XTCFile(path) as file:
         overwrite(path, int(file.offsets[20]) + 88, count.to_bytes(4, "big"))
     output = cli("run", VILLIN, path, "-o", tmp_path / "out", status=1)
-    assert re.search(r"frame 20 of .* (--stop 19|keeps 20 sound frames)", output)
+    assert re.search(r"frame 20 of .* --skip-damaged", output)
 
 
 def test_damage_in_a_frame_that_mdanalysis_decodes_on_opening(villin, cli, tmp_path):
@@ -83,13 +83,16 @@ def test_damage_in_a_frame_that_mdanalysis_decodes_on_opening(villin, cli, tmp_p
     assert "frame 0 of" in cli("run", VILLIN, path, "-o", tmp_path / "out", status=1)
 
 
+@pytest.mark.filterwarnings("ignore:Left out 2 damaged")
 @pytest.mark.parametrize("suffix", ["dcd", "trr"])
 def test_a_damaged_record_in_a_later_file(villin, suffix, tmp_path):
     files = [write(villin, tmp_path / f"{name}.{suffix}") for name in ("first", "second")]
     universe, size = mda.Universe(VILLIN, files), os.path.getsize(files[1])
     overwrite(files[1], size // 2 - 500, bytes(1000))
-    with pytest.raises(OSError, match=f"frame 20 of .*second.{suffix}, frame 60 of .* stop=59"):
+    with pytest.raises(OSError, match=f"frame 20 of .*second.{suffix}: .* skip_damaged=True"):
         contacts(universe)
+    lost = np.setdiff1d(range(80), contacts(universe, skip_damaged=True).frames)
+    assert lost.tolist() == [59, 60]
 
 
 @pytest.mark.slow

@@ -1,0 +1,63 @@
+"""Finding the frames of an XTC or TRR file without MDAnalysis, also beyond a damaged place."""
+
+import mmap
+import re
+import struct
+from collections.abc import Callable
+
+import numpy as np
+
+from .file_handles import OpenFile
+from .trr import TrrFile, trr_file
+from .xtc import XtcFile, xtc_file
+
+#: The magic number, and twice the number of atoms with the step, time and box between.
+_XTC_HEADER = re.compile(rb"(\x00\x00\x07[\xcb\xe7](....)).{44}\2", re.DOTALL)
+_TRR_HEADER = re.compile(rb"(\x00\x00\x07\xc9\x00\x00\x00\r\x00\x00\x00\x0cGMX_trn_file)")
+_MOST_UNCOMPRESSED = 9
+
+
+def _xtc_size(data: mmap.mmap, start: int) -> int:
+    magic, n_atoms = struct.unpack_from(">2i", data, start)
+    if n_atoms <= _MOST_UNCOMPRESSED:
+        return 56 + 12 * n_atoms
+    header, number = (92, ">I") if magic == 1995 else (96, ">Q")
+    return header + (struct.unpack_from(number, data, start + 88)[0] + 3 & ~3)
+
+
+def _trr_size(data: mmap.mmap, start: int) -> int:
+    *sizes, n_atoms = struct.unpack_from(">11I", data, start + 24)
+    return 76 + 2 * (max(sizes[-3:]) // (3 * n_atoms or 1)) + sum(sizes)
+
+
+def _offsets(data: mmap.mmap, signature: bytes, size_at: Callable[..., int]) -> list[int]:
+    """Walk from frame to frame. A place without a header counts as one frame, which is damaged."""
+    start = data.find(signature)
+    offsets = [0] if start else []
+    while 0 <= start < len(data):
+        offsets.append(start)
+        try:
+            end = start + max(size_at(data, start), 1)
+        except struct.error:  # the file ends inside this header
+            break
+        if end != len(data) and data[end : end + len(signature)] != signature:
+            following = data.find(signature, start + 1)
+            if following > end:
+                offsets.append(end)
+            end = following
+        start = end
+    return offsets
+
+
+def scan(file: OpenFile, format: str) -> XtcFile | TrrFile | None:
+    """Lay out the file's frames; ``None`` if none has a header."""
+    is_xtc = format == "XTC"
+    with open(file.path, "rb") as raw, mmap.mmap(raw.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        if not (first := (_XTC_HEADER if is_xtc else _TRR_HEADER).search(data)):
+            return None
+        signature, start = first[1], first.start()
+        del first  # it holds the map open
+        count_at = start + (4 if is_xtc else 64)
+        n_atoms = int.from_bytes(data[count_at : count_at + 4], "big")
+        offsets = np.array(_offsets(data, signature, _xtc_size if is_xtc else _trr_size), np.int64)
+    return (xtc_file if is_xtc else trr_file)(file, offsets, n_atoms) if n_atoms else None
