@@ -5,11 +5,13 @@ import shutil
 import subprocess
 import sys
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
 from harness import DATA, SCRATCH, Row
+from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 
 import mdacorr
 
@@ -113,4 +115,27 @@ def long_commands():
         yield from _against_reading(work, [example.topology, *files], options, at_most, repeats)
 
 
-BENCHMARKS = [small_commands, first_run, long_commands, fold_against_run]
+def many_files():
+    """Folders of 100 files with 50 frames each, cut from the ubiquitin example."""
+    example, lines = mdacorr.datasets.ubiquitin(), []
+    pieces = []
+    for path in example.trajectories:
+        with XTCFile(str(path)) as file:
+            edges, content = [*file.offsets[::50], None], Path(path).read_bytes()
+        pieces += [content[start:stop] for start, stop in pairwise(edges)]
+    for k in range(20_000):
+        (path := SCRATCH / "campaign" / f"clone{k // 100}" / f"{k}.xtc").parent.mkdir(
+            parents=True, exist_ok=True
+        )
+        path.write_bytes(pieces[k % len(pieces)])
+        lines.append(f"{path}\n")
+    figures = {}
+    for count in (2000, 2000, 20_000):  # the first compiles
+        (listed := SCRATCH / "campaign.txt").write_text("".join(lines[:count]))
+        figures[count] = analyse("fold", example, [f"@{listed}"])
+    work, against = "mdacorr fold, 20,000 files of 50 frames", "2,000 such files"
+    yield Row(work, against, figures[20_000][0], figures[2000][0], at_most=10)
+    yield Row(f"{work}: peak memory", against, figures[20_000][1], figures[2000][1], 10, unit="MB")
+
+
+BENCHMARKS = [many_files, small_commands, first_run, long_commands, fold_against_run]

@@ -5,6 +5,7 @@ import warnings
 
 import arrays
 import commands
+import large_proteins
 import markov
 import trajectories
 
@@ -13,7 +14,7 @@ HEADER = ["work", "against", "ours", "theirs", "ratio", "target", "met"]
 
 def main(names):
     warnings.simplefilter("ignore")
-    modules = trajectories, commands, arrays, markov
+    modules = trajectories, commands, large_proteins, arrays, markov
     known = {bench.__name__: bench for module in modules for bench in module.BENCHMARKS}
     if set(names) - known.keys():
         sys.exit(f"Choose from: {', '.join(known)}")
