@@ -1,5 +1,6 @@
 """Helices and strands of a structure, by MDAnalysis' DSSP."""
 
+from functools import lru_cache
 from inspect import signature
 
 import numpy as np
@@ -17,6 +18,7 @@ _MOST_AT_ONCE, _FEWEST = 2000, 6
 _MOST_VOTERS = 11
 
 
+@lru_cache(maxsize=2)  # the names, the report and each viewer's script ask for them
 def _codes(structure: Structure) -> np.ndarray:
     """For each residue: 0 for a loop or anything else, 1 for a helix, 2 for a strand."""
     from MDAnalysis.analysis.dssp import assign

@@ -27,14 +27,13 @@ def _elements(structure: Structure) -> np.ndarray:
         names[:-1] = np.where((names[:-1] == "") & joined, source[1:], names[:-1])
     for slot in np.flatnonzero(~structure.polymer).tolist():
         names[slot] = f"{structure.resnames[slot]}{structure.resids[slot]}"
-    for slot in np.flatnonzero(structure.polymer & (names != "")).tolist():
-        names[slot] = _chain_prefix(structure, slot) + names[slot]
-    return names
+    return np.where(structure.polymer & (names != ""), _chain_prefixes(structure) + names, names)
 
 
-def _chain_prefix(structure: Structure, slot: int) -> str:
-    has_several = np.ptp(structure.chains[structure.polymer]) > 0
-    return f"{structure.chain_names[slot]}:" if has_several else ""
+def _chain_prefixes(structure: Structure) -> np.ndarray:
+    if len(np.unique(structure.chains[structure.polymer])) > 1:
+        return structure.chain_names.astype(object) + ":"
+    return np.full(len(structure.chains), "", object)
 
 
 def _by_elements(sides: np.ndarray) -> str:
@@ -77,7 +76,7 @@ def _by_residues(structure: Structure, elements: np.ndarray, slots: np.ndarray) 
         ends = dict.fromkeys(f"{structure.resids[k]}{structure.icodes[k]}" for k in (first, last))
         is_chain = structure.polymer[first]
         texts.append(
-            _chain_prefix(structure, first) + "–".join(ends) if is_chain else elements[first]
+            _chain_prefixes(structure)[first] + "–".join(ends) if is_chain else elements[first]
         )
     return f"residues {' with '.join(texts)}"
 
