@@ -12,16 +12,16 @@ from threadpoolctl import ThreadpoolController
 
 
 @cache
-def _dsyrk() -> Any:
+def _syrk(precision: str = "d") -> Any:
     from numba.extending import get_cython_function_address
 
-    address = get_cython_function_address("scipy.linalg.cython_blas", "dsyrk")
+    address = get_cython_function_address("scipy.linalg.cython_blas", f"{precision}syrk")
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 10)(address)
 
 
 @cache
 def _controller() -> ThreadpoolController:
-    _dsyrk()  # SciPy has a BLAS of its own, which must be loaded to be found
+    _syrk()  # SciPy has a BLAS of its own, which must be loaded to be found
     return ThreadpoolController()
 
 
@@ -52,4 +52,14 @@ def add_inner_products(rows: np.ndarray, lower: np.ndarray) -> None:
     n, k = ctypes.byref(ctypes.c_int(n_columns)), ctypes.byref(ctypes.c_int(n_rows))
     one = ctypes.byref(ctypes.c_double(1))
     # To Fortran both arrays are transposed, so their lower triangle is its upper one.
-    _dsyrk()(b"U", b"N", n, k, one, rows.ctypes.data, n, one, lower.ctypes.data, n)
+    _syrk()(b"U", b"N", n, k, one, rows.ctypes.data, n, one, lower.ctypes.data, n)
+
+
+def lower_products(rows: np.ndarray) -> np.ndarray:
+    """Compute the lower triangle of ``rows @ rows.T`` alone, in single precision."""
+    rows = np.ascontiguousarray(rows, np.float32)
+    lower = np.empty((len(rows), len(rows)), np.float32)
+    n, k = (ctypes.byref(ctypes.c_int(size)) for size in rows.shape)
+    one, zero = (ctypes.byref(ctypes.c_float(value)) for value in (1, 0))
+    _syrk("s")(b"U", b"T", n, k, one, rows.ctypes.data, k, zero, lower.ctypes.data, n)
+    return lower

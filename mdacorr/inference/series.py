@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._support.blas import lower_products
 from ..settings.similarity import SimilarityOptions
 from ..similarity.pearson import moment_columns
 from ..similarity.triangles import lower_block_norms, mirror_lower
@@ -72,14 +73,10 @@ def scaled(columns: np.ndarray) -> np.ndarray:
 
 
 def similarity_of(columns: np.ndarray) -> np.ndarray:
-    """The linear similarity of scaled columns, from one product in their own precision."""
-    rows = columns.reshape(-1, columns.shape[2])
-    products, width = rows @ rows.T, columns.shape[1]
-    return (
-        np.abs(products, out=products)
-        if width == 1
-        else mirror_lower(lower_block_norms(products, width))
-    )
+    """Compute the linear similarity of scaled columns, from one product in single precision."""
+    lower, width = lower_products(columns.reshape(-1, columns.shape[2])), columns.shape[1]
+    matrix = mirror_lower(lower if width == 1 else lower_block_norms(lower, width))
+    return np.abs(matrix, out=matrix)
 
 
 def weighted(columns: np.ndarray, weights: np.ndarray | None) -> np.ndarray:

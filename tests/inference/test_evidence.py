@@ -19,6 +19,7 @@ from mdacorr import Clustering, Similarity
 from mdacorr.inference import repeats, surrogates
 from mdacorr.inference.evidence import evidence_table
 from mdacorr.inference.series import Series, sampled_lengths, similarity_of
+from mdacorr.results.derived import stability
 from mdacorr.settings.similarity import SimilarityOptions
 
 EXAMPLE = mdacorr.datasets.villin()
@@ -169,3 +170,21 @@ def test_independent_frames_under_weights_are_those_of_the_scatter():
     expected = 1 / np.mean(results.similarity[np.triu_indices(200, 1)] ** 2)
     assert np.median(results.independent_frames) == pytest.approx(expected, rel=0.15)
     assert expected < 0.7 * min(results.effective_frames, 2000 / 8)
+
+
+def test_the_product_in_single_precision_is_numpys():
+    columns = np.random.default_rng(0).normal(size=(70, 1, 33)).astype(np.float32)
+    np.testing.assert_allclose(
+        similarity_of(columns), np.abs(columns[:, 0] @ columns[:, 0].T), atol=1e-4
+    )
+
+
+@pytest.mark.slow
+def test_many_slow_features_are_tested_on_fewer_frames_with_the_same_verdicts(monkeypatch):
+    values = autoregressive(np.random.default_rng(0), (2000, 400), 0.95)
+    values[:, :8] += 2 * values[:, 8:9]
+    thinned = mdacorr.from_table(values)
+    assert stability._thinning(thinned, 2000) == 4
+    verdicts = thinned.evidence["verdict"].tolist()
+    monkeypatch.setattr(stability, "_thinning", lambda *_: 1)
+    assert verdicts == mdacorr.from_table(values).evidence["verdict"].tolist() == ["robust"]

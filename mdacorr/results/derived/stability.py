@@ -12,6 +12,19 @@ from ..data import ResultsData
 from ..within import reading_from, values_in
 from .series import clustering_used, series_of, stored_series
 
+_MANY_FEATURES, _FRAMES_PER_INDEPENDENT, _FEWEST_SAMPLED = 300, 2, 500
+
+
+def _thinning(results: ResultsData, n_sampled: int) -> int:
+    """Choose a further stride for many features, whose surrogates are costly.
+
+    Beyond two frames for each independent one, more hardly change a correlation.
+    """
+    if len(results.labels) < _MANY_FEATURES or not results.clusters or results.weights is not None:
+        return 1
+    independent = np.median(results.independent_frames[results.labels >= 0])
+    return max(int(n_sampled // max(_FRAMES_PER_INDEPENDENT * independent, _FEWEST_SAMPLED)), 1)
+
 
 def evidence_for(results: ResultsData, quiet: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each cluster's p-value and support."""
@@ -23,6 +36,8 @@ def evidence_for(results: ResultsData, quiet: bool) -> tuple[np.ndarray, np.ndar
         stride = evidence_stride(len(results.frames), len(results.labels))
         values = results.sample if results.timeseries is None else results.timeseries[::stride]
         rows = np.arange(0, len(results.frames), stride)
+    if not scope and (step := _thinning(results, len(rows))) > 1:
+        values, rows = values[::step], rows[::step]
     sample, clustering = series_of(results, values, rows), clustering_used(results)
     if not results.timeline.is_ordered:
         sample = sample.shuffled()
