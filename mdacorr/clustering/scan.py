@@ -51,22 +51,31 @@ def scan_resolution(
     [1, 0]
     """
     matrix = checked_similarity(getattr(S, "similarity", S))
+    known = None
     if labels is not None:
-        from sklearn.metrics import v_measure_score
-
         given = np.asarray(labels)
         if given.shape != (len(matrix),):
             raise ValueError(f"labels needs one entry for each of the {len(matrix)} features.")
         known = np.unique(given, return_inverse=True)[1]
         noise = [label in (-1, "-1") for label in given.tolist()]
         known[noise] = len(known) + np.flatnonzero(noise)
+    gammas = np.atleast_1d(DEFAULT_GAMMAS if gammas is None else gammas).tolist()
+    return scan_table(matrix, gammas, parameters | {"min_cluster_size": min_cluster_size}, known)
+
+
+def scan_table(
+    matrix: np.ndarray,
+    gammas: list[float],
+    parameters: dict[str, Any],
+    known: np.ndarray | None = None,
+    quick: bool = False,
+) -> pd.DataFrame:
+    """Make the table of :func:`scan_resolution`; if ``quick``, by the search of resampling."""
     rows = []
-    for gamma in np.atleast_1d(DEFAULT_GAMMAS if gammas is None else gammas).tolist():
-        options = ClusteringOptions(
-            resolution_parameter=gamma, min_cluster_size=min_cluster_size, **parameters
-        )
+    for gamma in gammas:
+        options = ClusteringOptions(resolution_parameter=gamma, **parameters)
         options.check()
-        found = find_partition(matrix, options)
+        found = find_partition(matrix, options, quick)
         clusters, assigned = found.clusters, found.labels
         sums, counts = block_totals(matrix, assigned)
         row = {
@@ -78,7 +87,9 @@ def scan_resolution(
             "quality": found.quality,
             "silhouette": silhouette(matrix, found.groups),
         }
-        if labels is not None:
+        if known is not None:
+            from sklearn.metrics import v_measure_score
+
             row["v_measure"] = v_measure_score(known, found.groups)
         rows.append(row)
     return pd.DataFrame(rows)

@@ -67,9 +67,8 @@ def motions(
             heights, 24, (-row - 0.43, -row + 0.43), weights=found.weights
         )
         widths = _HISTOGRAM_WIDTH * end * counts / counts.max()
-        ax.barh(
-            limits[:-1], widths, np.diff(limits), 1.015 * end, align="edge", color=colour, alpha=0.7
-        )
+        left, right = 1.015 * end, 1.015 * end + np.append(widths, 0)
+        ax.fill_betweenx(limits, left, right, step="post", color=colour, alpha=0.7, lw=0)
         cores = bottom + scale * np.array(found.cores[index] or ())
         ax.hlines(cores, 0, end, color=FAINT, lw=0.6, ls="--")
     if 1 < len(timeline.lengths) <= _MOST_SEAMS:

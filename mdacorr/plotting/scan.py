@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..clustering import scan_resolution
+from ..clustering.partition import DEFAULT_GAMMAS
+from ..clustering.scan import scan_table
 from ..results import CorrelationResults
 from .canvas import (
     FAINT,
@@ -24,6 +25,8 @@ from .canvas import (
 if TYPE_CHECKING:  # scikit-learn takes a second to import
     from ..clustering import Clustering
 
+#: Beyond so many features the figure takes a cheaper search, and then also fewer values of γ.
+_QUICK, _LARGE = 300, 1000
 # Greys, since colours stand for clusters everywhere else.
 _CURVES: dict[str, dict[str, Any]] = {
     "silhouette": {"label": "silhouette", "color": INK, "marker": "o", "ms": 3.5},
@@ -40,16 +43,10 @@ def _scan(source: "CorrelationResults | Clustering") -> tuple[pd.DataFrame, floa
     else:
         matrix, settings = source.similarity, source.parameters["clustering"]
         gamma = source.resolution_parameter
-    large = len(matrix) > 1000
-    table = scan_resolution(
-        matrix,
-        np.arange(2, 10) / 10 if large else None,
-        mode="linkage" if settings["mode"] == "linkage" else "CPM",
-        min_cluster_size=settings["min_cluster_size"],
-        seed=settings["seed"],
-        n_init=1 if large else settings["n_init"],
-    )
-    return table, gamma
+    parameters = {name: settings[name] for name in ("min_cluster_size", "seed", "n_init")}
+    parameters["mode"] = "linkage" if settings["mode"] == "linkage" else "CPM"
+    gammas = np.arange(2, 10) / 10 if len(matrix) > _LARGE else DEFAULT_GAMMAS
+    return scan_table(matrix, gammas.tolist(), parameters, quick=len(matrix) > _QUICK), gamma
 
 
 def resolution_scan(
