@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 from MDAnalysis import AtomGroup, Universe
-from MDAnalysis.analysis.backends import BackendBase
+from MDAnalysis.analysis.backends import BackendBase, BackendSerial
 from MDAnalysis.analysis.base import AnalysisBase
 
 from .._support.atomic import PathLike, Watch
@@ -369,20 +369,27 @@ class CorrelationAnalysis(AnalysisBase):
         settings = settings_as_parameters(common.clustering_options, common)
         return Checkpoint(common.checkpoint, identity | self._parameters | settings)
 
+    def _require_memory(self, kind: MeasuredKind, passes: Passes) -> None:
+        common, n_frames, backend = self._common, len(passes.frames), passes.backend
+        require = partial(require_room, kind, n_frames, common.store, common.clustering_options)
+        model_bytes = memory_for_model(kind, n_frames) if common.lag else 0
+        try:
+            require(
+                1 if isinstance(backend, DistributedBackend) else count_workers(backend),
+                model_bytes,
+            )
+        except MemoryError:
+            if not getattr(backend, "are_optional", False):
+                raise
+            passes.backend = BackendSerial(1)
+            require(1, model_bytes)
+
     def _measure(
         self, kind: MeasuredKind, passes: Passes, verbose: bool, pool: CorrelationAccumulator | None
     ) -> tuple[Measurements, np.ndarray, np.ndarray]:
         """The main pass. Also returns each frame's time, and the atoms' step to it."""
         n_frames, store = len(passes.frames), self._common.store
-        remote = isinstance(passes.backend, DistributedBackend)
-        require_room(
-            kind,
-            n_frames,
-            store,
-            self._common.clustering_options,
-            1 if remote else count_workers(passes.backend),
-            memory_for_model(kind, n_frames) if self._common.lag else 0,
-        )
+        self._require_memory(kind, passes)
         require_disk_room(kind, n_frames, store, self._common.checkpoint, self.output_directory)
         collector = Collector(
             kind,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click import option
 
+from .._support.process import usable_cores
 from ..settings.features import ContactSettings, DihedralSettings
 from ..settings.run import RunSettings
 from . import options as shared
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from ..topology.selection import Atoms, Selection
 
 _MOST_CHAINS = 30
+#: Threads are started unasked for so many atoms × frames, which take about half a second to read.
+_WORTH_THREADS, _MOST_THREADS = 2e7, 4
 
 options = shared.together(
     shared.options_for(ContactSettings, DihedralSettings),
@@ -34,8 +37,7 @@ options = shared.together(
     option(
         "--workers",
         type=click.IntRange(1),
-        default=1,
-        help="Threads or processes that read the frames.",
+        help="Threads or processes that read the frames.  [default: up to 4, for a large input]",
     ),
     option("--start", type=int, help="The first frame, from 0."),
     option("--stop", type=int, help="The frame before which to stop."),
@@ -85,14 +87,20 @@ class Reader:
         return select_text(universe, self.opening["select"])
 
     def run_keywords(self, stack: ExitStack, universes: list["Universe"]) -> dict[str, Any]:
+        from ..execution.backends import BackendThreads
         from ..trajectory.direct_source import open_source
 
         if self._scheduler:
             return self._frames | {"backend": _cluster(stack, self._scheduler)}
-        backend = self._backend or "serial"
-        if self._backend is None and self._workers > 1:
-            is_direct = all(open_source(universe).is_direct for universe in universes)
-            backend = "threads" if is_direct else "multiprocessing"
+        is_large = sum(len(u.atoms) * len(u.trajectory) for u in universes) > _WORTH_THREADS
+        n_workers = self._workers or (min(usable_cores(), _MOST_THREADS) if is_large else 1)
+        if self._backend or n_workers == 1:
+            return self._frames | {"backend": self._backend or "serial", "n_workers": self._workers}
+        if all(open_source(universe).is_direct for universe in universes):
+            threads = BackendThreads(n_workers)
+            threads.are_optional = self._workers is None
+            return self._frames | {"backend": threads}
+        backend = "multiprocessing" if self._workers else "serial"
         return self._frames | {"backend": backend, "n_workers": self._workers}
 
 

@@ -32,6 +32,9 @@ from .worker_processes import process_pool
 class BackendThreads(BackendBase):
     """Threads of this process. They gain where files are read directly, without Python's lock."""
 
+    #: Whether nobody asked for them, so that one thread serves if the memory is too little.
+    are_optional = False
+
     def apply(self, func: Callable, computations: list) -> list:
         with ThreadPoolExecutor(self.n_workers) as pool:
             return list(pool.map(func, computations))
