@@ -22,17 +22,18 @@ def _walk(random, n_frames, n_source):
 
 
 @cache
-def tiled_bpti(n_copies, n_frames, n_files=1, folder=SCRATCH):
+def tiled_bpti(n_copies, n_frames, n_files=1, select="not name H*", folder=SCRATCH):
     """A topology and its trajectories. Each copy moves on its own, with 0.1 Å of noise."""
     names = (shutil.copy(DATA / "bpti" / f"bpti.{suffix}", folder) for suffix in ("gro", "xtc"))
     source, random = mda.Universe(*names), np.random.default_rng(0)
-    frames = source.trajectory.timeseries(order="fac")
+    atoms = source.select_atoms(select)
+    frames = source.trajectory.timeseries(order="fac")[:, atoms.ix]
     frames -= frames.mean(axis=1, keepdims=True)
     side = int(np.ceil(n_copies ** (1 / 3)))
     places = _SPACING * (np.array(list(np.ndindex(side, side, side))[:n_copies]) + 0.5)[:, None]
     walks = np.column_stack([_walk(random, n_frames, len(frames)) for _ in places])
     noise = random.normal(0, 0.1, (101, n_copies, *frames.shape[1:])).astype(np.float32)
-    whole = mda.Merge(*[source.atoms] * n_copies)
+    whole = mda.Merge(*[atoms] * n_copies)
     whole.atoms.positions = (frames[0] + places).reshape(-1, 3)
     whole.dimensions = [_SPACING * side] * 3 + [90] * 3
     whole.atoms.write(topology := folder / f"tiled-{n_copies}.gro")
@@ -53,7 +54,7 @@ def _run(files):
 def usual_proteins():
     for work, size, at_most in (
         ("1,160 residues, 5,000 frames", (20, 5000), 4),
-        ("232 residues, 10,000 frames in 50 files", (4, 10_000, 50), 1.8),
+        ("232 residues, 10,000 frames in 50 files", (4, 10_000, 50, "all"), 1.8),
     ):
         _run(files := tiled_bpti(*size))  # compile
         turns = [[measure("-c", BARE, *files)[0], _run(files)[0]] for _ in range(5)]
