@@ -4,57 +4,54 @@ import multiprocessing
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numba
-from numba.core.runtime import rtsys
 
 from . import process
+from .kernel_cache import KernelCache, writable_folder
 from .progress import is_watched, progress_bar
 
 
-def _unless_it_fails(save: Callable[..., None], *arguments: object) -> None:
-    with suppress(OSError):
-        save(*arguments)
-
-
 def _announce() -> None:
-    """Only where someone is looking."""
-    if process.is_own or is_watched():
-        print(
-            "mdacorr is compiling its kernels. That happens once, and takes 10 to 20 seconds.",
-            file=sys.stderr,
-            flush=True,
+    """Say once that kernels are compiled; if they cannot be kept, also where nobody watches."""
+    if process.has_compiled or multiprocessing.parent_process() is not None:
+        return
+    process.has_compiled = True
+    if writable_folder() is None:
+        text = (
+            "mdacorr is compiling its kernels, and has no folder to keep them in, so every run "
+            "takes up to half a minute longer. Set NUMBA_CACHE_DIR to a folder that you can write "
+            "to, or have the installation's owner run 'mdacorr compile'."
         )
-
-
-def _load(cache: Any, signature: object, context: object) -> object:
-    """numba would first import all that it can compile, which a cached kernel does not need."""
-    with suppress(Exception):  # its own way below then says what is wrong
-        rtsys.initialize(context)
-        if (found := getattr(cache, "_load_overload")(signature, context)) is not None:  # noqa: B009
-            return found
-    if not process.has_compiled and multiprocessing.parent_process() is None:
-        process.has_compiled = True
+    else:
         process.before_compiling()
-        _announce()
-    return type(cache).load_overload(cache, signature, context)
+        text = (
+            "mdacorr is compiling code that no run has needed yet, for up to 20 seconds. It is "
+            "kept for later runs; 'mdacorr compile' does all of it at once."
+        )
+        if process.compiles_all or not (process.is_own or is_watched()):
+            return
+    print(text, file=sys.stderr, flush=True)
+
+
+def require_jit() -> None:
+    """Refuse numba's switch for debugging where a kernel has no form in plain Python."""
+    if getattr(numba.config, "DISABLE_JIT", False):
+        raise ValueError(
+            "NUMBA_DISABLE_JIT is set, but mdacorr reads frames with compiled code that has no "
+            "form in plain Python. Unset that variable."
+        )
 
 
 def _compile(function: Callable, **options: Any) -> Callable:
     # No kernel is passed as a function pointer, and that wrapper takes time to compile.
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the package nor the user's cache directory can be written
-        return numba.njit(**options)(function)
-    # numba has no setting for this: it fails if the disk under its cache is full.
-    cache: Any = getattr(compiled, "_cache", None)
-    if hasattr(cache, "save_overload"):
-        cache.save_overload = partial(_unless_it_fails, cache.save_overload)
-        cache.load_overload = partial(_load, cache)
+    compiled = numba.njit(**options)(function)
+    # numba has no public way to give one function another cache. A test fails if this one goes.
+    if "_cache" in vars(compiled) and function.__module__.startswith("mdacorr."):
+        vars(compiled)["_cache"] = KernelCache(function, _announce)
     return compiled
 
 

@@ -9,9 +9,9 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any
 
-#: Whether a command runs here, and whether a kernel was missing from the cache.
-is_own = has_compiled = False
-#: Called as the first one is missed.
+#: Whether a command runs here; whether that is ``compile``; and whether a kernel was not cached.
+is_own = compiles_all = has_compiled = False
+#: Called as the first kernel is missed.
 before_compiling: Callable[[], object] = lambda: None  # noqa: E731
 
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._support import process
 from .._support.encoding import SPELL_OUT
 from .._support.messages import MdacorrWarning, spelling_as_command
 from .address_limit import fit_libraries_into_limit
@@ -60,6 +61,7 @@ def _guarded(callback: Callable) -> Callable:
         fit_libraries_into_limit()
         from .termination import ending_on_sigterm  # which imports numba: too slow for --help
 
+        process.compiles_all = command.name == "compile"
         with compiling_beside(command.name), ending_on_sigterm():
             return callback(*arguments, **keywords)
 

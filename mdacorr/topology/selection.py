@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 
 from .._lengths import LONGEST_BEAD_STEP, LONGEST_BOND
 from .._support.atomic import PathLike
+from .._support.jit import require_jit
 from .._support.messages import listing, note, option, warn
 from ..trajectory.boxes import OPEN_BOX, box_of
 from ..trajectory.opening.amendments import current_frame
@@ -173,6 +174,7 @@ def select(
     atoms: Atoms, pbc: str | bool, *, extra: Sequence[AtomGroup] = (), name: str = "atoms"
 ) -> Selection:
     """Interpret a Universe (its chains) or an AtomGroup, plus the ``extra`` groups."""
+    require_jit()
     whole = isinstance(atoms, Universe)
     groups = [*extra] if whole else [as_atom_group(atoms, name), *extra]
     universe = atoms.universe

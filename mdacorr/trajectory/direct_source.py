@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 from MDAnalysis import Universe
 
+from .._support.jit import require_jit
 from ..timeline.timeline import locate
 from .blocks import LANES, RawBlock, empty_lanes
 from .boxes import turn_upright
@@ -84,6 +85,7 @@ class DirectSource(FrameSource):
 
 def open_source(universe: Universe) -> FrameSource:
     """Direct reading if every file allows it; else the Universe's reader."""
+    require_jit()
     found = TrajectoryFiles(universe.trajectory)
     is_off = (
         os.environ.get(SWITCH, "").lower() in ("0", "false", "no", "off")

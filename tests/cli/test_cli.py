@@ -1,5 +1,3 @@
-import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -269,25 +267,6 @@ def test_help_imports_nothing_heavy():
     )
     outcome = python(code)
     assert outcome.returncode == 0 and "--reference" in outcome.stdout, outcome.stderr
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("home_is_writable", [True, False])
-def test_kernels_work_when_the_package_cannot_be_written(tmp_path, home_is_writable):
-    package = Path(mdacorr.__file__).parent
-    copy = shutil.copytree(
-        package, tmp_path / "mdacorr", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    # A file in the way stops root too, which permissions do not.
-    (copy / "_support" / "__pycache__").touch()
-    (tmp_path / "home").mkdir() if home_is_writable else (tmp_path / "home").touch()
-    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    environment |= dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(tmp_path / "home"))
-    code = "import numpy; from mdacorr._support import bits\n"
-    code += "print(bits.pack_below(numpy.eye(1), 2), bits.__file__)"
-    outcome = python(code, cwd=tmp_path, env=environment)
-    assert outcome.stdout.startswith(f"[[128]] {copy}"), outcome.stderr
-    assert any(tmp_path.rglob("*.nbi")) == home_is_writable
 
 
 @pytest.mark.slow

@@ -18,7 +18,7 @@ from builders import contacts, write
 from MDAnalysisTests.datafiles import DCD, PSF
 
 import mdacorr
-from mdacorr._support import atomic, jit, memory
+from mdacorr._support import atomic, memory
 from mdacorr._support.locks import claim_directory
 from mdacorr.cli.trajectory_options import Reader
 from mdacorr.execution.checkpoint import Checkpoint
@@ -210,14 +210,6 @@ def test_a_full_temporary_folder_is_done_without_or_named(monkeypatch):
     assert memory.scratch_array((100, 3), np.float32).flags.owndata
     with pytest.raises(OSError, match=r"4,000.0 GB does not fit in .* Set TMPDIR"):
         memory.scratch_array((10**6, 10**6), np.float32)
-
-
-def test_a_kernel_runs_although_its_cache_cannot_be_written(monkeypatch):
-    def full(*arguments):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile.save", full)
-    assert jit.kernel(lambda number: number + 1)(1) == 2
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import tempfile
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 import click
@@ -69,7 +70,10 @@ def _the_rest(folder: Path) -> None:
     ):
         str(analysis.run().results)
     str(mdacorr.compare({"a": universe, "b": universe}))
-    str(mdacorr.from_table(found.timeseries.astype(np.float64), cutoff=4.5))
+    for precision, is_writable in product((np.float32, np.float64), (True, False)):
+        table = found.timeseries.astype(precision)
+        table.flags.writeable = is_writable  # one from a file is not, and has kernels of its own
+        str(mdacorr.from_table(table, cutoff=4.5))
     with suppress(ImportError):  # of deeptime
         str(mdacorr.from_table(found.timeseries, cutoff=4.5, lag=1).folding)
     for estimator in ("histogram", "kde", "knn"):
@@ -79,9 +83,15 @@ def _the_rest(folder: Path) -> None:
 @click.command()
 def compile() -> None:
     """Compile the kernels ahead, as for a shared installation or a container."""
+    from ..._support.kernel_cache import writable_folder
     from ..._support.messages import filtering
 
+    if (kept := writable_folder()) is None:
+        raise OSError(
+            "No folder can be written to keep the kernels in. Set NUMBA_CACHE_DIR to one."
+        )
+    say("Compiling all kernels, which takes about a minute.")
     with filtering("ignore"), tempfile.TemporaryDirectory() as folder:
         after_reading()
         _the_rest(Path(folder))
-    say("The kernels are compiled.")
+    say(f"The kernels are compiled, and kept in {kept}")

@@ -11,6 +11,7 @@ import numpy as np
 from MDAnalysis.coordinates.core import get_reader_for
 
 from ..._support.atomic import PathLike
+from ..._support.jit import require_jit
 from ..._support.messages import listing, warn
 from ...tables.text import is_compressed, open_text, require_file
 from ..formats import mdcrd
@@ -206,6 +207,7 @@ def open_universe(
     skip_damaged: bool = False,
 ) -> mda.Universe:
     """``select`` helps to tell which atoms the trajectories hold, if the topology has more."""
+    require_jit()
     if _format_name(first := _prepared(topology)) in ONLY_COORDINATES:
         raise ValueError(
             f"{topology} names no atoms, so it is no topology. Give a topology or structure file "
