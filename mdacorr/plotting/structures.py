@@ -3,52 +3,32 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_rgb, to_rgba_array
 from matplotlib.lines import Line2D
 
 from ..io.palette import cluster_colour
 from ..io.viewers import shown_positions
 from ..results import CorrelationResults
-from ..topology.secondary import secondary_elements
 from ..topology.structure import Structure
 from .canvas import INK, axes, font, legend, message, numbered, room
+from .ribbons import cartoon, lines, seen_from_above
 
 #: A label for the legend, a colour, and the indices of the features.
 Group = tuple[str, str, np.ndarray]
-_CHAIN_COLOURS = ("#bdbdbd", "#a9bfd6", "#d9c3a5", "#b0cdb4")
-_MOST_IN_LEGEND, _MOST_WITH_ENDS, _STEPS = 9, 2, 6
-_LONGEST_STEP = 12.0
+_CHAIN_COLOURS = to_rgba_array(["#e2e2e2", "#cfdcea", "#eadcc8", "#d2e3d4"])[:, :3]
+_MOST_IN_LEGEND, _MOST_WITH_ENDS, _FEW_LINES = 9, 2, 25
 
 
-def _curve(points: np.ndarray) -> np.ndarray:
-    """Catmull and Rom's spline, with so many points for each step."""
-    padded, t = np.vstack([points[:1], points, points[-1:]]), np.arange(_STEPS) / _STEPS
-    basis = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
-    windows = np.lib.stride_tricks.sliding_window_view(padded, 4, axis=0)
-    inner = np.einsum("tk,nak->nta", np.vander(t, 4, increasing=True) @ basis, windows)
-    return np.vstack([inner.reshape(-1, 3), points[-1:]])
-
-
-def _backbone(structure: Structure, points: np.ndarray) -> list[tuple[np.ndarray, str, float]]:
-    """Short lines with their colour and width in Å. Helices and strands are thicker."""
-    is_thick, lines = secondary_elements(structure) != "", []
-    joined = (np.diff(structure.chains) == 0) & (
-        np.linalg.norm(np.diff(points, axis=0), axis=1) < _LONGEST_STEP
-    )
-    for run in np.split(np.arange(len(points)), np.flatnonzero(~joined) + 1):
-        if len(run) == 1:
-            lines.append((points[run] + [[0], [0.01]], _CHAIN_COLOURS[0], 1.1))
-        else:
-            curve = _curve(points[run])
-            colour = _CHAIN_COLOURS[structure.chains[run[0]] % len(_CHAIN_COLOURS)]
-            widths = np.where(
-                is_thick[run][(np.arange(len(curve) - 1) + _STEPS // 2) // _STEPS], 1.1, 0.55
-            )
-            lines += [(curve[k : k + 2], colour, width) for k, width in enumerate(widths)]
-    return lines
+def _residue_colours(structure: Structure, ends: list[np.ndarray], colours: list) -> np.ndarray:
+    """Give each residue the colour of the group with the most features at it, or its chain's."""
+    painted = _CHAIN_COLOURS[structure.chains % len(_CHAIN_COLOURS)]
+    most = np.zeros(len(painted), int)
+    for slots, colour in zip(ends, colours):
+        counts = np.bincount(slots.ravel(), minlength=len(painted))
+        painted[counts > most] = 0.8 * np.array(colour) + 0.2
+        most = np.maximum(most, counts)
+    return painted
 
 
 def _mark_ends(ax: Axes, structure: Structure, points: np.ndarray) -> None:
@@ -70,33 +50,31 @@ def _mark_ends(ax: Axes, structure: Structure, points: np.ndarray) -> None:
 def draw_groups(
     results: CorrelationResults, ax: Axes | None, groups: Sequence[Group], heading: str
 ) -> Axes:
+    """Draw the cartoon in the groups' colours, with a line for each of their contacts."""
     ax, structure, residues = axes(ax, (6.4, 4)), results.structure, results.feature_residues
     if structure is None or residues is None:
         return message(ax, "No structure")
     points = shown_positions(structure)[structure.anchors]
-    lines, extent = _backbone(structure, points), np.ptp(points[:, :2], axis=0) + 4
-    for _, colour, features in groups:
-        ends = points[structure.slots(residues[features])]
-        if residues.shape[1] == 1:  # a dot
-            ends = np.hstack([ends, ends + 0.01])
-        lines += [
-            (pair, colour, 0.35 * extent.max() ** 0.3 / 2.7 if residues.shape[1] > 1 else 1.8)
-            for pair in ends
-        ]
-    lines.sort(key=lambda line: line[0][:, 2].mean())
-    scale = min(0.62 * room(ax)[0] / extent[0], room(ax)[1] / extent[1])
-    if lines:
-        segments, colours, widths = zip(*lines)
-        flat = [segment[:, :2] for segment in segments]
-        ax.add_collection(
-            LineCollection(
-                flat, colors=colours, linewidths=scale * np.array(widths), capstyle="round"
-            )
-        )
+    low, extent = points[:, :2].min(axis=0) - 2.5, np.ptp(points[:, :2], axis=0) + 5
+    ends = [structure.slots(residues[features]) for _, _, features in groups]
+    colours = [to_rgb(colour) for _, colour, _ in groups]
+    pieces = cartoon(structure, points, _residue_colours(structure, ends, colours))
+    # Many lines are drawn thinner, or they would hide the cartoon. A single residue gets a dot.
+    thinning = max(sum(map(len, ends)) / _FEW_LINES, 1) ** 0.5
+    width = 0.06 * extent.max() ** 0.3 / thinning if residues.shape[1] > 1 else 1.2
+    for slots, colour in zip(ends, colours):
+        pieces.append(lines(points[slots[:, 0]], points[slots[:, -1]], np.array(colour), width))
+
+    # The legend lies inside the axes, to the right of the structure.
+    letters = max([len(heading) - 2, *(len(label) for label, _, _ in groups)])
+    # Without labels, a layout engine gives the axes their margins too.
+    space = np.array(room(ax)) * (1.25 if ax.figure.figure.get_layout_engine() else 1)
+    for_legend = min((0.56 * letters + 3) * font(ax), space[0] / 2) if groups else 0
+    scale = min((space[0] - for_legend) / extent[0], space[1] / extent[1])
+    ax.add_collection(seen_from_above(pieces, scale))
     _mark_ends(ax, structure, points)
-    low = points[:, :2].min(axis=0) - 2
-    width = room(ax)[0] / scale if groups else extent[0]  # the legend lies inside, at the right
-    ax.set(xlim=(low[0], low[0] + width), ylim=(low[1], low[1] + extent[1]), aspect="equal")
+    right = low[0] + extent[0] + for_legend / scale
+    ax.set(xlim=(low[0], right), ylim=(low[1], low[1] + extent[1]), aspect="equal")
     ax.set_axis_off()
     handles = [Line2D([], [], lw=3, color=colour, label=label) for label, colour, _ in groups]
     if len(handles) > _MOST_IN_LEGEND:
@@ -113,17 +91,33 @@ def structure(
     clusters: Sequence[int] | None = None,
     in_order: str | None = None,
 ) -> Axes:
-    """The backbone, with the features of the ``clusters`` (indices; by default all) on it.
+    """Draw the structure as a cartoon, with the clusters on it.
 
-    With ``in_order``, the heading of the legend, their colours run from the first to the last.
+    A residue has the colour of the cluster that holds most of its features.
+
+    Parameters
+    ----------
+    results : CorrelationResults
+        The results of an analysis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    clusters : sequence of int, optional
+        The clusters to draw, as indices from 0; by default all.
+    in_order : str, optional
+        A heading for the legend, such as "forms first to last". An arrow then runs down the
+        legend, which lists the ``clusters`` in the order given.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
-    shown, names = (
-        range(len(results.clusters)) if clusters is None else clusters,
-        results.cluster_names,
-    )
-    ramp = map(to_hex, colormaps["plasma"](np.linspace(0.05, 0.85, len(shown))))
-    colours = ramp if in_order else map(cluster_colour, shown)
+    shown = range(len(results.clusters)) if clusters is None else clusters
     groups = [
-        (numbered(k, names), colour, results.clusters[k]) for k, colour in zip(shown, colours)
+        (numbered(k, results.cluster_names), cluster_colour(k), results.clusters[k]) for k in shown
     ]
-    return draw_groups(results, ax, groups, in_order or "cluster")
+    ax = draw_groups(results, ax, groups, in_order or "cluster")
+    if in_order and len(groups) > 1 and (made := ax.get_legend()):
+        arrow = {"arrowstyle": "-|>", "color": INK, "shrinkA": 1.4 * font(ax), "shrinkB": 0}
+        ax.annotate("", (-0.02, 0), (-0.02, 1), xycoords=made, arrowprops=arrow, size=font(ax))
+    return ax

@@ -27,8 +27,24 @@ function startViewer(stage, scene) {
     wasByPhi = byPhi;
     const colorfunc = (atom) => (byPhi ? atom.phiTint : atom.tint);
     const cartoon = { colorfunc, arrows: true, thickness: 0.3, opacity: byPhi ? 1 : 0.8 };
-    viewer.setStyle({}, scene.beads ? {} : { cartoon });
+    viewer.setStyle({}, { cartoon });
+    if (scene.beads) model.setStyle({}, {});
     viewer.setStyle({ hetflag: true }, { stick: {}, sphere: { scale: 0.25 } });
+  }
+  // A cartoon needs a CA and an O in each residue, so beads get a backbone of their own.
+  // Its O lies across the ribbon, normal to the plane of three successive beads.
+  let backbone;
+  function beadBackbone(styleOf) {
+    if (backbone) viewer.removeModel(backbone);
+    backbone = viewer.addModel();
+    const at = (residue) => new $3Dmol.Vector3(...anchors[residue]);
+    backbone.addAtoms(scene.chains.flatMap(({ residues }, chain) => residues.flatMap((residue, k) => {
+      const middle = Math.max(1, Math.min(k, residues.length - 2));
+      const [a, b, c] = [-1, 0, 1].map((step) => at(residues[middle + step] ?? residue));
+      const { x, y, z } = c.sub(b).cross(b.sub(a)).normalize().add(at(residue));
+      const shared = { chain: `${chain}`, resi: k, resn: "ALA", hetflag: false, ...styleOf(residue) };
+      return [{ ...shared, atom: "CA", elem: "C", ...anchor(residue) }, { ...shared, atom: "O", elem: "O", x, y, z }];
+    })));
   }
   const lettering = { fontSize: scene.chains.length > 2 ? 11 : 13, fontColor: "#222", backgroundColor: "white", backgroundOpacity: 0.7, inFront: true };
 
@@ -37,17 +53,16 @@ function startViewer(stage, scene) {
   function pose(frame) {
     if (frame === posed) return;
     const { positions, elements } = (posed = frame);
-    atoms.forEach((atom, index) => {
-      const residue = scene.atomResidues[index];
-      const element = elements[residue];
-      Object.assign(atom, point(positions[index]));
-      atom.ss = element ? element[0] : "c"; // h or s
-      atom.ssbegin = Boolean(element) && elements[residue - 1] !== element;
-      atom.ssend = Boolean(element) && elements[residue + 1] !== element;
-      atom.tint = colours.get(residue);
-      atom.phiTint = scene.phi?.[residue][1];
+    const styleOf = (residue) => ({
+      ss: elements[residue][0] ?? "c", // h or s
+      ssbegin: Boolean(elements[residue]) && elements[residue - 1] !== elements[residue],
+      ssend: Boolean(elements[residue]) && elements[residue + 1] !== elements[residue],
+      tint: colours.get(residue),
+      phiTint: scene.phi?.[residue][1],
     });
+    atoms.forEach((atom, index) => Object.assign(atom, point(positions[index]), styleOf(scene.atomResidues[index])));
     anchors = frame === reference ? scene.anchors : scene.anchorAtoms.map((atom) => positions[atom]);
+    if (scene.beads) beadBackbone(styleOf);
     viewer.removeAllLabels();
     for (const { name, residues, ends } of scene.chains.slice(0, MOST_LABELLED_CHAINS)) {
       for (const [end, residue] of [[ends[0], residues[0]], [ends[1], residues.at(-1)]]) {
@@ -82,10 +97,6 @@ function startViewer(stage, scene) {
     pose(macrostate?.positions ? macrostate : reference);
     viewer.removeAllShapes();
     paint(byPhi);
-    if (byPhi && scene.beads) scene.phi.forEach(([, colour], residue) => addMarks([[residue]], colour, 0.28));
-    for (const { colour, residues } of scene.beads ? scene.chains : []) {
-      addMarks(residues.slice(1).map((to, i) => [residues[i], to]), colour, 0.3);
-    }
     const isOverview = !group && feature === null;
     scene.groups.forEach(({ colour, features, shown }, index) => {
       const isChosen = group === index + 1;
