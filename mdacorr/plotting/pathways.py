@@ -36,8 +36,8 @@ from .canvas import (
 
 State = frozenset[int]
 _MOST_STATES_IN_COLUMN = 5
-_MOST_DIGITS = 10
-_LEAST_FONT = 5.5
+_MOST_BARS = 10
+_FEWEST_LETTERS = 4
 _GAP = 0.16
 
 
@@ -92,7 +92,7 @@ def first_last(
         return message(ax, lack)
     shares = 100 * folding.shares[is_among(folding.shares.index - 1, clusters)]
     name_of_axis = "cluster"
-    if len(shares) > _MOST_DIGITS:
+    if len(shares) > _MOST_BARS:
         shares = shares[(shares["first"] > 0) | (shares["last"] > 0)]
         name_of_axis = "cluster, if ever first or last"
     places = np.arange(len(shares))
@@ -164,6 +164,21 @@ def _arrange(routes: list[list[State]]) -> tuple[dict, dict, dict]:
     return node_of, counts, bottoms
 
 
+def _state_names(state: State | None, ranked: list[int], names: Sequence[str]) -> list[str]:
+    """List ways to say which clusters a state has, the clearest first."""
+    if state is None:
+        return ["others"]
+    lacking = sorted(set(ranked) - state)
+    if not state or not lacking:
+        return ["all" if state else "none"]
+    start, listed = ("all but ", lacking) if 2 * len(lacking) < len(state) else ("", sorted(state))
+    numbers = [str(index + 1) for index in listed]
+    named = [names[k].removeprefix("residues ") if names else "" for k in listed]
+    ways = [", ".join(named)] if all(named) else []
+    ways += [f"cluster{'s' if listed[1:] else ''} {', '.join(numbers)}", ", ".join(numbers)]
+    return [start + way for way in ways] + [",".join(str(k + 1) for k in sorted(state))]
+
+
 def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
     """The events flowing from state to state; a band has the colour of the cluster that forms."""
     ax = axes(ax, (10, 4.4))
@@ -172,9 +187,6 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence
     routes, ids = _routes(folding), folding.states.cluster_ids.tolist()
     node_of, counts, bottoms = _arrange(routes)
     ranked = folding.states.cluster_ids[is_ranked(folding)].tolist()
-
-    def digit(cluster: int, state: State) -> str:
-        return str(int((cluster in state) != folding.is_unfolding)) if cluster in ranked else "·"
 
     flows = Counter(
         (node_of[before], node_of[after], min(after - before) if len(after - before) == 1 else -1)
@@ -197,24 +209,25 @@ def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence
         )
     colours = [cluster_colour(flow[2]) for flow in flows]
     ax.add_collection(PolyCollection(bands, facecolors=colours, alpha=0.7, linewidths=0))
-    # A state's digits must fit between two columns.
-    letter = min(0.85 * font(ax), room(ax)[0] * 0.9 / (len(ids) + 1) / (0.62 * max(len(ids), 6)))
     bars = [(node[0], bottom, bottom + counts[node]) for node, bottom in bottoms.items()]
-    ax.vlines(*zip(*bars), color=INK, lw=3 if letter >= _LEAST_FONT else 1.2)
+    # A state's name must fit between two columns.
+    letter, names = 0.85 * font(ax), names_of(results, names)
+    most_letters = int(0.8 * room(ax)[0] / (len(ranked) + 1) / (0.56 * letter))
+    ax.vlines(*zip(*bars), color=INK, lw=3 if most_letters >= _FEWEST_LETTERS else 1.2)
     for (_, state), (size, _, top) in zip(bottoms, bars):
-        if letter >= _LEAST_FONT:
-            digits = "others" if state is None else "".join(digit(i, state) for i in ids)
+        labels = _state_names(state, ranked, names)
+        if label := next((text for text in labels if len(text) <= most_letters), ""):
             ax.annotate(
-                digits,
+                label,
                 (size, top),
                 (0, 3),
                 textcoords="offset points",
                 ha="center",
-                family="monospace",
                 fontsize=letter,
+                parse_math=False,
                 bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 0.5},
             )
-    cluster_legend(ax, ranked, names_of(results, names), "tie", f"cluster\nthat {_verb(folding)}")
+    cluster_legend(ax, ranked, names, "tie", f"cluster\nthat {_verb(folding)}")
     ax.set_xticks(thinned(range(len(ranked) + 1), 2 * font(ax) * len(ids) / room(ax)[0]))
     ax.set(
         xlabel=f"number of clusters {'broken' if folding.is_unfolding else 'formed'}",
