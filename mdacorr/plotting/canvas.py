@@ -46,7 +46,7 @@ def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     if ax is None:
         from matplotlib import pyplot  # chooses a back end, so only when asked for
 
-        ax = pyplot.subplots(figsize=size, layout="constrained")[1]
+        ax = pyplot.subplots(figsize=size, layout="compressed")[1]
     fit_lettering(ax, ax)
     return ax
 

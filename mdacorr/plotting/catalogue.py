@@ -44,7 +44,7 @@ _styling = threading.RLock()
 _HALF, _LOW, _WIDE = (5.8, 4.8), (5.8, 4.0), (11.6, 4.2)
 #: Small, so that its lettering can be read on a phone.
 _LEAD = (5.0, 3.2)
-_MOST_MOTIONS = 6
+_MOST_MOTIONS, _PRINTED_FONT = 6, 8
 #: Beyond so many features, the clusterings of a scan take minutes.
 _MOST_SCANNED = 8000
 #: A figure's name, the function that draws it from results on axes, and its size.
@@ -57,11 +57,19 @@ class Drawing:
 
     draw: Callable[[Axes], Axes]
     size: tuple[float, float] = (7.5, 4.4)
+    font_size: float = 10
+
+    def for_print(self, millimetres: float) -> "Drawing":
+        """Give the figure at this width, with a journal's lettering."""
+        width, (own_width, own_height) = millimetres / 25.4, self.size
+        # The lettering does not shrink with the figure, so a narrow one must be higher.
+        height = max(own_height * width / own_width, min(own_height, 0.8 * width))
+        return Drawing(self.draw, (width, height), _PRINTED_FONT)
 
     @contextmanager
     def drawn(self, dpi: int = 150) -> Iterator[tuple[Figure, Axes]]:
-        with _styling, style_context(_STYLE):  # type: ignore[arg-type]
-            figure = Figure(self.size, dpi=dpi, layout="constrained")
+        with _styling, style_context([*_STYLE, {"font.size": self.font_size}]):  # type: ignore[list-item]
+            figure = Figure(self.size, dpi=dpi, layout="compressed")
             FigureCanvasAgg(figure)
             yield figure, self.draw(figure.add_subplot())
 

@@ -60,7 +60,7 @@ def _label_axis(ax: Axes, which: str, side: _Side, structure: Structure) -> None
     axis, points = (ax.xaxis if is_x else ax.yaxis), min(room(ax)) * 0.85 / len(slots)
     chains, size = structure.chains[slots], 0.8 * font(ax)
     if side.is_cropped:
-        size = float(np.clip(0.9 * points, 5, size))
+        size = float(np.clip(0.9 * points, 5.5, size))
         shown = thinned(np.arange(len(slots)), 1.1 * size / points)
         names = [
             shortened(f"{structure.resnames[k]}{structure.resids[k]}", 12) for k in slots[shown]

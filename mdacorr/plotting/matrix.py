@@ -19,7 +19,7 @@ if TYPE_CHECKING:  # scikit-learn takes a second to import
 
 MOST_PIXELS = 900
 _MOST_NAMED = 40
-_LEAST_FONT = 4.5
+_LEAST_FONT = 5.5
 #: Beyond so many features, or if most are noise, that is a strip this share of the clusters wide.
 _MANY, _STRIP = 200, 0.08
 
@@ -104,7 +104,7 @@ def similarity_matrix(
         interpolation="nearest",
     )
     size = min(0.62 * min(room(ax)) / n, 0.8 * font(ax))
-    if 0 < len(names) <= _MOST_NAMED and size >= (_LEAST_FONT if font(ax) < 8 else 0):
+    if 0 < len(names) <= _MOST_NAMED and size >= _LEAST_FONT - (font(ax) >= 10):
         ax.set_xticks(np.arange(n) + 0.5, names, rotation=90, fontsize=size, parse_math=False)
         ax.set_yticks(np.arange(n) + 0.5, names, fontsize=size, parse_math=False)
         ax.tick_params(length=0)

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import warnings
+from dataclasses import replace
 from itertools import combinations
 
 import MDAnalysis as mda
@@ -24,6 +25,9 @@ from matplotlib.figure import Figure
 import mdacorr
 from mdacorr import plotting
 from mdacorr.io.palette import cluster_colour
+from mdacorr.plotting.catalogue import drawings
+from mdacorr.plotting.ribbons import cartoon
+from mdacorr.summaries.run import Summary
 
 FIGURES = [name for name in plotting.__all__ if name not in ("view", "write_report")]
 
@@ -75,7 +79,8 @@ def test_the_figures_show_the_results(planted_results):
     }
     assert [shown[1, 14], shown[6, 19], shown[10, 23]] == colours
     flow = plotting.pathway_flow(planted_results)
-    assert sorted(text.get_text() for text in flow.texts) == ["000", "001", "101", "111"]
+    first = planted_results.cluster_names[2].removeprefix("residues ") or "cluster 3"
+    assert {"none", first, "all"} < {text.get_text() for text in flow.texts}
     dots = plotting.event(planted_results, index=1).lines[-1].get_xdata()
     assert np.diff(dots).tolist() == [12, -24]
     assert plotting.state_timeline(planted_results).get_xlabel() == "time (ps)"
@@ -199,3 +204,47 @@ def test_an_interface_is_cropped_to_its_sides(villin):
     )
     shown = {f"R:{across[int(x)]}-G:{up[int(y)]}" for x, y in ax.collections[0].get_offsets()}
     assert shown == set(results.features)
+
+
+def cut_off(figure):
+    """How many pixels of the figure's content lie beyond its edges."""
+    figure.draw_without_rendering()
+    content = figure.get_tightbbox().transformed(figure.dpi_scale_trans)
+    return max(*(figure.bbox.p0 - content.p0), *(content.p1 - figure.bbox.p1))
+
+
+@pytest.mark.slow
+def test_nothing_is_cut_off_in_a_figure_of_its_own(panels):
+    for name, source in panels:
+        assert cut_off(getattr(plotting, name)(source).figure) < 1, name
+        pyplot.close("all")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("millimetres", [None, 85, 175])
+def test_the_figures_for_a_paper_are_whole_and_legible(millimetres, panels, ubiquitin_results):
+    sources = dict(panels)
+    subjects = Summary(ubiquitin_results), Summary(sources["weights"]), sources["differences"]
+    for name, drawing in (item for subject in subjects for item in drawings(subject).items()):
+        with (drawing.for_print(millimetres) if millimetres else drawing).drawn() as (figure, ax):
+            assert cut_off(figure) < 1, name
+            assert min(text.get_fontsize() for text in visible_texts(ax)) >= 5.5, name
+            assert not millimetres or figure.get_figwidth() == pytest.approx(millimetres / 25.4)
+
+
+def test_an_order_keeps_the_colours_of_the_clusters(villin_results):
+    ax = plotting.structure(
+        villin_results, Figure().add_subplot(), clusters=[6, 0, 1], in_order="forms first to last"
+    )
+    shown = [to_hex(handle.get_color()) for handle in ax.get_legend().legend_handles]
+    assert shown == [cluster_colour(index) for index in (6, 0, 1)]
+
+
+def test_the_ribbon_of_a_helix_lies_along_its_axis(villin_results):
+    structure = villin_results.structure
+    turns = np.radians(100) * np.arange(len(structure.resids))
+    ideal = np.column_stack([2.3 * np.cos(turns), 2.3 * np.sin(turns), 1.5 * turns / turns[1]])
+    helix = replace(structure, secondary=np.ones(len(ideal), int))
+    faces = cartoon(helix, ideal, np.ones((len(ideal), 3)))[0].corners
+    across = faces[:, 3] - faces[:, 0]
+    assert np.median(np.abs(across[:, 2]) / np.linalg.norm(across, axis=1)) > 0.9

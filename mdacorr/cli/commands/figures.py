@@ -11,7 +11,13 @@ from ..output import write_files
 @options.archive
 @options.output
 @options.figure_format
-def figures(archive: str, **writing: object) -> None:
+@click.option(
+    "--width",
+    type=click.FloatRange(80, 500),
+    metavar="MM",
+    help="The width of every figure, such as 85 for one column of a journal or 175 for two.",
+)
+def figures(archive: str, width: float | None, **writing: object) -> None:
     """Write the report's figures as files. In PDF and SVG, text stays editable."""
     from ...comparison.result import Comparison
     from ...io import load
@@ -21,4 +27,8 @@ def figures(archive: str, **writing: object) -> None:
     results = load(archive)
     if not isinstance(results, Comparison):
         results = Summary(results, evidence=results.known_evidence is not None)
-    write_files(drawings(results), [archive_of(archive)])
+    sized = {
+        name: drawing.for_print(width) if width else drawing
+        for name, drawing in drawings(results).items()
+    }
+    write_files(sized, [archive_of(archive)])
