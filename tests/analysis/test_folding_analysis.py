@@ -128,7 +128,7 @@ def test_the_commands_agree_with_the_library(folded, cli, tmp_path, without_figu
         FoldingAnalysis(mda.Universe(UBIQUITIN.topology, UBIQUITIN.trajectories)).run().results
     )
     np.testing.assert_array_equal(mdacorr.load(tmp_path / "fold").labels, results.labels)
-    assert "21 folding events" in said and "[default: paths]" in cli("fold", "--help")
+    assert "21 folding events" in said and "[default: paths]" in cli("fold", "--help-all")
 
 
 def test_the_example_is_small():

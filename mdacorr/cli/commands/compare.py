@@ -93,7 +93,7 @@ def compare(
     quiet: bool,
     **options: Any,
 ) -> None:
-    """Which contacts and clusters differ between ensembles.
+    """What a mutation or a ligand changes: the contacts and clusters that differ.
 
     The first is the baseline. Each is a name, = and its files, or saved results:
 

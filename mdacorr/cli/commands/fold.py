@@ -18,10 +18,15 @@ from ..help_sections import Sectioned
 @click.argument("topology", type=click.Path(exists=True))
 @shared.trajectories
 @shared.output
-@click.option("--features", type=click.Choice(["contacts", "dihedrals"]), default="contacts")
+@click.option(
+    "--features",
+    type=click.Choice(["contacts", "dihedrals"]),
+    default="contacts",
+    help="What is measured in each frame.",
+)
 @trajectory_options.options
 @shared.weights
 @shared.evidence
 def fold(**options: Any) -> None:
-    """How a protein folds or unfolds: its foldons, their order and the rest of the mechanism."""
+    """How a protein folds: its states, its foldons and their order."""
     trajectory_options.analyse(**options)

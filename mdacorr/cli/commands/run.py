@@ -20,5 +20,5 @@ from ..help_sections import Sectioned
 @shared.weights
 @shared.evidence
 def run(**options: Any) -> None:
-    """From a trajectory to clusters and their motions, by the paper's method."""
+    """How a folded protein moves: the groups of contacts that move together."""
     trajectory_options.analyse(**options)
