@@ -47,22 +47,22 @@ def _present(
     """Write the output files, then print the findings."""
     from ..comparison.result import Comparison
     from ..io.directory import write_directory
-    from ..io.outputs import REPORT, TEXT, Findings
+    from ..io.outputs import REPORT, TEXT, Findings, files_of
     from ..report.page import render_report
     from ..summaries.run import Summary
 
-    report = mechanism = states = text = None
+    findings, contents = Findings(results), None
     subject = results if isinstance(results, Comparison) else Summary(results, evidence)
     try:
         if isinstance(subject, Summary) and subject.tested:
             subject.results.weigh_evidence(quiet)
         if isinstance(subject, Summary):
-            mechanism, states = subject.mechanism, subject.macrostates
+            findings = Findings(results, subject.mechanism, subject.macrostates)
         brief, text = _paragraphs(subject)
-        report = render_report(subject)
+        contents = files_of(findings._replace(text=text))
+        contents[REPORT] = render_report(subject, contents)
     finally:  # whatever happens to the evidence or the report, the run is not lost
-        findings = Findings(results, mechanism, report, states, text)
-        folder = write_directory(findings, directory, watch)
+        folder = write_directory(contents or files_of(findings), directory, watch)
     for paragraph in filter(None, brief):
         say(paragraph)
     click.echo(f"The results are in {folder}; open {folder / REPORT}, or read {TEXT} there.")

@@ -20,7 +20,7 @@ from .._support.disks import require_disk
 from .._support.locks import claim_directory
 from .._support.messages import listing, warn
 from .archive import ARCHIVE, is_archive
-from .outputs import OUTPUTS, Content, Findings, contents_of, is_own, sections_of
+from .outputs import OUTPUTS, Content, is_own
 from .spreadsheets import write_table
 
 _LEAST_OUTPUT_BYTES = 3_000_000
@@ -96,13 +96,14 @@ def replace_files(
         _set_aside_foreign(contents)
 
 
-def write_directory(findings: Findings, directory: PathLike, watch: Watch | None = None) -> Path:
+def write_directory(
+    contents: Mapping[str, Content], directory: PathLike, watch: Watch | None = None
+) -> Path:
     """Write the files of a run or a comparison, and remove those that tell of earlier results.
 
     Returns where they went: beside the directory, if one of its files is in use.
     """
-    contents = contents_of(sections_of(findings.results), findings)
-    files = {Path(directory, name): content for name, content in contents}
+    files = {Path(directory, name): content for name, content in contents.items()}
     obsolete = [path for path in _companions(directory) if path not in files]
     try:
         replace_files(files, watch, obsolete)
@@ -112,5 +113,5 @@ def write_directory(findings: Findings, directory: PathLike, watch: Watch | None
         names = (Path(f"{os.path.abspath(directory)}.{n}") for n in count(1))
         other = next(name for name in names if not name.exists())
         warn(f"{error} The new results go to {other}.")
-        return write_directory(findings, other)
+        return write_directory(contents, other)
     return Path(directory)

@@ -25,6 +25,13 @@ Content: TypeAlias = pd.DataFrame | str | Callable[[Path], object]
 _SEARCHED_BYTES = 2**12, 2**18
 _INTERVAL, _CLUSTERS = "low,high", r"(,cluster_\d+)*"
 _EVENTS = "event,start,end,file,start_frame,start_time,.*"
+_VIEWERS = {".pml": "PyMOL", ".tcl": "VMD", ".cxc": "ChimeraX"}
+_SHOWS_CLUSTERS = {
+    end: f"a {name} script that draws the clusters" for end, name in _VIEWERS.items()
+}
+_PHI_HOLDS = {end: f"a {name} script that colours by Φ" for end, name in _VIEWERS.items()} | {
+    ".pdb": "the structure with Φ as its B-factor, cut to [0, 1], or −1 where there is none"
+}
 _DIFFERENCE = f"baseline,value,difference,{_INTERVAL},q_value"
 
 
@@ -33,13 +40,16 @@ class Findings(NamedTuple):
 
     results: Any
     mechanism: FoldingMechanism | None = None
-    report: str | None = None
     macrostates: Macrostates | None = None
     text: str | None = None
 
 
 class Output(NamedTuple):
+    """A file that the commands write."""
+
     name: str
+    #: What the file holds, as the report and the manual say it.
+    holds: str
     #: The attribute of the findings that the file is made from. Without that there is no file.
     source: str
     #: Makes the content from that attribute, or gives ``None`` if there is nothing to write.
@@ -58,44 +68,89 @@ class Section:
     is_expected: Callable[[Mapping[str, Any]], bool] = lambda parameters: True
 
 
-def _of_structure(name: str, make: Callable[[Any], str]) -> Output:
-    return Output(name, "results", lambda results: results.structure and make(results))
+def _of_structure(name: str, holds: str, make: Callable[[Any], str]) -> Output:
+    return Output(name, holds, "results", lambda results: results.structure and make(results))
 
 
-def _of_mechanism(name: str, header: str) -> Output:
-    return Output(f"{name}.csv", "mechanism", partial(mechanism.table_of, name), header)
+def _of_mechanism(name: str, holds: str, header: str) -> Output:
+    return Output(f"{name}.csv", holds, "mechanism", partial(mechanism.table_of, name), header)
 
 
-def _of_comparison(name: str, header: str) -> Output:
-    return Output(f"{name}.csv", f"results.{name}", pd.DataFrame, f"ensemble,{header}")
+def _of_comparison(name: str, holds: str, header: str) -> Output:
+    return Output(f"{name}.csv", holds, f"results.{name}", pd.DataFrame, f"ensemble,{header}")
 
 
-_CLUSTERS_FILE = Output("clusters.txt", "results.clusters", clusters_text)
+_CLUSTERS_FILE = Output(
+    "clusters.txt",
+    "a line for each cluster, with its features as indices from 0 (MoSAIC's format)",
+    "results.clusters",
+    clusters_text,
+)
 _ABOUT = Section(
     "about",
     (
-        Output(ARCHIVE, "results", lambda results: partial(write_archive, results)),
-        Output(REPORT, "report", str),
-        Output(TEXT, "text", lambda text: f"# {SIGNATURE} {__version__}.\n\n{text}\n"),
+        Output(
+            ARCHIVE,
+            "all results, for mdacorr.load and the other commands",
+            "results",
+            lambda results: partial(write_archive, results),
+        ),
+        Output(
+            REPORT, "the report, which needs no network", "results", lambda _: None
+        ),  # made last
+        Output(
+            TEXT,
+            "the findings in full, with the warnings and notes",
+            "text",
+            lambda text: f"# {SIGNATURE} {__version__}.\n\n{text}\n",
+        ),
     ),
 )
 MECHANISM = Section(
     "mechanism",
     (
-        _of_mechanism("estimates", f"quantity,value,{_INTERVAL},unit"),
         _of_mechanism(
-            "profile", f"(Q|order_parameter),free_energy,{_INTERVAL},p_path(,\\w+_kj_mol)*"
+            "estimates",
+            "the free energy, the barrier and the times of folding",
+            f"quantity,value,{_INTERVAL},unit",
         ),
-        _of_mechanism("formation", f"(Q|order_parameter),cluster_1{_CLUSTERS}"),
-        _of_mechanism("phi", f"feature,phi,{_INTERVAL}"),
-        _of_mechanism("residue_phi", f"resindex,phi,{_INTERVAL}(,residue)?"),
-        _of_mechanism("cluster_phi", f"cluster,phi,{_INTERVAL}"),
-        _of_mechanism("barriers", f"step,from,to,crossings,flux,control,{_INTERVAL}"),
-        _of_mechanism("routes", f"route,share,{_INTERVAL},order"),
-        _of_mechanism("paths", "path,start,end,folds,route"),
-        _of_mechanism("timescales", r"lag(,time_\d)+"),
+        _of_mechanism(
+            "profile",
+            "the free energy along Q",
+            f"(Q|order_parameter),free_energy,{_INTERVAL},p_path(,\\w+_kj_mol)*",
+        ),
+        _of_mechanism(
+            "formation",
+            "the share of each cluster that is formed, along Q",
+            f"(Q|order_parameter),cluster_1{_CLUSTERS}",
+        ),
+        _of_mechanism("phi", "the Φ-value of each feature", f"feature,phi,{_INTERVAL}"),
+        _of_mechanism(
+            "residue_phi", "the Φ-value of each residue", f"resindex,phi,{_INTERVAL}(,residue)?"
+        ),
+        _of_mechanism("cluster_phi", "the Φ-value of each cluster", f"cluster,phi,{_INTERVAL}"),
+        _of_mechanism(
+            "barriers",
+            "the steps between macrostates, with their shares of the flux",
+            f"step,from,to,crossings,flux,control,{_INTERVAL}",
+        ),
+        _of_mechanism(
+            "routes",
+            "the folding routes, with their shares and orders",
+            f"route,share,{_INTERVAL},order",
+        ),
+        _of_mechanism(
+            "paths",
+            "the frames and the route of each transition path",
+            "path,start,end,folds,route",
+        ),
+        _of_mechanism(
+            "timescales", "the slowest times of the Markov model at each lag", r"lag(,time_\d)+"
+        ),
         *(
-            Output(name, "mechanism", partial(mechanism.phi_file, name))
+            Output(
+                name, _PHI_HOLDS[Path(name).suffix], "mechanism", partial(mechanism.phi_file, name)
+            )
             for name in mechanism.PHI_FILES
         ),
     ),
@@ -106,18 +161,21 @@ MACROSTATES = Section(
     (
         Output(
             "macrostates.csv",
+            "each macrostate's role, population, visits and lifetime",
             "macrostates",
             lambda states: states.table.reset_index(),
             f"macrostate,role,population,{_INTERVAL},visits,lifetime,.*",
         ),
         Output(
             "macrostate_transitions.csv",
+            "the number of transitions from each macrostate to each other",
             "macrostates",
             lambda states: states.transitions.add_prefix("to_").reset_index(),
             r"from(,to_\d+)+",
         ),
         Output(
             "macrostate_contacts.csv",
+            "how often each contact is formed in each macrostate",
             "macrostates",
             spreadsheets.macrostate_contacts_table,
             r"contact(,macrostate_\d+)+,native,cluster",
@@ -130,10 +188,14 @@ OF_RUN = (
         "clusters",
         (
             _CLUSTERS_FILE,
-            _of_structure(viewers.STRUCTURE_FILE, viewers.structure_pdb),
-            _of_structure("clusters.pml", viewers.pymol_script),
-            _of_structure("clusters.tcl", viewers.vmd_script),
-            _of_structure("clusters.cxc", viewers.chimerax_script),
+            _of_structure(
+                viewers.STRUCTURE_FILE,
+                "the structure for the scripts: one frame's heavy atoms, made whole",
+                viewers.structure_pdb,
+            ),
+            _of_structure("clusters.pml", _SHOWS_CLUSTERS[".pml"], viewers.pymol_script),
+            _of_structure("clusters.tcl", _SHOWS_CLUSTERS[".tcl"], viewers.vmd_script),
+            _of_structure("clusters.cxc", _SHOWS_CLUSTERS[".cxc"], viewers.chimerax_script),
         ),
     ),
     MACROSTATES,
@@ -142,6 +204,7 @@ OF_RUN = (
         (
             Output(
                 "progress.csv",
+                "how far each ranked cluster has formed on the transition paths: early or late",
                 "results",
                 spreadsheets.progress_table,
                 f"cluster,progress,{_INTERVAL},stage,process",
@@ -152,16 +215,34 @@ OF_RUN = (
     Section("markov"),
     Section(
         "unfolding",
-        (Output("unfolding_events.csv", "results.unfolding", spreadsheets.events_table, _EVENTS),),
+        (
+            Output(
+                "unfolding_events.csv",
+                "each unfolding event, with its frames and its order of breaking",
+                "results.unfolding",
+                spreadsheets.events_table,
+                _EVENTS,
+            ),
+        ),
     ),
     Section(
-        "events", (Output("events.csv", "results.folding", spreadsheets.events_table, _EVENTS),)
+        "events",
+        (
+            Output(
+                "events.csv",
+                "each folding event, with its frames and its order of forming",
+                "results.folding",
+                spreadsheets.events_table,
+                _EVENTS,
+            ),
+        ),
     ),
     Section(
         "states",
         (
             Output(
                 "states.csv",
+                "each frame's file, time, Q and product state, and any weight or Markov state",
                 "results",
                 lambda results: results.states and partial(spreadsheets.write_states, results),
                 "frame,file_number,file_frame,time_.*",
@@ -173,6 +254,7 @@ OF_RUN = (
         (
             Output(
                 "features.csv",
+                "each feature's cluster (from 1; empty for noise), frequency, mean and spread",
                 "results",
                 spreadsheets.features_table,
                 r"index,feature,cluster(,(resindex\w*|frequency|mean|spread))+",
@@ -182,24 +264,65 @@ OF_RUN = (
     _ABOUT,
 )
 OF_COMPARISON = (
-    Section("differences", (_of_comparison("cluster_differences", f"cluster,{_DIFFERENCE}"),)),
+    Section(
+        "differences",
+        (
+            _of_comparison(
+                "cluster_differences",
+                "how each cluster differs from the first ensemble",
+                f"cluster,{_DIFFERENCE}",
+            ),
+        ),
+    ),
     Section(
         "clusters",
         (
             _CLUSTERS_FILE,
-            _of_comparison("cohesion", "cluster,inside,holds"),
-            _of_comparison("fallen_apart", "cluster,size,features,baseline,inside,spread"),
+            _of_comparison(
+                "cohesion",
+                "the mean similarity inside each cluster, in each ensemble",
+                "cluster,inside,holds",
+            ),
+            _of_comparison(
+                "fallen_apart",
+                "the clusters of the first ensemble that fall apart in another",
+                "cluster,size,features,baseline,inside,spread",
+            ),
         ),
     ),
     Section(
         "folding",
         (
-            _of_comparison("folding_differences", f"quantity,baseline,value,change,{_INTERVAL}"),
-            _of_comparison("order_differences", f"order,{_DIFFERENCE}"),
+            _of_comparison(
+                "folding_differences",
+                "the changes of the free energy and the times of folding",
+                f"quantity,baseline,value,change,{_INTERVAL}",
+            ),
+            _of_comparison(
+                "order_differences", "the changes in the order of folding", f"order,{_DIFFERENCE}"
+            ),
         ),
     ),
-    Section("features", (_of_comparison("differences", f"feature,{_DIFFERENCE}"),)),
-    Section("pairing", (_of_comparison("pairing", "baseline,residue,identical,in_chain"),)),
+    Section(
+        "features",
+        (
+            _of_comparison(
+                "differences",
+                "how each feature differs from the first ensemble",
+                f"feature,{_DIFFERENCE}",
+            ),
+        ),
+    ),
+    Section(
+        "pairing",
+        (
+            _of_comparison(
+                "pairing",
+                "which residue of each ensemble stands for which of the first",
+                "baseline,residue,identical,in_chain",
+            ),
+        ),
+    ),
     _ABOUT,
 )
 OUTPUTS = {
@@ -233,6 +356,11 @@ def contents_of(sections: tuple[Section, ...], findings: Findings) -> Iterator[t
         source = attrgetter(output.source)(findings)
         if source is not None and (content := output.content(source)) is not None:
             yield output.name, content
+
+
+def files_of(findings: Findings) -> dict[str, Content]:
+    """Give the content of every file of a run or a comparison, by its name, but for the report."""
+    return dict(contents_of(sections_of(findings.results), findings))
 
 
 def is_own(path: Path) -> bool:

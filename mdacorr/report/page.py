@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache, partial
 from html import escape
@@ -19,9 +20,10 @@ from .._support.messages import listing
 from .._support.process import shared_out
 from ..comparison.result import Comparison
 from ..io.mosaic import SIGNATURE
-from ..io.outputs import OF_COMPARISON, OF_RUN
+from ..io.outputs import OF_COMPARISON, OF_RUN, OUTPUTS, REPORT, Output
 from ..plotting.catalogue import Drawing, drawings
 from ..results import CorrelationResults
+from ..summaries.citations import references_of
 from ..summaries.comparison import account, all_notes, all_warnings
 from ..summaries.locations import cluster_places
 from ..summaries.methods import comparison_methods, methods_paragraph
@@ -46,7 +48,7 @@ def _environment() -> jinja2.Environment:
         loader=jinja2.FileSystemLoader(_ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
     )
     environment.globals["asset"] = lambda name: (_ASSETS / name).read_text(encoding="utf-8")
-    environment.globals["signature"] = SIGNATURE
+    environment.globals |= {"signature": SIGNATURE, "references_of": references_of}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 
@@ -89,12 +91,13 @@ def _pictures(figures: dict[str, Drawing], template: str) -> dict[str, dict[str,
     return dict(zip(figures, pictures))
 
 
-def _render_comparison(comparison: Comparison) -> str:
+def _render_comparison(comparison: Comparison, files: list[Output]) -> str:
     places, scene = cluster_places(comparison.baseline), scene_of_comparison(comparison)
     n_clusters, (first, *others) = len(comparison.clusters), comparison.ensembles
     return _render(
         "comparison.html.j2",
         sections=OF_COMPARISON,
+        files=files,
         title=f"{listing(others)} against {first}",
         comparison=comparison,
         kind=comparison.baseline.feature_kind,
@@ -109,9 +112,11 @@ def _render_comparison(comparison: Comparison) -> str:
     )
 
 
-def render_report(summary: Summary | Comparison) -> str:
+def render_report(summary: Summary | Comparison, beside: Collection[str] = ()) -> str:
+    """Render the report. It lists the output files whose names are ``beside`` it."""
+    files = [output for name, output in OUTPUTS.items() if name in beside and name != REPORT]
     if isinstance(summary, Comparison):
-        return _render_comparison(summary)
+        return _render_comparison(summary, files)
     results, tested = summary.results, summary.tested
     source = results.provenance["topology"] or results.provenance["trajectories"][0]
     places, figures = cluster_places(results), drawings(summary)
@@ -126,6 +131,7 @@ def render_report(summary: Summary | Comparison) -> str:
     return _render(
         "report.html.j2",
         sections=OF_RUN,
+        files=files,
         title="a trajectory" if source == "memory" else PurePath(source).name,
         kind=results.feature_kind,
         account=summary.account(),

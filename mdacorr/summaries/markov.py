@@ -89,15 +89,16 @@ def model_methods(model: MarkovModel, kind: FeatureKind) -> str:
         kind.cutoffs is not None and kind.periods is None
     )
     return (
-        "With deeptime (Hoffmann et al., Mach. Learn.: Sci. Technol. 2022, 3, 015009), up to "
-        f"{MOST_FEATURES} features{caps} were reduced by TICA to at most {DIMENSIONS} dimensions "
-        f"(kinetic map) and cut into {model.states.max() + 1} states by k-means. A reversible "
-        f"Markov model was estimated at a lag of {counted(model.lag, 'frame')} on the "
-        f"{model.n_states} connected ones. Frames were weighted by its populations; on the "
-        "transition paths also by 2q(1 − q), and in the unfolded and folded states by (1 − q)² and "
-        "q², with the committor q between the state boundaries. The similarity on the transition "
-        "paths took q(1 − q) to the power 1.5. Times follow from the reactive flux, and orders "
-        "from paths that were drawn from the model and filled with real frames. Intervals are the "
-        f"central 95 % of {N_RESAMPLES} models estimated again from reweighted runs (Bayesian "
-        "bootstrap), with the states and their boundaries fixed."
+        f"With deeptime (Hoffmann et al. 2022), up to {MOST_FEATURES} features{caps} were reduced "
+        f"by TICA (Pérez-Hernández et al. 2013) to at most {DIMENSIONS} dimensions (kinetic map, "
+        f"Noé and Clementi 2015) and cut into {model.states.max() + 1} states by k-means. A "
+        "reversible Markov model (Prinz et al. 2011) was estimated at a lag of "
+        f"{counted(model.lag, 'frame')} on the {model.n_states} connected ones. Frames were "
+        "weighted by its populations; on the transition paths also by 2q(1 − q), and in the "
+        "unfolded and folded states by (1 − q)² and q², with the committor q between the state "
+        "boundaries. The similarity on the transition paths took q(1 − q) to the power 1.5. Times "
+        "follow from the reactive flux (Noé et al. 2009), and orders from paths that were drawn "
+        "from the model and filled with real frames. Intervals are the central 95 % of "
+        f"{N_RESAMPLES} models estimated again from reweighted runs (Bayesian bootstrap, Rubin "
+        "1981), with the states and their boundaries fixed."
     )

@@ -11,20 +11,26 @@ from ..results import CorrelationResults
 from ..results.partitioning import CAP
 from ..results.settings import asks_for_mechanism
 from ..results.within import OPPOSED
+from ..topology.secondary import secondary_elements
 from .markov import model_methods
 
 _METRICS = {
     "correlation": "the absolute Pearson coefficient",
     "NMI": "the normalised mutual information",
-    "GY": "the mutual information in Gel'fand and Yaglom's form",
+    "GY": "the mutual information in Gel'fand and Yaglom's form (Lange and Grubmüller 2006)",
     "JS": "the Jensen-Shannon divergence",
     "JSD": "the square root of the Jensen-Shannon divergence",
 }
+_RV = "the square root of the RV coefficient (Robert and Escoufier 1976)"
 _MODES = {
-    "CPM": "the Leiden algorithm with the constant Potts model",
-    "modularity": "the Leiden algorithm with modularity",
+    "CPM": (
+        "the Leiden algorithm (Traag et al. 2019) with the constant Potts model (Traag et al. 2011)"
+    ),
+    "modularity": (
+        "the Leiden algorithm (Traag et al. 2019) with modularity (Newman and Girvan 2004)"
+    ),
     "linkage": "complete linkage",
-    "kmedoids": "k-medoids",
+    "kmedoids": "k-medoids (Schubert and Rousseeuw 2021)",
 }
 _TIMINGS = {
     "change-point": "A cluster forms at the change point where the unfiltered share of its formed "
@@ -42,11 +48,11 @@ _STAGES = (
 _MECHANISM = (
     "Free energies are −ln p. For that of folding each frame counts by its committor, and mean "
     "times are the time spent in a state, divided by the events that leave it. Φ is "
-    "(p‡ − p_U) / (p_F − p_U), from the shares of the frames in which contacts are formed. In p‡ "
+    "(p‡ − p_U) / (p_F − p_U), from the shares of the frames in which contacts are formed (Best and Hummer 2016). In p‡ "
     "the frames of the paths are weighted by the rise of the committor, in 15 bins on each step "
     "between macrostates; the interval of Φ includes at least {margin} for the error of this "
     "estimate. The transition state is where the committor is about one half on the step that "
-    "controls the rate most. Routes were sought by cutting the paths along the first principal "
+    "controls the rate most. The coordinate was judged by p(TP | Q) (Best and Hummer 2005). Routes were sought by cutting the paths along the first principal "
     "component of their contacts' deviations from a cubic fit on the order parameter ({routes})."
 )
 _COUNTED_ROUTES = "p ≤ 0.01 against uniform numbers"
@@ -55,9 +61,18 @@ _MODELLED_ROUTES = (
 )
 _EVIDENCE = (
     "On a sample of evenly spaced frames, each cluster was ranked among the best clusters of "
-    "surrogates with independent features (19 by circular shifts, 19 by random signs of cosine "
-    "coefficients), and its reproducibility was tested in random halves of the run."
+    "surrogates with independent features (Theiler et al. 1992; 19 by circular shifts, 19 by "
+    "random signs of cosine coefficients), and its reproducibility was tested in random halves of "
+    "the run."
 )
+
+
+def _software(results: CorrelationResults) -> str:
+    versions = results.provenance["versions"]
+    return (
+        f"mdacorr {versions['mdacorr']} and MDAnalysis {versions['MDAnalysis']} (Michaud-Agrawal "
+        "et al. 2011; Gowers et al. 2016), following Diez et al. 2022"
+    )
 
 
 def _clusters(results: CorrelationResults) -> Iterator[str]:
@@ -65,11 +80,12 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
     measure = _METRICS[similarity["metric"]]
     if similarity["metric"] != "correlation":
         estimator = "knn" if similarity["use_knn_estimator"] else similarity["estimator"]
-        measure += f" ({estimator} estimator)"
+        source = ", Kraskov et al. 2004" if estimator == "knn" else ""
+        measure += f" ({estimator} estimator{source})"
     elif results.periods is not None:
-        measure = "the square root of the RV coefficient of their cosines and sines"
+        measure = f"{_RV} of their cosines and sines"
     elif results.feature_kind.components > 1:
-        measure = "the square root of the RV coefficient of their components"
+        measure = f"{_RV} of their components"
     if scope := results.scope:
         measure += {
             "all": " at the model's equilibrium",
@@ -93,10 +109,15 @@ def _clusters(results: CorrelationResults) -> Iterator[str]:
     yield (
         f"Their similarity was {measure}; their clusters were given."
         if "labels" in results.parameters
-        else f"Their similarity, {measure}, was clustered by {_MODES[clustering['mode']]} "
-        f"({'' if gamma is None else f'γ = {gamma:.3g}, '}seed {clustering['seed']}); clusters of "
-        f"fewer than {counted(clustering['min_cluster_size'], 'feature')} were discarded as noise."
+        else (
+            f"Their similarity, {measure}, was clustered by {_MODES[clustering['mode']]} with "
+            f"{'' if gamma is None else f'γ = {gamma:.3g} and '}seed {clustering['seed']}; "
+            f"clusters of fewer than {counted(clustering['min_cluster_size'], 'feature')} were "
+            "discarded as noise."
+        )
     )
+    if results.structure is not None and any(secondary_elements(results.structure)):
+        yield "Helices and strands were assigned by MDAnalysis' DSSP (Kabsch and Sander 1983)."
 
 
 def _states(results: CorrelationResults) -> Iterator[str]:
@@ -146,11 +167,14 @@ def _counting(folding: FoldingPathways) -> Iterator[str]:
     yield f"The order of {folding.words.unfolding} is the same with time reversed."
     if (n_replicas := len(set(main_direction(folding).replicas.tolist()))) > 1:
         yield (
-            "Intervals are Wilson's at 95 %, for the effective number of events that the scatter "
-            f"between the {n_replicas} replicas implies."
+            "Intervals are 95 % score intervals (Wilson 1927), for the effective number of events "
+            f"that the scatter between the {n_replicas} replicas implies."
         )
     else:
-        yield "Intervals are 95 % bootstrap intervals over events, no narrower than Wilson's."
+        yield (
+            "Intervals are 95 % bootstrap intervals over events, no narrower than score intervals "
+            "(Wilson 1927)."
+        )
 
 
 def _macrostates(results: CorrelationResults) -> Iterator[str]:
@@ -162,25 +186,23 @@ def _macrostates(results: CorrelationResults) -> Iterator[str]:
     if results.known_partition:
         yield (
             "Macrostates were sought by splitting the frames in two, again and again, where their "
-            "density along one of the three slowest time-lagged independent components dips to "
-            "under half of the lower peak. Each frame belongs to the macrostate whose centre it "
-            "last visited."
+            "density along one of the three slowest time-lagged independent components "
+            "(Pérez-Hernández et al. 2013) dips to under half of the lower peak. Each frame "
+            "belongs to the macrostate whose centre it last visited (Buchete and Hummer 2008)."
         )
 
 
 def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
-    versions = results.provenance["versions"]
     n_runs = len(results.timeline.replica_bounds) - 1
     opening = (
         f"We analysed {counted(len(results.frames), 'frame')} from "
-        f"{f'{n_runs:,} trajectories' if n_runs > 1 else 'one trajectory'} with mdacorr "
-        f"{versions['mdacorr']} and MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel "
-        "and Stock."
+        f"{f'{n_runs:,} trajectories' if n_runs > 1 else 'one trajectory'} with "
+        f"{_software(results)}."
     )
     if results.weights is not None:
         opening += (
             " Frames were weighted in all similarities, frequencies and populations, which leaves "
-            f"an effective sample size of {results.effective_frames:,.0f} (Kish)."
+            f"an effective sample size of {results.effective_frames:,.0f} (Kish 1965)."
         )
     states = _states(results) if results.folding else []
     mechanism = []
@@ -204,20 +226,22 @@ def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
 
 def comparison_methods(comparison: Comparison) -> str:
     baseline = comparison.baseline
-    versions = baseline.provenance["versions"]
     measure = "share of frames formed" if baseline.states else "mean"
     sentences = [
-        f"We compared {listing(comparison.ensembles, 99)} with mdacorr {versions['mdacorr']} and "
-        f"MDAnalysis {versions['MDAnalysis']}, following Diez, Nagel and Stock.",
+        f"We compared {listing(comparison.ensembles, 99)} with {_software(baseline)}.",
         *baseline.feature_kind.methods,
         *_clusters(baseline),
         "The similarity was pooled over the ensembles, each about its own mean.",
-        f"Differences in the {measure} were tested by Welch's method, with errors from the scatter "
-        "of three or more replicas, or else of blocks of at least three correlation times, and no "
-        "smaller than the autocorrelation implies. The q-values are Benjamini and Hochberg's.",
+        f"Differences in the {measure} were tested by a t-test (Welch 1947), with errors from the "
+        "scatter of three or more replicas, or else of blocks of at least three correlation "
+        "times, and no smaller than the autocorrelation implies. The q-values control the false "
+        "discovery rate (Benjamini and Hochberg 1995).",
     ]
     if baseline.scope:
         sentences.append("The differences rest on the same frames as the similarity.")
     if len(comparison.order_differences):
-        sentences += [*_states(baseline), "Shares of events were compared by Newcombe's method."]
+        sentences += [
+            *_states(baseline),
+            "Shares of events were compared by score intervals (Newcombe 1998).",
+        ]
     return " ".join(sentences)

@@ -19,7 +19,7 @@ from MDAnalysisTests.datafiles import DCD
 
 import mdacorr
 from mdacorr.io import directory, viewers
-from mdacorr.io.outputs import Findings
+from mdacorr.io.outputs import Findings, files_of
 from mdacorr.report import page
 
 EXAMPLE = mdacorr.datasets.villin()
@@ -209,7 +209,7 @@ def test_labels_stay_text_in_spreadsheets_and_scripts(start, tmp_path, monkeypat
     universe, pairs = planted_universe([(0, 1, 2)])
     universe.residues.resnames = [f"{start}X;[exit]\nquit"] * len(universe.residues)
     universe.load_new(write(universe, f"{start}run.xtc"))
-    directory.write_directory(Findings(contacts(universe, pairs=pairs)), "out")
+    directory.write_directory(files_of(Findings(contacts(universe, pairs=pairs))), "out")
     assert pd.read_csv("out/features.csv")["feature"][0].startswith(f"'{start}X;")
     assert pd.read_csv("out/events.csv")["file"][0] == f"'{start}run.xtc"
     for suffix in ("pml", "tcl", "cxc"):

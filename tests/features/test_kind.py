@@ -13,7 +13,7 @@ import mdacorr
 from mdacorr import analysis as analyses
 from mdacorr import features
 from mdacorr.io.directory import write_directory
-from mdacorr.io.outputs import Findings
+from mdacorr.io.outputs import Findings, files_of
 from mdacorr.report.page import render_report
 from mdacorr.summaries.run import Summary
 
@@ -45,6 +45,7 @@ def test_a_new_kind_is_one_file(engine, tmp_path):
     assert loaded == results and "The 35 depths form" in str(loaded)
     page = render_report(Summary(loaded))
     assert "Correlated depths of" in page and "formed below 11 Å" in page and "marks" in page
-    write_directory(Findings(loaded, None, page, mdacorr.macrostates(loaded)), tmp_path / "out")
+    files = files_of(Findings(loaded, macrostates=mdacorr.macrostates(loaded)))
+    write_directory(files | {"report.html": page}, tmp_path / "out")
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == RUN_FILES
     assert "sphere" in (tmp_path / "out" / "clusters.tcl").read_text("utf-8")

@@ -1,6 +1,7 @@
 """The report, as a browser shows it."""
 
 import io
+import re
 import shutil
 
 import MDAnalysis as mda
@@ -12,6 +13,8 @@ from builders import contacts, correlated_series, dihedrals, planted_universe, w
 import mdacorr
 from mdacorr import plotting
 from mdacorr.report.page import render_report
+from mdacorr.summaries.citations import references_of
+from mdacorr.summaries.methods import methods_paragraph
 from mdacorr.summaries.run import Summary
 
 HOSTILE = "<script>alert(1)</script>"
@@ -218,3 +221,13 @@ def test_a_click_shows_a_macrostates_own_structure(ubiquitin_results, browse, tm
         pictures.add(page.locator("#viewer").screenshot())
     page.click("button[data-cluster='0']")
     assert len(pictures) == 2 and page.get_attribute("#viewer", "data-macrostate") == ""
+
+
+@pytest.mark.slow
+def test_every_citation_in_the_methods_has_its_reference(ubiquitin_results):
+    for results in (ubiquitin_results, mdacorr.recluster(ubiquitin_results, lag=5)):
+        paragraph = methods_paragraph(results, tested=True)
+        references = references_of(paragraph)
+        years = re.findall(r"[a-z.] (?:19|20)\d\d\b", paragraph.replace("features", ""))
+        assert len(references) >= 9 and all(year in " ".join(references) for year in years)
+        assert ("Prinz" in " ".join(references)) == (results.markov is not None)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import mdacorr
 from mdacorr import MdacorrWarning, Similarity, from_table, plotting
 from mdacorr.io import directory
-from mdacorr.io.outputs import Findings
+from mdacorr.io.outputs import Findings, files_of
 from mdacorr.results import table as table_module
 
 SERIES = correlated_series(600, [5, 3], 2)
@@ -122,7 +122,7 @@ def test_everything_accepts_the_results(keywords, tmp_path):
         getattr(plotting, name)(loaded, Figure().add_subplot())
     page = plotting.write_report(loaded, tmp_path / "report.html").read_text("utf-8")
     assert ("forms first" in page) == ("cutoff" in keywords) and 'id="viewer"' not in page
-    directory.write_directory(Findings(loaded), tmp_path / "out")
+    directory.write_directory(files_of(Findings(loaded)), tmp_path / "out")
     assert (tmp_path / "out" / "states.csv").exists() == ("cutoff" in keywords)
     with pytest.raises(ValueError, match="no structure"):
         plotting.view(loaded)

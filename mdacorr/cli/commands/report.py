@@ -27,6 +27,8 @@ def report(archive: str, output: str | None, force: bool, evidence: bool) -> Non
     target = target / REPORT if target.is_dir() else target
     results = load(archive)
     watch = check_outputs([target], force, [archive_of(archive)])
-    page = render_report(results if isinstance(results, Comparison) else Summary(results, evidence))
+    subject = results if isinstance(results, Comparison) else Summary(results, evidence)
+    is_beside = target.parent.resolve() == Path(archive_of(archive)).parent.resolve()
+    page = render_report(subject, [path.name for path in target.parent.glob("*") if is_beside])
     replace_files({target: page}, watch)
     click.echo(f"Wrote {target}")
