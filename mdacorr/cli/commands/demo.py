@@ -13,7 +13,8 @@ _PAPERS_GAMMA = 0.65
 _CAVEATS = {
     "villin": "The example is villin HP35 in a simplified, structure-based model, not the paper's "
     "simulation. It is unfolded by heat and refolded by a quench in turn, so populations and "
-    "waiting times reflect that schedule. Its times are reduced units, labelled as ps.",
+    "waiting times reflect that schedule. Its times are reduced units, labelled as ps. This demo "
+    f"takes the paper's γ = {_PAPERS_GAMMA}; which cluster forms first changes with γ.",
     "ubiquitin": "The example is ubiquitin in a Cα structure-based model at its melting point, not "
     "the real protein. Its times are reduced units, labelled as ps.",
 }
@@ -42,7 +43,8 @@ def demo(example: str, output: str, force: bool, evidence: bool, quiet: bool) ->
     def analyse() -> Any:
         say(f"Analysing {example}.\n")
         universe = open_universe(files.topology, files.trajectories)
-        keywords = {"reference": files.reference, "verbose": not quiet}
+        # Villin's files are the parts of one run, and ubiquitin's are replicas.
+        keywords = {"reference": files.reference, "continuous": not folds, "verbose": not quiet}
         analysis = (
             FoldingAnalysis(universe, **keywords)
             if folds
