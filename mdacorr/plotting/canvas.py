@@ -111,7 +111,7 @@ def cluster_legend(
     grey: str | None = None,
     heading: str = "cluster",
 ) -> None:
-    """As many of the clusters as there is room for, and what ``grey`` stands for."""
+    """Add a legend of as many clusters as there is room for, and of what ``grey`` stands for."""
     indices, most = list(indices), int(np.clip(room(ax)[1] / (1.35 * font(ax)) - 4, 3, 12))
     entries = {numbered(index, names): cluster_colour(index) for index in indices[:most]}
     entries |= {f"{len(indices) - most} more": "none"} if len(indices) > most else {}

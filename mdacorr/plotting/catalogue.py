@@ -83,7 +83,7 @@ def _map_size(results: ResultsData) -> tuple[float, float]:
 
 
 def _of(subject: object, draw: Callable[..., Axes], **keywords: object) -> Callable[..., Axes]:
-    """Draws this in place of the results."""
+    """Make a drawing function that draws ``subject`` in place of the results."""
     return lambda _, ax: draw(subject, ax, **keywords)
 
 
@@ -209,7 +209,7 @@ def _of_comparison(comparison: Comparison) -> Iterator[_Entry]:
 
 
 def drawings(subject: Summary | Comparison) -> dict[str, Drawing]:
-    """By the name of their function; for a comparison, with the number of their ensemble."""
+    """List the figures by their function's name, in a comparison with their ensemble's number."""
     found = _of_results(subject) if isinstance(subject, Summary) else _of_comparison(subject)
     results = subject.results if isinstance(subject, Summary) else subject
     return {name: Drawing(partial(draw, results), size) for name, draw, size in found}

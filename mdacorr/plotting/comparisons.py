@@ -53,9 +53,23 @@ def _measure(comparison: Comparison) -> str:
 def difference_map(
     comparison: Comparison, ax: Axes | None = None, *, ensemble: str | None = None
 ) -> Axes:
-    """Each feature's difference along the sequence; those with q ≥ 0.05 are drawn smaller.
+    """Draw the contact map, coloured by how much each feature differs between two ensembles.
 
-    ``ensemble`` is the name of the one to show; by default the second.
+    Differences that are not significant (q ≥ 0.05) are drawn smaller.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The result of :func:`mdacorr.compare`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    ensemble : str, optional
+        The name of the ensemble to set against the first; by default the second.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     if not isinstance(comparison, Comparison):
         return message(axes(ax, (5.8, 4.8)), _ONE_RUN)
@@ -83,9 +97,21 @@ def difference_map(
 def differences(
     comparison: Comparison, ax: Axes | None = None, *, ensemble: str | None = None
 ) -> Axes:
-    """The clusters and features that differ most surely, with their 95 % intervals.
+    """Draw the most significant differences of clusters and features, with 95 % intervals.
 
-    ``ensemble`` is the name of the one to show; by default the second.
+    Parameters
+    ----------
+    comparison : Comparison
+        The result of :func:`mdacorr.compare`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    ensemble : str, optional
+        The name of the ensemble to set against the first; by default the second.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (5.8, 4.8))
     if not isinstance(comparison, Comparison):

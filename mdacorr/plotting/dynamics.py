@@ -37,9 +37,21 @@ def motions(
     *,
     clusters: Sequence[int] | None = None,
 ) -> Axes:
-    """Each cluster's coordinate over time, with its distribution and any cores.
+    """Draw each cluster's coordinate over time, with its distribution and any state boundaries.
 
-    ``clusters`` are indices; by default the first six.
+    Parameters
+    ----------
+    results : CorrelationResults or ClusterMotions
+        The results of an analysis, or their motions.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    clusters : sequence of int, optional
+        The clusters to draw, as indices from 0; by default the first six.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (10, 4.4))
     if isinstance(results, CorrelationResults) and results.timeseries is None:
@@ -97,7 +109,20 @@ def motions(
 
 
 def response(results: CorrelationResults | Response, ax: Axes | None = None) -> Axes:
-    """Each cluster's response as a share of its amplitude, with its half-time and interval."""
+    """Draw each cluster's response as a share of its amplitude, with its half-time and interval.
+
+    Parameters
+    ----------
+    results : CorrelationResults or Response
+        The results of perturbed replicas, or their response.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (7, 4))
     if isinstance(results, CorrelationResults):
         if results.timeseries is None:
@@ -137,7 +162,20 @@ def response(results: CorrelationResults | Response, ax: Axes | None = None) -> 
 
 
 def weights(results: CorrelationResults, ax: Axes | None = None) -> Axes:
-    """How much of the weight the heaviest frames hold."""
+    """Draw the share of the total weight that the heaviest frames hold.
+
+    Parameters
+    ----------
+    results : CorrelationResults
+        The results of an analysis with ``weights``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (5.8, 4))
     if results.weights is None:
         return message(ax, "No weights")

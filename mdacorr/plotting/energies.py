@@ -74,7 +74,7 @@ def _profile(ax: Axes, mechanism: FoldingMechanism) -> None:
 def _coordinate(
     results: ResultsData, given: Coordinate, name: str
 ) -> tuple[np.ndarray, int | None, str]:
-    """Its values, the number of features if it is a share of them, and its label."""
+    """Give a coordinate's values, its number of features if it is a share, and its label."""
     if isinstance(given, str) and given == "Q":
         return results.states.q, len(results.features), "Q"
     if isinstance(given, str):
@@ -123,11 +123,25 @@ def free_energy(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """The free energy along ``x``, or its surface over ``x`` and ``y``.
+    """Draw the free energy along one coordinate, or its surface over two.
 
-    Each is ``"Q"``; a cluster, by its index or as ``"cluster 1"``, for the share of it that is
-    formed; or a value for each frame. ``"Q"`` alone gives the mechanism's profile, along the order
-    parameter if one was given, with its 95 % interval and p(path | Q).
+    ``"Q"`` alone gives the mechanism's profile, along the order parameter if one was given, with
+    its 95 % interval and the share of the frames that lie on a transition path.
+
+    Parameters
+    ----------
+    results : CorrelationResults or FoldingMechanism
+        The results of an analysis of folding, or their mechanism.
+    x, y : str, int or array_like
+        ``"Q"``; a cluster, for the share of it that is formed, by its index from 0 or as ``"cluster
+        1"``, from 1; or a value for each frame. ``y`` is optional.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     if isinstance(x, Axes):  # where the other figures take it
         ax, x = x, "Q"

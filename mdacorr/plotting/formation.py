@@ -17,7 +17,6 @@ from .canvas import (
     cluster_legend,
     font,
     is_among,
-    is_small,
     message,
     names_of,
     numbered,
@@ -63,11 +62,26 @@ def mean_formation(
     names: Sequence[str] = (),
     clusters: Sequence[int] | None = None,
 ) -> Axes:
-    """The share of each ranked cluster that is formed, averaged over the events.
+    """Draw the share of each ranked cluster that is formed, averaged over the events.
 
-    These are aligned at the middle of their paths. The bands are the standard error over the
-    events; a Markov model's curves have none. ``clusters`` are the indices, from 0, of those to
-    draw; by default all.
+    The events are aligned at the middle of their transition paths. The bands are standard errors; a
+    Markov model's curves have none.
+
+    Parameters
+    ----------
+    results : CorrelationResults, FoldingPathways or ProductStates
+        The results of an analysis; or ``results.unfolding``, for the unfolding events.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    names : sequence of str, optional
+        A name for every cluster; by default those of the results.
+    clusters : sequence of int, optional
+        The clusters to draw, as indices from 0; by default all.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
@@ -103,10 +117,25 @@ def progress(
     names: Sequence[str] = (),
     clusters: Sequence[int] | None = None,
 ) -> Axes:
-    """How far each ranked cluster has formed on the paths, with 95 % intervals, earliest on top.
+    """Draw how far each ranked cluster has formed on the transition paths, the earliest on top.
 
-    Filled marks are significantly early or late. Give ``results.unfolding`` for breaking.
-    ``clusters`` are the indices, from 0, of those to draw; by default all.
+    The bars are 95 % intervals. Filled marks are significantly early or late.
+
+    Parameters
+    ----------
+    results : CorrelationResults, FoldingPathways or ProductStates
+        The results of an analysis; or ``results.unfolding``, for the unfolding events.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    names : sequence of str, optional
+        A name for every cluster; by default those of the results.
+    clusters : sequence of int, optional
+        The clusters to draw, as indices from 0; by default all.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (7, 4))
     if (reason := why_no_order(folding := folding_of(results))) or folding is None:
@@ -121,7 +150,10 @@ def progress(
         ax.plot(100 * row["progress"], place, "o", color=colour, mfc=fill, ms=0.7 * font(ax))
     ax.axvline(100 * mean, color=FAINT, lw=0.6, ls="--")
     shown = thinned(places, 1.3 * font(ax) * len(places) / room(ax)[1])
-    labels = [numbered(number - 1, () if is_small(ax) else names) for number in table.index[shown]]
+    labels = [
+        numbered(number - 1, names if room(ax)[0] > 25 * font(ax) else ())
+        for number in table.index[shown]
+    ]
     ax.set_yticks(places[shown], labels, parse_math=False)
     for place in places[shown]:
         beside = ax.get_yaxis_transform()
@@ -138,9 +170,21 @@ def progress(
 def state_contacts(
     results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()
 ) -> Axes:
-    """Median and quartiles of each cluster's contact distances in the main states.
+    """Draw the median and quartiles of each cluster's distances in each main product state.
 
-    Without stored distances, it shows the share of the cluster that is formed.
+    Parameters
+    ----------
+    results : CorrelationResults, FoldingPathways or ProductStates
+        The results of an analysis. Without stored distances, the share formed is drawn.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    names : sequence of str, optional
+        A name for every cluster; by default those of the results.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (10, 4))
     if (folding := folding_of(results, events=False)) is None:
@@ -179,7 +223,8 @@ def state_contacts(
         x = np.arange(len(populations)) + 0.8 * ((column + 0.5) / len(ids) - 0.5)
         ax.vlines(x, low, high, color=cluster_colour(ids[column]), lw=width, alpha=0.55)
         ax.plot(x, median, "o", color=cluster_colour(ids[column]), ms=max(1.1 * width, 2.5))
-    fits = 0.62 * font(ax) * len(states.cluster_ids) < 0.9 * room(ax)[0] / len(populations)
+    width_for_states = room(ax)[0] - 12 * font(ax)  # beside the legend
+    fits = 0.62 * font(ax) * len(states.cluster_ids) < 0.9 * width_for_states / len(populations)
     labels = [
         f"{state if fits else state.count('1')}\n{100 * share:.0f} %"
         for state, share in populations.items()

@@ -27,7 +27,7 @@ def _states_in(source: HasMacrostates) -> Macrostates | None:
 
 
 def _places(states: Macrostates, count: int) -> np.ndarray:
-    """With roles, the way from unfolded to native runs along a line; else all lie on a circle."""
+    """Place the macrostates by their committor if they have roles, and else on a circle."""
     if not (ends := states.with_role(UNFOLDED) + states.with_role(NATIVE)):
         angles = np.pi * (1 - 2 * np.arange(count) / count)
         return np.column_stack([0.5 + 0.5 * np.cos(angles), np.sin(angles)]) * (count > 1) + [
@@ -45,10 +45,22 @@ def _places(states: Macrostates, count: int) -> np.ndarray:
 
 
 def macrostate_network(results: HasMacrostates, ax: Axes | None = None) -> Axes:
-    """The macrostates as circles whose area is the population, and what passes between them.
+    """Draw the macrostates as circles whose area is the population, and their transitions.
 
     Where the run folds, an arrow gives its share of the net flux. A grey line gives the number of
     transitions in both directions.
+
+    Parameters
+    ----------
+    results : CorrelationResults or Macrostates
+        The results of an analysis, or their macrostates.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (7, 4.4))
     if (states := _states_in(results)) is None:
@@ -110,9 +122,21 @@ def macrostate_network(results: HasMacrostates, ax: Axes | None = None) -> Axes:
 
 
 def macrostate_contacts(results: HasMacrostates, ax: Axes | None = None) -> Axes:
-    """The share of each macrostate's frames in which each contact is formed, cluster by cluster.
+    """Draw how often each contact is formed in each macrostate, cluster by cluster.
 
     After the clusters come the native contacts that are in none, and then the non-native ones.
+
+    Parameters
+    ----------
+    results : CorrelationResults or Macrostates
+        The results of an analysis, or their macrostates.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (10, 3.6))
     if (states := _states_in(results)) is None or states.shares is None:

@@ -32,7 +32,7 @@ if TYPE_CHECKING:  # scikit-learn takes a second to import
 
 @dataclass
 class _Side:
-    """One axis: the residues on it, as places in the structure, and whether any are skipped."""
+    """The residues along one axis, as positions in the structure, and whether any are skipped."""
 
     slots: np.ndarray
     is_cropped: bool = False
@@ -143,7 +143,8 @@ def draw_map(
             ax.scatter(x, y, s=(side * sizes) ** 2, marker="s", c=colours, linewidths=0)
         if mirrored:
             ax.axline((places.min(),) * 2, slope=1, color=FAINT, lw=0.6)
-        ax.set_box_aspect(None if is_small(ax) else 1)  # a panel's layout needs the freedom
+        # Among other panels, the layout needs the freedom.
+        ax.set_box_aspect(None if is_small(ax) and len(ax.figure.axes) > 1 else 1)
         return
     names = kind.rows or [""] * len(kind)
     # The fullest rows first, which puts the backbone above the side chains.
@@ -160,10 +161,24 @@ def contact_map(
     *,
     clusters: Sequence[int] | None = None,
 ) -> Axes:
-    """Contacts coloured by cluster; features of one residue each, along the sequence.
+    """Draw the contact map, coloured by cluster.
 
-    An interface shows only the residues of its two sides. With ``clusters``, only those of
-    these indices are coloured.
+    An interface shows only the residues of its two sides. Features of one residue each, such as
+    dihedrals, are drawn along the sequence.
+
+    Parameters
+    ----------
+    results : CorrelationResults
+        The results of an analysis.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    clusters : sequence of int, optional
+        The clusters to colour, as indices from 0; by default all.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     if not isinstance(results, CorrelationResults) or results.feature_kind.residues is None:
         return message(axes(ax, (5.8, 4.8)), "No residues are known for these features")

@@ -83,9 +83,21 @@ def _name_blocks(ax: Axes, layout: Layout) -> None:
 def similarity_matrix(
     results: "CorrelationResults | Comparison | Clustering", ax: Axes | None = None
 ) -> Axes:
-    """The block-ordered similarity matrix of results, a comparison or a fitted ``Clustering``.
+    """Draw the similarity matrix, ordered by cluster.
 
     Up to 40 features are named, if there is room. Much noise is folded into a strip.
+
+    Parameters
+    ----------
+    results : CorrelationResults, Comparison or Clustering
+        Results, a comparison or a fitted estimator.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (5.8, 4.8))
     if not isinstance(results, CorrelationResults | Comparison):

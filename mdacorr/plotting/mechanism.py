@@ -34,9 +34,23 @@ _NO_RESIDUES = "No residues are known for these features"
 def formation_profile(
     results: HasMechanism, ax: Axes | None = None, *, clusters: Sequence[int] | None = None
 ) -> Axes:
-    """The share of each cluster that is formed, along Q. That order need not be one in time.
+    """Draw the share of each cluster that is formed, along Q.
 
-    ``clusters`` are the indices, from 0, of those to draw; by default all.
+    An order along Q need not be an order in time.
+
+    Parameters
+    ----------
+    results : CorrelationResults or FoldingMechanism
+        The results of an analysis of folding, or their mechanism.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    clusters : sequence of int, optional
+        The clusters to draw, as indices from 0; by default all.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (7, 4))
     if isinstance(mechanism := mechanism_in(results, "formation"), str):
@@ -55,7 +69,22 @@ def formation_profile(
 def phi_sequence(
     results: HasMechanism, ax: Axes | None = None, *, measured: PhiComparison | None = None
 ) -> Axes:
-    """Each residue's Φ with its 95 % interval; and those of ``mechanism.against(...)``."""
+    """Draw each residue's Φ-value, with its 95 % interval.
+
+    Parameters
+    ----------
+    results : CorrelationResults or FoldingMechanism
+        The results of an analysis of folding, or their mechanism.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    measured : PhiComparison, optional
+        Experimental values to draw too, from ``mechanism.against(...)``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (8, 3.6))
     if isinstance(mechanism := mechanism_in(results, "phi"), str):
         return message(ax, mechanism)
@@ -93,7 +122,20 @@ def phi_sequence(
 
 
 def phi_map(results: HasMechanism, ax: Axes | None = None) -> Axes:
-    """The contact map, coloured by Φ. Contacts that hardly change are grey."""
+    """Draw the contact map, coloured by Φ. Contacts that hardly change are grey.
+
+    Parameters
+    ----------
+    results : CorrelationResults or FoldingMechanism
+        The results of an analysis of folding, or their mechanism.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (5.8, 4.8))
     if isinstance(mechanism := mechanism_in(results, "phi"), str):
         return message(ax, mechanism)
@@ -106,7 +148,20 @@ def phi_map(results: HasMechanism, ax: Axes | None = None) -> Axes:
 
 
 def routes(results: HasMechanism, ax: Axes | None = None) -> Axes:
-    """A track for each route, with each cluster at the median Q at which it forms."""
+    """Draw each folding route as a track, with each cluster at the median Q at which it forms.
+
+    Parameters
+    ----------
+    results : CorrelationResults or FoldingMechanism
+        The results of an analysis of folding, or their mechanism.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (7, 3.2))
     if isinstance(mechanism := mechanism_in(results, "routes"), str):
         return message(ax, mechanism)
@@ -136,7 +191,20 @@ def routes(results: HasMechanism, ax: Axes | None = None) -> Axes:
 
 
 def timescales(results: CorrelationResults, ax: Axes | None = None) -> Axes:
-    """The slowest times of the Markov model against its lag. They should level off."""
+    """Draw the implied timescales of the Markov model against its lag. They should level off.
+
+    Parameters
+    ----------
+    results : CorrelationResults
+        The results of an analysis with a ``lag``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (5.8, 4.2))
     if (model := results.markov) is None:
         return message(ax, "No Markov model: give a lag")

@@ -56,7 +56,7 @@ def folding_of(source: HasFolding, events: bool = True) -> FoldingPathways | Non
 
 
 def why_no_order(folding: FoldingPathways | None) -> str:
-    """Empty if there is an order to draw, however doubtful."""
+    """Say why there is no order to draw; empty if there is one, however doubtful."""
     if folding is None:
         return NO_STATES
     if (folding.ensemble.sample.formation_frames >= 0).any():
@@ -83,9 +83,23 @@ def first_last(
     names: Sequence[str] = (),
     clusters: Sequence[int] | None = None,
 ) -> Axes:
-    """How often each cluster forms first and last; or breaks, given ``results.unfolding``.
+    """Draw how often each cluster forms first and last, with 95 % intervals.
 
-    ``clusters`` are the indices, from 0, of those to draw; by default all.
+    Parameters
+    ----------
+    results : CorrelationResults, FoldingPathways or ProductStates
+        The results of an analysis; or ``results.unfolding``, for the unfolding events.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    names : sequence of str, optional
+        A name for every cluster; by default those of the results.
+    clusters : sequence of int, optional
+        The clusters to draw, as indices from 0; by default all.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (7, 4))
     if (lack := why_no_order(folding := folding_of(results))) or folding is None:
@@ -132,7 +146,7 @@ def is_ranked(folding: FoldingPathways) -> np.ndarray:
 
 
 def _routes(folding: FoldingPathways) -> list[list[State]]:
-    """For each event, the clusters that have formed, or broken, after each step."""
+    """List the clusters that have formed, or broken, after each step of each event."""
     ids = folding.states.cluster_ids
     settled = UNFORMED if folding.is_unfolding else PREFORMED
     preformed = (folding.ensemble.sample.formation_frames == settled) & is_ranked(folding)
@@ -180,7 +194,24 @@ def _state_names(state: State | None, ranked: list[int], names: Sequence[str]) -
 
 
 def pathway_flow(results: HasFolding, ax: Axes | None = None, *, names: Sequence[str] = ()) -> Axes:
-    """The events flowing from state to state; a band has the colour of the cluster that forms."""
+    """Draw the events as bands that flow from state to state.
+
+    A state is named after its formed clusters, and a band has the colour of the cluster that forms.
+
+    Parameters
+    ----------
+    results : CorrelationResults, FoldingPathways or ProductStates
+        The results of an analysis; or ``results.unfolding``, for the unfolding events.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    names : sequence of str, optional
+        A name for every cluster; by default those of the results.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (10, 4.4))
     if (lack := why_no_order(folding := folding_of(results))) or folding is None:
         return message(ax, lack)

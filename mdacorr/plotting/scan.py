@@ -52,9 +52,19 @@ def _scan(source: "CorrelationResults | Clustering") -> tuple[pd.DataFrame, floa
 def resolution_scan(
     results: "CorrelationResults | Clustering | pd.DataFrame", ax: Axes | None = None
 ) -> Axes:
-    """Silhouette, share of noise and mean similarities against γ.
+    """Draw the silhouette, the share of noise and the mean similarities against γ.
 
-    It takes results, a fitted ``Clustering`` or a table of ``scan_resolution``.
+    Parameters
+    ----------
+    results : CorrelationResults, Clustering or pandas.DataFrame
+        Results, a fitted estimator, or a table of :func:`mdacorr.scan_resolution`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = axes(ax, (6.4, 4.2))
     table, gamma = (results, None) if isinstance(results, pd.DataFrame) else _scan(results)

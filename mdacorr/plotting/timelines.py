@@ -35,7 +35,10 @@ def _row_centres(n_rows: int) -> np.ndarray:
 
 
 def _draw_states(ax: Axes, folding: FoldingPathways, frames: slice, times: np.ndarray) -> None:
-    """``times`` are the edges of the frames. Many frames to a pixel are averaged."""
+    """Draw the clusters' rows below the order parameter.
+
+    ``times`` are the frames' edges, and frames that share a pixel are averaged.
+    """
     states = folding.states
     edges = bin_edges(len(times) - 1, _MOST_COLUMNS)
     n_rows = len(states.cluster_ids)
@@ -84,7 +87,20 @@ def _draw_states(ax: Axes, folding: FoldingPathways, frames: slice, times: np.nd
 
 
 def state_timeline(results: HasFolding, ax: Axes | None = None) -> Axes:
-    """Which clusters are formed over the whole run, below Q with its cores and the events."""
+    """Draw Q and the events over the whole run, above a row for each cluster while it is formed.
+
+    Parameters
+    ----------
+    results : CorrelationResults, FoldingPathways or ProductStates
+        The results of an analysis; or ``results.unfolding``, for the unfolding events.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (10, 4))
     if (folding := folding_of(results, events=False)) is None:
         return message(ax, NO_STATES)
@@ -125,7 +141,22 @@ def event_window(folding: FoldingPathways, index: int) -> tuple[int, int]:
 
 
 def event(results: HasFolding, ax: Axes | None = None, *, index: int = 0) -> Axes:
-    """One folding event close up, with a dot where each cluster forms. ``index`` counts from 0."""
+    """Draw one folding event close up, with a dot where each cluster forms.
+
+    Parameters
+    ----------
+    results : CorrelationResults, FoldingPathways or ProductStates
+        The results of an analysis; or ``results.unfolding``, for the unfolding events.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default those of a new figure.
+    index : int
+        The event, counted from 0.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ax = axes(ax, (7, 4))
     if (folding := folding_of(results)) is None:
         return message(ax, NO_STATES)

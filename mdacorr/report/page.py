@@ -151,9 +151,21 @@ def render_report(summary: Summary | Comparison, beside: Collection[str] = ()) -
 def write_report(
     results: CorrelationResults | Comparison, path: PathLike, *, evidence: bool = True
 ) -> Path:
-    """Write the report of results or a comparison, one offline HTML file, and return its path.
+    """Write the report, one HTML file that needs no network.
 
-    ``evidence=False`` saves the time that testing the clusters takes.
+    Parameters
+    ----------
+    results : CorrelationResults or Comparison
+        The results of an analysis, or a comparison.
+    path : str or pathlib.Path
+        The file to write.
+    evidence : bool
+        Whether to test the clusters for significance and reproducibility, which takes time.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
     """
     subject = results if isinstance(results, Comparison) else Summary(results, evidence)
     write_text(path, render_report(subject))
@@ -175,7 +187,20 @@ class StructureView:
 
 
 def view(results: CorrelationResults | Comparison, *, height: int = 520) -> StructureView:
-    """The clusters on the structure in 3D, for display in a notebook; ``height`` is in pixels."""
+    """Show the clusters on the structure in 3D, in a notebook.
+
+    Parameters
+    ----------
+    results : CorrelationResults or Comparison
+        The results of an analysis, or a comparison.
+    height : int
+        The height of the view, in pixels.
+
+    Returns
+    -------
+    StructureView
+        An object that a notebook displays.
+    """
     scene = scene_of_comparison(results) if isinstance(results, Comparison) else scene_of(results)
     if not isinstance(results, Comparison):
         scene |= phi_colours(Summary(results).mechanism)

@@ -58,7 +58,7 @@ def _structure(results: CorrelationResults) -> dict[str, Any]:
 
 
 def scene_of(results: CorrelationResults) -> dict[str, Any]:
-    """``groups`` are what can be chosen, numbered from 1: here the clusters."""
+    """Describe the structure and its ``groups``: the clusters that a reader can choose, from 1."""
     groups = [
         {
             "name": f"{index + 1}: {name}" if name else str(index + 1),
@@ -95,7 +95,7 @@ def _superposed(positions: np.ndarray, structure: Structure) -> np.ndarray:
 
 
 def macrostate_views(states: Macrostates | None) -> dict[str, Any]:
-    """For each macrostate its typical structure, if the run kept it, and its firm contacts."""
+    """Describe each macrostate's typical structure, if it was kept, and its persistent contacts."""
     if states is None or len(states) == 1 or (structure := states.results.structure) is None:
         return {}
     results, views = states.results, []
@@ -129,7 +129,7 @@ def macrostate_views(states: Macrostates | None) -> dict[str, Any]:
 
 
 def scene_of_comparison(comparison: Comparison) -> dict[str, Any]:
-    """After the clusters come the features that each ensemble has lost and gained."""
+    """Describe the clusters, and then the features that each ensemble has lost and gained."""
     scene, colours = scene_of(comparison.baseline), {-1: LOST_COLOUR, 1: GAINED_COLOUR}
     changes = [
         {"name": label, "colour": colours[sign], "features": found.tolist(), "shown": True}
