@@ -68,7 +68,7 @@ def _draft_name(target: Path) -> Path:
 
 
 def _remove_stale_drafts(target: Path) -> None:
-    """Those left by a kill. Of another machine's, only the age can tell."""
+    """Remove the drafts that a killed process left. Those of another machine are judged by age."""
     for draft in target.parent.glob(f".*.draft.{glob.escape(target.name)}"):
         if owner := re.match(r"\.([0-9a-f]{8})-(\d+)-", draft.name):
             with suppress(OSError):

@@ -88,7 +88,10 @@ def mean_by_group(
     count: int,
     weights: np.ndarray | None = None,
 ) -> np.ndarray:
-    """``(count, features)``: how often each bit is set in each group of frames. −1 is in none."""
+    """Give the ``(count, features)`` share of each group's frames in which each bit is set.
+
+    Frames of group −1 are left out.
+    """
     sums, weights = (
         np.zeros((count, 8 * bits.shape[1])),
         np.ones(len(bits)) if weights is None else weights,

@@ -12,7 +12,7 @@ from .messages import listing
 
 
 def require_disk(needs: Mapping[PathLike, float], remedy: str = "") -> None:
-    """``needs`` has the bytes to be written at each path. Those on one disk add up."""
+    """Refuse to go on if a disk lacks room for the bytes that ``needs`` gives for its paths."""
     by_disk = defaultdict(list)
     for path in needs:
         whole = Path(path).absolute()

@@ -85,7 +85,7 @@ def _holding(lock: Path, what: str) -> Iterator[None]:
 
 @contextmanager
 def claim_directory(directory: PathLike, role: str) -> Iterator[None]:
-    """``role`` says what it is used for: one folder may be both output and checkpoint."""
+    """Lock a directory for one ``role``, so that it can be both an output and a checkpoint."""
     require_writable(directory)
     with _holding(Path(os.path.realpath(directory), f".{role}.lock"), f"the {role} {directory}"):
         yield

@@ -42,7 +42,7 @@ _is_command = False
 
 @contextmanager
 def spelling_as_command() -> Iterator[None]:
-    """Inside the block, messages name the options of the command line instead of keywords."""
+    """Make messages name command-line options instead of keywords, inside the block."""
     global _is_command
     before, _is_command = _is_command, True
     try:
@@ -146,7 +146,7 @@ def unheard() -> Iterator[None]:
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """``a, b and c``, cut short after ``most`` items."""
+    """Join items as ``a, b and c``, cut short after ``most`` of them."""
     words = [str(item) for item in items]
     if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most} more"]
@@ -154,12 +154,12 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """``1 cluster``, ``1,200 frames``."""
+    """Give a number with its noun, as in ``1 cluster`` or ``1,200 frames``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def numbered(noun: str, numbers: Collection[object]) -> str:
-    """``cluster 2``, ``clusters 1 and 3``."""
+    """Give a noun with its numbers, as in ``cluster 2`` or ``clusters 1 and 3``."""
     return f"{noun}{'s' * (len(numbers) != 1)} {listing(numbers)}"
 
 

@@ -74,7 +74,20 @@ class DistributedBackend(BackendBase):
         return max(1, sum(self.client.nthreads().values()))
 
     def apply(self, func: Callable, computations: list) -> list:
-        """Map ``func`` over ``computations``, which makes it a back end for any analysis."""
+        """Map a function over computations, which makes this a back end for any analysis.
+
+        Parameters
+        ----------
+        func : callable
+            The function to call on each computation.
+        computations : list
+            Its arguments.
+
+        Returns
+        -------
+        list
+            Its results, in the same order.
+        """
         return self.client.gather(self.client.map(func, computations, pure=False))
 
 
@@ -111,7 +124,7 @@ def count_workers(backend: BackendBase) -> int:
 
 
 def _no_progress(n_frames: int) -> None:
-    """Only the parent process draws a bar."""
+    """Ignore a worker's progress, since only the parent process draws a bar."""
 
 
 def _pack(job: Job, source: FrameSource, frames: np.ndarray) -> bytes:

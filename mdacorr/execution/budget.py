@@ -77,7 +77,7 @@ def require_disk_room(
     checkpoint: PathLike | None,
     output: PathLike | None,
 ) -> None:
-    """For the store, what the checkpoint still lacks, and the files of a command's ``output``."""
+    """Check the disks' room for the store, the rest of the checkpoint and the ``output``."""
     series = n_frames * (4 * len(kind) * kind.components + kind.n_others) if store else 0
     rest = n_frames * (len(kind) / 8 + _BYTES_PER_FRAME_IN_FILES)
     needs: dict[PathLike, float] = defaultdict(float)

@@ -47,7 +47,7 @@ class Measurements:
 
     @classmethod
     def among(cls, arrays: Mapping[str, Any], bits: np.ndarray | None) -> Self:
-        """From results or an archive, which keep the bits with the states."""
+        """Rebuild it from the arrays of results or an archive, which keep the bits separately."""
         found: dict[str, Any] = {f.name: arrays.get(f.name) for f in fields(cls)}
         return replace(cls(**found), bits=bits)
 

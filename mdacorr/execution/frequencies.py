@@ -23,7 +23,7 @@ class Window:
     in_each: bool
 
     def stops(self, passes: Passes) -> dict[int, float]:
-        """For each group of frames that is judged alone, its end and its length or weight."""
+        """Give the end, and the length or weight, of each group of frames that is judged alone."""
         edges = [0, *(passes.seams if self.in_each else ()), len(passes.frames)]
         totals = (
             np.diff(edges)

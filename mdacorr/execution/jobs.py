@@ -28,7 +28,7 @@ def for_transport(result: PartResult) -> PartResult:
 
 @dataclass
 class Part:
-    """Some frames, and the place of the first among all analysed frames."""
+    """A range of frames, with the position of its first among all analysed frames."""
 
     offset: int
     frames: np.ndarray
@@ -129,7 +129,7 @@ class Measure(Job):
 
 @dataclass
 class CountContacts(Job):
-    """In how many frames each pair of residues is in contact."""
+    """A job that counts the frames in which each pair of residues is in contact."""
 
     groups: ResidueGroups
     cutoff: float
@@ -148,7 +148,7 @@ class CountContacts(Job):
 
 @dataclass
 class CountAtomPairs(Job):
-    """In how many frames each pair of atoms is within the cutoff."""
+    """A job that counts the frames in which each pair of atoms is within the cutoff."""
 
     gatherer: Gatherer
     pairs: AtomPairs

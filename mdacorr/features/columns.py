@@ -46,7 +46,7 @@ def describe_columns(
     cutoffs: np.ndarray | None,
     is_boolean: bool = False,
 ) -> FeatureKind:
-    """``origin`` completes "The 30 features ..."."""
+    """Describe a table's columns as features. ``origin`` completes "The 30 features ..."."""
     methods = [f"The {len(labels):,} features {origin}."]
     if is_boolean:
         methods.append("A feature counts as formed where it is true.")

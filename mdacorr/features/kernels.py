@@ -86,7 +86,10 @@ def least_distances(
     pairs: np.ndarray,
     by_image: np.ndarray,
 ) -> np.ndarray:
-    """``(pairs, frames)`` least distances between groups ``members[starts[i]:starts[i + 1]]``."""
+    """Compute the ``(pairs, frames)`` minimum distances between groups of atoms.
+
+    Group i is ``members[starts[i]:starts[i + 1]]``.
+    """
     distances = np.empty((len(pairs), xyz.shape[2]), np.float32)
     least = np.empty(xyz.shape[2], np.float32)
     for pair in range(len(pairs)):
@@ -109,7 +112,7 @@ def _bond(xyz: np.ndarray, start: int, end: int, frame: int) -> tuple[float, flo
 
 @fast_kernel
 def dihedral_legs(xyz: np.ndarray, quads: np.ndarray) -> np.ndarray:
-    """``(2, angles, frames)``: numbers in proportion to the sine and cosine of each dihedral."""
+    """Compute ``(2, angles, frames)`` numbers proportional to each dihedral's sine and cosine."""
     legs = np.empty((2, len(quads), xyz.shape[2]), np.float32)
     for angle in range(len(quads)):
         a, b, c, d = quads[angle, 0], quads[angle, 1], quads[angle, 2], quads[angle, 3]

@@ -73,7 +73,7 @@ class FeatureKind:
         return np.unique(structure.anchors[structure.slots(self.residues[members])], axis=0)
 
     def described(self) -> "FeatureKind":
-        """The same, without what only measuring needs."""
+        """Give a copy without the parts that only measuring needs."""
         return FeatureKind(**{f.name: getattr(self, f.name) for f in fields(FeatureKind)})
 
 
@@ -109,5 +109,5 @@ class BlockKind(MeasuredKind):
     gatherer: Gatherer
 
     def measure(self, block: Block) -> Measured:
-        """``(block.count, *frame_shape)`` values in single precision, and their bits."""
+        """Measure ``(block.count, *frame_shape)`` values in single precision, and their bits."""
         raise NotImplementedError

@@ -13,7 +13,7 @@ from .kind import BlockKind, Measured
 def _fit_moments(
     xyz: np.ndarray, fitted: np.ndarray, target: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """By frame: the centre of the fitted atoms, and their 3 × 3 product with the centred target."""
+    """Compute each frame's centre of the fitted atoms, and their covariance with the target."""
     centres, products = np.zeros((3, xyz.shape[2])), np.zeros((3, 3, xyz.shape[2]))
     for slot in range(len(fitted)):
         for i in range(3):

@@ -12,7 +12,7 @@ Documented = TypeVar("Documented", bound=Callable)
 
 
 class Setting(Generic[T]):
-    """One keyword of the library, which is also an option of the commands.
+    """A keyword of the library, which is also an option of the commands.
 
     Parameters
     ----------

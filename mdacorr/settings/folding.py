@@ -108,7 +108,7 @@ class EventSettings(Settings):
 
 
 class FoldingSettings(StateSettings, EventSettings):
-    """All that lies between the clusters and the folding, and so can change without a new run."""
+    """The settings that lead from clusters to folding, which can change without a new run."""
 
     within = Setting(
         "all",
@@ -126,7 +126,7 @@ class FoldingSettings(StateSettings, EventSettings):
         None,
         _check_clusters,
         "The indices, from 0, of the clusters that make up the state; by default all.",
-        option="Those that make up the state, such as 1-7.",
+        option="The clusters that make up the state, from 1, such as 1-7.",
     )
     ordered = Setting[bool | str](
         "auto",

@@ -52,7 +52,7 @@ class Dialect:
             return None
 
     def number(self, cell: str) -> float | None:
-        """Also reads grouped thousands, typographic signs and Fortran's exponent."""
+        """Read a number, also with grouped thousands, typographic signs or Fortran's exponent."""
         if (value := self.plain_number(cell)) is not None:
             return value
         cell = unicodedata.normalize("NFKC", cell).strip().replace("−", "-").lstrip("\ufeff")
@@ -83,7 +83,7 @@ class _Reading:
 
     @property
     def share(self) -> float:
-        """Of the cells that are numbers; 087 is the end of one, and no number itself."""
+        """Give the share of the cells that are numbers. 087 is only the end of one."""
         cells = zip(chain(*self.cells), chain(*self.values))
         is_split = self.dialect.separator == ","
         good = [v is not None and not (is_split and re.fullmatch(r"0\d+", c)) for c, v in cells]
@@ -99,7 +99,7 @@ class _Reading:
 
 
 def _truth_dialect(lines: list[str]) -> Dialect | None:
-    """For lines that hold True and False, and no numbers but those of an index or time."""
+    """Find the dialect of lines that hold True and False, and no numbers but an index or time."""
     for separator in (",", ";", "\t", None):
         dialect = Dialect(separator, ".", True)
         columns = list(zip(*map(dialect.split, lines)))

@@ -22,7 +22,7 @@ def counts_columns(names: list[str]) -> bool:
 def _judge_counting_row(
     cells: list[str], rows: list[list[str]], dialect: Dialect, is_whole: bool
 ) -> tuple[bool, bool]:
-    """For a row 0, 1, 2 and so on, as pandas names the columns of an array."""
+    """Decide whether a row 0, 1, 2 and so on is a header, as pandas writes for an array."""
     if not is_whole:
         return True, len(cells) == 1
     if (

@@ -54,7 +54,7 @@ def _read_head(path: PathLike) -> tuple[list[tuple[int, str]], list[tuple[int, s
 
 
 def _expected_columns(lines: list[str]) -> int | None:
-    """In lines such as 3,871 only a header tells one number from two."""
+    """Count the header's columns, since only they tell whether 3,871 is one number or two."""
     if (
         len(lines) > 1
         and re.search(r"[^\W\d]", lines[0])
@@ -65,7 +65,7 @@ def _expected_columns(lines: list[str]) -> int | None:
 
 
 def _refuse_split_decimals(path: PathLike, lines: list[str], dialect: Dialect, width: int) -> None:
-    """``lines`` end with the first of data. Commas cannot both separate and mark decimals."""
+    """Refuse commas that both separate and mark decimals. ``lines`` end with the first of data."""
     *above, row = lines
     if dialect.separator != "," or width < 4 or not re.fullmatch(r"[-\d,\s]+", row):
         return
@@ -78,7 +78,7 @@ def _refuse_split_decimals(path: PathLike, lines: list[str], dialect: Dialect, w
 
 
 def _later_decimal_mark(path: PathLike) -> str | None:
-    """For a table that starts with whole numbers."""
+    """Look further down for the decimal mark of a table that starts with whole numbers."""
     with open_text(path) as stream:
         marks = (_MARK.search(line) for line in stream if not is_comment_or_blank(line))
         return next((mark[1] for mark in marks if mark), None)
@@ -148,7 +148,7 @@ def _kinds_of(rows: list[list[str]], sample: np.ndarray, names: list[str]) -> li
 
 
 def find_layout(path: PathLike, columns: int | None = None) -> Layout:
-    """``columns`` is the number that the caller expects, which can settle what a comma means."""
+    """Find a table's layout. The expected number of ``columns`` can settle what a comma means."""
     comments, lines = _read_head(path)
     texts = [line for _, line in lines]
     dialect = _dialect_of(path, texts, columns)

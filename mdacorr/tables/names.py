@@ -50,7 +50,7 @@ def names_in_comments(comments: list[str], dialect: Dialect, width: int) -> list
 def names_in_rows(
     lines: list[str], dialect: Dialect, width: int, body: list[list[str]]
 ) -> list[str]:
-    """Of several rows above the data (title, groups, names, units), the fullest that names.
+    """Pick the columns' names from several rows above the data, such as a title, groups or units.
 
     Several full ones, such as the levels of pandas' MultiIndex, are joined.
     """

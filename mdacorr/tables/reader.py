@@ -32,7 +32,9 @@ def _counts_up(column: np.ndarray) -> bool:
 
 
 def _is_index(name: str, column: np.ndarray) -> bool:
-    """As pandas writes one: rows may have been filtered, sorted or given the key of a replica."""
+    """Say whether a column is pandas' index, whose rows may be filtered, sorted or keyed by
+    replica.
+    """
     is_whole = bool((column == np.rint(column)).all())
     return bool(_INDEX_NAME.fullmatch(name) or is_key_name(name)) and (
         is_whole or _counts_up(column)
@@ -124,7 +126,7 @@ class Table:
         self._names = unique_names(kept) if any(kept) and not counts_columns(kept) else None
 
     def _place_of(self, wanted: str, option: str) -> int:
-        """Among the features: by its name, or else by its number among all the file's columns."""
+        """Find a feature by its name, or else by its number among all the file's columns."""
         if self._names and wanted in self._names:
             return self._names.index(wanted)
         if (lower := [name.lower() for name in self._names or ()]).count(wanted.lower()) == 1:
@@ -146,7 +148,7 @@ class Table:
         return int(np.searchsorted(self._features, column))
 
     def places_of(self, wanted: str, option: str) -> list[int]:
-        """Of one column or several, joined by commas. An error names the ``option`` for that."""
+        """Find one column, or several joined by commas. An error names the ``option``."""
         parts = [wanted] if wanted in (self._names or ()) else wanted.split(",")
         return [self._place_of(part.strip(), option) for part in parts]
 
@@ -220,7 +222,7 @@ class Table:
             )
 
     def blocks(self) -> Iterator[pd.DataFrame]:
-        """Some rows at a time."""
+        """Read the rows in blocks."""
         if (array := self._array) is None:
             pieces = parse_blocks(self._path, self._layout)
         else:

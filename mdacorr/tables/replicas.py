@@ -24,7 +24,7 @@ _MOST_RESETS = 0.2
 
 @dataclass(eq=False)
 class Replica:
-    """One table: frames × features, which may be a memory map."""
+    """One table of frames × features, which may be a memory map."""
 
     name: str
     values: np.ndarray
@@ -82,7 +82,7 @@ def _from_frame(name: str, frame: pd.DataFrame) -> Replica:
 
 
 def _features_of(name: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """Without its columns of text or time, as a file is read."""
+    """Drop a DataFrame's columns of text or time, as is done for a file."""
     frame = frame.infer_objects()
     is_time = np.array([is_time_name(str(column)) for column in frame.columns], bool)
     is_text = ~np.array([pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], bool)
@@ -138,7 +138,7 @@ def zeros_and_ones(values: np.ndarray) -> np.ndarray:
 
 
 def _with_columns(replica: Replica, labels: list[str]) -> Replica:
-    """Its columns in this order; one that it lacks is never true."""
+    """Put a table's columns in this order; one that it lacks is false throughout."""
     if replica.labels is None or replica.labels == labels:
         return replica
     values = np.zeros((len(replica.values), len(labels)), replica.values.dtype)
@@ -168,7 +168,7 @@ def _aligned(replicas: list[Replica]) -> list[Replica]:
 
 
 def open_replicas(tables: TableLike | Sequence[TableLike]) -> list[Replica]:
-    """One table, or a list of them. A list of rows of numbers is one table."""
+    """Open one table, or a list of them. A list of rows of numbers is one table."""
     if (
         isinstance(tables, list | tuple)
         and len(tables)

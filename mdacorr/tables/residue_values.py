@@ -32,7 +32,7 @@ class Site:
 
 
 def parse_site(text: object) -> Site | None:
-    """From ``3``, ``I3``, ``Ile3``, ``I3A``, ``Ile 3→Ala`` or ``B:ILE3``."""
+    """Parse a residue such as ``3``, ``I3``, ``Ile3``, ``I3A``, ``Ile 3→Ala`` or ``B:ILE3``."""
     found = _RESIDUE.fullmatch(str(text).strip())
     return found and Site(
         found[0], found["chain"] or "", (found["name"] or "").upper(), int(found["number"])

@@ -24,7 +24,7 @@ def _are_alike(replicas: list[Replica], *rows: int) -> bool:
 
 
 def _clock_of(replicas: list[Replica], continuous: bool | str) -> np.ndarray | None:
-    """Over all tables. No rows are dropped or sorted on the word of a nameless index."""
+    """Join the tables' times. An index without a name never causes rows to be dropped or sorted."""
     known = [replica.clock is not None for replica in replicas]
     is_trusted = all(known) and all(replica.is_clock_named for replica in replicas)
     if not (is_trusted if continuous else any(known)):
@@ -76,7 +76,7 @@ def follow_rows(
 
 
 def pieces_of(replicas: list[Replica], rows: np.ndarray) -> list[Replica]:
-    """These rows, as views of the tables."""
+    """Give these rows as views of the tables."""
     if len(rows) == sum(len(one.values) for one in replicas) and (rows[1:] > rows[:-1]).all():
         return replicas
     owners, local = locate(_starts(replicas), rows)

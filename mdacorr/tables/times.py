@@ -43,7 +43,7 @@ def best_time(names: list) -> int:
 
 
 def times_of(index: pd.Index) -> np.ndarray | None:
-    """In ps, if the index names its unit."""
+    """Convert an index to ps, if it names its unit."""
     if not pd.api.types.is_numeric_dtype(index):
         return None
     if factor := picoseconds_in(index.name):
@@ -57,5 +57,5 @@ def times_of(index: pd.Index) -> np.ndarray | None:
 
 
 def recorded_times(index: pd.Index) -> np.ndarray | None:
-    """In ps, which PLUMED's and GROMACS' are without saying so."""
+    """Give an index's times in ps, which PLUMED and GROMACS use without saying so."""
     return index.to_numpy(np.float64) if _is_bare(index.name) else times_of(index)

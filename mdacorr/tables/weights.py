@@ -46,7 +46,10 @@ def read_weights(
     temperature: float | None = None,
     unit: str = "kJ/mol",
 ) -> TimedRows:
-    """With a ``temperature`` in K, the column is a bias V, and the weights are exp(V / kT)."""
+    """Read weights.
+
+    With a ``temperature`` in K, the column is a bias V and they are exp(V / kT).
+    """
     if temperature is not None:
         check_range("temperature", temperature, 1e-6, 1e6)
     tables = []

@@ -31,12 +31,12 @@ def files_without_clock(times: np.ndarray, files: np.ndarray) -> list[int]:
 
 
 def goes_back(times: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """After which frames the clock runs against the frames, which lie ``steps`` apart."""
+    """Find the frames after which the clock runs backwards. The frames lie ``steps`` apart."""
     return np.diff(times) * np.sign(steps) < 0
 
 
 def leaps(times: np.ndarray, steps: np.ndarray, joined: np.ndarray) -> np.ndarray:
-    """After which frames time is missing, judged by the pace on both sides.
+    """Find the frames after which time is missing, judged by the time step on both sides.
 
     Only the neighbours that are ``joined`` count, and set the pace.
     """

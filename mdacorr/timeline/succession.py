@@ -152,7 +152,7 @@ class Succession:
         return self.order[is_kept]
 
     def _cuts(self, frames: np.ndarray, times: np.ndarray) -> np.ndarray:
-        """After which of these frames a stretch ends."""
+        """Find the frames after which a continuous stretch ends."""
         ranks, same_file = self.ranks(frames), self.same_file(frames)
         steps = np.diff(ranks)
         cuts = steps * (-1 if (steps <= 0).all() else 1) < 0
@@ -197,7 +197,10 @@ class Succession:
     def timeline(
         self, frames: np.ndarray, bounds: np.ndarray, times: np.ndarray | None
     ) -> Timeline:
-        """Of these frames. ``times`` are in ps; without them, times count frames."""
+        """Build the timeline of these frames.
+
+        ``times`` are in ps; without them, times count frames.
+        """
         numbers, places = self._numbers(frames), locate(self._starts, frames)
         shown, unit = (numbers, "frames") if times is None else (times, "ps")
         return Timeline(

@@ -23,7 +23,7 @@ _REPEATED = 0.01
 
 
 def _chance_of_beat(scores: np.ndarray, places: np.ndarray, period: int, skew: float) -> float:
-    """That standardised scores would add up to so much at any one phase, by Pearson's type III."""
+    """Give the probability of so large a sum of scores at any one phase, by Pearson's type III."""
     phases = places - places // period * period  # NumPy divides far faster than it takes a rest
     sums, counts = np.bincount(phases, scores), np.bincount(phases)
     shapes = 4 * counts.clip(1) / skew**2

@@ -66,7 +66,7 @@ class Timeline:
         return counted.with_dt(dt)
 
     def with_dt(self, dt: float | None) -> "Timeline":
-        """The same frames, with this many ps from one frame of a file to the next."""
+        """Give the same frames with this many ps from one frame of a file to the next."""
         check_dt("dt", dt)
         return self if dt is None else replace(self, times=self.numbers * float(dt), unit="ps")
 
@@ -80,13 +80,16 @@ class Timeline:
         return [slice(start, stop) for start, stop in pairwise(self.bounds.tolist())]
 
     def with_swaps(self, swaps: np.ndarray) -> "Timeline":
-        """With seams before these frames, in place of any earlier swaps."""
+        """Give the timeline with breaks before these frames, in place of any earlier swaps."""
         bounds = np.union1d(self.replica_bounds, swaps)
         return replace(self, lengths=np.diff(bounds), swaps=swaps)
 
     @cached_property
     def replica_bounds(self) -> np.ndarray:
-        """Those of what statistics may take as independent. Swaps bring the same walkers back."""
+        """The bounds of the independent replicas.
+
+        A swap starts none, since the same walkers return.
+        """
         return np.setdiff1d(self.bounds, self.swaps)
 
     def replica_of(self, frames: np.ndarray) -> np.ndarray:

@@ -40,7 +40,7 @@ def time_scale(span: float, unit: str) -> tuple[float, str]:
 
 
 def format_time(value: float, unit: str, digits: int = 4) -> str:
-    """``12.5 ns``, never ``1.25e+04 ps``."""
+    """Write a time in a fitting unit: ``12.5 ns``, not ``1.25e+04 ps``."""
     factor, name = time_scale(abs(value), unit)
     scaled = value / factor
     number = (

@@ -180,7 +180,7 @@ def _name_chains(chains: list[list[Residue]]) -> None:
 
 
 def _is_ligand(residue: Residue) -> bool:
-    """Such as ATP or SAM: its atoms are named like part of a chain, but it is bonded to none."""
+    """Say whether a residue, such as ATP, has a chain's atom names but is bonded to no chain."""
     standard = names.is_standard(residue.kind)
     beads = len(residue.atoms) == 1 or "BB" in residue.atoms
     return residue.previous is None and residue.following is None and not (standard or beads)

@@ -38,7 +38,10 @@ _MARTINI_TAIL = re.compile(r"D\d[AB]")
 
 @cache
 def standard_name(resname: str) -> str:
-    """``HIS`` for ``HSD``, ``NHIE`` or ``HISH``, ``A`` for ``DA5``; unknown names stay."""
+    """Give a residue's standard name, as ``HIS`` for ``HSD`` or ``A`` for ``DA5``.
+
+    Unknown names stay.
+    """
     name = resname.strip().upper()
     candidates = [name]
     if len(name) == 4:
@@ -82,7 +85,7 @@ def is_calcium(kind: str, element: str) -> bool:
 
 
 def polymer_by_atoms(atoms: Set[str], kind: str, element: str) -> str:
-    """``"protein"``, ``"nucleic"`` or ``""``, by the backbone atoms that a residue has."""
+    """Classify a residue as ``"protein"``, ``"nucleic"`` or ``""`` by its backbone atoms."""
     if "BB" in atoms or atoms >= {"N", "CA"}:
         return "protein"
     if atoms >= {"C4'", "C3'", "C5'"} or atoms >= {"BB2", "BB3"}:

@@ -20,7 +20,7 @@ _MOST_VOTERS = 11
 
 @lru_cache(maxsize=2)  # the names, the report and each viewer's script ask for them
 def _codes(structure: Structure) -> np.ndarray:
-    """For each residue: 0 for a loop or anything else, 1 for a helix, 2 for a strand."""
+    """Assign each residue 1 for a helix, 2 for a strand, and 0 for anything else."""
     from MDAnalysis.analysis.dssp import assign
 
     knows_prolines = "donor_mask" in signature(assign).parameters  # from MDAnalysis 2.10 on

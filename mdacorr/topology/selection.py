@@ -56,7 +56,7 @@ class Selection:
 
     @cached_property
     def residues(self) -> list[Residue]:
-        """Those with a selected heavy atom, in the topology's order."""
+        """The residues with a selected heavy atom, in the topology's order."""
         return [residue for _, residue in sorted(self.by_index.items()) if residue.selected]
 
     @cached_property
@@ -86,7 +86,7 @@ class Selection:
 
     @property
     def backbone_bonds(self) -> Bonds:
-        """Those inside the amino acids that have all of N, Cα and C, and inside the sugars."""
+        """The bonds inside the amino acids that have all of N, Cα and C, and inside the sugars."""
         whole = (r for r in self.residues if r.polymer and not r.repeats_its_backbone)
         named = [
             (residue.atoms[a], residue.atoms[b], f"{a}–{b} of {residue.label}")
@@ -108,7 +108,7 @@ class Selection:
         return [f"{self.by_index[i].label}-{self.by_index[j].label}" for i, j in pairs.tolist()]
 
     def in_frame(self, source: FrameSource, frame: int) -> "Selection":
-        """The same residues with their coordinates in this frame."""
+        """Give the same residues with their coordinates in this frame."""
         atoms = np.flatnonzero(np.isin(self.owners, list(self.by_index)))
         positions = np.zeros_like(self.positions)
         positions[atoms], dimensions = source.frame(atoms, frame)

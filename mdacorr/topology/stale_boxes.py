@@ -25,7 +25,7 @@ _FRAMES, _FRAMES_FOR_CONTACTS = 5, 16
 
 
 class _Molecules:
-    """Some chains as the file gives them, by a sample of their atoms."""
+    """Chains as the file gives them, each represented by a sample of its atoms."""
 
     def __init__(self, chains: list[list[Residue]], spacing: float) -> None:
         residues = [residue for chain in chains for residue in chain]
@@ -57,7 +57,7 @@ class _Molecules:
         return bool((lengths > BROKEN_STEP).any())
 
     def parts(self, positions: np.ndarray) -> np.ndarray:
-        """For each chain's number, the set of chains that it hangs together with as given."""
+        """Label each chain with the set of chains that it touches, as the file gives them."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
@@ -84,7 +84,7 @@ class _Molecules:
 def frame_with_overlap(
     universe: Universe, chains: list[list[Residue]], spacing: float
 ) -> int | None:
-    """One of a few frames in which whole molecules run into each other's periodic images."""
+    """Search a few frames for one in which whole molecules overlap their periodic images."""
     if not 1 < len(chains) < sum(map(len, chains)) or box_of(universe.dimensions)[0] >= OPEN_EDGE:
         return None
     molecules, source = _Molecules(chains, spacing), open_source(universe)

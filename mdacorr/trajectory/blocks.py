@@ -62,7 +62,7 @@ class Gatherer:
     """The atoms that are needed from each frame, and how to make their chains whole."""
 
     def __init__(self, atoms: np.ndarray, parents: np.ndarray, periodic: bool) -> None:
-        """``parents``: for each atom, the earlier one among them that it is linked to, or −1."""
+        """Take the atoms and their ``parents``: the earlier atom that each is linked to, or −1."""
         self.atoms, self._parents, self._periodic = atoms, parents, periodic
 
     def slots(self, atoms: np.ndarray) -> np.ndarray:

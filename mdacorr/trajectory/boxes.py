@@ -18,7 +18,7 @@ def _cosine(degrees: float) -> float:
 
 @kernel
 def box_entries(dimensions: np.ndarray) -> np.ndarray:
-    """``(6, frames)`` entries for ``(frames, 6)`` lengths and angles."""
+    """Convert ``(frames, 6)`` lengths and angles into ``(6, frames)`` entries of box vectors."""
     entries = np.empty((6, len(dimensions)), np.float32)
     for frame in range(len(dimensions)):
         row = dimensions[frame]
@@ -151,12 +151,12 @@ def nearest_images(vectors: np.ndarray, box: np.ndarray) -> np.ndarray:
 
 
 def link_lengths(positions: np.ndarray, ends: np.ndarray, box: np.ndarray) -> np.ndarray:
-    """For ``(n, 2)`` atoms, the distance from the first to the nearest image of the second."""
+    """Measure from the first of each of ``(n, 2)`` atoms to the nearest image of the second."""
     vectors = np.nan_to_num(positions[ends[:, 1]] - positions[ends[:, 0]], posinf=0, neginf=0)
     return np.linalg.norm(nearest_images(vectors, box), axis=1)
 
 
 def distances_between(first: np.ndarray, second: np.ndarray, box: np.ndarray) -> np.ndarray:
-    """From each of a few points to the nearest image of each of a few others."""
+    """Measure from each of a few points to the nearest image of each of a few others."""
     vectors = np.nan_to_num(first[:, None] - second, posinf=0, neginf=0)
     return np.linalg.norm(nearest_images(vectors, box), axis=-1)

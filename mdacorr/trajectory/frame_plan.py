@@ -83,7 +83,9 @@ class FramePlan:
         dt: float | None = None,
         keep_sound: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> None:
-        """With ``early_seams`` the times are read first, so that the outline has every seam.
+        """Plan which frames to read.
+
+        With ``early_seams`` the times are read first, so that every break in them is known.
 
         ``keep_sound`` is given frames, and returns those that are not damaged.
         """
@@ -201,7 +203,10 @@ class FramePlan:
         return order[np.sort(ranks[listed])] if (np.diff(listed) > 0).all() else listed
 
     def _remark_on_clocks(self, lacking: list[str], elapsed: np.ndarray) -> None:
-        """``elapsed`` is the time from each frame to the next of its file."""
+        """Warn of missing or doubtful times.
+
+        ``elapsed`` leads from each frame to its file's next.
+        """
         n_used, remedy = len(np.unique(locate(self.files.starts, self.frames)[0])), option("dt")
         if 0 < len(lacking) < n_used:
             warn_of_missing_clocks(lacking)
@@ -223,7 +228,7 @@ class FramePlan:
         return self._run.bounds(self.frames, times)
 
     def timeline(self, times: np.ndarray | None, dt: float | None) -> Timeline:
-        """``times`` are the reader's, and NaN where it has none. ``dt`` overrules them.
+        """Build the timeline from the reader's ``times`` (NaN where it has none), or from ``dt``.
 
         With ``early_seams`` they may be left out, before any frame is read.
         """

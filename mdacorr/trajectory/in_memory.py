@@ -124,7 +124,7 @@ def _origin_in(file: ProtoReader, memory: MemoryReader) -> Origin:
 
 
 def origin_of(reader: ProtoReader) -> Origin | None:
-    """``None`` unless the frames are in memory, and their file can still be opened."""
+    """Find the file of frames that are in memory; ``None`` if there is none that still opens."""
     name = reader.filename
     if not (isinstance(reader, MemoryReader) and isinstance(name, str) and os.path.isfile(name)):
         return None

@@ -31,7 +31,7 @@ class TrajectoryFiles:
 
 
 def along_chain(starts: np.ndarray, total: int, values: list[np.ndarray]) -> np.ndarray:
-    """One value for each frame of a chain, from each file's; NaN for frames that are not whole."""
+    """Join the files' values into one for each frame of a chain; NaN for incomplete frames."""
     joined = np.full(total, np.nan)
     for start, stop, own in zip(starts, [*starts[1:], total], values):
         with np.errstate(invalid="ignore"):

@@ -38,7 +38,7 @@ def _gather(positions: np.ndarray, atoms: np.ndarray, rows: np.ndarray, lane: in
 
 
 def _file_of(reader: ProtoReader, open_files: OpenFiles) -> OpenFile | None:
-    """By its name, for formats whose open file cannot be found."""
+    """Open a reader's file, by its name where the format hides the open one."""
     if (file := open_files.of(reader)) is not None:
         return file
     name = reader.filename
@@ -64,7 +64,7 @@ def _extent(reader: ProtoReader, open_files: OpenFiles) -> Extent:
 
 
 class ReaderSource(FrameSource):
-    """It moves the reader. A copy for a worker may hold only the reader, not the Universe."""
+    """Frames from an MDAnalysis reader, which it moves. A worker's copy may lack the Universe."""
 
     def __init__(
         self,
@@ -72,7 +72,10 @@ class ReaderSource(FrameSource):
         expected: tuple[int, np.ndarray] | None = None,
         topology: str | None = None,
     ) -> None:
-        """``expected``: a frame and some of its positions, by which a copy knows its files."""
+        """Wrap a reader.
+
+        ``expected`` is a frame with some positions, by which a copy checks its files.
+        """
         self.owner, self._expected = owner, expected
         self._topology = file_of(owner) if isinstance(owner, Universe) else topology
 

@@ -56,7 +56,7 @@ def has_placeholder_times(reader: ProtoReader) -> bool:
 
 
 def times_in(reader: ProtoReader, open_files: OpenFiles, own: bool = False) -> np.ndarray:
-    """With ``own``, the file's times even if the reader was told another step."""
+    """Read the frames' times; with ``own``, the file's even if the reader has another time step."""
     if (own or keeps_its_times(reader)) and (direct := open_directly(reader, open_files)):
         return direct.times()
     times = np.full(len(reader), np.nan)

@@ -30,7 +30,7 @@ class Bonds:
     names: list[str]
 
     def lengths(self, raw: RawBlock, atoms: np.ndarray) -> np.ndarray:
-        """``(bonds, frames)``: the lengths in a block of these ``atoms``, which are sorted."""
+        """Measure the ``(bonds, frames)`` bond lengths in a block of these sorted ``atoms``."""
         slots, xyz = atoms.searchsorted(self.ends), raw.xyz[..., : len(raw.frames)]
         with np.errstate(all="ignore"):
             lengths = np.linalg.norm(xyz[slots[:, 0]] - xyz[slots[:, 1]], axis=1)

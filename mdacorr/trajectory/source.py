@@ -52,7 +52,7 @@ class FrameSource:
         raise NotImplementedError
 
     def counts_frames(self) -> list[bool]:
-        """For each file, whether its frames' times are only their numbers."""
+        """Say for each file whether its times are only its frames' numbers."""
         raise NotImplementedError
 
     def without_positions(self) -> np.ndarray:
@@ -60,7 +60,7 @@ class FrameSource:
         raise NotImplementedError
 
     def contents(self) -> list[np.ndarray | str]:
-        """For each file a digest of it, or its coordinates if they are in memory."""
+        """Give a digest of each file, or its coordinates if they are in memory."""
         raise NotImplementedError
 
     def for_workers(self, frames: np.ndarray, whole: bool) -> "FrameSource":
@@ -84,6 +84,6 @@ class FrameSource:
                 raise ValueError(f"In {place}, a{str(error)[1:]} {remedy_for_damage()}") from None
 
     def frame(self, atoms: np.ndarray, frame: int) -> tuple[np.ndarray, np.ndarray]:
-        """These atoms' positions and the box's dimensions in one frame, unchecked."""
+        """Read these atoms' positions and the box's dimensions in one frame, without checks."""
         (raw,) = self.raw_blocks(atoms, np.array([frame]), np.empty(1))
         return raw.xyz[..., 0].copy(), raw.dimensions[0].copy()

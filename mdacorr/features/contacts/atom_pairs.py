@@ -69,7 +69,7 @@ class AtomPairs:
         return np.concatenate([w.sum(axis=1) if weights is None else w @ weights for w in within])
 
     def least_distances(self, block: Block) -> np.ndarray:
-        """``(frames, contacts)``: the least distance over each contact's pairs."""
+        """Compute the ``(frames, contacts)`` minimum distance over each contact's atom pairs."""
         least = np.full((self.owners[-1] + 1, block.xyz.shape[2]), np.finfo(np.float32).max)
         for rows in self._pieces():
             _lower(self._distances(block, rows), self.owners[rows], least)

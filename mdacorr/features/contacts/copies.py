@@ -17,7 +17,10 @@ class GroupsWithCopies(ResidueGroups):
         firsts: dict[int, int],
         reach: float,
     ) -> None:
-        """``firsts`` gives the first copy for each copy's residue index."""
+        """Set up the search.
+
+        ``firsts`` maps each copy's residue index to that of the first copy.
+        """
         super().__init__(selection, groups)
         self._stand_ins = np.array([firsts.get(index, index) for index in self.resindices.tolist()])
         self._is_copy, self._reach = np.isin(self.resindices, list(firsts)), reach

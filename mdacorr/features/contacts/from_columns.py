@@ -46,7 +46,7 @@ def select_pairs(
 def as_contacts(
     kind: FeatureKind, pairs: np.ndarray, selection: Selection | None, keep_labels: bool
 ) -> FeatureKind:
-    """The same columns, each between two residues."""
+    """Describe a table's columns as contacts, each between two residues."""
     labels = selection.pair_labels(pairs) if selection else [f"{i}-{j}" for i, j in pairs.tolist()]
     return replace(
         kind,

@@ -59,7 +59,7 @@ def _methods(count: int, used: Mapping[str, Any], reference: str) -> list[str]:
 def describe_contacts(
     labels: list[str], pairs: np.ndarray, used: Mapping[str, Any], reference: str
 ) -> FeatureKind:
-    """``used`` are the parameters of the analysis, and ``reference`` names its reference."""
+    """Describe contacts as features, given the parameters ``used`` and the reference's name."""
     return FeatureKind(
         name="contacts",
         noun="contact",

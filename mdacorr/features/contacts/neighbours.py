@@ -60,7 +60,10 @@ def _ever_near(a: np.ndarray, b: np.ndarray, boxes: np.ndarray | None, cutoff: f
 
 @fast_kernel
 def bounding_spheres(xyz: np.ndarray, members: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """``(nodes, 4, frames)``. Node k has the children 2k and 2k + 1, and group i is node n + i."""
+    """Build a tree of bounding spheres, as ``(nodes, 4, frames)``.
+
+    Node k has the children 2k and 2k + 1, and group i is node n + i.
+    """
     n = len(starts) - 1
     spheres, children = np.empty((2 * n, 4, xyz.shape[2]), np.float32), np.empty(2, members.dtype)
     for node in range(2 * n - 1, 0, -1):
@@ -106,7 +109,7 @@ def candidate_pairs(
 def _within_reach(
     xyz: np.ndarray, atoms: np.ndarray, sphere: np.ndarray, cutoff: float, kept: np.ndarray
 ) -> np.ndarray:
-    """Those of the atoms that ever come within ``cutoff`` of the sphere, as a part of ``kept``."""
+    """Select, into ``kept``, the atoms that ever come within ``cutoff`` of the sphere."""
     count = 0
     for atom in atoms:
         near = False
@@ -134,7 +137,7 @@ def count_formed(
     n_frames: int,
     weights: np.ndarray | None,
 ) -> np.ndarray:
-    """In how many of the first frames each pair of groups is closer than ``limit``.
+    """Count, among the first frames, those in which each pair of groups is closer than ``limit``.
 
     With ``weights``, the sum of theirs.
     """

@@ -139,7 +139,7 @@ class ResidueGroups:
         return (chains[:, 0] != chains[:, 1]) | self._always_image
 
     def distances(self, block: Block, pairs: np.ndarray, images: bool = True) -> np.ndarray:
-        """``(frames, pairs)`` distances for pairs of residue indices."""
+        """Compute the ``(frames, pairs)`` distances between pairs of residue indices."""
         slots = np.ascontiguousarray(np.searchsorted(self.resindices, pairs))
         boxes, by_image = block.boxes_if(images and self._any_image), self.by_image(pairs)
         lanes = least_distances(block.xyz, boxes, self._members, self._starts, slots, by_image)
@@ -191,7 +191,7 @@ def no_counts() -> tuple[np.ndarray, np.ndarray]:
 
 
 def pair_keys(pairs: np.ndarray) -> np.ndarray:
-    """One number for each pair, which sorts as the pairs do."""
+    """Encode each pair as one number, which sorts as the pairs do."""
     return pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]
 
 

@@ -83,7 +83,10 @@ def angle_atoms(selection: Selection, residue: Residue, angle: str) -> list[int]
 
 
 def _is_twofold(selection: Selection, residue: Residue, angle: str) -> bool:
-    """By the bonds; a standard residue with no more than its own atoms is known, gaps or not."""
+    """Say whether a half turn about this angle swaps equivalent atoms.
+
+    A standard residue without extra atoms is known by its name, any other by its bonds.
+    """
     if not angle.startswith("chi"):
         return False
     n_atoms = len(residue.atoms.keys() - {"OXT"}) - len(residue.caps)
@@ -107,7 +110,7 @@ class _Angle:
 
 
 class Angles:
-    """Some dihedral angles, arranged for the kernels. It holds no Universe."""
+    """A set of dihedral angles, arranged for the kernels. It holds no Universe."""
 
     def __init__(self, selection: Selection, angles: list[_Angle], periods: np.ndarray) -> None:
         self.names = [angle.name for angle in angles]
@@ -136,14 +139,14 @@ class Angles:
         return cls(selection, angles, np.array(periods))
 
     def only(self, slots: np.ndarray) -> "Angles":
-        """These of the angles, in this order."""
+        """Select these angles, in this order."""
         kept = copy(self)
         kept.names, kept._quads = [self.names[slot] for slot in slots], self._quads[slots]
         kept.resindices, kept.periods = self.resindices[slots], self.periods[slots]
         return kept
 
     def values(self, block: Block) -> np.ndarray:
-        """``(frames, angles)`` in degrees, within half a period of 0."""
+        """Compute the ``(frames, angles)`` values in degrees, within half a period of 0."""
         degrees = np.degrees(np.arctan2(*dihedral_legs(block.xyz, self._quads)))
         twofold = self.periods == 180
         degrees[twofold] -= 180 * np.rint(degrees[twofold] / 180)
@@ -201,7 +204,7 @@ def _deviations(values: np.ndarray, centres: np.ndarray, periods: np.ndarray) ->
 def pack_within(
     values: np.ndarray, centres: np.ndarray, periods: np.ndarray, tolerance: float, copies: int
 ) -> np.ndarray:
-    """``copies`` bits for each angle, set where it lies within ``tolerance`` of its centre."""
+    """Set ``copies`` bits for each angle that lies within ``tolerance`` of its centre."""
     deviations = _deviations(values, centres, periods)
     if copies > 1:
         deviations = np.repeat(deviations, copies, axis=1)

@@ -24,7 +24,7 @@ def describe_dihedrals(
     used: Mapping[str, Any],
     reference: str,
 ) -> FeatureKind:
-    """``used`` are the parameters of the analysis, and ``reference`` names its reference."""
+    """Describe dihedrals as features, given the parameters ``used`` and the reference's name."""
     combined, native = used["combine"], used["centres"] == "reference"
     form = "one feature each" if combined else "cosine and sine apart"
     centre = f"value in {reference}" if native else "most populated value"

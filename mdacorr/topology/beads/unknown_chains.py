@@ -35,7 +35,7 @@ def _longest_inner_link(residues: list[Residue], positions: np.ndarray, box: np.
 
 
 def _bonds_from(universe: Universe, residues: list[Residue]) -> dict[int, dict[int, tuple]]:
-    """For each residue that has bonds in the topology, a bond to each residue that it touches."""
+    """Give each residue's bonds in the topology, one to each residue that it is bonded to."""
     found: dict[int, dict[int, tuple]] = defaultdict(dict)
     if hasattr(universe, "bonds"):
         atoms = universe.atoms[[atom for residue in residues for atom in residue.atoms.values()]]

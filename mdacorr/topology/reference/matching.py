@@ -105,7 +105,7 @@ def align_alike(own: list[Residue], other: list[Residue], strict: bool) -> Match
 
 
 def _same_name(own: Residue, other: Residue) -> bool:
-    """By the topologies' own names, of which PROC and seg_2_Protein_C both mean C."""
+    """Say whether two chains have the same name, where PROC and seg_2_Protein_C both mean C."""
     return (
         any(own.chain_ids) and any(other.chain_ids) and own.chain_name[-1:] == other.chain_name[-1:]
     )

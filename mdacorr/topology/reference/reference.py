@@ -70,7 +70,7 @@ class Reference:
     """A structure, with its residues matched to those of a selection."""
 
     def __init__(self, source: ReferenceLike, selection: Selection) -> None:
-        """``source`` is a structure, or the number of a frame of the selection's Universe."""
+        """Match a structure, or the frame of this number, to the selection's residues."""
         self.selection = selection
         #: The frame's number, if it is one of the trajectory.
         self.frame: int | None = None

@@ -45,7 +45,10 @@ class DirectFile:
     has_grown: bool = field(default=False, kw_only=True)
 
     def loader(self, read_into: ReadInto, atoms: np.ndarray, thorough: bool = False) -> Loader:
-        """``thorough`` also checks what lies beyond these atoms, if the format allows."""
+        """Make a function that loads frames.
+
+        If ``thorough``, it also checks the other atoms' data.
+        """
         raise NotImplementedError
 
     def times(self) -> np.ndarray:

@@ -112,7 +112,7 @@ class DcdFile(RecordFile):
 
 
 def dcd_file(file: OpenFile, n_frames: int | None = None) -> DcdFile | None:
-    """With so many frames, or else all that are whole."""
+    """Open a DCD file with so many frames, or else with all that are complete."""
     if (header := _header_of(file)) is None or not header.is_usual:
         return None
     marker, order = header.marker, header.order

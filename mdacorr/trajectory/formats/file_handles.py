@@ -75,7 +75,7 @@ class OpenFile:
         return state.hexdigest()
 
     def digest(self) -> str:
-        """By content, so a copy on another disk passes. Of a huge file, evenly spread samples."""
+        """Hash the content, so that a copy passes too. A huge file is sampled evenly."""
         with self.reading() as read_into:
             starts = range(0, self.size, max(_SAMPLE_BYTES, self.size // _SAMPLES))
             return self._digest(read_into, starts, _SAMPLE_BYTES)

@@ -100,7 +100,7 @@ def _is_as_stored(name: str, variable: _Variable) -> bool:
 
 
 def netcdf_file(file: OpenFile, n_frames: int | None = None) -> NetcdfFile | None:
-    """With so many frames, or else all that are whole."""
+    """Open a NetCDF file with so many frames, or else with all that are complete."""
     try:
         header = _Header(file.start(_LONGEST_HEADER))
         variables = header.variables()

@@ -30,7 +30,10 @@ def layout_for_own_reader(path: str) -> DcdFile | NetcdfFile | None:
 
 
 class RecordReader(ReaderBase):
-    """It has no ``format`` in its class, which would replace MDAnalysis' reader for everyone."""
+    """A reader for MDAnalysis on our own decoding.
+
+    It declares no ``format``, which would replace MDAnalysis' reader for everyone.
+    """
 
     units = {"time": "ps", "length": "Angstrom"}  # noqa: RUF012
 

@@ -45,7 +45,7 @@ def _real(data: np.ndarray, at: int) -> np.float32:
 
 @inline_kernel
 def _window(data: np.ndarray, bit: int) -> np.uint64:
-    """At least 57 bits of the stream, from the word's top down."""
+    """Read at least 57 bits of the stream into the top of a word."""
     return swapped(word64(data, bit >> 3)) << np.uint64(bit & 7)
 
 
@@ -151,7 +151,7 @@ def _expand_usual(
     row: np.ndarray,
     words: np.ndarray,
 ) -> bool:
-    """As ``_expand``, in half the time and with no division. False leaves the frame to that."""
+    """Decode a usual frame in half the time of ``_expand``. Return False for any other frame."""
     scale = np.float32(1 / np.float64(_real(data, header)))
     x0, y0, z0 = _integer(data, header + 4), _integer(data, header + 8), _integer(data, header + 12)
     size_x = _integer(data, header + 16) - x0 + 1

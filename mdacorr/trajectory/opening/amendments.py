@@ -91,7 +91,7 @@ def _angles_in(topology: str) -> list[float] | None:
 
 
 class Amendments:
-    """For the frames of one reader. A box that the user has replaced is left as it is."""
+    """Corrections to the frames of one reader. A box that the user has replaced is left alone."""
 
     def __init__(self, reader: ProtoReader, topology: str | None) -> None:
         self._reader, self._topology = reader, topology

@@ -17,7 +17,7 @@ COUNTING = {"NCDF", "PDB", "GRO"}
 
 
 class BadFilesError(ValueError):
-    """It names the files and the remedy."""
+    """Some trajectory files cannot be read. The message names them and the remedy."""
 
 
 def cause_of(error: Exception) -> str:

@@ -24,11 +24,11 @@ Readers = list[tuple[str, type | str | None]]
 
 
 class TooManyFilesError(OSError):
-    """It needs no further explanation."""
+    """More files would be open than the system allows. The message is complete as it is."""
 
 
 class ClosedReader(RecordReader):
-    """It finds the frames of a file once, and then opens it only to read some."""
+    """A reader that indexes a file's frames once, and then opens it only while reading."""
 
     def _layout_of(self, path: str) -> DirectFile | None:
         file, name = OpenFile(path, os.path.getsize(path)), format_of(path)

@@ -75,7 +75,7 @@ def part_with(
 
 
 def likely_sizes(universe: Universe, select: str | None) -> list[int]:
-    """Those of the usual parts of the system."""
+    """Count the atoms of the parts of a system that trajectories usually hold."""
     sizes = (len(atoms) for _, atoms in _candidates(universe, select, len(universe.atoms)))
     return [size for size in dict.fromkeys(sizes) if size]
 
@@ -88,6 +88,6 @@ def stripped_to(atoms: AtomGroup) -> Universe:
 
 
 def own_positions(universe: Universe, positions: np.ndarray) -> np.ndarray:
-    """Of more positions than the Universe has atoms, its own; usually solvent follows them."""
+    """Pick the Universe's own atoms from a longer frame, in which solvent usually follows them."""
     total, indices = _cut_from.get(universe, (0, None))
     return positions[indices] if total == len(positions) else positions[: len(universe.atoms)]

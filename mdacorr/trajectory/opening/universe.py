@@ -107,7 +107,7 @@ def _reader_for(path: str, found: type | str | None) -> type | str | None:
 def _first_frame(
     path: str, found: str | None, n_atoms: int
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    """``n_atoms`` serves only the formats that do not say how many they hold."""
+    """Read a file's first frame. ``n_atoms`` serves the formats that do not state it."""
     reader_type = get_reader_for(path, format=_reader_for(path, found))
     with reader_type(path, **({} if found in COUNTING else {"n_atoms": n_atoms})) as reader:
         ts = next(ts for ts in reader if ts.has_positions)
@@ -206,7 +206,10 @@ def open_universe(
     select: str | None = None,
     skip_damaged: bool = False,
 ) -> mda.Universe:
-    """``select`` helps to tell which atoms the trajectories hold, if the topology has more."""
+    """Open files as the commands do.
+
+    ``select`` helps to tell which atoms a trajectory holds, if the topology has more.
+    """
     require_jit()
     if _format_name(first := _prepared(topology)) in ONLY_COORDINATES:
         raise ValueError(
