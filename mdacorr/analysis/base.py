@@ -70,7 +70,7 @@ class Reading:
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """Inside, frames may be read, and what is said is kept for the results."""
+        """Allow frames to be read inside the block, and record its messages for the results."""
         with self.passes.source.leaving_as_found(), adding_to(self.messages):
             yield
 
@@ -110,7 +110,9 @@ class CorrelationAnalysis(AnalysisBase):
         reference: PendingReference = None,
         messages: Messages | None = None,
     ) -> None:
-        """``parameters`` are those of the kind, and ``messages`` what was said while selecting."""
+        """Set up the analysis with its kind's ``parameters``, and the ``messages`` of the
+        selection.
+        """
         self._selection = system if isinstance(system, Selection) else None
         self._universe: Universe = system.universe
         super().__init__(self._universe.trajectory, verbose=common.verbose)

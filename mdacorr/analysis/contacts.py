@@ -119,7 +119,7 @@ class ContactCorrelation(CorrelationAnalysis):
     def _other_contacts(
         self, native: np.ndarray, passes: Passes, reference: Reference | None
     ) -> OtherContacts | None:
-        """In an analysis of folding, the frequent contacts that are not among the native ones."""
+        """Find the frequent non-native contacts, which an analysis of folding also measures."""
         choice = self._choice
         if not (
             reference and choice.source == "reference" and asks_for_mechanism(self._common.given)

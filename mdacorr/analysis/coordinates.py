@@ -60,14 +60,33 @@ class CoordinateCorrelation(CorrelationAnalysis):
         super().__init__(selection, Common.among(keywords), {"pbc": settings.pbc}, None, messages)
 
     def describe(self, atoms: AtomGroup) -> FeatureKind:
-        """Say what the features of these atoms are. With ``cutoffs``, they can be formed."""
+        """Say what the features of these atoms are.
+
+        Parameters
+        ----------
+        atoms : MDAnalysis.core.groups.AtomGroup
+            The selected atoms.
+
+        Returns
+        -------
+        FeatureKind
+            The features' labels and unit. With ``cutoffs``, they can be formed.
+        """
         raise NotImplementedError
 
     @staticmethod
     def measure(positions: np.ndarray) -> np.ndarray:
-        """Compute ``(frames, features)`` values from ``(frames, atoms, 3)`` positions in Å.
+        """Compute the features of a block of frames.
 
-        The chains are whole and lie side by side.
+        Parameters
+        ----------
+        positions : numpy.ndarray
+            ``(frames, atoms, 3)`` positions in Å. The chains are whole and lie side by side.
+
+        Returns
+        -------
+        numpy.ndarray
+            The ``(frames, features)`` values.
         """
         raise NotImplementedError
 

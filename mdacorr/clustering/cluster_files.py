@@ -21,7 +21,18 @@ def content_lines(path: PathLike) -> Iterator[tuple[int, str]]:
 
 
 def load_clusters(filename: PathLike) -> np.ndarray:
-    """Read a file of clusters, as MoSAIC does: an object array with a list of indices each."""
+    """Read a file of clusters, as MoSAIC does.
+
+    Parameters
+    ----------
+    filename : str or pathlib.Path
+        A file with one cluster a line.
+
+    Returns
+    -------
+    numpy.ndarray
+        An object array with a list of feature indices, from 0, for each cluster.
+    """
     clusters = []
     for number, line in content_lines(filename):
         fields = re.findall(r'[^\s,;"]+', line.partition("#")[0])
@@ -35,7 +46,7 @@ def load_clusters(filename: PathLike) -> np.ndarray:
 
 
 def read_labels(path: PathLike, count: int, min_size: int) -> np.ndarray:
-    """From one label a line, or else one cluster a line, of which the small ones are noise."""
+    """Read each feature's label, from one label or one cluster a line. Small clusters are noise."""
     cells = [line.strip('",;') for _, line in content_lines(path)]
     if len(cells) == count and all(map(_NUMBER.fullmatch, cells)):
         if ((values := np.array(cells, float)) % 1).any():

@@ -106,7 +106,20 @@ class Clustering(ClusterMixin, BaseEstimator):
         self.n_clusters = n_clusters
 
     def fit(self, X: ArrayLike, y: None = None) -> Self:
-        """Cluster the features of a similarity matrix."""
+        """Cluster the features of a similarity matrix.
+
+        Parameters
+        ----------
+        X : array_like
+            A ``(features, features)`` similarity matrix.
+        y : None
+            Ignored, as in scikit-learn.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         options = ClusteringOptions(**self.get_params())
         options.check()
         values = validate_data(self, X, ensure_all_finite=False)
@@ -131,7 +144,20 @@ class Clustering(ClusterMixin, BaseEstimator):
         return self
 
     def score(self, X: ArrayLike, y: None = None, sample_weight: None = None) -> float:
-        """The silhouette of the fitted clusters, small ones included, on the distances 1 − X."""
+        """Score the fitted clusters, small ones included, on the distances 1 − X.
+
+        Parameters
+        ----------
+        X : array_like
+            A ``(features, features)`` similarity matrix.
+        y, sample_weight : None
+            Ignored, as in scikit-learn.
+
+        Returns
+        -------
+        float
+            The silhouette, from −1 to 1.
+        """
         check_is_fitted(self)
         values = validate_data(self, X, reset=False, ensure_all_finite=False)
         return silhouette(checked_similarity(values), self._groups)

@@ -50,5 +50,18 @@ class GridSearchCV(model_selection.GridSearchCV):
         super().__init__(self.pipeline, param_grid if same else grid, **(gridsearch_kwargs or {}))
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
-        """Try every combination on a ``(frames, features)`` array."""
+        """Try every combination of the parameters.
+
+        Parameters
+        ----------
+        X : array_like or pandas.DataFrame
+            The ``(frames, features)`` values.
+        y : None
+            Ignored, as in scikit-learn.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         return super().fit(X)

@@ -95,7 +95,7 @@ def block_sums(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 
 def block_totals(matrix: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """``block_sums``, and how many entries each of them adds up."""
+    """Give the ``block_sums``, and the number of entries in each."""
     sizes = np.bincount(labels[labels >= 0])
     return block_sums(matrix, labels), np.outer(sizes, sizes) - np.diag(sizes)
 
@@ -166,5 +166,5 @@ def groups_of(labels: np.ndarray) -> list[np.ndarray]:
 
 
 def compact(labels: np.ndarray) -> np.ndarray:
-    """The same groups, numbered from 0 without gaps."""
+    """Renumber the groups from 0, without gaps."""
     return np.unique(labels, return_inverse=True)[1].astype(np.int64)

@@ -60,7 +60,7 @@ def arrange(
 
 
 def as_object_array(clusters: list) -> np.ndarray:
-    """One cluster an element, as in MoSAIC, even when all have the same size."""
+    """Make an array with one cluster an element, as MoSAIC does, even if all have one size."""
     array = np.empty(len(clusters), dtype=object)
     for number, members in enumerate(clusters):
         array[number] = members

@@ -60,7 +60,20 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
         self.clustering = clustering
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
-        """Find the clusters of a ``(frames, features)`` array or DataFrame."""
+        """Find the clusters of the features.
+
+        Parameters
+        ----------
+        X : array_like or pandas.DataFrame
+            The ``(frames, features)`` values.
+        y : None
+            Ignored, as in scikit-learn.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         check_choice("keep", self.keep, ("all", "representative"))
         usual = {
             name: getattr(self, name)

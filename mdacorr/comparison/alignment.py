@@ -35,7 +35,7 @@ def _openings(chain: list[Residue], cost: int) -> list[int]:
 
 
 def align_homologues(own: list[Residue], other: list[Residue], strict: bool) -> Match:
-    """As a reference is aligned; or else with a substitution matrix, if that beats chance."""
+    """Align two sequences by identity, or else by a substitution matrix if that is significant."""
     if (alike := align_alike(own, other, strict)) or strict:
         return alike
     long, short = sorted((own, other), key=len, reverse=True)

@@ -67,7 +67,10 @@ def _keywords_of(names: list[str], index: int, keywords: dict[str, Any]) -> dict
 def _member(
     features: str, name: str, atoms: Atoms, keywords: dict[str, Any], may_borrow: bool
 ) -> Ensemble:
-    """If it ``may_borrow``, one that the reference does not match takes the baseline's values."""
+    """Set up one ensemble's analysis.
+
+    If it ``may_borrow`` and the reference does not match it, it takes the baseline's native values.
+    """
     with about(name):
         try:
             member = _KINDS[features](atoms, **keywords)
@@ -128,6 +131,11 @@ def compare(
         for finished results, those of :func:`recluster`. With ``within``, the differences too
         rest on those frames. ``pairs`` are indices of the first ensemble. What describes an input,
         such as ``reference``, ``dt`` or ``start``, may be a dictionary by the ensembles' names.
+
+    Returns
+    -------
+    Comparison
+        The shared clusters, and how each ensemble differs from the first.
 
     Examples
     --------

@@ -57,7 +57,7 @@ def _origin(baseline: CorrelationResults) -> np.ndarray:
 def _sums(
     results: CorrelationResults, origin: np.ndarray, frames: np.ndarray | None
 ) -> tuple[Sums, Sums]:
-    """Of the features, and of each cluster's mean over its features."""
+    """Sum each feature, and each cluster's mean over its features, in blocks of frames."""
     (values, lengths), n_features = _values(results, frames), len(origin)
     bounds = np.concatenate([[0], np.cumsum(lengths)])
     edges, width = fine_edges(bounds), n_features + len(results.clusters)
@@ -110,7 +110,9 @@ def _table(
 def difference_tables(
     ensembles: Ensembles, rows: Mapping[str, np.ndarray]
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, int]]:
-    """By feature and by cluster; and for how many features each ensemble is too short.
+    """Tabulate the differences by feature and by cluster.
+
+    Also count the features for which each ensemble is too short.
 
     ``rows`` are the frames to take of those ensembles of which not all count.
     """
@@ -135,7 +137,7 @@ def difference_tables(
 
 
 def mean_differences(series: Mapping[str, np.ndarray], ensembles: Ensembles) -> pd.DataFrame:
-    """Of the share of the frames in which one series of booleans is true."""
+    """Test the differences in the share of the frames in which a boolean series is true."""
     sums = {}
     for name, values in series.items():
         edges = fine_edges(bounds := ensembles[name].timeline.replica_bounds)

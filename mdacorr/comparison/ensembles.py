@@ -73,7 +73,7 @@ class Ensemble(CorrelationAnalysis):
         raise NotImplementedError
 
     def shared_kind(self, baseline: Any) -> MeasuredKind:
-        """``baseline`` is the first ensemble's kind, whose limits for "formed" hold in all."""
+        """Describe the shared features, with the ``baseline``'s limits for being formed."""
         raise NotImplementedError
 
     def observe(self, kind: MeasuredKind, pool: CorrelationAccumulator | None) -> Observations:

@@ -113,7 +113,7 @@ def _with_all_columns(
 def compare_finished(
     ensembles: Mapping[str, CorrelationResults], changes: Sequence[dict[str, Any]]
 ) -> Comparison:
-    """``changes`` are the parameters of ``recluster`` for each; the first's clustering holds."""
+    """Compare saved results, each reclustered with ``changes`` and as the first one is."""
     if not all(ensembles.values()):
         raise TypeError("compare needs the results of finished runs: analysis.run().results.")
     ensembles = _with_all_columns(ensembles)

@@ -66,7 +66,7 @@ class Pairing:
 
 
 def pool_copies(ensembles: Sequence[Ensemble]) -> None:
-    """One lipid, ion or solvent molecule is as good as another."""
+    """Pool the contacts to lipids, ions or solvent molecules that are interchangeable."""
     counts = [
         Counter(r.kind for r in molecules_of(one.selection) if r.index in one.measurable)
         for one in ensembles

@@ -89,7 +89,10 @@ def conclude_together(
     said: Messages,
     pairing: pd.DataFrame | None = None,
 ) -> Comparison:
-    """``pool`` has the moments of all, if they were gathered while the frames were read."""
+    """Cluster the pooled similarity, and compare the ensembles.
+
+    ``pool`` holds their moments, if these were gathered during reading.
+    """
     labels = next(iter(observed.values())).kind.labels
     rows = _rows_within(observed, settings[0].within)
     with recording(said) as pooled:

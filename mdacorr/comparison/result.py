@@ -82,7 +82,7 @@ class Comparison:
 
     @cached_property
     def folded_shares(self) -> pd.DataFrame:
-        """As ``differences``, for the share of folded frames; empty without two states."""
+        """The differences in the share of folded frames; empty without two states."""
         is_folded = folded_frames(self.ensembles)
         return (
             mean_differences(is_folded, self.ensembles) if is_folded else self.order_differences[:0]
@@ -90,7 +90,7 @@ class Comparison:
 
     @cached_property
     def within_folded(self) -> "Comparison | None":
-        """The same with the differences inside the folded stays, if ``folded_shares`` differ."""
+        """The comparison of the folded frames alone, if the ``folded_shares`` differ."""
         rows = {}
         if not self.baseline.scope and len(self.population_changes):
             rows = folded_stays(self.ensembles, folded_frames(self.ensembles))
@@ -110,13 +110,13 @@ class Comparison:
 
     @cached_property
     def mechanisms(self) -> dict[str, FoldingMechanism]:
-        """That of each ensemble, if any of them folds or unfolds."""
+        """The folding mechanism of each ensemble, if any of them folds or unfolds."""
         folds = any(results.folds for results in self.ensembles.values())
         return {name: mechanism_of(results) for name, results in self.ensembles.items() if folds}
 
     @property
     def folding_differences(self) -> pd.DataFrame:
-        """For each ``quantity`` of the mechanism that both ensembles have, its ``change``.
+        """The ``change`` of each ``quantity`` of the mechanism that both ensembles have.
 
         That is a difference for ``free_energy`` and ``barrier``, in kT, and a factor for
         ``folding_time`` and ``unfolding_time``.

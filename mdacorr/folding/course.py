@@ -76,7 +76,7 @@ class Course:
         return (first, second) if (second - first) * (found[1] - found[0]) > 0 else None
 
     def count_events(self, cores: Cores | None) -> tuple[int, int]:
-        """Of folding, and of unfolding."""
+        """Count the folding events and the unfolding events between these state boundaries."""
         stays = find_stays(self.values, cores, self.bounds)
         return len(transitions(stays, FOLDED)), len(transitions(stays, UNFOLDED))
 

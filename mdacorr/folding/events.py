@@ -61,17 +61,17 @@ class FoldingEvents:
 
     @property
     def process(self) -> str:
-        """``"folding"`` or ``"unfolding"``."""
+        """The direction of the events: ``"folding"`` or ``"unfolding"``."""
         return "unfolding" if self.is_unfolding else "folding"
 
     @property
     def events(self) -> np.ndarray:
-        """``(n, 2)``: the start and end of each folding event."""
+        """The first and last frame of each folding event, as an ``(n, 2)`` array."""
         return self.spans[:, 1:3]
 
     @property
     def unfolding_events(self) -> np.ndarray:
-        """``(n, 2)``: the start and end of each unfolding event."""
+        """The first and last frame of each unfolding event, as an ``(n, 2)`` array."""
         return self.unfolding_spans[:, 1:3]
 
     @cached_property
@@ -102,7 +102,7 @@ class FoldingEvents:
 
     @cached_property
     def paths(self) -> np.ndarray:
-        """``(n, 2)``: the start and end of the events in either direction, in their order."""
+        """The first and last frame of the events in both directions, in the order of time."""
         return np.unique(np.vstack([self.events, self.unfolding_events]), axis=0)
 
     @property
@@ -115,7 +115,20 @@ class FoldingEvents:
         return bool(more > 2 * fewer + (fewer > 0))
 
     def spans_in(self, core: int) -> np.ndarray:
-        """The first and last frame of each stay in it. Samples go by the nearer core."""
+        """Find the visits to the unfolded or the folded state.
+
+        Samples without a time order belong to the state whose boundary is nearer.
+
+        Parameters
+        ----------
+        core : int
+            The state: 0 for unfolded, 1 for folded.
+
+        Returns
+        -------
+        numpy.ndarray
+            The first and last frame of each visit.
+        """
         if self.states.timeline.is_ordered or self.cores is None:
             return self.stays[self.stays[:, 2] == core, :2]
         distances = np.abs(self.order_parameter[:, None] - self.cores)
@@ -135,7 +148,18 @@ class FoldingEvents:
         return np.append(0, np.cumsum(self.is_midway))
 
     def frames_midway(self, events: np.ndarray) -> np.ndarray:
-        """How many frames inside each of these events lie well between the two states."""
+        """Count the frames of each event that lie well between the two states.
+
+        Parameters
+        ----------
+        events : numpy.ndarray
+            The first and last frame of each event.
+
+        Returns
+        -------
+        numpy.ndarray
+            A count for each event.
+        """
         if self.given:
             return np.diff(events)[:, 0] - 1
         return self._midway_before[events[:, 1]] - self._midway_before[events[:, 0] + 1]

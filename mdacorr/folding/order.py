@@ -29,12 +29,15 @@ class TimedEvents(FoldingEvents):
 
     @property
     def formation_frames(self) -> np.ndarray:
-        """``(events, clusters)``: the frame in which each forms; −1 if unformed, −2 preformed."""
+        """The frame in which each cluster forms, as ``(events, clusters)``.
+
+        It is −1 for a cluster that stays unformed, and −2 for one that was formed before.
+        """
         return self.formation.frames
 
     @cached_property
     def orders(self) -> list[tuple[tuple[int, ...], ...]]:
-        """For each event its groups of clusters, earliest first: ``((2,), (0, 1))`` has a tie."""
+        """Each event's groups of clusters, earliest first: ``((2,), (0, 1))`` ends in a tie."""
         return ranking.orders(self.formation_frames, self.states.cluster_ids.tolist())
 
     @cached_property

@@ -18,7 +18,9 @@ _LEAST_LEAD = 0.05
 
 
 def progress_on(paths: np.ndarray, events: TimedEvents) -> np.ndarray:
-    """``(paths, 2, clusters)``: the mean share formed, from 0 when unfolded to 1 when folded.
+    """Average each cluster's share formed over each path, from 0 when unfolded to 1 when folded.
+
+    The result is ``(paths, 2, clusters)``.
 
     The first mean is over all frames alike. The second weights each by m (1 − m), m being its mean
     over the ranked clusters, since frames near either state show no order. For unfolding it is the
@@ -57,7 +59,7 @@ class Progress:
 
     @property
     def with_limits(self) -> np.ndarray:
-        """``(clusters, 3)``: the plain mean, and the ends of its 95 % interval."""
+        """Give each cluster's plain mean and its 95 % interval, as ``(clusters, 3)``."""
         margin = np.full(self.means.shape[1], np.nan)
         if self.n_paths >= _FEWEST_PATHS:
             margin = stdtrit(self.n_paths - 1, 0.975) * self.scatter[:, 0].std(axis=0, ddof=1)

@@ -51,14 +51,14 @@ def _distinct(frames: np.ndarray) -> tuple[list[Order], np.ndarray]:
 
 
 def orders(frames: np.ndarray, names: list[int]) -> list[Order]:
-    """For each event, the groups of clusters that form together, earliest first."""
+    """List each event's groups of clusters that form together, earliest first."""
     found, owners = _distinct(frames)
     named = [tuple(tuple(names[column] for column in group) for group in order) for order in found]
     return [named[owner] for owner in owners.tolist()]
 
 
 def rank_shares(frames: np.ndarray) -> np.ndarray:
-    """``(clusters, ranks)``: the share of events; tied clusters share the ranks they fill."""
+    """Give the ``(clusters, ranks)`` shares of events. Tied clusters share the ranks they fill."""
     counts = np.zeros((frames.shape[1],) * 2)
     found, owners = _distinct(frames)
     for order, times in zip(found, np.bincount(owners)):

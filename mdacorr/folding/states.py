@@ -56,12 +56,12 @@ class ProductStates:
 
     @property
     def time_unit(self) -> str:
-        """``"ps"``, or ``"frames"`` where times are unknown."""
+        """The unit of the times: ``"ps"``, or ``"frames"`` where they are unknown."""
         return self.timeline.unit
 
     @cached_property
     def fraction(self) -> np.ndarray:
-        """``(frames, clusters)``: the share of each cluster that is formed, before any filter."""
+        """The share of each cluster that is formed before any filter, as ``(frames, clusters)``."""
         shares = np.empty(self.formed.shape, order="F")
         for column, members in enumerate(self.members):
             shares[:, column] = share_set(self.bits, members)
@@ -96,7 +96,10 @@ class ProductStates:
 
     @property
     def discrete_trajectories(self) -> list[np.ndarray]:
-        """One integer array a file, as deeptime takes them; ``k`` is ``populations.index[k]``."""
+        """The states as one integer array a file, as deeptime takes them.
+
+        State ``k`` is ``populations.index[k]``.
+        """
         return [self._catalogue[0][stretch] for stretch in self.timeline.stretches]
 
     def _require_kinetics(self, what: str) -> None:
@@ -116,7 +119,18 @@ class ProductStates:
         return visits.agg(visits="size", mean="mean", longest="max").set_axis(names)
 
     def transition_counts(self, lag: int = 1) -> pd.DataFrame:
-        """How often the state of a row is that of a column ``lag`` frames later."""
+        """Count the transitions between the product states.
+
+        Parameters
+        ----------
+        lag : int
+            The number of frames from the first state to the second.
+
+        Returns
+        -------
+        pandas.DataFrame
+            How often the state of a row is followed by that of a column.
+        """
         check_count("lag", lag)
         self._require_kinetics("transition_counts")
         names = self._catalogue[1]
@@ -189,13 +203,18 @@ def product_states(
     distances
         ``(frames, contacts)``, in Å.
     clusters
-        The columns of each cluster that makes up the state.
+        For each cluster that makes up the state, its columns as indices from 0.
     cutoff
         A contact is formed below this distance: one for all, or one for each.
     lengths
         The frames in each trajectory, if several are laid end to end. Nothing crosses them.
     dt
         The time between frames in ps; without it, times are in frames.
+
+    Returns
+    -------
+    ProductStates
+        Which clusters are formed in each frame.
 
     Examples
     --------

@@ -44,7 +44,9 @@ def _sums(counts: np.ndarray, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarr
 
 @kernel
 def _change_points(counts: np.ndarray, spans: np.ndarray, middle: float) -> np.ndarray:
-    """For each event, the t that minimises the sum of ``counts - middle`` before it."""
+    """Find each event's change point: the t that minimises the sum of ``counts - middle`` before
+    it.
+    """
     frames = np.empty(len(spans), np.int64)
     for event in range(len(spans)):
         began = spans[event, 0]
@@ -128,7 +130,7 @@ def time_formation(
 def time_breaking(
     states: ProductStates, stays: np.ndarray, spans: np.ndarray, timing: str
 ) -> Formation:
-    """The same for unfolding, with time reversed: the first frame in which each is broken."""
+    """Find the first frame in which each cluster is broken, by reversing time in each unfolding."""
     last = len(states.q) - 1
     backwards = replace(states, formed=states.formed[::-1], bits=states.bits[::-1].copy())
     mirrored = np.column_stack([last - stays[:, 1::-1], stays[:, 2:]])

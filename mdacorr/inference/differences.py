@@ -27,7 +27,7 @@ def fine_edges(bounds: np.ndarray) -> np.ndarray:
 
 @dataclass(eq=False)
 class Sums:
-    """Some series of one ensemble, reduced to their sums in short blocks."""
+    """The series of one ensemble, reduced to their sums over short blocks of frames."""
 
     #: ``(blocks, series)``, and each series' sum of squares.
     sums: np.ndarray
@@ -68,7 +68,7 @@ class Sums:
         return variance, max(1 / (shares @ shares) - 1, 1.0)
 
     def error(self, slowness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """From the replicas if there are several, else from blocks longer than ``slowness``."""
+        """Estimate the error from the replicas, or from blocks longer than ``slowness``."""
         between, freedom = self._scatter(self.bounds)
         if self.n_replicas >= _FEWEST_REPLICAS:
             return between, np.full(len(between), freedom)

@@ -138,7 +138,7 @@ def count_sweeps(coordinate: np.ndarray, bounds: np.ndarray) -> int:
 
 
 def _autocorrelation(values: np.ndarray) -> np.ndarray:
-    """Up to the first sign change, where noise takes over."""
+    """Compute the autocorrelation up to its first change of sign, where noise takes over."""
     spectrum = fft.rfft(values - values.mean(), fft.next_fast_len(2 * len(values), real=True))
     products = fft.irfft(np.abs(spectrum) ** 2)[: len(values)]
     return np.where(np.minimum.accumulate(products) > 0, products / (products[0] or 1), 0)

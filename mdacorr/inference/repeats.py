@@ -18,7 +18,7 @@ _BYTES_PER_PAIR = 32
 
 
 def no_progress() -> None:
-    """For callers without a progress bar."""
+    """Do nothing, for callers without a progress bar."""
 
 
 def repeat(

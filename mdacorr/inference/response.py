@@ -48,7 +48,9 @@ class Stretches:
         self._in_tail = np.diff(self.edges) * (self.edges[:-1] >= length - max(length // 10, 1))
 
     def _changes(self, members: np.ndarray) -> np.ndarray:
-        """``(bins, replicas, features, columns)``: how far each is from its own start."""
+        """Compute how far each feature is from its start, as ``(bins, replicas, features,
+        columns)``.
+        """
         series = self._series
         periods = None if series.periods is None else series.periods[members]
         width = moment_columns(np.asarray(series.values[:1])[:, members], periods).shape[1]

@@ -22,7 +22,7 @@ class Series:
     weights: np.ndarray | None = None
 
     def shuffled(self) -> "Series":
-        """As one replica of independent frames."""
+        """Shuffle the frames into one replica of independent samples."""
         order = np.random.default_rng(0).permutation(len(self.values))
         weights = None if self.weights is None else self.weights[order]
         return replace(
@@ -41,7 +41,7 @@ class Series:
         return replace(self, values=values)
 
     def about_mean(self, rows: slice) -> np.ndarray:
-        """These frames, less their mean; angles less their mean direction."""
+        """Subtract the mean from these frames, or for angles the mean direction."""
         values = self.values[rows]
         if self.periods is None:
             return values - values.mean(axis=0, dtype=np.float64)
@@ -50,7 +50,7 @@ class Series:
         return turned - self.periods * np.rint(turned / self.periods)
 
     def centred_columns(self) -> np.ndarray:
-        """``(features, columns of each, frames)`` in single precision, with a mean of 0."""
+        """Give the series with zero mean, as single-precision ``(features, columns, frames)``."""
         columns = moment_columns(np.asarray(self.values), self.periods).astype(np.float64)
         columns -= columns[0].copy()  # so that a constant becomes exactly 0
         columns -= columns.mean(axis=0)

@@ -40,7 +40,7 @@ class ClusterStability:
 
     @property
     def table(self) -> pd.DataFrame:
-        """``support`` and ``overlap``, with clusters numbered from 1."""
+        """Each cluster's ``support`` and ``overlap``, with the clusters numbered from 1."""
         numbers = pd.RangeIndex(1, len(self.support) + 1, name="cluster")
         return pd.DataFrame({"support": self.support, "overlap": self.overlap}, numbers)
 
@@ -132,7 +132,7 @@ def _from_frames(series: Series, cut: Blocks) -> BlockSimilarity:
 
 
 def _from_columns(series: Series, cut: Blocks) -> BlockSimilarity:
-    """For a short series, one product in single precision is faster than merging moments."""
+    """Correlate a short series by one matrix product, which is faster than merging moments."""
     columns = series.centred_columns()
     pieces = [columns[..., rows] for rows in cut.rows]
     if cut.centred:

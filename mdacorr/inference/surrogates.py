@@ -81,7 +81,7 @@ def _jump_factors(columns: np.ndarray) -> np.ndarray:
 
 
 def _without_relaxation(columns: np.ndarray, series: Series) -> np.ndarray:
-    """Less the drift that most features share, if they all grow or all shrink in most replicas.
+    """Remove the drift that most features share, if they all grow or all shrink in most replicas.
 
     Unrelated features drift too, but either way. Left in, that one drift would make any surrogate
     as correlated as the run.

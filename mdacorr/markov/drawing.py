@@ -33,7 +33,10 @@ def _walk(cumulative: np.ndarray, cell: int, chances: np.ndarray) -> np.ndarray:
 
 
 def _folding_chain(kinetics: Kinetics, resample: int, stride: int) -> np.ndarray:
-    """Between cells, on the condition of folding. After the folded core the next path starts."""
+    """Build the Markov chain between cells, conditioned on folding.
+
+    From the folded state it jumps to the start of the next path.
+    """
     steps, totals, committor = kinetics.chain(resample)
     matrix, ends = np.repeat(steps * committor, 3, axis=0), np.arange(2, len(totals), 3)
     onwards = matrix.sum(axis=1)
@@ -119,7 +122,7 @@ class DrawnPaths:
 
     @cached_property
     def unfolding(self) -> TimedEvents:
-        """The same paths backwards, since the model is reversible."""
+        """Give the unfolding paths, which are the folding paths reversed in a reversible model."""
         ahead, states = self.folding, self.folding.states
         last = len(states.q) - 1
         spans = last - ahead.spans[::-1, ::-1]
@@ -136,7 +139,7 @@ class DrawnPaths:
 
     @cached_property
     def resampled(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each resample, the ``formation_frames`` of its paths, and their mean progress."""
+        """Give each resample's ``formation_frames``, and the mean progress of its paths."""
         return [
             (paths.formation_frames, progress_on(paths.events, paths).mean(axis=0))
             for paths in map(self.draw, range(1, len(self.kinetics.weights)))

@@ -54,7 +54,7 @@ def _square(cells: np.ndarray, count: int, weights: np.ndarray | None = None) ->
 def resampled_counts(
     states: np.ndarray, lengths: np.ndarray, lag: int, draws: np.ndarray
 ) -> Iterator[np.ndarray]:
-    """For each row of ``draws``, the steps from each state to each other."""
+    """Count the transitions between states, for each row of the runs' weights in ``draws``."""
     rows, count = rows_with_successor(lengths, lag), int(states.max()) + 1
     steps = (units_of(lengths)[rows] * count + states[rows]) * count + states[rows + lag]
     steps, times = np.unique(steps, return_counts=True)
@@ -81,7 +81,9 @@ def _flows_by_deeptime(counts: np.ndarray) -> np.ndarray:
 
 
 def flows_by_newton(counts: np.ndarray) -> np.ndarray:
-    """The same for the many further models. deeptime's iteration is slow where the kinetics are.
+    """Estimate the reversible flows by Newton's method.
+
+    deeptime's iteration is too slow for the many resampled models of a slow process.
 
     A flow is (c_ij + c_ji) / (u_i + u_j), and the likelihood is concave in ln u.
     """
@@ -108,7 +110,7 @@ def _slowest_times(counts: np.ndarray, lag: int) -> np.ndarray:
 
 
 def populations_at(model: MarkovModel, lag: int) -> np.ndarray:
-    """Those of the model's states, estimated at another lag; 0 if one is not connected there."""
+    """Estimate the states' populations at another lag; 0 for one that is not connected there."""
     counts = counts_of(model.states, model.lengths, lag)[: model.n_states, : model.n_states]
     inside, populations = _connected(counts), np.zeros(model.n_states)
     populations[inside] = flows_by_newton(counts[np.ix_(inside, inside)]).sum(axis=1)
@@ -133,7 +135,7 @@ def _growth_error(
 def estimate_model(
     found: np.ndarray, lengths: np.ndarray, lag: int, lag_time: float, seed: int
 ) -> MarkovModel:
-    """``found`` are the frames' states, which are numbered anew with the connected ones first."""
+    """Estimate a model from the frames' states, renumbered with the connected ones first."""
     inside = _connected(counts_of(found, lengths, lag))
     states, count = np.argsort(np.argsort(~inside, kind="stable"))[found], int(inside.sum())
     if count < 2:

@@ -95,12 +95,12 @@ class Kinetics:
 
     @cached_property
     def committor(self) -> np.ndarray:
-        """For every frame, the chance to fold before unfolding; NaN if it is not connected."""
+        """Each frame's probability to fold before unfolding; NaN if its state is not connected."""
         return self._committor_of(slice(None), 0)
 
     @property
     def committors(self) -> np.ndarray:
-        """The same for ``rows``, in the estimate and each resample."""
+        """Give the committor of these ``rows``, in the estimate and in each resample."""
         return self._committor_of(self.rows, slice(None))
 
     def within(self, part: str, resamples: int | slice = slice(None)) -> np.ndarray:
@@ -113,14 +113,14 @@ class Kinetics:
 
     @cached_property
     def steps(self) -> np.ndarray:
-        """``(…, 3)``: the mean time of folding, of unfolding and of a path, in lags."""
+        """The mean times of folding, of unfolding and of a path, in lags, along the last axis."""
         flux, q = np.einsum("rs,rs->r", *self._by_state), self.committors
         shares = [(self.weights * chance).sum(axis=1) for chance in (1 - q, q, q * (1 - q))]
         return np.column_stack(shares) / flux[:, None] + np.array([0, 0, 1 / self.model.lag])
 
     @cached_property
     def waits(self) -> np.ndarray:
-        """``(…, 2)``: the times of folding and unfolding to report, which long lags bias less."""
+        """The folding and unfolding times to report, which a long lag biases less."""
         return self.model.lag_time * replace(self, sees_all_frames=False).steps[:, :2]
 
     @cached_property

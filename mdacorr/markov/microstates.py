@@ -25,7 +25,9 @@ def memory_for_microstates(n_frames: int, n_columns: float) -> float:
 
 
 def evenly_from_groups(groups: np.ndarray, most: int) -> np.ndarray:
-    """At most so many rising rows: all of the small groups, and as many of each large one."""
+    """Pick at most ``most`` rows, in rising order: all of each small group, and equally many of
+    each large one.
+    """
     sizes = np.bincount(groups)
     ranked = np.sort(sizes)
     caps = (most - np.cumsum(ranked) + ranked) // np.arange(len(ranked), 0, -1)

@@ -49,13 +49,13 @@ def rows_with_successor(lengths: np.ndarray, lag: int) -> np.ndarray:
 
 
 def units_of(lengths: np.ndarray) -> np.ndarray:
-    """For each frame, the number of what is resampled as a whole: usually its run."""
+    """Number the units that are resampled whole, usually the runs, and give each frame's."""
     starts = places_in_runs(lengths) % -(-lengths.sum() // _FEWEST_UNITS) == 0
     return (np.cumsum(starts) - 1) % _MOST_UNITS
 
 
 def with_limits(values: np.ndarray) -> np.ndarray:
-    """From the estimate and its resamples on the first axis, to it and its interval on the last."""
+    """Turn an estimate and its resamples (first axis) into it and its interval (last axis)."""
     low, high = np.quantile(values[1:], [0.025, 0.975], axis=0, method="nearest")
     return np.stack([values[0], np.minimum(low, values[0]), np.maximum(high, values[0])], axis=-1)
 
@@ -101,7 +101,7 @@ class MarkovModel:
 
     @property
     def discrete_trajectories(self) -> list[np.ndarray]:
-        """``states`` as one integer array a run, as deeptime takes them."""
+        """The ``states`` as one integer array a run, as deeptime takes them."""
         return np.split(self.states, np.cumsum(self.lengths)[:-1])
 
     def chain(self, resample: int = 0) -> tuple[np.ndarray, np.ndarray]:
@@ -111,7 +111,13 @@ class MarkovModel:
         return flows / flows.sum(axis=1, keepdims=True), flows.sum(axis=1) / flows.sum()
 
     def to_deeptime(self) -> Any:
-        """As deeptime's ``MarkovStateModel`` with its counts. The states keep their numbers."""
+        """Convert the model, with its counts, for deeptime. The states keep their numbers.
+
+        Returns
+        -------
+        deeptime.markov.msm.MarkovStateModel
+            The model on the connected states.
+        """
         markov = deeptime().markov
         counts = markov.TransitionCountEstimator(self.lag, "sliding").fit_fetch(
             self.discrete_trajectories

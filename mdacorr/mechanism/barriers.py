@@ -45,7 +45,7 @@ def rises_at(chances: np.ndarray) -> np.ndarray:
 
 
 def _of_bins(sums: np.ndarray, counts: np.ndarray, on_paths: np.ndarray) -> np.ndarray:
-    """``(2, bins)``: the monotone committor, and its rise for each frame of a path."""
+    """Give each bin's monotone committor, and its rise per frame of a path, as ``(2, bins)``."""
     from scipy.optimize import isotonic_regression  # slow to import
 
     values, is_used = np.zeros((2, len(counts))), on_paths > 0
@@ -114,7 +114,7 @@ class Barriers(ABC):
         return start, end
 
     def phi(self, members: sparray) -> np.ndarray:
-        """``(groups, 3)``: Φ and its interval. ``members`` is groups × features, 1 or 0."""
+        """Give Φ and its interval, as ``(groups, 3)``. ``members`` is groups × features, 1 or 0."""
         unfolded, folded, on_top = ((members @ shares.T).T for shares in self.shares)
         changes = folded - unfolded
         changes[:, np.abs(changes[0]) < LEAST_CHANGE * members.sum(axis=1)] = np.nan
@@ -163,12 +163,12 @@ class CountedBarriers(Barriers):
     def _sums(
         self, rows: np.ndarray, groups: np.ndarray, count: int, weights: np.ndarray | None = None
     ) -> np.ndarray:
-        """``(resamples, groups)``: the number of these frames, or the sum of their weights."""
+        """Count these frames, or sum their weights, as ``(resamples, groups)``."""
         cells, size = self._blocks[rows] * count + groups, self._draws.shape[1] * count
         return self._draws @ np.bincount(cells, weights, size).reshape(-1, count)
 
     def _formed(self, bits: np.ndarray, cells: np.ndarray, count: int) -> np.ndarray:
-        """``(blocks, groups, features)``: in how many frames of each cell each is formed."""
+        """Count the frames in which each feature is formed, as ``(blocks, groups, features)``."""
         size, width = self._draws.shape[1] * count, self.folding.states.n_features
         means = np.nan_to_num(mean_by_group(bits, width, cells, size))
         return (means * np.bincount(cells + 1, minlength=size + 1)[1:, None]).reshape(
@@ -176,7 +176,9 @@ class CountedBarriers(Barriers):
         )
 
     def _mean(self, formed: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """``(resamples, features)``, from the weight of one frame in each resample and group."""
+        """Average into ``(resamples, features)``, given a frame's weight in each resample and
+        group.
+        """
         return np.tensordot(self._draws[:, :, None] * weights[:, None], formed)
 
     def with_limits(self, values: np.ndarray) -> np.ndarray:
@@ -206,7 +208,7 @@ class CountedBarriers(Barriers):
         return np.array(divmod(pairs, count)), self._sums(rows, groups, len(pairs)), formed
 
     def _way(self, start: int, end: int) -> np.ndarray:
-        """For each frame, the bin of its way from one core to another, by the features formed."""
+        """Bin each frame by its progress from one macrostate to another, in features formed."""
         (last, following), counts, formed = self._by_cores
         before, after = (
             formed[:, own].sum(axis=(0, 1)) / counts[0, own].sum()

@@ -73,7 +73,7 @@ class Landscape:
         return self.folding.states.timeline.replica_of(self._edges[:-1])
 
     def _sums(self, groups: np.ndarray, count: int, part: str = "all") -> np.ndarray:
-        """``(blocks, groups)``: the weight of "all" frames, or of those on the "paths"."""
+        """Sum the weights of "all" frames, or of those on the "paths", as ``(blocks, groups)``."""
         rows, n_blocks = self._on_paths if part == "paths" else slice(None), len(self._replicas)
         cells = (np.repeat(count * np.arange(n_blocks), np.diff(self._edges)) + groups)[rows]
         weights = self.folding.states.weights
@@ -88,7 +88,7 @@ class Landscape:
 
     @cached_property
     def profile(self) -> np.ndarray:
-        """``(bins, 3)``: −ln p with its interval, 0 where it is lowest."""
+        """The free energy −ln p and its interval, as ``(bins, 3)``, with its minimum at 0."""
         totals = self._counts.sum(axis=1, keepdims=True)
         found = self._negative_log(self._counts / self._sizes, totals)
         return found - found[:, 0].min()
@@ -99,7 +99,7 @@ class Landscape:
         return (values - (unfolded + folded) / 2) * (folded - unfolded) > 0
 
     def _shares_folded(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each block, the weight that counts as folded and that which counts as unfolded."""
+        """Give each block's weight that counts as folded, and that which counts as unfolded."""
         folding, timeline = self.folding, self.folding.states.timeline
         halves = 2 * self._is_folded(folding.order_parameter)
         # Without the true dynamics, the cores that a frame leads to mean nothing.
@@ -110,11 +110,14 @@ class Landscape:
         return folded + on_paths / 2, unfolded + on_paths / 2
 
     def free_energy(self) -> np.ndarray:
-        """That of folding, with its interval. A frame counts by the cores before and after it."""
+        """The free energy of folding, with its interval.
+
+        A frame counts by the states visited before and after it.
+        """
         return self._negative_log(*self._shares_folded())
 
     def barrier(self) -> np.ndarray:
-        """From the unfolded minimum to the highest point before the folded one; NaN if unseen."""
+        """The rise from the unfolded minimum to the highest point before the folded one, or NaN."""
         energies, is_folded = self.profile[:, 0], self._is_folded(self.centres)
         start, end = (np.where(side, energies, np.inf).argmin() for side in (~is_folded, is_folded))
         between = np.arange(min(start, end), max(start, end) + 1)
@@ -158,7 +161,7 @@ class Landscape:
         return bool(share > _TOO_SURE and share - margin > 0.5)
 
     def formation(self) -> np.ndarray:
-        """``(bins, features)``: the share of the frames in which each is formed."""
+        """The share of the frames in which each feature is formed, as ``(bins, features)``."""
         states = self.folding.states
         return mean_by_group(
             states.bits, states.n_features, self.bins, len(self.centres), states.weights

@@ -31,7 +31,7 @@ class Route:
 
 
 def _formed_on_paths(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
-    """``(paths, features)``: the share of each path in which each is formed; and their frames."""
+    """Give the share of each path in which each feature is formed, and the paths' frames."""
     states, paths = folding.states, folding.paths
     lengths = np.diff(paths)[:, 0] + 1
     owners = np.repeat(np.arange(len(paths)), lengths)
@@ -41,7 +41,7 @@ def _formed_on_paths(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
 
 
 def deviations_of(folding: TimedEvents) -> np.ndarray:
-    """``(paths, features)``: how much more each is formed than the order parameter explains."""
+    """Give how much more each feature is formed on each path than the order parameter explains."""
     states, rows = folding.states, rows_in(folding.paths)
     values = folding.order_parameter[rows]
     powers = np.vander((values - values.mean()) / (values.std() or 1), 4)
@@ -85,7 +85,7 @@ def split_paths(
 
 
 def _formation(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
-    """``(paths, clusters)``: each one's place as the path folds, and the order parameter there."""
+    """Give each cluster's rank on each path, and the order parameter at which it forms."""
     both = folding, folding.unfolding
     events, frames = (
         np.vstack([getattr(one, name) for one in both]) for name in ("events", "formation_frames")

@@ -17,7 +17,7 @@ def _relative_variance(sizes: np.ndarray) -> float:
 
 
 def populations(labels: np.ndarray, bounds: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
-    """``(states, 3)``: the share of the frames, or of their weight, and its interval.
+    """Give each state's share of the frames or their weight, and its interval, as ``(states, 3)``.
 
     Time alternates between spells inside and outside a state. These are taken as independent, so
     the error of the odds follows from the errors of their two mean lengths.

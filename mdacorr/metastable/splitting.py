@@ -68,7 +68,7 @@ class Partition:
         return int(self.labels.max()) + 1
 
     def by_population(self, weights: np.ndarray | None) -> tuple["Partition", np.ndarray]:
-        """The same with the most populated state first, and each state's former number."""
+        """Renumber the states by falling population. Also give each one's former number."""
         order = np.argsort(-np.bincount(self.labels, weights), kind="stable")
         numbers = np.argsort(order).astype(np.min_scalar_type(-len(order)))
         return Partition(numbers[self.labels], self.in_core), order

@@ -48,7 +48,7 @@ class Visits:
 
     @cached_property
     def spans(self) -> np.ndarray:
-        """For each visit, the first frame that belongs to it and the one after its last."""
+        """The first frame of each visit, and the frame after its last."""
         firsts, stretches = self.table[:, 0], self.table[:, 3]
         starts = np.where(np.roll(self.is_left, 1), firsts, self.bounds[stretches])
         stops = np.where(self.is_left, np.roll(starts, -1), self.bounds[stretches + 1])
@@ -98,7 +98,7 @@ class Visits:
 
     @property
     def dwell_times(self) -> np.ndarray:
-        """The same, without the frames in transit."""
+        """The duration of each visit, without its frames in transit."""
         firsts, lasts, cores, _ = self.table.T
         return np.bincount(cores, lasts + 1 - firsts, self.n_states)
 

@@ -76,16 +76,18 @@ class PathEnsemble(ABC):
 
     @abstractmethod
     def share_limits(self, last: bool) -> np.ndarray:
-        """``(2, clusters)``: the interval of the share in which each forms first, or last."""
+        """Give the ``(2, clusters)`` interval of the share of paths on which each is first, or
+        last.
+        """
 
     @property
     @abstractmethod
     def precedence_limits(self) -> np.ndarray:
-        """``(clusters, clusters, 2)``: that of the share in which one forms before another."""
+        """Give the ``(clusters, clusters, 2)`` interval of how often one forms before another."""
 
     @abstractmethod
     def progress(self) -> Progress:
-        """That of the clusters that take part in folding."""
+        """The progress of the clusters that take part in folding."""
 
     @property
     @abstractmethod
@@ -98,11 +100,11 @@ class PathEnsemble(ABC):
 
     @abstractmethod
     def free_energy(self) -> np.ndarray:
-        """That of folding, in kT."""
+        """The free energy of folding, in kT."""
 
     @abstractmethod
     def barrier(self) -> np.ndarray:
-        """Its height along the order parameter, in kT."""
+        """The height of the barrier along the order parameter, in kT."""
 
     @property
     @abstractmethod
@@ -125,7 +127,7 @@ class PathEnsemble(ABC):
 
     @abstractmethod
     def _obstacles(self) -> Iterator[Obstacle]:
-        """Those that do not depend on the clusters, the most basic first."""
+        """List the obstacles that do not depend on the clusters, the most basic first."""
 
     @cached_property
     def tied_share(self) -> float:
@@ -143,7 +145,7 @@ class PathEnsemble(ABC):
 
     @cached_property
     def obstacles(self) -> dict[str, str]:
-        """For each part of the answer that these paths cannot support, the cause."""
+        """The cause, for each part of the answer that these paths cannot support."""
         is_timed = (self.sample.formation_frames >= 0).any(axis=0)
         of_order = {
             "no events": not len(self.sample.events),

@@ -26,7 +26,7 @@ class Obstacle(NamedTuple):
 
 
 def first_causes(obstacles: Iterable[Obstacle]) -> dict[str, str]:
-    """For each part that is ruled out, the first cause that holds."""
+    """Give the first cause that holds, for each part of the answer that is ruled out."""
     causes: dict[str, str] = {}
     for cause, holds, parts in obstacles:
         for part in parts if holds else ():

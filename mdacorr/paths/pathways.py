@@ -49,7 +49,7 @@ class FoldingPathways(TimedEvents):
 
     @cached_property
     def unfolding(self) -> "FoldingPathways":
-        """The same for the unfolding events: ``first`` is how often each cluster breaks first.
+        """The unfolding events, for which ``first`` is how often each cluster breaks first.
 
         Its ``formation_frames`` are the first in which each is broken.
         """
@@ -95,7 +95,9 @@ class FoldingPathways(TimedEvents):
 
     @cached_property
     def shares(self) -> pd.DataFrame:
-        """``first`` and ``last`` with 95 % intervals, and counts of tied and untimed events.
+        """How often each cluster is ``first`` and ``last``, with 95 % intervals.
+
+        Further columns count tied and untimed events.
 
         ``unfolded_level`` and ``folded_level`` are the mean share of each cluster that is formed
         in the two kinds of stay.
@@ -209,6 +211,11 @@ def folding_pathways(
         Of the frames of a biased run. They change ``states.populations``, but no event.
     seed
         Of the bootstrap.
+
+    Returns
+    -------
+    FoldingPathways
+        The events, and the order in which the clusters form.
 
     Notes
     -----

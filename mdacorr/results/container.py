@@ -52,9 +52,9 @@ class CorrelationResults(ResultsData):
     similarity : ndarray
         ``(features, features)``, over the frames that ``within`` chose.
     clusters : list of ndarray
-        The features of each cluster, largest cluster first.
+        The features of each cluster, as indices from 0; the largest cluster first.
     labels : ndarray
-        The cluster of each feature, or −1 for noise.
+        The cluster of each feature, from 0, or −1 for noise.
     states : ProductStates or None
     folding : FoldingPathways or None
         Both are ``None`` for features that have no meaning of "formed".
@@ -146,12 +146,14 @@ class CorrelationResults(ResultsData):
 
     @property
     def cluster_names(self) -> list[str]:
-        """Such as ``α1–α3``, from most of each cluster's features; empty without a structure."""
+        """The clusters' names, such as ``α1–α3``; empty without a structure."""
         return cluster_names(self)
 
     @property
     def unfolding(self) -> FoldingPathways | None:
-        """As ``folding``, for the unfolding events: ``first`` is the cluster that breaks first."""
+        """The unfolding events, laid out as ``folding``: ``first`` is the cluster that breaks
+        first.
+        """
         return self.folding and self.folding.unfolding
 
     @property
@@ -165,7 +167,13 @@ class CorrelationResults(ResultsData):
         return len(self.frames) if self.weights is None else effective_frames(self.weights)
 
     def cluster_table(self) -> pd.DataFrame:
-        """Each cluster's size, mean similarity inside and to the others, and features."""
+        """Each cluster's size, mean similarity inside and to the others, and features.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cluster, numbered from 1.
+        """
         sums, counts = block_totals(self.similarity, self.labels)
         with np.errstate(invalid="ignore"):
             inside = sums.diagonal() / counts.diagonal()
@@ -186,11 +194,29 @@ class CorrelationResults(ResultsData):
 
         The spread is the standard deviation: for an angle the circular one, and for a position,
         which has no single mean, its root-mean-square fluctuation.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each feature; its cluster is numbered from 1.
         """
         return feature_table(self)
 
     def cluster_atoms(self, cluster: int, universe: Universe) -> AtomGroup:
-        """The residues of the cluster with this index, as an AtomGroup of ``universe``."""
+        """Select the residues of a cluster.
+
+        Parameters
+        ----------
+        cluster : int
+            The cluster's index, from 0.
+        universe : MDAnalysis.core.universe.Universe
+            The Universe that was analysed.
+
+        Returns
+        -------
+        MDAnalysis.core.groups.AtomGroup
+            The atoms of its residues.
+        """
         if not 0 <= cluster < len(self.clusters):
             raise IndexError(f"There are {len(self.clusters)} clusters, indexed from 0.")
         if self.feature_residues is None or self.structure is None:
@@ -206,17 +232,42 @@ class CorrelationResults(ResultsData):
         return residues[indices].atoms
 
     def state_frames(self, state: str) -> np.ndarray:
-        """The Universe's numbers of the frames in a state such as ``"110x"``; x is 0 or 1."""
+        """List the frames in a product state.
+
+        Parameters
+        ----------
+        state : str
+            A digit for each cluster, such as ``"110x"``; x stands for either digit.
+
+        Returns
+        -------
+        numpy.ndarray
+            The frames' numbers in the Universe.
+        """
         return self.frames[rows_in_state(self.states, state)]
 
     def event_frames(self, index: int) -> np.ndarray:
-        """The Universe's numbers of the frames of the folding event with this index."""
+        """List the frames of a folding event.
+
+        Parameters
+        ----------
+        index : int
+            The event, counted from 0.
+
+        Returns
+        -------
+        numpy.ndarray
+            The frames' numbers in the Universe.
+        """
         return self.frames[rows_of_event(self, index)]
 
     def typical_frames(self) -> dict[str, int]:
-        """For each main state, the Universe's number of the frame nearest to the state's mean.
+        """Find the frame nearest to the mean of each main product state.
 
-        The main states are the eight most populated, if each holds 2 % and three frames.
+        Returns
+        -------
+        dict
+            The frame's number in the Universe, by the state.
         """
         return {state: int(self.frames[row]) for state, row in typical_rows(self).items()}
 
@@ -239,7 +290,7 @@ class CorrelationResults(ResultsData):
         self.known_evidence = evidence
 
     def __dir__(self) -> list[str]:
-        """For tab completion: the keys, which are no real attributes, and no helpers."""
+        """List the keys for tab completion, and leave out the helpers."""
         own = {name for name in vars(CorrelationResults) if not name.startswith("_")}
         return sorted((own | set(self.data)) - _HELPERS)
 

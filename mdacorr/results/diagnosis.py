@@ -52,14 +52,14 @@ class Diagnosis:
         return np.argsort([VERDICTS.index(verdict) for verdict in self.verdicts], kind="stable")
 
     def real(self) -> np.ndarray:
-        """The same, without those that are not significant or not reproducible."""
+        """Give the indices of the clusters that are significant and reproducible, or untested."""
         if self.verdicts is None:
             return self.by_verdict()
         return self.by_verdict()[: self.verdicts.isin([ROBUST, SHIFTING]).sum()]
 
     @cached_property
     def real_numbers(self) -> list[int]:
-        """The same as the numbers that a person reads, in rising order."""
+        """Give the numbers, from 1 and rising, of the clusters that ``real`` lists."""
         return sorted((self.real() + 1).tolist())
 
     @cached_property
@@ -87,7 +87,7 @@ class Diagnosis:
 
     @cached_property
     def clear_leaders(self) -> dict[str, int]:
-        """Those of them that are real, and whose interval lies above the runner-up's."""
+        """The first and last cluster, if significant and clear of the runner-up's interval."""
         clear = {}
         for place, number in self.leaders.items():
             ranked = self.main.shares.sort_values(place, ascending=False, kind="stable")
@@ -129,7 +129,9 @@ class Diagnosis:
 
     @cached_property
     def mechanism(self) -> FoldingMechanism | None:
-        """For an analysis of folding, or samples of two states; else the paper's method is all."""
+        """The folding mechanism, for an analysis of folding or samples of two states; else
+        ``None``.
+        """
         results = self.results
         is_sampled = (
             results.asks_for_folding

@@ -16,7 +16,7 @@ from ..topology.structure import Structure
 
 @dataclass(eq=False, kw_only=True)
 class Observations:
-    """All that no other clustering would change."""
+    """Everything that was measured, which another clustering would not change."""
 
     kind: FeatureKind
     measurements: Measurements

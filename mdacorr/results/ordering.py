@@ -14,7 +14,7 @@ _MOST_FEATURES = 512
 
 
 def _neighbours(observed: Observations) -> Iterator[list[np.ndarray]]:
-    """Some frames and their successors: as bits, and as values if all frames have been kept."""
+    """Sample frames and their successors: as bits, and as values if all frames were kept."""
     measured, count = observed.measurements, len(observed.kind)
     rows, some = (
         neighbouring_rows(observed.timeline.bounds),

@@ -75,7 +75,7 @@ class FeatureSpace:
         return np.minimum(np.multiply(values, factors, out=values), caps, out=values)
 
     def columns(self, rows: np.ndarray) -> np.ndarray:
-        """These frames' features, and then their other contacts."""
+        """Give these frames' features, followed by their other contacts."""
         features, others = self._of_features(rows), self._others
         if others is None:
             return np.asarray(features, np.float32)
@@ -103,7 +103,7 @@ class FeatureSpace:
         return ContactShares(np.hstack(parts), len(self._kind))
 
     def separations(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """For each feature and other contact, how far two sets of rows lie apart in it.
+        """Measure how far two sets of rows lie apart in each feature and other contact.
 
         The unit is the difference that counts: two standard deviations, or 0.4 in the share formed.
         """

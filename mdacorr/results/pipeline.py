@@ -179,6 +179,11 @@ def recluster(
         and ``weights``. The others keep their values, except that ``names`` and a choice of
         ``clusters`` lapse when the clustering changes.
 
+    Returns
+    -------
+    CorrelationResults
+        New results; the given ones are unchanged.
+
     Examples
     --------
     >>> import MDAnalysis as mda, mdacorr

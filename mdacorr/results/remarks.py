@@ -57,7 +57,7 @@ def _point_out_bystanders(
 def _advise_higher_gamma(
     matrix: np.ndarray, clusters: Clusters, options: ClusteringOptions
 ) -> None:
-    """If one cluster holds nearly everything, name a γ that splits it, if there is one."""
+    """Name a γ that splits a cluster which holds nearly everything, if there is one."""
     gamma, members = clusters.resolution_parameter, clusters.labels == 0
     if gamma is None or members.mean() <= _DOMINANT:
         return

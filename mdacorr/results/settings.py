@@ -96,7 +96,7 @@ def settings_of(
 
 
 def refuse_without_states(settings: FoldingSettings, remedy: str) -> None:
-    """For features that are never formed, refuse any setting that acts on states."""
+    """Refuse any setting that acts on states, for features that are never formed."""
     if given := settings.about_states():
         raise ValueError(
             "These features are never formed, so there are no states for "
@@ -173,7 +173,7 @@ class Common(FoldingSettings, RunSettings):
         )
 
     def as_input_parameters(self) -> dict[str, Any]:
-        """Those that only a new run can change."""
+        """Give the parameters that only a new run can change."""
         similarity = plain(self.similarity_options.as_dict())
         continuous = self.continuous if self.continuous == "folder" else bool(self.continuous)
         return {"continuous": continuous, "dt": plain(self.dt), "similarity": similarity}

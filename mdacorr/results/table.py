@@ -183,6 +183,11 @@ def from_table(
     skip
         What to drop from the start of each replica: frames, or a time such as ``"10 ns"``.
 
+    Returns
+    -------
+    CorrelationResults
+        The clusters and, if the features can be formed, the states and the folding.
+
     Examples
     --------
     >>> results = from_table([[9, 8, 1], [3, 2, 0], [3, 2, 1], [9, 8, 0]], min_cluster_size=2)

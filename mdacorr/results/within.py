@@ -31,7 +31,7 @@ Read = Callable[[np.ndarray, Callable[[np.ndarray], None]], None]
 
 
 def reading_from(pieces: Iterable[np.ndarray]) -> Read:
-    """From arrays that hold the analysed frames end to end."""
+    """Make a reader of rows from arrays that hold the analysed frames end to end."""
 
     def read(rows: np.ndarray, append: Callable[[np.ndarray], None]) -> None:
         start = 0
@@ -112,7 +112,7 @@ def _wanted_scope(
 def remeasured(
     observed: Observations, scope: Scope | None, rows: np.ndarray, values: np.ndarray
 ) -> Measurements:
-    """With the similarity of ``values``, which are those of these analysed frames."""
+    """Replace the similarity by that of ``values``, which belong to these analysed frames."""
     kind, measured = observed.kind, observed.measurements
     weights = None if measured.weights is None else measured.weights[rows]
     if scope and scope.weights is not None:
@@ -182,7 +182,7 @@ def settled(
     read: Read | None = None,
     seed: int | None = 0,
 ) -> Observations:
-    """With the order in time, the model and the similarity that the settings ask for.
+    """Add the order in time, the model and the similarity that the settings ask for.
 
     ``read`` is needed for the paths where no series is stored.
     """

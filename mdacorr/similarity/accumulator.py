@@ -45,7 +45,7 @@ def _centre(values: np.ndarray, origin: np.ndarray, centred: np.ndarray) -> np.n
 def _centre_weighted(
     values: np.ndarray, weights: np.ndarray, origin: np.ndarray, centred: np.ndarray
 ) -> np.ndarray:
-    """The same, with each row scaled by the root of its weight."""
+    """Centre the values, and scale each row by the square root of its weight."""
     np.subtract(values, origin, out=centred)
     offset = (weights / weights.sum()) @ centred
     centred -= offset
@@ -99,9 +99,19 @@ class CorrelationAccumulator:
         return self._origin + self._offset
 
     def update(self, block: ArrayLike, weights: ArrayLike | None = None) -> Self:
-        """Add a ``(frames, features)`` block, with a weight for each frame if they differ.
+        """Add a block of frames. A block that is refused changes nothing.
 
-        A block that is refused changes nothing.
+        Parameters
+        ----------
+        block : array_like
+            The ``(frames, features)`` values.
+        weights : array_like, optional
+            A weight for each frame.
+
+        Returns
+        -------
+        self
+            This accumulator.
         """
         values = np.atleast_2d(block)
         if values.ndim != 2 or values.shape[1] != self.n_features:
@@ -147,7 +157,18 @@ class CorrelationAccumulator:
         return correction
 
     def merge(self, other: "CorrelationAccumulator") -> Self:
-        """Add the frames of ``other``, which is left unchanged."""
+        """Add the frames of another accumulator.
+
+        Parameters
+        ----------
+        other : CorrelationAccumulator
+            It is left unchanged.
+
+        Returns
+        -------
+        self
+            This accumulator.
+        """
         if other.n_features != self.n_features:
             raise ValueError(
                 f"Cannot merge accumulators of {self.n_features} and {other.n_features} features."
@@ -171,14 +192,26 @@ class CorrelationAccumulator:
         return self._lower.diagonal() / self._sums[0]
 
     def covariance(self) -> np.ndarray:
-        """The sample covariance matrix."""
+        """The sample covariance matrix.
+
+        Returns
+        -------
+        numpy.ndarray
+            The ``(features, features)`` matrix.
+        """
         self._require_two()
         total, squares, fractional = self._sums
         freedom = total - (squares / total if fractional else 1)
         return mirror_lower(self._lower / (freedom if freedom > 0 else total))
 
     def correlation(self) -> np.ndarray:
-        """Signed Pearson coefficients; a constant feature has 0 with all others."""
+        """Signed Pearson coefficients; a constant feature has 0 with all others.
+
+        Returns
+        -------
+        numpy.ndarray
+            The ``(features, features)`` matrix.
+        """
         matrix = self.covariance()
         norms = np.sqrt(matrix.diagonal())
         scale = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)

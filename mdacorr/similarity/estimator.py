@@ -98,9 +98,21 @@ class Similarity(TransformerMixin, BaseEstimator):
         self.verbose = verbose
 
     def fit(self, X: Any, y: None = None, weights: ArrayLike | None = None) -> Self:
-        """Compute ``matrix_`` from a ``(frames, features)`` array, DataFrame or file.
+        """Compute the similarity matrix, ``matrix_``.
 
-        ``weights`` has one number for each frame, and needs ``metric="correlation"``.
+        Parameters
+        ----------
+        X : array_like, pandas.DataFrame or str
+            The ``(frames, features)`` values, or a file of them.
+        y : None
+            Ignored, as in scikit-learn.
+        weights : array_like, optional
+            A weight for each frame. It needs ``metric="correlation"``.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
         """
         options = SimilarityOptions(**self.get_params())
         options.check()
@@ -135,11 +147,37 @@ class Similarity(TransformerMixin, BaseEstimator):
         return periods_of(self.period, declared, values[:: 1 + len(values) // 1000])
 
     def fit_transform(self, X: Any, y: None = None, weights: ArrayLike | None = None) -> np.ndarray:
-        """Fit, and return ``matrix_``."""
+        """Compute the similarity matrix, and return it.
+
+        Parameters
+        ----------
+        X : array_like, pandas.DataFrame or str
+            The ``(frames, features)`` values, or a file of them.
+        y : None
+            Ignored, as in scikit-learn.
+        weights : array_like, optional
+            A weight for each frame. It needs ``metric="correlation"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            The ``(features, features)`` similarity matrix.
+        """
         return self.fit(X, weights=weights).matrix_
 
     def transform(self, X: Any) -> np.ndarray:
-        """The matrix of ``X``, so that a pipeline can score clusters on held-out frames."""
+        """Compute the matrix of other frames, so that a pipeline can score clusters on them.
+
+        Parameters
+        ----------
+        X : array_like, pandas.DataFrame or str
+            The ``(frames, features)`` values, or a file of them.
+
+        Returns
+        -------
+        numpy.ndarray
+            The ``(features, features)`` similarity matrix.
+        """
         if not hasattr(self, "matrix_"):
             return self.fit_transform(X)
         if not isinstance(X, str | os.PathLike):

@@ -17,7 +17,7 @@ def sampling_stride(n_frames: int, most: int = MOST_SAMPLED_FRAMES) -> int:
 
 
 def evidence_stride(n_frames: int, n_features: int) -> int:
-    """Of the sample that the clusters are tested on. Archives with a sample rely on this rule."""
+    """Give the stride of the frames that clusters are tested on. Archives rely on this rule."""
     return sampling_stride(n_frames, min(max(2**20 // n_features, 2048), 8192))
 
 

@@ -29,7 +29,7 @@ def main_states(states: ProductStates) -> pd.Series:
 
 
 def rows_in_state(states: ProductStates | None, state: str) -> np.ndarray:
-    """Among the analysed frames."""
+    """Find the frames in a state, as positions among the analysed frames."""
     states = _checked(states)
     width = states.formed.shape[1]
     if not isinstance(state, str) or len(state) != width or set(state) - set("01x"):
@@ -55,7 +55,7 @@ def rows_of_event(results: ResultsData, index: int) -> np.ndarray:
 
 
 def typical_rows(results: ResultsData, wanted: list[str] | None = None) -> dict[str, int]:
-    """For each main or wanted state, the frame nearest to the mean of its features or bits."""
+    """Find the frame nearest to the mean of each main or wanted state, in features or bits."""
     states, series, found = _checked(results.states), results.timeseries, {}
     for state in wanted or main_states(states).index:
         rows = rows_in_state(states, state)

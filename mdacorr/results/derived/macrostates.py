@@ -141,7 +141,7 @@ def _links(observed: Observations, partition: Partition, visits: Visits) -> np.n
 
 
 def _samples(partition: Partition, weights: np.ndarray | None) -> list[np.ndarray]:
-    """Some rows from the core of each macrostate, evenly spaced by their weight."""
+    """Pick rows from the centre of each macrostate, evenly spaced by their weight."""
     samples = []
     for state in range(partition.n_states):
         rows = np.flatnonzero(partition.in_core & (partition.labels == state))

@@ -85,16 +85,34 @@ class FoldingMechanism:
         return is_judged and self.results.folding.ensemble.landscape.is_driven
 
     def unit_of(self, quantity: str) -> str:
-        """That of a row of ``estimates``."""
+        """Give the unit of an estimate.
+
+        Parameters
+        ----------
+        quantity : str
+            The name of a row of ``estimates``.
+
+        Returns
+        -------
+        str
+            Its unit.
+        """
         if quantity.endswith("time"):
             return self.time_unit
         return "kJ/mol" if quantity.endswith("kj_mol") else "kT"
 
     def against(self, measured: MeasuredLike) -> PhiComparison:
-        """Each residue's Φ beside a measured one, with their rank correlation.
+        """Compare each residue's Φ with a measured one.
 
-        ``measured`` is a file, or a mapping or Series from residue numbers or mutations, such as
-        ``"I3A"``, to Φ.
+        Parameters
+        ----------
+        measured : str, mapping or pandas.Series
+            A file; or Φ by residue number or by mutation, such as ``"I3A"``.
+
+        Returns
+        -------
+        PhiComparison
+            The two values side by side, with their rank correlation.
         """
         return compare_phi(self.residue_phi, self.results, measured)
 
@@ -230,6 +248,11 @@ def folding_mechanism(
         stored series is needed.
     temperature
         In K. The energies then also have rows and columns that end in ``_kj_mol``.
+
+    Returns
+    -------
+    FoldingMechanism
+        The free energy, times, transition state, Φ-values and routes.
 
     Examples
     --------

@@ -53,10 +53,18 @@ class ClusterMotions:
     cluster_names: list[str]
 
     def correlate(self, observable: ArrayLike) -> pd.DataFrame:
-        """The clusters, ranked by how closely they follow a value of each analysed frame.
+        """Rank the clusters by how closely they follow an observable.
 
-        The columns are Pearson's ``correlation``, and the ``low`` and ``high`` end of a 95 %
-        interval that allows for the autocorrelation of both.
+        Parameters
+        ----------
+        observable : array_like
+            A value for each analysed frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Pearson's ``correlation``, and the ``low`` and ``high`` end of a 95 % interval that
+            allows for the autocorrelation of both. Clusters are numbered from 1.
         """
         values, n_frames = np.asarray(observable, np.float64), len(self.coordinates)
         if values.shape not in ((n_frames,), (n_frames, 1)):
@@ -113,12 +121,17 @@ def _size(results: ResultsData, members: np.ndarray, coordinate: np.ndarray) -> 
 
 
 def cluster_motions(results: ResultsData) -> ClusterMotions:
-    """One coordinate for each cluster, and whether it switches between two states.
+    """Compute one coordinate for each cluster, and test whether it switches between two states.
 
     Parameters
     ----------
     results
         Of an analysis or :func:`from_table`, with a stored time series.
+
+    Returns
+    -------
+    ClusterMotions
+        The coordinates, their loadings and a table of the clusters.
 
     Notes
     -----

@@ -120,6 +120,11 @@ def response(
     seed
         Of the bootstrap over replicas.
 
+    Returns
+    -------
+    Response
+        Each cluster's curve, amplitude and half-time.
+
     Notes
     -----
     A cluster's curve is the mean over its features of the absolute mean change since the start.

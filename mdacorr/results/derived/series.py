@@ -13,7 +13,7 @@ _MOST_REPLICAS = 80
 
 
 def series_of(results: ResultsData, values: np.ndarray, rows: np.ndarray | None = None) -> Series:
-    """``values`` are those of all analysed frames, or of these. Each path counts as a replica."""
+    """Make a series from the ``values`` of all frames, or of ``rows``. Each path is a replica."""
     options = SimilarityOptions(**results.parameters["similarity"] | {"verbose": False})
     bounds, weights, scope = results.timeline.replica_bounds, results.weights, results.scope
     if rows is None:

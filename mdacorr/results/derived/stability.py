@@ -65,6 +65,11 @@ def cluster_stability(
     seed
         Of the resampling.
 
+    Returns
+    -------
+    ClusterStability
+        How often each cluster is reproduced.
+
     Notes
     -----
     Each resample is a random half of the blocks. Halves scatter about the whole as bootstrap
