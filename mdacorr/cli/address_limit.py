@@ -8,7 +8,7 @@ _LIBRARY_BYTES, _THREAD_BYTES = 900e6, 90e6
 
 
 def fit_libraries_into_limit() -> None:
-    """It must run before NumPy is imported."""
+    """Fit the libraries into a limit on address space. Call it before NumPy is imported."""
     if sys.platform == "win32":
         return
     import resource

@@ -54,7 +54,7 @@ def only_given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_estimators(options: dict[str, Any]) -> dict[str, Any]:
-    """The same, with the options of the two estimators gathered. Those would load scikit-learn."""
+    """Gather the options of the two estimators, without importing scikit-learn."""
     given, defaults = only_given(options), ClusterSettings().as_dict()
     if given.get("mode") in ("modularity", "kmedoids"):
         defaults["resolution_parameter"] = None

@@ -139,7 +139,7 @@ def _cluster(stack: ExitStack, scheduler: str) -> "DistributedBackend":
 
 
 def show_chains(selection: "Selection") -> None:
-    """If there are several: the names that the labels have, and that ``chainID`` selects."""
+    """Print the chains, if there are several, by the names that labels and ``chainID`` use."""
     import pandas as pd
 
     chains = [chain for chain in selection.chains if chain[0].polymer]

@@ -31,9 +31,21 @@ def write_archive(results: CorrelationResults | Comparison, path: PathLike) -> N
 
 
 def save(results: CorrelationResults | Comparison, path: PathLike) -> Path:
-    """Write results or a comparison to one file, atomically, and return its path.
+    """Write results to one file, atomically.
 
     The file holds no pickle, and every later version of mdacorr opens it.
+
+    Parameters
+    ----------
+    results : CorrelationResults or Comparison
+        The results of an analysis, or a comparison.
+    path : str or pathlib.Path
+        The file to write, usually ending in ``.npz``.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
     """
     with atomic_file(path) as draft:
         write_archive(results, draft)
@@ -41,10 +53,19 @@ def save(results: CorrelationResults | Comparison, path: PathLike) -> Path:
 
 
 def load(path: PathLike) -> CorrelationResults | Any:
-    """Read results, or a comparison, written by :func:`save` or a command.
+    """Read results that :func:`save` or a command wrote.
 
-    ``path`` is the archive, or a run's output directory. Nothing is unpickled, and a large
-    time series is memory-mapped from the file.
+    Nothing is unpickled, and a large time series is memory-mapped from the file.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The archive, or the output directory of a command.
+
+    Returns
+    -------
+    CorrelationResults or Comparison
+        Whichever was saved.
     """
     if os.path.isdir(path):
         path = Path(path, ARCHIVE)

@@ -78,7 +78,7 @@ def write_frames(
     path: PathLike,
     watch: Watch,
 ) -> None:
-    """``whole`` are the atoms whose molecules are put together across the box."""
+    """Write frames of the atoms, with the molecules of ``whole`` put together across the box."""
     universe, gatherer = atoms.universe, None
     if whole is not None and universe.dimensions is not None:
         universe.trajectory[frames[0]]

@@ -15,7 +15,7 @@ _NONE = -1
 
 
 def phi_of_residues(mechanism: FoldingMechanism) -> np.ndarray | None:
-    """For each residue of the structure, or NaN; ``None`` if there is nothing to colour."""
+    """Give Φ or NaN for each residue of the structure; ``None`` if no residue has one."""
     structure = mechanism.results.structure
     if structure is None or "phi" in mechanism.left_out:
         return None

@@ -10,7 +10,7 @@ from .contents import FORMAT_VERSION, Stored, rebuild
 
 
 def _from_version_1(stored: Stored) -> None:
-    """It knew one timing, and two kinds of feature, which it told apart by their arrays."""
+    """Upgrade version 1, which had one timing and told two kinds of feature by their arrays."""
     labels, used, arrays = stored.metadata["features"], stored.metadata["parameters"], stored.arrays
     used |= {"timing": "states", "dt": None}
     reference = name_reference(stored.metadata["provenance"]["reference"], None)
@@ -27,7 +27,7 @@ def _from_version_1(stored: Stored) -> None:
 def _frame_numbers(
     lengths: np.ndarray, file_index: np.ndarray, file_frames: np.ndarray, times: np.ndarray
 ) -> np.ndarray:
-    """Those in the files, but running on through a stretch that joins several parts."""
+    """Number the frames as in their files, but run on through the parts of a continuous run."""
     steps, files = np.diff(file_frames), np.diff(file_index)
     inside, starts = np.ones(len(steps), bool), np.cumsum(lengths) - lengths
     inside[starts[1:] - 1] = False
@@ -44,7 +44,9 @@ def _frame_numbers(
 
 
 def _from_version_2(stored: Stored) -> None:
-    """It lacked the frames' places in their run, the times that a dt overruled, and cutoffs."""
+    """Upgrade version 2, which lacked cutoffs, the frames' places in their run and the files'
+    times.
+    """
     arrays, used = stored.arrays, stored.metadata["parameters"]
     times, dt = arrays["timeline.times"], used["dt"]
     used |= {"within": "all", "ordered": "auto"}
@@ -65,12 +67,15 @@ def _from_version_2(stored: Stored) -> None:
 
 
 def _from_version_3(stored: Stored) -> None:
-    """It knew no Markov model."""
+    """Upgrade version 3, which had no Markov model."""
     stored.metadata["parameters"]["lag"] = None
 
 
 def _from_version_4(stored: Stored) -> None:
-    """It took cores at their default values as not given, and all its events were those of Q."""
+    """Upgrade version 4, whose events were all those of Q.
+
+    It took state boundaries at their default values as not given.
+    """
     used = stored.metadata["parameters"]
     used["cores_given"] = (used["unfolded"], used["folded"]) != (0.3, 0.7)
     if "folding" in stored.metadata:

@@ -24,7 +24,7 @@ def one_word(label: str) -> str:
 
 
 def clusters_text(clusters: Iterable[Iterable[int]], names: Sequence[str] | None = None) -> str:
-    """One cluster a line: its indices, or else its ``names``."""
+    """Write one cluster a line, as its features' indices or else their ``names``."""
     what = "indices, counted from 0" if names is None else "names"
     rows = (
         " ".join(str(int(i)) if names is None else one_word(names[i]) for i in members) + "\n"
@@ -34,7 +34,15 @@ def clusters_text(clusters: Iterable[Iterable[int]], names: Sequence[str] | None
 
 
 def save_clusters(filename: PathLike, clusters: Iterable[Iterable[int]]) -> None:
-    """Write clusters in MoSAIC's format: one a line, as feature indices."""
+    """Write clusters in MoSAIC's format, one a line.
+
+    Parameters
+    ----------
+    filename : str or pathlib.Path
+        The file to write.
+    clusters : iterable of array_like
+        Each cluster's features, as indices from 0.
+    """
     write_text(filename, clusters_text(clusters))
 
 

@@ -22,7 +22,7 @@ def _data_offset(path: PathLike, member: zipfile.ZipInfo) -> int:
 
 
 def read_array(path: PathLike, archive: zipfile.ZipFile, name: str, mappable: bool) -> np.ndarray:
-    """One array; a large ``mappable`` one stays on disk."""
+    """Read one array of an archive. A large one that is ``mappable`` stays on disk."""
     member = archive.getinfo(f"{name}.npy")
     with archive.open(member) as stream:
         first_version = npy.read_magic(stream) == (1, 0)

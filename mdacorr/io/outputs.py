@@ -36,7 +36,7 @@ _DIFFERENCE = f"baseline,value,difference,{_INTERVAL},q_value"
 
 
 class Findings(NamedTuple):
-    """All that the files are made from."""
+    """The results, and all that was derived from them, from which the files are made."""
 
     results: Any
     mechanism: FoldingMechanism | None = None

@@ -44,7 +44,7 @@ def _with_digits(formed: np.ndarray) -> list[str]:
 
 
 def write_states(results: CorrelationResults, path: PathLike) -> None:
-    """Without pandas, which takes five times as long over a row for each frame."""
+    """Write a row for each frame. pandas would take five times as long."""
     states, timeline, weights = results.states, results.states.timeline, results.weights
     more = {} if weights is None else {"weight": weights}
     if model := results.markov:

@@ -27,7 +27,7 @@ def _harmless(text: str, width: int) -> str:
 
 
 def _words(results: CorrelationResults) -> list[str]:
-    """Such as ``cluster_2_a1_a3``."""
+    """Name each cluster as a viewer allows, such as ``cluster_2_a1_a3``."""
     names = (name.replace("α", "a").replace("β", "b") for name in results.cluster_names)
     return [
         "_".join(["cluster", str(number), *re.findall("[A-Za-z0-9]+", name)])[:60]
@@ -51,7 +51,7 @@ def _chain_letters(structure: Structure) -> list[str]:
 
 
 def structure_pdb(results: ResultsData, values: np.ndarray | None = None) -> str:
-    """``values``, one for each residue, take the place of the B-factors."""
+    """Write the structure as PDB text, with any ``values`` of its residues as B-factors."""
     structure, residues = results.structure, []
     for name, letter, number, icode, polymer in zip(
         structure.resnames,
@@ -85,7 +85,7 @@ def structure_pdb(results: ResultsData, values: np.ndarray | None = None) -> str
 
 
 def cluster_anchors(results: CorrelationResults) -> Iterator[np.ndarray]:
-    """For each cluster, the atoms to draw: a row of one for a dot, and of two for a line."""
+    """List each cluster's atoms to draw: a row of one for a dot, and of two for a line."""
     return (results.feature_kind.marks(results.structure, members) for members in results.clusters)
 
 

@@ -94,7 +94,7 @@ def certificate(quality: float, bound: float) -> str:
 
 
 def describe_scope(results: ResultsData) -> Iterator[str]:
-    """On which frames the clusters rest, unless on all alike."""
+    """Say which frames the clusters rest on, unless all count alike."""
     within, scope, folding = results.parameters["within"], results.scope, results.folding
     if results.weights is not None:
         yield (

@@ -37,7 +37,7 @@ class Finding:
 
 
 def subjects_of(numbers: Iterable[int], names: list[str], most: int = 8) -> str:
-    """Such as "cluster 5 (α1) and cluster 4 (β3–β4)", or without names "clusters 5 and 4"."""
+    """Name clusters, as in "cluster 5 (α1) and cluster 4 (β3–β4)" or "clusters 5 and 4"."""
     if not any(names):
         return numbered("cluster", list(numbers))
     named = (f"cluster {n} ({names[n - 1]})" if names[n - 1] else f"cluster {n}" for n in numbers)
@@ -63,7 +63,7 @@ def _verb(diagnosis: Diagnosis) -> str:
 
 
 def _in_stage(diagnosis: Diagnosis, stage: str) -> str:
-    """Such as "clusters 5 and 4 form early"; empty if none does."""
+    """Say which clusters are in a stage, as in "clusters 5 and 4 form early"; empty if none is."""
     leaders = diagnosis.clear_leaders.values()
     numbers = [number for number in diagnosis.stages.get(stage, ()) if number not in leaders]
     verb = _verb(diagnosis) if len(numbers) > 1 else f"{_verb(diagnosis)}s"
@@ -71,7 +71,7 @@ def _in_stage(diagnosis: Diagnosis, stage: str) -> str:
 
 
 def _of_one_event(diagnosis: Diagnosis) -> Finding:
-    """One event cannot test a cluster against chance, so all that change are named."""
+    """Tell the order of one event. It names all clusters that change, since none can be tested."""
     folding = diagnosis.main
     numbers = folding.progress["progress"].sort_values(ascending=False, kind="stable").index
     text = (

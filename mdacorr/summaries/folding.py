@@ -124,7 +124,7 @@ def define_q(noun: str) -> str:
 def describe_events(
     folding: FoldingPathways, may_try_a_model: bool = True, brief: bool = False
 ) -> Iterator[str]:
-    """``brief`` leaves out the details that change no conclusion."""
+    """Describe the events. ``brief`` leaves out the details that change no conclusion."""
     words = folding.words
     timeline, cores = folding.states.timeline, _between_cores(folding, folding.is_unfolding)
     n_files = len(np.unique(timeline.file_index))

@@ -59,7 +59,7 @@ class _Namer:
         return listing(texts + ["others"] * (len(runs) > len(main)))
 
     def _main_elements(self, slots: np.ndarray) -> str:
-        """Empty if the side is spread over too many elements, or chains, to name."""
+        """Name the elements of one side; empty if it spreads over too many elements or chains."""
         if np.ptp(self._structure.chains[slots]) or not self._structure.polymer[slots].all():
             return ""
         found = Counter(self._elements[np.sort(slots)])
@@ -67,7 +67,7 @@ class _Namer:
         return listing(main) or _LOOP * (found[""] > len(slots) / 2)
 
     def describe(self, residues: np.ndarray) -> str:
-        """``residues`` has a row for each feature, and one or two columns."""
+        """Say where features lie. ``residues`` has a row for each, and one or two columns."""
         sides = list(np.sort(self._structure.slots(residues), axis=1).T)
         span = np.arange(np.min(sides), np.max(sides) + 1)
         is_local = len(sides) == 2 and sides[1].min() - sides[0].max() <= _NEAR
@@ -82,7 +82,7 @@ class _Namer:
 
 
 def cluster_places(results: ResultsData) -> list[str]:
-    """Such as ``residues 9–17 with 28–34, helix 1 with helix 3``; empty without a structure."""
+    """Say where each cluster lies, as in ``residues 9–17 with 28–34, helix 1 with helix 3``."""
     residues, structure = results.feature_kind.residues, results.structure
     if residues is None or structure is None or not results.clusters:
         return [""] * len(results.clusters)

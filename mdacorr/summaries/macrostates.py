@@ -37,7 +37,7 @@ def non_native_contacts(states: Macrostates, state: int) -> list[str]:
 
 
 def name_of(states: Macrostates, state: int) -> str:
-    """Such as "misfolded trap" or "unbound state"; empty without roles."""
+    """Name a macrostate by its role, as in "misfolded trap"; empty without roles."""
     role, words = states.table["role"].iloc[state], _words(states)
     if role == TRAP and words is not FOLDING:
         return "other binding site or pose"
@@ -160,7 +160,7 @@ def describe_briefly(states: Macrostates) -> str:
 
 
 def describe_third_states(states: Macrostates, indices: list[int]) -> str:
-    """For the finding, such as "An intermediate holds 25 % of the frames."."""
+    """Tell of further states for the finding, as in "An intermediate holds 25 % of the frames"."""
     shares = states.table["population"]
     clauses = [
         f"{with_article(name_of(states, k))} (macrostate {k + 1}) holds {percent(shares.iloc[k])}"

@@ -35,7 +35,7 @@ _PARTS = {
 
 
 def with_interval(row: pd.Series, unit: str, named: bool = False) -> str:
-    """Such as ``12 ns (8.1 to 19)``, or ``0.4 kT (95 % interval −0.2 to 1.0)``."""
+    """Write a value as ``12 ns (8.1 to 19)``, or as ``0.4 kT (95 % interval −0.2 to 1.0)``."""
     if unit in ("ps", "frames"):
         factor, unit = time_scale(2 * row.iloc[0], unit)
         value, low, high = (f"{float(f'{number / factor:.2g}'):,.10g}" for number in row)
@@ -48,7 +48,7 @@ def with_interval(row: pd.Series, unit: str, named: bool = False) -> str:
 
 
 def estimates_in_words(mechanism: FoldingMechanism) -> dict[str, str]:
-    """Those that are known. Of a Markov model's times and barrier, that may be only the low end."""
+    """Write out the known estimates. A Markov model's times and barrier may be lower bounds."""
     texts = {}
     for name, row in mechanism.estimates.iterrows():
         if not np.isnan(row["value"]):
@@ -157,7 +157,7 @@ def _describe_transition_state(mechanism: FoldingMechanism) -> Iterator[str]:
 
 
 def _phi_of(table: pd.DataFrame) -> str:
-    """Such as "cluster 2, at 0.76 (0.62 to 0.90)"."""
+    """Write a cluster's Φ, as in "cluster 2, at 0.76 (0.62 to 0.90)"."""
     if len(table) == 1:
         return f"cluster {table.index[0]}, at {with_interval(table.iloc[0], '')}"
     low, high = (
@@ -210,7 +210,7 @@ def describe_gaps(left_out: dict[str, str], words: Words) -> Iterator[str]:
 def describe_mechanism(
     mechanism: FoldingMechanism, real: Real = None, brief: bool = False
 ) -> Iterator[str]:
-    """All but the routes, which go with the order. ``brief`` keeps the key numbers."""
+    """Describe the mechanism, but not its routes. ``brief`` keeps only the key numbers."""
     if mechanism.is_driven:
         yield DRIVEN.format(
             name="Q" if mechanism.results.folding.on_q else "x", peak=mechanism.peak[1]

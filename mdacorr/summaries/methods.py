@@ -48,11 +48,13 @@ _STAGES = (
 _MECHANISM = (
     "Free energies are −ln p. For that of folding each frame counts by its committor, and mean "
     "times are the time spent in a state, divided by the events that leave it. Φ is "
-    "(p‡ − p_U) / (p_F − p_U), from the shares of the frames in which contacts are formed (Best and Hummer 2016). In p‡ "
+    "(p‡ − p_U) / (p_F − p_U), from the shares of the frames in which contacts are formed "
+    "(Best and Hummer 2016). In p‡ "
     "the frames of the paths are weighted by the rise of the committor, in 15 bins on each step "
     "between macrostates; the interval of Φ includes at least {margin} for the error of this "
     "estimate. The transition state is where the committor is about one half on the step that "
-    "controls the rate most. The coordinate was judged by p(TP | Q) (Best and Hummer 2005). Routes were sought by cutting the paths along the first principal "
+    "controls the rate most. The coordinate was judged by p(TP | Q) (Best and Hummer 2005). "
+    "Routes were sought by cutting the paths along the first principal "
     "component of their contacts' deviations from a cubic fit on the order parameter ({routes})."
 )
 _COUNTED_ROUTES = "p ≤ 0.01 against uniform numbers"

@@ -14,7 +14,7 @@ FEW_SWITCHES = 10
 
 
 def describe_size(motions: ClusterMotions, number: int) -> str:
-    """Such as ``LYS15-ARG39 changes by 4.1 Å, from 4.0 to 8.1 Å``."""
+    """Give a motion's size, as in ``LYS15-ARG39 changes by 4.1 Å, from 4.0 to 8.1 Å``."""
     size, unit = motions.sizes.loc[number], f" {motions.unit}".rstrip().replace(" °", "°")
     digits = max(1 - int(np.floor(np.log10(size["change"] or 1))), 0)
     change, low, high = (f"{size[name]:.{digits}f}" for name in ("change", "low", "high"))

@@ -54,7 +54,7 @@ def _describe_place(folding: FoldingPathways, place: str, verb: str, real: Real)
 
 
 def _why_unranked(unfolded: float, folded: float, words: Words) -> tuple[str, str]:
-    """For one cluster, and for several."""
+    """Say why a cluster is not ranked, in the singular and in the plural."""
     state = (
         f"already formed when {words.unfolded}"
         if unfolded >= 0.5
@@ -117,7 +117,7 @@ def describe_head_start(folding: FoldingPathways) -> Iterator[str]:
 
 
 def _why_no_order(folding: FoldingPathways, cause: str, verb: str) -> str:
-    """Empty where the sentences about the events already give the cause."""
+    """Say why there is no order; empty if the sentences about the events already do."""
     paths, ties = folding.ensemble, percent(folding.tied_share)
     if cause == "one cluster":
         return (
@@ -190,7 +190,7 @@ def describe_order(
 def describe_routes(
     routes: list[Route], folding: FoldingPathways, real: Real = None
 ) -> Iterator[str]:
-    """If ``folding`` is the unfolding, the routes are told in that direction."""
+    """Describe the routes, in the direction of unfolding if ``folding`` is the unfolding."""
     total, verb = sum(len(route.paths) for route in routes), "form"
     paths = f"{total:,} transition paths" if total else "model's transition paths"
     if len(routes) == 1:

@@ -79,7 +79,7 @@ class Summary(Diagnosis):
         return list(sentences(self.macrostates)) if self.macrostates else [self.why_no_macrostates]
 
     def paragraphs(self) -> dict[str, str]:
-        """Those after the headline, by topic; one with nothing to say is empty."""
+        """Give the paragraphs after the headline by topic; one with nothing to say is empty."""
         results, real = self.results, self.real_numbers
         topics = {
             "samples": describe_samples(results),

@@ -30,7 +30,7 @@ def clustering(
     verbose: bool,
     **settings: Any,
 ) -> None:
-    """From a similarity matrix to clusters, in MoSAIC's files."""
+    """Cluster a similarity matrix, and write MoSAIC's files."""
     import numpy as np
 
     from ... import Clustering

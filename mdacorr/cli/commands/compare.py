@@ -22,7 +22,7 @@ _OF_SAVED = (*FoldingSettings.declared(), *ClusteringOptions.declared(), "dt")
 
 
 def _groups(words: tuple[str, ...]) -> dict[str, list[str]]:
-    """``NAME=FILE`` starts an ensemble. Saved results may go without a name."""
+    """Split the arguments into ensembles, each starting at ``NAME=FILE`` or at saved results."""
     from ...io.archive import is_archive
 
     groups: list[tuple[str, list[str]]] = []

@@ -11,7 +11,7 @@ from ..console import say
 
 
 def contact_search() -> None:
-    """Backwards, to meet a run that is compiling it forwards."""
+    """Compile the contact search backwards, while a run may be compiling it forwards."""
     import numpy as np
 
     from ...features.contacts.neighbours import candidate_pairs, count_formed

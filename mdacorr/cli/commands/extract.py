@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def _universe(
     results: "CorrelationResults", topology: str | None, trajectories: tuple[str, ...]
 ) -> "tuple[Universe, list[str]]":
-    """Of the files that were analysed, unless the user says where they are now."""
+    """Open the files that were analysed, or those that the user names in their place."""
     recorded = results.provenance
     if not (results.timeline.is_traced or trajectories):
         raise ValueError(

@@ -28,7 +28,7 @@ from ..output import deliver
 def recluster(
     archive: str, output: str, force: bool, evidence: bool, quiet: bool, **options: Any
 ) -> None:
-    """Saved results with another γ, state boundaries, timing or filter. No frame is read.
+    """Analyse saved results with other settings. No frame is read.
 
     Whatever is not given keeps its value.
     """

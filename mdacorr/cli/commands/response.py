@@ -14,7 +14,7 @@ _MOST_ROWS = 20
 
 
 def _origins(text: str, n_frames: int) -> list[int]:
-    """``35:130`` is every 130th frame from 35; else a list, or a file with one a line."""
+    """Parse the starting frames: ``35:130`` (every 130th from 35), a list, or a file of them."""
     try:
         if ":" in text and text.replace(":", "", 1).isdecimal():
             first, step = map(int, text.split(":"))

@@ -27,7 +27,7 @@ from .. import options
 def similarity(
     source: str, output: str, force: bool, time_column: bool | None, **settings: Any
 ) -> None:
-    """From a table of features to their similarity matrix."""
+    """Compute the similarity matrix of a table of features."""
     import numpy as np
 
     from ... import Similarity

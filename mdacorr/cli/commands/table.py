@@ -40,7 +40,7 @@ def table(
     quiet: bool,
     **options: Any,
 ) -> None:
-    """As run, for tables with a row for each frame. Each file is a replica."""
+    """Analyse tables with a row for each frame. Each file is a replica."""
     from ... import from_table
     from ...io.directory import check_outputs
     from ...tables.replicas import WithoutColumns
