@@ -1,6 +1,6 @@
 """Simulate ubiquitin in Clementi, Nymeyer and Onuchic's Cα model, and write the example.
 
-    python simulate.py DIRECTORY
+    python simulate.py DIRECTORY [VARIANT]
 
 Lengths are in Å. Every mass is 1, and so is the depth of a contact.
 """
@@ -39,21 +39,44 @@ class Model(NamedTuple):
     attraction: np.ndarray
 
 
-def ubiquitin_model():
+class Variant(NamedTuple):
+    """A set of runs. Each change gives two ranges of residues, and the depth of their contacts."""
+
+    temperature: float
+    n_runs: int
+    n_frames: int
+    changes: tuple = ()
+
+
+VARIANTS = {
+    "ubiquitin": Variant(TEMPERATURE, N_RUNS, FRAMES_PER_RUN),
+    "folded": Variant(0.93, 4, 800),
+    "mutant": Variant(0.93, 4, 800, (((69, 69), (1, 76), 0.1), ((71, 71), (1, 76), 0.1))),
+    "intermediate": Variant(
+        TEMPERATURE, 2, 4000, (((1, 76), (1, 76), 1.15), ((61, 76), (1, 60), 0.78))
+    ),
+}
+
+
+def ubiquitin_model(changes=()):
     residues = mda.Universe(CRYSTAL).residues
     x = residues.atoms.select_atoms("name CA").positions.astype(np.float64)
     close = distance_array(residues.atoms, residues.atoms) < CONTACT_RANGE
     owners = np.eye(len(x))[residues.atoms.resindices]
     in_contact, lengths = owners.T @ close @ owners > 0, distance_array(x, x)
     dihedrals = calc_dihedrals(x[:-3], x[1:-2], x[2:-1], x[3:])
+    depths = np.ones(in_contact.shape)
+    for (first, last), (other_first, other_last), depth in changes:
+        one, other = slice(first - 1, last), slice(other_first - 1, other_last)
+        depths[one, other] = depths[other, one] = depth
     return Model(
         x,
         lengths.diagonal(1).copy(),
         calc_angles(x[:-2], x[1:-1], x[2:]),
         np.cos(dihedrals),
         np.sin(dihedrals),
-        np.where(in_contact, 5 * lengths**12, BEAD_SIZE**12),
-        np.where(in_contact, 6 * lengths**10, 0.0),
+        np.where(in_contact, 5 * depths * lengths**12, BEAD_SIZE**12),
+        np.where(in_contact, 6 * depths * lengths**10, 0.0),
     )
 
 
@@ -161,18 +184,19 @@ def write_run(path, frames):
             xtc.write(centred, np.zeros((3, 3)), step, round(step * TIME_STEP), PRECISION)
 
 
-def main(folder):
+def main(folder, name="ubiquitin"):
     lines = CRYSTAL.read_text().splitlines(keepends=True)
     beads = [line for line in lines if line[12:16] == " CA " or line.startswith("END")]
     (folder / "ubiquitin.pdb").write_text("".join(beads))
-    model = ubiquitin_model()
-    for number in range(1, N_RUNS + 1):
+    temperature, n_runs, n_frames, changes = VARIANTS[name]
+    model = ubiquitin_model(changes)
+    for number in range(1, n_runs + 1):
         random, start = np.random.default_rng(number), model.native
-        if number % 2:  # every other run starts unfolded
+        if number % 2 and temperature == TEMPERATURE:  # every other run starts unfolded
             start = simulate(model, start, 20, STEPS_PER_FRAME, 1.5, 0.0, random)[-1]
-        frames = simulate(model, start, FRAMES_PER_RUN, STEPS_PER_FRAME, TEMPERATURE, 0.0, random)
-        write_run(folder / f"ubiquitin-{number}.xtc", frames)
+        frames = simulate(model, start, n_frames, STEPS_PER_FRAME, temperature, 0.0, random)
+        write_run(folder / f"{name}-{number}.xtc", frames)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), *sys.argv[2:])
