@@ -46,6 +46,8 @@ class FoldingEvents:
     is_unfolding: bool = field(default=False, kw_only=True)
     #: Whether the stays are visits to two macrostates. ``cores`` are then their mean Q.
     from_macrostates: bool = field(default=False, kw_only=True)
+    #: Whether each frame belongs to a macrostate midway in Q, if any does.
+    in_third_state: np.ndarray | None = field(default=None, kw_only=True)
     #: Whether the frames of low Q are another folded structure, so that nothing unfolds.
     has_two_structures: bool = field(default=False, kw_only=True)
     #: Whether the contacts join different molecules, so that folding stands for binding.
@@ -172,7 +174,7 @@ class FoldingEvents:
 
     @cached_property
     def runs_are_short(self) -> bool:
-        """Whether the ends of the runs cut off most paths. The whole ones are then freaks."""
+        """Whether the runs' ends cut off most paths, so that the whole ones are atypically fast."""
         bounds = self.states.timeline.bounds
         if (
             self.given

@@ -43,7 +43,7 @@ class TimedEvents(FoldingEvents):
     @cached_property
     def unfolding(self) -> "TimedEvents":
         spans = self.unfolding_spans
-        formation = time_breaking(self.states, self.stays, spans, self.timing)
+        formation = time_breaking(self.states, self.stays, spans, self.timing, self.in_third_state)
         return replace(self, spans=spans, formation=formation, given=False, is_unfolding=True)
 
     @property
@@ -62,6 +62,6 @@ class TimedEvents(FoldingEvents):
 
 
 def timed(found: FoldingEvents, timing: str, seed: int | None) -> TimedEvents:
-    formation = time_formation(found.states, found.stays, found.spans, timing)
+    formation = time_formation(found.states, found.stays, found.spans, timing, found.in_third_state)
     parts = {field.name: getattr(found, field.name) for field in fields(found)}
     return TimedEvents(**parts, timing=timing, formation=formation, seed=seed)

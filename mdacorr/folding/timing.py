@@ -8,7 +8,7 @@ from scipy.special import bdtrc
 from .._support.bits import count_set
 from .._support.jit import kernel
 from .states import ProductStates
-from .stays import FOLDED, UNFOLDED
+from .stays import FOLDED, UNFOLDED, rows_in
 
 UNFORMED, PREFORMED = -1, -2
 #: A turn that barely changes would take the first or the last place by its flicker.
@@ -44,9 +44,7 @@ def _sums(counts: np.ndarray, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarr
 
 @kernel
 def _change_points(counts: np.ndarray, spans: np.ndarray, middle: float) -> np.ndarray:
-    """Find each event's change point: the t that minimises the sum of ``counts - middle`` before
-    it.
-    """
+    """Find each event's t that minimises the sum of ``counts - middle`` before it."""
     frames = np.empty(len(spans), np.int64)
     for event in range(len(spans)):
         began = spans[event, 0]
@@ -100,19 +98,32 @@ def _stays_in(core: int, stays: np.ndarray, spans: np.ndarray) -> np.ndarray:
 
 
 def time_formation(
-    states: ProductStates, stays: np.ndarray, spans: np.ndarray, timing: str
+    states: ProductStates,
+    stays: np.ndarray,
+    spans: np.ndarray,
+    timing: str,
+    in_third_state: np.ndarray | None = None,
 ) -> Formation:
-    """When each cluster forms in each event, and whether it takes part in folding at all."""
+    """Find when each cluster forms in each event, and whether it takes part in folding at all.
+
+    A visit lasts through its excursions to an intermediate or a trap, which would hide what is
+    formed in the visited state. So frames that are ``in_third_state`` count as its mean.
+    """
     n_clusters = len(states.members)
     frames = np.empty((len(spans), n_clusters), np.int64)
     levels, takes_part = np.full((n_clusters, 2), np.nan), np.zeros(n_clusters, bool)
     cores = [_stays_in(core, stays, spans).T.copy() for core in (UNFOLDED, FOLDED)]
+    excursions = [np.empty(0, np.int64)] * 2
+    if in_third_state is not None:
+        excursions = [rows[in_third_state[rows]] for rows in (rows_in(one.T) for one in cores)]
     began, start, end, lasted = spans.T.copy()
     for column, members in enumerate(states.members):
         counts, size = count_set(states.bits, members), len(members)
-        for core, (firsts, lasts) in enumerate(cores):
-            if n_frames := (lasts + 1 - firsts).sum():
-                levels[column, core] = _sums(counts, firsts, lasts).sum() / (size * n_frames)
+        for core, ((firsts, lasts), away) in enumerate(zip(cores, excursions)):
+            if n_frames := (lasts + 1 - firsts).sum() - len(away):
+                total = _sums(counts, firsts, lasts).sum() - int(counts[away].sum())
+                levels[column, core] = total / (size * n_frames)
+                counts[away] = round(total / n_frames)
         before = _sums(counts, began, start) / (size * (start + 1 - began))
         after = _sums(counts, end, lasted) / (size * (lasted + 1 - end))
         rises = _rises_consistently(after - before, np.ptp(counts) > size / 2)
@@ -128,11 +139,16 @@ def time_formation(
 
 
 def time_breaking(
-    states: ProductStates, stays: np.ndarray, spans: np.ndarray, timing: str
+    states: ProductStates,
+    stays: np.ndarray,
+    spans: np.ndarray,
+    timing: str,
+    in_third_state: np.ndarray | None = None,
 ) -> Formation:
     """Find the first frame in which each cluster is broken, by reversing time in each unfolding."""
     last = len(states.q) - 1
     backwards = replace(states, formed=states.formed[::-1], bits=states.bits[::-1].copy())
     mirrored = np.column_stack([last - stays[:, 1::-1], stays[:, 2:]])
-    found = time_formation(backwards, mirrored, last - spans[:, ::-1], timing)
+    elsewhere = None if in_third_state is None else in_third_state[::-1]
+    found = time_formation(backwards, mirrored, last - spans[:, ::-1], timing, elsewhere)
     return replace(found, frames=np.where(found.frames < 0, found.frames, last + 1 - found.frames))

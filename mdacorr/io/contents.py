@@ -95,6 +95,8 @@ def contents_of(results: CorrelationResults) -> dict[str, Any]:
         metadata["folding"] |= {name: getattr(folding, name) for name in _FLAGS}
         if folding.from_macrostates:
             arrays["folding.stays"] = folding.stays
+        if folding.in_third_state is not None:
+            arrays["folding.in_third_state"] = folding.in_third_state
         if not folding.on_q:
             arrays["folding.order_parameter"] = folding.order_parameter
     if scope := results.scope:
@@ -182,7 +184,8 @@ def _folding(stored: Stored, timeline: Timeline, model: MarkovModel | None) -> F
     stays = find_stays(values, cores if timeline.is_ordered else None, timeline.bounds)
     stays = stored.arrays.get("folding.stays", stays)
     timing = stored.metadata["parameters"]["timing"]
-    formation = replace(time_formation(states, stays, spans, timing), frames=frames)
+    in_third_state = stored.arrays.get("folding.in_third_state")
+    formation = replace(time_formation(states, stays, spans, timing, in_third_state), frames=frames)
     if timing != "states":  # a cluster that was ranked when it was saved still is
         formation.takes_part |= (frames >= 0).any(axis=0)
     events = TimedEvents(
@@ -196,6 +199,7 @@ def _folding(stored: Stored, timeline: Timeline, model: MarkovModel | None) -> F
         given=settings["given"],
         timing=timing,
         formation=formation,
+        in_third_state=in_third_state,
         seed=settings["seed"],
         **{name: settings[name] for name in _FLAGS},
     )

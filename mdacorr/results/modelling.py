@@ -22,7 +22,7 @@ from ..settings.folding import FoldingSettings
 from ..settings.similarity import SimilarityOptions
 from ..similarity.pearson import moment_columns
 from .observations import Observations
-from .partitioning import lacks_unfolded_state, where_q_cannot_tell
+from .partitioning import in_third_state, lacks_unfolded_state, where_q_cannot_tell
 from .settings import check_for_model
 
 #: More add little to eight slow coordinates, and TICA's cost grows with their cube.
@@ -109,6 +109,7 @@ def paths_between_cores(
     found = find_events(states, *cores, order_parameter, settings.events)
     if cores == ("auto", "auto"):
         found = where_q_cannot_tell(observed, found)
+        found.in_third_state = None if model else in_third_state(observed, found)
     found.has_two_structures = lacks_unfolded_state(observed, found)
     found.is_binding = observed.parameters.get("binding", False)
     return ensemble_of(timed(found, settings.timing, seed), model)

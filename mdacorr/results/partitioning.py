@@ -189,6 +189,20 @@ def where_q_cannot_tell(observed: Observations, events: FoldingEvents) -> Foldin
     return other if other and len(other.paths) > 2 * len(events.paths) else events
 
 
+def in_third_state(observed: Observations, events: FoldingEvents) -> np.ndarray | None:
+    """Mark the frames of the macrostates whose Q lies in the middle half between the two ends'."""
+    if not len(events.paths) or not events.on_q or why_no_partition(observed):
+        return None
+    if (partition := partition_of(observed)).n_states < 3:
+        return None
+    contacts = contacts_in(observed, partition)
+    if (ends := contacts.ends()) is None:
+        return None
+    low, high = contacts.q[list(ends)]
+    is_midway = np.abs(contacts.q - (low + high) / 2) < (high - low) / 4
+    return is_midway[partition.labels] if is_midway.any() else None
+
+
 def lacks_unfolded_state(observed: Observations, events: FoldingEvents) -> bool:
     """Whether what has a low Q is another folded structure, as its other contacts show."""
     if observed.measurements.other_contacts is None or events.cores is None:
