@@ -110,9 +110,7 @@ class CorrelationAnalysis(AnalysisBase):
         reference: PendingReference = None,
         messages: Messages | None = None,
     ) -> None:
-        """Set up the analysis with its kind's ``parameters``, and the ``messages`` of the
-        selection.
-        """
+        """Set up the analysis, with its kind's ``parameters`` and the selection's ``messages``."""
         self._selection = system if isinstance(system, Selection) else None
         self._universe: Universe = system.universe
         super().__init__(self._universe.trajectory, verbose=common.verbose)

@@ -42,7 +42,7 @@ class Sums:
         self.variance = np.maximum(self.squares / self.n_frames - self.mean**2, 0)
         excess = self.sums - np.outer(np.diff(self.edges), self.mean)
         self._running = np.vstack([np.zeros_like(self.mean), np.cumsum(excess, axis=0)])
-        #: In frames: how long the slowest visible part lasts, and what a frame is worth less.
+        #: In frames: the longest visible correlation time, and the statistical inefficiency.
         self.slowness, self.inefficiency = np.ones((2, len(self.mean)))
         for count in {min(n, self.n_frames) for n in (_FINE_BLOCKS, _FINE_BLOCKS // _COARSENING)}:
             excess, sizes = self._merged(np.arange(count + 1) * self.n_frames // count)

@@ -48,9 +48,7 @@ class Stretches:
         self._in_tail = np.diff(self.edges) * (self.edges[:-1] >= length - max(length // 10, 1))
 
     def _changes(self, members: np.ndarray) -> np.ndarray:
-        """Compute how far each feature is from its start, as ``(bins, replicas, features,
-        columns)``.
-        """
+        """Subtract each feature's start, giving ``(bins, replicas, features, columns)``."""
         series = self._series
         periods = None if series.periods is None else series.periods[members]
         width = moment_columns(np.asarray(series.values[:1])[:, members], periods).shape[1]

@@ -44,9 +44,7 @@ def _frame_numbers(
 
 
 def _from_version_2(stored: Stored) -> None:
-    """Upgrade version 2, which lacked cutoffs, the frames' places in their run and the files'
-    times.
-    """
+    """Upgrade version 2, which lacked cutoffs, places in the run and the files' own times."""
     arrays, used = stored.arrays, stored.metadata["parameters"]
     times, dt = arrays["timeline.times"], used["dt"]
     used |= {"within": "all", "ordered": "auto"}

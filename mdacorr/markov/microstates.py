@@ -25,9 +25,7 @@ def memory_for_microstates(n_frames: int, n_columns: float) -> float:
 
 
 def evenly_from_groups(groups: np.ndarray, most: int) -> np.ndarray:
-    """Pick at most ``most`` rows, in rising order: all of each small group, and equally many of
-    each large one.
-    """
+    """Pick rows in rising order: all of each small group, and equally many of each large one."""
     sizes = np.bincount(groups)
     ranked = np.sort(sizes)
     caps = (most - np.cumsum(ranked) + ranked) // np.arange(len(ranked), 0, -1)

@@ -165,7 +165,7 @@ class MarkovModel:
 
     @property
     def is_flat(self) -> bool:
-        # As far as the estimates go.
+        """Whether the slowest time levels off, without allowing for its error."""
         lags, times = self.slowest_beyond().T
         return bool(
             lags[-1] == LEVEL_REACH * self.lag

@@ -176,9 +176,7 @@ class CountedBarriers(Barriers):
         )
 
     def _mean(self, formed: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Average into ``(resamples, features)``, given a frame's weight in each resample and
-        group.
-        """
+        """Average into ``(resamples, features)``, given one frame's weight in each group."""
         return np.tensordot(self._draws[:, :, None] * weights[:, None], formed)
 
     def with_limits(self, values: np.ndarray) -> np.ndarray:

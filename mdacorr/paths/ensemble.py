@@ -76,9 +76,7 @@ class PathEnsemble(ABC):
 
     @abstractmethod
     def share_limits(self, last: bool) -> np.ndarray:
-        """Give the ``(2, clusters)`` interval of the share of paths on which each is first, or
-        last.
-        """
+        """Give the ``(2, clusters)`` interval of how often each is first, or last."""
 
     @property
     @abstractmethod

@@ -151,9 +151,7 @@ class CorrelationResults(ResultsData):
 
     @property
     def unfolding(self) -> FoldingPathways | None:
-        """The unfolding events, laid out as ``folding``: ``first`` is the cluster that breaks
-        first.
-        """
+        """The unfolding events, for which ``first`` is the cluster that breaks first."""
         return self.folding and self.folding.unfolding
 
     @property

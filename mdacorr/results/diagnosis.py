@@ -129,9 +129,7 @@ class Diagnosis:
 
     @cached_property
     def mechanism(self) -> FoldingMechanism | None:
-        """The folding mechanism, for an analysis of folding or samples of two states; else
-        ``None``.
-        """
+        """The mechanism, for an analysis of folding or samples of two states; else ``None``."""
         results = self.results
         is_sampled = (
             results.asks_for_folding

@@ -32,9 +32,7 @@ def _counts_up(column: np.ndarray) -> bool:
 
 
 def _is_index(name: str, column: np.ndarray) -> bool:
-    """Say whether a column is pandas' index, whose rows may be filtered, sorted or keyed by
-    replica.
-    """
+    """Say whether a column is pandas' index, perhaps filtered, sorted or keyed by replica."""
     is_whole = bool((column == np.rint(column)).all())
     return bool(_INDEX_NAME.fullmatch(name) or is_key_name(name)) and (
         is_whole or _counts_up(column)
