@@ -77,10 +77,10 @@ def _starts_again(times: np.ndarray) -> int:
     """Find the row at which the clock is reset to its start, or 0.
 
     The rows after it may go on with the run, or repeat it. After a restart from a checkpoint the
-    clock goes back only part of the way.
+    clock goes back only part of the way. If no time repeats, the rows are merely out of order.
     """
     resets = np.flatnonzero((np.diff(times) < 0) & (times[1:] <= times[1:2])) + 1
-    return int(resets[0]) if len(resets) else 0
+    return int(resets[0]) if len(resets) and len(np.unique(times)) < len(times) else 0
 
 
 def _clock_fault(wanted: np.ndarray, unit: str) -> tuple[str, str] | None:
