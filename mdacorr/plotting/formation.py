@@ -17,6 +17,7 @@ from .canvas import (
     cluster_legend,
     font,
     is_among,
+    is_small,
     message,
     names_of,
     numbered,
@@ -158,8 +159,8 @@ def progress(
     for place in places[shown]:
         beside = ax.get_yaxis_transform()
         ax.text(1, place, table["stage"].iloc[place], transform=beside, va="center", ha="right")
-    state = "broken" if folding.is_unfolding else "formed"
-    ax.set(xlabel=f"{state} on the transition paths (% of its change)", ylabel="cluster")
+    state, gap = "broken" if folding.is_unfolding else "formed", "\n" if is_small(ax) else " "
+    ax.set(xlabel=f"{state} on the transition paths{gap}(% of its change)", ylabel="cluster")
     ax.set_xlim(min(-3, 100 * table["progress"].min() - 3), 115)
     ax.set_xticks(range(0, 101, 25))
     without_frame(ax)
@@ -233,7 +234,7 @@ def state_contacts(
     unit = getattr(getattr(results, "feature_kind", None), "unit", "")
     ax.set_ylabel("formed (%)" if series is None else f"distance{f' ({unit})' if unit else ''}")
     ax.set(
-        xlabel=f"{'state' if fits else 'clusters formed in the state'}, and its population",
+        xlabel=f"{'state' if fits else 'clusters formed'}, and population",
         xlim=(-0.5, len(labels) - 0.5),
     )
     cluster_legend(ax, ids, names_of(results, names))
