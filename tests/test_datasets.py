@@ -27,10 +27,7 @@ def test_the_weakened_strand_gives_an_intermediate_and_forms_late(tmp_path):
 
 @pytest.mark.slow
 def test_the_mutant_loses_contacts_of_its_last_strand():
-    comparison = mdacorr.compare(
-        {name: universe_of(name) for name in ("folded", "mutant")},
-        reference=mdacorr.datasets.ubiquitin().reference,
-    )
+    comparison = mdacorr.compare({name: universe_of(name) for name in ("folded", "mutant")})
     lost = comparison.differences.nsmallest(3, "difference")
     assert lost["feature"].str.contains("LEU69|VAL70|LEU71").all() and lost["q_value"].max() < 0.05
 

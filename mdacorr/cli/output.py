@@ -1,6 +1,7 @@
 """Printing results, and writing them to a directory."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -59,7 +60,7 @@ def _present(
         if isinstance(subject, Summary):
             findings = Findings(results, subject.mechanism, subject.macrostates)
         brief, text = _paragraphs(subject)
-        contents = files_of(findings._replace(text=text))
+        contents = files_of(replace(findings, text=text))
         contents[REPORT] = render_report(subject, contents)
     finally:  # whatever happens to the evidence or the report, the run is not lost
         folder = write_directory(contents or files_of(findings), directory, watch)

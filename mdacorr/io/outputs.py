@@ -35,7 +35,8 @@ _PHI_HOLDS = {end: f"a {name} script that colours by Φ" for end, name in _VIEWE
 _DIFFERENCE = f"baseline,value,difference,{_INTERVAL},q_value"
 
 
-class Findings(NamedTuple):
+@dataclass(frozen=True)
+class Findings:
     """The results, and all that was derived from them, from which the files are made."""
 
     results: Any

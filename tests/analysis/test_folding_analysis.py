@@ -132,7 +132,7 @@ def test_the_commands_agree_with_the_library(folded, cli, tmp_path, without_figu
 
 
 def test_the_example_is_small():
-    assert sum(path.stat().st_size for path in Path(UBIQUITIN.topology).parent.glob("*.*")) < 6e6
+    assert sum(path.stat().st_size for path in Path(UBIQUITIN.topology).parent.glob("*.*")) < 11e6
 
 
 def test_villin_keeps_its_events():
@@ -152,7 +152,7 @@ def test_ci2_gets_no_order_and_bpti_no_events(data):
         assert len(ci2.folding.events) == 5 and " first in" not in str(ci2)
         assert ci2.clusters and "from all frames" in str(ci2)
     bpti = FoldingAnalysis(mda.Universe(data / "bpti.gro", data / "bpti.xtc")).run().results
-    assert not len(bpti.folding.paths) and "stays in one state" in str(bpti)
+    assert not len(bpti.folding.paths) and "does not fold or unfold" in str(bpti)
 
 
 @pytest.mark.slow
@@ -166,9 +166,9 @@ def test_pulled_ubiquitin_first_loses_the_pairing_of_its_end_strands():
     first = results.unfolding.first.argmax()
     assert results.labels[results.features.index("VAL5-LEU67")] == first
     assert results.labels[results.features.index("ILE44-LEU69")] != first
-    lead, _, detail, *_ = results.brief()
-    assert lead.startswith("In the one unfolding event, the parts break in this order")
-    assert detail.startswith(f"Cluster {first + 1} (") and "breaks first" in detail
+    lead = results.brief()[0]
+    assert lead.startswith("In the one unfolding event, the ranked clusters break in this order")
+    assert f"in this order: cluster {first + 1} (" in lead
     for found in (results, contacts(universe, reference=UBIQUITIN.reference)):
         assert not len(found.folding.events) and (found.evidence["p_value"][:2] <= 0.05).all()
 

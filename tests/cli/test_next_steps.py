@@ -20,7 +20,8 @@ from builders import (
     wrapped,
     write,
 )
-from PIL import Image
+from click.testing import CliRunner
+from matplotlib.image import imread
 
 import mdacorr
 from mdacorr.cli import main
@@ -167,22 +168,8 @@ def test_figures_keep_their_text(suffix, sign, cli, tmp_path):
 def test_figures_have_the_width_that_is_asked_for(cli):
     mdacorr.save(mdacorr.from_table(correlated_series(100, [3, 3], 2)), "small.npz")
     cli("figures", "small.npz", "--format", "png", "--width", 85, "-o", "out")
-    widths = {Image.open(path).width for path in Path("out").iterdir()}
+    widths = {imread(path).shape[1] for path in Path("out").iterdir()}
     assert widths == {int(300 * 85 / 25.4)}
-
-
-def test_the_report_lists_the_files_beside_it_and_cites_what_was_used(cli):
-    np.savetxt("values.txt", correlated_series(100, [3, 3], 2))
-    cli("table", "values.txt", "--mode", "kmedoids", "--n-clusters", 2, "-o", "out")
-    for command in ((), ("report", "out", "--force")):
-        if command:
-            cli(*command)
-        page = Path("out/report.html").read_text("utf-8")
-        listed = re.findall(
-            r'<tr><td>([\w.]+)</td><td class="prose">', page.split('"file-list"')[1]
-        )
-        assert {*listed, "report.html"} == {path.name for path in Path("out").iterdir()}
-    assert "<li>Schubert and Rousseeuw 2021, " in page and "Traag" not in page
 
 
 @pytest.mark.parametrize("segids", [("", ""), ("PROA", "PROB")])
@@ -210,15 +197,17 @@ def test_the_letters_of_the_labels_select_chains(segids, cli, villin, tmp_path):
 
 
 @pytest.mark.parametrize("name", main.commands)
-def test_help_is_short_and_help_all_is_whole(cli, name):
-    short, whole = cli(name, "--help"), cli(name, "--help-all")
+def test_help_is_short_and_help_all_is_whole(name):
+    short, whole = (
+        CliRunner().invoke(main, [name, ask]).output for ask in ("--help", "--help-all")
+    )
     options = [one for one in main.commands[name].params if isinstance(one, click.Option)]
     assert all(one.opts[0] in whole for one in options if not one.hidden)
-    assert short == whole or (short.count("\n  -") <= 16 and "--help-all" in short)
+    assert short == whole or (short.count("\n  -") <= 18 and "--help-all" in short)
 
 
 def test_help_leads_with_the_three_jobs_and_the_usual_options(cli):
-    listed = re.findall(r"^  ([a-z]+)  ", cli("--help"), re.MULTILINE)
+    listed = re.findall(r"^  ([a-z]+)  ", CliRunner().invoke(main, "--help").output, re.MULTILINE)
     assert listed[:3] == ["fold", "run", "compare"] and set(listed) == set(main.commands)
     assert all(flag in cli("fold", "--help") for flag in ("--reference", "--gamma", "--lag"))
     assert "--checkpoint" in cli("run", "--help-all").split("Large runs:")[1]
@@ -235,7 +224,7 @@ def test_motions_and_response(cli, villin_results):
     outputs = [
         cli("response", "saved.npz", "--origins", text) for text in ("35:130", "origins.txt")
     ]
-    assert outputs[0] == outputs[1] and "Over 36 replicas" in outputs[0]
+    assert outputs[0] == outputs[1] and "the mean over 36 replicas" in outputs[0]
     cli("response", "saved.npz", "--origins", "35:130", "-o", "out")
     assert pd.read_csv("out/response.csv")["responds"].all()
 

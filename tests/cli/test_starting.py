@@ -1,6 +1,7 @@
 """What a command does before, and instead of, its heavy imports."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -56,7 +57,9 @@ def test_a_mistake_needs_no_heavy_import(options, words, tmp_path):
 def test_a_run_needs_no_scikit_learn_and_draws_the_same_report(tmp_path):
     assert launched("-o", tmp_path, "-q").stdout.endswith("['numpy']\n")
     alone = mdacorr.plotting.write_report(mdacorr.load(tmp_path), tmp_path / "alone.html")
-    assert alone.read_bytes() == (tmp_path / "report.html").read_bytes()
+    files = r'<details class="part"><summary><h2 id="files">.*?</details>'
+    page = re.sub(files, "", (tmp_path / "report.html").read_text("utf-8"), flags=re.DOTALL)
+    assert alone.read_text("utf-8") == page
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")

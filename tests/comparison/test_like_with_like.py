@@ -158,7 +158,7 @@ def test_a_change_of_population_comes_first_and_hides_no_fraying(store):
     for found in (plain, folded):
         assert found.findings()[0].startswith("mutant is less often folded")
         assert f"Within the folded state of mutant, {count} of the" in found.findings()[0]
-    with pytest.raises(ValueError, match="Too few frames of never lie in the folded stays"):
+    with pytest.raises(ValueError, match="Too few frames of never lie in the folded state"):
         compare(
             ensembles | {"never": from_table(run.distances[run.states == 0], cutoff=4.5)},
             within="folded",

@@ -23,6 +23,7 @@ import mdacorr
 from mdacorr import ContactCorrelation, DihedralCorrelation, DistributedBackend
 from mdacorr._support import memory
 from mdacorr.execution import budget
+from mdacorr.execution.backends import BackendThreads
 from mdacorr.execution.worker_processes import process_pool
 from mdacorr.trajectory.source import FrameSource
 
@@ -139,7 +140,7 @@ def test_workers_are_threads_where_files_are_read_directly(
     monkeypatch.setenv("MDACORR_DIRECT_READ", direct)
 
     def run(self, backend, **more):
-        used.append(backend)
+        used.append("threads" if isinstance(backend, BackendThreads) else backend)
         return SimpleNamespace(results=None)
 
     monkeypatch.setattr(ContactCorrelation, "run", run)

@@ -45,7 +45,7 @@ def test_a_new_kind_is_one_file(engine, tmp_path):
     assert loaded == results and "The 35 depths form" in str(loaded)
     page = render_report(Summary(loaded))
     assert "Correlated depths of" in page and "formed below 11 Å" in page and "marks" in page
-    files = files_of(Findings(loaded, macrostates=mdacorr.macrostates(loaded)))
+    files = files_of(Findings(loaded, macrostates=mdacorr.macrostates(loaded), text=str(loaded)))
     write_directory(files | {"report.html": page}, tmp_path / "out")
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == RUN_FILES
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == sorted(RUN_FILES)
     assert "sphere" in (tmp_path / "out" / "clusters.tcl").read_text("utf-8")

@@ -132,11 +132,11 @@ def test_a_handful_of_contacts_is_warned_of():
 @pytest.mark.slow
 def test_bpti_is_offered_no_cores_and_claims_no_folding(data, tmp_path):
     results = contacts(mda.Universe(data / "bpti.gro", data / "bpti.xtc"))
-    assert "stays in one state" in str(results.folding) and "cores" not in str(results)
+    assert "without two separate states" in str(results.folding) and "boundar" not in str(results)
     automatic = mdacorr.recluster(results, **AUTO)
     assert not len(automatic.folding.events)
     assert mdacorr.load(mdacorr.save(automatic, tmp_path / "r.npz")) == automatic
-    assert "No cores were set" in mdacorr.plotting.write_report(
+    assert "No state boundaries were set" in mdacorr.plotting.write_report(
         automatic, tmp_path / "r"
     ).read_text("utf-8")
     with pytest.warns(MdacorrWarning, match="single peak"):

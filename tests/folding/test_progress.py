@@ -92,4 +92,6 @@ def test_pulled_ubiquitin_breaks_in_the_order_of_plain_counts(data):
     known = [results.features.index(c) for c in ("VAL5-LEU67", "ILE44-HIS68", "LYS27-GLN31")]
     places = [finding.clusters.index(cluster) for cluster in results.labels[known]]
     assert places[0] == 0 and places[1] == 1 and places[2] == len(finding.clusters) - 1
-    assert finding.text.startswith("In the one unfolding event, the parts break in this order")
+    assert finding.text.startswith(
+        "In the one unfolding event, the ranked clusters break in this order"
+    )

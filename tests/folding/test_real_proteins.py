@@ -118,8 +118,8 @@ def test_results_have_the_unfolding_in_every_form(cli, tmp_path):
     )
     loaded = mdacorr.load(mdacorr.save(results, tmp_path / "r.npz"))
     assert loaded.unfolding == results["unfolding"] == results.folding.unfolding
-    said = cli("recluster", tmp_path / "r.npz", "-o", tmp_path, "--no-evidence")
-    assert said.count("breaks first in") == 1
+    cli("recluster", tmp_path / "r.npz", "-o", tmp_path, "--no-evidence")
+    assert (tmp_path / "findings.txt").read_text("utf-8").count("breaks first in") == 1
     rows = np.loadtxt(tmp_path / "unfolding_events.csv", delimiter=",", skiprows=1, usecols=(1, 2))
     np.testing.assert_array_equal(rows, results.unfolding.events)
     assert "Which cluster breaks first" in (tmp_path / "report.html").read_text("utf-8")

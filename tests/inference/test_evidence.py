@@ -89,7 +89,7 @@ def test_a_cluster_that_only_mutual_information_sees_is_robust():
 def test_clusters_of_unrelated_features_are_chance(kind, keywords):
     results = analysed(unrelated(np.random.default_rng(1), kind, 100)[0], **keywords)
     assert set(results.evidence["verdict"]) == {"chance"}
-    assert "could be chance" in str(results)
+    assert re.search("too seldom to show|no cluster is significant", str(results))
 
 
 def test_a_cluster_just_above_gamma_is_no_chance():
@@ -147,7 +147,8 @@ def test_the_command_shows_the_evidence_unless_told_not_to(cli, tmp_path):
     assert "not tested" in cli(*arguments, "--no-evidence")
     assert mdacorr.load(tmp_path).known_evidence is None
     assert "verdict" not in (tmp_path / "report.html").read_text("utf-8")
-    assert "p_value support verdict" in cli(*arguments)
+    assert "significant" in cli(*arguments)
+    assert "reproducibility" in (tmp_path / "findings.txt").read_text("utf-8")
     assert "verdict" in (tmp_path / "report.html").read_text("utf-8")
 
 

@@ -234,10 +234,10 @@ def test_the_figures_for_a_paper_are_whole_and_legible(millimetres, panels, ubiq
 
 def test_an_order_keeps_the_colours_of_the_clusters(villin_results):
     ax = plotting.structure(
-        villin_results, Figure().add_subplot(), clusters=[6, 0, 1], in_order="forms first to last"
+        villin_results, Figure().add_subplot(), clusters=[4, 0, 1], in_order="forms first to last"
     )
     shown = [to_hex(handle.get_color()) for handle in ax.get_legend().legend_handles]
-    assert shown == [cluster_colour(index) for index in (6, 0, 1)]
+    assert shown == [cluster_colour(index) for index in (4, 0, 1)]
 
 
 def test_the_ribbon_of_a_helix_lies_along_its_axis(villin_results):

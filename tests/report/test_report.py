@@ -3,6 +3,7 @@
 import io
 import re
 import shutil
+from pathlib import Path
 
 import MDAnalysis as mda
 import numpy as np
@@ -231,3 +232,19 @@ def test_every_citation_in_the_methods_has_its_reference(ubiquitin_results):
         years = re.findall(r"[a-z.] (?:19|20)\d\d\b", paragraph.replace("features", ""))
         assert len(references) >= 9 and all(year in " ".join(references) for year in years)
         assert ("Prinz" in " ".join(references)) == (results.markov is not None)
+
+
+@pytest.mark.slow
+def test_the_report_lists_the_files_beside_it_and_cites_what_was_used(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("values.txt", correlated_series(100, [3, 3], 2))
+    cli("table", "values.txt", "--mode", "kmedoids", "--n-clusters", 2, "-o", "out")
+    for command in ((), ("report", "out", "--force")):
+        if command:
+            cli(*command)
+        page = Path("out/report.html").read_text("utf-8")
+        listed = re.findall(
+            r'<tr><td>([\w.]+)</td><td class="prose">', page.split('"file-list"')[1]
+        )
+        assert {*listed, "report.html"} == {path.name for path in Path("out").iterdir()}
+    assert "<li>Schubert and Rousseeuw 2021, " in page and "Traag" not in page

@@ -15,7 +15,7 @@ from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 from MDAnalysisTests.datafiles import XTC
 
 import mdacorr
-from mdacorr import ContactCorrelation
+from mdacorr import ContactCorrelation, MdacorrWarning
 from mdacorr.trajectory.direct_source import open_source
 from mdacorr.trajectory.formats import xtc_decoder
 from mdacorr.trajectory.formats.xtc_decoder import PADDING, SOUND
@@ -37,7 +37,7 @@ def overwrite(path, at, content):
 @pytest.mark.slow
 @pytest.mark.parametrize("fill", FILLS)
 @pytest.mark.parametrize("seed", range(12))
-def test_the_advised_stop_leaves_only_sound_frames(villin, fill, seed, tmp_path):
+def test_the_advised_remedy_leaves_only_sound_frames(villin, fill, seed, tmp_path):
     """The Universe is opened first: MDAnalysis' own count of the frames is not under test."""
     random, path = np.random.default_rng(seed), write(villin, tmp_path / "run.xtc")
     universe = mda.Universe(VILLIN, path)
@@ -50,9 +50,11 @@ def test_the_advised_stop_leaves_only_sound_frames(villin, fill, seed, tmp_path)
         OSError, match=r"frame \d+ of .*run.xtc: its \w+ (is|are) damaged"
     ) as caught:
         analysis.run(step=1 + seed % 2 * (count > 4000))
-    stop = int(re.search(r"stop=(\d+)", str(caught.value))[1])
-    assert stop >= 8
-    np.testing.assert_array_equal(analysis.run(stop=stop).results.timeseries, expected[:stop])
+    assert "skip_damaged=True" in str(caught.value)
+    with pytest.warns(MdacorrWarning, match="run.xtc"):
+        sound = contacts(universe, reference=VILLIN, skip_damaged=True)
+    assert len(sound.frames) >= 8
+    np.testing.assert_array_equal(sound.timeseries, expected[sound.frames])
 
 
 @pytest.mark.parametrize("fill", FILLS)
