@@ -50,7 +50,7 @@ def denied_folding(trials):
 
 
 def _orderless_trial(n_events, seed):
-    summary = Summary(fold(foldons.equilibrium(seed, "no order", n_events=n_events)))
+    summary = Summary(fold(foldons.equilibrium([seed, n_events], "no order", n_events=n_events)))
     return bool(named_stages(summary.finding.text)), "highest" in summary.paragraphs()["mechanism"]
 
 

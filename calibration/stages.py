@@ -38,7 +38,7 @@ def _has_stage(results):
 
 
 def _orderless_trial(n_events, seed):
-    return _has_stage(fold(foldons.equilibrium(seed, "no order", n_events=n_events)))
+    return _has_stage(fold(foldons.equilibrium([seed, n_events], "no order", n_events=n_events)))
 
 
 def _orderless_model_trial(seed):

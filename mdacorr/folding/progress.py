@@ -11,8 +11,9 @@ from .stays import rows_in
 
 EARLY, LATE = "early", "late"
 _FEWEST_PATHS = 3
-#: Progress is not normally distributed, and at 5 % a run without an order gets a stage in 6 %.
-_LEVEL = 0.035
+#: Progress is not normally distributed, so the test is stricter than 5 %. Many paths also resolve
+#: the small bias that the state boundaries give clusters of unequal size, and need a stricter one.
+_LEVEL, _STRICT_LEVEL, _MANY_PATHS = 0.035, 0.01, 15
 #: A cluster must lie so far from the mean progress. Many paths make any difference significant.
 _LEAST_LEAD = 0.05
 
@@ -69,7 +70,7 @@ class Progress:
     def stages(self) -> list[str]:
         """Whether each cluster is ahead of the mean over all clusters, behind it, or neither.
 
-        The test is Student's t at 3.5 % on the weighted means, paired by path, with Bonferroni's
+        The test is Student's t on the weighted means, paired by path, with Bonferroni's
         correction.
         """
         count = self.means.shape[1]
@@ -77,6 +78,7 @@ class Progress:
             return [""] * count
         plain, weighted = self.means - self.means.mean(axis=1, keepdims=True)
         errors = (self.scatter - self.scatter.mean(axis=2, keepdims=True)).std(axis=0, ddof=1)[1]
-        limits = stdtrit(self.n_paths - 1, 1 - _LEVEL / 2 / count) * errors
+        level = _LEVEL if self.n_paths < _MANY_PATHS else _STRICT_LEVEL
+        limits = stdtrit(self.n_paths - 1, 1 - level / 2 / count) * errors
         is_clear = (weighted * np.sign(plain) > limits) & (np.abs(plain) >= _LEAST_LEAD)
         return np.where(is_clear, np.where(plain > 0, EARLY, LATE), "").tolist()

@@ -42,8 +42,9 @@ _SIGN_TEST = ", and if it rises consistently over the events (sign test, p < 0.0
 _STAGES = (
     "A cluster's progress is its share formed, scaled between its two levels and averaged over "
     "{}. It is early or late if it differs from the mean over the ranked clusters by at least "
-    "0.05, and significantly (paired t-test at 3.5 %, with Bonferroni's correction, on means that "
-    "weight each frame by m(1 − m), m being its mean progress)."
+    "0.05, and significantly (paired t-test at 3.5 %, or at 1 % from 15 paths on, with "
+    "Bonferroni's correction, on means that weight each frame "
+    "by m(1 − m), m being its mean progress)."
 )
 _MECHANISM = (
     "Free energies are −ln p. For that of folding each frame counts by its committor, and mean "
