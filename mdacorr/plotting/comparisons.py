@@ -140,7 +140,7 @@ def differences(
     ax.set_yticks(heights, rows["name"], fontsize=0.85 * font(ax), parse_math=False)
     ax.set_xlabel(f"{heading}\n{_measure(comparison)}", parse_math=False)
     ax.margins(y=0.03)
-    other = "not judged" if rows["q_value"].isna().all() else "not clear"
+    other = "not judged" if rows["q_value"].isna().all() else "not significant"
     marks = {f"q < {SIGNIFICANT}": INK, other: "white"}
     legend(
         ax,

@@ -69,7 +69,7 @@ def resolution_scan(
     ax = axes(ax, (6.4, 4.2))
     table, gamma = (results, None) if isinstance(results, pd.DataFrame) else _scan(results)
     if gamma is not None:
-        ax.axvline(gamma, color=FAINT, lw=6, alpha=0.3, label="γ used")
+        ax.axvline(gamma, color=FAINT, lw=6, alpha=0.3, solid_capstyle="butt", label="γ used")
     # A silhouette of −1 only says that there is none.
     has_silhouette = (table["silhouette"] > -1) & (table["clusters"] > 0)
     table = table.assign(silhouette=table["silhouette"].where(has_silhouette))

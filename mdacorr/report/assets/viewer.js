@@ -100,7 +100,7 @@ function startViewer(stage, scene) {
     const isOverview = !group && feature === null;
     scene.groups.forEach(({ colour, features, shown }, index) => {
       const isChosen = group === index + 1;
-      const radius = isChosen ? 0.3 : isOverview ? 0.2 : 0.04;
+      const radius = isChosen ? 0.3 : isOverview ? 0.12 : 0.04;
       if (!byPhi && !macrostate && (shown || isChosen)) addMarks(features.map((k) => scene.marks[k]), colour, radius * thickness);
     });
     for (const [colour, marks] of macrostate?.marks ?? []) addMarks(marks, colour, 0.15 * thickness);
