@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 from pathlib import Path
@@ -13,7 +14,7 @@ import mdacorr
 from mdacorr.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "docs/gallery/index.md"]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -27,8 +28,12 @@ def test_page(page, tmp_path, monkeypatch):
     if "deeptime" in page.read_text("utf-8"):
         pytest.importorskip("deeptime")
     monkeypatch.chdir(tmp_path)
+    names = {}
+    if "are those of [the villin example]" in page.read_text("utf-8"):
+        setup = (ROOT / "docs/paper.md").read_text("utf-8").split("```pycon")[1].split("```")[0]
+        exec(doctest.script_from_examples(setup), names)
     outcome = doctest.testfile(
-        str(page), module_relative=False, optionflags=FLAGS, encoding="utf-8"
+        str(page), module_relative=False, globs=names, optionflags=FLAGS, encoding="utf-8"
     )
     pyplot.close("all")
     assert outcome.attempted and not outcome.failed
@@ -58,3 +63,18 @@ def test_the_api_page_lists_every_export():
     page = (ROOT / "docs" / "api.md").read_text("utf-8")
     assert [name for name in mdacorr.__all__ if f"mdacorr.{name}" not in page] == ["__version__"]
     assert all(hasattr(mdacorr, name) for name in mdacorr.__all__)
+
+
+def test_the_manual_shows_every_figure():
+    called = re.findall(r"plotting\.(\w+)\(", "".join(page.read_text("utf-8") for page in PAGES))
+    assert set(mdacorr.plotting.__all__) - set(called) <= {"view", "write_report"}
+
+
+@pytest.mark.parametrize("module", [mdacorr, mdacorr.plotting, mdacorr.datasets])
+def test_public_functions_document_their_parameters_and_result(module):
+    for name in module.__all__:
+        if inspect.isfunction(function := getattr(module, name)):
+            text, signature = inspect.getdoc(function), inspect.signature(function)
+            entries = re.findall(r"^[\w*, ]+(?= :|$)", text.partition("Parameters\n")[2], re.M)
+            assert set(signature.parameters) <= set(re.findall(r"\w+", " ".join(entries))), name
+            assert "Returns\n---" in text or signature.return_annotation is None, name
