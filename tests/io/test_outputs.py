@@ -1,6 +1,7 @@
 """Every command knows its own files again, and destroys no other."""
 
 import re
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -84,12 +85,11 @@ def test_files_of_earlier_results_go_and_a_users_stay(folder, cli):
 
 
 def test_the_manual_names_every_file():
-    manual = "".join(
-        (Path(__file__).parents[2] / "docs" / page).read_text("utf-8")
-        for page in ("files.md", "comparing.md")
-    )
-    stems = {name.partition(".")[0] for name in OUTPUTS}
-    assert {stem for stem in stems if not re.search(f"`{stem}[.`]", manual)} == set()
+    docs = Path(__file__).parents[2] / "docs"
+    settings, page = runpy.run_path(docs / "conf.py"), [(docs / "files.md").read_text("utf-8")]
+    with settings["_scratch"]:
+        settings["_list_outputs"](None, "files", page)
+    assert [name for name in OUTPUTS if f"| `{name}` |" not in page[0]] == []
 
 
 @pytest.mark.slow
