@@ -28,6 +28,7 @@ def test_page(page, tmp_path, monkeypatch):
     if "deeptime" in page.read_text("utf-8"):
         pytest.importorskip("deeptime")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(pyplot.rcParams, "figure.max_open_warning", 0)  # the gallery opens 22
     names = {}
     if "are those of [the villin example]" in page.read_text("utf-8"):
         setup = (ROOT / "docs/paper.md").read_text("utf-8").split("```pycon")[1].split("```")[0]
