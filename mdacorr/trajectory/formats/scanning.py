@@ -1,6 +1,7 @@
 """Finding the frames of an XTC or TRR file without MDAnalysis, also beyond a damaged place."""
 
 import mmap
+import os
 import re
 import struct
 from collections.abc import Callable
@@ -15,9 +16,10 @@ from .xtc import XtcFile, xtc_file
 _XTC_HEADER = re.compile(rb"(\x00\x00\x07[\xcb\xe7](....)).{44}\2", re.DOTALL)
 _TRR_HEADER = re.compile(rb"(\x00\x00\x07\xc9\x00\x00\x00\r\x00\x00\x00\x0cGMX_trn_file)")
 _MOST_UNCOMPRESSED = 9
+_LONGEST_HEADER = 96
 
 
-def _xtc_size(data: mmap.mmap, start: int) -> int:
+def _xtc_size(data: mmap.mmap | bytes, start: int) -> int:
     magic, n_atoms = struct.unpack_from(">2i", data, start)
     if n_atoms <= _MOST_UNCOMPRESSED:
         return 56 + 12 * n_atoms
@@ -25,7 +27,7 @@ def _xtc_size(data: mmap.mmap, start: int) -> int:
     return header + (struct.unpack_from(number, data, start + 88)[0] + 3 & ~3)
 
 
-def _trr_size(data: mmap.mmap, start: int) -> int:
+def _trr_size(data: mmap.mmap | bytes, start: int) -> int:
     *sizes, n_atoms = struct.unpack_from(">11I", data, start + 24)
     return 76 + 2 * (max(sizes[-3:]) // (3 * n_atoms or 1)) + sum(sizes)
 
@@ -61,3 +63,18 @@ def scan(file: OpenFile, format: str) -> XtcFile | TrrFile | None:
         n_atoms = int.from_bytes(data[count_at : count_at + 4], "big")
         offsets = np.array(_offsets(data, signature, _xtc_size if is_xtc else _trr_size), np.int64)
     return (xtc_file if is_xtc else trr_file)(file, offsets, n_atoms) if n_atoms else None
+
+
+def is_unbroken(path: str, format: str) -> bool:
+    """Whether each frame's length leads to the next header. The last frame may be cut off."""
+    size_at, start, end = _xtc_size if format == "XTC" else _trr_size, 0, os.path.getsize(path)
+    with open(path, "rb") as file:
+        signature = file.read(8)
+        while start < end:
+            file.seek(start)
+            header = file.read(_LONGEST_HEADER)
+            size = size_at(header.ljust(_LONGEST_HEADER, b"\0"), 0)
+            if not (signature.startswith(header[:8]) and 0 < size < 2**31):
+                return False
+            start += size
+    return True

@@ -2,16 +2,21 @@
 
 import os
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 from MDAnalysis.coordinates.base import ProtoReader
 from MDAnalysis.coordinates.core import get_reader_for
+from MDAnalysis.coordinates.XDR import offsets_filename
 
 from ..._support.messages import counted, filtering, option, warn
 from .. import internals
-from .file_limit import Readers
+from ..formats.scanning import is_unbroken
+from ..formats.xtc import find_damage
+from .file_limit import SCANNED, Readers
 
 _MOST_IN_ERROR = 5
+_DECODED_ON_OPENING = 2
 #: Their readers count the atoms, and refuse another number.
 COUNTING = {"NCDF", "PDB", "GRO"}
 
@@ -22,6 +27,23 @@ class BadFilesError(ValueError):
 
 def cause_of(error: Exception) -> str:
     return " ".join(str(error).split())[:400] or type(error).__name__
+
+
+def _has_index(path: str) -> bool:
+    """Whether MDAnalysis has already counted the frames of the file as it is now."""
+    with suppress(Exception), np.load(offsets_filename(path)) as index:
+        return bool(index["ctime"] == os.path.getctime(path))
+    return False
+
+
+def may_crash_mdanalysis(path: str, kind: type | str | None) -> bool:
+    """Whether the file has damage that MDAnalysis' compiled code would meet on opening it.
+
+    That code decodes the first frames and follows each frame's length without any check.
+    """
+    if kind == "XTC" and find_damage(path, _DECODED_ON_OPENING):
+        return True
+    return kind in SCANNED and not (_has_index(path) or is_unbroken(path, str(kind)))
 
 
 def ends_early(reader: ProtoReader) -> bool:

@@ -26,6 +26,7 @@ from .bad_files import (
     cause_of,
     ends_early,
     find_bad_files,
+    may_crash_mdanalysis,
     report_bad_files,
 )
 from .file_limit import SCANNED, ClosedReader, Readers, TooManyFilesError, within_limit
@@ -34,8 +35,6 @@ from .format_detection import ONLY_COORDINATES, extension_of, format_of, is_hdf5
 from .repairs import as_ascii, with_decimal_numbers
 from .stripped_atoms import likely_sizes, part_with, stripped_to
 
-#: Damage in these first frames would abort the process inside MDAnalysis.
-_DECODED_ON_OPENING = 2
 _CONTRADICTIONS = ("same number of atoms", "do not have the correct n_atoms")
 _MISMATCHES = (ValueError, TypeError, IndexError, EOFError)
 _BINARY = {"XTC", "TRR", "DCD", "NCDF", "GSD"}
@@ -80,12 +79,6 @@ def _prepared(given: PathLike) -> tuple[str, str | None]:
     return path, found
 
 
-def _refuse_damaged(files: list[tuple[str, str | None]]) -> None:
-    for path, found in files:
-        if found == "XTC" and (damage := find_damage(path, _DECODED_ON_OPENING)):
-            raise OSError(damage) from None
-
-
 def _explain(error: Exception, given: Sequence[PathLike]) -> Exception:
     cause = cause_of(error)
     remedy = (
@@ -108,7 +101,8 @@ def _first_frame(
     path: str, found: str | None, n_atoms: int
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """Read a file's first frame. ``n_atoms`` serves the formats that do not state it."""
-    reader_type = get_reader_for(path, format=_reader_for(path, found))
+    kind = ClosedReader if may_crash_mdanalysis(path, found) else _reader_for(path, found)
+    reader_type = get_reader_for(path, format=kind)
     with reader_type(path, **({} if found in COUNTING else {"n_atoms": n_atoms})) as reader:
         ts = next(ts for ts in reader if ts.has_positions)
         positions, dimensions = Amendments(reader, None).frame(ts)
@@ -182,9 +176,8 @@ def _with_trajectories(
             faults.append(str(error))
     universe = _open_topology(*first)
     readers = within_limit([(file[0], _reader_for(*file)) for file in files])
-    if not (faults or skip_damaged):
+    if not (faults or skip_damaged or any(may_crash_mdanalysis(*reader) for reader in readers)):
         with suppress(Exception):  # each of MDAnalysis' readers fails in its own way
-            _refuse_damaged([(path, "XTC") for path, kind in readers if kind == "XTC"])
             universe = _with_frames(universe, readers, files[0], select)
             if not any(map(ends_early, TrajectoryFiles(universe.trajectory).readers)):
                 return universe
@@ -248,7 +241,8 @@ def bare_coordinates(given: PathLike, n_atoms: int) -> tuple[np.ndarray, np.ndar
     file = _prepared(given)
     if _format_name(file) not in ONLY_COORDINATES | _WITHOUT_RESIDUES:
         return None
-    _refuse_damaged([file])
+    if file[1] == "XTC" and (damage := find_damage(file[0], 1)):
+        raise OSError(damage)
     try:
         if _reader_for(*file) == "NCDF" and (restart := read_restart(file[0])):
             return restart

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import MDAnalysis as mda
@@ -11,14 +12,17 @@ import numpy as np
 import pytest
 from builders import contacts, write
 from fuzz_xtc import clumps, mutate, write_frames
-from MDAnalysis.lib.formats.libmdaxdr import XTCFile
-from MDAnalysisTests.datafiles import XTC
+from MDAnalysis.coordinates.XDR import XDRBaseReader
+from MDAnalysis.lib.formats.libmdaxdr import TRRFile, XTCFile
+from MDAnalysisTests.datafiles import GRO, XTC
 
 import mdacorr
 from mdacorr import ContactCorrelation, MdacorrWarning
 from mdacorr.trajectory.direct_source import open_source
 from mdacorr.trajectory.formats import xtc_decoder
+from mdacorr.trajectory.formats.scanning import is_unbroken
 from mdacorr.trajectory.formats.xtc_decoder import PADDING, SOUND
+from mdacorr.trajectory.opening.universe import bare_coordinates, open_universe
 
 VILLIN = mdacorr.datasets.villin().topology
 FILLS = {
@@ -78,6 +82,40 @@ def test_a_damaged_length_is_not_taken_for_the_end_of_the_file(villin, count, cl
         overwrite(path, int(file.offsets[20]) + 88, count.to_bytes(4, "big"))
     output = cli("run", VILLIN, path, "-o", tmp_path / "out", status=1)
     assert re.search(r"frame 20 of .* --skip-damaged", output)
+
+
+@pytest.mark.parametrize("role", ["run", "stripped run", "reference"])
+@pytest.mark.parametrize(
+    ("suffix", "at", "count"),
+    [("xtc", 88, 0), ("xtc", 88, -92), ("xtc", 88, -(2**30)), ("trr", 32, -(2**30))],
+)
+def test_mdanalysis_never_counts_frames_whose_lengths_are_damaged(
+    villin, suffix, at, count, role, monkeypatch, tmp_path
+):
+    """Its count may loop for ever or read outside its memory, which only sometimes crashes."""
+    topology = VILLIN
+    if role == "stripped run":
+        water = mda.Universe(GRO).select_atoms("resname SOL").residues[:9].atoms
+        mda.Merge(villin.atoms, water).atoms.write(topology := str(tmp_path / "wet.pdb"))
+    path = write(villin, tmp_path / f"run.{suffix}")
+    with {"xtc": XTCFile, "trr": TRRFile}[suffix](path) as file:
+        overwrite(path, int(file.offsets[20]) + at, count.to_bytes(4, "big", signed=True))
+    monkeypatch.setattr(XDRBaseReader, "__init__", lambda *_, **__: pytest.fail("It was opened."))
+    if role == "reference":
+        positions = bare_coordinates(path, len(villin.atoms))[0]
+    else:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The trajectory has 289 of")
+            positions = open_universe(topology, [path]).atoms.positions
+    np.testing.assert_allclose(positions, villin.trajectory[0].positions, atol=0.011)
+
+
+@pytest.mark.parametrize("suffix", ["xtc", "trr"])
+def test_a_file_that_is_whole_or_cut_off_is_unbroken(villin, suffix, tmp_path):
+    path = write(villin, tmp_path / f"run.{suffix}", slice(3))
+    for size in range(os.path.getsize(path), 200, -7):
+        os.truncate(path, size)
+        assert is_unbroken(path, suffix.upper())
 
 
 def test_damage_in_a_frame_that_mdanalysis_decodes_on_opening(villin, cli, tmp_path):
