@@ -77,6 +77,19 @@ def test_an_upgrade_never_runs_old_code_even_on_a_full_disk(installed):
 
 
 @pytest.mark.slow
+def test_a_process_that_an_upgrade_overtakes_keeps_no_kernel(installed):
+    """It would file the new code under the old release, to which the user may go back."""
+    inner = installed.package / "inner.py"
+    upgrade = (
+        f"import mdacorr._support.jit, pathlib; inner = pathlib.Path({str(inner)!r})\n"
+        "inner.write_text(inner.read_text().replace('10', '20'))"
+    )
+    assert installed.use(upgrade) == "21 0"
+    installed.release(10)
+    assert installed.use() == "11 0"
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage", ["emptied", "a flipped bit", "swapped", "a folder", "a file above"]
 )

@@ -12,7 +12,7 @@ import pickle
 import shutil
 import sys
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -39,18 +39,33 @@ def _short_hash(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-def digest_of_package() -> str:
-    """Hash every module's source, with its path."""
-    state = hashlib.sha256()
+def _modules() -> Iterator[str]:
     for folder, folders, names in os.walk(_PACKAGE):
         folders[:] = sorted(name for name in folders if name != "__pycache__")
-        for name in sorted(name for name in names if name.endswith(".py")):
-            with suppress(OSError), open(os.path.join(folder, name), "rb") as source:
-                state.update(f"{os.path.basename(folder)}/{name}".encode() + source.read())
+        yield from (os.path.join(folder, name) for name in sorted(names) if name.endswith(".py"))
+
+
+def _digest() -> str:
+    """Hash every module's source, with its path."""
+    state = hashlib.sha256()
+    for path in _MODULES:
+        with suppress(OSError), open(path, "rb") as source:
+            state.update(path.removeprefix(str(_PACKAGE)).encode() + source.read())
     return state.hexdigest()[:16]
 
 
-_DIGEST = digest_of_package()
+def _stamps() -> list[tuple[int, int]]:
+    """Look up when each module last changed, which is far quicker than hashing it again."""
+    stamps = []
+    for path in _MODULES:
+        with suppress(OSError):
+            status = os.stat(path)
+            stamps.append((status.st_mtime_ns, status.st_ctime_ns))
+    return stamps
+
+
+_MODULES = list(_modules())
+_STAMPS, _DIGEST = _stamps(), _digest()
 
 
 @cache
@@ -133,7 +148,7 @@ class KernelCache:
 
     def save_overload(self, signature: object, compiled: Any) -> None:
         # If the package has changed under this process, the code may be of either state.
-        if compiled.library.has_dynamic_globals or digest_of_package() != _DIGEST:
+        if compiled.library.has_dynamic_globals or _stamps() != _STAMPS:
             return
         if folder := writable_folder():
             name = self._file_name(signature, compiled.codegen)
