@@ -38,7 +38,8 @@ def _link_within_residues(
                 dy = points[atom, 1] - points[newest, 1]
                 dz = points[atom, 2] - points[newest, 2]
                 sx, sy, sz = lattice_shift(dx, dy, dz, box)
-                squared = (dx - sx) ** 2 + (dy - sy) ** 2 + (dz - sz) ** 2
+                dx, dy, dz = dx - sx, dy - sy, dz - sz
+                squared = dx * dx + dy * dy + dz * dz
                 if squared < distance[atom]:
                     distance[atom], parent[atom] = squared, newest
                 if nearest < 0 or distance[atom] < distance[nearest]:

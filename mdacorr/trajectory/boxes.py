@@ -24,9 +24,9 @@ def box_entries(dimensions: np.ndarray) -> np.ndarray:
         row = dimensions[frame]
         a, b, c = np.float64(row[0]), np.float64(row[1]), np.float64(row[2])
         cos_alpha, cos_beta, cos_gamma = _cosine(row[3]), _cosine(row[4]), _cosine(row[5])
-        sin_gamma = np.sqrt(1 - cos_gamma**2)
+        sin_gamma = np.sqrt(1 - cos_gamma * cos_gamma)
         cx, cy = c * cos_beta, c * (cos_alpha - cos_beta * cos_gamma) / sin_gamma
-        box = (a, b * cos_gamma, b * sin_gamma, cx, cy, np.sqrt(c**2 - cx**2 - cy**2))
+        box = (a, b * cos_gamma, b * sin_gamma, cx, cy, np.sqrt(c * c - cx * cx - cy * cy))
         is_real = np.isfinite(a + b + box[5]) and min(a, box[2], box[5]) >= _THINNEST_BOX
         for index in range(6):
             entries[index, frame] = box[index] if is_real else OPEN_BOX[index]

@@ -19,7 +19,8 @@ def _lower_quartiles(
             change = np.float32(0)
             for axis in range(3):
                 value = xyz[ends[row, 1], axis, frame] - xyz[ends[row, 0], axis, frame]
-                change += (value - last[row, axis]) ** 2
+                moved = value - last[row, axis]
+                change += moved * moved
                 last[row, axis] = value
             place = row
             while place and changes[place - 1] > change:  # an insertion sort
