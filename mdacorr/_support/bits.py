@@ -102,7 +102,10 @@ def mean_by_group(
 
 
 def warn_of_mixed_units(distances: np.ndarray, cutoff: ArrayLike) -> None:
-    """Residues are never closer than 2 Å, and seldom 2 nm apart while they count as a contact."""
+    """Warn if the distances look like nm and the cutoff like Å, or the reverse.
+
+    Residues are never closer than 2 Å, and seldom 2 nm apart while they count as a contact.
+    """
     typical, limit = float(np.median(distances)), float(np.median(np.asarray(cutoff)))
     if typical < 2 < 3 <= limit:
         warn(

@@ -30,7 +30,10 @@ _lock, _limit, _holders = threading.Lock(), ExitStack(), list[int]()
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """The limit is the whole process's, so of several threads the last one lifts it."""
+    """Limit BLAS to one thread inside the block.
+
+    The limit holds for the whole process, so it is lifted when the last thread leaves.
+    """
     with _lock:
         if not _holders:
             _limit.enter_context(_controller().limit(limits=1))

@@ -14,7 +14,10 @@ _held: set[Path] = set()
 
 
 def _lock(descriptor: int, shared: bool = False) -> bool:
-    """False if another process has the lock. Where a file system has none, the run does without."""
+    """Try to lock a file, and return False if another process holds the lock.
+
+    On a file system without locks, this returns True.
+    """
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -38,7 +41,10 @@ def _is_at(descriptor: int, path: Path) -> bool:
 
 
 def _open(lock: Path) -> tuple[int, bool]:
-    """A lock that another user has left may be read-only; one can still tell whether it is held."""
+    """Open a lock file, and give its descriptor and whether it is read-only.
+
+    A file that another user has left may be read-only, but still shows whether it is locked.
+    """
     with suppress(FileExistsError):
         descriptor = os.open(lock, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
         with suppress(OSError, AttributeError):  # only a new file: an old one could be a link

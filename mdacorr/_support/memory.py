@@ -44,7 +44,7 @@ def _room_in_cgroups() -> Iterator[int]:
 
 
 def free_address_space() -> float:
-    """What ``ulimit -v`` leaves. Mapped files count against it too."""
+    """Give the bytes that are left under ``ulimit -v``, against which mapped files count too."""
     if not hasattr(psutil, "RLIMIT_AS"):
         return np.inf
     process = psutil.Process()
@@ -70,7 +70,7 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
 
 
 def require_matrix_memory(n_features: int, bytes_per_pair: int, remedy: str) -> None:
-    """The co-moments become the matrix in place; mutual information also lists the pairs."""
+    """Refuse to go on if the similarity matrix would not fit into memory."""
     require_memory(bytes_per_pair * n_features**2, f"The matrix of {n_features:,} features", remedy)
 
 

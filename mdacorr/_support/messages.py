@@ -70,7 +70,7 @@ def keyword(name: str) -> str:
 
 @contextmanager
 def about(subject: str) -> Iterator[None]:
-    """Warnings and errors of bad input inside the block start with what they concern."""
+    """Put ``subject`` in front of the warnings and ValueErrors that arise inside the block."""
     token = _subject.set(f"{subject}: ")
     try:
         yield
@@ -116,7 +116,7 @@ def note(text: str) -> None:
 
 
 class _InThread:
-    """Takes the place of a filter's pattern, and matches whatever one thread says."""
+    """A stand-in for a warning filter's pattern, which matches every warning of one thread."""
 
     def __init__(self) -> None:
         self.thread: int | None = threading.get_ident()
@@ -127,7 +127,10 @@ class _InThread:
 
 @contextmanager
 def filtering(action: str, category: type[Warning] = Warning) -> Iterator[None]:
-    """A filter for this thread. ``catch_warnings`` silences all, and for good if two overlap."""
+    """Filter the warnings of this thread alone, inside the block.
+
+    ``catch_warnings`` affects all threads, and two that overlap leave their filter behind.
+    """
     pattern, filters = _InThread(), cast(list, warnings.filters)
     filters.insert(0, entry := (action, pattern, category, None, 0))
     try:
@@ -140,7 +143,7 @@ def filtering(action: str, category: type[Warning] = Warning) -> Iterator[None]:
 
 @contextmanager
 def unheard() -> Iterator[None]:
-    """What is said inside is neither shown nor kept."""
+    """Neither show nor record mdacorr's warnings and notes inside the block."""
     with recording(), filtering("ignore", MdacorrWarning):
         yield
 

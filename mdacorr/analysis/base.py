@@ -78,7 +78,7 @@ class Reading:
 def read_again(
     kind: MeasuredKind, passes: Passes, rows: np.ndarray, append: Callable[[np.ndarray], None]
 ) -> None:
-    """A pass for the values of some frames. Its name tells a checkpoint which."""
+    """Read the features of the analysed frames ``rows`` again, and pass them to ``append``."""
     some = replace(passes, frames=passes.frames[rows], seams=(), weights=None)
     job = Measure(kind, with_moments=False, stride=1)
     some.run(
@@ -144,7 +144,7 @@ class CorrelationAnalysis(AnalysisBase):
         return open_source(self._universe)
 
     def _fingerprint(self, frames: np.ndarray) -> list[np.ndarray]:
-        """What else tells one run's checkpoint from another's, judged on these few frames."""
+        """Give any further arrays, from these few frames, that identify the run to a checkpoint."""
         return []
 
     def _check(self, kind: Any, measured: Measurements, passes: Passes) -> None:
@@ -337,7 +337,7 @@ class CorrelationAnalysis(AnalysisBase):
         return Reference(frame, self._selection)
 
     def _automatic_reference(self, passes: Passes) -> Reference | None:
-        """The frame with the most recurring contacts of the usual kind, if there are any."""
+        """Pick as the reference the frame with the most recurring contacts, if any recur."""
         selection = self.selection
         atoms = selection.universe.atoms[np.concatenate([r.selected for r in selection.residues])]
         with unheard():
@@ -387,7 +387,10 @@ class CorrelationAnalysis(AnalysisBase):
     def _measure(
         self, kind: MeasuredKind, passes: Passes, verbose: bool, pool: CorrelationAccumulator | None
     ) -> tuple[Measurements, np.ndarray, np.ndarray]:
-        """The main pass. Also returns each frame's time, and the atoms' step to it."""
+        """Measure the features in all frames.
+
+        Also return each frame's time, and how far the atoms moved since the frame before.
+        """
         n_frames, store = len(passes.frames), self._common.store
         self._require_memory(kind, passes)
         require_disk_room(kind, n_frames, store, self._common.checkpoint, self.output_directory)

@@ -100,7 +100,10 @@ class FeatureCorrelation(CorrelationAnalysis):
         return [self._in_frame(frame) for frame in frames.tolist()]
 
     def _check(self, kind: FunctionValues, measured: Measurements, passes: Passes) -> None:
-        """A worker's Universe is a copy, which atoms from a module's globals do not follow."""
+        """Warn if the function gave a worker other values than it gives in this process.
+
+        That happens if it uses atoms from a module's globals, and not the worker's Universe.
+        """
         if type(passes.backend) is BackendSerial:
             return
         stride = 1 if self._common.store else evidence_stride(len(passes.frames), len(kind))

@@ -161,7 +161,7 @@ def show_chains(selection: "Selection") -> None:
 def check_store(
     store: str | Path | None, checkpoint: Path | None, force: bool, inputs: list[str]
 ) -> None:
-    """A run that was killed after reading has left its own store behind, which may be replaced."""
+    """Refuse to overwrite the ``--store`` file, unless this checkpoint's own run wrote it."""
     from ..execution.checkpoint import wrote_store
     from ..io.directory import check_outputs
 

@@ -102,7 +102,7 @@ class _Search:
             yield improve(gains, labels, self._random)
 
     def _contracted_run(self, gains: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        """Leiden's first step on the dense matrix, and the rest on the graph of its groups.
+        """Run Leiden's first step on the dense matrix, and the rest on the graph of its groups.
 
         That graph sums every weight, so a partition's quality is the same, up to a constant.
         """
@@ -128,7 +128,7 @@ def maximise_cpm(
     seed: int | None,
     time_limit: float | None,
 ) -> tuple[np.ndarray, float]:
-    """Labels, and by how much another partition could at most exceed their quality.
+    """Maximise the CPM quality. Return the labels, and a bound on their gap to the optimum.
 
     Beside the engines of ``Clustering``, ``"moves"`` is one short local search without Leiden.
     """

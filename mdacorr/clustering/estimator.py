@@ -169,7 +169,7 @@ class Clustering(ClusterMixin, BaseEstimator):
 
 
 def options_of(clustering: object, **given: object) -> ClusteringOptions:
-    """The parameters of the user's estimator. Those ``given`` beside it must agree with them."""
+    """Take the parameters of the user's estimator, and refuse ``given`` ones that differ."""
     if not isinstance(clustering, Clustering):
         raise TypeError(f"clustering must be an mdacorr.Clustering; got {clustering!r}.")
     for name, value in given.items():

@@ -46,7 +46,7 @@ def cpm_runner(sums: np.ndarray, sizes: np.ndarray, gamma: float, engine: str) -
 
 
 def best_modularity(adjacency: np.ndarray, seeds: list[int]) -> tuple[np.ndarray, float]:
-    """Labels and modularity of the best of one run a seed on a directed graph."""
+    """Run Leiden on a directed graph once per seed; return the best labels and modularity."""
     import igraph
     import leidenalg
 

@@ -118,7 +118,7 @@ def _search(
 def improve(
     gains: np.ndarray, labels: np.ndarray, random: np.random.Generator, budget: float = 0.0
 ) -> np.ndarray:
-    """Labels, no worse than these, that no single move improves.
+    """Improve the labels by local search, until no move of a single node raises the quality.
 
     Until ``budget`` entries have been read, also try larger changes, each followed by single moves
     and kept only if the quality has risen in the end.

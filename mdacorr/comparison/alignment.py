@@ -23,14 +23,14 @@ _LEAST_IDENTITY, _LEAST_SCORE, _N_SHUFFLES = 0.2, 3.0, 30
 
 
 def _columns(cigar: str) -> list[tuple[int, int]]:
-    """The aligned places in the query and the target."""
+    """Turn a CIGAR string into the pairs of aligned positions in the query and the target."""
     steps = "".join(int(count) * step for count, step in re.findall(r"(\d+)(\D)", cigar))
     query, target = (np.cumsum([step != absent for step in steps]) - 1 for absent in "DI")
     return [(i, j) for i, j, step in zip(query.tolist(), target.tolist(), steps) if step == "M"]
 
 
 def _openings(chain: list[Residue], cost: int) -> list[int]:
-    """Gaps open for free at the ends, and where the chain is broken anyway."""
+    """List the cost of opening a gap at each place, which is 0 at the ends and chain breaks."""
     return [0, *(cost * (b.previous == a.index) for a, b in pairwise(chain)), 0]
 
 
@@ -56,7 +56,7 @@ def align_homologues(own: list[Residue], other: list[Residue], strict: bool) -> 
 
 
 def by_position(selection: Selection, other: Selection) -> Match:
-    """The k-th residue of the n-th chain on either side, missing residues counted."""
+    """Pair the residues by their chain and position in it, counting missing residues too."""
     found: Match = []
     for own, theirs in zip(*([c for c in s.chains if len(c) > 1] for s in (selection, other))):
         places = {residue.position: residue for residue in theirs}
@@ -65,7 +65,7 @@ def by_position(selection: Selection, other: Selection) -> Match:
 
 
 def _read(path: PathLike) -> dict[str, str]:
-    """FASTA, or the lines of name and sequence that Clustal and Stockholm have."""
+    """Read an alignment in FASTA, Clustal or Stockholm format, as a row for each name."""
     with open_text(path) as text:
         lines = [line.strip() for line in text if line.strip()]
     records: dict[str, str] = {}
@@ -102,7 +102,7 @@ def given_rows(alignment: AlignmentLike, names: list[str]) -> list[str]:
 
 
 def _residues_by_column(selection: Selection, row: str, name: str) -> dict[int, Residue]:
-    """The row may hold residues that the structure lacks."""
+    """Map the columns of an alignment's row to the structure's residues, which may lack some."""
     residues = [residue for chain in selection.chains if len(chain) > 1 for residue in chain]
     letters = [
         gemmi.find_tabulated_residue(r.kind).one_letter_code.upper().strip() or "X"

@@ -29,7 +29,10 @@ def _spreads(results: CorrelationResults) -> np.ndarray:
 
 
 def fallen_table(ensembles: Ensembles) -> pd.DataFrame:
-    """The baseline is clustered alone, since pooling dissolves what has really come apart."""
+    """Tabulate the baseline's clusters that fall apart in another ensemble.
+
+    The baseline is clustered alone, since the pooled similarity would not show such a cluster.
+    """
     (_, first), *others = ensembles.items()
     rows, own = [], CorrelationResults(first)
     if (gamma := first.resolution_parameter) is None:

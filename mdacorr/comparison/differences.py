@@ -31,7 +31,10 @@ _KEPT = 0.5
 def _values(
     results: CorrelationResults, rows: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Packed bits if features can be formed, else their values; and the replicas' lengths."""
+    """Give the frames to compare and the replicas' lengths.
+
+    The frames are packed bits if features can be formed, and else the features' values.
+    """
     bounds = results.timeline.replica_bounds
     if rows is not None:
         lengths = np.diff(np.searchsorted(rows, bounds))
@@ -43,7 +46,10 @@ def _values(
 
 
 def _origin(baseline: CorrelationResults) -> np.ndarray:
-    """Values are taken relative to this: it keeps their digits, and opens an angle's circle."""
+    """Give the baseline's mean of each feature, or 0 for bits.
+
+    Subtracting it avoids rounding errors, and centres each angle within its period.
+    """
     if baseline.states:
         return np.zeros(len(baseline.labels))
     values = _values(baseline)[0]
@@ -84,7 +90,7 @@ def _sums(
 def _table(
     key: str, found: Mapping[str, tuple[list, Differences]], offset: np.ndarray | float = 0
 ) -> pd.DataFrame:
-    """The q-values are over the whole table."""
+    """Tabulate the differences of all ensembles, with q-values over the whole table."""
     parts = []
     for name, (items, d) in found.items():
         numbers = (

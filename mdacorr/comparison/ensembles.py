@@ -25,7 +25,7 @@ from ..topology.residues import Residue
 
 
 class Ensemble(CorrelationAnalysis):
-    """Residues are named to the others by their index in the first ensemble."""
+    """One ensemble's analysis. Ensembles refer to a residue by its index in the first one."""
 
     name: str
     #: This ensemble's index of each shared residue.

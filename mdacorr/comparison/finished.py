@@ -21,7 +21,7 @@ _DEFINING = ("scheme", "cutoff", "native_factor", "tolerance", "combine", "perio
 
 
 def _places(results: CorrelationResults) -> list[str]:
-    """The labels; those of residues without their names, so that a mutant's are the same."""
+    """Give the features' labels without residue names, so that a mutant has the same ones."""
     if results.structure is None:
         return results.features
     names = sorted(map(re.escape, set(results.structure.resnames)), key=len, reverse=True)
@@ -60,7 +60,7 @@ def _check_alike(ensembles: Mapping[str, CorrelationResults]) -> None:
 
 
 def _padded(results: CorrelationResults, labels: list[str]) -> CorrelationResults:
-    """Boolean columns in this order; one that the results lack is never true."""
+    """Reorder boolean features to these ``labels``, and add any missing ones as always false."""
     columns = pd.Index(labels).get_indexer(results.features)
 
     def spread(values: np.ndarray | None, fill: float = 0) -> Any:
@@ -96,7 +96,10 @@ def _padded(results: CorrelationResults, labels: list[str]) -> CorrelationResult
 def _with_all_columns(
     ensembles: Mapping[str, CorrelationResults],
 ) -> Mapping[str, CorrelationResults]:
-    """A fingerprint has columns only for the interactions that occur in its run."""
+    """Give interaction fingerprints the same columns.
+
+    Each has columns only for the interactions that occur in its own run.
+    """
     kinds = [results.feature_kind for results in ensembles.values()]
     if not all(kind.can_form and kind.cutoffs is None and kind.residues is None for kind in kinds):
         return ensembles

@@ -58,7 +58,7 @@ def folded_frames(ensembles: Ensembles) -> dict[str, np.ndarray]:
 
 
 def folded_stays(ensembles: Ensembles, is_folded: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The frames of the folded stays; without cores, the folded frames. Empty if too few."""
+    """Pick the frames of each ensemble's visits to the folded state; none if any has too few."""
     rows = {
         name: rows_in(results.folding.spans_in(FOLDED))
         if results.folding.cores

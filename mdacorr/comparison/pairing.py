@@ -84,7 +84,7 @@ def _names(residues: Sequence[Residue]) -> list[str]:
 def on_shared_atoms(
     ensembles: Sequence[Ensemble], matches: Sequence[Match]
 ) -> list[AtomGroup] | None:
-    """Each one's atoms, less those that a coarser model lacks throughout; ``None`` if none does."""
+    """Cut each ensemble down to the atoms of the coarsest model; ``None`` if all are alike."""
     chains = [[r for r in one.selection.residues if r.polymer] for one in ensembles]
     coarser = {}
     for index, match in enumerate(matches, 1):

@@ -24,7 +24,7 @@ from .result import Comparison
 
 
 def _frames(observed: Observations) -> tuple[np.ndarray, int]:
-    """The values that are kept of the frames that the similarity rests on, and their number."""
+    """Give the stored values of the frames behind the similarity, and how many those frames are."""
     if scope := observed.measurements.scope:
         return scope.sample, len(scope.rows)
     return observed.measurements.values, len(observed.frames)
@@ -57,7 +57,10 @@ def _pooled_moments(observed: Sequence[Observations]) -> CorrelationAccumulator:
 def _pooled_similarity(
     observed: Sequence[Observations], pool: CorrelationAccumulator | None
 ) -> np.ndarray:
-    """Each ensemble counts about its own mean, so that a shift between them correlates nothing."""
+    """Compute the similarity over all ensembles.
+
+    Each is centred on its own mean, so that a shift between them causes no correlation.
+    """
     kind, options = observed[0].kind, SimilarityOptions(**observed[0].parameters["similarity"])
     if pool is None and any(len(values) < count for values, count in map(_frames, observed)):
         note("The shared similarity comes from evenly spaced frames.")

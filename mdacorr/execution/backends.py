@@ -128,7 +128,7 @@ def _no_progress(n_frames: int) -> None:
 
 
 def _pack(job: Job, source: FrameSource, frames: np.ndarray) -> bytes:
-    """Every worker unpickles its own reader, so none shares a file position with another."""
+    """Pickle a job with its source of frames, so that each worker gets a reader of its own."""
     try:
         return cloudpickle.dumps((job, source.for_workers(frames, job.needs_universe)))
     except (pickle.PicklingError, AttributeError, TypeError) as error:

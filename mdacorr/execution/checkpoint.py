@@ -95,7 +95,7 @@ class Checkpoint:
         return self._directory / f"{name}-{index:05d}.npz"
 
     def _stamp(self, name: str, index: int) -> str:
-        """Which part of which run a file holds."""
+        """Hash the run, the pass and the part, to tell whether a saved file belongs to them."""
         return digest(
             json.dumps([self._manifest["identity"], self._manifest["passes"][name], index])
         )

@@ -47,13 +47,13 @@ class Measurements:
 
     @classmethod
     def among(cls, arrays: Mapping[str, Any], bits: np.ndarray | None) -> Self:
-        """Rebuild it from the arrays of results or an archive, which keep the bits separately."""
+        """Rebuild the measurements from the arrays of results or an archive, and their ``bits``."""
         found: dict[str, Any] = {f.name: arrays.get(f.name) for f in fields(cls)}
         return replace(cls(**found), bits=bits)
 
     @property
     def values(self) -> np.ndarray:
-        """The series, or else its sample."""
+        """The whole time series if it was kept, and else a sample of its frames."""
         if (values := self.sample if self.timeseries is None else self.timeseries) is None:
             raise ValueError(NO_FRAMES)
         return values
@@ -113,7 +113,7 @@ class Collector:
 
     @property
     def series_in_memory(self) -> np.ndarray | None:
-        """While writing: the array that takes every frame, if there is one."""
+        """The array that the time series is being written to, if it is kept in memory."""
         return self._series.array if self._store is True else None
 
     def finish(self, verbose: bool) -> Measurements:

@@ -72,7 +72,7 @@ def _blocks(
 def _read(
     kind: MeasuredKind, source: FrameSource, part: Part, times: np.ndarray
 ) -> tuple[Iterator[Measured], np.ndarray]:
-    """The features, some frames at a time; and the steps of the atoms, once those are read."""
+    """Give an iterator over a part's features, and an array that it fills with atoms' steps."""
     if not isinstance(kind, BlockKind):
         return kind.read(source, part.frames, times), np.zeros(len(times), np.float32)
     before = part.frames[:0] if part.previous is None else part.previous

@@ -47,7 +47,7 @@ def _serve(pipe: Connection, parents_ends: list[Connection], prepare: Callable[[
 
 
 class _Pool(ThreadPoolExecutor):
-    """Each call takes a thread, which hands it to a free process and waits for the answer."""
+    """A pool of processes, in which a thread hands each call to a free process and waits."""
 
     def __init__(self, n_workers: int) -> None:
         super().__init__(n_workers)

@@ -53,7 +53,10 @@ def evaluate(
 
 @dataclass(eq=False, kw_only=True)
 class FunctionValues(MeasuredKind):
-    """Formed below ``cutoffs``; without any, where they are true, if they ever are."""
+    """Features that the user's function computes.
+
+    They are formed below ``cutoffs``, or, if they are boolean, where they are true.
+    """
 
     function: FeatureFunction
     #: The indices of the atoms that the function gets.

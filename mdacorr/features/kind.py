@@ -94,11 +94,14 @@ class MeasuredKind(FeatureKind):
     def read(
         self, source: FrameSource, frames: np.ndarray, times: np.ndarray
     ) -> Iterator[Measured]:
-        """The features in these frames, some at a time, unless they come from blocks."""
+        """Yield the features of these frames in batches.
+
+        A ``BlockKind`` has ``measure`` instead.
+        """
         raise NotImplementedError
 
     def formed_in_series(self, series: np.ndarray, weights: np.ndarray | None) -> np.ndarray | None:
-        """The bits, if they had to wait for the whole time series."""
+        """Decide which features are formed, if that takes the whole time series."""
         return None
 
 

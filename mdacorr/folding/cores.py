@@ -94,7 +94,7 @@ class Distribution:
         return peaks if peaks.gap + _ROUNDING >= least else None
 
     def cores(self, depth: float = QUARTILE) -> tuple[float, float]:
-        """The limits beyond which this share of the lower, and of the upper, part lies."""
+        """Place the state boundaries so that this share of each state lies beyond its own."""
         split = self._two_means_split()
         return self._quantile(slice(split), depth), self._quantile(slice(split, None), 1 - depth)
 
@@ -104,7 +104,7 @@ class Distribution:
         return self._dips(TwoStates(*map(self._median, inside)))
 
     def _density(self, centres: np.ndarray, ends: TwoStates) -> np.ndarray:
-        """Frames near each centre, smoothed over the steps in which Q changes."""
+        """Estimate the density at these centres, smoothed over Q's discrete steps."""
         width = max(ends.gap / 12, 0.7 / (self._n_features or np.inf))
         return np.array(
             [self._counts @ np.exp(-0.5 * ((self._levels - x) / width) ** 2) for x in centres]

@@ -35,7 +35,7 @@ class Course:
 
     @cached_property
     def high_is_folded(self) -> bool:
-        """The folded state of an order parameter is the one with the higher Q."""
+        """Whether the order parameter rises with Q, so that its high values are folded."""
         values, q = self.values, self.q
         return values is q or bool(np.dot(values - values.mean(), q - q.mean()) >= 0)
 
@@ -50,9 +50,9 @@ class Course:
         return low, high
 
     def _with_start(self, cores: Cores, states: TwoStates) -> Cores:
-        """Runs that go one way may leave their first state soon, and for an intermediate.
+        """Move a state boundary to where the runs start, if they only fold or only unfold.
 
-        That then passes for one of the two states, as under a pull. The core belongs at the start.
+        Under a pull, the first state may be left so soon that an intermediate passes for it.
         """
         n_folding, n_unfolding = self.count_events(cores)
         if bool(n_folding) == bool(n_unfolding):
@@ -66,7 +66,7 @@ class Course:
         return cores
 
     def cores(self, unfolded: Limit, folded: Limit) -> Cores | None:
-        """The limits as numbers; ``None`` if one is "auto" and the values have no two states."""
+        """Give the state boundaries as numbers; ``None`` if "auto" finds no two states."""
         if not (isinstance(unfolded, str) or isinstance(folded, str)):
             return float(unfolded), float(folded)
         if (found := self.automatic_cores()) is None:
@@ -81,7 +81,7 @@ class Course:
         return len(transitions(stays, FOLDED)), len(transitions(stays, UNFOLDED))
 
     def middle(self, cores: Cores | None) -> Cores | None:
-        """The values that belong to neither state. Deep cores leave parts of both between them."""
+        """Give the range of values that lie well between the two states, or ``None``."""
         if self.two_states:
             return self.two_states.inside(1 / 4)
         if cores:

@@ -16,7 +16,7 @@ _UNLIKELY = 1e-3
 
 
 def _split(formed: np.ndarray) -> np.ndarray:
-    """Two independent groups of features point in two directions of the leading components."""
+    """Split the features into two groups, by their direction in the two principal components."""
     centred = formed - formed.mean(axis=0)
     some = centred[:, :: 1 + centred.shape[1] // _MOST_FEATURES]
     components = some @ np.linalg.eigh(some.T @ some)[1][:, -2:]

@@ -20,7 +20,7 @@ def _hysteresis(share: np.ndarray, low: float, high: float) -> np.ndarray:
 
 @kernel
 def _drop_short_runs(formed: np.ndarray, min_dwell: int) -> None:
-    """A value counts once it lasts ``min_dwell`` frames; until then the one before it holds."""
+    """Remove, in place, each change that lasts fewer than ``min_dwell`` frames."""
     start, settled, state = 0, False, formed[0]
     for stop in range(1, len(formed) + 1):
         if stop == len(formed) or formed[stop] != formed[start]:

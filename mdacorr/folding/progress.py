@@ -44,7 +44,7 @@ def progress_on(paths: np.ndarray, events: TimedEvents) -> np.ndarray:
 
 @dataclass(eq=False)
 class Progress:
-    """The mean progress of the ranked clusters, with values that scatter as its error does."""
+    """The ranked clusters' mean progress on the paths, and its scatter for error estimates."""
 
     #: ``(2, clusters)``: the plain mean, and the one weighted towards the middle of the paths.
     means: np.ndarray

@@ -13,7 +13,7 @@ def extremes(frames: np.ndarray, last: bool) -> np.ndarray:
 
 
 def credits(frames: np.ndarray, last: bool) -> np.ndarray:
-    """Each event with any formation time, shared equally among its first or last clusters."""
+    """Share each event equally among the clusters that form first, or last, in it."""
     winners = extremes(frames, last)
     winners = winners[winners.any(axis=1)]
     return winners / winners.sum(axis=1, keepdims=True)

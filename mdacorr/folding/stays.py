@@ -28,7 +28,7 @@ def _stays(values: np.ndarray, low: float, high: float, bounds: np.ndarray) -> n
 def find_stays(
     values: np.ndarray, cores: tuple[float, float] | None, bounds: np.ndarray
 ) -> np.ndarray:
-    """Rows of first frame, last frame, core and stretch. Either end may be the folded one."""
+    """Find the visits to the two cores, as rows of first frame, last frame, core and stretch."""
     if cores is None:
         return np.empty((0, 4), np.int64)
     unfolded, folded = cores
@@ -37,14 +37,20 @@ def find_stays(
 
 
 def transitions(stays: np.ndarray, target: int) -> np.ndarray:
-    """A row for each event into ``target``: start of the stay before, start, end, end of stay."""
+    """List the events into ``target``.
+
+    A row has the first and last frame of the visit before the event, then of the visit after it.
+    """
     before, after = stays[:-1], stays[1:]
     arrives = (after[:, 2] == target) & (after[:, 3] == before[:, 3])
     return np.column_stack([before[arrives, :2], after[arrives, :2]])
 
 
 def given_transitions(events: ArrayLike, stays: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """The rows of ``transitions`` for the user's events; without a stay, an end is its own."""
+    """Turn the user's events into the rows of ``transitions``.
+
+    An end that lies in no visit counts as a visit of one frame.
+    """
     ends = np.asarray(events) if np.size(events) else np.empty((0, 2), np.int64)
     if ends.ndim != 2 or ends.shape[1] != 2 or ends.dtype.kind not in "iu":
         raise ValueError("events must be pairs of whole numbers: the start and the end frame.")

@@ -81,7 +81,10 @@ def _unbroken_runs(formed: np.ndarray, spans: np.ndarray) -> np.ndarray:
 
 
 def _rises_consistently(rises: np.ndarray, switches: bool) -> bool:
-    """A one-sided sign test. ``switches``: the fraction spans more than half its range."""
+    """Test whether a cluster's formed share rises over the events, by a one-sided sign test.
+
+    ``switches`` says whether that share spans more than half its range.
+    """
     up, down = int((rises > _ROUNDING).sum()), int((rises < -_ROUNDING).sum())
     if up + down >= _FEWEST_FOR_SIGN_TEST:
         return bool(bdtrc(up - 1, up + down, 0.5) < _SIGNIFICANCE)
@@ -92,7 +95,7 @@ def _rises_consistently(rises: np.ndarray, switches: bool) -> bool:
 
 
 def _stays_in(core: int, stays: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """First and last frames. The ends of a given event count as stays too."""
+    """List the first and last frame of each visit to a core, with the ends of given events."""
     own = spans[:, 2:] if core == FOLDED else spans[:, :2]
     return np.unique(np.vstack([stays[stays[:, 2] == core, :2], own]), axis=0)
 

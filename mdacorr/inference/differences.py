@@ -54,7 +54,7 @@ class Sums:
             self.inefficiency = np.maximum(self.inefficiency, times * np.minimum(slow_share, 1))
 
     def _merged(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The excess over the mean in longer blocks, and their frames."""
+        """Sum the deviations from the mean over longer blocks, and give those blocks' lengths."""
         rows = np.unique(np.searchsorted(self.edges, edges))
         return np.diff(self._running[rows], axis=0), np.diff(self.edges[rows])
 
@@ -134,12 +134,12 @@ def differ(first: Sums, second: Sums, is_share: bool, slowest: float) -> Differe
 
 
 def long_time(sums: Sums) -> float:
-    """A correlation time that few of the series exceed."""
+    """Give the 95th percentile of the series' correlation times."""
     return float(np.quantile(sums.slowness, 0.95)) if len(sums.slowness) else 1.0
 
 
 def q_values(p_values: np.ndarray) -> np.ndarray:
-    """Benjamini and Hochberg's; NaN stays."""
+    """Adjust p-values for the false discovery rate, by Benjamini and Hochberg. NaN is kept."""
     from scipy.stats import false_discovery_control
 
     found, known = np.full(len(p_values), np.nan), ~np.isnan(p_values)

@@ -41,7 +41,10 @@ def _signs(axis: np.ndarray, mean: np.ndarray, is_angle: bool) -> np.ndarray:
 
 
 def _scales(variances: np.ndarray, n_features: int) -> np.ndarray:
-    """A feature's columns are scaled together, so that an angle's zero plays no part."""
+    """Give the factors that standardise each column.
+
+    A feature's columns share one factor, so that the result does not depend on an angle's zero.
+    """
     spreads = np.sqrt(variances.reshape(n_features, -1).sum(axis=1))
     return np.repeat(1 / np.where(spreads > 0, spreads, np.inf), len(variances) // n_features)
 
@@ -64,7 +67,7 @@ def _by_covariance(
 def _by_iteration(
     read: _Reader, pieces: list[slice], n_features: int, weights: np.ndarray, moments: np.ndarray
 ) -> _Component:
-    """Lanczos' method on the frames themselves, which needs no matrix."""
+    """Find the first principal component by Lanczos' method, without forming the matrix."""
     from scipy.sparse.linalg import LinearOperator, eigsh
 
     shares, (mean, variances) = weights / weights.sum(), moments

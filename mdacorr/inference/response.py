@@ -98,7 +98,10 @@ class Stretches:
 
 
 def _interval(estimate: float, resampled: np.ndarray, n_replicas: int) -> tuple[float, float]:
-    """Noise makes a first passage early, and in resamples earlier still, so this is symmetric."""
+    """Give a response time's 95 % interval, symmetric in the logarithm.
+
+    Percentiles would be biased: noise makes a first passage early, and more so in resamples.
+    """
     if not estimate > 0:
         return 0.0, 0.0
     errors = np.log(np.maximum(resampled, 1e-9) / estimate)

@@ -80,7 +80,7 @@ def similarity_of(columns: np.ndarray) -> np.ndarray:
 
 
 def weighted(columns: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
-    """Centred and scaled anew, so that their inner products are weighted correlations."""
+    """Centre and scale the columns so that their inner products are weighted correlations."""
     if weights is None:
         return columns
     shares = (weights / (weights.sum() or 1)).astype(columns.dtype)

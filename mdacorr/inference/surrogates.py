@@ -71,7 +71,7 @@ def _from_coefficients(coefficients: np.ndarray, series: Series) -> np.ndarray:
 
 
 def _jump_factors(columns: np.ndarray) -> np.ndarray:
-    """1 for a feature that moves in many small steps, and more for one that makes a few jumps."""
+    """Give each feature a margin for heavy tails: 1 if it diffuses, and more if it jumps."""
     n_frames = columns.shape[2]
     edges = np.unique(np.arange(_PIECES) * n_frames // _PIECES)
     means = np.add.reduceat(columns, edges, axis=2, dtype=np.float64) / np.diff([*edges, n_frames])
@@ -104,7 +104,7 @@ def _without_relaxation(columns: np.ndarray, series: Series) -> np.ndarray:
 def _weighted_surrogates(
     columns: np.ndarray, coefficients: np.ndarray, series: Series, weights: np.ndarray
 ) -> list[Surrogate]:
-    """The features move, and the weights stay in place."""
+    """Make surrogates of a weighted run, in which the features move and the weights do not."""
     factors = _jump_factors(columns).astype(columns.dtype)[:, None, None]
 
     def resigned(random: np.random.Generator) -> np.ndarray:
@@ -115,7 +115,10 @@ def _weighted_surrogates(
 
 
 def linear_surrogates(columns: np.ndarray, series: Series) -> list[Surrogate]:
-    """The transform keeps inner products, so the signed coefficients need no way back."""
+    """Make the two kinds of surrogate: circular shifts, and random signs of cosine modes.
+
+    The cosine transform keeps inner products, so it need not be inverted.
+    """
     columns = _without_relaxation(columns, series)
     coefficients = cosine_coefficients(columns, series)
     if (weights := series.weights) is not None:
@@ -128,7 +131,7 @@ def linear_surrogates(columns: np.ndarray, series: Series) -> list[Surrogate]:
 
 
 def information_surrogates(series: Series) -> list[Surrogate]:
-    """Mutual information also depends on each feature's distribution, which is restored by rank."""
+    """Make surrogates for mutual information, which also keep each feature's distribution."""
     columns = np.ascontiguousarray(series.about_mean(slice(None)).T)[:, None]
     coefficients = cosine_coefficients(columns - columns.mean(axis=2, keepdims=True), series)
     ordered, factors = np.sort(columns), _jump_factors(columns)

@@ -140,7 +140,7 @@ def _kind(stored: Stored) -> FeatureKind:
 
 
 def _check_consistent(stored: Stored, kind: FeatureKind) -> None:
-    """Compiled code relies on these shapes."""
+    """Refuse an archive whose arrays do not fit together, since compiled code trusts them."""
     arrays, n_features = stored.arrays, len(kind)
     n_frames, lengths = len(arrays["frames"]), arrays["timeline.lengths"]
     n_others = len(stored.metadata.get("other_contacts", ()))

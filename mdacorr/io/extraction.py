@@ -56,7 +56,7 @@ def analysed_atoms(universe: mda.Universe, results: CorrelationResults) -> mda.A
 
 
 def _holds(draft: Path, n_frames: int) -> bool:
-    """Writers that are not written in Python say nothing when the disk is full."""
+    """Whether the file has all its frames. Compiled writers do not report a full disk."""
     with open(draft, "ab") as stream:  # if it still is, this fails
         size = stream.tell()
         stream.write(bytes(_SPARE_BYTES))

@@ -34,7 +34,7 @@ def features_table(results: CorrelationResults) -> pd.DataFrame:
 
 
 def _with_digits(formed: np.ndarray) -> list[str]:
-    """The state, then its digits one by one, since a spreadsheet drops its leading zeros."""
+    """Write each state as a string and then digit by digit, as spreadsheets drop leading zeros."""
     count = formed.shape[1]
     if not count:
         return [""] * len(formed)

@@ -36,14 +36,14 @@ def _words(results: CorrelationResults) -> list[str]:
 
 
 def shown_positions(structure: Structure) -> np.ndarray:
-    """About the origin, so that they fit a PDB file, and turned to show their widest side."""
+    """Centre the structure, so that it fits a PDB file, and turn its widest side to the front."""
     centred = structure.positions.astype(np.float64) - structure.positions.mean(axis=0)
     axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
     return np.clip(centred @ (axes * np.linalg.det(axes)), -999, 9999)  # never a mirror image
 
 
 def _chain_letters(structure: Structure) -> list[str]:
-    """The topology's own letters if each chain has one to itself; else A, B, C and so on."""
+    """Give each residue its chain's letter: the topology's if those are unique, else A, B, C."""
     names = dict(zip(structure.chains[structure.polymer], structure.chain_names[structure.polymer]))
     if len(set(names.values()) & set(_CHAIN_LETTERS)) < len(names):
         names = {chain: _CHAIN_LETTERS[n % len(_CHAIN_LETTERS)] for n, chain in enumerate(names)}

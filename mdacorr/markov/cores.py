@@ -17,14 +17,14 @@ _LEVELS = 1000
 
 
 def sides_of(values: np.ndarray, cores: Cores) -> np.ndarray:
-    """0 in the unfolded core, 1 between the two, and 2 in the folded one."""
+    """Label each frame 0 in the unfolded core, 1 between the cores, and 2 in the folded one."""
     unfolded, folded = cores
     sign = np.sign(folded - unfolded)
     return (sign * values > sign * unfolded).astype(np.int64) + (sign * values >= sign * folded)
 
 
 def _at_midpoint(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The weights, tilted as by a denaturant until neither state is rare."""
+    """Reweight the frames to the folding midpoint, as a denaturant would shift the balance."""
     from scipy.optimize import brentq  # slow to import
 
     low, high = np.percentile(values[weights > 0], [1, 99])
@@ -64,7 +64,7 @@ def _why_apart(model: MarkovModel, sides: np.ndarray) -> str:
 
 
 def model_cores(model: MarkovModel, course: Course, unfolded: Limit, folded: Limit) -> Cores:
-    """The limits as numbers. Where the runs were started says nothing, so the weights decide."""
+    """Place the state boundaries by the model's weights, which are free of the runs' starts."""
     values, weights, name = (
         course.values,
         model.weights,

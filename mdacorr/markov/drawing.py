@@ -51,7 +51,7 @@ def _folding_chain(kinetics: Kinetics, resample: int, stride: int) -> np.ndarray
 def _picks(
     weights: np.ndarray, groups: np.ndarray, wanted: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
-    """A row of each wanted group, by the rows' weights."""
+    """Draw one row from each ``wanted`` group, with probabilities that follow the weights."""
     order, totals = np.argsort(groups, kind="stable"), np.bincount(groups, weights)
     ends, ranks = np.cumsum((weights / totals[groups])[order]), np.cumsum(totals > 0) - 1
     places = ends.searchsorted(ranks[wanted] + random.uniform(1e-9, 1 - 1e-9, len(wanted)))

@@ -49,13 +49,13 @@ class Kinetics:
 
     @cached_property
     def rows(self) -> np.ndarray:
-        """The connected frames; of very many, some from each cell."""
+        """The frames in connected microstates; if they are very many, a sample from each cell."""
         rows = np.flatnonzero(self.model.states < self.model.n_states)
         return rows[evenly_from_groups(self._all_cells[rows], _MOST_ROWS)]
 
     @cached_property
     def cells(self) -> np.ndarray:
-        """Three for each state: its frames in the unfolded core, between, and in the folded one."""
+        """Each row's cell. A microstate has three: in the unfolded core, between, and folded."""
         return self._all_cells[self.rows]
 
     @cached_property
@@ -80,7 +80,7 @@ class Kinetics:
 
     @cached_property
     def _by_state(self) -> tuple[np.ndarray, np.ndarray]:
-        """The population in the unfolded core, and the committor between the cores."""
+        """Each microstate's population in the unfolded core, and committor between the cores."""
         totals, committors = map(
             np.array, zip(*(self.chain(k)[1:] for k in range(len(self.weights))))
         )

@@ -43,7 +43,7 @@ class ModelledLandscape(Landscape):
 
 @dataclass(eq=False)
 class ModelledBarriers(Barriers):
-    """The committor is the model's, and the frames are weighted as by it and each resample."""
+    """The barriers of a Markov model, which gives the committor and the frames' weights."""
 
     kinetics: Kinetics
 
@@ -105,7 +105,10 @@ class ModelledBarriers(Barriers):
 
     @cached_property
     def _gaps(self) -> np.ndarray:
-        """How far each frame's committor lies from the heaviest step's middle, in its length."""
+        """Each frame's distance in committor from the middle of the rate-limiting step.
+
+        The unit is that step's length.
+        """
         committor, cores = self.kinetics.committor, self.network.visits.cores
         start, end = (np.nanmedian(committor[cores == core]) for core in self.heaviest_step)
         is_between = (np.abs(committor - 0.5) < 0.5) & ~self._is_in_third_state

@@ -40,7 +40,7 @@ class Network:
 
 
 def rises_at(chances: np.ndarray) -> np.ndarray:
-    """The share of the way from 0 to 1 that lies nearest to each of some rising committors."""
+    """Give the width of each committor's bin, when the bins meet halfway and cover 0 to 1."""
     return np.diff(np.concatenate([[0], (chances[1:] + chances[:-1]) / 2, [1]]))
 
 
@@ -57,7 +57,10 @@ def _of_bins(sums: np.ndarray, counts: np.ndarray, on_paths: np.ndarray) -> np.n
 
 @dataclass(eq=False)
 class Barriers(ABC):
-    """The first axis of each array runs over the estimate and its resamples."""
+    """The barriers between the cores, from which Φ and the transition state follow.
+
+    The first axis of each array runs over the estimate and its resamples.
+    """
 
     folding: FoldingEvents
     network: Network
@@ -138,7 +141,10 @@ class _Step:
 
 @dataclass(eq=False)
 class CountedBarriers(Barriers):
-    """The committor is read off the cores that frames lead to. Each resample lacks one block."""
+    """The barriers of a run's own events, with errors from a jackknife over blocks.
+
+    The committor is counted from the cores that the frames go on to.
+    """
 
     #: Whether a schedule takes the run back and forth. It has no committor then, and all frames
     #: of the paths stand in for the barrier.
@@ -195,7 +201,10 @@ class CountedBarriers(Barriers):
 
     @cached_property
     def _by_cores(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The pairs of last and next core that occur; and each block's frames and sums in them."""
+        """Group the frames by their last and next core.
+
+        Give those pairs, and each block's frames and formed features in each group.
+        """
         (last, following), count = self.network.visits.around, self.network.visits.n_states
         rows = np.flatnonzero(last != NO_CORE)
         codes = last[rows].astype(np.int64) * count + following[rows]

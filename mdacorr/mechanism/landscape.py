@@ -38,7 +38,10 @@ def bins_of(
 
 
 def _blocks(folding: FoldingEvents) -> np.ndarray:
-    """Where each starts, then the number of frames. A block holds one stay of each kind."""
+    """Cut the run into blocks of one unfolded and one folded visit each, and give their edges.
+
+    Where such cycles are few, the blocks are of equal length.
+    """
     timeline, stays = folding.states.timeline, folding.stays
     bounds = timeline.replica_bounds
     returns = stays[1:][(stays[1:, 2] == UNFOLDED) & (np.diff(stays[:, 3]) == 0), 0]

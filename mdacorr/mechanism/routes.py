@@ -100,7 +100,7 @@ def _formation(folding: TimedEvents) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _mean_order(places: np.ndarray) -> np.ndarray:
-    """The columns that have a place in most rows, the earliest first, if the rows agree at all."""
+    """Order the columns by their mean place, earliest first; none if the rows do not agree."""
     columns = np.flatnonzero(np.isfinite(places).mean(axis=0) > 0.5)
     if len(columns) < 2:
         return columns[:0]
@@ -122,7 +122,7 @@ def routes_of(folding: TimedEvents, groups: list[np.ndarray], limits: np.ndarray
 
 
 def find_routes(folding: TimedEvents) -> list[Route]:
-    """The most common first. Unfolding paths count as folding ones, read backwards."""
+    """Find the routes, the most common first. Unfolding paths count too, read backwards."""
     groups = split_paths(deviations_of(folding), np.random.default_rng(folding.seed))
     replicas = folding.states.timeline.replica_of(folding.paths[:, 0])
     taken = (1.0 * np.isin(np.arange(len(replicas)), own) for own in groups)

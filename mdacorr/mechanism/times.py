@@ -8,7 +8,7 @@ from .ratios import FEWEST_UNITS, negative_log, ratio_with_margin
 
 
 def waiting_time(folding: FoldingEvents, core: int) -> np.ndarray:
-    """The time in which this core was the last one visited, for each event that leaves it.
+    """Estimate the mean waiting time in a core: the time since entering it, per exit.
 
     The interval is Poisson's, or that of the scatter between replicas if it is wider. Without an
     event, only its low end is known.

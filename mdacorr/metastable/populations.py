@@ -10,7 +10,7 @@ _FORGETTING = 0.15
 
 
 def _relative_variance(sizes: np.ndarray) -> float:
-    """The squared relative error of their mean, taking them to scatter at least exponentially."""
+    """Give the squared relative error of the mean size, at least that of an exponential law."""
     if not sizes.sum() > 0:
         return np.inf
     return max(float(sizes.var() / sizes.mean() ** 2), 1.0) / len(sizes)

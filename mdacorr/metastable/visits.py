@@ -55,7 +55,10 @@ class Visits:
         return np.column_stack([starts, stops])
 
     def labels(self, fallback: np.ndarray) -> np.ndarray:
-        """Each frame's last core; at a stretch's start its next; without any, the ``fallback``."""
+        """Assign each frame to the core that it last visited, or else to the next one.
+
+        A stretch without any visit gets the ``fallback``.
+        """
         changes = np.zeros(len(self.cores) + 1, np.int16)
         changes[self.spans[:, 0]] += self.table[:, 2] + 1
         changes[self.spans[:, 1]] -= self.table[:, 2] + 1

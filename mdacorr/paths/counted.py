@@ -35,7 +35,7 @@ _FEWEST_FRAMES = 20
 
 
 class CountedPaths(PathEnsemble):
-    """Each event is one path, and the scatter between events or replicas gives the intervals."""
+    """The paths of a run's own events, with intervals from their scatter or the replicas'."""
 
     noun, too_coarse = "events", "coarse frames"
 
@@ -100,7 +100,7 @@ class CountedPaths(PathEnsemble):
 
     @cached_property
     def _alike_paths(self) -> np.ndarray:
-        """The events; at equilibrium also those of the other direction, which mirror them."""
+        """The events to average over. At equilibrium, the reverse events count too."""
         events = self.events
         is_forced = events.states.weights is not None or self.landscape.is_driven
         if events.given or events.go_one_way or is_forced:

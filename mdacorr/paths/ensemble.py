@@ -121,7 +121,7 @@ class PathEnsemble(ABC):
 
     @abstractmethod
     def routes(self) -> list[Route]:
-        """The most common first."""
+        """Find the routes that the paths take, the most common first."""
 
     @abstractmethod
     def _obstacles(self) -> Iterator[Obstacle]:

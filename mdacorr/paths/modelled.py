@@ -38,7 +38,10 @@ _NEGLIGIBLE = 1e-3
 
 
 def _with_crossings(shares: np.ndarray, kinetics: Kinetics) -> np.ndarray:
-    """The intervals of shares. Few runs may agree in all resamples, so their number counts."""
+    """Give the intervals of shares, no narrower than Wilson's for the runs that cross.
+
+    A few runs may agree in all resamples by chance.
+    """
     resampled, counted = with_limits(shares), wilson(shares[0], max(kinetics.n_crossing, 1))
     limits = np.minimum(resampled[..., 1], counted[0]), np.maximum(resampled[..., 2], counted[1])
     return np.stack(limits, axis=-1).clip(0, 1)
@@ -51,7 +54,7 @@ def _share_of(frames: np.ndarray, last: bool, tied: bool) -> np.ndarray:
 
 @dataclass(eq=False)
 class ModelledPaths(PathEnsemble):
-    """Averages weight the real frames, and models of resampled runs give the intervals."""
+    """The paths of a Markov model, with intervals from the models of resampled runs."""
 
     drawn: DrawnPaths
 
@@ -111,7 +114,10 @@ class ModelledPaths(PathEnsemble):
         return _with_crossings(shares, self.kinetics)
 
     def share_limits(self, last: bool) -> np.ndarray:
-        """Clusters tie only because the lag hides their order, so either may be the one."""
+        """Give the interval of how often each cluster is first, or last.
+
+        A tie only means that the lag hides the order, so it counts for the upper end alone.
+        """
         alone, at_all = (
             self._limits(partial(_share_of, last=last, tied=tied)) for tied in (False, True)
         )
@@ -153,7 +159,7 @@ class ModelledPaths(PathEnsemble):
         return ModelledBarriers(self.events, network, self.kinetics)
 
     def free_energy(self) -> np.ndarray:
-        """The interval is widened by how far longer lags move the value."""
+        """The free energy of folding, with an interval widened by its drift at longer lags."""
         return self.landscape.free_energy() + self.kinetics.energy_drift * np.array([0, -1, 1])
 
     def barrier(self) -> np.ndarray:
@@ -166,7 +172,7 @@ class ModelledPaths(PathEnsemble):
         return int(np.count_nonzero(self.events.is_midway & is_undecided)), self.n_crossings
 
     def _as_far_as_known(self, limits: np.ndarray) -> np.ndarray:
-        """Too short a lag makes times and barriers too small, so these may be only lower bounds."""
+        """Keep only the lower bound of a time or barrier, until the timescales level off."""
         return limits if self.model.has_levelled_off else np.array([np.nan, limits[1], np.inf])
 
     def waiting_time(self, core: int) -> np.ndarray:
@@ -176,7 +182,7 @@ class ModelledPaths(PathEnsemble):
         return self._as_far_as_known(with_limits(self.model.lag_time * self.kinetics.steps[:, 2]))
 
     def routes(self) -> list[Route]:
-        """A split counts only if each route keeps a share of the paths in the resamples."""
+        """Find the routes. A split counts only if each route keeps some paths in the resamples."""
         drawn, kinetics = self.drawn, self.kinetics
         deviations = deviations_of(drawn.folding)
         worth = min(kinetics.n_crossing, _MOST_PATHS_WORTH) / len(deviations)

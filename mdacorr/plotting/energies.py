@@ -23,7 +23,7 @@ _BINS = 25
 
 
 def mechanism_in(source: HasMechanism, part: str) -> FoldingMechanism | str:
-    """The mechanism; or why it lacks this part."""
+    """Give the mechanism of a figure's source, or a text that says why it lacks this part."""
     if not isinstance(source, FoldingMechanism):
         if not isinstance(source, CorrelationResults) or not source:
             raise TypeError(f"This figure needs results or their mechanism; got {source!r}.")

@@ -39,7 +39,7 @@ class _Side:
 
 
 def _interface(results: ResultsData, ends: np.ndarray) -> np.ndarray | None:
-    """The contacts' ends with each side in a column, if all lie between two sides."""
+    """Sort each contact's residues by their side of an interface; ``None`` if there is none."""
     chains, side_of = results.structure.chains[ends], dict[int, bool]()
     if results.parameters.get("between") and ends[:, 0].max() < ends[:, 1].min():
         return ends
@@ -55,7 +55,7 @@ def _interface(results: ResultsData, ends: np.ndarray) -> np.ndarray | None:
 
 
 def _label_axis(ax: Axes, which: str, side: _Side, structure: Structure) -> None:
-    """Residues lie at 0, 1, 2 and so on. Numbers go on the axis, and chains opposite."""
+    """Label an axis of residues with their numbers, and its opposite side with their chains."""
     slots, is_x = side.slots, which == "x"
     axis, points = (ax.xaxis if is_x else ax.yaxis), min(room(ax)) * 0.85 / len(slots)
     chains, size = structure.chains[slots], 0.8 * font(ax)
@@ -134,7 +134,7 @@ def draw_map(
     colours: Sequence[str] | np.ndarray,
     sizes: np.ndarray | float = 1,
 ) -> None:
-    """The features in this ``order``, the later on top, with a colour and relative size each."""
+    """Draw the features on a residue map in this ``order``, with a colour and size for each."""
     kind, (places, extent, mirrored) = results.feature_kind, _places(ax, results)
     places = places[order]
     if kind.joins_residues:

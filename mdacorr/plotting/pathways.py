@@ -45,7 +45,7 @@ HasFolding = CorrelationResults | FoldingPathways | ProductStates
 
 
 def folding_of(source: HasFolding, events: bool = True) -> FoldingPathways | None:
-    """Bare states get the default cores; and their events, if these are wanted."""
+    """Give the folding of a figure's source. Product states get the default state boundaries."""
     if isinstance(source, ProductStates):
         return folding_pathways(source, events=None if events else [])
     if isinstance(source, CorrelationResults) and source:

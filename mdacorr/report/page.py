@@ -81,7 +81,7 @@ def _picture(drawing: Drawing) -> dict[str, Any]:
 
 
 def _pictures(figures: dict[str, Drawing], template: str) -> dict[str, dict[str, Any]]:
-    """The template is compiled while another core starts on them."""
+    """Draw the figures, on two cores where possible, and compile the template meanwhile."""
 
     def warm_up() -> None:
         for name in (template, "page.html.j2", "parts.html.j2"):

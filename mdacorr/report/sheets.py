@@ -36,7 +36,7 @@ class Sheet:
 
 
 def _cells(column: pd.Series) -> list[str]:
-    """Two decimals; more in a column of small numbers."""
+    """Format a column as text, with two decimals or, for small numbers, more."""
     if column.dtype == bool:
         return ["yes" if value else "no" for value in column]
     if not pd.api.types.is_float_dtype(column):
@@ -71,7 +71,7 @@ def _with_intervals(table: pd.DataFrame, name: str, low: str, high: str) -> list
 
 
 def leading_clusters(summary: Summary) -> tuple[np.ndarray, np.ndarray]:
-    """The indices of those to show at once, and of the rest."""
+    """Split the clusters' indices into those that the report shows at once, and the rest."""
     results, tested, order = summary.results, summary.tested, summary.by_verdict()
     count = len(summary.real())
     if count > MOST_LEADING:
@@ -175,7 +175,7 @@ def _mechanism_sheets(found: FoldingMechanism) -> dict[str, Sheet]:
 
 
 def _with_names(sheets: dict[str, Sheet], names: list[str]) -> dict[str, Sheet]:
-    """Each row of a cluster gets its name beside its number."""
+    """Add a column of names to each table of clusters."""
     for sheet in sheets.values():
         if any(names) and sheet.chooses == "cluster" and sheet.columns[1:2] != ["name"]:
             place = sheet.columns.index("cluster") + 1

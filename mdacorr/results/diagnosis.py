@@ -73,7 +73,7 @@ class Diagnosis:
 
     @property
     def main(self) -> FoldingPathways:
-        """Where there are states: the folding, or the unfolding if the run does little else."""
+        """The run's main direction: folding, or unfolding if it does little else."""
         return main_direction(self.results.folding)
 
     @property
@@ -141,7 +141,7 @@ class Diagnosis:
 
     @cached_property
     def motions(self) -> ClusterMotions | None:
-        """What to lead with, where there is no folding to tell of."""
+        """The clusters' motions, which lead the summary of a run that does not fold."""
         results = self.results
         if self.folds or results.timeseries is None or not results.clusters:
             return None

@@ -52,7 +52,7 @@ def memory_for_model(kind: FeatureKind, n_frames: int) -> float:
 def model_of(
     observed: Observations, lag: int, q: np.ndarray, capped: Capped, seed: int | None
 ) -> MarkovModel:
-    """The one that the observations have, if it has this lag."""
+    """Estimate the Markov model at this lag, unless the observations already have it."""
     timeline, kind = observed.timeline, observed.kind
     check_for_model(
         SimilarityOptions(**observed.parameters["similarity"]), observed.measurements.weights

@@ -103,7 +103,7 @@ def _changed_options(options: ClusteringOptions, parameters: dict[str, Any]) -> 
 def revised(
     results: CorrelationResults, parameters: dict[str, Any], anew: bool = False
 ) -> tuple[Observations, ClusteringOptions, FoldingSettings, bool]:
-    """What results were made from, with these changes; and whether they must be clustered anew."""
+    """Apply new parameters to the results' inputs, and say whether to cluster again."""
     parameters, before = (
         with_gamma(parameters),
         ClusteringOptions(**results.parameters["clustering"]),

@@ -35,7 +35,7 @@ from .within import reading_from
 
 
 def _for_rows(common: Common, rows: np.ndarray, total: int) -> Common:
-    """What was given for each row of the tables is dropped and sorted with the rows."""
+    """Select the analysed rows of the weights and the order parameter, in the rows' order."""
     given = {name: getattr(common, name) for name in ("weights", "order_parameter")}
     kept = {name: np.asarray(own)[rows] for name, own in given.items() if np.shape(own) == (total,)}
     return common.changed(**kept) if kept else common
@@ -66,7 +66,10 @@ def _formed(block: np.ndarray, cutoffs: np.ndarray | None, flags: np.ndarray) ->
 
 
 def _settle_periods(replicas: list[Replica], given: ArrayLike | None) -> np.ndarray | None:
-    """Angles among other columns are cut opposite to their mean, and then taken as they are."""
+    """Find the columns' periods.
+
+    If only some columns are angles, those are unwrapped about their mean and count as plain.
+    """
     first = replicas[0]
     if given is None and not first.periods:
         return None
@@ -101,7 +104,7 @@ def _unit_of(replicas: list[Replica], periods: np.ndarray | None) -> str:
 
 
 def _storage(replicas: list[Replica], store: Store, size: int) -> tuple[Store, np.ndarray | None]:
-    """Where to copy the series of ``size`` bytes; or the file that already holds it."""
+    """Decide where to keep a series of ``size`` bytes, and give any array that holds it already."""
     if store is not True or size <= available_memory() // 4:
         return store, None
     if len(replicas) == 1:

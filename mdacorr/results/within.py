@@ -79,7 +79,7 @@ def given_order_parameter(observed: Observations, settings: FoldingSettings) -> 
 
 
 def _bare_states(observed: Observations, settings: FoldingSettings) -> ProductStates:
-    """Q and the bits, which the events need and no cluster changes."""
+    """Make product states without clusters, which suffice to find the events from Q."""
     bits, count = observed.measurements.bits, len(observed.kind)
     assert bits is not None
     return states_from_bits(bits, count, [], np.empty(0, int), observed.timeline, settings)

@@ -54,7 +54,7 @@ def _centre_weighted(
 
 
 def rows_per_update(n_features: int) -> int:
-    """Enough that BLAS is not held up by passing over a large matrix."""
+    """Choose how many frames to add at once, so that BLAS stays efficient on a large matrix."""
     return max(_CACHE_BYTES // (8 * n_features), 1024)
 
 

@@ -27,7 +27,7 @@ def _cut_circle(angles: np.ndarray, period: float) -> np.ndarray:
 
 @kernel
 def _shortlist(values: np.ndarray, ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The few values in the same narrow buckets as these ranks, and the ranks among those.
+    """Keep only the values near these ranks, and give the ranks among those values.
 
     Sorting them is much faster than sorting, or even partitioning, all values.
     """
@@ -56,7 +56,7 @@ def _shortlist(values: np.ndarray, ranks: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def _ranks(n_frames: int) -> tuple[np.ndarray, np.ndarray]:
-    """The ranks of the landmarks, and how far each quantile lies from its lower to its upper."""
+    """Give the ranks of the extremes, tails and quantiles, and each quantile's interpolation."""
     below, part = np.divmod(np.array([0.15, 0.25, 0.75, 0.85]) * (n_frames - 1), 1)
     tail = max(1, n_frames // 100)
     return np.array([0, n_frames - 1, tail, n_frames - 1 - tail, *below, *below + 1], int), part

@@ -27,7 +27,10 @@ _RELATIVE_EFFORT = {"histogram": 1, "kde": 5, "knn": 20}
 
 
 def _as_correlation(information: np.ndarray) -> np.ndarray:
-    """Gel'fand and Yaglom: the |ρ| of Gaussians that share this much information."""
+    """Convert mutual information into the
+
+    ρ
+    """
     return np.sqrt(-np.expm1(-2 * np.maximum(information, 0)))
 
 

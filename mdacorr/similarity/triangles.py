@@ -56,7 +56,7 @@ def lower_block_norms(lower: np.ndarray, width: int) -> np.ndarray:
 
 
 def pack_lower(matrix: np.ndarray) -> np.ndarray:
-    """The triangle as one row: half the bytes to send or save."""
+    """Flatten the lower triangle, which halves the bytes to send or save."""
     return (
         matrix
         if matrix.ndim == 1

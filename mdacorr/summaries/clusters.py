@@ -25,7 +25,7 @@ VERDICT_WORDS = {
 
 
 def p_in_words(p_value: float) -> str:
-    """The surrogates are too few to give a p-value below 0.05, so that one is only a bound."""
+    """Write a p-value. The surrogates cannot give one below 0.05, so that is written as a bound."""
     return f"≤ {SIGNIFICANT}" if p_value <= SIGNIFICANT else f"{p_value:.2f}"
 
 
@@ -51,7 +51,7 @@ def describe_clusters(labels: np.ndarray, gamma: float | None, noun: str) -> str
 
 
 def advise_on_noise(results: ResultsData) -> str:
-    """Which of the two settings leaves no cluster, unless a lower one would only admit chance."""
+    """Advise a lower γ or cluster size when all is noise, unless that would only admit chance."""
     similarity, gamma = results.similarity, results.resolution_parameter
     if gamma is None or len(similarity) < 2:
         return f"Try a lower {keyword('min_cluster_size')}."

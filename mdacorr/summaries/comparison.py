@@ -161,7 +161,10 @@ def _describe_pairing(comparison: Comparison, name: str) -> Iterator[str]:
 
 
 def _describe_differences(comparison: Comparison, name: str) -> Iterator[str]:
-    """A change of population shifts nearly every contact, so it comes first."""
+    """Describe an ensemble's differences.
+
+    A change in the folded population comes first, since it shifts nearly every contact.
+    """
     changes, scope = comparison.population_changes, comparison.baseline.scope
     changes = changes[changes["ensemble"] == name]
     for row in changes.itertuples():

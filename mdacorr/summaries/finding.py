@@ -209,7 +209,7 @@ def _extent(results: CorrelationResults) -> str:
 
 
 def _without_real_cluster(diagnosis: Diagnosis) -> Finding:
-    """A change that happens once is real, although it cannot show what is coupled to what."""
+    """Give the finding of a run without a significant cluster, such as a single large change."""
     results, motions = diagnosis.results, diagnosis.motions
     noun = results.feature_kind.noun
     if not results.clusters:

@@ -170,7 +170,7 @@ def describe_third_states(states: Macrostates, indices: list[int]) -> str:
 
 
 def describe_two_structures(states: Macrostates | None) -> str:
-    """How the two differ, if they are macrostates."""
+    """Describe how two folded structures differ; empty unless both are macrostates."""
     if states is None or states.shares is None or not (ends := states.shares.ends()):
         return ""
     other, native = ends

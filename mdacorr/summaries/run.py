@@ -119,7 +119,7 @@ class Summary(Diagnosis):
         return self._with_finding([" ".join(new), " ".join(counts).strip()])
 
     def _with_finding(self, paragraphs: Iterable[str | None]) -> list[str]:
-        """Q is defined before the first paragraph that uses it."""
+        """Put the finding before these paragraphs, and define Q where it is first used."""
         told = [self.finding.text, self.finding.trust]
         told += [
             with_names(text, self.names) for text in paragraphs if text and text not in told[1]

@@ -83,7 +83,7 @@ class _Reading:
 
     @property
     def share(self) -> float:
-        """Give the share of the cells that are numbers. 087 is only the end of one."""
+        """Give the share of the cells that are numbers. After a comma, 087 is only part of one."""
         cells = zip(chain(*self.cells), chain(*self.values))
         is_split = self.dialect.separator == ","
         good = [v is not None and not (is_split and re.fullmatch(r"0\d+", c)) for c, v in cells]
@@ -91,7 +91,7 @@ class _Reading:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it needs no grouped thousands."""
+        """Whether no number is read as having a thousands separator."""
         return not any(map(_GROUPED[self.dialect.decimal].fullmatch, chain(*self.cells)))
 
     def describe(self, line: int) -> str:
@@ -114,7 +114,7 @@ def _truth_dialect(lines: list[str]) -> Dialect | None:
 
 
 def guess_dialect(lines: list[str], columns: int | None = None) -> tuple[Dialect, str]:
-    """The best reading, and a remark if another is as good. ``columns`` settles that if it can."""
+    """Guess the separator and decimal mark, with a remark if another guess fits as well."""
     if found := _truth_dialect(lines[-6:]):
         return found, ""
     dialects = [Dialect(",", "."), Dialect(";", ","), Dialect(";", ".")]

@@ -45,7 +45,7 @@ def has_fractions(rows: list[list[str]]) -> bool:
 
 
 def is_second_level(rows: list[list[str]]) -> bool:
-    """Below a header of words, only whole numbers above fractions can be more names."""
+    """Whether the first of these rows is a second header: whole numbers above fractions."""
     first = rows[0]
     are_names = len(set(first)) > 2 and all(cell.isdigit() or not cell for cell in first)
     return are_names and has_fractions(rows[1:])

@@ -73,7 +73,7 @@ def names_in_rows(
 
 
 def declared_periods(comments: Iterable[str]) -> dict[str, float]:
-    """PLUMED gives the range of each periodic column, as in ``#! SET min_phi -pi``."""
+    """Read the periods that PLUMED declares in comments such as ``#! SET min_phi -pi``."""
     periods: dict[str, float] = {}
     for found in filter(None, map(_RANGE.fullmatch, comments)):
         end, name, sign, factor, pi = found.groups()

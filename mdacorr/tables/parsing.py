@@ -41,7 +41,7 @@ def data_lines(path: PathLike, layout: Layout) -> Iterator[tuple[int, str]]:
 
 
 def _parse_row(path: PathLike, layout: Layout, number: int, line: str) -> list[float]:
-    """The slow way, for unusual spellings and for naming what is wrong."""
+    """Parse a row cell by cell, which reads unusual spellings and can name a bad cell."""
     cells, width = layout.dialect.split(line), len(layout.kinds)
     needed = [column for column, kind in enumerate(layout.kinds) if kind == "number"]
     filled = max((column + 1 for column, cell in enumerate(cells) if cell), default=0)
@@ -68,7 +68,7 @@ def _parse_row(path: PathLike, layout: Layout, number: int, line: str) -> list[f
 def _refuse_leaps(
     path: PathLike, layout: Layout, lines: list[tuple[int, str]], values: np.ndarray
 ) -> None:
-    """A value that leaps by being read as grouped thousands has another decimal mark, in truth."""
+    """Refuse a value that leaps because its decimal mark was read as a thousands separator."""
     columns = [column for column, kind in enumerate(layout.kinds) if kind == "number"]
     largest = np.maximum.accumulate(np.abs(values), axis=0)
     for row, slot in np.argwhere(np.abs(values[1:]) > _LEAP * largest[:-1]).tolist():

@@ -79,7 +79,10 @@ class Table:
         columns: int | None = None,
         timed: bool = False,
     ) -> None:
-        """The index is the first column of times or frames, or with ``timed`` the best."""
+        """Open a table.
+
+        Its index is the first column of times or frames, or if ``timed`` the best.
+        """
         self._path = path
         self._array = _load_npy(path)
         names: list[str] = []

@@ -129,7 +129,7 @@ def _checked(replica: Replica) -> Replica:
 
 
 def zeros_and_ones(values: np.ndarray) -> np.ndarray:
-    """Which columns hold nothing else. The first rows usually tell."""
+    """Find the columns that hold only 0 and 1."""
     found = np.asarray(np.isin(values[:20], (0, 1)).all(axis=0))
     for rows in blocks(len(values), 8 * values.shape[1]) if values.dtype != bool else ():
         if found.any():

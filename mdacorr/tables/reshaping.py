@@ -22,7 +22,7 @@ _HEAD_LINES = 200
 
 
 def _from_getcontacts(path: PathLike, header: re.Match) -> pd.DataFrame:
-    """Two residues are in contact in the frames that list any interaction between them."""
+    """Read getcontacts' output. Two residues are in contact where it lists any interaction."""
     count, first, step = int(header[1]), int(header[2] or 0), int(header[3] or 1)
     frames: dict[str, list[int]] = {}
     with open_text(path) as text:
@@ -48,7 +48,7 @@ def _from_getcontacts(path: PathLike, header: re.Match) -> pd.DataFrame:
 
 
 def _from_colvars(path: PathLike, names: list[str]) -> pd.DataFrame:
-    """A vector such as ( 1 , 2 , 3 ) becomes one column for each component."""
+    """Read Colvars' output, with a column for each component of a vector such as ( 1 , 2 , 3 )."""
     rows, labels = [], list[str]()
     with open_text(path) as text:
         for number, line in enumerate(text, 1):
@@ -73,7 +73,7 @@ def _from_colvars(path: PathLike, names: list[str]) -> pd.DataFrame:
 
 
 def with_own_syntax(path: PathLike) -> pd.DataFrame | None:
-    """The output of getcontacts, or of Colvars if it holds vectors."""
+    """Read the output of getcontacts, or of Colvars with vectors; ``None`` for any other file."""
     with open_text(path) as text:
         head = [line.strip() for line in islice(text, _HEAD_LINES) if line.strip()]
     if header := next(filter(None, map(_GETCONTACTS.match, head)), None):
@@ -105,7 +105,7 @@ def _roles(table: pd.DataFrame) -> tuple[list, list, list] | None:
 
 
 def widened(table: pd.DataFrame, name: object) -> pd.DataFrame | None:
-    """A row for each frame, if the table has one for each frame and residue or pair."""
+    """Pivot a long table, with a row per frame and residue or pair, to a row per frame."""
     if (roles := _roles(table)) is None or not table.duplicated(roles[0]).any():
         return None
     when, keys, values = roles
@@ -134,7 +134,7 @@ def widened(table: pd.DataFrame, name: object) -> pd.DataFrame | None:
 
 
 def _with_text(path: PathLike, layout: Layout, count: int | None) -> pd.DataFrame:
-    """The first ``count`` rows, or all."""
+    """Read the first ``count`` rows, or all, with their columns of text."""
     places = [column for column, kind in enumerate(layout.kinds) if kind == "number"]
     numbers = (
         layout.sample[:count, places] if count else np.vstack(list(parse_blocks(path, layout)))
@@ -151,7 +151,7 @@ def _with_text(path: PathLike, layout: Layout, count: int | None) -> pd.DataFram
 
 
 def _from_rama(path: PathLike, layout: Layout) -> pd.DataFrame:
-    """gmx rama numbers no frames: one ends where the list of residues starts to repeat."""
+    """Read the output of gmx rama, in which a frame ends where the residues start to repeat."""
     table = _with_text(path, layout, None).set_axis(["phi", "psi", "residue"], axis=1)
     codes = table["residue"].factorize()[0]
     sizes = (n for n in np.flatnonzero(codes == 0)[1:] if (codes[n:] == codes[:-n]).all())

@@ -118,7 +118,10 @@ def _phi_column(header: list[str], rows: list[list[str]], path: PathLike) -> int
 
 
 def read_phi(path: PathLike) -> list[tuple[Site, float]]:
-    """The first column, or one so headed, names a residue. A value such as ``n.d.`` is skipped."""
+    """Read measured Φ-values by residue, and skip entries such as ``n.d.``.
+
+    The residue stands in the first column, or in the one whose header says so.
+    """
     with open_text(path) as text:
         lines = [
             unicodedata.normalize("NFKC", plain(line)).replace("−", "-").strip("\r\n")

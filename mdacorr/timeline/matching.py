@@ -26,7 +26,7 @@ def _within_file(wanted: np.ndarray, frames: np.ndarray, times: np.ndarray) -> n
 
 
 def _frame_times(timeline: Timeline) -> np.ndarray:
-    """The files' own times if they keep the timeline's pace; else its times, which count from 0."""
+    """Choose the times to match rows with: the files' own if they keep the timeline's pace."""
     own = timeline.file_times
     if own is not None and np.isclose(
         replace(timeline, times=own).clock[-1], timeline.clock[-1], rtol=1e-3
@@ -38,7 +38,7 @@ def _frame_times(timeline: Timeline) -> np.ndarray:
 
 
 def _span(wanted: np.ndarray, places: np.ndarray, total: int) -> tuple[float, float, float]:
-    """The times of the first and the last of all frames, and between two, by the analysed ones."""
+    """Extrapolate from the analysed frames to the first time, last time and step of all frames."""
     moves = np.diff(places) != 0
     pace = abs(np.median(np.diff(wanted)[moves] / np.diff(places)[moves])) if moves.any() else 0
     return (
@@ -51,7 +51,7 @@ def _span(wanted: np.ndarray, places: np.ndarray, total: int) -> tuple[float, fl
 def _check_cover(
     name: str, times: np.ndarray, wanted: np.ndarray, places: np.ndarray, total: int
 ) -> None:
-    """The rows may fit the analysed frames by chance, while their clock is not the trajectory's."""
+    """Object to rows whose times do not span the trajectory, since they may match by chance."""
     first, last, pace = _span(wanted, places, total)
     if min(last, times.max()) - max(first, times.min()) >= 0.9 * (last - first) - pace:
         return
@@ -95,7 +95,10 @@ def _clock_fault(wanted: np.ndarray, unit: str) -> tuple[str, str] | None:
 def _matching_rows(
     name: str, times: np.ndarray, wanted: np.ndarray, unit: str, places: np.ndarray, total: int
 ) -> np.ndarray:
-    """The frames lie at ``places`` among ``total``. As many rows outweigh another clock."""
+    """Find each analysed frame's row: by time, or by position if rows and frames are as many.
+
+    The analysed frames lie at ``places`` among the ``total``.
+    """
     fault, rows = _clock_fault(wanted, unit), _rows_at(times, wanted)
     starts_again = _starts_again(times)
     is_timed = not (fault or starts_again) and (rows >= 0).all() and np.diff(wanted).all()

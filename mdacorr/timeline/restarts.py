@@ -40,7 +40,7 @@ def _parts(times: np.ndarray, same_file: np.ndarray, pace: float) -> list[np.nda
 
 
 def _is_from_zero(times: np.ndarray, pace: float) -> bool:
-    """A part's first frame may be saved one step after 0, and parts may differ in their steps."""
+    """Whether a part's clock starts at 0, or one of its own time steps later."""
     own = np.median(np.diff(times)) if len(times) > 2 else 0
     return bool(abs(times[0]) <= 1.01 * (own or pace))
 

@@ -26,7 +26,7 @@ def checked_weights(weights: ArrayLike, n_frames: int) -> np.ndarray:
 
 
 def relative_weights(weights: ArrayLike, n_frames: int) -> np.ndarray:
-    """Checked, and scaled so that the largest is 1 and no sum can overflow."""
+    """Check the weights, and scale the largest to 1 so that no sum can overflow."""
     values = checked_weights(weights, n_frames)
     if np.count_nonzero(values) < 2:
         raise ValueError("weights must be above 0 for at least two frames, or nothing varies.")

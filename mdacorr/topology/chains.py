@@ -189,7 +189,7 @@ def _is_ligand(residue: Residue) -> bool:
 def _in_chain_order(
     residues: list[Residue], positions: np.ndarray, box: np.ndarray
 ) -> list[Residue]:
-    """The file's order, unless the numbering makes more bonds: HETATM records may come last."""
+    """Sort the residues by number if that gives more bonds, as when HETATM records come last."""
     places = [(residue.chain_ids, residue.number, residue.icode) for residue in residues]
     first_seen = {ids: rank for rank, ids in enumerate(dict.fromkeys(p[0] for p in places))}
     numbered = sorted(residues, key=lambda r: (first_seen[r.chain_ids], r.number, r.icode))

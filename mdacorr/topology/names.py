@@ -62,7 +62,7 @@ def kind_of(resname: str, atom_names: list[str]) -> str:
 
 
 def kinds_by_letter(resnames: list[str]) -> list[str] | None:
-    """The amino acids, if the names are their letters and not only those of bases."""
+    """Expand one-letter names of amino acids; ``None`` for other names, or only A, C, G and T."""
     letters = set(resnames)
     is_protein = letters <= _BY_LETTER.keys() and not letters <= set("ACGT")
     return [_BY_LETTER[name] for name in resnames] if is_protein else None

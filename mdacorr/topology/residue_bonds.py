@@ -33,7 +33,7 @@ def _reached(graph: Graph, starts: set[str], barred: set[str]) -> set[str]:
 
 
 def _name_terminal_oxygens(residue: Residue, graph: Graph | None) -> None:
-    """OT1 is the backbone's O only if it is bonded to C: phosphates have such names too."""
+    """Rename terminal oxygens such as OT1, but only on C, since phosphates have such names too."""
     renamed: dict[str, int] = {}
     for name, atom in residue.atoms.items():
         alias = names.TERMINAL_OXYGENS.get(name, name)
@@ -45,7 +45,7 @@ def _name_terminal_oxygens(residue: Residue, graph: Graph | None) -> None:
 
 
 def _find_caps(residue: Residue, graph: Graph) -> None:
-    """What hangs on N or C, and not on Cα, is no side chain."""
+    """Find the caps within a residue: the atoms that hang on N or C, and not on Cα."""
     ends = graph.keys() & {"N", "C"}
     side = _reached(graph, {"CA"}, ends)
     caps = _reached(graph, ends, side) - ends - {"O", "OXT"}

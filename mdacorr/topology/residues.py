@@ -72,7 +72,7 @@ def _in_a_sequence(codes: np.ndarray) -> np.ndarray:
 
 
 def _may_be_polymer(universe: Universe) -> np.ndarray:
-    """A quick first cut, so that solvent costs nothing later."""
+    """Mark the residues that may belong to a chain, which rules out the solvent quickly."""
     codes, resnames = pd.factorize(_attribute(universe.residues, "resnames", ""))
     kinds = [names.standard_name(str(name)) for name in resnames]
     known = [names.is_standard(k) or k in names.CAPS for k in kinds]

@@ -77,7 +77,10 @@ class Selection:
 
     @property
     def is_in_angstrom(self) -> bool:
-        """MDAnalysis converts no lengths of formats without units, such as GSD and LAMMPS'."""
+        """Whether the atoms' spacing fits Å.
+
+        MDAnalysis converts no lengths of formats without units, such as GSD and LAMMPS'.
+        """
         return self.spacing >= _LEAST_SPACING
 
     @property
@@ -142,7 +145,10 @@ def require_coordinates(universe: Universe, name: str) -> None:
 
 
 def _is_crystal(reader: ProtoReader, chains: list[list[Residue]], positions: np.ndarray) -> bool:
-    """Writers copy a crystal's remarks into simulation files, whose molecules may be split."""
+    """Whether the file is a crystal structure, by its remarks and its unbroken chains.
+
+    The remarks alone do not tell, since writers copy them into simulation files.
+    """
     remarks = " ".join(map(str, getattr(reader, "remarks", None) or []))
     if len(reader) > 1 or not any(phrase in remarks for phrase in _CRYSTAL_REMARKS):
         return False

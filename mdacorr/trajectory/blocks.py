@@ -28,7 +28,7 @@ class Block:
     count: int
 
     def boxes_if(self, images: bool) -> np.ndarray | None:
-        """Given ``None``, the kernels leave out the code for images, which is slow to compile."""
+        """Give the boxes if images are wanted. With ``None``, kernels skip compiling that code."""
         return self.boxes if images and self.boxes[0].min() < OPEN_BOX[0] else None
 
 

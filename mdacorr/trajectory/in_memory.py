@@ -44,7 +44,10 @@ class Origin:
     scale: float | None
 
     def clock(self, is_one_run: bool) -> np.ndarray | None:
-        """Frames in memory are numbered anew, so their seams come from their file."""
+        """Give the clock from which seams are found.
+
+        It is the file's, as memory numbers frames anew.
+        """
         if self.times is None:
             return _clock_of_several_files(self, is_one_run)
         if self.is_traced:

@@ -41,7 +41,10 @@ class FrameSource:
     def raw_blocks(
         self, atoms: np.ndarray, frames: np.ndarray, times: np.ndarray
     ) -> Iterator[RawBlock]:
-        """Each block overwrites the one before. ``times`` gets what the files record, or NaN."""
+        """Yield the frames in blocks, each of which overwrites the one before.
+
+        ``times`` is filled with what the files record, or NaN.
+        """
         raise NotImplementedError
 
     def extents(self) -> list[Extent]:
@@ -68,7 +71,7 @@ class FrameSource:
         return self
 
     def leaving_as_found(self) -> AbstractContextManager[None]:
-        """Whatever is read inside, the Universe is on its own frame afterwards."""
+        """Put the Universe back on its current frame after the block."""
         return nullcontext()
 
     def blocks(

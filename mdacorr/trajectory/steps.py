@@ -12,7 +12,10 @@ _MOST_VECTORS = 16
 def _lower_quartiles(
     xyz: np.ndarray, ends: np.ndarray, last: np.ndarray, steps: np.ndarray
 ) -> None:
-    """The squared change of the vectors between ``ends``. ``last`` has those before."""
+    """Fill ``steps`` with the lower quartile of the vectors' squared change in each frame.
+
+    The vectors join the atoms in ``ends``, and ``last`` holds them from the frame before.
+    """
     changes = np.empty(len(ends), np.float32)
     for frame in range(len(steps)):
         for row in range(len(ends)):
@@ -31,7 +34,10 @@ def _lower_quartiles(
 
 
 class StepMeter:
-    """Takes the blocks of consecutive frames. A step is large only if most vectors change."""
+    """Measures how far the atoms move between frames.
+
+    A step is large only if most vectors change.
+    """
 
     def __init__(self, n_atoms: int, n_frames: int) -> None:
         span = n_atoms // 4  # long vectors keep their direction for longest

@@ -23,7 +23,7 @@ def contact_search() -> None:
 
 
 def after_reading() -> None:
-    """The kernels that need no trajectory file: first those that a run needs last."""
+    """Compile the kernels that need no trajectory file, and last those of the contact search."""
     import numpy as np
 
     import mdacorr

@@ -34,7 +34,10 @@ def select_text(group: Atoms, text: str | None) -> Atoms:
 
 
 def _interface(atoms: Atoms, between: Between) -> list[mda.AtomGroup]:
-    """The two groups, each cut down to ``atoms`` unless it lies wholly outside, as a ligand may."""
+    """Select the two groups of ``between``.
+
+    Each is limited to ``atoms``, unless it lies wholly outside them, as a ligand may.
+    """
     universe = atoms.universe
     if not isinstance(between, tuple | list) or len(between) != 2:
         raise ValueError("between must be two groups, as in between=(protein, ligand).")
@@ -116,7 +119,7 @@ class ContactChoice:
 
     @property
     def residues(self) -> set[int]:
-        """The indices of those that have atoms to measure."""
+        """The indices of the residues that have atoms to measure."""
         return {self.firsts.get(index, index) for index in self._atoms}
 
     @property

@@ -8,7 +8,10 @@ from .residue_groups import ResidueGroups, pair_keys, single_precision_limit
 
 
 class GroupsWithCopies(ResidueGroups):
-    """The first copy of a molecule stands for all. Beyond ``reach``, none is looked for."""
+    """Residues among which interchangeable molecules, such as lipids, count as one.
+
+    The first copy stands for whichever is nearest, within ``reach``.
+    """
 
     def __init__(
         self,
@@ -26,7 +29,7 @@ class GroupsWithCopies(ResidueGroups):
         self._is_copy, self._reach = np.isin(self.resindices, list(firsts)), reach
 
     def _nearest(self, block: Block, slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The pairs that these stand for, sorted, and their ``(frames, pairs)`` least distances."""
+        """Merge the pairs that differ only in the copy; give them and their minimum distances."""
         slots = slots[~self._is_copy[slots].all(axis=1)]
         pairs = np.sort(self._stand_ins[slots], axis=1)
         order = np.argsort(pair_keys(pairs), kind="stable")

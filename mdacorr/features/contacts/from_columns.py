@@ -24,7 +24,7 @@ _CLEARLY_BETTER = 0.2
 def select_pairs(
     structure: Atoms | PathLike | None, pairs: ArrayLike, n_features: int
 ) -> tuple[Selection | None, np.ndarray]:
-    """The structure's chains and any other residue in the pairs; and the pairs, checked."""
+    """Check a table's residue pairs, and select their residues and the structure's chains."""
     if np.ndim(pairs) == 2 and np.shape(pairs)[0] != n_features:
         raise ValueError(
             f"pairs has {np.shape(pairs)[0]} rows, but the table has {n_features} features. "
@@ -60,7 +60,7 @@ def as_contacts(
 
 
 def warn_of_pairs_from_one(selection: Selection, pairs: np.ndarray, means: np.ndarray) -> None:
-    """Files of pairs usually count from 1, which would shift every contact unnoticed."""
+    """Warn if the pairs fit the structure better when their residues are counted from 1."""
     known = np.isin(pairs - 1, list(selection.by_index)).all()
     if len(pairs) < _FEWEST_PAIRS_TO_JUDGE or not known:
         return

@@ -104,7 +104,7 @@ def _advice_if_fitted() -> str:
 
 
 def warn_of_overlap(contacts: Contacts, distances: np.ndarray) -> bool:
-    """Atoms do not overlap, so where images do, the box does not belong to the coordinates."""
+    """Warn if atoms overlap periodic images, a sign that the box does not fit the frames."""
     columns = np.flatnonzero(contacts.groups.by_image(contacts.arrays["pairs"]))
     least = distances[:: 1 + len(distances) // _CHECKED_FRAMES, columns].min(axis=0)
     if len(overlapping := columns[least < OVERLAP]):
@@ -119,7 +119,10 @@ def warn_of_overlap(contacts: Contacts, distances: np.ndarray) -> bool:
 def warn_of_own_image(
     contacts: Contacts, selection: Selection, source: FrameSource, frames: np.ndarray
 ) -> None:
-    """A box that a fit has left behind may bring images near without any clash."""
+    """Warn if a contact is measured to a periodic image of a complex that is whole as given.
+
+    After a fit, the unrotated box may bring images near without any clash.
+    """
     pairs = contacts.arrays["pairs"]
     found = pairs_round_the_box(selection.chains, selection.spacing, pairs, source, frames)
     if found.any():

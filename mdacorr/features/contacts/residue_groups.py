@@ -110,7 +110,7 @@ def _far_enough(places: np.ndarray, min_separation: int) -> np.ndarray:
 
 
 def single_precision_limit(cutoff: float) -> np.float32:
-    """The least such number that is not below the cutoff, so that comparing with it is exact."""
+    """Round the cutoff up to single precision, which keeps comparisons with it exact."""
     limit = np.float32(cutoff)
     return limit if float(limit) >= cutoff else np.nextafter(limit, np.float32(np.inf))
 
@@ -146,7 +146,7 @@ class ResidueGroups:
         return lanes.T[: block.count]
 
     def sides(self, between: tuple[Collection[int], Collection[int]] | None) -> np.ndarray:
-        """Bit 1 and bit 2 for the residues in the first and second group of an interface."""
+        """Mark each residue with 1 in an interface's first group, 2 in its second and 3 in both."""
         if between is None:
             return np.full(len(self.resindices), BOTH_SIDES)
         first, second = (np.isin(self.resindices, list(group)) for group in between)

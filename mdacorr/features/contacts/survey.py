@@ -61,7 +61,7 @@ class Survey:
 
     @cached_property
     def _formed(self) -> np.ndarray:
-        """Frames × pairs, as 1 and 0. A pair that cannot count for Q is never formed."""
+        """Which pairs are formed in each sampled frame, as 1 and 0; never those left out of Q."""
         blocks = self._source.blocks(self._groups.gatherer, self.frames)
         if not len(self.pairs):
             return np.empty((len(self.frames), 0), np.float32)
@@ -73,7 +73,7 @@ class Survey:
         return self._formed @ self._formed.T
 
     def _best_among(self, candidates: np.ndarray) -> Recurring:
-        """The structure of the frame that shares most contacts with its most similar frames."""
+        """Find the frame that shares most contacts with its most similar frames."""
         count = min(max(round(SIMILAR_SHARE * len(self.frames)), 2), len(candidates) - 1)
         shared = self._shared[np.ix_(candidates, candidates)]
         np.fill_diagonal(shared, -1)

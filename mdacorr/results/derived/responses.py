@@ -50,7 +50,7 @@ class Response:
 
 
 def _stretches(timeline: Timeline, origins: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
-    """The start and length of each. It ends at the next origin, or at a seam."""
+    """Give the start and length of each response, which ends at the next origin or seam."""
     bounds = timeline.bounds
     if origins is None:
         return bounds[:-1], timeline.lengths

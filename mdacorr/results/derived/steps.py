@@ -26,7 +26,7 @@ def network_of(states: Macrostates) -> Network:
 
 
 def network_for_phi(results: CorrelationResults, states: Macrostates | None) -> Network:
-    """The macrostates, if a third one lies between the cores of the events; else those cores."""
+    """Choose the states for Φ: all macrostates if one lies midway, and else the two cores."""
     folding = results.folding
     if states is not None and folding.cores:
         network, (low, high) = network_of(states), sorted(folding.cores)

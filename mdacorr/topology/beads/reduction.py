@@ -88,7 +88,7 @@ def _place_of_nucleotide_beads(
 def _warn_of_other_beads(
     structure: Selection, centres: set[int], pairs: list[tuple[Residue, Residue]]
 ) -> None:
-    """Beads cannot be turned into other beads."""
+    """Warn if one of trajectory and reference has Cα beads, and the other centres of mass."""
     single = [(own, other) for own, other in pairs if len(own.atoms) == len(other.atoms) == 1]
     theirs = _at_centres(structure) if single else set()
     n_unlike = sum((own.index in centres) != (other.index in theirs) for own, other in single)
@@ -103,7 +103,7 @@ def _warn_of_other_beads(
 def as_beads(
     structure: Selection, selection: Selection, partner: dict[int, Residue]
 ) -> tuple[Selection, dict[int, Residue]]:
-    """The structure and the partners, with beads for atoms where the selection has beads."""
+    """Reduce the reference's atoms to the selection's beads; also give its matched residues."""
     centres, positions = _at_centres(selection), structure.positions.copy()
     pairs = [(selection.by_index[index], other) for index, other in partner.items()]
     polymers = [(own, other) for own, other in pairs if own.polymer and other.polymer]

@@ -25,7 +25,7 @@ Link = tuple[int, int, int, float]
 
 
 def _longest_inner_link(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> float:
-    """How far a typical residue's loneliest atom is from its next; 0 for single beads."""
+    """Give the longest nearest-neighbour distance in a typical residue; 0 for single beads."""
     longest = []
     for residue in residues[:: 1 + len(residues) // _SAMPLED]:
         if len(atoms := list(residue.atoms.values())) > 1:
@@ -53,7 +53,7 @@ def _is_sequence(residues: list[Residue]) -> bool:
 
 
 def _mend_damaged(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
-    """A residue that has lost its backbone atoms still belongs to the chain around it."""
+    """Add a residue that lacks its backbone atoms to the chain around it."""
     for slot, residue in enumerate(residues):
         if residue.polymer or not (polymer := names.polymer_by_name(residue.kind)):
             continue
@@ -72,7 +72,7 @@ def _mend_damaged(residues: list[Residue], positions: np.ndarray, box: np.ndarra
 
 
 def _splice_in(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
-    """Whatever is bonded between two amino acids belongs to their chain, as a chromophore does."""
+    """Add whatever is bonded between two amino acids, such as a chromophore, to their chain."""
     for before, residue, after in zip(residues, residues[1:], residues[2:]):
         ends = [before.atoms.get("C", -1), after.atoms.get("N", -1)]
         if residue.polymer or not before.polymer == after.polymer == "protein" or -1 in ends:
@@ -86,7 +86,7 @@ def _splice_in(residues: list[Residue], positions: np.ndarray, box: np.ndarray) 
 
 
 def _link_isopeptides(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
-    """The backbone may run through a side chain, as in isoaspartate or glutathione."""
+    """Link residues whose backbone runs through a side chain, as in isoaspartate."""
     steps = [
         (a, b)
         for a, b in pairwise(residues)
@@ -104,7 +104,7 @@ def _link_isopeptides(residues: list[Residue], positions: np.ndarray, box: np.nd
 
 
 def _promote_alpha_beads(residues: list[Residue], positions: np.ndarray, box: np.ndarray) -> None:
-    """A Cα bead with side beads of any name is an amino acid, if such beads line up as a chain."""
+    """Take Cα beads with unknown side beads for amino acids, if they line up as a chain."""
     having = [r for r in residues if "CA" in r.atoms and "BB" not in r.atoms]
     doubtful = [residue for residue in having if not residue.polymer and len(residue.atoms) > 1]
     if len(doubtful) < _SHORTEST_CHAIN:

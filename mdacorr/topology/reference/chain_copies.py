@@ -29,7 +29,7 @@ def _interfaces(selection: Selection) -> np.ndarray:
 
 
 def _alternatives(pairing: Pairing, matches: list[list[Match]]) -> Iterator[Pairing]:
-    """Two chains exchange their partners, or one takes a copy that is not in use."""
+    """Yield the pairings in which two chains swap partners, or one takes an unused copy."""
     for a, b in combinations(pairing, 2):
         if matches[a][pairing[b]] and matches[b][pairing[a]]:
             yield pairing | {a: pairing[b], b: pairing[a]}

@@ -41,7 +41,7 @@ def _trace_alignment(scores: np.ndarray, gaps_a: np.ndarray, gaps_b: np.ndarray)
 
 
 def _gap_costs(chain: list[Residue]) -> np.ndarray:
-    """Gaps are free at the ends, and nearly so where the chain is broken anyway."""
+    """List the cost of a gap at each place: 0 at the ends, and nearly 0 at a chain break."""
     inner = [_GAP if b.previous == a.index else 0.01 for a, b in pairwise(chain)]
     return np.array([0.0, *inner, 0.0])
 
@@ -155,7 +155,7 @@ def molecules_of(selection: Selection) -> list[Residue]:
 
 
 def match_molecules(own: list[Residue], other: list[Residue], same: Mapping[str, str]) -> Match:
-    """Ligands, ions and lipids: in order if there are as many of a kind, else by number.
+    """Pair ligands, ions and lipids: in order if both have as many of a kind, else by number.
 
     ``same`` says which kind counts as which other.
     """

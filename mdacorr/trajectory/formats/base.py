@@ -60,7 +60,7 @@ class DirectFile:
         return False
 
     def _counts_up(self, offsets: np.ndarray, step_and_time: np.dtype) -> bool:
-        """Judge that by the first and the last of the frames' records at these bytes."""
+        """Whether step and time both count the frames, by the first and last of these records."""
         steps, times = zip(*self.headers(offsets[[0, -1]], step_and_time).tolist())
         return steps == times and steps[1] - steps[0] == len(offsets) - 1
 

@@ -22,7 +22,7 @@ _LAST_WITHOUT_MATRIX = 24
 
 
 def _boxes(cells: np.ndarray, version: int) -> np.ndarray:
-    """The six numbers are lengths with angles or cosines, or CHARMM's symmetric matrix."""
+    """Decode the unit cells: lengths with angles or cosines, or CHARMM's symmetric matrix."""
     found = cells[:, [0, 2, 5, 4, 3, 1]].astype(np.float64)
     cosines = (np.abs(found[:, 3:]) <= 1).all(axis=1)
     matrix = ~cosines & ((found < 0).any(axis=1) | (found[:, 3:] > 180).any(axis=1))
@@ -64,12 +64,12 @@ def _header_of(file: OpenFile | str) -> _Header | None:
 
 
 def needs_own_reader(file: OpenFile) -> bool:
-    """MDAnalysis knows neither 64-bit markers nor a fourth dimension."""
+    """Whether the file has 64-bit markers or a fourth dimension, which MDAnalysis cannot read."""
     return (header := _header_of(file)) is not None and (header.marker == 8 or header.is_4d)
 
 
 def time_step(reader: ProtoReader, file: OpenFile | None = None) -> float:
-    """The user's, or else the file's: MDAnalysis misreads that in the other byte order."""
+    """Give the reader's time step, corrected where MDAnalysis misreads a big-endian file's."""
     header = _header_of(file or str(reader.filename))
     if header and header.order == ">" and (read := internals.dcd_header(reader)):
         misread = convert(read["delta"], "AKMA", "ps") * read["nsavc"]

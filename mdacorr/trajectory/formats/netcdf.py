@@ -139,7 +139,10 @@ def netcdf_file(file: OpenFile, n_frames: int | None = None) -> NetcdfFile | Non
 
 
 def is_unusual(found: NetcdfFile) -> bool:
-    """MDAnalysis wants CDF-2 with all its frames counted and there, and maps it into memory."""
+    """Whether MDAnalysis would fail on the file.
+
+    It needs CDF-2 with all frames counted and present, and enough address space to map it.
+    """
     start = found.file.start(8)
     if found.is_cut_off or start[3] != 2 or start[4:] == b"\xff" * 4:
         return True

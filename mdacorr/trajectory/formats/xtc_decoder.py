@@ -114,7 +114,7 @@ def _walk_usual(
     wanted: int,
     words: np.ndarray,
 ) -> tuple[int | np.int64, int]:
-    """A word for each atom. Returns the atoms and bits passed, or 0 atoms if anything is odd."""
+    """Decode each atom into one word. Return the atoms and bits passed; 0 atoms if unusual."""
     bit, loaded, one = 8 * stream[0], 8 * stream[1], np.uint64(1)
     atom = run = np.int64(0)
     reciprocals = ~np.uint64(0) // sizes[0] + one, ~np.uint64(0) // sizes[1] + one

@@ -76,7 +76,7 @@ def _turned_boxes(reader: ProtoReader) -> Boxes | None:
 
 
 def _angles_in(topology: str) -> list[float] | None:
-    """Amber gives one angle, which stands for the shape. Any other file may have a box."""
+    """Read the box's angles from a topology. Amber's has one angle, which stands for the shape."""
     with suppress(*_UNREADABLE):
         with open_text(topology) as text:
             if text.read(1) == "%":

@@ -41,7 +41,7 @@ class ClosedReader(RecordReader):
 
 
 def _raised_limit(wanted: int) -> int:
-    """The usual limit is far below the permitted one."""
+    """Raise the soft limit of open files towards ``wanted``, and give the limit that holds."""
     if not find_spec("resource"):
         return _STREAMS_ON_WINDOWS
     import resource

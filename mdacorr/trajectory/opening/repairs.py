@@ -30,7 +30,10 @@ def _copy_of(path: str) -> Iterator[IO[str]]:
 
 
 def as_ascii(path: str) -> str:
-    """The file, or a plain copy: MDAnalysis drops an atom after a byte-order or colour mark."""
+    """Give the path of the file, or of an ASCII copy if it needs one.
+
+    MDAnalysis drops the atom that follows a byte-order mark or a colour code.
+    """
     if not extension_of(path).rstrip("0123456789").endswith(_TEXT_STRUCTURES):
         return path
     with open_bytes(path) as raw:
@@ -66,7 +69,7 @@ def _decoded(lines: Iterable[str], base: int) -> Iterator[int]:
 
 
 def with_decimal_numbers(path: str) -> tuple[str, list[int]]:
-    """A PDB file whose residue numbers are decimal, and if it is a copy, each atom's true one.
+    """Give a PDB file with decimal residue numbers; if it is a copy, also the true numbers.
 
     MDAnalysis reads any other number as 1, which merges neighbours of the same name.
     """

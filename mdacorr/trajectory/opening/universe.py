@@ -227,7 +227,7 @@ def _format_name(file: tuple[str, str | None]) -> str:
 
 
 def _restart_box(path: str, n_atoms: int) -> np.ndarray | None:
-    """MDAnalysis skips it. It follows the positions, and any velocities, at two atoms a line."""
+    """Read the box of an Amber restart file, which MDAnalysis skips. It is on the last line."""
     with open_text(path) as text:
         lines = [line for line in list(text)[2:] if line.strip()]
     if len(lines) - 1 not in ((n_atoms + 1) // 2, 2 * ((n_atoms + 1) // 2)):
