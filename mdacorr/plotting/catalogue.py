@@ -174,7 +174,7 @@ def _of_results(summary: Summary) -> Iterator[_Entry]:
     main = summary.main
     if len(main.events) and results.folds and main.ensemble.is_counted:
         yield "event", _of(main, timelines.event), _LOW
-    chosen = {"names": names, "clusters": real}
+    chosen = {"names": names, "clusters": sorted({*real, *summary.finding.clusters})}
     if main.leaders and summary.order:
         yield "mean_formation", _of(main, formation.mean_formation, **chosen), _LOW
         yield "progress", _of(main, formation.progress, **chosen), _LOW

@@ -10,7 +10,7 @@ from .._support.bits import share_set
 from .._support.messages import counted, listing, numbered, option, percent
 from ..folding.cores import LEAST_FOLDING
 from ..folding.progress import EARLY, LATE
-from ..inference.evidence import ROBUST
+from ..inference.evidence import CHANCE, ROBUST
 from ..inference.motions import count_sweeps
 from ..paths.obstacles import FEW_EVENTS
 from ..results import CorrelationResults
@@ -70,20 +70,30 @@ def _in_stage(diagnosis: Diagnosis, stage: str) -> str:
     return f"{subjects_of(numbers, diagnosis.names)} {verb} {stage}" if numbers else ""
 
 
-def _of_one_event(diagnosis: Diagnosis) -> Finding:
-    """Tell the order of one event. It names all clusters that change, since none can be tested."""
-    folding = diagnosis.main
-    numbers = folding.progress["progress"].sort_values(ascending=False, kind="stable").index
+def _order_in_one_event(diagnosis: Diagnosis) -> list[list[int]]:
+    """Group the significant clusters by when they change; empty unless there is just one path.
+
+    One path cannot be halved, so the clusters need not be reproducible.
+    """
+    folding, verdicts = diagnosis.main, diagnosis.verdicts
+    if folding.ensemble.model or folding.ensemble.progress().n_paths != 1:
+        return []
+    groups = (
+        [index for index in group if verdicts is None or verdicts[index + 1] != CHANCE]
+        for group in folding.orders[0]
+    )
+    return [group for group in groups if group]
+
+
+def _of_one_event(diagnosis: Diagnosis, groups: list[list[int]]) -> Finding:
+    """Tell the order of one event, given its groups of clusters that change in the same frame."""
+    named = (subjects_of([index + 1 for index in group], diagnosis.names) for group in groups)
     text = (
-        f"In the one {folding.process_name} event, the ranked clusters {_verb(diagnosis)} in this "
-        f"order: {', then '.join(subjects_of([number], diagnosis.names) for number in numbers)}."
+        f"In the one {diagnosis.main.process_name} event, the ranked clusters {_verb(diagnosis)} "
+        f"in this order: {', then '.join(named)}."
     )
-    trust = (
-        f"They are ranked by how long each is {'broken' if folding.is_unfolding else 'formed'} on "
-        "the transition path. One event cannot show that others would go the same way; that takes "
-        "about five."
-    )
-    return Finding(text, trust, (numbers - 1).tolist(), is_order=True)
+    trust = "One event cannot show that others would go the same way; that takes about five."
+    return Finding(text, trust, [index for group in groups for index in group], is_order=True)
 
 
 def _about_ranked(diagnosis: Diagnosis, named: list[int]) -> Iterator[str]:
@@ -110,7 +120,8 @@ def _without_order(diagnosis: Diagnosis) -> Finding:
             f"does not show in which order its parts {_verb(diagnosis)}."
         )
     *_, about_events = describe_events(folding, diagnosis.may_try_a_model)
-    return Finding(text, next(describe_order(folding, real=()), about_events))
+    reason = next(describe_order(folding, real=()), about_events)
+    return Finding(text, reason, sorted(diagnosis.real().tolist()))
 
 
 def of_folding(diagnosis: Diagnosis) -> Finding:
@@ -125,8 +136,8 @@ def of_folding(diagnosis: Diagnosis) -> Finding:
         advice = _more_events(_ENOUGH_EVENTS if is_firm else len(folding.events))
     routes = [next(describe_routes(diagnosis.routes, folding))] if diagnosis.routes[1:] else []
     if not clear and not diagnosis.stages:
-        if not model and folding.ensemble.progress().n_paths == 1 and len(folding.progress) > 1:
-            return _of_one_event(diagnosis)
+        if len(groups := _order_in_one_event(diagnosis)) > 1:
+            return _of_one_event(diagnosis, groups)
         text = f"In {cases}, no cluster {verb} significantly earlier or later than the others."
         if folding.ensemble.n_crossings < FEW_EVENTS or len(diagnosis.order) < 2:
             text = f"From {cases}, it cannot be told which cluster {verb} early or late."

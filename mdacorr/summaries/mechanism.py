@@ -128,7 +128,9 @@ def _describe_times(mechanism: FoldingMechanism, brief: bool) -> Iterator[str]:
         for way in ("folding", "unfolding")
         if f"{way}_time" in texts
     ]:
-        yield f"The mean {' and the '.join(known)}."
+        is_one_way = mechanism.results.folding.go_one_way
+        conditions = ", under the conditions of these runs" if is_one_way else ""
+        yield f"The mean {' and the '.join(known)}{conditions}."
     if (path := texts.get("path_time")) and not brief:
         lag = "" if mechanism.results.folding.ensemble.is_counted else " and the lag"
         yield (

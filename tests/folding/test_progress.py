@@ -95,3 +95,15 @@ def test_pulled_ubiquitin_breaks_in_the_order_of_plain_counts(data):
     assert finding.text.startswith(
         "In the one unfolding event, the ranked clusters break in this order"
     )
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_one_event_has_one_order_and_names_no_cluster_of_chance(data):
+    universe = mda.Universe(data / "ubi.pdb", data / "pull_500ps.xtc")
+    results = FoldingAnalysis(universe, reference=data / "ubi.pdb").run().results
+    in_table = [int(number) for number in results.unfolding.table["order"].iloc[0].split(" > ")]
+    significant = [number for number in in_table if results.evidence["p_value"][number] <= 0.05]
+    assert 1 < len(significant) < len(in_table)
+    assert [index + 1 for index in Summary(results).finding.clusters] == significant
+    assert "under the conditions of these runs" in results.brief()[2]
