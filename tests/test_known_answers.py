@@ -8,6 +8,7 @@ from MDAnalysisTests.datafiles import GRO, TPR, XTC
 
 import mdacorr
 from mdacorr import Clustering
+from mdacorr.settings.folding import FOR_FOLDING
 
 HP35_CONTACTS = """
 1-5 1-6 1-9 1-10 1-14 1-34 2-6 3-7 3-14 4-8 5-9 6-10 6-11 6-12 6-13 6-14 6-17 7-11 7-12 7-13 9-32
@@ -146,6 +147,26 @@ def test_dpdp_has_two_folded_shapes(data):
     assert states.table["role"].tolist() == ["", ""] and not results.folds
     assert np.flatnonzero(states.labels)[0] == 58 and states.labels.sum() == 20
     assert "free energy" in mdacorr.folding_mechanism(results).left_out
+
+
+@pytest.mark.filterwarnings("ignore:(At 8 frames|The run also returns)")
+def test_dihedrals_do_not_take_dpdps_other_sheet_for_unfolded(data):
+    universe = mda.Universe(data / "DPDP.parm7", data / "DPDP.nc")
+    results = mdacorr.DihedralCorrelation(universe, reference="auto", **FOR_FOLDING).run().results
+    assert not results.folds and not mdacorr.macrostates(results).table["role"].any()
+    assert results.brief()[0] == "The run changes between two structures, and neither is unfolded."
+    given = FOR_FOLDING | {"reference": results.provenance["reference_frame"]}
+    unchecked = mdacorr.DihedralCorrelation(universe, **given).run().results
+    assert "another compact structure can pass for the unfolded state" in unchecked.brief()[1]
+
+
+def test_glu7s_native_dihedrals_are_those_of_a_helix(data):
+    universe = mda.Universe(data / "glu7.pdb", data / "glu7.xtc")
+    results = mdacorr.DihedralCorrelation(universe, reference="auto", **FOR_FOLDING).run().results
+    states = mdacorr.macrostates(results)
+    (native,) = states.with_role("native")
+    inner = [f"{angle}:GLU{number}" for angle in ("phi", "psi") for number in (3, 4, 5)]
+    assert results.folds and (states.contacts.loc[inner, native + 1] > 0.7).all()
 
 
 def test_t4ls_first_cluster_tells_two_macrostates_apart(t4l):

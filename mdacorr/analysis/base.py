@@ -342,8 +342,13 @@ class CorrelationAnalysis(AnalysisBase):
         atoms = selection.universe.atoms[np.concatenate([r.selected for r in selection.residues])]
         with unheard():
             choice = ContactChoice(atoms, ContactSettings(pbc=selection.pbc))
-        found = Survey(choice, passes.source, passes.frames).reference()
-        return found and Reference(int(found.frame or 0), selection)
+        survey = Survey(choice, passes.source, passes.frames)
+        if (found := survey.reference()) is None:
+            return None
+        reference = Reference(int(found.frame or 0), selection)
+        reference.similar_frames = found.similar_frames
+        reference.stays_compact = survey.stays_compact()
+        return reference
 
     def _picture(self, kind: MeasuredKind, reading: Reading, row: int) -> Structure | None:
         if self._selection is None or kind.residues is None:

@@ -81,8 +81,14 @@ class DihedralCorrelation(CorrelationAnalysis):
         passes.run("counting", CountAngles(self._angles), collect)
         return histograms
 
+    def _centres(self, passes: Passes, reference: Reference | None) -> np.ndarray:
+        """Give the values about which the angles count as formed; NaN for the most populated."""
+        if reference and reference.similar_frames is not None:
+            return self._angles.medians(passes.source, reference.similar_frames)
+        return self._native_angles(reference)
+
     def _choose_features(self, passes: Passes, reference: Reference | None) -> Dihedrals:
-        return self._dihedrals(passes, reference, self._native_angles(reference))
+        return self._dihedrals(passes, reference, self._centres(passes, reference))
 
     def _dihedrals(
         self, passes: Passes, reference: Reference | None, centres: np.ndarray

@@ -17,7 +17,7 @@ from ..settings.declaration import takes
 from ..settings.features import PositionSettings
 from ..settings.folding import NEED_STATES
 from ..tables.reader import unique_names
-from ..topology.reference.reference import Reference, open_reference
+from ..topology.reference.reference import Reference, name_reference, open_reference
 from ..topology.selection import Atoms, as_atom_group
 from ..topology.selection import select as select_chains
 from ..topology.whole_chains import gatherer_for, own_block
@@ -113,6 +113,7 @@ class PositionCorrelation(CorrelationAnalysis):
         names = [str(name) for name in getattr(atoms, "names", atoms.ix)]
         owners = selection.owners[atoms.ix]
         residues = [selection.by_index[index].label for index in owners]
+        name = name_reference(reference.path, reference.frame)
         whole = "Chains were made whole, and each" if selection.pbc else "Each"
         return Positions(
             labels=unique_names([f"{name}:{residue}" for name, residue in zip(names, residues)]),
@@ -120,7 +121,7 @@ class PositionCorrelation(CorrelationAnalysis):
             rows=names,
             methods=[
                 f"The {len(atoms):,} features are the positions of atoms.",
-                f"{whole} frame was superposed on {reference}, using {len(fitted):,} atoms "
+                f"{whole} frame was superposed on {name}, using {len(fitted):,} atoms "
                 "without masses.",
             ],
             arrays={"atoms": atoms.ix, "residues": owners},

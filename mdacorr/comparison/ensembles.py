@@ -206,5 +206,5 @@ class DihedralEnsemble(Ensemble, DihedralCorrelation):
 
     def shared_kind(self, baseline: Dihedrals | None) -> Dihedrals:
         passes, reference = self.reading.passes, self.reading.reference
-        centres = baseline.centres if baseline else self._native_angles(reference)
+        centres = baseline.centres if baseline else self._centres(passes, reference)
         return self._dihedrals(passes, reference, centres)

@@ -205,6 +205,8 @@ def in_third_state(observed: Observations, events: FoldingEvents) -> np.ndarray 
 
 def lacks_unfolded_state(observed: Observations, events: FoldingEvents) -> bool:
     """Whether what has a low Q is another folded structure, as its other contacts show."""
+    if observed.provenance.get("stays_compact"):  # dihedrals alone cannot show that
+        return bool(events.on_q and not events.given and len(events.paths))
     if observed.measurements.other_contacts is None or events.cores is None:
         return False
     groups = np.full(len(observed.frames), -1)

@@ -27,6 +27,7 @@ def provenance_of(
         "trajectories": trajectories,
         "reference": reference and reference.path,
         "reference_frame": reference and reference.frame,
+        "stays_compact": reference and reference.stays_compact,
         **plain(dict(zip(("start", "stop", "step"), span))),
         "versions": dict(_versions()),
     }

@@ -178,8 +178,9 @@ def describe_two_structures(states: Macrostates | None) -> str:
     shares = states.table["population"]
     return (
         f"The one like the reference holds {percent(shares.iloc[native])} {_extent(states)}. The "
-        f"other holds {percent(shares.iloc[other])}: it loses {counted(counts[0], 'contact')} and "
-        f"gains {counts[1]:,}, each formed in at least {percent(FIRM)} of its structure's frames."
+        f"other holds {percent(shares.iloc[other])}: it loses "
+        f"{counted(counts[0], states.results.feature_kind.noun)} and gains {counts[1]:,}, each "
+        f"formed in at least {percent(FIRM)} of its structure's frames."
     )
 
 

@@ -34,6 +34,10 @@ from .order import (
 
 _MOST_ROWS = 20
 _TO_FOLD = "Many features break and form at once. If that is folding, mdacorr fold tells how."
+_OF_ANGLES = (
+    "With dihedrals, another compact structure can pass for the unfolded state: only contacts "
+    "show whether the chain opens."
+)
 _INDEPENDENT = "These verdicts take the samples to be independent."
 
 
@@ -48,6 +52,9 @@ class Summary(Diagnosis):
             if self.macrostates:
                 third = describe_third_states(self.macrostates, self.third_states)
                 finding.text = f"{finding.text} {third}".strip()
+            is_checked = results.provenance.get("stays_compact") is not None
+            if results.periods is not None and results.folding.on_q and not is_checked:
+                finding.trust = f"{finding.trust} {_OF_ANGLES}"
             return finding
         if results.folding and results.folding.has_two_structures:
             trust = describe_two_structures(self.macrostates) or " ".join(self._about_events())

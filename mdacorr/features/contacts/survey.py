@@ -22,6 +22,8 @@ _RAREST = 0.005
 #: A rival lacks this share of the native contacts, and has about as many in all.
 _LACKING, _AS_MANY = 0.25, 0.7
 _FEWEST_OWN = 3
+#: Of the best frame's recurring contacts, folded frames have over 0.7 and coils under 0.2.
+_LEAST_COMPACT = 0.5
 
 
 @dataclass(eq=False)
@@ -71,6 +73,13 @@ class Survey:
     @cached_property
     def _shared(self) -> np.ndarray:
         return self._formed @ self._formed.T
+
+    def stays_compact(self) -> bool:
+        """Whether every frame shares many contacts with others, so that none is unfolded."""
+        count = max(round(SIMILAR_SHARE * len(self.frames)), 2)
+        others = np.where(np.eye(len(self.frames), dtype=bool), 0, self._shared)
+        recurring = np.sort(others)[:, -count:].mean(axis=1)
+        return bool(recurring.min() > _LEAST_COMPACT * recurring.max())
 
     def _best_among(self, candidates: np.ndarray) -> Recurring:
         """Find the frame that shares most contacts with its most similar frames."""

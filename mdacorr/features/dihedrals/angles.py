@@ -16,6 +16,7 @@ from ...topology.residues import Residue
 from ...topology.selection import Selection
 from ...topology.whole_chains import gatherer_for, own_block
 from ...trajectory.blocks import Block
+from ...trajectory.source import FrameSource
 from ..kernels import dihedral_legs
 
 ANGLES = ("phi", "psi", "omega", "chi1", "chi2", "chi3", "chi4")
@@ -151,6 +152,13 @@ class Angles:
         twofold = self.periods == 180
         degrees[twofold] -= 180 * np.rint(degrees[twofold] / 180)
         return np.ascontiguousarray(degrees.T[: block.count])
+
+    def medians(self, source: FrameSource, frames: np.ndarray) -> np.ndarray:
+        """Give each angle's circular median over a few frames: the value nearest to the others."""
+        values = np.vstack([self.values(block) for block in source.blocks(self.gatherer, frames)])
+        gaps = np.abs(values[:, None] - values)
+        totals = np.minimum(gaps, self.periods - gaps).sum(axis=1)
+        return values[totals.argmin(axis=0), np.arange(len(self.periods))].astype(np.float64)
 
     def in_reference(self, reference: Reference) -> np.ndarray:
         """The reference's value of each angle, or NaN where it has none."""

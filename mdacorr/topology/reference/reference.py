@@ -78,6 +78,8 @@ class Reference:
         #: Of an automatic reference: the frames that show it, and the contacts of most of them.
         self.similar_frames: np.ndarray | None = None
         self.contacts: np.ndarray | None = None
+        #: Whether no frame is unfolded, if that was checked for features other than contacts.
+        self.stays_compact: bool | None = None
         self.structure: Selection
         #: The structure's residue for each residue index of the selection that has one.
         self.partner: dict[int, Residue]

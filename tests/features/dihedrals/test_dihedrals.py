@@ -1,7 +1,7 @@
 import MDAnalysis as mda
 import numpy as np
 import pytest
-from builders import assert_same_science, build, coordinates, describe, dihedrals
+from builders import assert_same_science, build, contacts, coordinates, describe, dihedrals
 from MDAnalysis.analysis.dihedrals import Dihedral, Janin, Ramachandran
 from MDAnalysisTests.datafiles import GRO, XTC
 
@@ -139,3 +139,15 @@ def test_a_run_that_folds_does_not_blame_its_reference():
     results = dihedrals(universe, reference=example.reference)
     assert not any("hardly ever" in t for t in results.warnings)
     assert any("comes near its reference's shape" in text for text in results.notes)
+
+
+@pytest.mark.filterwarnings("ignore::mdacorr.MdacorrWarning")
+def test_an_automatic_reference_has_the_angles_of_most_of_its_frames():
+    """One frame has some angle in a rare well, where it would then hardly ever be formed."""
+    example = mdacorr.datasets.villin()
+    universe = mda.Universe(example.topology, example.trajectories)
+    automatic = dihedrals(universe, reference="auto")
+    single = dihedrals(universe, reference=automatic.provenance["reference_frame"])
+    folded = contacts(universe, reference=example.reference).states.q > 0.8
+    assert automatic.states.q[folded].mean() > single.states.q[folded].mean()
+    assert automatic.provenance["stays_compact"] is False
