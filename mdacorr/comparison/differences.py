@@ -142,16 +142,24 @@ def difference_tables(
     )
 
 
+def _sums_of(values: np.ndarray, bounds: np.ndarray) -> Sums:
+    edges, column = fine_edges(bounds), values[:, None].astype(np.float64)
+    return Sums(np.add.reduceat(column, edges[:-1]), (column**2).sum(axis=0), edges, bounds)
+
+
 def mean_differences(series: Mapping[str, np.ndarray], ensembles: Ensembles) -> pd.DataFrame:
-    """Test the differences in the share of the frames in which a boolean series is true."""
-    sums = {}
+    """Test the differences in the share of the frames that are folded, given as booleans."""
+    sums, slowest = {}, {}
     for name, values in series.items():
-        edges = fine_edges(bounds := ensembles[name].timeline.replica_bounds)
-        counts = np.add.reduceat(values[:, None], edges[:-1], dtype=np.float64)
-        sums[name] = Sums(counts, counts.sum(axis=0), edges, bounds)
-    (_, first), *others = sums.items()
+        bounds = ensembles[name].timeline.replica_bounds
+        sums[name] = _sums_of(values, bounds)
+        # A run that never changes its state shows how slow it is only in Q.
+        slowest[name] = max(
+            map(long_time, (sums[name], _sums_of(ensembles[name].states.q, bounds)))
+        )
+    (baseline, first), *others = sums.items()
     found = {
-        name: (["folded"], differ(first, own, True, max(map(long_time, (first, own)))))
+        name: (["folded"], differ(first, own, True, max(slowest[baseline], slowest[name])))
         for name, own in others
     }
     return _table("state", found)
