@@ -10,7 +10,7 @@ from ..similarity.sampling import correlation_time
 _FINE_BLOCKS, _COARSENING = 1024, 8
 _BLOCK_COUNTS = np.array([4, 6, 8, 12, 16, 24, 32, 48, 64])
 _CORRELATION_TIMES_IN_BLOCK = 3
-_FEWEST_REPLICAS = 3
+FEWEST_REPLICAS = 3
 #: Of correlation times in a run: to judge a feature, and to trust one that never moved.
 _FEWEST_TIMES, _FEWEST_BORROWED_TIMES = 12, 6
 #: Means this many standard deviations apart may be two states between which no run passed.
@@ -70,7 +70,7 @@ class Sums:
     def error(self, slowness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Estimate the error from the replicas, or from blocks longer than ``slowness``."""
         between, freedom = self._scatter(self.bounds)
-        if self.n_replicas >= _FEWEST_REPLICAS:
+        if self.n_replicas >= FEWEST_REPLICAS:
             return between, np.full(len(between), freedom)
         fitting = self.n_frames / (_CORRELATION_TIMES_IN_BLOCK * slowness)
         level = np.maximum(np.searchsorted(_BLOCK_COUNTS, fitting, side="right") - 1, 0)
@@ -120,7 +120,7 @@ def differ(first: Sums, second: Sums, is_share: bool, slowest: float) -> Differe
         own[row] = np.maximum(observed, np.maximum(side.variance, floor) / count)
         pooled[row] = np.maximum(observed, total / count)
         needed = np.maximum(_FEWEST_TIMES * slowness, _FEWEST_BORROWED_TIMES * borrowed)
-        too_short[row] = (side.n_replicas < _FEWEST_REPLICAS) & (side.n_frames < needed)
+        too_short[row] = (side.n_replicas < FEWEST_REPLICAS) & (side.n_frames < needed)
     unsure = np.array(too_short.any(axis=0))
     if unsure[spread > 0].sum() > (spread > 0).sum() / 2:
         # The few that look faster are only lucky.

@@ -129,7 +129,7 @@ def macrostate_views(states: Macrostates | None) -> dict[str, Any]:
 
 
 def scene_of_comparison(comparison: Comparison) -> dict[str, Any]:
-    """Describe the clusters, and then the features that each ensemble has lost and gained."""
+    """Describe the clusters, and then the features that are weaker or stronger in each."""
     scene, colours = scene_of(comparison.baseline), {-1: LOST_COLOUR, 1: GAINED_COLOUR}
     changes = [
         {"name": label, "colour": colours[sign], "features": found.tolist(), "shown": True}

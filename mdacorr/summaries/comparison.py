@@ -11,6 +11,7 @@ from .._support.encoding import printable
 from .._support.messages import counted, listing, percent
 from ..comparison.result import SIGNIFICANT, Comparison
 from ..folding.words import FOLDING
+from ..inference.differences import FEWEST_REPLICAS
 from ..inference.ties import alike
 from .finding import subjects_of
 from .locations import with_names
@@ -25,7 +26,7 @@ _FIRM = 0.01
 
 def headline(comparison: Comparison) -> str:
     first, *others = comparison.ensembles
-    return f"{listing(others)} against {first}. {comparison.baseline.headline}"
+    return f"The comparison is of {listing(others)} against {first}. {comparison.baseline.headline}"
 
 
 def _amount(comparison: Comparison, value: float) -> str:
@@ -147,7 +148,7 @@ def _describe_cohesion(comparison: Comparison) -> Iterator[str]:
         yield f"So do {len(comparison.fallen_apart) - _MOST_NAMED} more."
     elif len(comparison.cohesion) and not len(comparison.fallen_apart):
         least = comparison.cohesion["inside"].min()
-        yield f"Each cluster has a mean similarity of at least {least:.2f} in every ensemble."
+        yield f"The lowest mean similarity within a cluster, in any ensemble, is {least:.2f}."
 
 
 def _describe_pairing(comparison: Comparison, name: str) -> Iterator[str]:
@@ -216,8 +217,8 @@ def findings(comparison: Comparison) -> list[str]:
 
 
 def changed_features(comparison: Comparison) -> Iterator[tuple[str, int, np.ndarray]]:
-    """Give a label, the sign and the indices of those that each ensemble has lost or gained."""
-    words = ("lost", "gained") if comparison.baseline.states else ("lower", "higher")
+    """Give a label, the sign and the indices of the features that differ in each ensemble."""
+    words = ("weakened", "strengthened") if comparison.baseline.states else ("lower", "higher")
     for name, rows in comparison.differences.groupby("ensemble", sort=False):
         for word, sign in zip(words, (-1, 1)):
             found = np.flatnonzero(
@@ -269,6 +270,11 @@ def _change_of(comparison: Comparison, name: str) -> tuple[str, str]:
         f"{'differs' if n_found == 1 else 'differ'} significantly, at a false discovery rate of 5 "
         "%."
     )
+    n_replicas = (
+        len(comparison.ensembles[one].timeline.replica_bounds) - 1 for one in (first, name)
+    )
+    if n_found and min(n_replicas) < FEWEST_REPLICAS:
+        trust += " With fewer than three replicas of each, a slow drift can pass for a difference."
     is_asked = comparison.baseline.asks_for_folding
     tables = (population, clusters, features, orders) if is_asked else (clusters, features)
     least = min((q for table in tables for q in table["q_value"].dropna()), default=1)

@@ -138,6 +138,25 @@ def test_a_short_ensemble_is_not_judged():
     assert "short is too short" in str(found)
 
 
+def test_two_short_runs_that_each_keep_their_state_prove_no_change_of_population():
+    """Each drifts within its state, and so is too short to show that it would never leave."""
+    noise = np.random.default_rng(0).normal(0, 0.05, (2, 100, 60))
+    spread, drift = np.linspace(-1, 1, 60), np.linspace(0, 0.4, 100)[:, None]
+    runs = {"closed": 3.4 + spread + drift + noise[0], "open": 5.1 + spread + drift + noise[1]}
+    found = compare({name: from_table(run, cutoff=4.5) for name, run in runs.items()})
+    (row,) = found.folded_shares.itertuples()
+    assert row.difference == -1 and np.isnan(row.q_value)
+
+
+@pytest.mark.parametrize("n_replicas", [1, 3])
+def test_a_difference_between_single_runs_is_said_to_be_open_to_drift(n_replicas):
+    sides = np.random.default_rng(0).normal(size=(2, n_replicas, 2000, 8))
+    sides[1, ..., 0] += 1
+    found = str(compare({name: from_table(list(side)) for name, side in zip("ab", sides)}))
+    assert "1 of 8 features differs significantly" in found
+    assert ("a slow drift can pass for a difference" in found) == (n_replicas == 1)
+
+
 def test_a_cluster_that_falls_apart_is_named():
     (intact,), (broken,) = tables(0, n_frames=9000), tables(1)
     broken[:, 5:9] = np.random.default_rng(0).permuted(broken[:, 5:9], axis=0)
