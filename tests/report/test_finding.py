@@ -240,3 +240,11 @@ def test_the_terminal_is_brief_and_the_file_has_the_rest(tmp_path, without_figur
 def test_a_mechanism_displays_as_tables(ubiquitin_results):
     page = mdacorr.folding_mechanism(ubiquitin_results)._repr_html_()
     assert page.count("<table") == 2 and "<td>kT</td>" in page
+
+
+def test_a_name_of_one_range_leaves_out_few_contacts(data):
+    universe = mda.Universe(data / "2ci2.CA.gro", data / "2ci2_trajectory.dcd")
+    results = contacts(universe, reference=data / "2ci2.CA.gro")
+    low, high = map(int, re.fullmatch(r"residues (\d+)–(\d+)", results.cluster_names[0]).groups())
+    numbers = universe.residues.resids[results.pairs[results.clusters[0]]]
+    assert ((numbers >= low) & (numbers <= high)).all(axis=1).mean() >= 0.9

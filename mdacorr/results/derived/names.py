@@ -10,6 +10,7 @@ from ..data import ResultsData
 
 #: Residues this close in the sequence form one range.
 _NEAR = 4
+_NEARLY_ALL = 0.9
 
 
 def _elements(structure: Structure) -> np.ndarray:
@@ -71,6 +72,11 @@ def _by_residues(structure: Structure, elements: np.ndarray, slots: np.ndarray) 
     is_one_chain = not np.ptp(structure.chains[main]) and structure.polymer[main].all()
     if is_one_chain and spans[-1][0] - spans[0][1] <= _NEAR:
         spans = [(main.min(), main.max())]
+        # A single range reads as the whole cluster, so it may leave out only a few features.
+        is_inside = ((slots >= main.min()) & (slots <= main.max())).all(axis=1)
+        if is_inside.mean() < _NEARLY_ALL:
+            own = slots[structure.chains[slots] == structure.chains[main[0, 0]]]
+            spans = [(own.min(), own.max())]
     texts = []
     for first, last in spans:
         ends = dict.fromkeys(f"{structure.resids[k]}{structure.icodes[k]}" for k in (first, last))
