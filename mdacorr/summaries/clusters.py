@@ -103,18 +103,19 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
         )
     if scope is None and within == "all":
         return
+    subject = "clusters" if results.clusters else "similarities"
     state = f"the {getattr(folding.words, within, within)} state"
     place = "on transition paths" if within == "paths" else f"in {state}"
     if scope and scope.weights is not None:
         yield (
-            "The clusters come from the frames as the model weights them "
+            f"The {subject} come from the frames as the model weights them "
             f"{'at equilibrium' if scope.within == 'all' else place}, which leaves an effective "
             f"sample size of {effective_frames(scope.weights):,.0f}."
         )
     elif scope:
         if within == "paths":
             place = f"of {counted(len(scope.spans), 'transition path')}"
-        yield f"The clusters come from the {len(scope.rows):,} frames {place}."
+        yield f"The {subject} come from the {len(scope.rows):,} frames {place}."
         if within == "paths" and np.median(folding.frames_midway(scope.spans)) < _SHORT_PATH:
             yield (
                 "With so few frames on a path, parts that form one after the other may share a "
@@ -128,7 +129,7 @@ def describe_scope(results: ResultsData) -> Iterator[str]:
         cause = f"too few frames lie {place}"
         if within == "paths":
             cause = reason(folding.ensemble.obstacles["foldons"], folding.words)
-        yield f"The clusters come from all frames, since {cause}."
+        yield f"The {subject} come from all frames, since {cause}."
 
 
 def describe_samples(results: ResultsData) -> list[str]:

@@ -38,7 +38,7 @@ def _directions(motions: ClusterMotions, number: int) -> str:
 def describe_way(motions: ClusterMotions, number: int) -> str:
     two_state, switches = motions.table.loc[number, ["two_state", "switches"]]
     if not two_state:
-        return "fluctuates without showing two distinct states"
+        return "shows no clear two-state behaviour"
     if not motions.timeline.is_ordered:
         return "has two states"
     if switches >= FEW_SWITCHES:
