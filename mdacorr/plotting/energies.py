@@ -40,7 +40,7 @@ def mechanism_in(source: HasMechanism, part: str) -> FoldingMechanism | str:
 
 def axis_name(mechanism: FoldingMechanism) -> str:
     return (
-        "Q, the share of the contacts formed"
+        f"Q, the share of the {mechanism.results.feature_kind.noun}s formed"
         if mechanism.results.folding.on_q
         else "order parameter"
     )

@@ -227,14 +227,14 @@ def state_contacts(
     width_for_states = room(ax)[0] - 12 * font(ax)  # beside the legend
     fits = 0.62 * font(ax) * len(states.cluster_ids) < 0.9 * width_for_states / len(populations)
     labels = [
-        f"{state if fits else state.count('1')}\n{100 * share:.0f} %"
+        f"{state if fits else state.count('1')}\n{100 * share:.0f}"
         for state, share in populations.items()
     ]
     ax.set_xticks(range(len(labels)), labels, family="monospace")
     unit = getattr(getattr(results, "feature_kind", None), "unit", "")
     ax.set_ylabel("formed (%)" if series is None else f"distance{f' ({unit})' if unit else ''}")
     ax.set(
-        xlabel=f"{'state' if fits else 'clusters formed'}, and population",
+        xlabel=f"{'state' if fits else 'clusters formed'}, and population (%)",
         xlim=(-0.5, len(labels) - 0.5),
     )
     cluster_legend(ax, ids, names_of(results, names))

@@ -174,11 +174,11 @@ def macrostate_contacts(results: HasMacrostates, ax: Axes | None = None) -> Axes
     ]
     centres = ends - sizes / 2
     shown = thinned(centres, 1.6 * font(ax) * len(order) / room(ax)[0])
-    ax.set_xticks(
-        centres[shown],
-        [names[k] for k in shown],
-        rotation=90 if len(order) > 10 * sizes[-2:].min() else 0,
-    )
+    half_widths = 0.4 * font(ax) * np.array([len(names[k]) for k in shown])
+    # About half of the room goes to the macrostates' names and the colour bar.
+    gaps = np.diff(centres[shown]) * 0.6 * room(ax)[0] / len(order)
+    is_crowded = (gaps < half_widths[1:] + half_widths[:-1]).any()
+    ax.set_xticks(centres[shown], [names[k] for k in shown], rotation=90 if is_crowded else 0)
     rows = [f"{k + 1}: {name_of(states, k)}".removesuffix(": ") for k in range(len(shares))]
     ax.set_yticks(np.arange(len(shares)) + 1, rows)
     ax.set(

@@ -116,6 +116,7 @@ def phi_sequence(
         legend(ax, handles, "above")
     for level in (0, 1):
         ax.axhline(level, color=FAINT, lw=0.6, ls="--")
+    ax.locator_params("x", integer=True)
     ax.set(xlabel="residue number" if is_numbered else "residue index", ylabel="Φ")
     without_frame(ax)
     return ax

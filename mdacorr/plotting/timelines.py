@@ -75,7 +75,7 @@ def _draw_states(ax: Axes, folding: FoldingPathways, frames: slice, times: np.nd
         ax.annotate(
             name,
             (0, height),
-            (-3.4 * font(ax), 0),
+            (-4.1 * font(ax), 0),
             xycoords=ax.get_yaxis_transform(),
             textcoords="offset points",
             rotation=90,
@@ -118,15 +118,17 @@ def state_timeline(results: HasFolding, ax: Axes | None = None) -> Axes:
         marks = times[events[:, 1]], np.full(len(events), 0.94)
         label = f"{getattr(folding.words, name)} ({len(events):,})"
         handles += ax.plot(*marks, marker, ms=font(ax) / 2, mfc=face, mec=INK, mew=0.7, label=label)
-    several = len(timeline.lengths) > 1
+    several, seam = (
+        len(timeline.lengths) > 1,
+        "swap or next file" if len(timeline.swaps) else "next file",
+    )
     if several and len(timeline.lengths) <= _MOST_FILE_LINES:
         ax.vlines(times[timeline.bounds[1:-1]], 0, 0.88, color=FAINT, lw=0.5, alpha=0.6)
-        handles.append(
-            Line2D([], [], marker="|", ms=font(ax), ls="", color=FAINT, label="next file")
-        )
+        handles.append(Line2D([], [], marker="|", ms=font(ax), ls="", color=FAINT, label=seam))
     if handles:
         legend(ax, handles, "above")
-    ax.set_xlabel(f"time{', files end to end' if several else ''} ({unit})")
+    joined = ", runs end to end" if len(timeline.replica_bounds) > 2 else ""
+    ax.set_xlabel(f"time{joined} ({unit})")
     return ax
 
 
