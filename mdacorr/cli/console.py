@@ -30,6 +30,7 @@ _HARMLESS = (
     "Found no information for attr", "Unit cell dimensions not found", "Found missing chainIDs",
     "Reload offsets", "Cannot write lock/offset", "Couldn't save offsets", "Reader has no dt",
     "1 A\\^3 CRYST1", "No coordinate reader found", "Empty box", "there is no reference attributes",
+    "ATOMIC_NUMBER record not found",
 )  # fmt: skip
 
 
