@@ -197,9 +197,11 @@ def _macrostates(results: CorrelationResults) -> Iterator[str]:
 
 def methods_paragraph(results: CorrelationResults, tested: bool) -> str:
     n_runs = len(results.timeline.replica_bounds) - 1
+    runs = f"{n_runs:,} trajectories" if n_runs > 1 else "one trajectory"
+    if n_runs > max(len(results.provenance["trajectories"]), 1):
+        runs = f"{n_runs:,} unbroken stretches of trajectory"
     opening = (
-        f"We analysed {counted(len(results.frames), 'frame')} from "
-        f"{f'{n_runs:,} trajectories' if n_runs > 1 else 'one trajectory'} with "
+        f"We analysed {counted(len(results.frames), 'frame')} from {runs} with "
         f"{_software(results)}."
     )
     if results.weights is not None:

@@ -32,10 +32,11 @@ def _trr_size(data: mmap.mmap | bytes, start: int) -> int:
     return 76 + 2 * (max(sizes[-3:]) // (3 * n_atoms or 1)) + sum(sizes)
 
 
-def _offsets(data: mmap.mmap, signature: bytes, size_at: Callable[..., int]) -> list[int]:
-    """Walk from frame to frame. A place without a header counts as one frame, which is damaged."""
+def _offsets(data: mmap.mmap, signature: bytes, size_at: Callable[..., int]) -> np.ndarray:
+    """Walk from frame to frame. A damaged place counts as the frames that would fit into it."""
     start = data.find(signature)
-    offsets = [0] if start else []
+    # Each stretch without a header, after the frame in which the damage may have begun.
+    offsets, gaps = [], [(0, 0, start)] if start else []
     while 0 <= start < len(data):
         offsets.append(start)
         try:
@@ -44,11 +45,20 @@ def _offsets(data: mmap.mmap, signature: bytes, size_at: Callable[..., int]) -> 
             break
         if end != len(data) and data[end : end + len(signature)] != signature:
             following = data.find(signature, start + 1)
-            if following > end:
-                offsets.append(end)
+            if following > 0:
+                gaps.append((start, end, following))
             end = following
         start = end
-    return offsets
+    usual = np.median(np.diff(offsets)) if gaps and offsets[1:] else np.inf
+    for start, end, following in gaps:
+        count = round((following - start) / usual)
+        if end == start:  # at the start of the file
+            offsets += np.linspace(0, following, max(count, 1), False, dtype=int).tolist()
+        elif start + usual / 2 < end < following:
+            offsets += np.linspace(end, following, max(count - 1, 1), False, dtype=int).tolist()
+        else:  # the frame's own length is damaged
+            offsets += np.linspace(start, following, count, False, dtype=int)[1:].tolist()
+    return np.sort(np.array(offsets, np.int64))
 
 
 def scan(file: OpenFile, format: str) -> XtcFile | TrrFile | None:
@@ -61,7 +71,7 @@ def scan(file: OpenFile, format: str) -> XtcFile | TrrFile | None:
         del first  # it holds the map open
         count_at = start + (4 if is_xtc else 64)
         n_atoms = int.from_bytes(data[count_at : count_at + 4], "big")
-        offsets = np.array(_offsets(data, signature, _xtc_size if is_xtc else _trr_size), np.int64)
+        offsets = _offsets(data, signature, _xtc_size if is_xtc else _trr_size)
     return (xtc_file if is_xtc else trr_file)(file, offsets, n_atoms) if n_atoms else None
 
 

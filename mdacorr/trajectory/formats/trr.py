@@ -76,8 +76,9 @@ def open_trr(reader: ProtoReader, file: OpenFile) -> TrrFile | None:
 
 def trr_file(file: OpenFile, offsets: np.ndarray, n_atoms: int) -> TrrFile | None:
     """Lay out the file with frames at these bytes, or give ``None`` if its layout is unusual."""
-    if (words := _header_at(file, 0))[0] != _MAGIC and (offsets[1:2] > 0).any():
-        words = _header_at(file, int(offsets[1]))
+    headers = (_header_at(file, int(offset)) for offset in offsets if offset >= 0)
+    if (words := next((header for header in headers if header[0] == _MAGIC), None)) is None:
+        return None
     real = int(words[_X : _X + 3].max()) // (3 * n_atoms)
     unusual = words[[6, 7, 11, 12]].any() or words[_BOX] not in (0, 9 * real) or offsets.min() < 0
     if words[:3].tolist() != [_MAGIC, 13, 12] or real not in (4, 8) or unusual:

@@ -53,8 +53,8 @@ def _declared_size(file: OpenFile, offset: int, n_atoms: int) -> int | None:
 
 
 def xtc_file(file: OpenFile, offsets: np.ndarray, n_atoms: int) -> XtcFile | None:
-    """Lay out the frames at these bytes; ``None`` unless one of the first two is recognised."""
-    sizes = (_declared_size(file, offset, n_atoms) for offset in offsets[:2].tolist())
+    """Lay out the frames at these bytes; ``None`` if none is recognised."""
+    sizes = (_declared_size(file, int(offset), n_atoms) for offset in offsets)
     if (usual := next(filter(None, sizes), None)) is None:
         return None
     last = int(offsets[-1])

@@ -12,6 +12,7 @@ from campaign import UBIQUITIN, fold, runs, short_runs, write_run
 from MDAnalysis.lib.formats.libmdaxdr import TRRFile, XTCFile
 
 import mdacorr
+from mdacorr.summaries.methods import methods_paragraph
 from mdacorr.trajectory.opening import file_limit
 from mdacorr.trajectory.opening.universe import open_universe
 
@@ -76,6 +77,20 @@ def test_a_bad_file_is_named_and_the_rest_is_kept(
     assert len(results.timeline.lengths) >= 5 + (most < 40) + ("middle" in fault)
 
 
+@pytest.mark.parametrize("suffix", ["xtc", "trr"])
+@pytest.mark.parametrize(("first", "shift"), [(0, 0), (10, 0), (10, 30), (10, 89), (10, 150)])
+def test_frames_after_a_long_damaged_place_keep_their_numbers(tmp_path, suffix, first, shift):
+    path = short_runs(tmp_path, suffix=suffix)[0]
+    offsets, sound = offsets_of(path), mda.Universe(UBIQUITIN.topology, path)
+    expected = contacts(sound, reference=UBIQUITIN.reference).timeseries
+    overwrite(path, first, shift, offsets[first + 12] - offsets[first] - shift)
+    universe = open_universe(UBIQUITIN.topology, [path], skip_damaged=True)
+    results = contacts(universe, reference=UBIQUITIN.reference, skip_damaged=True)
+    assert len(universe.trajectory) == 40 and results.frames[-1] == 39
+    np.testing.assert_array_equal(results.timeseries, expected[results.frames])
+    assert f"Left out {40 - len(results.frames)} damaged frames" in str(results.warnings)
+
+
 def test_a_file_that_ends_in_its_second_frame_gives_its_first(tmp_path):
     files = short_runs(tmp_path)
     os.truncate(files[3], offsets_of(files[3])[1] + 150)
@@ -92,6 +107,7 @@ def test_a_universe_of_ones_own_can_skip_frames(tmp_path, monkeypatch, direct):
     results = fold(files, skip_damaged=True)
     assert np.setdiff1d(range(240), results.frames).tolist() == [100, 101]
     assert results.timeline.lengths.tolist() == [40, 40, 20, 18, 40, 40, 40]
+    assert "from 7 unbroken stretches of trajectory" in methods_paragraph(results, False)
 
 
 def test_without_a_limit_to_raise_no_more_than_512_files_stay_open(monkeypatch):
