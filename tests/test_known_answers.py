@@ -138,6 +138,9 @@ def test_glu7_forms_its_helix_and_loses_it(data):
     helix = mdacorr.macrostates(results).table.loc[1]
     assert helix["role"] == "native" and 0.75 <= helix["population"] <= 0.8
     assert 8 <= len(results.folding.events) <= 26
+    # A third of its paths are jumps, which are no route of their own.
+    mechanism = mdacorr.folding_mechanism(results)
+    assert len(mechanism.routes) == 1 and "between the state boundaries, at most" in str(mechanism)
 
 
 @pytest.mark.filterwarnings("ignore:(At 8 frames|The run also returns)")

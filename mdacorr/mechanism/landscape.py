@@ -127,7 +127,7 @@ class Landscape:
         if not np.isfinite(energies[top := between[energies[between].argmax()]]):
             return np.full(3, np.nan)
         tops, bottoms = (self._counts[:, k] / self._sizes[k] for k in (top, start))
-        return self._negative_log(tops, bottoms)
+        return np.zeros(3) if top == start else self._negative_log(tops, bottoms)
 
     @cached_property
     def _on_paths(self) -> np.ndarray:

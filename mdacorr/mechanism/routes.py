@@ -124,6 +124,10 @@ def routes_of(folding: TimedEvents, groups: list[np.ndarray], limits: np.ndarray
 def find_routes(folding: TimedEvents) -> list[Route]:
     """Find the routes, the most common first. Unfolding paths count too, read backwards."""
     groups = split_paths(deviations_of(folding), np.random.default_rng(folding.seed))
+    # Paths that jump between two frames look alike, whatever their route.
+    midway = folding.frames_midway(folding.paths)
+    if any(np.median(midway[own]) < 1 for own in groups):
+        groups = [np.arange(len(midway))]
     replicas = folding.states.timeline.replica_of(folding.paths[:, 0])
     taken = (1.0 * np.isin(np.arange(len(replicas)), own) for own in groups)
     return routes_of(

@@ -51,7 +51,9 @@ def estimates_in_words(mechanism: FoldingMechanism) -> dict[str, str]:
     """Write out the known estimates. A Markov model's times and barrier may be lower bounds."""
     texts = {}
     for name, row in mechanism.estimates.iterrows():
-        if not np.isnan(row["value"]):
+        if name.startswith("barrier") and row["value"] == 0:
+            texts[name] = "none"
+        elif not np.isnan(row["value"]):
             texts[name] = with_interval(row, mechanism.unit_of(name))
         elif row["low"] > 0 and not mechanism.results.folding.ensemble.is_counted:
             unit, low = mechanism.unit_of(name), float(f"{row.low:.2g}")
@@ -153,8 +155,9 @@ def _describe_transition_state(mechanism: FoldingMechanism) -> Iterator[str]:
     )
     if share < _POOR_PEAK and not where:
         yield (
-            f"At any {name}, at most {percent(share)} of the frames lie on a transition path. For "
-            "a good reaction coordinate that would be 50 %, so these frames need not be halfway."
+            f"At any {name} between the state boundaries, at most {percent(share)} of the frames "
+            "lie on a transition path. For a good reaction coordinate that would be 50 %, so these "
+            "frames need not be halfway."
         )
 
 

@@ -24,9 +24,9 @@ from .steps import network_for_phi, network_of, states_with_roles, step_table
 _ESTIMATES = ["free_energy", "barrier", "folding_time", "unfolding_time", "path_time"]
 DRIVEN = (
     "The run may not be at equilibrium: p(transition path | {name}) reaches {peak:.2f}, and at "
-    "equilibrium it is at most 0.5. If it is quenched or driven, its free energies, times and "
-    "transition state are those of that schedule, and its Φ-values are only the shares formed on "
-    "the transition paths."
+    "equilibrium it is at most 0.5; with under ten events, that can be chance. If the run is "
+    "quenched or driven, its free energies, times and transition state are those of that "
+    "schedule, and its Φ-values are only the shares formed on the transition paths."
 )
 
 
