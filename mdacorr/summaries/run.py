@@ -62,7 +62,7 @@ class Summary(Diagnosis):
                 "The run changes between two structures, and neither is "
                 f"{results.folding.words.unfolded}."
             )
-            return Finding(text, trust)
+            return Finding(text, trust, sorted(self.real().tolist()))
         if asks_for_mechanism(results.parameters) and results.timeline.is_ordered:
             return of_no_events(self)
         return of_motions(self)
