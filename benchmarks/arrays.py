@@ -111,7 +111,7 @@ def mechanism():
     results = mdacorr.from_table(
         distances, cutoff=4.5, unfolded="auto", folded="auto", within="paths"
     )
-    # Reclustered, so that nothing is cached from the round before.
+    # Reclustered, so that no round finds the last one's tables. The macrostates are known by now.
     fresh = [mdacorr.recluster(results) for _ in range(3)]
     times, (found, _) = race(
         lambda: mdacorr.folding_mechanism(fresh.pop()), lambda: np.corrcoef(distances.T), repeats=3

@@ -40,7 +40,7 @@ class Row:
         else:
             ratio = self.ours / self.theirs
             shown, target, met = f"{ratio:.3g} ×", f"≤ {self.at_most:g}", ratio <= self.at_most
-        values = (f"{value:.3g} {self.unit}" for value in (self.ours, self.theirs))
+        values = (f"{float(f'{value:.3g}'):,g} {self.unit}" for value in (self.ours, self.theirs))
         return [self.work, self.against, *values, shown, target, "yes" if met else "NO"]
 
 
