@@ -158,6 +158,7 @@ def test_dihedrals_do_not_take_dpdps_other_sheet_for_unfolded(data):
     results = mdacorr.DihedralCorrelation(universe, reference="auto", **FOR_FOLDING).run().results
     assert not results.folds and not mdacorr.macrostates(results).table["role"].any()
     assert results.brief()[0] == "The run changes between two structures, and neither is unfolded."
+    assert results.brief()[1].endswith("it differs in 11 dihedrals.")
     given = FOR_FOLDING | {"reference": results.provenance["reference_frame"]}
     unchecked = mdacorr.DihedralCorrelation(universe, **given).run().results
     assert "another compact structure can pass for the unfolded state" in unchecked.brief()[1]

@@ -176,11 +176,15 @@ def describe_two_structures(states: Macrostates | None) -> str:
     other, native = ends
     counts = [len(states.shares.gained(*pair)) for pair in ((native, other), (other, native))]
     shares = states.table["population"]
+    change = (
+        f"it loses {counted(counts[0], 'contact')} and gains {counts[1]:,}, each formed in at "
+        f"least {percent(FIRM)} of its structure's frames"
+    )
+    if states.results.other_contacts is None:
+        change = f"it differs in {counted(sum(counts), states.results.feature_kind.noun)}"
     return (
         f"The one like the reference holds {percent(shares.iloc[native])} {_extent(states)}. The "
-        f"other holds {percent(shares.iloc[other])}: it loses "
-        f"{counted(counts[0], states.results.feature_kind.noun)} and gains {counts[1]:,}, each "
-        f"formed in at least {percent(FIRM)} of its structure's frames."
+        f"other holds {percent(shares.iloc[other])}: {change}."
     )
 
 
