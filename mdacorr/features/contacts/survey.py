@@ -22,8 +22,9 @@ _RAREST = 0.005
 #: A rival lacks this share of the native contacts, and has about as many in all.
 _LACKING, _AS_MANY = 0.25, 0.7
 _FEWEST_OWN = 3
-#: Of the best frame's recurring contacts, folded frames have over 0.7 and coils under 0.2.
-_LEAST_COMPACT = 0.5
+#: Of the best frame's recurring contacts, folded frames have over 0.7 and coils under 0.2. The
+#: limit lies near the former, so that one unfolded domain of two does not count as compact.
+_LEAST_COMPACT = 0.65
 
 
 @dataclass(eq=False)
