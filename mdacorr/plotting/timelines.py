@@ -118,11 +118,8 @@ def state_timeline(results: HasFolding, ax: Axes | None = None) -> Axes:
         marks = times[events[:, 1]], np.full(len(events), 0.94)
         label = f"{getattr(folding.words, name)} ({len(events):,})"
         handles += ax.plot(*marks, marker, ms=font(ax) / 2, mfc=face, mec=INK, mew=0.7, label=label)
-    several, seam = (
-        len(timeline.lengths) > 1,
-        "swap or next file" if len(timeline.swaps) else "next file",
-    )
-    if several and len(timeline.lengths) <= _MOST_FILE_LINES:
+    if 1 < len(timeline.lengths) <= _MOST_FILE_LINES:
+        seam = "swap or next file" if len(timeline.swaps) else "next file"
         ax.vlines(times[timeline.bounds[1:-1]], 0, 0.88, color=FAINT, lw=0.5, alpha=0.6)
         handles.append(Line2D([], [], marker="|", ms=font(ax), ls="", color=FAINT, label=seam))
     if handles:
