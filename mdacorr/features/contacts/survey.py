@@ -75,19 +75,25 @@ class Survey:
     def _shared(self) -> np.ndarray:
         return self._formed @ self._formed.T
 
-    def stays_compact(self) -> bool:
-        """Whether every frame shares many contacts with others, so that none is unfolded."""
-        count = max(round(SIMILAR_SHARE * len(self.frames)), 2)
-        others = np.where(np.eye(len(self.frames), dtype=bool), 0, self._shared)
-        recurring = np.sort(others)[:, -count:].mean(axis=1)
-        return bool(recurring.min() > _LEAST_COMPACT * recurring.max())
+    def _overlaps(self, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+        """Count the contacts that each two of these frames share.
 
-    def _best_among(self, candidates: np.ndarray) -> Recurring:
-        """Find the frame that shares most contacts with its most similar frames."""
+        Also give each frame's total over its most similar frames, and how many those are.
+        """
         count = min(max(round(SIMILAR_SHARE * len(self.frames)), 2), len(candidates) - 1)
         shared = self._shared[np.ix_(candidates, candidates)]
         np.fill_diagonal(shared, -1)
-        best = int(np.sort(shared)[:, len(shared) - count :].sum(axis=1).argmax())
+        return shared, np.sort(shared)[:, len(shared) - count :].sum(axis=1), count
+
+    def stays_compact(self) -> bool:
+        """Whether every frame shares many contacts with others, so that none is unfolded."""
+        _, totals, _ = self._overlaps(np.arange(len(self.frames)))
+        return bool(totals.min() > _LEAST_COMPACT * totals.max())
+
+    def _best_among(self, candidates: np.ndarray) -> Recurring:
+        """Find the frame that shares most contacts with its most similar frames."""
+        shared, totals, count = self._overlaps(candidates)
+        best = int(totals.argmax())
         similar = np.argsort(-shared[best], kind="stable")[:count]
         # A ligand may be bound in far fewer frames than that.
         similar = similar[2 * shared[best, similar] >= shared[best].max()]
